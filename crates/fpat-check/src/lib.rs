@@ -1,0 +1,1 @@
+//! The FPat type checker: syntax tree to typed tree.

@@ -1,0 +1,1 @@
+//! FPat's Cranelift back end, for object files and the JIT.

@@ -1,0 +1,1 @@
+//! FPat's first-order intermediate representation and its optimiser.

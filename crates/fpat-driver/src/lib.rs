@@ -1,0 +1,1 @@
+//! The FPat compiler as a library.

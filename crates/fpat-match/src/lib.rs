@@ -1,0 +1,1 @@
+//! Pattern matrices to decision graphs, with extractor fusion and coverage checking.

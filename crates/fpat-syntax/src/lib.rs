@@ -1,0 +1,1 @@
+//! The FPat parser: text to syntax tree.

@@ -1,0 +1,1 @@
+//! FPat's types: subtyping, disjointness and match-type reduction.

@@ -1,0 +1,2 @@
+//! The compiler of FPat, a language built around pattern matching.
+fn main() {}

@@ -1,0 +1,1 @@
+//! The FPat runtime: heap, collector, strings, I/O and the C API.
