@@ -1,1 +1,3 @@
 //! The FPat type checker: syntax tree to typed tree.
+
+pub mod tree;

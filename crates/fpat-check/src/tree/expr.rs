@@ -1,0 +1,167 @@
+//! Typed expressions.
+
+use fpat_diagnostics::Span;
+use fpat_types::{ClassId, FieldId, Literal, Ty};
+
+use super::{FunctionId, GlobalId, Intrinsic, LocalId, Pattern};
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Ty,
+    pub span: Span,
+}
+
+/// Operands are evaluated left to right. A value always has its expression's type: where the language discards one for
+/// `Unit`, the tree has a block that says so.
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Literal(Literal),
+    Local(LocalId),
+    Assign(LocalId, Box<Expr>),
+    /// Throws `InitError` before the global is set.
+    Global(GlobalId),
+    /// Sets a global; stands only in its module's initialiser.
+    InitGlobal(GlobalId, Box<Expr>),
+    /// A field or tuple component of an object that is not `null`.
+    Field(Box<Expr>, FieldId),
+    /// A call of a class's constructor, or a tuple.
+    New(ClassId, Vec<Expr>),
+    /// `[a, b, c]`.
+    List(Vec<Expr>),
+    /// A call of just this function: top-level, local, open, or a method through `super` (the receiver first).
+    Call(FunctionId, Vec<Expr>),
+    /// A call of the method of this one's name that the first argument's class has.
+    Dispatch(FunctionId, Vec<Expr>),
+    /// A lambda, or a function's name as a value.
+    Closure(FunctionId),
+    /// A call of a function value.
+    Apply(Box<Expr>, Vec<Expr>),
+    /// An operator on primitives.
+    Intrinsic(Intrinsic, Vec<Expr>),
+    /// `==`; `!=` is its negation.
+    Equal(Box<Expr>, Box<Expr>),
+    /// Joins strings: `a + b`, or an interpolation with `toString` called on its parts.
+    Concat(Vec<Expr>),
+    /// Also `&&` and `||`.
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    While(Box<Expr>, Box<Expr>),
+    For(Box<Pattern>, Box<Iteration>, Box<Expr>),
+    Block(Vec<Stmt>, Box<Expr>),
+    Match(Box<Match>),
+    /// The body and its handlers; an error that none accepts is thrown on.
+    Try(Box<Expr>, Vec<Case>),
+    /// The operand is an `Error`, and not `null`.
+    Throw(Box<Expr>),
+    /// Leaves the [`Function`](super::Function) that it stands in.
+    Return(Box<Expr>),
+    /// `e!`.
+    NotNull(Box<Expr>),
+    /// Stands where an error has been reported.
+    Error,
+}
+
+#[derive(Clone, Debug)]
+pub enum Stmt {
+    Expr(Expr),
+    /// A `val` or `var` of one name.
+    Let(LocalId, Expr),
+    /// A `val` with a pattern, and the span of its keyword. A value that it rejects is a `MatchError`.
+    Destructure(Pattern, Expr, Span),
+}
+
+#[derive(Clone, Debug)]
+pub enum Iteration {
+    List(Expr),
+    Array(Expr),
+    /// Over `Int`s or `Char`s; both ends are evaluated once.
+    Range {
+        start: Expr,
+        end: Expr,
+        is_inclusive: bool,
+    },
+}
+
+/// A value that no case accepts is a `MatchError`.
+#[derive(Clone, Debug)]
+pub struct Match {
+    pub kind: MatchKind,
+    pub keyword: Span,
+    /// Several values are one tuple, and `case p, q` is a tuple pattern.
+    pub scrutinee: Expr,
+    /// In source order.
+    pub cases: Vec<Case>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatchKind {
+    Match,
+    /// Each pattern is a [`TypeTest::Class`](super::TypeTest::Class), bound or not; the closest ancestor wins.
+    Typecase,
+    /// `e?{x: T => a}/{b}`: a type pattern, then a wildcard.
+    Test,
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+impl Expr {
+    /// Visits each expression directly below this one, those in its patterns included. The bodies of lambdas and local
+    /// functions are not below it.
+    pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        use ExprKind::*;
+        match &self.kind {
+            Literal(_) | Local(_) | Global(_) | Closure(_) | Error => {}
+            Assign(_, operand) | InitGlobal(_, operand) | Field(operand, _) => visit(operand),
+            Throw(operand) | Return(operand) | NotNull(operand) => visit(operand),
+            New(_, operands) | Call(_, operands) | Dispatch(_, operands) | Intrinsic(_, operands) => {
+                operands.iter().for_each(visit);
+            }
+            List(operands) | Concat(operands) => operands.iter().for_each(visit),
+            Apply(function, arguments) => {
+                visit(function);
+                arguments.iter().for_each(visit);
+            }
+            Equal(first, second) | While(first, second) => {
+                visit(first);
+                visit(second);
+            }
+            If(condition, yes, no) => [condition, yes, no].into_iter().for_each(|part| visit(part)),
+            For(pattern, iteration, body) => {
+                match &**iteration {
+                    Iteration::List(items) | Iteration::Array(items) => visit(items),
+                    Iteration::Range { start, end, .. } => [start, end].into_iter().for_each(&mut *visit),
+                }
+                pattern.for_each_expr(visit);
+                visit(body);
+            }
+            Block(statements, result) => {
+                for statement in statements {
+                    match statement {
+                        Stmt::Expr(value) | Stmt::Let(_, value) => visit(value),
+                        Stmt::Destructure(pattern, value, _) => {
+                            visit(value);
+                            pattern.for_each_expr(visit);
+                        }
+                    }
+                }
+                visit(result);
+            }
+            Match(matched) => visit_cases(&matched.scrutinee, &matched.cases, visit),
+            Try(body, cases) => visit_cases(body, cases, visit),
+        }
+    }
+}
+
+fn visit_cases<'a>(first: &'a Expr, cases: &'a [Case], visit: &mut dyn FnMut(&'a Expr)) {
+    visit(first);
+    for case in cases {
+        case.pattern.for_each_expr(visit);
+        case.guard.iter().for_each(&mut *visit);
+        visit(&case.body);
+    }
+}

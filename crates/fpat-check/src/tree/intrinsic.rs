@@ -1,0 +1,154 @@
+//! The operations that the language cannot define in itself.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+macro_rules! intrinsics {
+    (operators { $($operators:tt)* } named { $($(#[$doc:meta])* $name:ident,)* }) => {
+        /// Only `IntDivide` and `IntRemainder` throw. Others state what their operands must satisfy, and the prelude
+        /// checks that first.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Intrinsic {
+            $($operators)*
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Intrinsic {
+            /// The one that the prelude's `@intrinsic("Name")` stands for.
+            pub fn from_name(name: &str) -> Option<Self> {
+                match name {
+                    $(stringify!($name) => Some(Self::$name),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+intrinsics! {
+    operators {
+        IntAdd,
+        IntSubtract,
+        IntMultiply,
+        IntDivide,
+        IntRemainder,
+        IntNegate,
+        IntAnd,
+        IntOr,
+        IntXor,
+        IntNot,
+        IntShiftLeft,
+        IntShiftRight,
+        IntShiftRightUnsigned,
+        FloatAdd,
+        FloatSubtract,
+        FloatMultiply,
+        FloatDivide,
+        FloatRemainder,
+        FloatNegate,
+        BoolNot,
+        BoolAnd,
+        BoolOr,
+        BoolXor,
+        IntCompare(Comparison),
+        FloatCompare(Comparison),
+        CharCompare(Comparison),
+        /// By Unicode scalar values.
+        StringCompare(Comparison),
+    }
+    named {
+        /// `(a: Int, b: Int): Bool`: `a < b`, both taken as unsigned.
+        IntBelow,
+        /// `(Int): Int`: the number of one bits.
+        IntBitCount,
+        IntToFloat,
+        /// The operand is a Unicode scalar value.
+        IntToChar,
+        IntToString,
+        /// Truncates and saturates; NaN gives 0.
+        FloatToInt,
+        FloatToString,
+        FloatAbs,
+        FloatSqrt,
+        FloatFloor,
+        FloatCeil,
+        FloatExp,
+        FloatLog,
+        FloatPow,
+        FloatSin,
+        FloatCos,
+        FloatTan,
+        FloatAtan2,
+        CharToInt,
+        CharToString,
+        /// Rust's `char::is_alphabetic`.
+        CharIsLetter,
+        /// Rust's `char::is_whitespace`.
+        CharIsWhitespace,
+        /// `(Char): Char`: the upper case where that is one character, else the operand.
+        CharToUpper,
+        /// As `CharToUpper`.
+        CharToLower,
+        StringLength,
+        /// `(String, Int): Char`; the index is in range.
+        StringAt,
+        /// `(String, from: Int, to: Int): String`; `0 <= from <= to <= length`.
+        StringSlice,
+        /// `(String, part: String, from: Int): Int`: the first place at or after `from <= length`, or -1.
+        StringFind,
+        /// `(Array[Char], count: Int): String`, of the first `count <= length` items.
+        StringFromChars,
+        /// `(Array[String], count: Int): String`: the first `count <= length` items, end to end.
+        StringJoin,
+        /// `(String): Float?`, as Rust's `parse` reads it.
+        StringToFloat,
+        /// `[T](length: Int, fill: T): Array[T]`; the length is not negative.
+        ArrayNew,
+        ArrayLength,
+        /// The index is in range.
+        ArrayGet,
+        /// The index is in range.
+        ArraySet,
+        /// `[T](from: Array[T], start: Int, to: Array[T], at: Int, count: Int)`; both ranges are in bounds, and may overlap.
+        ArrayCopy,
+        RefNew,
+        RefGet,
+        RefSet,
+        /// `[A, B](A): B`, for the library's own use where the value is known to be a `B`.
+        Cast,
+        /// `(Obj): Int`: equal values hash alike, in every way of running a program.
+        Hash,
+        /// `(Obj): String | Array[Obj]`: the default text of a value. If objects whose class overrides `toString`
+        /// stand inside it, the result alternates pieces of text with those objects.
+        ShowParts,
+        /// `(String)`, to standard output.
+        WriteOut,
+        /// `(String)`, to standard error, after what standard output holds.
+        WriteError,
+        /// `(): String?`: a line of standard input without its end, or `null` at the end of input or on a failure.
+        ReadLine,
+        /// `(): String?`: the rest of standard input, or `null` on a failure.
+        ReadAll,
+        /// `(path: String): String?`: `null` on a failure.
+        ReadFile,
+        /// `(path: String, text: String): Bool`: false on a failure.
+        WriteFile,
+        /// `(): String?`: why the last of the four above failed, or `null` if it did not.
+        IoFailure,
+        /// `(index: Int): String?`: a program argument, from 0 and without the program's name.
+        Argument,
+        /// `(name: String): String?`.
+        EnvironmentVariable,
+        /// `(): Int`: nanoseconds on a clock that never goes back.
+        MonotonicTime,
+        /// `(): Int`: nanoseconds since 1970.
+        WallTime,
+        /// `(code: Int): Nothing`.
+        Exit,
+    }
+}

@@ -1,0 +1,102 @@
+//! Typed patterns.
+
+use fpat_diagnostics::Span;
+use fpat_types::{ClassId, FieldId, Literal, Ty};
+
+use super::{Expr, FunctionId, LocalId};
+
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub kind: PatternKind,
+    /// The static type of the value that it is tried on.
+    pub ty: Ty,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum PatternKind {
+    Wildcard,
+    /// `x @ p`; a plain `x` binds a wildcard, and `x: T` a type test.
+    Bind(LocalId, Box<Pattern>),
+    Literal(Literal),
+    /// The `Int`s or `Char`s, as `class` says, from `first` to `last`, both included.
+    Range {
+        class: ClassId,
+        first: i64,
+        last: i64,
+    },
+    /// What is `==` to a variable or a global.
+    Equal(Box<Expr>),
+    Type(TypeTest),
+    /// A class or a descendant, with patterns for some of its fields. Tuple and list patterns take this form too.
+    Class(ClassId, Vec<(FieldId, Pattern)>),
+    /// Each alternative binds the same variables.
+    Or(Vec<Pattern>),
+    Extractor(Box<Extractor>),
+    /// Stands where an error has been reported.
+    Error,
+}
+
+/// What is left of a type once its arguments are erased.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum TypeTest {
+    /// A class or trait and its descendants. `Obj` accepts every value, `null` too.
+    Class(ClassId),
+    Exact(ClassId),
+    Literal(Literal),
+    /// Every value but `null`: the calculus's test for `Obj`.
+    NotNull,
+    /// With no parts, it accepts nothing.
+    AnyOf(Vec<TypeTest>),
+    AllOf(Vec<TypeTest>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Extractor {
+    pub function: FunctionId,
+    /// For a method, which dispatches on it: literals, immutable variables, globals, and constructor calls of those.
+    pub receiver: Option<Expr>,
+    /// Made first, if the parameter's type is narrower than the value's.
+    pub input_test: Option<TypeTest>,
+    /// The result type at this use, `Null` included.
+    pub result: Ty,
+    pub shape: ResultShape,
+}
+
+/// How an extractor's result meets the sub-patterns. In every shape, `null` rejects.
+#[derive(Clone, Debug)]
+pub enum ResultShape {
+    /// `false` rejects too.
+    Bool,
+    /// The components of a tuple, or the case fields of the declared class, which may have none.
+    Fields(ClassId, Vec<(FieldId, Pattern)>),
+    /// One pattern for the result itself.
+    Whole(Pattern),
+}
+
+impl Pattern {
+    /// Visits each pattern directly below this one, left to right.
+    pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Pattern)) {
+        match &self.kind {
+            PatternKind::Bind(_, inner) => visit(inner),
+            PatternKind::Class(_, fields) => fields.iter().for_each(|(_, field)| visit(field)),
+            PatternKind::Or(alternatives) => alternatives.iter().for_each(visit),
+            PatternKind::Extractor(extractor) => match &extractor.shape {
+                ResultShape::Bool => {}
+                ResultShape::Fields(_, fields) => fields.iter().for_each(|(_, field)| visit(field)),
+                ResultShape::Whole(inner) => visit(inner),
+            },
+            _ => {}
+        }
+    }
+
+    /// Visits the named constants and extractor receivers, at any depth.
+    pub fn for_each_expr<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        match &self.kind {
+            PatternKind::Equal(value) => visit(value),
+            PatternKind::Extractor(extractor) => extractor.receiver.iter().for_each(&mut *visit),
+            _ => {}
+        }
+        self.for_each_child(&mut |child| child.for_each_expr(visit));
+    }
+}
