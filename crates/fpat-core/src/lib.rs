@@ -1,1 +1,3 @@
 //! FPat's first-order intermediate representation and its optimiser.
+
+pub mod ir;

@@ -1,0 +1,101 @@
+//! Core: the whole program as first-order functions in SSA form.
+//!
+//! There are no indirect calls. A method call or a call of a function value goes to a dispatcher, an ordinary function
+//! that switches on a tag; a closure is an object whose tag names its code.
+
+mod display;
+mod function;
+mod op;
+mod ranges;
+mod shape;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+pub use fpat_check::tree::{Comparison, Intrinsic};
+pub use function::{Block, BlockId, Case, Exit, ExitKind, Function, Inst, Value, Values};
+pub use op::{Const, Counter, Effect, Op};
+pub(crate) use ranges::Ranges;
+pub use shape::{Shape, ShapeKind, Tag};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FuncId(u32);
+entity_impl!(FuncId, "fn");
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GlobalId(u32);
+entity_impl!(GlobalId, "global");
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StaticId(u32);
+entity_impl!(StaticId, "static");
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ExternId(u32);
+entity_impl!(ExternId, "extern");
+
+/// How a value is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Rep {
+    /// Any value, with its tag. The only kind that the collector follows.
+    Word,
+    Int,
+    Float,
+    Bool,
+    Char,
+}
+
+#[derive(Debug)]
+pub struct Program {
+    /// By tag.
+    pub shapes: Vec<Shape>,
+    pub functions: PrimaryMap<FuncId, Function>,
+    /// Each starts as zero, `false` or `null`.
+    pub globals: PrimaryMap<GlobalId, Rep>,
+    /// Each refers only to earlier ones.
+    pub statics: PrimaryMap<StaticId, Static>,
+    pub externs: PrimaryMap<ExternId, Foreign>,
+    /// Takes nothing, initialises every module and returns `()`.
+    pub entry: FuncId,
+    pub exports: Vec<Export>,
+}
+
+/// A word that exists before the program starts, and is never written.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Static {
+    String(Box<str>),
+    /// An object with fields, each a constant of the field's representation.
+    Object(Tag, Box<[Const]>),
+}
+
+/// A signature that C can call or supply.
+#[derive(Clone, Debug)]
+pub struct Foreign {
+    pub name: String,
+    pub params: Vec<(String, Crossing)>,
+    pub result: Crossing,
+}
+
+/// How a value passes between FPat and C.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Crossing {
+    Unit,
+    Int,
+    Float,
+    Bool,
+    Char,
+    String,
+    Handle,
+}
+
+#[derive(Debug)]
+pub struct Export {
+    pub signature: Foreign,
+    pub doc: Option<String>,
+    pub function: FuncId,
+}
+
+impl Program {
+    pub fn shape(&self, tag: Tag) -> &Shape {
+        &self.shapes[tag.0 as usize]
+    }
+}

@@ -1,0 +1,164 @@
+//! The operations of core.
+
+use super::{ExternId, FuncId, GlobalId, Intrinsic, Rep, StaticId, Tag};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Const {
+    /// The bits of an `Int`, `Float`, `Bool` (0 or 1) or `Char`.
+    Raw(Rep, i64),
+    /// The same, as a word.
+    Boxed(Rep, i64),
+    /// `null`, `()`, or an object or closure without fields.
+    Atom(Tag),
+    Static(StaticId),
+}
+
+impl Const {
+    pub const NULL: Self = Self::Atom(Tag::NULL);
+    pub const UNIT: Self = Self::Atom(Tag::UNIT);
+
+    pub fn int(value: i64) -> Self {
+        Self::Raw(Rep::Int, value)
+    }
+
+    pub fn bool(value: bool) -> Self {
+        Self::Raw(Rep::Bool, value.into())
+    }
+
+    pub fn rep(self) -> Rep {
+        match self {
+            Self::Raw(rep, _) => rep,
+            _ => Rep::Word,
+        }
+    }
+}
+
+/// What an instrumented build counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Counter {
+    Tests,
+    ExtractorCalls,
+    Allocations,
+}
+
+/// Every operation but `Call` has one result; those with nothing to say give `()`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Const(Const),
+    /// A raw value as a word.
+    Box,
+    /// A word that is known to hold the result's representation.
+    Unbox,
+    /// An object of a shape that has fields, from all of them.
+    New(Tag),
+    /// An immutable field of an object that is known to have it.
+    Field(u32),
+    /// Reads a cell.
+    Load,
+    /// `(object, value)`: writes a cell's field 0, or fills in a field that `New` left `null`.
+    Store(u32),
+    GetGlobal(GlobalId),
+    SetGlobal(GlobalId),
+    /// Whether two values of one representation, not `Float`, have the same bits.
+    Identical,
+    /// By IEEE.
+    FloatEqual,
+    StringEqual,
+    /// `==` on any two words, as an `Int`: 0 for false, 1 for true, and 2 if two functions met.
+    Equal,
+    /// Two or more strings, end to end.
+    Concat,
+    /// `(condition, yes, no)`.
+    Select,
+    /// A divisor is not zero. `Cast` and the three on `Ref` never stand here.
+    Intrinsic(Intrinsic),
+    Call(FuncId),
+    CallExtern(ExternId),
+    Count(Counter),
+}
+
+/// What the optimiser may do with an operation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Its result depends on its operands alone: it may be shared, delayed or dropped, though not moved above the test
+    /// that guards it.
+    Pure,
+    /// It reads mutable state or makes an object with identity: it may be dropped if unused.
+    Reads,
+    Writes,
+}
+
+impl Op {
+    /// `New` of a cell is the exception that the caller must know: it is never shared.
+    pub fn effect(self) -> Effect {
+        use Intrinsic::*;
+        match self {
+            Op::Store(_) | Op::SetGlobal(_) | Op::Call(_) | Op::CallExtern(_) | Op::Count(_) => Effect::Writes,
+            Op::Load | Op::GetGlobal(_) => Effect::Reads,
+            Op::Intrinsic(intrinsic) => match intrinsic {
+                ArraySet | ArrayCopy | WriteOut | WriteError | ReadLine | ReadAll | ReadFile | WriteFile | Exit => {
+                    Effect::Writes
+                }
+                ArrayNew | ArrayGet | StringFromChars | StringJoin | ShowParts | IoFailure | MonotonicTime
+                | WallTime => Effect::Reads,
+                _ => Effect::Pure,
+            },
+            _ => Effect::Pure,
+        }
+    }
+}
+
+impl Rep {
+    /// The representations of an intrinsic's operands and result.
+    pub fn signature(intrinsic: Intrinsic) -> (&'static [Rep], Rep) {
+        use Intrinsic::*;
+        use Rep::*;
+        match intrinsic {
+            IntAdd
+            | IntSubtract
+            | IntMultiply
+            | IntDivide
+            | IntRemainder
+            | IntAnd
+            | IntOr
+            | IntXor
+            | IntShiftLeft
+            | IntShiftRight
+            | IntShiftRightUnsigned => (&[Int, Int], Int),
+            IntNegate | IntNot | IntBitCount => (&[Int], Int),
+            IntCompare(_) | IntBelow => (&[Int, Int], Bool),
+            IntToFloat => (&[Int], Float),
+            IntToChar => (&[Int], Char),
+            IntToString | Argument | Exit => (&[Int], Word),
+            FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatRemainder | FloatPow | FloatAtan2 => {
+                (&[Float, Float], Float)
+            }
+            FloatNegate | FloatAbs | FloatSqrt | FloatFloor | FloatCeil | FloatExp | FloatLog | FloatSin | FloatCos
+            | FloatTan => (&[Float], Float),
+            FloatCompare(_) => (&[Float, Float], Bool),
+            FloatToInt => (&[Float], Int),
+            FloatToString => (&[Float], Word),
+            BoolNot => (&[Bool], Bool),
+            BoolAnd | BoolOr | BoolXor => (&[Bool, Bool], Bool),
+            CharCompare(_) => (&[Char, Char], Bool),
+            CharToInt => (&[Char], Int),
+            CharToString => (&[Char], Word),
+            CharIsLetter | CharIsWhitespace => (&[Char], Bool),
+            CharToUpper | CharToLower => (&[Char], Char),
+            StringCompare(_) | WriteFile => (&[Word, Word], Bool),
+            StringLength | ArrayLength | Hash => (&[Word], Int),
+            StringAt => (&[Word, Int], Char),
+            StringSlice => (&[Word, Int, Int], Word),
+            StringFind => (&[Word, Word, Int], Int),
+            StringFromChars | StringJoin | ArrayGet => (&[Word, Int], Word),
+            ArrayNew => (&[Int, Word], Word),
+            ArraySet => (&[Word, Int, Word], Word),
+            ArrayCopy => (&[Word, Int, Word, Int, Int], Word),
+            RefSet => (&[Word, Word], Word),
+            StringToFloat | RefNew | RefGet | Cast | ShowParts | WriteOut | WriteError | ReadFile
+            | EnvironmentVariable => (&[Word], Word),
+            ReadLine | ReadAll | IoFailure => (&[], Word),
+            MonotonicTime | WallTime => (&[], Int),
+        }
+    }
+}

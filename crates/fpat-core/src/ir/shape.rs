@@ -1,0 +1,56 @@
+//! Tags, and what an object of each tag holds.
+
+use super::Rep;
+
+/// Names a concrete class or a closure. Tags are in pre-order, so a class and its descendants are one range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Tag(pub u32);
+
+impl Tag {
+    pub const NULL: Self = Self(0);
+    pub const UNIT: Self = Self(1);
+    pub const BOOL: Self = Self(2);
+    pub const CHAR: Self = Self(3);
+    pub const INT: Self = Self(4);
+    pub const FLOAT: Self = Self(5);
+    pub const STRING: Self = Self(6);
+    pub const ARRAY: Self = Self(7);
+    pub const REF: Self = Self(8);
+
+    /// The tag of a boxed value of this representation.
+    pub fn of_boxed(rep: Rep) -> Option<Self> {
+        match rep {
+            Rep::Word => None,
+            Rep::Int => Some(Self::INT),
+            Rep::Float => Some(Self::FLOAT),
+            Rep::Bool => Some(Self::BOOL),
+            Rep::Char => Some(Self::CHAR),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub name: String,
+    pub kind: ShapeKind,
+    /// A class's fields start with its parent's. Empty for the tags below `REF`, whose layout is the runtime's.
+    pub fields: Vec<Rep>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ShapeKind {
+    /// One of the tags below `REF`.
+    Builtin,
+    /// Mutable, and so compared by identity: a `Ref`, or the home of a captured `var`.
+    Cell,
+    Tuple,
+    /// The prelude's `Nil` or `Cons`.
+    List,
+    Closure,
+    Object {
+        /// The fields that the constructor takes, which are those that print.
+        printed: Vec<u32>,
+        has_parentheses: bool,
+        overrides_to_string: bool,
+    },
+}
