@@ -1,1 +1,7 @@
-//! The FPat runtime: heap, collector, strings, I/O and the C API.
+//! The FPat runtime.
+
+#![no_std]
+
+extern crate alloc;
+
+pub mod text;
