@@ -1,3 +1,29 @@
 //! The FPat parser: text to syntax tree. This crate knows nothing of names and types.
+//!
+//! [`decode`] turns bytes into text, `lexer` turns text into tokens, `layout` pairs the brackets and decides which
+//! line breaks separate, and `parser` builds the [`ast`]. No stage gives up: each reports what is wrong and goes on.
 
 pub mod ast;
+mod decode;
+mod layout;
+mod lexer;
+mod parser;
+mod token;
+
+pub use decode::{MAX_FILE_BYTES, decode};
+pub use parser::{MAX_DEPTH, parse, parse_type};
+
+use fpat_diagnostics::{Code, Diagnostic};
+
+const SYNTAX: Code = Code("syntax");
+const ENCODING: Code = Code("encoding");
+const LIMIT: Code = Code("limit");
+
+/// A file that is no program at all has a fault in every few bytes; more than these help nobody.
+const MAX_ERRORS: usize = 10_000;
+
+fn report(diagnostics: &mut Vec<Diagnostic>, diagnostic: Diagnostic) {
+    if diagnostics.len() < MAX_ERRORS {
+        diagnostics.push(diagnostic);
+    }
+}

@@ -1,0 +1,111 @@
+//! Which declarations, with which modifiers, may stand at the top level, in a class and in a block.
+
+use super::combinators::{Matched, span};
+use super::modifiers::restrict;
+use super::recovery::{declared_names, ends_statement};
+use super::state::State;
+use crate::SYNTAX;
+use crate::ast::{ClassKind, Item, Member, Modifiers, Name, PatternKind, Stmt};
+use crate::token::Kind::{self, Abstract, Extern, Final, Open, Override, Private, Sealed};
+use fpat_diagnostics::{Diagnostic, Span};
+
+pub struct Declaration {
+    /// `None` for an expression.
+    pub modifiers: Option<Box<Modifiers>>,
+    pub item: Item,
+}
+
+impl Declaration {
+    /// Gives the item those of its modifiers that are `allowed`.
+    fn finish(self, state: &mut State<'_>, what: &str, allowed: &[Kind]) -> Item {
+        let Declaration { modifiers: Some(mut modifiers), mut item } = self else { return self.item };
+        restrict(state, &mut modifiers, what, allowed);
+        match &mut item {
+            Item::Class(class) => class.modifiers = *modifiers,
+            Item::Enum(enumeration) => enumeration.modifiers = *modifiers,
+            Item::Def(def) => def.modifiers = *modifiers,
+            Item::Extend(extend) => extend.modifiers = *modifiers,
+            Item::Cover(cover) => cover.modifiers = *modifiers,
+            Item::TypeAlias(alias) => alias.modifiers = *modifiers,
+            Item::Val(val) => val.modifiers = *modifiers,
+            Item::Error(..) => {}
+            Item::AssertType(..) | Item::Stmt(_) => {
+                if let Some(annotation) = modifiers.annotations.first() {
+                    let diagnostic = Diagnostic::error(SYNTAX, annotation.span, format!("{what} takes no annotation"));
+                    state.report(diagnostic.with_help("remove it"));
+                }
+            }
+        }
+        item
+    }
+}
+
+/// What a message calls an item, and the modifiers that it may have at the top level.
+fn describe(item: &Item) -> (&'static str, &'static [Kind]) {
+    match item {
+        Item::Class(class) if class.kind == ClassKind::Trait => ("a trait", &[Private, Sealed]),
+        Item::Class(_) | Item::Error(..) => ("a class", &[Private, Abstract, Final, Sealed]),
+        Item::Enum(_) => ("an enum", &[Private]),
+        Item::Def(_) => ("a function", &[Private, Open, Extern]),
+        Item::Extend(_) => ("an `extend`", &[]),
+        Item::Cover(_) => ("a `cover`", &[]),
+        Item::TypeAlias(_) => ("a type", &[Private]),
+        Item::AssertType(..) => ("an `assert type`", &[]),
+        Item::Val(_) => ("a `val`", &[Private]),
+        Item::Stmt(Stmt::Var(_)) => ("a `var`", &[]),
+        Item::Stmt(_) => ("an expression", &[]),
+    }
+}
+
+pub fn top_level(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Item {
+    let (what, allowed) = describe(&declaration.item);
+    declaration.finish(matched.state(), what, allowed)
+}
+
+pub fn member(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Member {
+    let (what, allowed): (_, &[Kind]) = match &declaration.item {
+        Item::Def(_) => ("a method", &[Private, Override]),
+        Item::Val(_) => ("a field", &[Private]),
+        other => describe(other),
+    };
+    let (what, help) = match declaration.finish(matched.state(), what, allowed) {
+        Item::Def(def) => return Member::Def(def),
+        Item::Val(val) if matches!(val.pattern.kind, PatternKind::Variable(_)) => return Member::Val(val),
+        Item::Val(_) => ("a `val` with a pattern", "give each field a `val` of its own"),
+        Item::Stmt(Stmt::Var(_)) => (what, "objects are immutable: keep what changes in a field of type `Ref[T]`"),
+        Item::Stmt(_) => (what, "a class holds `def`s and `val`s; its fields are its parameters"),
+        _ => (what, TO_TOP_LEVEL),
+    };
+    let (span, names) = misplaced(matched, what, "a class", help);
+    Member::Error(span, names)
+}
+
+pub fn statement(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Stmt {
+    let (what, allowed): (_, &[Kind]) = match &declaration.item {
+        Item::Def(_) => ("a local function", &[]),
+        Item::Val(_) => ("a local `val`", &[]),
+        other => describe(other),
+    };
+    match declaration.finish(matched.state(), what, allowed) {
+        Item::Stmt(statement) => statement,
+        Item::Def(def) => Stmt::Def(def),
+        Item::Val(val) => Stmt::Val(val),
+        _ => {
+            let (span, names) = misplaced(matched, what, "a block", TO_TOP_LEVEL);
+            Stmt::Error(span, names)
+        }
+    }
+}
+
+const TO_TOP_LEVEL: &str = "move it to the top level of the file";
+
+fn misplaced(matched: &mut Matched<'_, '_>, what: &str, place: &str, help: &str) -> (Span, Vec<Name>) {
+    let (span, tokens) = (span(matched), matched.span().into_range());
+    let state = matched.state();
+    // If more text follows, as in `fn f()`, the fault is another, and the caller reports it.
+    if ends_statement(state, tokens.end) {
+        let first = state.span_at(tokens.start);
+        state.report(Diagnostic::error(SYNTAX, first, format!("{what} cannot stand in {place}")).with_help(help));
+    }
+    (span, declared_names(state, tokens))
+}
