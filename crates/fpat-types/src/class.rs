@@ -71,7 +71,7 @@ pub struct Class {
     pub parent: Option<Ty>,
     /// The traits that it names directly, over `params`.
     pub traits: Vec<Ty>,
-    /// The classes and traits that name this one directly, from every module checked so far.
+    /// The classes and traits that name this one directly, from every module checked so far. `Obj` lists none.
     pub children: Vec<ClassId>,
     /// The class's own parameters.
     pub case_fields: Vec<FieldId>,
@@ -84,6 +84,25 @@ pub struct Class {
 }
 
 impl Class {
+    /// A public child of `Obj`, with no parameters and no fields.
+    pub fn new(name: impl Into<Name>, module: ModuleId, kind: ClassKind, extension: Extension) -> Self {
+        Self {
+            name: name.into(),
+            module,
+            is_private: false,
+            kind,
+            extension,
+            params: Vec::new(),
+            parent: Some(Ty::OBJ),
+            traits: Vec::new(),
+            children: Vec::new(),
+            case_fields: Vec::new(),
+            computed_fields: Vec::new(),
+            passes_parent_arguments: false,
+            has_parentheses: false,
+        }
+    }
+
     /// Whether a value can have exactly this class.
     pub fn is_concrete(&self) -> bool {
         !matches!(self.kind, ClassKind::Abstract | ClassKind::Trait | ClassKind::Enum)

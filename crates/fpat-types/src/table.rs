@@ -2,50 +2,222 @@
 
 use cranelift_entity::PrimaryMap;
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::{Class, ClassId, Field, FieldId, Param, ParamId, Ty, TyKind};
+use crate::alias::MatchType;
+use crate::context::Assumptions;
+use crate::hierarchy::Hierarchy;
+use crate::query::Queries;
+use crate::{
+    Alias, AliasId, Class, ClassId, ClassKind, DEFAULT_FUEL, Extension, Field, FieldId, MatchId, ModuleId, Name, Param,
+    ParamId, Ty, TyKind, Variance,
+};
 
+/// Supertypes, fields and bounds are set through methods, which drop the answers that the change could falsify.
 #[derive(Debug)]
 pub struct Types {
     kinds: IndexSet<TyKind, FxBuildHasher>,
+    summaries: Vec<Summary>,
     pub classes: PrimaryMap<ClassId, Class>,
     pub fields: PrimaryMap<FieldId, Field>,
     pub params: PrimaryMap<ParamId, Param>,
+    pub aliases: PrimaryMap<AliasId, Alias>,
+    /// The number of match-type cases that one question may take.
+    pub fuel: u64,
+    pub(crate) matches: PrimaryMap<MatchId, MatchType>,
+    pub(crate) tuple_classes: FxHashMap<usize, ClassId>,
+    pub(crate) function_classes: FxHashMap<usize, ClassId>,
+    /// Parameters that stand for "some type within these bounds", and that no substitution will ever replace.
+    pub(crate) unknowns: FxHashSet<ParamId>,
+    pub(crate) hierarchy: Hierarchy,
+    pub(crate) assumptions: Assumptions,
+    pub(crate) queries: Queries,
+}
+
+/// What is known of a type without walking it.
+#[derive(Clone, Copy, Debug)]
+struct Summary {
+    has_error: bool,
+    has_params: bool,
+    has_computation: bool,
+    depth: u32,
+    size: u32,
+}
+
+impl Default for Types {
+    fn default() -> Self {
+        Self::new()
+    }
 }
 
 impl Types {
+    /// A table of the predefined classes.
+    pub fn new() -> Self {
+        let mut types = Self {
+            kinds: IndexSet::default(),
+            summaries: Vec::new(),
+            classes: PrimaryMap::new(),
+            fields: PrimaryMap::new(),
+            params: PrimaryMap::new(),
+            aliases: PrimaryMap::new(),
+            fuel: DEFAULT_FUEL,
+            matches: PrimaryMap::new(),
+            tuple_classes: FxHashMap::default(),
+            function_classes: FxHashMap::default(),
+            unknowns: FxHashSet::default(),
+            hierarchy: Hierarchy::default(),
+            assumptions: Assumptions::default(),
+            queries: Queries::default(),
+        };
+        types.intern(TyKind::Error);
+        types.intern(TyKind::Nothing);
+        let root = Class::new("Obj", ModuleId::PRELUDE, ClassKind::Abstract, Extension::Open);
+        types.add_class(Class { parent: None, ..root });
+        types.class_type(ClassId::OBJ, &[]);
+        for name in ["Null", "Unit", "Bool", "Char", "Int", "Float", "String"] {
+            let class = types.add_final_class(name, ClassKind::Builtin, []);
+            types.class_type(class, &[]);
+        }
+        for name in ["Array", "Ref"] {
+            types.add_final_class(name, ClassKind::Builtin, [Variance::Invariant]);
+        }
+        types
+    }
+
     pub fn kind(&self, ty: Ty) -> &TyKind {
         &self.kinds[ty.0 as usize]
     }
 
-    pub fn parent_class(&self, class: ClassId) -> Option<ClassId> {
-        match self.kind(self.classes[class].parent?) {
-            TyKind::Class(parent, _) => Some(*parent),
-            _ => Some(ClassId::OBJ),
+    pub(crate) fn intern(&mut self, kind: TyKind) -> Ty {
+        let (index, is_new) = self.kinds.insert_full(kind);
+        if is_new {
+            let kind = &self.kinds[index];
+            let mut summary = Summary {
+                has_error: matches!(kind, TyKind::Error),
+                has_params: matches!(kind, TyKind::Param(_) | TyKind::Poly(..)),
+                has_computation: kind.is_computed(),
+                depth: 1,
+                size: 1,
+            };
+            for child in kind.children() {
+                let child = self.summaries[child.0 as usize];
+                summary.has_error |= child.has_error;
+                summary.has_params |= child.has_params;
+                summary.has_computation |= child.has_computation;
+                summary.depth = summary.depth.max(child.depth + 1);
+                summary.size = summary.size.saturating_add(child.size);
+                self.queries.work += 1;
+            }
+            self.summaries.push(summary);
         }
+        Ty(index as u32)
     }
 
-    /// The class, its parent, and so on up to `Obj`. Traits are left out.
-    pub fn lineage(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
-        std::iter::successors(Some(class), |&class| self.parent_class(class))
+    pub fn has_error(&self, ty: Ty) -> bool {
+        self.summaries[ty.0 as usize].has_error
     }
 
-    /// Every field of the class's objects, by `Field::index`.
-    pub fn all_fields(&self, class: ClassId) -> Vec<FieldId> {
-        let lineage: Vec<_> = self.lineage(class).map(|class| &self.classes[class]).collect();
-        lineage.iter().rev().flat_map(|class| class.case_fields.iter().chain(&class.computed_fields)).copied().collect()
+    /// Whether a type parameter, free or bound by a polymorphic function, stands anywhere in the type.
+    pub fn has_params(&self, ty: Ty) -> bool {
+        self.summaries[ty.0 as usize].has_params
     }
 
-    /// The fields that the constructor takes, in order.
-    pub fn constructor_fields(&self, class: ClassId) -> Vec<FieldId> {
-        let mut groups = Vec::new();
-        for class in self.lineage(class).map(|class| &self.classes[class]) {
-            groups.push(&class.case_fields);
-            if class.passes_parent_arguments {
-                break;
+    /// Whether a match type or an operator stands anywhere in the type.
+    pub fn has_computation(&self, ty: Ty) -> bool {
+        self.summaries[ty.0 as usize].has_computation
+    }
+
+    pub fn depth(&self, ty: Ty) -> u32 {
+        self.summaries[ty.0 as usize].depth
+    }
+
+    /// The number of nodes in the type when it is written out, or `u32::MAX` if there are more.
+    pub fn size(&self, ty: Ty) -> u32 {
+        self.summaries[ty.0 as usize].size
+    }
+
+    pub fn add_class(&mut self, class: Class) -> ClassId {
+        self.classes.push(class)
+    }
+
+    pub(crate) fn add_final_class(
+        &mut self,
+        name: impl Into<Name>,
+        kind: ClassKind,
+        variances: impl IntoIterator<Item = Variance>,
+    ) -> ClassId {
+        let params = variances.into_iter().map(|variance| self.add_param("T", variance)).collect();
+        let class = Class::new(name, ModuleId::PRELUDE, kind, Extension::Final);
+        self.add_class(Class { params, has_parentheses: true, ..class })
+    }
+
+    /// Sets a class's parent and traits, once. They must form no cycle.
+    pub fn set_supertypes(&mut self, class: ClassId, parent: Ty, traits: Vec<Ty>) {
+        self.classes[class].parent = Some(parent);
+        self.classes[class].traits = traits;
+        for supertype in self.supertypes(class).filter(|&supertype| supertype != ClassId::OBJ).collect::<Vec<_>>() {
+            self.classes[supertype].children.push(class);
+        }
+        self.hierarchy.forget(class);
+        self.queries.forget();
+    }
+
+    /// Adds a field after all those that the class and its ancestors have so far.
+    pub fn add_field(&mut self, owner: ClassId, name: impl Into<Name>, ty: Ty, is_computed: bool) -> FieldId {
+        let last = self.lineage(owner).map(|class| &self.classes[class]).find_map(|class| {
+            let last = class.computed_fields.last().or(class.case_fields.last())?;
+            Some(self.fields[*last].index)
+        });
+        let field = self.fields.push(Field { name: name.into(), owner, index: last.map_or(0, |last| last + 1), ty });
+        let class = &mut self.classes[owner];
+        if is_computed { &mut class.computed_fields } else { &mut class.case_fields }.push(field);
+        // A tuple class is made in the middle of questions, and before any is asked about it.
+        if class.kind != ClassKind::Tuple {
+            self.queries.forget();
+        }
+        field
+    }
+
+    pub fn set_field_type(&mut self, field: FieldId, ty: Ty) {
+        self.fields[field].ty = ty;
+        self.queries.forget();
+    }
+
+    /// A parameter with no bounds.
+    pub fn add_param(&mut self, name: impl Into<Name>, variance: Variance) -> ParamId {
+        self.params.push(Param { name: name.into(), variance, lower: Ty::NOTHING, upper: Ty::OBJ })
+    }
+
+    /// Sets the bounds, unless one leads back to the parameter without passing through a class; says whether it did.
+    pub fn set_bounds(&mut self, param: ParamId, lower: Ty, upper: Ty) -> bool {
+        if self.bound_reaches(upper, param, |param| param.upper)
+            || self.bound_reaches(lower, param, |param| param.lower)
+        {
+            return false;
+        }
+        if (self.params[param].lower, self.params[param].upper) != (lower, upper) {
+            (self.params[param].lower, self.params[param].upper) = (lower, upper);
+            self.queries.forget_open_types();
+        }
+        true
+    }
+
+    fn bound_reaches(&self, bound: Ty, target: ParamId, next: fn(&Param) -> Ty) -> bool {
+        let (mut pending, mut seen) = (vec![bound], FxHashSet::default());
+        while let Some(ty) = pending.pop() {
+            match self.kind(ty) {
+                TyKind::Param(param) if *param == target => return true,
+                TyKind::Param(param) if seen.insert(ty) => pending.push(next(&self.params[*param])),
+                TyKind::Union(parts) | TyKind::Intersection(parts) if seen.insert(ty) => pending.extend(parts),
+                _ => {}
             }
         }
-        groups.into_iter().rev().flatten().copied().collect()
+        false
+    }
+
+    /// An abstract type that is equal to no other.
+    pub fn fresh_type(&mut self, name: impl Into<Name>, lower: Ty, upper: Ty) -> Ty {
+        let param = self.params.push(Param { name: name.into(), variance: Variance::Invariant, lower, upper });
+        self.param(param)
     }
 }

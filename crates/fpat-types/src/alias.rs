@@ -1,0 +1,157 @@
+//! Aliases and match types, as they are declared.
+//!
+//! A match type is stored once, as a closed definition over the parameters that it mentions, and a use of it is that
+//! definition with arguments. So substitution never passes under a binder, and a step builds only the case it takes.
+
+use std::sync::Arc;
+
+use cranelift_entity::entity_impl;
+use rustc_hash::FxHashSet;
+
+use crate::{Name, ParamId, Substitution, Ty, TyKind, Types, Variance};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AliasId(u32);
+entity_impl!(AliasId, "alias");
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MatchId(u32);
+entity_impl!(MatchId, "match");
+
+#[derive(Clone, Debug)]
+pub struct Alias {
+    pub name: Name,
+    pub params: Vec<ParamId>,
+    /// `Obj` unless one is stated.
+    pub bound: Ty,
+    pub body: Option<Ty>,
+}
+
+#[derive(Clone, Debug)]
+pub struct TypeCase {
+    /// The names that the pattern binds, with one called `_` for each wildcard.
+    pub binders: Vec<ParamId>,
+    pub pattern: Ty,
+    pub body: Ty,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct MatchType {
+    pub params: Arc<[ParamId]>,
+    pub scrutinee: Ty,
+    pub cases: Arc<[StoredCase]>,
+}
+
+#[derive(Debug)]
+pub(crate) struct StoredCase {
+    pub written: TypeCase,
+    /// What stands for each binder during reduction. Unlike the binders, these can never occur in a scrutinee.
+    pub unknowns: Vec<ParamId>,
+}
+
+impl Types {
+    pub fn add_alias(&mut self, name: impl Into<Name>, params: Vec<ParamId>) -> AliasId {
+        self.aliases.push(Alias { name: name.into(), params, bound: Ty::OBJ, body: None })
+    }
+
+    pub fn set_alias_bound(&mut self, alias: AliasId, bound: Ty) {
+        self.aliases[alias].bound = bound;
+        self.queries.forget();
+    }
+
+    /// Sets the body, or an error if the alias would contain itself outside any match type; says which it did.
+    pub fn define_alias(&mut self, alias: AliasId, body: Ty) -> bool {
+        let (mut pending, mut seen, mut is_cyclic) = (vec![body], FxHashSet::default(), false);
+        while let Some(ty) = pending.pop() {
+            match self.kind(ty) {
+                _ if !self.has_computation(ty) || !seen.insert(ty) => continue,
+                TyKind::Alias(other, _) if *other == alias => is_cyclic = true,
+                TyKind::Alias(other, _) => pending.extend(self.aliases[*other].body),
+                _ => {}
+            }
+            pending.extend(self.kind(ty).children());
+        }
+        self.aliases[alias].body = Some(if is_cyclic { Ty::ERROR } else { body });
+        self.queries.forget();
+        !is_cyclic
+    }
+
+    /// Applies an alias. One that only abbreviates is expanded; one that computes keeps its name.
+    pub fn alias(&mut self, alias: AliasId, arguments: &[Ty]) -> Ty {
+        match self.aliases[alias].body {
+            Some(body) if !self.kind(body).is_computed() => {
+                self.instantiate(body, &self.aliases[alias].params.clone(), arguments)
+            }
+            _ => self.intern(TyKind::Alias(alias, arguments.into())),
+        }
+    }
+
+    pub(crate) fn alias_bound(&mut self, alias: AliasId, arguments: &[Ty]) -> Ty {
+        self.instantiate(self.aliases[alias].bound, &self.aliases[alias].params.clone(), arguments)
+    }
+
+    pub(crate) fn unfold(&mut self, alias: AliasId, arguments: &[Ty]) -> Option<Ty> {
+        Some(self.instantiate(self.aliases[alias].body?, &self.aliases[alias].params.clone(), arguments))
+    }
+
+    pub fn match_type(&mut self, scrutinee: Ty, cases: Vec<TypeCase>) -> Ty {
+        if self.has_error(scrutinee) || cases.iter().any(|case| self.has_error(case.pattern)) {
+            return Ty::ERROR;
+        }
+        let mut params = self.free_params(scrutinee);
+        for case in &cases {
+            for param in [case.pattern, case.body].into_iter().flat_map(|ty| self.free_params(ty)) {
+                if !params.contains(&param) && !case.binders.contains(&param) {
+                    params.push(param);
+                }
+            }
+        }
+        let cases = cases.into_iter().map(|written| {
+            let unknowns = written.binders.iter().map(|&binder| self.unknown_for(binder)).collect();
+            StoredCase { written, unknowns }
+        });
+        let cases = cases.collect();
+        let arguments = self.param_types(&params).into();
+        let id = self.matches.push(MatchType { params: params.into(), scrutinee, cases });
+        self.intern(TyKind::Match(id, arguments))
+    }
+
+    fn unknown_for(&mut self, binder: ParamId) -> ParamId {
+        let unknown = self.add_param(self.params[binder].name.clone(), Variance::Invariant);
+        if !self.has_params(self.params[binder].upper) {
+            self.params[unknown].upper = self.params[binder].upper;
+        }
+        self.unknowns.insert(unknown);
+        unknown
+    }
+
+    /// The scrutinee and the cases, with fresh binders, of a match type or of an alias for one.
+    pub fn open_match(&mut self, mut ty: Ty) -> Option<(Ty, Vec<TypeCase>)> {
+        while let TyKind::Alias(alias, arguments) = self.kind(ty).clone() {
+            ty = self.unfold(alias, &arguments)?;
+        }
+        let TyKind::Match(id, arguments) = self.kind(ty) else { return None };
+        let definition = self.matches[*id].clone();
+        let outer = Substitution::new(&definition.params, arguments);
+        let scrutinee = self.substitute(definition.scrutinee, &outer);
+        let cases = definition.cases.iter().map(|StoredCase { written, .. }| {
+            let mut inner = outer.clone();
+            let binders = self.fresh_params(&written.binders, &mut inner);
+            let (pattern, body) = (self.substitute(written.pattern, &inner), self.substitute(written.body, &inner));
+            TypeCase { binders, pattern, body }
+        });
+        Some((scrutinee, cases.collect()))
+    }
+
+    /// Whether every result that an alias's body can give is below its stated bound.
+    pub fn fits_bound(&mut self, body: Ty, bound: Ty) -> bool {
+        let opened = matches!(self.kind(body), TyKind::Match(..)).then(|| self.open_match(body)).flatten();
+        let Some((scrutinee, cases)) = opened else { return self.is_subtype(body, bound) };
+        cases.iter().all(|case| {
+            self.in_context(self.context(), |types| {
+                types.assume_subtype(scrutinee, case.pattern);
+                crate::with_stack(|| types.fits_bound(case.body, bound))
+            })
+        })
+    }
+}

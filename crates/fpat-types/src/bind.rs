@@ -1,0 +1,167 @@
+//! Matches a type against a pattern, and checks that a pattern's binders stand where they can be solved.
+
+use crate::{ClassId, Name, ParamId, Substitution, Ty, TyKind, Types, Variance};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BinderError {
+    Repeated(Name),
+    /// It is nested below a parameter that is not covariant.
+    TooDeep(Name),
+    /// It stands in a union, an intersection, a polymorphic function or a computation.
+    Misplaced(Name),
+}
+
+impl BinderError {
+    pub fn message(&self) -> String {
+        match self {
+            Self::Repeated(name) => format!("the type `{name}` is bound twice in this pattern"),
+            Self::TooDeep(name) => format!("`{name}` is nested under a type parameter that is not covariant"),
+            Self::Misplaced(name) => format!("`{name}` cannot be bound here: it must be an argument of a class"),
+        }
+    }
+}
+
+/// Why a scrutinee does not match a pattern.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Mismatch {
+    NotBelow,
+    /// It is below the pattern, but has no tightest argument for this binder.
+    Unbound(ParamId),
+}
+
+/// One attempt to match.
+struct Binding<'a> {
+    binders: &'a [ParamId],
+    found: Substitution,
+    unbound: Option<ParamId>,
+}
+
+impl Types {
+    /// Gives each binder the bound of the class parameter that it stands for.
+    pub fn bound_binders(&mut self, pattern: Ty, binders: &[ParamId]) -> Result<(), BinderError> {
+        self.place_binders(pattern, binders, &mut Vec::new())
+    }
+
+    fn is_wildcard(&self, binder: ParamId) -> bool {
+        self.params[binder].name == "_"
+    }
+
+    fn place_binders(&mut self, ty: Ty, binders: &[ParamId], seen: &mut Vec<ParamId>) -> Result<(), BinderError> {
+        let inside: Vec<_> = self.free_params(ty).into_iter().filter(|param| binders.contains(param)).collect();
+        let Some(&first) = inside.iter().find(|&&binder| !self.is_wildcard(binder)).or(inside.first()) else {
+            return Ok(());
+        };
+        let name = self.params[first].name.clone();
+        match self.kind(ty).clone() {
+            TyKind::Param(binder) if seen.contains(&binder) && name != "_" => Err(BinderError::Repeated(name)),
+            TyKind::Param(binder) => {
+                seen.push(binder);
+                Ok(())
+            }
+            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
+                let params = self.classes[class].params.clone();
+                for (&param, &argument) in params.iter().zip(&arguments) {
+                    match *self.kind(argument) {
+                        TyKind::Param(binder) if binders.contains(&binder) => {
+                            let upper = self.instantiate(self.params[param].upper, &params, &arguments);
+                            self.set_bounds(binder, Ty::NOTHING, upper);
+                        }
+                        _ if self.params[param].variance != Variance::Covariant => {
+                            if let Some(&deep) = self.free_params(argument).iter().find(|p| binders.contains(p)) {
+                                return Err(BinderError::TooDeep(self.params[deep].name.clone()));
+                            }
+                        }
+                        _ => {}
+                    }
+                    self.place_binders(argument, binders, seen)?;
+                }
+                Ok(())
+            }
+            TyKind::Union(parts) | TyKind::Intersection(parts) if name == "_" => {
+                parts.iter().try_for_each(|&part| self.place_binders(part, binders, seen))
+            }
+            _ => Err(BinderError::Misplaced(name)),
+        }
+    }
+
+    /// The tightest types for the binders that put the scrutinee below the pattern.
+    pub(crate) fn bind(&mut self, scrutinee: Ty, pattern: Ty, binders: &[ParamId]) -> Result<Substitution, Mismatch> {
+        let mut binding = Binding { binders, found: Substitution::default(), unbound: None };
+        match (self.bind_below(scrutinee, pattern, false, &mut binding), binding.unbound) {
+            (false, _) => Err(Mismatch::NotBelow),
+            (true, Some(binder)) => Err(Mismatch::Unbound(binder)),
+            (true, None) => Ok(binding.found),
+        }
+    }
+
+    /// `is_loose` says that `ty` is only a bound of the real type, which may have tighter arguments.
+    fn bind_below(&mut self, ty: Ty, pattern: Ty, is_loose: bool, binding: &mut Binding) -> bool {
+        if !self.mentions(pattern, binding.binders) {
+            return self.is_subtype(ty, pattern);
+        }
+        match self.kind(pattern).clone() {
+            TyKind::Param(binder) => {
+                self.solve(binder, (!is_loose).then_some(ty), binding);
+                true
+            }
+            TyKind::Union(choices) => {
+                let ty = self.reduce(ty);
+                let parts = self.union_parts(&ty).to_vec();
+                parts.into_iter().all(|part| choices.iter().any(|&choice| self.bind_below(part, choice, true, binding)))
+            }
+            TyKind::Intersection(parts) => parts.iter().all(|&part| self.bind_below(ty, part, is_loose, binding)),
+            TyKind::Class(class, patterns) => self.bind_arguments(ty, class, &patterns, is_loose, binding),
+            TyKind::Exact(class, patterns) => {
+                let arguments = self.ancestor_arguments(ty, class).unwrap_or_default();
+                let exact = self.exact(class, &arguments);
+                self.is_subtype(ty, exact) && self.bind_arguments(ty, class, &patterns, is_loose, binding)
+            }
+            _ => false,
+        }
+    }
+
+    fn bind_arguments(
+        &mut self,
+        ty: Ty,
+        class: ClassId,
+        patterns: &[Ty],
+        is_loose: bool,
+        binding: &mut Binding,
+    ) -> bool {
+        let params = self.classes[class].params.clone();
+        if self.is_subtype(ty, Ty::NOTHING) {
+            return params.iter().zip(patterns).all(|(&param, &pattern)| match self.params[param].variance {
+                Variance::Covariant => self.bind_below(Ty::NOTHING, pattern, is_loose, binding),
+                _ => self.bind_below(Ty::NOTHING, pattern, true, binding),
+            });
+        }
+        let Some(arguments) = self.ancestor_arguments(ty, class) else { return false };
+        let is_loose = is_loose || self.is_partly_abstract(ty);
+        params.iter().zip(patterns).zip(&arguments).all(|((&param, &pattern), &argument)| {
+            let variance = self.params[param].variance;
+            match *self.kind(pattern) {
+                TyKind::Param(binder) if binding.binders.contains(&binder) => {
+                    let bound = self.instantiate(self.params[param].upper, &params, &arguments);
+                    let value = match variance {
+                        Variance::Invariant => Some(argument),
+                        _ if is_loose => None,
+                        _ if self.is_subtype(argument, bound) => Some(argument),
+                        _ => Some(self.intersection([argument, bound])),
+                    };
+                    self.solve(binder, value, binding);
+                    true
+                }
+                _ if variance == Variance::Covariant => self.bind_below(argument, pattern, is_loose, binding),
+                _ => self.fits(variance, argument, pattern),
+            }
+        })
+    }
+
+    fn solve(&self, binder: ParamId, value: Option<Ty>, binding: &mut Binding) {
+        match value {
+            Some(value) => binding.found.insert(binder, value),
+            None if self.is_wildcard(binder) => {}
+            None => binding.unbound = Some(binder),
+        }
+    }
+}

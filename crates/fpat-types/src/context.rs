@@ -1,0 +1,191 @@
+//! What may be assumed at a point in a program.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::{Ty, TyKind, Types, Variance};
+
+/// A set of assumptions. Equal handles are equal sets, which is what lets answers be cached by context.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Context {
+    relations: Chain,
+    variables: Chain,
+}
+
+impl Context {
+    pub const EMPTY: Self = Self { relations: Chain(0), variables: Chain(0) };
+}
+
+/// A hash-consed list of facts: 0 is the empty one, and any other is one more than the index of its first link.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+struct Chain(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Fact {
+    Below(Ty, Ty),
+    /// An abstract type, in reduced form, reduces further to one that is not.
+    Becomes(Ty, Ty),
+    HasVariable(Ty),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Assumptions {
+    links: IndexSet<(Fact, Chain), FxBuildHasher>,
+    current: Context,
+}
+
+/// How far back to look for a variable of the same type, so that most variables leave the context as it is.
+const RECENT_VARIABLES: usize = 32;
+
+impl Assumptions {
+    fn facts(&self, mut chain: Chain) -> impl Iterator<Item = Fact> {
+        std::iter::from_fn(move || {
+            let (fact, rest) = self.links[chain.0.checked_sub(1)? as usize];
+            chain = rest;
+            Some(fact)
+        })
+    }
+
+    fn add(&mut self, fact: Fact) {
+        let chain = match fact {
+            Fact::HasVariable(_) => &mut self.current.variables,
+            _ => &mut self.current.relations,
+        };
+        *chain = Chain(self.links.insert_full((fact, *chain)).0 as u32 + 1);
+    }
+
+    pub fn relations(&self) -> Vec<Fact> {
+        self.facts(self.current.relations).collect()
+    }
+
+    pub fn has_relations(&self) -> bool {
+        self.current.relations != Chain::default()
+    }
+}
+
+impl Types {
+    pub fn context(&self) -> Context {
+        self.assumptions.current
+    }
+
+    pub fn set_context(&mut self, context: Context) {
+        self.assumptions.current = context;
+    }
+
+    /// Notes that a variable of this type is in scope, so that the type has a value wherever the code runs.
+    pub fn assume_inhabited(&mut self, ty: Ty) {
+        let (fact, known) = (Fact::HasVariable(ty), self.context().variables);
+        if self.has_params(ty) && !self.assumptions.facts(known).take(RECENT_VARIABLES).any(|other| other == fact) {
+            self.assumptions.add(fact);
+        }
+    }
+
+    pub(crate) fn has_variable(&mut self, ty: Ty) -> bool {
+        let variables: Vec<_> = self.assumptions.facts(self.context().variables).collect();
+        variables.into_iter().any(|fact| matches!(fact, Fact::HasVariable(variable) if self.is_subtype(variable, ty)))
+    }
+
+    pub fn assume_subtype(&mut self, sub: Ty, sup: Ty) {
+        if self.is_subtype(sub, sup) {
+            return;
+        }
+        let (sub, sup) = (self.reduce(sub), self.reduce(sup));
+        self.nested((), |types| match (types.kind(sub).clone(), types.kind(sup).clone()) {
+            (TyKind::Union(parts), _) => parts.iter().for_each(|&part| types.assume_subtype(part, sup)),
+            (_, TyKind::Intersection(parts)) => parts.iter().for_each(|&part| types.assume_subtype(sub, part)),
+            (TyKind::Class(..) | TyKind::Exact(..), TyKind::Class(class, wanted)) => {
+                let given = types.ancestor_arguments(sub, class).unwrap_or_default();
+                for ((given, wanted), variance) in given.into_iter().zip(wanted).zip(types.variances(class)) {
+                    match variance {
+                        Variance::Covariant => types.assume_subtype(given, wanted),
+                        Variance::Contravariant => types.assume_subtype(wanted, given),
+                        Variance::Invariant => types.assume_equal(given, wanted),
+                    }
+                }
+            }
+            _ => types.assumptions.add(Fact::Below(sub, sup)),
+        });
+    }
+
+    pub fn assume_equal(&mut self, first: Ty, second: Ty) {
+        for (from, to) in [(first, second), (second, first)] {
+            let (head, value) = (self.normal(from).head, self.normal(to).head);
+            let is_circular = matches!(self.kind(head), TyKind::Param(param) if self.mentions(value, &[*param]));
+            if self.kind(head).is_abstract() && !self.is_partly_abstract(value) && !is_circular {
+                // The bounds of `from` would be lost with it.
+                let (lower, upper) = (self.lower_bound(from), self.upper_bound(from));
+                self.assumptions.add(Fact::Becomes(head, value));
+                self.assume_subtype(value, upper);
+                self.assume_subtype(lower, value);
+                return;
+            }
+        }
+        self.assume_subtype(first, second);
+        self.assume_subtype(second, first);
+    }
+
+    /// Whether the type, or a part of a union or intersection, is known only by its bounds.
+    pub(crate) fn is_partly_abstract(&mut self, ty: Ty) -> bool {
+        let ty = self.reduce(ty);
+        match self.kind(ty).clone() {
+            TyKind::Union(parts) | TyKind::Intersection(parts) => {
+                self.nested(true, |types| parts.iter().any(|&part| types.is_partly_abstract(part)))
+            }
+            kind => kind.is_abstract(),
+        }
+    }
+
+    /// All that is known to lie above a parameter or an unreduced type. Any other type is its own bound.
+    pub fn upper_bound(&mut self, ty: Ty) -> Ty {
+        let normal = self.normal(ty);
+        let declared = match self.kind(normal.head) {
+            TyKind::Param(param) => self.params[*param].upper,
+            TyKind::Operator(operator, ..) => operator.result(),
+            kind if kind.is_abstract() => Ty::OBJ,
+            _ => return normal.head,
+        };
+        let assumed = self.assumed_bounds(normal.head, Variance::Covariant);
+        self.intersection(assumed.into_iter().chain([declared, normal.bound]))
+    }
+
+    /// All that is known to lie below a parameter or an unreduced type. Any other type is its own bound.
+    pub fn lower_bound(&mut self, ty: Ty) -> Ty {
+        let head = self.normal(ty).head;
+        let declared = match self.kind(head) {
+            TyKind::Param(param) => self.params[*param].lower,
+            kind if kind.is_abstract() => Ty::NOTHING,
+            _ => return head,
+        };
+        let assumed = self.assumed_bounds(head, Variance::Contravariant);
+        self.union(assumed.into_iter().chain([declared]))
+    }
+
+    /// What is assumed to lie above a reduced type, or with `Contravariant`, below it.
+    pub(crate) fn assumed_bounds(&mut self, head: Ty, direction: Variance) -> Vec<Ty> {
+        let mut bounds = Vec::new();
+        for fact in self.assumptions.relations() {
+            if let Fact::Below(sub, sup) = fact {
+                let (subject, bound) = if direction == Variance::Covariant { (sub, sup) } else { (sup, sub) };
+                let is_same = subject == head
+                    || self.kind(head).is_computed() && self.kind(subject).is_computed() && {
+                        let subject = self.normal(subject).head;
+                        self.is_same_computation(subject, head)
+                    };
+                bounds.extend(is_same.then_some(bound));
+            }
+        }
+        bounds
+    }
+
+    /// Looks at the upper bound of an abstract type, or gives `fallback` where assumptions lead round in a circle.
+    pub(crate) fn through_bound<R>(&mut self, ty: Ty, fallback: R, look: impl FnOnce(&mut Self, Ty) -> R) -> R {
+        if self.queries.climbing.contains(&ty) {
+            return fallback;
+        }
+        let bound = self.upper_bound(ty);
+        self.queries.climbing.push(ty);
+        let result = self.nested(fallback, |types| look(types, bound));
+        self.queries.climbing.pop();
+        result
+    }
+}

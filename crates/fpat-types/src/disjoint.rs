@@ -1,0 +1,132 @@
+//! Proves that two types share no value, whatever classes later modules add.
+
+use crate::query::Relation;
+use crate::{ClassId, ClassKind, Extension, Ty, TyKind, Types, Variance};
+
+/// A class type or an exact type, taken apart.
+struct Instance {
+    ty: Ty,
+    class: ClassId,
+    arguments: Vec<Ty>,
+    is_exact: bool,
+}
+
+impl Types {
+    /// Whether no value has both types.
+    pub fn is_disjoint(&mut self, a: Ty, b: Ty) -> bool {
+        self.separates(Relation::Disjoint, a, b)
+    }
+
+    /// `relation` is `Disjoint` or `Apart`.
+    pub(crate) fn separates(&mut self, relation: Relation, a: Ty, b: Ty) -> bool {
+        match (self.kind(a), self.kind(b)) {
+            (TyKind::Error, _) | (_, TyKind::Error) => return false,
+            (TyKind::Nothing, _) | (_, TyKind::Nothing) => return true,
+            (TyKind::Literal(_), TyKind::Literal(_)) => return a != b,
+            _ => {}
+        }
+        if let (Some(first), Some(second)) = (self.class_of(a), self.class_of(b))
+            && self.classes_are_disjoint(first, second)
+        {
+            return [first, second].iter().any(|&class| self.classes[class].kind != ClassKind::Function);
+        }
+        self.decide(relation, a.min(b), a.max(b), |types| types.derive_disjoint(relation, a, b))
+    }
+
+    fn derive_disjoint(&mut self, relation: Relation, a: Ty, b: Ty) -> bool {
+        let reduced = (self.reduce(a), self.reduce(b));
+        if reduced != (a, b) {
+            return self.separates(relation, reduced.0, reduced.1);
+        }
+        for (ty, other) in [(a, b), (b, a)] {
+            if let TyKind::Union(parts) = self.kind(ty).clone() {
+                return parts.iter().all(|&part| self.separates(relation, part, other));
+            }
+        }
+        for (ty, other) in [(a, b), (b, a)] {
+            let above = match self.kind(ty).clone() {
+                TyKind::Intersection(parts) => parts.to_vec(),
+                TyKind::Poly(_, function) => vec![function],
+                kind if kind.is_abstract() => vec![self.upper_bound(ty)],
+                _ => continue,
+            };
+            if (relation == Relation::Disjoint || self.stays_inhabited(ty))
+                && above.into_iter().any(|above| self.separates(relation, above, other))
+            {
+                return true;
+            }
+        }
+        match (self.as_instance(a), self.as_instance(b)) {
+            (Some(a), Some(b)) => self.instances_are_disjoint(relation, &a, &b),
+            _ => false,
+        }
+    }
+
+    /// Whether no choice of type arguments can turn this type into an empty one, which is below every pattern.
+    fn stays_inhabited(&mut self, ty: Ty) -> bool {
+        let is_unknown = matches!(self.kind(ty), TyKind::Param(param) if self.unknowns.contains(param));
+        is_unknown || !self.is_partly_abstract(ty) || self.is_inhabited(ty)
+    }
+
+    fn as_instance(&self, ty: Ty) -> Option<Instance> {
+        let (class, kind) = (self.class_of(ty)?, self.kind(ty));
+        Some(Instance { ty, class, arguments: kind.children().collect(), is_exact: matches!(kind, TyKind::Exact(..)) })
+    }
+
+    /// The classes themselves are known not to be disjoint.
+    fn instances_are_disjoint(&mut self, relation: Relation, a: &Instance, b: &Instance) -> bool {
+        let (is_below, is_above) = (self.is_subclass(a.class, b.class), self.is_subclass(b.class, a.class));
+        if a.is_exact && !is_below || b.is_exact && !is_above {
+            return true;
+        }
+        if !self.has_generic_ancestor(a.class) && !self.has_generic_ancestor(b.class) {
+            return false;
+        }
+        if is_above && !is_below {
+            return self.instances_are_disjoint(relation, b, a);
+        }
+        for shared in self.ancestors(a.class) {
+            if !self.classes[shared].params.is_empty() && self.is_subclass(b.class, shared) {
+                let first = self.inherited_arguments(a.class, &a.arguments, shared);
+                let second = self.inherited_arguments(b.class, &b.arguments, shared);
+                if self.arguments_are_disjoint(relation, shared, &first, &second) {
+                    return true;
+                }
+            }
+        }
+        if is_below && !is_above {
+            let narrowed = self.instance(a.class, b.ty);
+            if !a.arguments.is_empty() && self.separates(relation, a.ty, narrowed) {
+                return true;
+            }
+            return self.children_are_disjoint(relation, a, b);
+        }
+        self.children_are_disjoint(relation, a, b) || !is_below && self.children_are_disjoint(relation, b, a)
+    }
+
+    fn children_are_disjoint(&mut self, relation: Relation, sealed: &Instance, other: &Instance) -> bool {
+        let class = &self.classes[sealed.class];
+        let shares_own_instances = class.is_concrete() && self.is_subclass(sealed.class, other.class);
+        class.extension == Extension::Sealed
+            && !shares_own_instances
+            && class.children.clone().into_iter().all(|child| {
+                let child = self.instance(child, sealed.ty);
+                self.separates(relation, child, other.ty) || self.separates(relation, child, sealed.ty)
+            })
+    }
+
+    fn arguments_are_disjoint(&mut self, relation: Relation, class: ClassId, first: &[Ty], second: &[Ty]) -> bool {
+        let params = self.classes[class].params.clone();
+        params.into_iter().zip(first.iter().zip(second)).any(|(param, (&a, &b))| {
+            let (variance, declared) = (self.params[param].variance, &self.classes[class]);
+            let mut fields = declared.case_fields.iter().chain(&declared.computed_fields);
+            let is_stored = fields.any(|&field| *self.kind(self.fields[field].ty) == TyKind::Param(param));
+            match variance {
+                Variance::Contravariant => false,
+                _ if is_stored => self.separates(relation, a, b),
+                Variance::Covariant => false,
+                Variance::Invariant => self.separates(relation, a, b) && (self.is_inhabited(a) || self.is_inhabited(b)),
+            }
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! Proves that a type has no values, or that it surely has some. For a type with parameters, neither may hold.
+
+use crate::query::Relation;
+use crate::{ClassId, Extension, Ty, TyKind, Types};
+
+impl Types {
+    /// Whether the type has no values, whatever its parameters become and whatever classes are added.
+    pub fn is_empty(&mut self, ty: Ty) -> bool {
+        match self.kind(ty) {
+            TyKind::Nothing => true,
+            _ if ty <= Ty::STRING => false,
+            TyKind::Literal(_) | TyKind::Poly(..) => false,
+            _ => self.decide(Relation::Empty, ty, ty, |types| types.derive_empty(ty)),
+        }
+    }
+
+    fn derive_empty(&mut self, ty: Ty) -> bool {
+        let ty = self.reduce(ty);
+        match self.kind(ty).clone() {
+            TyKind::Union(parts) => parts.iter().all(|&part| self.is_empty(part)),
+            TyKind::Intersection(parts) => parts.iter().enumerate().any(|(index, &part)| {
+                self.is_empty(part) || parts[..index].iter().any(|&other| self.is_disjoint(part, other))
+            }),
+            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
+                self.is_sealed_and_abstract(class) && self.classes[class].children.is_empty()
+                    || self.has_field(class, &arguments, false, Self::is_empty)
+                    || self.parent_type(class, &arguments).is_some_and(|parent| self.is_empty(parent))
+            }
+            kind if kind.is_abstract() => {
+                let bound = self.upper_bound(ty);
+                self.is_empty(bound)
+            }
+            _ => ty == Ty::NOTHING,
+        }
+    }
+
+    /// Whether the type has a value, whatever its parameters become. An open class has those of classes to come.
+    pub fn is_inhabited(&mut self, ty: Ty) -> bool {
+        self.decide(Relation::Inhabited, ty, ty, |types| types.derive_inhabited(ty) || types.has_variable(ty))
+    }
+
+    fn derive_inhabited(&mut self, ty: Ty) -> bool {
+        let ty = self.reduce(ty);
+        match self.kind(ty).clone() {
+            TyKind::Union(parts) => parts.iter().any(|&part| self.is_inhabited(part)),
+            TyKind::Intersection(_) => {
+                !self.has_params(ty) && !self.has_computation(ty) && !self.is_empty(ty) && !self.is_disjoint(ty, ty)
+            }
+            TyKind::Class(class, _) if self.is_sealed_and_abstract(class) => {
+                self.classes[class].children.clone().into_iter().any(|child| {
+                    let child = self.instance(child, ty);
+                    self.is_inhabited(child) && !self.is_disjoint(child, ty)
+                })
+            }
+            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
+                let mut current = Some((class, arguments.to_vec()));
+                while let Some((class, arguments)) = current {
+                    if self.has_field(class, &arguments, true, |types, field| !types.is_inhabited(field)) {
+                        return false;
+                    }
+                    let parent = self.parent_class(class);
+                    current = parent.map(|parent| (parent, self.inherited_arguments(class, &arguments, parent)));
+                }
+                true
+            }
+            kind if kind.is_abstract() => {
+                let bound = self.lower_bound(ty);
+                self.is_inhabited(bound)
+            }
+            _ => ty != Ty::NOTHING,
+        }
+    }
+
+    fn is_sealed_and_abstract(&self, class: ClassId) -> bool {
+        self.classes[class].extension == Extension::Sealed && !self.classes[class].is_concrete()
+    }
+
+    fn parent_type(&mut self, class: ClassId, arguments: &[Ty]) -> Option<Ty> {
+        Some(self.instantiate(self.classes[class].parent?, &self.classes[class].params.clone(), arguments))
+    }
+
+    /// Whether one of the class's own fields has a type that passes the test. A field that holds ever larger
+    /// instances of its own class is not followed, and counts as `endless`.
+    fn has_field(&mut self, class: ClassId, arguments: &[Ty], endless: bool, test: fn(&mut Self, Ty) -> bool) -> bool {
+        let declared = &self.classes[class];
+        let params = declared.params.clone();
+        let fields: Vec<_> = declared.case_fields.iter().chain(&declared.computed_fields).copied().collect();
+        fields.into_iter().any(|field| {
+            let written = self.fields[field].ty;
+            let ty = self.instantiate(written, &params, arguments);
+            if ty == written || matches!(self.kind(written), TyKind::Param(_)) {
+                return test(self, ty);
+            }
+            let (depth, outer) = (self.depth(ty), self.queries.expanding.get(&field).copied());
+            if outer.is_some_and(|outer| outer <= depth) {
+                return endless;
+            }
+            self.queries.expanding.insert(field, depth);
+            let passes = test(self, ty);
+            self.queries.expanding.insert(field, outer.unwrap_or(u32::MAX));
+            passes
+        })
+    }
+}

@@ -1,0 +1,207 @@
+//! Puts a reduction into words: the steps taken, the case that blocks, and why it is neither taken nor skipped.
+
+use std::mem;
+
+use crate::query::Relation;
+use crate::{ClassKind, Failure, Operator, ParamId, Ty, TyKind, Types, Variance};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Event {
+    pub subject: Ty,
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Outcome {
+    Unfolded(Ty),
+    Assumed(Ty),
+    Taken { pattern: Ty, result: Ty },
+    Folded { operator: Operator, left: Ty, right: Ty, result: Ty },
+    Blocked(Blocker),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Blocker {
+    /// A parameter, of which there is nothing to say.
+    Abstract,
+    NotLiteral(Ty),
+    Empty(Ty),
+    Overlap {
+        scrutinee: Ty,
+        pattern: Ty,
+    },
+    Unbound {
+        scrutinee: Ty,
+        pattern: Ty,
+        binder: ParamId,
+    },
+    NoCase(Ty),
+}
+
+impl Outcome {
+    pub fn result(self) -> Option<Ty> {
+        match self {
+            Self::Unfolded(result) | Self::Assumed(result) => Some(result),
+            Self::Taken { result, .. } | Self::Folded { result, .. } => Some(result),
+            Self::Blocked(_) => None,
+        }
+    }
+}
+
+/// What to add to an error about some types.
+#[derive(Clone, Debug, Default)]
+pub struct Explanation {
+    /// If there is one, it is the error to report.
+    pub failure: Option<Failure>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Trace {
+    /// A sentence for each step, in the order that they were taken, and for each reduction that is blocked.
+    pub lines: Vec<String>,
+    pub result: Ty,
+    pub failure: Option<Failure>,
+}
+
+/// How many lines from each end of a long trace an error shows.
+const ENDS_IN_ERRORS: usize = 5;
+
+impl Types {
+    /// Reduces the type at every depth, and tells each step. A reduction that fails shows only its two ends.
+    pub fn trace(&mut self, ty: Ty) -> Trace {
+        self.trace_ends(ty, usize::MAX)
+    }
+
+    /// Explains the computations in the types of a failed check. Two types are taken as a subtype and a supertype.
+    pub fn explain(&mut self, types: &[Ty]) -> Explanation {
+        let mut explanation = Explanation::default();
+        for (index, &ty) in types.iter().enumerate() {
+            if self.has_computation(ty) && !types[..index].contains(&ty) && explanation.failure.is_none() {
+                let trace = self.trace_ends(ty, ENDS_IN_ERRORS);
+                explanation.notes.extend((!trace.lines.is_empty()).then(|| trace.lines.join("\n")));
+                explanation.failure = trace.failure;
+            }
+        }
+        if let (&[sub, sup], None) = (types, &explanation.failure) {
+            explanation.failure = self.failure_of(|types| _ = types.is_subtype(sub, sup));
+        }
+        if let Some(Failure::OutOfFuel { .. }) = explanation.failure {
+            explanation.notes.push("if the reduction does end, allow it more steps with `--type-fuel N`".into());
+        }
+        explanation
+    }
+
+    /// The failure, if any, that the questions which `ask` asks run into.
+    pub fn failure_of(&mut self, ask: impl FnOnce(&mut Self)) -> Option<Failure> {
+        self.nested((), ask);
+        self.queries.failure.take()
+    }
+
+    /// The type as a message shows it: with its computations done, where they can be.
+    pub fn show(&mut self, ty: Ty) -> String {
+        let simple = self.simplify(ty);
+        self.display(simple)
+    }
+
+    fn trace_ends(&mut self, ty: Ty, ends: usize) -> Trace {
+        // Remembered answers would hide steps.
+        let remembered = (mem::take(&mut self.queries.closed), mem::take(&mut self.queries.open));
+        self.queries.events = Some(Vec::new());
+        let mut result = ty;
+        let failure = self.failure_of(|types| result = types.simplify(ty));
+        let mut events = self.queries.events.take().unwrap_or_default();
+        events.retain(|event| !matches!(event.outcome, Outcome::Blocked(Blocker::Abstract)));
+        let ends = if failure.is_some() { ends.min(ENDS_IN_ERRORS) } else { ends };
+        let left_out = events.len().saturating_sub(ends.saturating_mul(2));
+        let mut lines = Vec::new();
+        for (index, &event) in events.iter().enumerate() {
+            if left_out < 2 || index < ends || index >= ends + left_out {
+                lines.push(self.describe(event));
+            } else if index == ends {
+                lines.push(format!("... {left_out} more steps ..."));
+            }
+        }
+        (self.queries.closed, self.queries.open) = remembered;
+        Trace { lines, result, failure }
+    }
+
+    /// The type with those of its arguments reduced that the traced reduction has reduced.
+    fn as_reached(&mut self, ty: Ty) -> String {
+        let reached = self.map_children(ty, |types, child| {
+            let is_open = types.has_params(child);
+            let key = (types.context_for(is_open), child);
+            let head = types.queries.tables(is_open).normals.get(&key).map_or(child, |normal| normal.head);
+            if types.kind(head).is_computed() { child } else { head }
+        });
+        self.display(reached)
+    }
+
+    fn describe(&mut self, event: Event) -> String {
+        let subject = self.as_reached(event.subject);
+        match event.outcome {
+            Outcome::Unfolded(result) => format!("`{subject}` stands for `{}`", self.display(result)),
+            Outcome::Assumed(result) => format!("`{subject}` is assumed to be `{}`", self.display(result)),
+            Outcome::Taken { pattern, result } => {
+                format!("`{subject}` reduces to `{}`, by `case {}`", self.display(result), self.display(pattern))
+            }
+            Outcome::Folded { operator, left, right, result } => {
+                let [left, right, result] = [left, right, result].map(|ty| self.display(ty));
+                format!("`{left} {} {right}` is `{result}`", operator.symbol())
+            }
+            Outcome::Blocked(blocker) => format!("`{subject}` does not reduce: {}", self.describe_blocker(blocker)),
+        }
+    }
+
+    fn describe_blocker(&mut self, blocker: Blocker) -> String {
+        match blocker {
+            Blocker::Abstract => "it is abstract".into(),
+            Blocker::NotLiteral(operand) => format!("`{}` is not a literal that it applies to", self.display(operand)),
+            Blocker::Empty(scrutinee) => {
+                format!("`{}` has no values, so every case would fit it equally", self.display(scrutinee))
+            }
+            Blocker::NoCase(scrutinee) => format!("no case accepts `{}`", self.display(scrutinee)),
+            Blocker::Unbound { scrutinee, pattern, binder } => format!(
+                "`case {}` accepts `{}`, but only through a bound or an empty part, which leaves `{}` undetermined",
+                self.display(pattern),
+                self.display(scrutinee),
+                self.params[binder].name
+            ),
+            Blocker::Overlap { scrutinee, pattern } => {
+                let reason = self.why_not_skipped(scrutinee, pattern);
+                let (scrutinee, pattern) = (self.display(scrutinee), self.display(pattern));
+                format!(
+                    "it is blocked at `case {pattern}`\n  not taken: `{scrutinee}` is not a subtype of `{pattern}`\n  \
+                     not skipped: {reason}"
+                )
+            }
+        }
+    }
+
+    fn why_not_skipped(&mut self, scrutinee: Ty, pattern: Ty) -> String {
+        let shown = (self.display(scrutinee), self.display(pattern));
+        let params = [scrutinee, pattern].map(|ty| self.free_params(ty)).concat();
+        let param = params.iter().find(|param| !self.unknowns.contains(param)).map(|&p| self.params[p].name.clone());
+        if self.is_disjoint(scrutinee, pattern) && !self.separates(Relation::Apart, scrutinee, pattern) {
+            let culprit = param.filter(|_| !self.has_computation(scrutinee)).map_or(shown.0, String::from);
+            return format!("`{culprit}` may become `Nothing`, as no variable of that type is in scope");
+        }
+        let overlap = format!("`{}` and `{}` may share a value", shown.0, shown.1);
+        let cause = match (self.class_of(scrutinee), self.class_of(pattern), param) {
+            _ if self.kind(scrutinee).is_computed() => format!("`{}` does not reduce", shown.0),
+            (.., Some(param)) => format!("`{param}` is a type parameter"),
+            (Some(a), Some(b), _) if self.classes[a].kind == ClassKind::Function && a == b => {
+                "function types are never disjoint".into()
+            }
+            (Some(a), Some(b), _) if a == b && self.variances(a).iter().any(|&v| v != Variance::Invariant) => {
+                "a variant argument keeps types apart only if it is the type of a field".into()
+            }
+            (Some(a), Some(b), _) if !self.is_subclass(a, b) && !self.is_subclass(b, a) => {
+                "another module may declare a class that extends both".into()
+            }
+            _ if matches!(self.kind(scrutinee), TyKind::Union(_)) => "a union is matched as a whole".into(),
+            _ => return overlap,
+        };
+        format!("{overlap} ({cause})")
+    }
+}

@@ -1,0 +1,201 @@
+//! Questions about inheritance that ignore type arguments.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{ClassId, ClassKind, Extension, FieldId, Ty, TyKind, Types, with_stack};
+
+/// An index of the class graph, built as it is asked for, behind a lock so that asking needs no `&mut`.
+#[derive(Debug, Default)]
+pub(crate) struct Hierarchy(Mutex<Index>);
+
+#[derive(Debug, Default)]
+struct Index {
+    /// A class has a place only if all its ancestors have.
+    places: SecondaryMap<ClassId, Option<Place>>,
+    has_trait: FxHashMap<(ClassId, ClassId), bool>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    depth: u32,
+    parent: ClassId,
+    /// A skew-binary jump pointer, which reaches the ancestor at any depth in logarithmic time.
+    jump: ClassId,
+    has_traits: bool,
+    has_generic_ancestor: bool,
+}
+
+impl Hierarchy {
+    fn lock(&self) -> MutexGuard<'_, Index> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn forget(&self, class: ClassId) {
+        let mut index = self.lock();
+        if index.places[class].is_some() {
+            *index = Index::default();
+        }
+    }
+}
+
+impl Index {
+    fn place(&mut self, types: &Types, class: ClassId) -> Place {
+        if let Some(place) = self.places[class] {
+            return place;
+        }
+        let declared = &types.classes[class];
+        let mut place = Place {
+            depth: 0,
+            parent: class,
+            jump: class,
+            has_traits: !declared.traits.is_empty(),
+            has_generic_ancestor: !declared.params.is_empty(),
+        };
+        for supertype in types.supertypes(class) {
+            let above = with_stack(|| self.place(types, supertype));
+            place.has_traits |= above.has_traits;
+            place.has_generic_ancestor |= above.has_generic_ancestor;
+        }
+        if let Some(parent) = types.parent_class(class) {
+            let above = self.place(types, parent);
+            let far = self.place(types, above.jump);
+            let spans_agree = above.depth - far.depth == far.depth - self.place(types, far.jump).depth;
+            place =
+                Place { depth: above.depth + 1, parent, jump: if spans_agree { far.jump } else { parent }, ..place };
+        }
+        self.places[class] = Some(place);
+        place
+    }
+
+    fn has_class(&mut self, types: &Types, mut class: ClassId, ancestor: ClassId) -> bool {
+        let depth = self.place(types, ancestor).depth;
+        loop {
+            let place = self.place(types, class);
+            if place.depth <= depth {
+                return class == ancestor;
+            }
+            class = if self.place(types, place.jump).depth >= depth { place.jump } else { place.parent };
+        }
+    }
+
+    fn has_trait(&mut self, types: &Types, class: ClassId, wanted: ClassId) -> bool {
+        if class == wanted || !self.place(types, class).has_traits {
+            return class == wanted;
+        }
+        if types.supertypes(class).any(|above| above == wanted) {
+            return true;
+        }
+        if let Some(&answer) = self.has_trait.get(&(class, wanted)) {
+            return answer;
+        }
+        let answer = with_stack(|| types.supertypes(class).any(|above| self.has_trait(types, above, wanted)));
+        self.has_trait.insert((class, wanted), answer);
+        answer
+    }
+}
+
+impl Types {
+    pub fn parent_class(&self, class: ClassId) -> Option<ClassId> {
+        match self.kind(self.classes[class].parent?) {
+            TyKind::Class(parent, _) => Some(*parent),
+            _ => Some(ClassId::OBJ),
+        }
+    }
+
+    /// The class, its parent, and so on up to `Obj`. Traits are left out.
+    pub fn lineage(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        std::iter::successors(Some(class), |&class| self.parent_class(class))
+    }
+
+    /// Every field of the class's objects, by `Field::index`.
+    pub fn all_fields(&self, class: ClassId) -> Vec<FieldId> {
+        let lineage: Vec<_> = self.lineage(class).map(|class| &self.classes[class]).collect();
+        lineage.iter().rev().flat_map(|class| class.case_fields.iter().chain(&class.computed_fields)).copied().collect()
+    }
+
+    /// The fields that the constructor takes, in order.
+    pub fn constructor_fields(&self, class: ClassId) -> Vec<FieldId> {
+        let mut groups = Vec::new();
+        for class in self.lineage(class).map(|class| &self.classes[class]) {
+            groups.push(&class.case_fields);
+            if class.passes_parent_arguments {
+                break;
+            }
+        }
+        groups.into_iter().rev().flatten().copied().collect()
+    }
+
+    /// The class of a class type, an exact type or a literal type.
+    pub fn class_of(&self, ty: Ty) -> Option<ClassId> {
+        match self.kind(ty) {
+            TyKind::Class(class, _) | TyKind::Exact(class, _) => Some(*class),
+            TyKind::Literal(literal) => Some(literal.class()),
+            _ => None,
+        }
+    }
+
+    /// The parent and the traits that the class names, over its parameters.
+    pub(crate) fn declared_supertypes(&self, class: ClassId) -> impl Iterator<Item = Ty> {
+        let class = &self.classes[class];
+        class.parent.iter().chain(&class.traits).copied()
+    }
+
+    /// The parent, then the traits that the class names.
+    pub fn supertypes(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        self.declared_supertypes(class).filter_map(|supertype| self.class_of(supertype))
+    }
+
+    /// The class, and then each class and trait that it inherits, nearest first.
+    pub fn ancestors(&self, class: ClassId) -> Vec<ClassId> {
+        let (mut found, mut seen) = (vec![class], FxHashSet::default());
+        let mut next = 0;
+        while let Some(&class) = found.get(next) {
+            found.extend(self.supertypes(class).filter(|&above| above != ClassId::OBJ && seen.insert(above)));
+            next += 1;
+        }
+        found.extend((class != ClassId::OBJ).then_some(ClassId::OBJ));
+        found
+    }
+
+    /// Whether `class` is `ancestor`, a class or a trait, or inherits it.
+    pub fn is_subclass(&self, class: ClassId, ancestor: ClassId) -> bool {
+        if class == ancestor || ancestor == ClassId::OBJ {
+            return true;
+        }
+        match &self.classes[ancestor] {
+            declared if declared.extension == Extension::Final && declared.children.is_empty() => false,
+            declared if declared.kind == ClassKind::Trait => self.hierarchy.lock().has_trait(self, class, ancestor),
+            _ => self.hierarchy.lock().has_class(self, class, ancestor),
+        }
+    }
+
+    /// Whether the class, or anything that it inherits, has type parameters.
+    pub(crate) fn has_generic_ancestor(&self, class: ClassId) -> bool {
+        self.hierarchy.lock().place(self, class).has_generic_ancestor
+    }
+
+    /// Whether no class, declared or yet to be, can inherit both.
+    pub fn classes_are_disjoint(&self, first: ClassId, second: ClassId) -> bool {
+        let (mut pair, mut pending, mut seen) = ((first, second), Vec::new(), FxHashSet::default());
+        loop {
+            let (a, b) = (&self.classes[pair.0], &self.classes[pair.1]);
+            if self.is_subclass(pair.0, pair.1) || self.is_subclass(pair.1, pair.0) {
+                return false;
+            }
+            let has_trait = a.kind == ClassKind::Trait || b.kind == ClassKind::Trait;
+            if has_trait && a.extension != Extension::Final && b.extension != Extension::Final {
+                let (children, other) = match (a.extension, b.extension) {
+                    (Extension::Sealed, _) => (&a.children, pair.1),
+                    (_, Extension::Sealed) => (&b.children, pair.0),
+                    _ => return false,
+                };
+                pending.extend(children.iter().map(|&child| (child, other)).filter(|&pair| seen.insert(pair)));
+            }
+            let Some(next) = pending.pop() else { return true };
+            pair = next;
+        }
+    }
+}

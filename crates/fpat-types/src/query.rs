@@ -1,0 +1,202 @@
+//! What every question shares: its budgets, and the tables of answers.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use crate::explain::Event;
+use crate::reduce::Normal;
+use crate::{ClassId, Context, FieldId, MatchId, Ty, Types, with_stack};
+
+pub const DEFAULT_FUEL: u64 = 50_000;
+
+/// Fuel counts only the cases taken. These bound the rest, which a step on a growing type makes ever dearer.
+const BASE_WORK: u64 = 1_000_000;
+const WORK_PER_FUEL: u64 = 40;
+const MAX_NESTING: u32 = 250_000;
+
+/// Why a question was given up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Failure {
+    OutOfFuel { fuel: u64 },
+    Overflow { operation: String },
+    DivisionByZero { operation: String },
+    TooLarge,
+}
+
+impl Failure {
+    /// The code of the diagnostic that reports it.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::OutOfFuel { .. } => "type-fuel",
+            _ => "limit",
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OutOfFuel { fuel } => write!(out, "this type is still reducing after {fuel} steps"),
+            Self::Overflow { operation } => write!(out, "the type `{operation}` overflows `Int`"),
+            Self::DivisionByZero { operation } => write!(out, "the type `{operation}` divides by zero"),
+            Self::TooLarge => write!(out, "this type grows too large to check"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Relation {
+    Subtype,
+    Disjoint,
+    /// Disjoint, and for a reason that no parameter's becoming `Nothing` can spoil.
+    Apart,
+    Empty,
+    Inhabited,
+    ExcludesNull,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Answer {
+    Yes,
+    No,
+    Pending,
+}
+
+type Question = (Relation, Context, Ty, Ty);
+
+#[derive(Debug, Default)]
+pub(crate) struct Tables {
+    answers: FxHashMap<Question, Answer>,
+    pub normals: FxHashMap<(Context, Ty), Normal>,
+    pub instances: FxHashMap<(Context, ClassId, Ty), Ty>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Queries {
+    /// For types without parameters, on which no context has any bearing.
+    pub closed: Tables,
+    pub open: Tables,
+    /// A class's arguments for an ancestor, over the class's parameters.
+    pub inherited: FxHashMap<(ClassId, ClassId), Ty>,
+    /// The questions answered no since the outermost began, any of which may rest on a pending one.
+    refusals: Vec<(bool, Question)>,
+    cycles: u64,
+    nesting: u32,
+    pub work: u64,
+    steps: u64,
+    pub failure: Option<Failure>,
+    /// The fields whose types are being expanded, with the depth of each expansion.
+    pub expanding: FxHashMap<FieldId, u32>,
+    /// The pairs of match types that are being compared case by case.
+    pub comparing: Vec<(MatchId, MatchId)>,
+    /// The abstract types whose bounds are being looked through.
+    pub climbing: Vec<Ty>,
+    /// Present while a reduction is being traced.
+    pub events: Option<Vec<Event>>,
+}
+
+impl Queries {
+    pub fn forget(&mut self) {
+        self.closed = Tables::default();
+        self.inherited = FxHashMap::default();
+        self.forget_open_types();
+    }
+
+    pub fn forget_open_types(&mut self) {
+        self.open = Tables::default();
+    }
+
+    pub fn tables(&mut self, is_open: bool) -> &mut Tables {
+        if is_open { &mut self.open } else { &mut self.closed }
+    }
+}
+
+impl Types {
+    /// The number of match-type cases that the latest question took.
+    pub fn steps_taken(&self) -> u64 {
+        self.queries.steps
+    }
+
+    pub(crate) fn has_failed(&self) -> bool {
+        self.queries.nesting > 0 && self.queries.failure.is_some()
+    }
+
+    pub(crate) fn fail(&mut self, failure: Failure) {
+        self.queries.failure.get_or_insert(failure);
+    }
+
+    pub(crate) fn burn_fuel(&mut self) {
+        self.queries.steps += 1;
+        if self.queries.steps > self.fuel {
+            self.fail(Failure::OutOfFuel { fuel: self.fuel });
+        }
+    }
+
+    /// Runs one level of a question, or gives `fallback` if the question has failed. The outermost gets new budgets.
+    pub(crate) fn nested<R>(&mut self, fallback: R, work: impl FnOnce(&mut Self) -> R) -> R {
+        let queries = &mut self.queries;
+        if queries.nesting == 0 {
+            (queries.work, queries.steps, queries.failure) = (0, 0, None);
+            queries.refusals.clear();
+        }
+        queries.work += 1;
+        if queries.nesting >= MAX_NESTING
+            || queries.work > self.fuel.saturating_mul(WORK_PER_FUEL).saturating_add(BASE_WORK)
+        {
+            self.fail(Failure::TooLarge);
+        }
+        if self.has_failed() {
+            return fallback;
+        }
+        self.queries.nesting += 1;
+        let result = with_stack(|| work(self));
+        self.queries.nesting -= 1;
+        result
+    }
+
+    /// The context that bears on a question.
+    pub(crate) fn context_for(&self, is_open: bool) -> Context {
+        if is_open { self.context() } else { Context::EMPTY }
+    }
+
+    pub(crate) fn in_context<R>(&mut self, context: Context, work: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = self.context();
+        self.set_context(context);
+        let result = work(self);
+        self.set_context(outer);
+        result
+    }
+
+    /// Finds the least relation closed under `rule`, by tabling: a question that meets itself is answered no, and if
+    /// it then turns out true, the refusals made in the meantime are withdrawn.
+    pub(crate) fn decide(&mut self, relation: Relation, a: Ty, b: Ty, rule: impl FnOnce(&mut Self) -> bool) -> bool {
+        let is_open = self.has_params(a) || self.has_params(b);
+        let context = self.context_for(is_open);
+        let question = (relation, context, a, b);
+        if let Some(&answer) = self.queries.tables(is_open).answers.get(&question) {
+            self.queries.cycles += u64::from(answer == Answer::Pending);
+            return answer == Answer::Yes;
+        }
+        self.nested(false, |types| {
+            let (mark, cycles) = (types.queries.refusals.len(), types.queries.cycles);
+            types.queries.tables(is_open).answers.insert(question, Answer::Pending);
+            let holds = types.in_context(context, rule);
+            let queries = &mut types.queries;
+            if holds && queries.cycles != cycles {
+                for (is_open, refused) in queries.refusals.split_off(mark) {
+                    queries.tables(is_open).answers.remove(&refused);
+                }
+            }
+            if holds {
+                queries.tables(is_open).answers.insert(question, Answer::Yes);
+            } else if queries.failure.is_some() {
+                queries.tables(is_open).answers.remove(&question);
+            } else {
+                queries.tables(is_open).answers.insert(question, Answer::No);
+                queries.refusals.push((is_open, question));
+            }
+            holds
+        })
+    }
+}
