@@ -1,5 +1,7 @@
 //! Source files and places in them.
 
+use std::ops::Range;
+
 /// Names a file of [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(u32);
@@ -33,6 +35,14 @@ pub struct Source {
     pub name: String,
     pub text: String,
     line_starts: Vec<u32>,
+}
+
+impl Source {
+    /// The bytes of a line, without its `\n`.
+    pub(crate) fn line_range(&self, line: u32) -> Range<usize> {
+        let end = self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize - 1);
+        self.line_starts[line as usize - 1] as usize..end
+    }
 }
 
 /// Every file of one compilation.

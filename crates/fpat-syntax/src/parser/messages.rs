@@ -71,7 +71,7 @@ pub fn foreign_declaration(word: &str) -> Option<&'static str> {
 }
 
 fn foreign_statement(word: &str) -> Option<&'static str> {
-    foreign_declaration(word).or(Some(match word {
+    Some(match word {
         "impl" => "methods stand in the body of their class; add a function to existing classes with `open def`",
         "use" | "open" | "from" | "include" => "load a module with `import geo.shapes`",
         "package" | "mod" | "module" => "each file is a module, named by its path; remove this line",
@@ -81,8 +81,8 @@ fn foreign_statement(word: &str) -> Option<&'static str> {
         "switch" | "when" => MATCH_FORM,
         "elif" | "elsif" => "write `else if`",
         "finally" => NO_FINALLY,
-        _ => return None,
-    }))
+        _ => return foreign_declaration(word),
+    })
 }
 
 const MATCH_FORM: &str = "the value comes first: `value match { case pattern => result }`";
@@ -145,17 +145,19 @@ fn hint(state: &State<'_>, at: usize, expected: &str) -> Option<&'static str> {
             {
                 "indentation means nothing: put several statements in braces"
             }
-            (_, kind) if kind.is_reserved() && expected == "a name" => "this word is reserved; choose another name",
+            (_, kind) if kind.is_reserved() && matches!(expected, "a name" | "a pattern") => {
+                "this word is reserved; choose another name"
+            }
             (Name, Lt) | (Gt, _) if first.declares() && expected != EXPRESSION || previous == Gt && found != Gt => {
                 "type parameters and arguments stand in square brackets: `List[Int]`"
             }
             (_, Colon) if matches!(first, Class | Trait | Enum) && expected == END_OF_STATEMENT => {
                 "a parent follows `extends`, and a body stands in braces"
             }
-            (_, LBrace) if first == Def && expected == END_OF_STATEMENT && previous != Name => {
+            (_, LBrace) if first == Def && expected == END_OF_STATEMENT && !has_equals(state, at) => {
                 "a body follows `=`: `def f(): Int = { ... }`"
             }
-            (Name | RParen, LBrace) => "a body follows `=`, and arguments stand in parentheses: `xs.map(x => x + 1)`",
+            (Name | RParen, LBrace) => "arguments stand in parentheses: `xs.map(x => x + 1)`, `Point(1, 2)`",
             (_, Underscore) if expected == EXPRESSION => "`_` is no short lambda: write `x => x + 1`",
             (_, Bar | Or) if expected == EXPRESSION && !starts_statement => "a lambda is `x => body`",
             (Plus, Plus) => "add one with `x += 1`; join strings with `+`, and lists with `xs.append(ys)`",
@@ -187,4 +189,9 @@ fn hint(state: &State<'_>, at: usize, expected: &str) -> Option<&'static str> {
             _ => return None,
         },
     })
+}
+
+/// Whether the current statement has an `=` before the token at `end`.
+fn has_equals(state: &State<'_>, end: usize) -> bool {
+    (state.statement..end).any(|at| state.kind(at) == Kind::Equals)
 }
