@@ -1,0 +1,139 @@
+//! Values. Nothing here recurses, since a list may hold millions of items.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use fpat_check::tree::FunctionId;
+use fpat_types::{ClassId, Literal};
+use smallvec::SmallVec;
+
+#[derive(Clone)]
+pub enum Value {
+    Null,
+    Unit,
+    Bool(bool),
+    Char(char),
+    Int(i64),
+    Float(f64),
+    String(Rc<Vec<char>>),
+    /// An instance of a class, a tuple, an `Array` or a `Ref`.
+    Object(ClassId, Rc<Slots>),
+    /// A function with the variables that it captures.
+    Closure(FunctionId, Rc<Slots>),
+}
+
+pub type Values = SmallVec<[Value; 2]>;
+
+pub struct Slots(pub RefCell<Values>);
+
+impl Slots {
+    pub fn new(values: impl IntoIterator<Item = Value>) -> Rc<Self> {
+        Rc::new(Self(RefCell::new(values.into_iter().collect())))
+    }
+
+    pub fn get(&self, index: usize) -> Value {
+        self.0.borrow()[index].clone()
+    }
+}
+
+impl Drop for Slots {
+    fn drop(&mut self) {
+        let pending = self.0.get_mut();
+        while let Some(value) = pending.pop() {
+            if let Value::Object(_, slots) | Value::Closure(_, slots) = value
+                && let Some(mut orphan) = Rc::into_inner(slots)
+            {
+                pending.append(orphan.0.get_mut());
+            }
+        }
+    }
+}
+
+/// `==` met two functions.
+pub struct FunctionComparison;
+
+impl Value {
+    /// `==`: fields are compared depth first and from left to right, up to the first difference.
+    pub fn equals(self, other: Value) -> Result<bool, FunctionComparison> {
+        let mut pending = Vec::new();
+        let mut next = Some((self, other));
+        while let Some(pair) = next {
+            let is_equal = match &pair {
+                (Value::Closure(..), Value::Closure(..)) => return Err(FunctionComparison),
+                (Value::Object(ClassId::ARRAY | ClassId::REF, a), Value::Object(_, b)) => Rc::ptr_eq(a, b),
+                (Value::Object(class, a), Value::Object(other, b)) if class == other => {
+                    pending.extend(a.0.borrow().iter().cloned().zip(b.0.borrow().iter().cloned()).rev());
+                    true
+                }
+                (a, b) => a.equals_primitive(b),
+            };
+            if !is_equal {
+                return Ok(false);
+            }
+            next = pending.pop();
+        }
+        Ok(true)
+    }
+
+    /// Whether both are the same `null`, `()`, number, truth value, character or string.
+    pub fn equals_primitive(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Null, Value::Null) | (Value::Unit, Value::Unit) => true,
+            (Value::Bool(a), Value::Bool(b)) => a == b,
+            (Value::Char(a), Value::Char(b)) => a == b,
+            (Value::Int(a), Value::Int(b)) => a == b,
+            (Value::Float(a), Value::Float(b)) => a == b,
+            (Value::String(a), Value::String(b)) => a == b,
+            _ => false,
+        }
+    }
+
+    /// The number of an `Int`, or the code of a `Char`.
+    pub fn ordinal(&self) -> i64 {
+        match *self {
+            Value::Int(n) => n,
+            Value::Char(c) => c as i64,
+            _ => unreachable!("the checker allows only an `Int` or a `Char` here"),
+        }
+    }
+
+    pub fn chars(&self) -> &[char] {
+        let Value::String(chars) = self else { unreachable!("the checker allows only a `String` here") };
+        chars
+    }
+
+    pub fn text(&self) -> String {
+        self.chars().iter().collect()
+    }
+
+    pub fn slots(&self) -> &Slots {
+        let Value::Object(_, slots) = self else { unreachable!("the checker allows only an object here") };
+        slots
+    }
+}
+
+impl FromIterator<char> for Value {
+    fn from_iter<I: IntoIterator<Item = char>>(chars: I) -> Self {
+        Value::String(Rc::new(chars.into_iter().collect()))
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        text.chars().collect()
+    }
+}
+
+impl From<&Literal> for Value {
+    fn from(literal: &Literal) -> Self {
+        match *literal {
+            Literal::Int(n) => Value::Int(n),
+            Literal::Float(bits) => Value::Float(f64::from_bits(bits)),
+            Literal::Bool(truth) => Value::Bool(truth),
+            Literal::Char(c) => Value::Char(c),
+            Literal::String(ref text) => text.as_str().into(),
+            Literal::Unit => Value::Unit,
+            Literal::Null => Value::Null,
+        }
+    }
+}
