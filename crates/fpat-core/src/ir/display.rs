@@ -16,19 +16,27 @@ impl Display for Program {
             }
         }
         for (id, function) in &self.functions {
-            writeln!(f, "\ndef {}: {}", self.callee(id), list(function.results.iter().map(|rep| format!("{rep:?}"))))?;
-            for (id, block) in &function.blocks {
-                let params = list(block.params.iter().map(|&param| format!("{param}: {:?}", function.reps[param])));
-                let handler = block.handler.map_or(String::new(), |handler| format!(" under {handler}"));
-                writeln!(f, "  {id}({params}){handler}{}:", if block.is_cold { " cold" } else { "" })?;
-                self.write_block(f, function, block)?;
-            }
+            write!(f, "\ndef {}{}", self.callee(id), self.show(function))?;
         }
         Ok(())
     }
 }
 
 impl Program {
+    /// A function's results and code.
+    pub(crate) fn show(&self, function: &Function) -> impl Display {
+        fmt::from_fn(|f| {
+            writeln!(f, ": {}", list(function.results.iter().map(|rep| format!("{rep:?}"))))?;
+            for (id, block) in &function.blocks {
+                let params = list(block.params.iter().map(|&param| format!("{param}: {:?}", function.reps[param])));
+                let handler = block.handler.map_or(String::new(), |handler| format!(" under {handler}"));
+                writeln!(f, "  {id}({params}){handler}{}:", if block.is_cold { " cold" } else { "" })?;
+                self.write_block(f, function, block)?;
+            }
+            Ok(())
+        })
+    }
+
     fn write_block(&self, f: &mut Formatter, function: &Function, block: &Block) -> fmt::Result {
         for inst in &block.insts {
             let op = match inst.op {

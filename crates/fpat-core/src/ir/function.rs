@@ -96,6 +96,10 @@ impl Function {
     pub fn params(&self) -> &[Value] {
         &self.blocks[BlockId::ENTRY].params
     }
+
+    pub fn param_reps(&self) -> Vec<Rep> {
+        self.params().iter().map(|&param| self.reps[param]).collect()
+    }
 }
 
 impl Inst {

@@ -4,6 +4,7 @@
 //! that switches on a tag; a closure is an object whose tag names its code.
 
 mod display;
+mod edit;
 mod function;
 mod op;
 mod ranges;

@@ -89,12 +89,12 @@ pub enum Effect {
 }
 
 impl Op {
-    /// `New` of a cell is the exception that the caller must know: it is never shared.
     pub fn effect(self) -> Effect {
         use Intrinsic::*;
         match self {
             Op::Store(_) | Op::SetGlobal(_) | Op::Call(_) | Op::CallExtern(_) | Op::Count(_) => Effect::Writes,
             Op::Load | Op::GetGlobal(_) => Effect::Reads,
+            Op::New(tag) if tag.is_cell() => Effect::Reads,
             Op::Intrinsic(intrinsic) => match intrinsic {
                 ArraySet | ArrayCopy | WriteOut | WriteError | ReadLine | ReadAll | ReadFile | WriteFile | Exit => {
                     Effect::Writes

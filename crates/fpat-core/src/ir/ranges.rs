@@ -24,6 +24,10 @@ impl Ranges {
         &self.0
     }
 
+    pub fn members(&self) -> impl Iterator<Item = i64> + '_ {
+        self.0.iter().flat_map(|&(first, last)| first..=last)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

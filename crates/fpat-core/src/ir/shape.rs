@@ -16,6 +16,16 @@ impl Tag {
     pub const STRING: Self = Self(6);
     pub const ARRAY: Self = Self(7);
     pub const REF: Self = Self(8);
+    pub(crate) const LAST_CELL: Self = Self(Self::REF.0 + Rep::Char as u32);
+
+    /// The tag of a cell that holds this representation. These are the only mutable shapes with fields.
+    pub(crate) fn of_cell(rep: Rep) -> Self {
+        Self(Self::REF.0 + rep as u32)
+    }
+
+    pub(crate) fn is_cell(self) -> bool {
+        (Self::REF..=Self::LAST_CELL).contains(&self)
+    }
 
     /// The tag of a boxed value of this representation.
     pub fn of_boxed(rep: Rep) -> Option<Self> {

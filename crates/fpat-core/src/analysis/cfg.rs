@@ -1,0 +1,71 @@
+//! Predecessors and dominators. Blocks stand in reverse post-order and every loop has one entry, so an edge to an
+//! earlier block is a back edge, and one pass finds the dominators.
+
+use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+
+use crate::ir::{BlockId, Function};
+
+pub(crate) struct Cfg {
+    /// In order, and each once.
+    pub predecessors: SecondaryMap<BlockId, SmallVec<[BlockId; 2]>>,
+    /// The closest strict dominator; the entry has itself.
+    pub dominator: SecondaryMap<BlockId, BlockId>,
+    block_count: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Visit {
+    Enter(BlockId),
+    Leave(BlockId),
+}
+
+impl Cfg {
+    pub fn new(function: &Function) -> Self {
+        let block_count = function.blocks.len();
+        let mut cfg = Self {
+            predecessors: SecondaryMap::with_capacity(block_count),
+            dominator: SecondaryMap::with_default(BlockId::ENTRY),
+            block_count,
+        };
+        for (id, block) in &function.blocks {
+            // From the last predecessor back, which keeps each climb short when a long chain of tests meets here.
+            let earlier = cfg.predecessors[id].iter().rev().copied();
+            cfg.dominator[id] = earlier.reduce(|a, b| cfg.common_dominator(a, b)).unwrap_or(id);
+            for successor in block.exit.kind.successors() {
+                if cfg.predecessors[successor].last() != Some(&id) {
+                    cfg.predecessors[successor].push(id);
+                }
+            }
+        }
+        cfg
+    }
+
+    pub fn common_dominator(&self, mut a: BlockId, mut b: BlockId) -> BlockId {
+        while a != b {
+            if a > b { a = self.dominator[a] } else { b = self.dominator[b] }
+        }
+        a
+    }
+
+    pub fn is_loop_header(&self, block: BlockId) -> bool {
+        self.predecessors[block].last().is_some_and(|&last| last >= block)
+    }
+
+    /// The dominator tree, depth first. A block comes after all its predecessors but those that loop back.
+    pub fn walk(&self) -> Vec<Visit> {
+        let mut children = SecondaryMap::<BlockId, SmallVec<[BlockId; 2]>>::with_capacity(self.block_count);
+        for block in (1..self.block_count as u32).rev().map(BlockId::from_u32) {
+            children[self.dominator[block]].push(block);
+        }
+        let (mut order, mut stack) = (Vec::with_capacity(2 * self.block_count), vec![Visit::Enter(BlockId::ENTRY)]);
+        while let Some(visit) = stack.pop() {
+            order.push(visit);
+            if let Visit::Enter(block) = visit {
+                stack.push(Visit::Leave(block));
+                stack.extend(children[block].iter().copied().map(Visit::Enter));
+            }
+        }
+        order
+    }
+}

@@ -1,0 +1,13 @@
+//! Facts about one function that several passes need. Each holds until the function changes.
+
+mod call_graph;
+mod cfg;
+mod definitions;
+mod form;
+mod loops;
+
+pub(crate) use call_graph::components;
+pub(crate) use cfg::{Cfg, Visit};
+pub(crate) use definitions::{Definitions, use_counts};
+pub(crate) use form::{Form, forms};
+pub(crate) use loops::Loops;

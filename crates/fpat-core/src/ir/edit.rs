@@ -1,0 +1,190 @@
+//! Building and changing functions.
+
+use fpat_diagnostics::Span;
+use smallvec::smallvec;
+
+use super::{Block, BlockId, Case, Const, Exit, ExitKind, FuncId, Function, Inst, Op, Ranges, Rep, Value, Values};
+
+impl Function {
+    /// A function with parameters and no code yet.
+    pub(crate) fn declare(name: String, span: Span, is_builtin: bool, params: &[Rep], results: &[Rep]) -> Self {
+        let mut function = Self { name, span, is_builtin, results: results.into(), ..Self::default() };
+        function.add_block(None);
+        for &rep in params {
+            function.add_param(BlockId::ENTRY, rep);
+        }
+        function
+    }
+
+    pub(crate) fn add_block(&mut self, handler: Option<BlockId>) -> BlockId {
+        self.blocks.push(Block { handler, ..Block::default() })
+    }
+
+    pub(crate) fn add_param(&mut self, block: BlockId, rep: Rep) -> Value {
+        let param = self.reps.push(rep);
+        self.blocks[block].params.push(param);
+        param
+    }
+
+    /// Adds an operation to the end of a block.
+    pub(crate) fn push(&mut self, block: BlockId, op: Op, args: &[Value], rep: Rep, span: Span) -> Value {
+        let result = self.reps.push(rep);
+        self.blocks[block].insts.push(Inst::new(op, args, result, span));
+        result
+    }
+
+    pub(crate) fn push_call(&mut self, block: BlockId, op: Op, args: &[Value], reps: &[Rep], span: Span) -> Values {
+        let results: Values = reps.iter().map(|&rep| self.reps.push(rep)).collect();
+        self.blocks[block].insts.push(Inst { op, args: args.into(), results: results.clone(), span });
+        results
+    }
+
+    pub(crate) fn push_const(&mut self, block: BlockId, constant: Const, span: Span) -> Value {
+        self.push(block, Op::Const(constant), &[], constant.rep(), span)
+    }
+
+    /// Boxes or unboxes at the end of a block. Between two raw representations it is code that never runs.
+    pub(crate) fn convert(&mut self, block: BlockId, value: Value, rep: Rep, span: Span) -> Value {
+        if self.reps[value] == rep {
+            return value;
+        }
+        let word = match self.reps[value] {
+            Rep::Word => value,
+            _ => self.push(block, Op::Box, &[value], Rep::Word, span),
+        };
+        if rep == Rep::Word { word } else { self.push(block, Op::Unbox, &[word], rep, span) }
+    }
+
+    /// Turns a block's tail call, whose callee gives `results`, into a call and a return.
+    pub(crate) fn demote_tail_call(&mut self, block: BlockId, results: &[Rep]) {
+        let Exit { kind: ExitKind::TailCall(callee), args, span } = self.blocks[block].exit.clone() else { return };
+        let results = self.push_call(block, Op::Call(callee), &args, results, span);
+        let wanted = self.results.clone();
+        let args = results.into_iter().zip(wanted).map(|(value, rep)| self.convert(block, value, rep, span)).collect();
+        self.blocks[block].exit = Exit { kind: ExitKind::Return, args, span };
+    }
+
+    /// Moves the entry block's code to a new block, which can be jumped to. The entry gets fresh parameters, which it
+    /// passes on.
+    pub(crate) fn detach_entry(&mut self) -> BlockId {
+        let old = std::mem::take(&mut self.blocks[BlockId::ENTRY]);
+        let args: Values = old.params.iter().map(|&param| self.add_param(BlockId::ENTRY, self.reps[param])).collect();
+        let start = self.blocks.push(old);
+        self.blocks[BlockId::ENTRY].exit = Exit::jump(start, &args, self.span);
+        start
+    }
+
+    /// A function of the same signature that passes its arguments on to `target`.
+    pub(crate) fn forwarder(&self, target: FuncId) -> Self {
+        let mut function =
+            Self::declare(self.name.clone(), self.span, self.is_builtin, &self.param_reps(), &self.results);
+        function.blocks[BlockId::ENTRY].exit = Exit::new(ExitKind::TailCall(target), function.params(), self.span);
+        function
+    }
+
+    /// Puts an empty block on the edges from `from` to `to`, so that they can carry arguments.
+    pub(crate) fn split_edge(&mut self, from: BlockId, to: BlockId) -> BlockId {
+        let middle = self.add_block(self.blocks[to].handler);
+        self.blocks[middle].exit = Exit::jump(to, &[], self.blocks[from].exit.span);
+        self.blocks[from].exit.kind.retarget(|target| if target == to { middle } else { target });
+        middle
+    }
+
+    pub(crate) fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.blocks.values().flat_map(|block| &block.insts)
+    }
+
+    /// Rewrites every operand.
+    pub(crate) fn map_uses(&mut self, mut replacement: impl FnMut(Value) -> Value) {
+        self.blocks.values_mut().flat_map(Block::uses_mut).for_each(|value| *value = replacement(*value));
+    }
+
+    /// Each function that it calls, once for each call.
+    pub(crate) fn callees(&self) -> impl Iterator<Item = FuncId> {
+        self.blocks.values().flat_map(Block::callees)
+    }
+
+    /// A measure of its machine code.
+    pub(crate) fn size(&self) -> usize {
+        self.blocks.values().map(Block::size).sum()
+    }
+
+    pub(crate) fn may_return(&self) -> bool {
+        self.blocks.values().any(|block| matches!(block.exit.kind, ExitKind::Return | ExitKind::TailCall(_)))
+    }
+}
+
+impl Block {
+    pub(crate) fn uses(&self) -> impl Iterator<Item = Value> {
+        self.insts.iter().flat_map(|inst| &inst.args).chain(&self.exit.args).copied()
+    }
+
+    pub(crate) fn uses_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        self.insts.iter_mut().flat_map(|inst| &mut inst.args).chain(&mut self.exit.args)
+    }
+
+    pub(crate) fn definitions(&self) -> impl Iterator<Item = Value> {
+        self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
+    }
+
+    pub(crate) fn callees(&self) -> impl Iterator<Item = FuncId> {
+        self.insts.iter().filter_map(Inst::callee).chain(self.exit.kind.tail_callee())
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        let insts = self.insts.iter().map(|inst| match inst.op {
+            Op::Const(_) => 0,
+            Op::New(_) | Op::Call(_) | Op::Concat => 1 + inst.args.len(),
+            _ => 1,
+        });
+        let exit = match &self.exit.kind {
+            ExitKind::Switch(cases) => cases.len().saturating_sub(1),
+            ExitKind::TailCall(_) => 1 + self.exit.args.len(),
+            ExitKind::Jump(_) | ExitKind::Return | ExitKind::Unreachable => 0,
+            _ => 1,
+        };
+        insts.sum::<usize>() + exit
+    }
+}
+
+impl Inst {
+    pub(crate) fn new(op: Op, args: &[Value], result: Value, span: Span) -> Self {
+        Self { op, args: args.into(), results: smallvec![result], span }
+    }
+
+    pub(crate) fn callee(&self) -> Option<FuncId> {
+        match self.op {
+            Op::Call(callee) => Some(callee),
+            _ => None,
+        }
+    }
+}
+
+impl Exit {
+    pub(crate) fn new(kind: ExitKind, args: &[Value], span: Span) -> Self {
+        Self { kind, args: args.into(), span }
+    }
+
+    pub(crate) fn jump(target: BlockId, args: &[Value], span: Span) -> Self {
+        Self::new(ExitKind::Jump(target), args, span)
+    }
+}
+
+impl ExitKind {
+    pub(crate) fn tail_callee(&self) -> Option<FuncId> {
+        match *self {
+            Self::TailCall(callee) => Some(callee),
+            _ => None,
+        }
+    }
+
+    /// A switch that sends each set to its block. The sets are disjoint.
+    pub(crate) fn switch<'a>(arms: impl IntoIterator<Item = (&'a Ranges, BlockId)>) -> Self {
+        let cases = arms
+            .into_iter()
+            .flat_map(|(set, target)| set.intervals().iter().map(move |&(first, last)| Case { first, last, target }));
+        let mut cases: Vec<_> = cases.collect();
+        cases.sort_unstable_by_key(|case| case.first);
+        if cases.is_empty() { Self::Unreachable } else { Self::Switch(cases) }
+    }
+}

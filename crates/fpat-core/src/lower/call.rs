@@ -1,0 +1,144 @@
+//! Function bodies, calls, closures and constructors.
+
+use fpat_check::tree::{self, Expr, ExprKind, FunctionId};
+use fpat_types::{ClassId, Ty};
+
+use super::Source;
+use super::body::{Body, Dest};
+use super::dispatch::Selector;
+use crate::ir::{ExitKind, FuncId, Op, Ranges, Rep, Tag, Value};
+
+/// Up to this many receiver classes are searched for a single body, which is then called without a dispatcher.
+const DEVIRTUALISED_CLASSES: usize = 16;
+
+impl<'t> Body<'_, 't> {
+    pub fn function_body(&mut self, id: FunctionId) {
+        let (function, params) = (&self.tree.functions[id], self.params());
+        self.locals.extend(function.params.iter().chain(&function.captures).copied().zip(params.iter().copied()));
+        let value = match &function.body {
+            tree::Body::Expr(body) => return self.expr_into(body, Dest::Return),
+            tree::Body::Open(_) => return self.open_function(id),
+            tree::Body::Abstract => return,
+            tree::Body::Intrinsic(intrinsic) => self.intrinsic(*intrinsic, &params),
+            tree::Body::Extern => self.call_extern(id, &params),
+        };
+        self.deliver(value, Dest::Return);
+    }
+
+    /// Evaluates the operands of a call, and says what to call with which arguments.
+    pub fn callee_and_args(&mut self, call: &'t Expr) -> (FuncId, Vec<Value>) {
+        let (callee, args) = match &call.kind {
+            ExprKind::Call(function, operands) => {
+                let args = self.values(operands);
+                self.direct(*function, args)
+            }
+            ExprKind::Dispatch(method, operands) => {
+                let args = self.values(operands);
+                (self.method(*method, operands[0].ty), args)
+            }
+            ExprKind::Apply(closure, operands) => {
+                let mut args = vec![self.value(closure)];
+                args.extend(self.values(operands));
+                let params = std::iter::once(Rep::Word).chain(operands.iter().map(|operand| self.rep(operand.ty)));
+                let params = params.collect();
+                let receivers = self.lowerer.tags.of_functions(operands.len());
+                let result = self.rep(call.ty);
+                (self.lowerer.dispatcher(Selector { method: None, receivers, params, result }), args)
+            }
+            _ => unreachable!("the expression is a call"),
+        };
+        self.span = call.span;
+        (callee, args)
+    }
+
+    /// A call of just this function: adds its captures to the arguments.
+    pub fn direct(&mut self, function: FunctionId, mut args: Vec<Value>) -> (FuncId, Vec<Value>) {
+        args.extend(self.captures(function));
+        (self.lowerer.function(function), args)
+    }
+
+    /// What to call for a method on a receiver of this static type.
+    pub fn method(&mut self, method: FunctionId, receiver: Ty) -> FuncId {
+        let declared = &self.tree.functions[method];
+        let this = self.tree.locals[declared.params[0]].ty;
+        let receivers: Ranges = self.lowerer.tags.of_type(receiver).intersection(&self.lowerer.tags.of_type(this));
+        if receivers.members().nth(DEVIRTUALISED_CLASSES).is_none() {
+            let mut bodies = receivers.members().map(|tag| self.lowerer.method_of(Tag(tag as u32), &declared.name));
+            if let Some(Some(first)) = bodies.next()
+                && bodies.all(|body| body == Some(first))
+            {
+                drop(bodies);
+                return self.lowerer.function(first);
+            }
+        }
+        let params = declared.params[1..].iter().map(|&param| self.lowerer.local_rep(param));
+        let params = std::iter::once(Rep::Word).chain(params).collect();
+        let result = self.rep(declared.result);
+        self.lowerer.dispatcher(Selector { method: Some(declared.name.clone()), receivers, params, result })
+    }
+
+    fn captures(&self, function: FunctionId) -> Vec<Value> {
+        self.tree.functions[function].captures.iter().map(|local| self.locals[local]).collect()
+    }
+
+    fn arguments_for(&mut self, callee: FuncId, args: &[Value]) -> Vec<Value> {
+        let reps = self.lowerer.world.program.functions[callee].param_reps();
+        self.convert_all(args, &reps)
+    }
+
+    pub fn call(&mut self, callee: FuncId, args: &[Value]) -> Value {
+        let args = self.arguments_for(callee, args);
+        self.emit(Op::Call(callee), &args, self.lowerer.world.program.functions[callee].results[0])
+    }
+
+    pub fn call_into(&mut self, callee: FuncId, args: &[Value], dest: Dest) {
+        if matches!(dest, Dest::Return) && self.handler().is_none() {
+            let args = self.arguments_for(callee, args);
+            self.exit(ExitKind::TailCall(callee), &args);
+        } else {
+            let value = self.call(callee, args);
+            self.deliver(value, dest);
+        }
+    }
+
+    /// Calls one of the prelude's functions that throw, such as `throwMatchError`.
+    pub fn raise(&mut self, thrower: &str, args: &[Value]) {
+        let callee = self.lowerer.function(self.tree.prelude_functions[thrower]);
+        self.call(callee, args);
+        self.exit(ExitKind::Unreachable, &[]);
+    }
+
+    pub fn closure(&mut self, function: FunctionId) -> Value {
+        let captures = self.captures(function);
+        self.allocate(self.lowerer.tags.closure(function), &captures)
+    }
+
+    /// A call of a class's constructor.
+    pub fn construct(&mut self, class: ClassId, args: &[Value]) -> Value {
+        if self.tree.field_initialisers(class).is_empty() {
+            return self.allocate(self.lowerer.tags.exact(class), args);
+        }
+        let constructor = self.lowerer.declare(Source::Constructor(class));
+        self.call(constructor, args)
+    }
+
+    pub fn constructor_body(&mut self, class: ClassId) {
+        let tree = self.tree;
+        let mut fields = Vec::new();
+        let mut set = |body: &mut Self, field, value| {
+            fields.push((tree.types.fields[field].index, value));
+            tree.field_locals.get(&field).into_iter().for_each(|&local| body.bind(local, value));
+        };
+        for (field, param) in tree.types.constructor_fields(class).into_iter().zip(self.params()) {
+            set(self, field, param);
+        }
+        for (field, initialiser) in tree.field_initialisers(class) {
+            let value = self.value(initialiser);
+            set(self, field, value);
+        }
+        fields.sort_unstable();
+        let fields: Vec<_> = fields.into_iter().map(|(_, value)| value).collect();
+        let object = self.allocate(self.lowerer.tags.exact(class), &fields);
+        self.deliver(object, Dest::Return);
+    }
+}

@@ -1,0 +1,128 @@
+//! Method calls and calls of function values, as switches on a tag.
+
+use fpat_check::tree::FunctionId;
+use fpat_types::{ClassId, Name};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Lowerer;
+use super::body::{Body, Dest};
+use super::tags::Owner;
+use crate::ir::{ExitKind, FuncId, Function, Op, Ranges, Rep, Tag, Value};
+use crate::world::Role;
+
+/// What call sites must agree on to share a dispatcher.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Selector {
+    /// `None` calls a closure.
+    pub method: Option<Name>,
+    /// The tags that the first argument may have.
+    pub receivers: Ranges,
+    pub params: Vec<Rep>,
+    pub result: Rep,
+}
+
+struct Dispatcher {
+    id: FuncId,
+    targets: IndexMap<FuncId, Vec<Tag>, FxBuildHasher>,
+}
+
+#[derive(Default)]
+pub(super) struct Dispatchers {
+    all: IndexMap<Selector, Dispatcher, FxBuildHasher>,
+    /// The dispatchers that gain a case if this tag is ever built.
+    waiting: FxHashMap<Tag, Vec<usize>>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn dispatcher(&mut self, selector: Selector) -> FuncId {
+        if let Some(dispatcher) = self.dispatchers.all.get(&selector) {
+            return dispatcher.id;
+        }
+        let (name, role) = match &selector.method {
+            Some(method) => (format!("dispatch.{method}"), Role::MethodDispatcher),
+            None => ("dispatch.closure".into(), Role::ClosureDispatcher),
+        };
+        let function = Function::declare(name, Default::default(), true, &selector.params, &[selector.result]);
+        let id = self.world.program.functions.push(function);
+        self.world.roles[id] = role;
+        let receivers = selector.receivers.clone();
+        let (index, _) = self.dispatchers.all.insert_full(selector, Dispatcher { id, targets: IndexMap::default() });
+        for tag in receivers.members().map(|tag| Tag(tag as u32)) {
+            if self.is_built[tag.0 as usize] {
+                self.add_case(index, tag);
+            } else {
+                self.dispatchers.waiting.entry(tag).or_default().push(index);
+            }
+        }
+        id
+    }
+
+    pub(super) fn extend_dispatchers(&mut self, tag: Tag) {
+        for index in self.dispatchers.waiting.remove(&tag).unwrap_or_default() {
+            self.add_case(index, tag);
+        }
+    }
+
+    fn add_case(&mut self, index: usize, tag: Tag) {
+        let (selector, _) = self.dispatchers.all.get_index(index).expect("dispatchers are never removed");
+        let target = match (&selector.method, self.tags.owners[tag.0 as usize]) {
+            (Some(method), _) => self.method_of(tag, method),
+            (None, Owner::Closure(code)) => {
+                // A closure that wants an `Int` where this call has a `Float` cannot reach it.
+                let function = &self.tree.functions[code];
+                let types = function.params.iter().map(|&param| self.tree.locals[param].ty).chain([function.result]);
+                let offered = selector.params[1..].iter().chain([&selector.result]);
+                let fits = types.zip(offered).all(|(ty, &offered)| {
+                    let wanted = self.tags.rep(ty);
+                    wanted == offered || wanted == Rep::Word || offered == Rep::Word
+                });
+                fits.then_some(code)
+            }
+            (None, _) => None,
+        };
+        if let Some(target) = target {
+            let target = self.function(target);
+            self.dispatchers.all[index].targets.entry(target).or_default().push(tag);
+        }
+    }
+
+    /// The body that values of a tag have for a method.
+    pub(super) fn method_of(&self, tag: Tag, name: &str) -> Option<FunctionId> {
+        let class = match self.tags.owners[tag.0 as usize] {
+            Owner::Class(class) => class,
+            Owner::Closure(_) => ClassId::OBJ,
+            Owner::Cell(_) => return None,
+        };
+        self.tree.method(class, name)
+    }
+
+    pub(super) fn define_dispatchers(&mut self) {
+        for (selector, dispatcher) in std::mem::take(&mut self.dispatchers.all) {
+            self.define(dispatcher.id, |body| body.dispatch(&selector, &dispatcher));
+        }
+    }
+}
+
+impl Body<'_, '_> {
+    fn dispatch(&mut self, selector: &Selector, dispatcher: &Dispatcher) {
+        let params = self.params();
+        let sets =
+            dispatcher.targets.values().map(|tags| tags.iter().map(|tag| (tag.0.into(), tag.0.into())).collect());
+        let arms: Vec<(Ranges, _)> = sets.map(|set| (set, self.new_block())).collect();
+        self.exit(ExitKind::switch(arms.iter().map(|(set, block)| (set, *block))), &params[..1]);
+        for ((&target, tags), (_, block)) in dispatcher.targets.iter().zip(arms) {
+            self.enter(block);
+            let args = match selector.method {
+                Some(_) => params.clone(),
+                None => params[1..].iter().copied().chain(self.captures_of(params[0], tags[0])).collect(),
+            };
+            self.call_into(target, &args, Dest::Return);
+        }
+    }
+
+    fn captures_of(&mut self, closure: Value, tag: Tag) -> Vec<Value> {
+        let fields = self.lowerer.world.program.shape(tag).fields.clone();
+        (0..).zip(fields).map(|(index, rep)| self.emit(Op::Field(index), &[closure], rep)).collect()
+    }
+}

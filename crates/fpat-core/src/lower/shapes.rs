@@ -1,0 +1,64 @@
+//! The layout of each tag's objects. Only tags that the program builds get fields.
+
+use fpat_check::tree::Program;
+use fpat_types::{ClassId, ClassKind};
+
+use super::Lowerer;
+use super::tags::{Owner, Tags};
+use crate::ir::{Rep, Shape, ShapeKind, Tag};
+
+pub(super) fn unbuilt(tree: &Program, tags: &Tags) -> Vec<Shape> {
+    let shape = |owner: &Owner| {
+        let (name, kind) = match *owner {
+            Owner::Cell(rep) => (format!("var {rep:?}"), ShapeKind::Cell),
+            Owner::Closure(function) => (format!("<{}>", tree.functions[function].name), ShapeKind::Closure),
+            Owner::Class(id) => {
+                let class = &tree.types.classes[id];
+                let kind = match class.kind {
+                    _ if id == ClassId::REF => ShapeKind::Cell,
+                    ClassKind::Builtin => ShapeKind::Builtin,
+                    ClassKind::Tuple => ShapeKind::Tuple,
+                    _ if tree.types.parent_class(id).as_ref() == tree.prelude_classes.get("List") => ShapeKind::List,
+                    _ => ShapeKind::Object {
+                        printed: Vec::new(),
+                        has_parentheses: class.has_parentheses,
+                        overrides_to_string: false,
+                    },
+                };
+                (class.name.to_string(), kind)
+            }
+        };
+        Shape { name, kind, fields: Vec::new() }
+    };
+    tags.owners.iter().map(shape).collect()
+}
+
+impl Lowerer<'_> {
+    pub(super) fn build_predefined(&mut self) {
+        (0..=Tag::LAST_CELL.0).for_each(|tag| self.build(Tag(tag)));
+    }
+
+    /// Notes that the program makes values of this tag.
+    pub(super) fn build(&mut self, tag: Tag) {
+        let (tree, index) = (self.tree, tag.0 as usize);
+        if std::mem::replace(&mut self.is_built[index], true) {
+            return;
+        }
+        let owner = self.tags.owners[index];
+        self.world.program.shapes[index].fields = match owner {
+            Owner::Cell(rep) => vec![rep],
+            Owner::Class(ClassId::REF) => vec![Rep::Word],
+            Owner::Closure(id) => tree.functions[id].captures.iter().map(|&local| self.local_rep(local)).collect(),
+            Owner::Class(id) => {
+                tree.types.all_fields(id).into_iter().map(|field| self.tags.rep(tree.types.fields[field].ty)).collect()
+            }
+        };
+        if let (Owner::Class(id), ShapeKind::Object { printed, overrides_to_string, .. }) =
+            (owner, &mut self.world.program.shapes[index].kind)
+        {
+            *printed = tree.types.constructor_fields(id).iter().map(|&field| tree.types.fields[field].index).collect();
+            *overrides_to_string = tree.method(id, "toString") != tree.method(ClassId::OBJ, "toString");
+        }
+        self.extend_dispatchers(tag);
+    }
+}

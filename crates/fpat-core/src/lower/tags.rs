@@ -1,0 +1,175 @@
+//! Numbers the classes and closures, and says which tags a type admits and how its values are held.
+
+use cranelift_entity::SecondaryMap;
+use fpat_check::tree::{Body, Expr, ExprKind, FunctionId, Program};
+use fpat_types::{ClassId, ClassKind, Ty};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Ranges, Rep, Tag};
+
+/// What a tag stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Owner {
+    Class(ClassId),
+    Closure(FunctionId),
+    Cell(Rep),
+}
+
+pub(super) struct Tags<'t> {
+    tree: &'t Program,
+    /// By tag.
+    pub owners: Vec<Owner>,
+    /// A class and its descendants have the tags from the first up to the second.
+    spans: SecondaryMap<ClassId, (u32, u32)>,
+    closures: FxHashMap<FunctionId, Tag>,
+    by_arity: FxHashMap<usize, Ranges>,
+    of_traits: FxHashMap<ClassId, Ranges>,
+    of_types: FxHashMap<Ty, Ranges>,
+}
+
+/// In the order of the constants of [`Tag`].
+const PREDEFINED: [ClassId; 9] = [
+    ClassId::NULL,
+    ClassId::UNIT,
+    ClassId::BOOL,
+    ClassId::CHAR,
+    ClassId::INT,
+    ClassId::FLOAT,
+    ClassId::STRING,
+    ClassId::ARRAY,
+    ClassId::REF,
+];
+
+const RAW: [Rep; 4] = [Rep::Int, Rep::Float, Rep::Bool, Rep::Char];
+
+impl<'t> Tags<'t> {
+    pub fn new(tree: &'t Program) -> Self {
+        let mut tags = Self {
+            tree,
+            owners: Vec::new(),
+            spans: SecondaryMap::new(),
+            closures: FxHashMap::default(),
+            by_arity: FxHashMap::default(),
+            of_traits: FxHashMap::default(),
+            of_types: FxHashMap::default(),
+        };
+        let mut children = SecondaryMap::<ClassId, Vec<ClassId>>::new();
+        for (id, class) in &tree.types.classes {
+            if !matches!(class.kind, ClassKind::Trait | ClassKind::Builtin | ClassKind::Function) {
+                tree.types.parent_class(id).into_iter().for_each(|parent| children[parent].push(id));
+            }
+        }
+        PREDEFINED.into_iter().for_each(|class| tags.number(class, &children));
+        tags.owners.extend(RAW.map(Owner::Cell));
+        children[ClassId::OBJ].iter().for_each(|&class| tags.number(class, &children));
+        tags.number_closures();
+        tags.spans[ClassId::OBJ] = (0, tags.next());
+        tags
+    }
+
+    fn next(&self) -> u32 {
+        self.owners.len() as u32
+    }
+
+    fn number(&mut self, class: ClassId, children: &SecondaryMap<ClassId, Vec<ClassId>>) {
+        let first = self.next();
+        if self.tree.types.classes[class].is_concrete() {
+            self.owners.push(Owner::Class(class));
+        }
+        children[class].iter().for_each(|&child| self.number(child, children));
+        self.spans[class] = (first, self.next());
+    }
+
+    /// Closures are the children of the function class of their arity.
+    fn number_closures(&mut self) {
+        fn collect(expr: &Expr, found: &mut Vec<FunctionId>) {
+            if let ExprKind::Closure(function) = expr.kind {
+                found.push(function);
+            }
+            expr.for_each_child(&mut |child| collect(child, found));
+        }
+        let tree = self.tree;
+        let bodies = tree.functions.values().filter_map(|function| match &function.body {
+            Body::Expr(body) => Some(body),
+            _ => None,
+        });
+        let fields =
+            tree.classes.values().flat_map(|class| class.parent_arguments.iter().chain(&class.computed_values));
+        let mut found = Vec::new();
+        bodies.chain(fields).for_each(|expr| collect(expr, &mut found));
+        let arity = |function: &FunctionId| tree.functions[*function].params.len();
+        found.sort_unstable_by_key(|function| (arity(function), *function));
+        found.dedup();
+        for group in found.chunk_by(|a, b| arity(a) == arity(b)) {
+            let first = self.next();
+            for &function in group {
+                self.closures.insert(function, Tag(self.next()));
+                self.owners.push(Owner::Closure(function));
+            }
+            self.by_arity.insert(arity(&group[0]), span((first, self.next())));
+        }
+    }
+
+    /// The tag of a concrete class's own instances.
+    pub fn exact(&self, class: ClassId) -> Tag {
+        Tag(self.spans[class].0)
+    }
+
+    pub fn closure(&self, function: FunctionId) -> Tag {
+        self.closures[&function]
+    }
+
+    pub fn of_functions(&self, arity: usize) -> Ranges {
+        self.by_arity.get(&arity).cloned().unwrap_or_default()
+    }
+
+    /// The tags of a class or trait and its descendants.
+    pub fn of_class(&mut self, class: ClassId) -> Ranges {
+        let definition = &self.tree.types.classes[class];
+        match definition.kind {
+            ClassKind::Function => self.of_functions(definition.params.len() - 1),
+            ClassKind::Trait => {
+                if let Some(known) = self.of_traits.get(&class) {
+                    return known.clone();
+                }
+                let parts: Vec<_> = definition.children.iter().map(|&child| self.of_class(child)).collect();
+                let tags: Ranges = parts.iter().flat_map(Ranges::intervals).copied().collect();
+                self.of_traits.insert(class, tags.clone());
+                tags
+            }
+            _ => span(self.spans[class]),
+        }
+    }
+
+    /// The tags of a class's own instances: one, or none if it is abstract.
+    pub fn of_exact(&mut self, class: ClassId) -> Ranges {
+        match &self.tree.types.classes[class] {
+            definition if definition.kind == ClassKind::Function => self.of_class(class),
+            definition if definition.is_concrete() => Ranges::one(self.exact(class).0.into()),
+            _ => Ranges::default(),
+        }
+    }
+
+    /// Every tag that a value of the type may have.
+    pub fn of_type(&mut self, ty: Ty) -> Ranges {
+        if let Some(known) = self.of_types.get(&ty) {
+            return known.clone();
+        }
+        let erasure = self.tree.types.erasure(ty).into_iter();
+        let parts =
+            erasure.map(|part| if part.is_exact { self.of_exact(part.class) } else { self.of_class(part.class) });
+        let tags: Ranges = parts.collect::<Vec<_>>().iter().flat_map(Ranges::intervals).copied().collect();
+        self.of_types.insert(ty, tags.clone());
+        tags
+    }
+
+    /// Raw where the type admits one primitive alone.
+    pub fn rep(&mut self, ty: Ty) -> Rep {
+        let only = self.of_type(ty).single().map(|tag| Tag(tag as u32));
+        RAW.into_iter().find(|&rep| Tag::of_boxed(rep) == only).unwrap_or(Rep::Word)
+    }
+}
+
+fn span((first, end): (u32, u32)) -> Ranges {
+    Ranges::between(first.into(), i64::from(end) - 1)
+}

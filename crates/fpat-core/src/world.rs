@@ -1,0 +1,83 @@
+//! A program under construction, with what the passes know of it as a whole.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Const, FuncId, Program, Ranges, Static, StaticId, Tag};
+
+pub(crate) struct World {
+    pub program: Program,
+    pub roles: SecondaryMap<FuncId, Role>,
+    /// The tags that some value may have.
+    pub live_tags: Ranges,
+    static_ids: FxHashMap<Static, StaticId>,
+}
+
+/// What a function is for, where that guides the optimiser.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Role {
+    #[default]
+    Ordinary,
+    /// A module's initialiser.
+    RunsOnce,
+    /// Switches on a receiver, and tail-calls its method.
+    MethodDispatcher,
+    /// Switches on a closure, and tail-calls its code.
+    ClosureDispatcher,
+}
+
+impl World {
+    pub fn new(program: Program) -> Self {
+        Self { program, roles: SecondaryMap::new(), live_tags: Ranges::all(), static_ids: FxHashMap::default() }
+    }
+
+    pub fn intern(&mut self, value: Static) -> Const {
+        let statics = &mut self.program.statics;
+        Const::Static(*self.static_ids.entry(value).or_insert_with_key(|value| statics.push(value.clone())))
+    }
+
+    /// The functions that are called from outside, whose signatures are fixed.
+    pub fn roots(&self) -> impl Iterator<Item = FuncId> {
+        std::iter::once(self.program.entry).chain(self.program.exports.iter().map(|export| export.function))
+    }
+
+    /// The number that a switch sees in a constant: a word's tag, or a raw value's bits.
+    pub fn switch_key(&self, constant: Const) -> i64 {
+        let tag = match constant {
+            Const::Raw(_, bits) => return bits,
+            Const::Boxed(rep, _) => Tag::of_boxed(rep).expect("only raw values are boxed"),
+            Const::Atom(tag) => tag,
+            Const::Static(id) => match self.program.statics[id] {
+                Static::String(_) => Tag::STRING,
+                Static::Object(tag, _) => tag,
+            },
+        };
+        tag.0.into()
+    }
+
+    /// Whether just one value has this tag.
+    pub fn is_atom(&self, tag: Tag) -> bool {
+        tag <= Tag::UNIT || tag > Tag::ARRAY && self.program.shape(tag).fields.is_empty()
+    }
+
+    /// The tag and fields of a constant object.
+    pub fn object(&self, constant: Const) -> Option<(Tag, &[Const])> {
+        match constant {
+            Const::Static(id) => match &self.program.statics[id] {
+                Static::Object(tag, fields) => Some((*tag, fields)),
+                Static::String(_) => None,
+            },
+            _ => None,
+        }
+    }
+
+    pub fn string(&self, constant: Const) -> Option<&str> {
+        match constant {
+            Const::Static(id) => match &self.program.statics[id] {
+                Static::String(text) => Some(text),
+                Static::Object(..) => None,
+            },
+            _ => None,
+        }
+    }
+}
