@@ -149,13 +149,11 @@ impl<'t> Rules<'t, '_> {
         let head = |keyword, kind, params: Rule<'t, Option<Vec<Param>>>| {
             group((token(keyword).to(kind), name(), self.type_params(), params))
         };
-        let no_params =
-            when(|state, at| state.kind(at) != Kind::LParen).or(missing("no parameters: a trait has no fields"));
         let member = whole(self.member.clone(), |state, tokens| {
             Member::Error(state.span(tokens.clone()), declared_names(state, tokens))
         });
         head(Kind::Class, ClassKind::Class, self.params().or_not().boxed())
-            .or(head(Kind::Trait, ClassKind::Trait, no_params.to(None).boxed()))
+            .or(head(Kind::Trait, ClassKind::Trait, empty().to(None).boxed()))
             .then(self.parents().then(optional_body(member)))
             .map_with(|((kind, name, type_params, params), (parents, members)), matched| {
                 let (span, modifiers) = (span(matched), Modifiers::default());

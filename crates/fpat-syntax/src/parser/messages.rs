@@ -87,6 +87,7 @@ fn foreign_statement(word: &str) -> Option<&'static str> {
 
 const MATCH_FORM: &str = "the value comes first: `value match { case pattern => result }`";
 const NO_FINALLY: &str = "there is no `finally`: catch the error, clean up, and throw it again";
+const FLOAT_FORM: &str = "a float has digits on both sides of its point: `0.5`, `1.0`";
 const FOR_FORM: &str = "a loop is `for (x <- xs) body`, over one list, array or range such as `0..n`";
 
 fn hint(state: &State<'_>, at: usize, expected: &str) -> Option<&'static str> {
@@ -134,6 +135,8 @@ fn hint(state: &State<'_>, at: usize, expected: &str) -> Option<&'static str> {
             _ if first == Import => {
                 "write `import geo.shapes` for all of a module's names, or `import geo.shapes.{a, b}`"
             }
+            (Name, LParen) if first == Trait => "a trait has no fields: declare methods, or use an `abstract class`",
+            (Var, LParen) => "a `var` has one name: take the value apart with `val` first",
             _ if expected == "`case`" => "each case starts with the word `case`",
             _ if expected == PARAMETERS && found != Lt => "a `def` always has parentheses: `def answer(): Int = 42`",
             _ if expected == CONDITION => "the condition stands in parentheses: `if (c) a else b`",
@@ -165,14 +168,10 @@ fn hint(state: &State<'_>, at: usize, expected: &str) -> Option<&'static str> {
                 "only `+=`, `-=` and `*=` update a variable: write the others out, as in `x = x / 2`"
             }
             (Eq | Ne, Equals) => "compare with `==` and `!=`",
-            (Colon, Equals) | (_, Colon) if next == Equals || found == Equals => "assign with `=`",
+            (_, Colon) if next == Equals && !first.declares() => "assign with `=`",
             (Dot, Number) => "the components of a tuple are `t._1`, `t._2` and so on",
-            (Number, _) | (Dot, _)
-                if found == Dot || previous == Dot && state.kind(before.saturating_sub(1)) == Number =>
-            {
-                "a float has digits on both sides of its point: `1.0`"
-            }
-            (_, Dot) if next == Number => "a float has digits on both sides of its point: `0.5`",
+            (Dot, _) if state.kind(before.saturating_sub(1)) == Number => FLOAT_FORM,
+            (_, Dot) if next == Number => FLOAT_FORM,
             (Question, _) => "use a nullable value with `e!`, `e?{x: T => a}/{b}` or a `match`",
             (_, Hash) => "a comment starts with `//`",
             (LParen, Star) => "a comment is `/* ... */`",

@@ -25,6 +25,7 @@ use combinators::*;
 use fpat_diagnostics::{Diagnostic, FileId, Span};
 use recovery::{declared_names, recovering, sequence, whole};
 use state::State;
+use std::ops::Range;
 
 /// Parses a file's text, as [`decode`](crate::decode) gives it. What is faulty becomes error nodes.
 pub fn parse(file: FileId, text: &str) -> (Module, Vec<Diagnostic>) {
@@ -82,9 +83,6 @@ enum Entry {
 fn module<'t>(_: &State<'t>) -> Rule<'t, Module> {
     let entry =
         choice((import().map(Entry::Import), language(), decl::item().map_with(placement::top_level).map(Entry::Item)));
-    let entry = whole(entry, |state, tokens| {
-        Entry::Item(Item::Error(state.span(tokens.clone()), declared_names(state, tokens)))
-    });
     let collect = |entries: Vec<Entry>| {
         let mut module = Module::default();
         for entry in entries {
@@ -96,7 +94,20 @@ fn module<'t>(_: &State<'t>) -> Rule<'t, Module> {
         }
         module
     };
-    sequence(entry, Kind::End).map(collect).boxed()
+    sequence(whole(entry, broken_entry), Kind::End).map(collect).boxed()
+}
+
+/// What is left of `import a.b._` and its like is still an import, so that the module's names are not reported too.
+fn broken_entry(state: &State<'_>, tokens: Range<usize>) -> Entry {
+    let span = state.span(tokens.clone());
+    let segments = (tokens.start + 1..tokens.end).step_by(2);
+    let follows_dot = |at: usize| at == tokens.start + 1 || state.kind(at - 1) == Kind::Dot;
+    let path: Vec<_> =
+        segments.take_while(|&at| state.kind(at) == Kind::Name && follows_dot(at)).map(|at| state.name(at)).collect();
+    if state.kind(tokens.start) == Kind::Import && !path.is_empty() {
+        return Entry::Import(Import { span, path, only: None });
+    }
+    Entry::Item(Item::Error(span, declared_names(state, tokens)))
 }
 
 fn import<'t>() -> Rule<'t, Import> {
