@@ -45,4 +45,4 @@ depthBonus (Node kind _) = fromEnum (kind >= L10)
 main :: IO ()
 main = rounds (\start _ -> foldl' (\total node -> mix total (score node + depthBonus node)) start nodes)
   where
-    nodes = zipWith (\seed -> Node (toEnum (pick seed 100))) (iterate nextSeed 1) [0 .. 9999]
+    nodes = zipWith (\seed -> Node (toEnum (pick seed 100))) (iterate nextSeed 1) [0 .. 99999]

@@ -43,7 +43,7 @@ let depth_bonus node =
 let () =
   let seed = ref 1 in
   let nodes =
-    Array.init 10_000 (fun value ->
+    Array.init 100_000 (fun value ->
         let kind = kinds.(pick !seed 100) in
         seed := next_seed !seed;
         { kind; value })

@@ -52,6 +52,6 @@ fn depth_bonus(node: &Node) -> i64 {
 
 fn main() {
     let nodes: Vec<_> =
-        seeds(1).zip(0..10_000).map(|(seed, value)| Node { kind: KINDS[pick(seed, 100) as usize], value }).collect();
+        seeds(1).zip(0..100_000).map(|(seed, value)| Node { kind: KINDS[pick(seed, 100) as usize], value }).collect();
     rounds(|sum, _| nodes.iter().map(|node| score(node) + depth_bonus(node)).fold(sum, mix));
 }

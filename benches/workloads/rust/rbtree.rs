@@ -1,76 +1,80 @@
-//! Nodes are shared by `Rc`, and updated in place unless a kept version holds them too.
+//! Versions share their nodes in an arena that each round resets. That is faster than `Rc` with updates in place.
 
+mod arena;
 mod support;
 
-use std::rc::Rc;
+use Color::*;
+use arena::Arena;
 use support::{mix, rounds, seeds};
 
-type Tree = Option<Rc<Node>>;
-
-#[derive(Clone)]
-struct Node {
-    is_red: bool,
-    key: i64,
-    children: [Tree; 2],
+#[derive(Clone, Copy)]
+enum Color {
+    Red,
+    Black,
 }
 
-fn is_red(tree: &Tree) -> bool {
-    tree.as_ref().is_some_and(|node| node.is_red)
+type Tree<'a> = Option<&'a Node<'a>>;
+
+#[derive(Clone, Copy)]
+struct Node<'a>(Color, Tree<'a>, i64, Tree<'a>);
+
+#[inline(always)]
+fn node<'a>(arena: &'a Arena, color: Color, left: Tree<'a>, key: i64, right: Tree<'a>) -> Tree<'a> {
+    Some(arena.alloc(Node(color, left, key, right)))
 }
 
-/// Makes the child on `side` the root.
-fn rotate(root: &mut Rc<Node>, side: usize) {
-    let node = Rc::make_mut(root);
-    let mut child = node.children[side].take().expect("a red child");
-    node.children[side] = Rc::make_mut(&mut child).children[1 - side].take();
-    let old_root = std::mem::replace(root, child);
-    Rc::make_mut(root).children[1 - side] = Some(old_root);
-}
-
-fn descend(tree: &mut Tree, key: i64) {
-    let Some(root) = tree else {
-        *tree = Some(Rc::new(Node { is_red: true, key, children: [None, None] }));
-        return;
-    };
-    if key == root.key {
-        return;
-    }
-    let side = usize::from(key > root.key);
-    let node = Rc::make_mut(root);
-    descend(&mut node.children[side], key);
-    let Some(child) = node.children[side].as_mut().filter(|child| !node.is_red && child.is_red) else { return };
-    if is_red(&child.children[1 - side]) {
-        rotate(child, 1 - side);
-    } else if !is_red(&child.children[side]) {
-        return;
-    }
-    rotate(root, side);
-    if let Some(outer) = &mut Rc::make_mut(root).children[side] {
-        Rc::make_mut(outer).is_red = false;
+fn balance_left<'a>(arena: &'a Arena, left: Tree<'a>, key: i64, right: Tree<'a>) -> Tree<'a> {
+    match left {
+        Some(&Node(Red, Some(&Node(Red, a, x, b)), y, c) | &Node(Red, a, x, Some(&Node(Red, b, y, c)))) => {
+            node(arena, Red, node(arena, Black, a, x, b), y, node(arena, Black, c, key, right))
+        }
+        _ => node(arena, Black, left, key, right),
     }
 }
 
-fn insert(tree: &mut Tree, key: i64) {
-    descend(tree, key);
-    if let Some(root) = tree.as_mut().filter(|root| root.is_red) {
-        Rc::make_mut(root).is_red = false;
+fn balance_right<'a>(arena: &'a Arena, left: Tree<'a>, key: i64, right: Tree<'a>) -> Tree<'a> {
+    match right {
+        Some(&Node(Red, Some(&Node(Red, b, y, c)), z, d) | &Node(Red, b, y, Some(&Node(Red, c, z, d)))) => {
+            node(arena, Red, node(arena, Black, left, key, b), y, node(arena, Black, c, z, d))
+        }
+        _ => node(arena, Black, left, key, right),
     }
 }
 
-fn left_edge(sum: i64, tree: &Tree) -> i64 {
-    tree.as_ref().map_or(sum, |node| left_edge(mix(sum, node.key), &node.children[0]))
+fn descend<'a>(arena: &'a Arena, tree: Tree<'a>, key: i64) -> Tree<'a> {
+    let Some(&Node(color, left, here, right)) = tree else { return node(arena, Red, None, key, None) };
+    match color {
+        Red if key < here => node(arena, Red, descend(arena, left, key), here, right),
+        Red if key > here => node(arena, Red, left, here, descend(arena, right, key)),
+        Black if key < here => balance_left(arena, descend(arena, left, key), here, right),
+        Black if key > here => balance_right(arena, left, here, descend(arena, right, key)),
+        _ => tree,
+    }
+}
+
+fn insert<'a>(arena: &'a Arena, tree: Tree<'a>, key: i64) -> Tree<'a> {
+    match descend(arena, tree, key) {
+        Some(&Node(Red, left, here, right)) => node(arena, Black, left, here, right),
+        other => other,
+    }
+}
+
+fn left_edge(sum: i64, tree: Tree) -> i64 {
+    tree.map_or(sum, |&Node(_, left, key, _)| left_edge(mix(sum, key), left))
 }
 
 fn main() {
+    let mut arena = Arena::default();
     rounds(|sum, round| {
+        arena.reset();
         let (mut tree, mut kept) = (None, Vec::new());
         for (index, seed) in seeds(round).take(20_000).enumerate() {
             if index % 1000 == 0 {
-                kept.push(tree.clone());
+                kept.push(tree);
             }
-            insert(&mut tree, seed >> 8);
+            tree = insert(&arena, tree, seed >> 8);
         }
         kept.push(tree);
-        kept.iter().rev().fold(sum, left_edge)
+        kept.into_iter().rev().fold(sum, left_edge)
     });
 }

@@ -1,0 +1,46 @@
+//! The benchmarks. Each subcommand builds its programs, runs them in turn, and reports ratios from that one run.
+
+mod compile_speed;
+mod measure;
+mod plot;
+mod scaling;
+mod session;
+mod table;
+mod workloads;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::session::{Options, Session};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Benchmarks of FPat beside OCaml, Haskell and Rust
+#[derive(Parser)]
+struct Arguments {
+    #[command(flatten)]
+    options: Options,
+    #[command(subcommand)]
+    benchmark: Benchmark,
+}
+
+#[derive(Subcommand)]
+enum Benchmark {
+    /// Time the workloads in FPat and in each peer that is installed
+    Workloads(workloads::Selection),
+    /// Time ten times the work on a growing heap, a deep stack and a big mutated array
+    Scaling,
+    /// Time the compiler on generated programs and on hello world, beside ocamlopt
+    CompileSpeed,
+}
+
+fn main() -> ExitCode {
+    let Arguments { options, benchmark } = Arguments::parse();
+    let outcome = Session::new(options).and_then(|session| match benchmark {
+        Benchmark::Workloads(selection) => workloads::run(&session, &selection),
+        Benchmark::Scaling => scaling::run(&session),
+        Benchmark::CompileSpeed => compile_speed::run(&session),
+    });
+    outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,67 @@
+//! How each language's programs are built and run.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use crate::Result;
+use crate::measure::measure;
+use crate::session::{Session, source};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Language {
+    Fpat,
+    Ocaml,
+    Haskell,
+    Rust,
+}
+
+/// One way to run a language's programs.
+pub struct Configuration {
+    pub name: &'static str,
+    pub language: Language,
+    pub environment: Option<(&'static str, &'static str)>,
+}
+
+pub const CONFIGURATIONS: [Configuration; 6] = [
+    Configuration { name: "FPat", language: Language::Fpat, environment: None },
+    Configuration { name: "OCaml", language: Language::Ocaml, environment: None },
+    Configuration { name: "OCaml s=4M", language: Language::Ocaml, environment: Some(("OCAMLRUNPARAM", "s=4M")) },
+    Configuration { name: "GHC", language: Language::Haskell, environment: None },
+    Configuration { name: "GHC -A32m", language: Language::Haskell, environment: Some(("GHCRTS", "-A32m")) },
+    Configuration { name: "Rust", language: Language::Rust, environment: None },
+];
+
+impl Language {
+    /// A peer's compiler.
+    pub fn tool(self) -> Option<&'static str> {
+        match self {
+            Self::Fpat => None,
+            Self::Ocaml => Some("ocamlopt"),
+            Self::Haskell => Some("ghc"),
+            Self::Rust => Some("rustc"),
+        }
+    }
+
+    /// Builds a workload, and gives the executable.
+    pub fn build(self, session: &Session, workload: &str) -> Result<PathBuf> {
+        let (name, extension, options): (_, _, &[_]) = match self {
+            Self::Fpat => ("fpat", "fpat", &[]),
+            Self::Ocaml => ("ocaml", "ml", &["-inline", "200", "support.ml", "term.ml"]),
+            Self::Haskell => ("haskell", "hs", &["-v0", "-O2", "-rtsopts"]),
+            // No workload uses all of the shared modules.
+            Self::Rust => ("rust", "rs", &["-O", "--edition", "2024", "-A", "dead_code"]),
+        };
+        let (sources, folder) = (source("workloads").join(name), session.folder(name)?);
+        let file = format!("{workload}.{extension}");
+        let Some(tool) = self.tool() else { return session.build(&sources.join(file), &folder) };
+
+        // The peers leave files beside their sources, so they get copies.
+        for entry in fs::read_dir(sources)? {
+            let original = entry?;
+            fs::copy(original.path(), folder.join(original.file_name()))?;
+        }
+        measure(Command::new(tool).current_dir(&folder).args(options).args([&file, "-o", workload]))?;
+        Ok(folder.join(workload))
+    }
+}
