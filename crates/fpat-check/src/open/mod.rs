@@ -1,0 +1,136 @@
+//! Open functions: which case is more specific, and the four rules that make a call's case exist and be unique.
+//!
+//! A module is checked against what is visible from it and nothing else, as in Millstein, Bleckner and Chambers's EML
+//! (2002). The rules suffice because a case that a module cannot see names an owner class that it cannot see, and so
+//! never competes for an object of a class that it can.
+
+mod ambiguity;
+mod shape;
+mod specificity;
+
+use fpat_diagnostics::{Code, Diagnostic};
+use fpat_types::{ClassId, ModuleId};
+use rustc_hash::FxHashSet;
+
+use crate::tree::{Body, FunctionId, OpenCase, OpenFunction, Pattern, PatternKind, Program, TypeTest};
+use specificity::Domain;
+pub use specificity::{dispatch_order, is_more_specific};
+
+const CASE_OWNER: Code = Code("case-owner");
+
+/// An open function as one module sees it.
+struct Visible {
+    function: FunctionId,
+    module: ModuleId,
+    owner: usize,
+    cases: Vec<VisibleCase>,
+    /// A case has an error in its patterns, so nobody knows what the cases cover.
+    has_broken_case: bool,
+}
+
+struct VisibleCase {
+    /// Its place among the function's cases.
+    index: usize,
+    module: ModuleId,
+    domain: Domain,
+    breaks_owner_rule: bool,
+}
+
+pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
+    let is_open = |&function: &FunctionId| matches!(program.functions[function].body, Body::Open(_));
+    let functions: Vec<_> = program.functions.keys().filter(is_open).collect();
+    if functions.is_empty() {
+        return;
+    }
+    let modules = visible_modules(program, module);
+    for function in functions {
+        if modules.contains(&program.functions[function].module) {
+            let visible = Visible::new(program, function, module, &modules);
+            let misplaced = visible.cases.iter().filter(|case| case.breaks_owner_rule && case.module == module);
+            diagnostics.extend(misplaced.map(|case| visible.owner_error(program, case)));
+            ambiguity::check(program, &visible, diagnostics);
+        }
+    }
+}
+
+/// The module, and all that it imports directly or not.
+fn visible_modules(program: &Program, module: ModuleId) -> FxHashSet<ModuleId> {
+    let (mut visible, mut pending) = (FxHashSet::default(), vec![module, ModuleId::PRELUDE]);
+    while let Some(module) = pending.pop() {
+        if visible.insert(module) {
+            pending.extend(&program.modules[module].imports);
+        }
+    }
+    visible
+}
+
+fn open_function(program: &Program, function: FunctionId) -> &OpenFunction {
+    match &program.functions[function].body {
+        Body::Open(open) => open,
+        _ => unreachable!("only open functions are checked here"),
+    }
+}
+
+/// The class that a pattern names at its top.
+fn named_class(pattern: &Pattern) -> Option<ClassId> {
+    match &pattern.kind {
+        PatternKind::Bind(_, inner) => named_class(inner),
+        PatternKind::Class(class, _) | PatternKind::Type(TypeTest::Class(class) | TypeTest::Exact(class)) => {
+            Some(*class)
+        }
+        _ => None,
+    }
+}
+
+impl Visible {
+    fn new(program: &Program, function: FunctionId, module: ModuleId, modules: &FxHashSet<ModuleId>) -> Self {
+        let (open, declared) = (open_function(program, function), &program.functions[function]);
+        let mut visible = Self { function, module, owner: open.owner, cases: Vec::new(), has_broken_case: false };
+        for (index, case) in open.cases.iter().enumerate() {
+            let home = program.functions[case.body].module;
+            if !modules.contains(&home) {
+                continue;
+            }
+            let is_whole = case.patterns.len() == declared.params.len() && open.owner < case.patterns.len();
+            let Some(domain) = Domain::of(&program.types, case).filter(|_| is_whole) else {
+                visible.has_broken_case = true;
+                continue;
+            };
+            let class_home = named_class(&case.patterns[open.owner]).map(|class| program.types.classes[class].module);
+            let breaks_owner_rule = home != declared.module && Some(home) != class_home;
+            visible.cases.push(VisibleCase { index, module: home, domain, breaks_owner_rule });
+        }
+        visible
+    }
+
+    fn declaration<'a>(&self, program: &'a Program, case: &VisibleCase) -> &'a OpenCase {
+        &open_function(program, self.function).cases[case.index]
+    }
+
+    /// The line that declares a case with these patterns.
+    fn extend_line(&self, program: &Program, patterns: &[String]) -> String {
+        let function = &program.functions[self.function];
+        let params: Vec<_> =
+            function.type_params.iter().map(|&param| program.types.params[param].name.as_str()).collect();
+        let params = if params.is_empty() { String::new() } else { format!("[{}]", params.join(", ")) };
+        format!("extend {}{params}({}) = ...", function.name, patterns.join(", "))
+    }
+
+    fn owner_error(&self, program: &Program, case: &VisibleCase) -> Diagnostic {
+        let (function, case) = (&program.functions[self.function], self.declaration(program, case));
+        let (pattern, home) = (&case.patterns[self.owner], &program.modules[function.module].name);
+        let class = named_class(pattern).map(|class| &program.types.classes[class]);
+        let label = match class {
+            Some(class) => format!("`{}` is declared in `{}`", class.name, program.modules[class.module].name),
+            None => "the owner pattern names no class".into(),
+        };
+        let message = format!("this module may not add this case to `{}`", function.name);
+        Diagnostic::error(CASE_OWNER, case.span, message)
+            .with_label(pattern.span, label)
+            .with_note(
+                "a case stands in the module of its function or of the class that its owner pattern names; otherwise \
+                 two modules could add the same case",
+            )
+            .with_help(format!("move the case to `{home}`, or name a class of this module at the owner position"))
+    }
+}

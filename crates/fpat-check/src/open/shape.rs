@@ -1,0 +1,152 @@
+//! The set of values that a case's pattern accepts, with every class taken as open to new children.
+
+use fpat_types::{ClassId, ClassKind, Erased, FieldId, Literal, Ty, TyKind, Types};
+
+use crate::tree::{Pattern, PatternKind, TypeTest};
+
+/// Tests that the static type already makes are left out, so two ways to write one set usually give one shape.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Shape {
+    Any,
+    Literal(Literal),
+    /// The fields are sorted, and none is `Any`.
+    Class(Erased, Vec<(FieldId, Shape)>),
+}
+
+impl Shape {
+    /// `None` for a pattern with an error, or of a form that a case may not use.
+    pub fn of(types: &Types, pattern: &Pattern) -> Option<Self> {
+        let class = |class, is_exact, fields| Some(Self::class(types, Erased { class, is_exact }, fields, pattern.ty));
+        match &pattern.kind {
+            _ if types.has_error(pattern.ty) => None,
+            PatternKind::Wildcard => Some(Self::Any),
+            PatternKind::Bind(_, inner) => Self::of(types, inner),
+            PatternKind::Literal(literal) | PatternKind::Type(TypeTest::Literal(literal)) => match literal {
+                Literal::Null | Literal::Unit => class(literal.class(), false, Vec::new()),
+                _ if *types.kind(pattern.ty) == TyKind::Literal(literal.clone()) => Some(Self::Any),
+                Literal::Float(bits) if f64::from_bits(*bits) == 0.0 => Some(Self::Literal(Literal::Float(0))),
+                _ => Some(Self::Literal(literal.clone())),
+            },
+            PatternKind::Type(TypeTest::Class(tested)) => class(*tested, false, Vec::new()),
+            PatternKind::Type(TypeTest::Exact(tested)) => class(*tested, true, Vec::new()),
+            PatternKind::Class(tested, fields) => {
+                let shapes = fields.iter().map(|(field, inner)| Some((*field, Self::of(types, inner)?)));
+                let mut shapes = shapes.collect::<Option<Vec<_>>>()?;
+                shapes.retain(|(_, shape)| *shape != Self::Any);
+                shapes.sort_by_key(|(field, _)| *field);
+                class(*tested, false, shapes)
+            }
+            _ => None,
+        }
+    }
+
+    fn class(types: &Types, tested: Erased, fields: Vec<(FieldId, Self)>, static_type: Ty) -> Self {
+        let known = types.erasure(static_type);
+        match known[..] {
+            _ if !known.iter().all(|&known| is_within(types, known, tested)) => Self::Class(tested, fields),
+            _ if fields.is_empty() => Self::Any,
+            [only] => Self::Class(only, fields),
+            _ => Self::Class(tested, fields),
+        }
+    }
+
+    /// The class that it tests first.
+    pub fn head(&self) -> ClassId {
+        match self {
+            Self::Any => ClassId::OBJ,
+            Self::Literal(literal) => literal.class(),
+            Self::Class(tested, _) => tested.class,
+        }
+    }
+
+    pub fn is_subset(&self, types: &Types, other: &Self) -> bool {
+        match (self, other) {
+            (_, Self::Any) => true,
+            (Self::Literal(a), Self::Literal(b)) => a == b,
+            (Self::Literal(literal), Self::Class(tested, _)) => literal.class() == tested.class,
+            (Self::Class(mine, own), Self::Class(theirs, fields)) => {
+                is_within(types, *mine, *theirs)
+                    && fields.iter().all(|(field, shape)| match own.iter().find(|(own, _)| own == field) {
+                        Some((_, own)) => own.is_subset(types, shape),
+                        None => shape.is_implied(types, mine.class, *field),
+                    })
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a field passes this test in every instance of a class that has narrowed the field's type.
+    fn is_implied(&self, types: &Types, class: ClassId, field: FieldId) -> bool {
+        let Self::Class(tested, fields) = self else { return false };
+        let (owner, mut ty) = (types.fields[field].owner, types.fields[field].ty);
+        let below: Vec<_> = types.lineage(class).take_while(|&class| class != owner).collect();
+        for (&child, parent) in below.iter().rev().zip([owner].into_iter().chain(below.iter().rev().copied())) {
+            let TyKind::Param(param) = types.kind(ty) else { break };
+            let mut arguments = types.classes[child].parent.iter().flat_map(|&parent| types.kind(parent).children());
+            let index = types.classes[parent].params.iter().position(|own| own == param);
+            ty = index.and_then(|index| arguments.nth(index)).unwrap_or(ty);
+        }
+        fields.is_empty() && types.erasure(ty).into_iter().all(|known| is_within(types, known, *tested))
+    }
+
+    /// The values that both accept, if there are any.
+    pub fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
+        let (Self::Class(a, first), Self::Class(b, second)) = (self, other) else {
+            let narrower = [(self, other), (other, self)].into_iter().find(|(a, b)| a.is_subset(types, b));
+            return narrower.map(|(shape, _)| shape.clone());
+        };
+        let tested = [(*a, *b), (*b, *a)].into_iter().find(|&(a, b)| is_within(types, a, b))?.0;
+        let mut fields = first.clone();
+        for (field, shape) in second {
+            match fields.binary_search_by_key(field, |(field, _)| *field) {
+                Ok(index) => fields[index].1 = fields[index].1.overlap(types, shape)?,
+                Err(index) => fields.insert(index, (*field, shape.clone())),
+            }
+        }
+        Some(Self::Class(tested, fields))
+    }
+
+    /// As a pattern.
+    pub fn pattern(&self, types: &Types) -> String {
+        self.write(types, false)
+    }
+
+    /// As a value, with `_` where any would do.
+    pub fn example(&self, types: &Types) -> String {
+        self.write(types, true)
+    }
+
+    fn write(&self, types: &Types, is_value: bool) -> String {
+        let (tested, fields) = match self {
+            Self::Any => return "_".into(),
+            Self::Literal(literal) => return literal.to_string(),
+            Self::Class(tested, fields) => (tested, fields),
+        };
+        let (class, params) = (&types.classes[tested.class], types.constructor_fields(tested.class));
+        let shape_of = |param| fields.iter().find(|(field, _)| field == param).map_or(&Self::Any, |(_, shape)| shape);
+        let by_place =
+            || params.iter().map(|param| shape_of(param).write(types, is_value)).collect::<Vec<_>>().join(", ");
+        let is_constructor = class.is_concrete() && !matches!(class.kind, ClassKind::Builtin | ClassKind::Function);
+        match tested.class {
+            ClassId::NULL => "null".into(),
+            ClassId::UNIT => "()".into(),
+            _ if class.kind == ClassKind::Tuple => format!("({})", by_place()),
+            _ if fields.is_empty() && !(is_value && is_constructor) => {
+                let wildcards = vec!["_"; class.params.len()].join(", ");
+                let arguments = if wildcards.is_empty() { wildcards } else { format!("[{wildcards}]") };
+                format!("_: {}{}{arguments}", if tested.is_exact { "exact " } else { "" }, class.name)
+            }
+            _ if fields.iter().all(|(field, _)| params.contains(field)) => format!("{}({})", class.name, by_place()),
+            _ => {
+                let named = fields
+                    .iter()
+                    .map(|(f, shape)| format!("{} = {}", types.fields[*f].name, shape.write(types, is_value)));
+                format!("{}({})", class.name, named.collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+}
+
+fn is_within(types: &Types, inner: Erased, outer: Erased) -> bool {
+    if outer.is_exact { inner == outer } else { types.is_subclass(inner.class, outer.class) }
+}
