@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Const, FuncId, Program, Ranges, Static, StaticId, Tag};
+use crate::ir::{Const, FuncId, Program, Ranges, ShapeKind, Static, StaticId, Tag};
 
 pub(crate) struct World {
     pub program: Program,
@@ -58,6 +58,13 @@ impl World {
     /// Whether just one value has this tag.
     pub fn is_atom(&self, tag: Tag) -> bool {
         tag <= Tag::UNIT || tag > Tag::ARRAY && self.program.shape(tag).fields.is_empty()
+    }
+
+    /// Whether a value of this tag is `==` only to the very same word.
+    pub fn is_compared_by_bits(&self, tag: Tag) -> bool {
+        tag <= Tag::CHAR
+            || (Tag::ARRAY..=Tag::REF).contains(&tag)
+            || self.is_atom(tag) && self.program.shape(tag).kind != ShapeKind::Closure
     }
 
     /// The tag and fields of a constant object.

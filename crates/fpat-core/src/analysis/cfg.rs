@@ -69,3 +69,16 @@ impl Cfg {
         order
     }
 }
+
+/// For each block, the most calls on a path to its start that takes no back edge. A value must be saved on the way from
+/// its definition to a use just if this number has grown between them.
+pub(crate) fn calls_before(function: &Function) -> SecondaryMap<BlockId, u32> {
+    let mut calls = SecondaryMap::<BlockId, u32>::with_capacity(function.blocks.len());
+    for (id, block) in &function.blocks {
+        let after = calls[id] + block.insts.iter().filter(|inst| inst.callee().is_some()).count() as u32;
+        for next in block.exit.kind.successors().filter(|&next| next > id) {
+            calls[next] = calls[next].max(after);
+        }
+    }
+    calls
+}

@@ -5,9 +5,11 @@ mod cfg;
 mod definitions;
 mod form;
 mod loops;
+mod usage;
 
 pub(crate) use call_graph::components;
-pub(crate) use cfg::{Cfg, Visit};
+pub(crate) use cfg::{Cfg, Visit, calls_before};
 pub(crate) use definitions::{Definitions, use_counts};
 pub(crate) use form::{Form, forms};
 pub(crate) use loops::Loops;
+pub(crate) use usage::{Usage, usages};

@@ -1,6 +1,7 @@
 //! Building and changing functions.
 
 use fpat_diagnostics::Span;
+use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 use super::{Block, BlockId, Case, Const, Exit, ExitKind, FuncId, Function, Inst, Op, Ranges, Rep, Value, Values};
@@ -55,12 +56,17 @@ impl Function {
         if rep == Rep::Word { word } else { self.push(block, Op::Unbox, &[word], rep, span) }
     }
 
-    /// Turns a block's tail call, whose callee gives `results`, into a call and a return.
+    /// Converts the operands of a block's exit.
+    pub(crate) fn convert_exit(&mut self, block: BlockId, reps: &[Rep]) {
+        let (args, span) = (std::mem::take(&mut self.blocks[block].exit.args), self.blocks[block].exit.span);
+        let args = args.into_iter().zip(reps).map(|(value, &rep)| self.convert(block, value, rep, span)).collect();
+        self.blocks[block].exit.args = args;
+    }
+
+    /// Turns a block's tail call, whose callee gives `results`, into a call and a return of them as they are.
     pub(crate) fn demote_tail_call(&mut self, block: BlockId, results: &[Rep]) {
         let Exit { kind: ExitKind::TailCall(callee), args, span } = self.blocks[block].exit.clone() else { return };
-        let results = self.push_call(block, Op::Call(callee), &args, results, span);
-        let wanted = self.results.clone();
-        let args = results.into_iter().zip(wanted).map(|(value, rep)| self.convert(block, value, rep, span)).collect();
+        let args = self.push_call(block, Op::Call(callee), &args, results, span);
         self.blocks[block].exit = Exit { kind: ExitKind::Return, args, span };
     }
 
@@ -82,12 +88,31 @@ impl Function {
         function
     }
 
+    /// The same function with other blocks, which use its values. They are numbered afresh, without gaps.
+    pub(crate) fn with_blocks(&self, blocks: impl IntoIterator<Item = Block>) -> Self {
+        let mut function = Self::declare(self.name.clone(), self.span, self.is_builtin, &[], &self.results);
+        function.blocks = blocks.into_iter().collect();
+        let mut names = FxHashMap::default();
+        for block in function.blocks.values_mut() {
+            block.rename(|value| *names.entry(value).or_insert_with(|| function.reps.push(self.reps[value])));
+        }
+        function
+    }
+
     /// Puts an empty block on the edges from `from` to `to`, so that they can carry arguments.
     pub(crate) fn split_edge(&mut self, from: BlockId, to: BlockId) -> BlockId {
         let middle = self.add_block(self.blocks[to].handler);
         self.blocks[middle].exit = Exit::jump(to, &[], self.blocks[from].exit.span);
         self.blocks[from].exit.kind.retarget(|target| if target == to { middle } else { target });
         middle
+    }
+
+    /// Adds a copy of a block, with fresh values.
+    pub(crate) fn copy_block(&mut self, original: BlockId) -> BlockId {
+        let mut block = self.blocks[original].clone();
+        let fresh: FxHashMap<_, _> = block.definitions().map(|value| (value, self.reps.push(self.reps[value]))).collect();
+        block.rename(|value| fresh.get(&value).copied().unwrap_or(value));
+        self.blocks.push(block)
     }
 
     pub(crate) fn insts(&self) -> impl Iterator<Item = &Inst> {
@@ -123,6 +148,12 @@ impl Block {
         self.insts.iter_mut().flat_map(|inst| &mut inst.args).chain(&mut self.exit.args)
     }
 
+    /// Rewrites every value, where it is defined and where it is used.
+    pub(crate) fn rename(&mut self, mut name_for: impl FnMut(Value) -> Value) {
+        let insts = self.insts.iter_mut().flat_map(|inst| inst.args.iter_mut().chain(&mut inst.results));
+        self.params.iter_mut().chain(insts).chain(&mut self.exit.args).for_each(|value| *value = name_for(*value));
+    }
+
     pub(crate) fn definitions(&self) -> impl Iterator<Item = Value> {
         self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
     }
@@ -131,19 +162,24 @@ impl Block {
         self.insts.iter().filter_map(Inst::callee).chain(self.exit.kind.tail_callee())
     }
 
-    pub(crate) fn size(&self) -> usize {
-        let insts = self.insts.iter().map(|inst| match inst.op {
+    /// Its size without its exit.
+    pub(crate) fn code_size(&self) -> usize {
+        let size = |inst: &Inst| match inst.op {
             Op::Const(_) => 0,
             Op::New(_) | Op::Call(_) | Op::Concat => 1 + inst.args.len(),
             _ => 1,
-        });
+        };
+        self.insts.iter().map(size).sum()
+    }
+
+    pub(crate) fn size(&self) -> usize {
         let exit = match &self.exit.kind {
-            ExitKind::Switch(cases) => cases.len().saturating_sub(1),
+            ExitKind::Switch(cases) => cases.len().saturating_sub(2).max(1),
             ExitKind::TailCall(_) => 1 + self.exit.args.len(),
             ExitKind::Jump(_) | ExitKind::Return | ExitKind::Unreachable => 0,
             _ => 1,
         };
-        insts.sum::<usize>() + exit
+        self.code_size() + exit
     }
 }
 
@@ -180,11 +216,36 @@ impl ExitKind {
 
     /// A switch that sends each set to its block. The sets are disjoint.
     pub(crate) fn switch<'a>(arms: impl IntoIterator<Item = (&'a Ranges, BlockId)>) -> Self {
-        let cases = arms
-            .into_iter()
-            .flat_map(|(set, target)| set.intervals().iter().map(move |&(first, last)| Case { first, last, target }));
+        let cases = Case::all(arms);
+        if cases.is_empty() { Self::Unreachable } else { Self::Switch(cases) }
+    }
+
+    /// The block to which a branch or switch sends every value from `least` to `greatest`, if there is just one.
+    pub(crate) fn decide(&self, least: i64, greatest: i64) -> Option<BlockId> {
+        match self {
+            Self::Branch(yes, no) if least == greatest => Some(if least == 1 { *yes } else { *no }),
+            Self::Switch(cases) => {
+                let mut targets = Case::within(cases, least, greatest).map(|case| case.target);
+                targets.next().filter(|&first| targets.all(|target| target == first))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Case {
+    pub(crate) fn all<'a>(arms: impl IntoIterator<Item = (&'a Ranges, BlockId)>) -> Vec<Self> {
+        let cases = arms.into_iter().flat_map(|(set, target)| {
+            set.intervals().iter().map(move |&(first, last)| Self { first, last, target })
+        });
         let mut cases: Vec<_> = cases.collect();
         cases.sort_unstable_by_key(|case| case.first);
-        if cases.is_empty() { Self::Unreachable } else { Self::Switch(cases) }
+        cases
+    }
+
+    /// The parts of a switch's cases from `first` to `last`.
+    pub(crate) fn within(cases: &[Self], first: i64, last: i64) -> impl DoubleEndedIterator<Item = Self> {
+        let overlapping = cases.partition_point(|case| case.last < first)..cases.partition_point(|case| case.first <= last);
+        cases[overlapping].iter().map(move |case| Self { first: case.first.max(first), last: case.last.min(last), ..*case })
     }
 }

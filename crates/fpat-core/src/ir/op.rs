@@ -89,6 +89,14 @@ pub enum Effect {
 }
 
 impl Op {
+    pub(crate) fn gives_string(self) -> bool {
+        use Intrinsic::*;
+        matches!(
+            self,
+            Op::Concat | Op::Intrinsic(IntToString | FloatToString | CharToString | StringSlice | StringFromChars | StringJoin)
+        )
+    }
+
     pub fn effect(self) -> Effect {
         use Intrinsic::*;
         match self {

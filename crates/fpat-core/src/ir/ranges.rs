@@ -42,8 +42,9 @@ impl Ranges {
         Some((self.0.first()?.0, self.0.last()?.1))
     }
 
-    pub fn contains(&self, value: i64) -> bool {
-        self.within(value, value).next().is_some()
+    /// Whether it has a member from `first` to `last`.
+    pub fn meets(&self, first: i64, last: i64) -> bool {
+        self.within(first, last).next().is_some()
     }
 
     /// The parts of the set from `first` to `last`.

@@ -1,31 +1,151 @@
 //! The passes, one a file, and the order in which they run.
 
 mod cold;
+mod constant_globals;
 mod count;
 mod dead_code;
+mod fill_holes;
+mod inline;
 mod invariant_params;
+mod merge_switches;
+mod peel;
 mod promote_cells;
+mod reachability;
+mod self_calls;
+mod simplify;
+mod sink;
+mod split_params;
+mod split_results;
 mod tail_calls;
+mod thread_jumps;
 mod tidy;
 
-use crate::world::World;
+use crate::ir::{FuncId, Function};
+use crate::world::{Role, World};
 use crate::{Options, verify};
+use inline::Inliner;
+
+/// The most times that the local passes take turns on a function before it is left as it is.
+const LOCAL_ROUNDS: usize = 8;
+/// A tuple's components are split in the round after the tuple.
+const RESULT_ROUNDS: usize = 2;
+
+struct Pipeline<'w> {
+    world: &'w mut World,
+    verifies: bool,
+}
 
 pub(crate) fn run(world: &mut World, options: &Options) {
-    for function in world.program.functions.values_mut() {
+    let mut pipeline = Pipeline { world, verifies: options.verify };
+    for function in pipeline.world.program.functions.values_mut() {
         tidy::run(function);
-        promote_cells::run(function);
-        invariant_params::run(function);
-        dead_code::run(function);
     }
-    tail_calls::run(world);
-    for function in world.program.functions.values_mut() {
-        cold::run(function);
-        if options.count {
-            count::run(function);
+    pipeline.verify_all("lowering");
+    pipeline.each("promote cells", promote_cells::run);
+    if options.optimise {
+        pipeline.inline();
+    }
+    tail_calls::run(pipeline.world);
+    reachability::compact(pipeline.world);
+    pipeline.verify_all("tail calls");
+    if options.optimise {
+        pipeline.shape_for_the_machine();
+    } else {
+        pipeline.each("dead code", dead_code::run);
+    }
+    pipeline.each("cold blocks", cold::run);
+    if options.count {
+        pipeline.each("count", count::run);
+    }
+}
+
+impl Pipeline<'_> {
+    fn inline(&mut self) {
+        for id in self.world.program.functions.keys() {
+            if self.world.roles[id] == Role::RunsOnce {
+                self.edit(id, Self::simplify);
+            }
+        }
+        constant_globals::run(self.world);
+        Inliner::new(self).run();
+        reachability::prune(self.world);
+    }
+
+    fn shape_for_the_machine(&mut self) {
+        for _ in 0..RESULT_ROUNDS {
+            let changed = split_results::run(self.world);
+            self.verify_all("split results");
+            changed.iter().for_each(|&id| self.edit(id, Self::simplify));
+            if changed.is_empty() {
+                break;
+            }
+        }
+        for id in self.world.program.functions.keys() {
+            self.edit(id, |pipeline, function| {
+                let filler = pipeline.world.program.functions.next_key();
+                if let Some(fill) = fill_holes::run(function, id, filler) {
+                    pipeline.world.program.functions.push(fill);
+                } else if pipeline.apply("peel", function, |function, world| peel::run(function, id, &world.program)) {
+                    pipeline.simplify(function);
+                }
+            });
+        }
+        self.verify_all("fill holes");
+        self.each("sink", sink::run);
+        self.each("tidy", tidy::run);
+    }
+
+    /// Runs the local passes until they find little more.
+    fn simplify(&mut self, function: &mut Function) {
+        for _ in 0..LOCAL_ROUNDS {
+            let mut again = self.apply("simplify", function, simplify::run);
+            again |= self.apply("promote cells", function, |function, _| promote_cells::run(function));
+            again |= self.apply("invariant params", function, |function, _| invariant_params::run(function));
+            let shrank = self.apply("dead code", function, |function, _| dead_code::run(function));
+            // A closure that has died may have been all that kept a variable in its cell.
+            again |= shrank && self.apply("promote cells", function, |function, _| promote_cells::run(function));
+            self.apply("tidy", function, |function, _| tidy::run(function));
+            self.apply("merge switches", function, |function, _| merge_switches::run(function));
+            again |= self.apply("split params", function, |function, world| split_params::run(function, world));
+            if !again {
+                break;
+            }
         }
     }
-    if options.verify {
-        world.program.functions.values().for_each(|function| verify::function(&world.program, function, "all"));
+
+    fn apply<R>(&mut self, name: &str, function: &mut Function, pass: impl FnOnce(&mut Function, &mut World) -> R) -> R {
+        let outcome = pass(function, self.world);
+        if self.verifies {
+            verify::function(&self.world.program, function, name);
+        }
+        outcome
+    }
+
+    fn each<R>(&mut self, name: &str, pass: impl Fn(&mut Function) -> R) {
+        self.world.program.functions.values_mut().for_each(|function| _ = pass(function));
+        self.verify_all(name);
+    }
+
+    fn verify_all(&self, after: &str) {
+        let program = &self.world.program;
+        program.functions.values().filter(|_| self.verifies).for_each(|function| verify::function(program, function, after));
+    }
+
+    fn edit(&mut self, id: FuncId, change: impl FnOnce(&mut Self, &mut Function)) {
+        let mut function = self.take(id);
+        change(self, &mut function);
+        self.put(id, function);
+    }
+
+    /// Takes a function out of the program, and leaves its signature there.
+    fn take(&mut self, id: FuncId) -> Function {
+        let function = &mut self.world.program.functions[id];
+        let signature = function.forwarder(id);
+        std::mem::replace(function, signature)
+    }
+
+    fn put(&mut self, id: FuncId, mut function: Function) {
+        let blocks = std::mem::take(&mut function.blocks);
+        self.world.program.functions[id] = function.with_blocks(blocks.into_iter().map(|(_, block)| block));
     }
 }

@@ -6,7 +6,7 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::analysis::components;
-use crate::ir::{Exit, ExitKind, FuncId, Function, Inst, Op, Rep};
+use crate::ir::{ExitKind, FuncId, Function, Inst, Op, Rep};
 use crate::world::{Role, World};
 
 pub(crate) fn run(world: &mut World) {
@@ -26,29 +26,25 @@ pub(crate) fn run(world: &mut World) {
     for id in world.program.functions.keys() {
         let mut function = std::mem::take(&mut world.program.functions[id]);
         unbox_widened_results(&mut function, &is_widened);
+        let results = function.results.clone();
         for block in function.blocks.keys() {
-            let Exit { kind, args, span } = function.blocks[block].exit.clone();
-            match kind {
-                ExitKind::Return => {
-                    function.blocks[block].exit.args[0] = function.convert(block, args[0], function.results[0], span);
+            if let Some(callee) = function.blocks[block].exit.kind.tail_callee().filter(|&to| cycle_of[to] != cycle_of[id]) {
+                let target = &world.program.functions[callee];
+                // An error in the library is reported at the program's own frame, which must still be there.
+                let enters_library = target.is_builtin && !function.is_builtin && world.roles[callee] == Role::Ordinary;
+                if enters_library || target.results != results {
+                    function.demote_tail_call(block, &target.results);
                 }
-                ExitKind::TailCall(callee) if cycle_of[callee] != cycle_of[id] => {
-                    let target = &world.program.functions[callee];
-                    // An error in the library is reported at the program's own frame, which must still be there.
-                    let enters_library =
-                        target.is_builtin && !function.is_builtin && world.roles[callee] == Role::Ordinary;
-                    if enters_library || target.results != function.results {
-                        function.demote_tail_call(block, &target.results);
-                    }
-                }
-                _ => {}
+            }
+            if function.blocks[block].exit.kind == ExitKind::Return {
+                function.convert_exit(block, &results);
             }
         }
         world.program.functions[id] = function;
     }
 }
 
-pub(crate) fn tail_cycles(world: &World) -> Vec<Vec<FuncId>> {
+fn tail_cycles(world: &World) -> Vec<Vec<FuncId>> {
     components(&world.program, |function| function.blocks.values().filter_map(|block| block.exit.kind.tail_callee()))
 }
 

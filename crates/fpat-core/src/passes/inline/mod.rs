@@ -1,0 +1,144 @@
+//! Optimises functions, callees first, and decides which calls to inline or specialise.
+
+mod policy;
+mod residue;
+pub(crate) mod splice;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use super::{Pipeline, constant_globals, reachability, self_calls};
+use crate::analysis::{Form, Usage, usages};
+use crate::ir::{BlockId, FuncId, Function};
+use crate::world::Role;
+
+/// Each round can expose more calls: a dispatcher gives a closure's code, which is inlined in the next.
+const ROUNDS: usize = 6;
+
+pub(super) struct Inliner<'a, 'w> {
+    pipeline: &'a mut Pipeline<'w>,
+    states: SecondaryMap<FuncId, State>,
+    /// How often each function is called from others, as lowered.
+    call_sites: SecondaryMap<FuncId, u32>,
+    /// The dispatchers as lowered, with one call a case.
+    dispatch_tables: FxHashMap<FuncId, Function>,
+    specialisations: FxHashMap<(FuncId, Vec<Form>), FuncId>,
+    /// How many specialisations lie between a function and one of the program's own.
+    generations: SecondaryMap<FuncId, u8>,
+    /// How much code specialisation may still add.
+    budget: usize,
+    /// At first a call of an unknown closure stays one, so that a specialised copy can resolve it.
+    opens_closure_dispatchers: bool,
+}
+
+#[derive(Clone, Default)]
+enum State {
+    #[default]
+    Pending,
+    Active,
+    Done(Summary),
+}
+
+#[derive(Clone)]
+struct Summary {
+    size: usize,
+    is_recursive: bool,
+    may_return: bool,
+    params: Vec<Usage>,
+}
+
+enum Plan {
+    Inline(FuncId),
+    InlineResidue(Box<Function>),
+    /// Calls a copy that takes these arguments in parts.
+    Specialise(FuncId, Vec<Form>),
+}
+
+impl<'a, 'w> Inliner<'a, 'w> {
+    pub fn new(pipeline: &'a mut Pipeline<'w>) -> Self {
+        let (mut call_sites, mut dispatch_tables, mut size) = (SecondaryMap::new(), FxHashMap::default(), 0);
+        for (id, function) in &pipeline.world.program.functions {
+            function.callees().filter(|&callee| callee != id).for_each(|callee| call_sites[callee] += 1);
+            size += function.size();
+            if matches!(pipeline.world.roles[id], Role::MethodDispatcher | Role::ClosureDispatcher) {
+                dispatch_tables.insert(id, function.clone());
+            }
+        }
+        Self {
+            pipeline,
+            states: SecondaryMap::new(),
+            call_sites,
+            dispatch_tables,
+            specialisations: FxHashMap::default(),
+            generations: SecondaryMap::new(),
+            budget: policy::SPECIALISED_CODE + size,
+            opens_closure_dispatchers: false,
+        }
+    }
+
+    /// The first sweep resolves every closure that it can. The second opens the dispatchers of those that are left.
+    pub fn run(mut self) {
+        for id in self.pipeline.world.program.functions.keys() {
+            if self.pipeline.world.roles[id] != Role::ClosureDispatcher {
+                self.optimise(id);
+            }
+        }
+        let world = &mut *self.pipeline.world;
+        let (changed, reachable) = (constant_globals::run(world), reachability::prune(world));
+        let calls_closure = |id: &&FuncId| {
+            world.program.functions[**id].callees().any(|callee| world.roles[callee] == Role::ClosureDispatcher)
+        };
+        reachable.iter().filter(calls_closure).chain(&changed).for_each(|&id| self.states[id] = State::Pending);
+        self.opens_closure_dispatchers = true;
+        reachable.iter().for_each(|&id| self.optimise(id));
+    }
+
+    fn optimise(&mut self, id: FuncId) {
+        if !matches!(self.states[id], State::Pending) {
+            return;
+        }
+        self.states[id] = State::Active;
+        let mut function = self.pipeline.take(id);
+        self.pipeline.apply("self calls", &mut function, |function, _| self_calls::run(function, id));
+        self.pipeline.simplify(&mut function);
+        for _ in 0..ROUNDS {
+            let plans = self.plan(&mut function, id);
+            if plans.is_empty() {
+                break;
+            }
+            self.pipeline.apply("inline", &mut function, |function, world| {
+                splice::rewrite_calls(function, plans, |function, mut call, plan| match plan {
+                    Plan::Inline(callee) => call.inline(function, &world.program.functions[callee], &world.program),
+                    Plan::InlineResidue(callee) => call.inline(function, &callee, &world.program),
+                    Plan::Specialise(copy, forms) => {
+                        call.args = Form::split_all(function, call.block, &call.args, &forms, world);
+                        call.emit(function, copy)
+                    }
+                });
+                super::tidy::run(function);
+                self_calls::run(function, id)
+            });
+            self.pipeline.simplify(&mut function);
+        }
+        let usages = usages(&function);
+        self.states[id] = State::Done(Summary {
+            size: function.size(),
+            is_recursive: function.callees().any(|callee| callee == id),
+            may_return: function.may_return(),
+            params: function.params().iter().map(|&param| usages[param]).collect(),
+        });
+        self.pipeline.put(id, function);
+    }
+
+    /// A copy of `callee` that takes the parts of some arguments and rebuilds them, so that it knows what they are.
+    fn specialise(&mut self, callee: FuncId, forms: Vec<Form>) -> FuncId {
+        let world = &mut *self.pipeline.world;
+        let mut copy = world.program.functions[callee].clone();
+        Form::split_params(&mut copy, BlockId::ENTRY, &forms, world);
+        let id = world.program.functions.push(copy);
+        self.generations[id] = self.generations[callee] + 1;
+        self.specialisations.insert((callee, forms), id);
+        self.optimise(id);
+        id
+    }
+}

@@ -1,0 +1,95 @@
+//! Replaces calls by copies of their callees.
+
+use cranelift_entity::SecondaryMap;
+use fpat_diagnostics::Span;
+use rustc_hash::FxHashMap;
+
+use crate::ir::{BlockId, Exit, ExitKind, FuncId, Function, Inst, Op, Program, Value, Values};
+
+/// A call: the block that holds it and its index there, which for a tail call is past the last instruction.
+pub(crate) type Site = (BlockId, usize);
+
+/// Calls `rewrite` on each call, at the end of a block that holds the code before it. `rewrite` says where the code
+/// after it goes; a tail call has no results.
+pub(crate) fn rewrite_calls<P>(
+    function: &mut Function,
+    mut plans: FxHashMap<Site, P>,
+    mut rewrite: impl FnMut(&mut Function, Call, P) -> BlockId,
+) {
+    let mut is_affected = SecondaryMap::<BlockId, bool>::new();
+    plans.keys().for_each(|&(block, _)| is_affected[block] = true);
+    for id in function.blocks.keys().filter(|&id| is_affected[id]) {
+        let (insts, exit) = (std::mem::take(&mut function.blocks[id].insts), std::mem::take(&mut function.blocks[id].exit));
+        let (mut block, end) = (id, insts.len());
+        for (index, inst) in insts.into_iter().enumerate() {
+            match plans.remove(&(id, index)) {
+                Some(plan) => {
+                    block = rewrite(function, Call { block, args: inst.args, results: Some(inst.results), span: inst.span }, plan);
+                }
+                None => function.blocks[block].insts.push(inst),
+            }
+        }
+        match plans.remove(&(id, end)) {
+            Some(plan) => _ = rewrite(function, Call { block, args: exit.args, results: None, span: exit.span }, plan),
+            None => function.blocks[block].exit = exit,
+        }
+    }
+    crate::passes::tidy::reorder(function);
+}
+
+pub(crate) struct Call {
+    pub block: BlockId,
+    pub args: Values,
+    /// `None` in tail position.
+    pub results: Option<Values>,
+    pub span: Span,
+}
+
+impl Call {
+    /// Puts it back as a call of `callee`.
+    pub fn emit(self, function: &mut Function, callee: FuncId) -> BlockId {
+        let (block, args, span) = (&mut function.blocks[self.block], self.args, self.span);
+        match self.results {
+            Some(results) => block.insts.push(Inst { op: Op::Call(callee), args, results, span }),
+            None => block.exit = Exit { kind: ExitKind::TailCall(callee), args, span },
+        }
+        self.block
+    }
+
+    /// Copies `callee` in its place.
+    pub fn inline(self, function: &mut Function, callee: &Function, program: &Program) -> BlockId {
+        let (first, outer) = (function.blocks.len() as u32, function.blocks[self.block].handler);
+        let copy_of = |block: BlockId| BlockId::from_u32(first + block.as_u32());
+        let mut values = FxHashMap::<Value, Value>::default();
+        for block in callee.blocks.values() {
+            let mut block = block.clone();
+            block.rename(|value| *values.entry(value).or_insert_with(|| function.reps.push(callee.reps[value])));
+            block.exit.kind.retarget(copy_of);
+            block.handler = block.handler.map(copy_of).or(outer);
+            if callee.is_builtin {
+                block.insts.iter_mut().for_each(|inst| inst.span = self.span);
+                block.exit.span = self.span;
+            }
+            function.blocks.push(block);
+        }
+        function.blocks[self.block].exit = Exit::jump(copy_of(BlockId::ENTRY), &self.args, self.span);
+        let after = function.add_block(outer);
+        let (wanted, leave) = match self.results {
+            Some(results) => {
+                function.blocks[after].params = results.clone();
+                (results.iter().map(|&result| function.reps[result]).collect(), ExitKind::Jump(after))
+            }
+            None => (function.results.clone(), ExitKind::Return),
+        };
+        for block in callee.blocks.keys().map(copy_of) {
+            if let Some(target) = function.blocks[block].exit.kind.tail_callee().filter(|_| leave != ExitKind::Return) {
+                function.demote_tail_call(block, &program.functions[target].results);
+            }
+            if function.blocks[block].exit.kind == ExitKind::Return {
+                function.convert_exit(block, &wanted);
+                function.blocks[block].exit.kind = leave.clone();
+            }
+        }
+        after
+    }
+}
