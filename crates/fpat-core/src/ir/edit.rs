@@ -110,7 +110,8 @@ impl Function {
     /// Adds a copy of a block, with fresh values.
     pub(crate) fn copy_block(&mut self, original: BlockId) -> BlockId {
         let mut block = self.blocks[original].clone();
-        let fresh: FxHashMap<_, _> = block.definitions().map(|value| (value, self.reps.push(self.reps[value]))).collect();
+        let fresh: FxHashMap<_, _> =
+            block.definitions().map(|value| (value, self.reps.push(self.reps[value]))).collect();
         block.rename(|value| fresh.get(&value).copied().unwrap_or(value));
         self.blocks.push(block)
     }
@@ -235,9 +236,9 @@ impl ExitKind {
 
 impl Case {
     pub(crate) fn all<'a>(arms: impl IntoIterator<Item = (&'a Ranges, BlockId)>) -> Vec<Self> {
-        let cases = arms.into_iter().flat_map(|(set, target)| {
-            set.intervals().iter().map(move |&(first, last)| Self { first, last, target })
-        });
+        let cases = arms
+            .into_iter()
+            .flat_map(|(set, target)| set.intervals().iter().map(move |&(first, last)| Self { first, last, target }));
         let mut cases: Vec<_> = cases.collect();
         cases.sort_unstable_by_key(|case| case.first);
         cases
@@ -245,7 +246,12 @@ impl Case {
 
     /// The parts of a switch's cases from `first` to `last`.
     pub(crate) fn within(cases: &[Self], first: i64, last: i64) -> impl DoubleEndedIterator<Item = Self> {
-        let overlapping = cases.partition_point(|case| case.last < first)..cases.partition_point(|case| case.first <= last);
-        cases[overlapping].iter().map(move |case| Self { first: case.first.max(first), last: case.last.min(last), ..*case })
+        let overlapping =
+            cases.partition_point(|case| case.last < first)..cases.partition_point(|case| case.first <= last);
+        cases[overlapping].iter().map(move |case| Self {
+            first: case.first.max(first),
+            last: case.last.min(last),
+            ..*case
+        })
     }
 }

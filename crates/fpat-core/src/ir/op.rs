@@ -93,7 +93,10 @@ impl Op {
         use Intrinsic::*;
         matches!(
             self,
-            Op::Concat | Op::Intrinsic(IntToString | FloatToString | CharToString | StringSlice | StringFromChars | StringJoin)
+            Op::Concat
+                | Op::Intrinsic(
+                    IntToString | FloatToString | CharToString | StringSlice | StringFromChars | StringJoin
+                )
         )
     }
 

@@ -58,10 +58,6 @@ impl Ranges {
         Self(self.0.iter().flat_map(|&(first, last)| other.within(first, last)).collect())
     }
 
-    pub fn union(&self, other: &Self) -> Self {
-        self.0.iter().chain(&other.0).copied().collect()
-    }
-
     pub fn complement(&self) -> Self {
         let mut gaps = SmallVec::new();
         let mut next = Some(i64::MIN);

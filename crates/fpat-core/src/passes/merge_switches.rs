@@ -19,10 +19,13 @@ pub(crate) fn run(function: &mut Function) -> bool {
     let mut changed = false;
     for id in function.blocks.keys() {
         let ExitKind::Switch(cases) = &function.blocks[id].exit.kind else { continue };
-        let (mut pending, mut merged, mut absorbed) = (Vec::from_iter(cases.iter().rev().copied()), Vec::new(), Vec::new());
+        let (mut pending, mut merged, mut absorbed) =
+            (Vec::from_iter(cases.iter().rev().copied()), Vec::new(), Vec::new());
         while let Some(case) = pending.pop() {
             match &function.blocks[case.target].exit.kind {
-                ExitKind::Switch(inner) if continues(function, id, case.target) && cfg.predecessors[case.target].len() == 1 => {
+                ExitKind::Switch(inner)
+                    if continues(function, id, case.target) && cfg.predecessors[case.target].len() == 1 =>
+                {
                     pending.extend(Case::within(inner, case.first, case.last).rev());
                     absorbed.push(case.target);
                 }
@@ -31,7 +34,8 @@ pub(crate) fn run(function: &mut Function) -> bool {
         }
         changed |= !absorbed.is_empty();
         absorbed.into_iter().for_each(|block| function.blocks[block].exit = Default::default());
-        function.blocks[id].exit.kind = if merged.is_empty() { ExitKind::Unreachable } else { ExitKind::Switch(merged) };
+        function.blocks[id].exit.kind =
+            if merged.is_empty() { ExitKind::Unreachable } else { ExitKind::Switch(merged) };
     }
     super::tidy::reorder(function);
     changed

@@ -113,7 +113,12 @@ impl Pipeline<'_> {
         }
     }
 
-    fn apply<R>(&mut self, name: &str, function: &mut Function, pass: impl FnOnce(&mut Function, &mut World) -> R) -> R {
+    fn apply<R>(
+        &mut self,
+        name: &str,
+        function: &mut Function,
+        pass: impl FnOnce(&mut Function, &mut World) -> R,
+    ) -> R {
         let outcome = pass(function, self.world);
         if self.verifies {
             verify::function(&self.world.program, function, name);
@@ -128,7 +133,11 @@ impl Pipeline<'_> {
 
     fn verify_all(&self, after: &str) {
         let program = &self.world.program;
-        program.functions.values().filter(|_| self.verifies).for_each(|function| verify::function(program, function, after));
+        program
+            .functions
+            .values()
+            .filter(|_| self.verifies)
+            .for_each(|function| verify::function(program, function, after));
     }
 
     fn edit(&mut self, id: FuncId, change: impl FnOnce(&mut Self, &mut Function)) {

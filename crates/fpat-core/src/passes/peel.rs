@@ -16,7 +16,11 @@ const GROWTH: usize = 400;
 
 pub(crate) fn run(function: &mut Function, id: FuncId, program: &Program) -> bool {
     let sites = function.blocks.iter().flat_map(|(block, code)| {
-        code.insts.iter().enumerate().filter(|(_, inst)| inst.callee() == Some(id)).map(move |(at, _)| ((block, at), ()))
+        code.insts
+            .iter()
+            .enumerate()
+            .filter(|(_, inst)| inst.callee() == Some(id))
+            .map(move |(at, _)| ((block, at), ()))
     });
     let sites: FxHashMap<_, _> = sites.collect();
     if sites.is_empty() {
@@ -37,7 +41,8 @@ fn head(function: &Function, id: FuncId, longest: usize) -> Option<Function> {
         let is_plain = !matches!(code.exit.kind, ExitKind::Try { .. })
             && code.insts.iter().all(|inst| inst.op.effect() != Effect::Writes);
         let tests = usize::from(code.exit.kind.successors().nth(1).is_some());
-        work[block] = work[block].map(|before| before + code.code_size() + tests).filter(|&sum| is_plain && sum <= longest);
+        work[block] =
+            work[block].map(|before| before + code.code_size() + tests).filter(|&sum| is_plain && sum <= longest);
         for next in code.exit.kind.successors().filter(|&next| next > block) {
             work[next] = work[next].max(work[block]);
         }

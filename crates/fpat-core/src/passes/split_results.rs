@@ -18,7 +18,9 @@ pub(crate) fn run(world: &mut World) -> Vec<FuncId> {
     for (id, function) in &world.program.functions {
         for form in &mut results[id] {
             // A list is better built in place, by tail recursion modulo its constructor.
-            if matches!(*form, Form::Unseen) || matches!(*form, Form::Object(tag) if world.program.shape(tag).kind == ShapeKind::List) {
+            if matches!(*form, Form::Unseen)
+                || matches!(*form, Form::Object(tag) if world.program.shape(tag).kind == ShapeKind::List)
+            {
                 *form = Form::Opaque;
             }
         }
@@ -28,12 +30,15 @@ pub(crate) fn run(world: &mut World) -> Vec<FuncId> {
     }
     let is_split = |id: FuncId| results[id].iter().any(|&form| form != Form::Opaque);
     let functions = &world.program.functions;
-    let changed: Vec<_> = functions.keys().filter(|&id| is_split(id) || functions[id].callees().any(is_split)).collect();
+    let changed: Vec<_> =
+        functions.keys().filter(|&id| is_split(id) || functions[id].callees().any(is_split)).collect();
     let old: Vec<_> = functions.values().map(|function| function.results.clone()).collect();
     for &id in &changed {
         let mut function = std::mem::take(&mut world.program.functions[id]);
         for block in function.blocks.keys() {
-            if let Some(callee) = function.blocks[block].exit.kind.tail_callee().filter(|&to| results[to] != results[id]) {
+            if let Some(callee) =
+                function.blocks[block].exit.kind.tail_callee().filter(|&to| results[to] != results[id])
+            {
                 function.demote_tail_call(block, &old[callee.as_u32() as usize]);
             }
             for inst in std::mem::take(&mut function.blocks[block].insts) {
@@ -72,7 +77,8 @@ fn receive_parts(mut inst: Inst, function: &mut Function, results: &Results, wor
 fn infer(world: &World) -> Results {
     let mut results = Results::new();
     for (id, function) in &world.program.functions {
-        results[id] = function.results.iter().map(|&rep| if rep == Rep::Word { Form::Unseen } else { Form::Opaque }).collect();
+        results[id] =
+            function.results.iter().map(|&rep| if rep == Rep::Word { Form::Unseen } else { Form::Opaque }).collect();
     }
     world.roots().for_each(|root| results[root].fill(Form::Opaque));
     for group in components(&world.program, Function::callees) {

@@ -28,7 +28,9 @@ pub(crate) fn run(world: &mut World) {
         unbox_widened_results(&mut function, &is_widened);
         let results = function.results.clone();
         for block in function.blocks.keys() {
-            if let Some(callee) = function.blocks[block].exit.kind.tail_callee().filter(|&to| cycle_of[to] != cycle_of[id]) {
+            if let Some(callee) =
+                function.blocks[block].exit.kind.tail_callee().filter(|&to| cycle_of[to] != cycle_of[id])
+            {
                 let target = &world.program.functions[callee];
                 // An error in the library is reported at the program's own frame, which must still be there.
                 let enters_library = target.is_builtin && !function.is_builtin && world.roles[callee] == Role::Ordinary;

@@ -60,10 +60,13 @@ impl Inliner<'_, '_> {
                 None => usual,
             };
             let calls = block.insts.iter().map(|inst| (inst.callee(), &inst.args));
-            for (index, (callee, args)) in calls.chain([(block.exit.kind.tail_callee(), &block.exit.args)]).enumerate() {
+            for (index, (callee, args)) in calls.chain([(block.exit.kind.tail_callee(), &block.exit.args)]).enumerate()
+            {
                 let Some(callee) = callee else { continue };
                 let args: Vec<_> = args.iter().map(|&arg| self.argument(arg, function, &definitions)).collect();
-                let Some(plan) = self.plan_call(callee, &args, if size < FULL { heat } else { Heat::Cold }) else { continue };
+                let Some(plan) = self.plan_call(callee, &args, if size < FULL { heat } else { Heat::Cold }) else {
+                    continue;
+                };
                 size += match &plan {
                     Plan::Inline(callee) => self.summary(*callee).map_or(0, |summary| summary.size),
                     Plan::InlineResidue(residue) => residue.size(),
@@ -83,7 +86,8 @@ impl Inliner<'_, '_> {
             Op::Box => Tag::of_boxed(function.reps[inst.args[0]]),
             op => op.gives_string().then_some(Tag::STRING),
         };
-        let key = definitions.constant(value).map(|constant| world.switch_key(constant)).or(tag.map(|tag| tag.0.into()));
+        let key =
+            definitions.constant(value).map(|constant| world.switch_key(constant)).or(tag.map(|tag| tag.0.into()));
         Argument { form: Form::of(inst, function, world), key }
     }
 
@@ -107,7 +111,8 @@ impl Inliner<'_, '_> {
         }
         self.optimise(callee);
         let summary = self.summary(callee)?;
-        let is_opened = |(arg, usage): (&Argument, &Usage)| matches!(arg.form, Form::Object(_)) && usage.contains(Usage::OPENED);
+        let is_opened =
+            |(arg, usage): (&Argument, &Usage)| matches!(arg.form, Form::Object(_)) && usage.contains(Usage::OPENED);
         let limit = match heat {
             _ if !summary.may_return => 0,
             Heat::Cold => TINY,
@@ -132,13 +137,19 @@ impl Inliner<'_, '_> {
         let (summary, program) = (self.summary(callee)?, &self.pipeline.world.program);
         let is_kind = |form: Form, kind| matches!(form, Form::Object(tag) if program.shape(tag).kind == kind);
         let is_called = |form: Form, usage: &Usage| {
-            is_kind(form, ShapeKind::Closure) && [Usage::PASSED, Usage::TESTED, Usage::OPENED].iter().any(|&kind| usage.contains(kind))
+            is_kind(form, ShapeKind::Closure)
+                && [Usage::PASSED, Usage::TESTED, Usage::OPENED].iter().any(|&kind| usage.contains(kind))
         };
         let has_closure = args.iter().zip(&summary.params).any(|(arg, usage)| is_called(arg.form, usage));
         let chosen = |(arg, usage): (&Argument, &Usage)| match arg.form {
             Form::Boxed(_) if has_closure || usage.contains(Usage::TESTED) && summary.may_return => arg.form,
             form if is_called(form, usage) => form,
-            form if is_kind(form, ShapeKind::Tuple) && usage.contains(Usage::OPENED) && !usage.contains(Usage::KEPT) => form,
+            form if is_kind(form, ShapeKind::Tuple)
+                && usage.contains(Usage::OPENED)
+                && !usage.contains(Usage::KEPT) =>
+            {
+                form
+            }
             _ => Form::Opaque,
         };
         let key = (callee, args.iter().zip(&summary.params).map(chosen).collect::<Vec<_>>());

@@ -19,12 +19,17 @@ pub(crate) fn rewrite_calls<P>(
     let mut is_affected = SecondaryMap::<BlockId, bool>::new();
     plans.keys().for_each(|&(block, _)| is_affected[block] = true);
     for id in function.blocks.keys().filter(|&id| is_affected[id]) {
-        let (insts, exit) = (std::mem::take(&mut function.blocks[id].insts), std::mem::take(&mut function.blocks[id].exit));
+        let (insts, exit) =
+            (std::mem::take(&mut function.blocks[id].insts), std::mem::take(&mut function.blocks[id].exit));
         let (mut block, end) = (id, insts.len());
         for (index, inst) in insts.into_iter().enumerate() {
             match plans.remove(&(id, index)) {
                 Some(plan) => {
-                    block = rewrite(function, Call { block, args: inst.args, results: Some(inst.results), span: inst.span }, plan);
+                    block = rewrite(
+                        function,
+                        Call { block, args: inst.args, results: Some(inst.results), span: inst.span },
+                        plan,
+                    );
                 }
                 None => function.blocks[block].insts.push(inst),
             }

@@ -25,7 +25,9 @@ impl Simplifier<'_> {
                 (Op::Const(constant), _) => Some(self.constant(*self.world.object(constant)?.1.get(index as usize)?)),
                 _ => None,
             },
-            (Op::New(tag), _) if !tag.is_cell() => self.constant_object(tag, args).or_else(|| self.unchanged(tag, args)),
+            (Op::New(tag), _) if !tag.is_cell() => {
+                self.constant_object(tag, args).or_else(|| self.unchanged(tag, args))
+            }
             (Op::Identical, &[left, right]) => self.identical(left, right),
             (Op::Equal, &[left, right]) => self.equal(left, right),
             (Op::StringEqual, &[left, right]) => {
@@ -116,18 +118,23 @@ impl Simplifier<'_> {
         let (&left, &right) = (args.first()?, args.last()?);
         let int = Op::Intrinsic(intrinsic);
         match (intrinsic, self.bits_of(left), self.bits_of(right)) {
-            (_, Some(a), Some(b)) => Some(self.constant(Const::Raw(Rep::signature(intrinsic).1, evaluate(intrinsic, a, b)?))),
-            (IntAdd | IntMultiply | IntAnd | IntOr | IntXor, Some(_), None) => Some(self.emit(int, &[right, left], Rep::Int)),
-            (IntAdd | IntOr | IntXor | IntShiftLeft | IntShiftRight, _, Some(0)) | (IntMultiply | IntDivide, _, Some(1)) => {
-                Some(left)
+            (_, Some(a), Some(b)) => {
+                Some(self.constant(Const::Raw(Rep::signature(intrinsic).1, evaluate(intrinsic, a, b)?)))
             }
+            (IntAdd | IntMultiply | IntAnd | IntOr | IntXor, Some(_), None) => {
+                Some(self.emit(int, &[right, left], Rep::Int))
+            }
+            (IntAdd | IntOr | IntXor | IntShiftLeft | IntShiftRight, _, Some(0))
+            | (IntMultiply | IntDivide, _, Some(1)) => Some(left),
             (IntSubtract, _, Some(b)) => self.add_constant(left, b.wrapping_neg()),
             (IntAdd, _, Some(b)) => match self.definition(left)? {
                 (op, &[base, offset]) if op == int => self.add_constant(base, self.bits_of(offset)?.wrapping_add(b)),
                 _ => None,
             },
             (BoolNot | CharToInt, ..) => match (intrinsic, self.definition(left)?) {
-                (BoolNot, (Op::Intrinsic(BoolNot), &[inner])) | (CharToInt, (Op::Intrinsic(IntToChar), &[inner])) => Some(inner),
+                (BoolNot, (Op::Intrinsic(BoolNot), &[inner])) | (CharToInt, (Op::Intrinsic(IntToChar), &[inner])) => {
+                    Some(inner)
+                }
                 _ => None,
             },
             _ => None,
