@@ -135,6 +135,10 @@ impl Function {
         self.blocks.values().map(Block::size).sum()
     }
 
+    pub(crate) fn has_loop(&self) -> bool {
+        self.blocks.iter().any(|(id, block)| block.exit.kind.successors().any(|next| next <= id))
+    }
+
     pub(crate) fn may_return(&self) -> bool {
         self.blocks.values().any(|block| matches!(block.exit.kind, ExitKind::Return | ExitKind::TailCall(_)))
     }

@@ -3,17 +3,8 @@
 //! The filled field is not immutable as the simplifier assumes, so this pass runs after it.
 
 use super::{dead_code, invariant_params, tidy};
-use crate::analysis::use_counts;
-use crate::ir::{Block, BlockId, Const, Effect, Exit, ExitKind, FuncId, Function, Op, Rep, Value};
-use cranelift_entity::SecondaryMap;
-
-/// A recursive call whose result only completes the returned object.
-struct Hole {
-    block: BlockId,
-    call: usize,
-    object: Value,
-    field: u32,
-}
+use crate::analysis::holes;
+use crate::ir::{BlockId, Exit, ExitKind, FuncId, Function, Op, Rep};
 
 /// Rewrites `function` to make the first object, and gives the function, to be added as `filler`, that makes the rest.
 pub(crate) fn run(function: &mut Function, id: FuncId, filler: FuncId) -> Option<Function> {
@@ -21,11 +12,9 @@ pub(crate) fn run(function: &mut Function, id: FuncId, filler: FuncId) -> Option
     let (field, span) = (holes[0].field, function.span);
     let mut arguments = Vec::new();
     for hole in &holes {
-        let call = &mut function.blocks[hole.block].insts[hole.call];
-        call.op = Op::Const(Const::NULL);
-        let mut args = std::mem::take(&mut call.args);
+        let mut args = hole.open(function);
         args.push(hole.object);
-        arguments.push((args, call.span));
+        arguments.push((args, function.blocks[hole.block].insts[hole.call].span));
     }
     let mut fill = function.clone();
     for (hole, (args, span)) in holes.iter().zip(&arguments) {
@@ -50,33 +39,4 @@ pub(crate) fn run(function: &mut Function, id: FuncId, filler: FuncId) -> Option
     dead_code::run(&mut fill);
     tidy::run(&mut fill);
     Some(fill)
-}
-
-/// Finds them only if every recursive call fills the same field.
-fn holes(function: &Function, id: FuncId) -> Option<Vec<Hole>> {
-    let calls = function.callees().filter(|&callee| callee == id).count();
-    if calls == 0 || function.results[..] != [Rep::Word] {
-        return None;
-    }
-    let uses = use_counts(function);
-    let holes: Vec<_> = function.blocks.iter().filter_map(|(block, code)| hole(block, code, id, &uses)).collect();
-    (holes.len() == calls && holes.iter().all(|hole| hole.field == holes[0].field)).then_some(holes)
-}
-
-fn hole(block: BlockId, code: &Block, id: FuncId, uses: &SecondaryMap<Value, u32>) -> Option<Hole> {
-    let call = code.insts.iter().rposition(|inst| inst.op.effect() != Effect::Pure)?;
-    if code.exit.kind != ExitKind::Return || code.handler.is_some() || code.insts[call].callee() != Some(id) {
-        return None;
-    }
-    let (mut held, mut hole) = (code.insts[call].result(), None);
-    for inst in &code.insts[call + 1..] {
-        if let Some(field) = inst.args.iter().position(|&arg| arg == held) {
-            if !matches!(inst.op, Op::New(_)) || uses[held] != 1 {
-                return None;
-            }
-            held = inst.result();
-            hole.get_or_insert(Hole { block, call, object: held, field: field as u32 });
-        }
-    }
-    hole.filter(|_| code.exit.args[0] == held)
 }

@@ -1,5 +1,6 @@
 //! Optimises functions, callees first, and decides which calls to inline or specialise.
 
+mod deforest;
 mod policy;
 mod residue;
 pub(crate) mod splice;
@@ -9,11 +10,12 @@ use rustc_hash::FxHashMap;
 
 use super::{Pipeline, constant_globals, reachability, self_calls};
 use crate::analysis::{Form, Usage, usages};
-use crate::ir::{BlockId, FuncId, Function};
+use crate::ir::{BlockId, FuncId, Function, Values};
 use crate::world::Role;
+use splice::Call;
 
 /// Each round can expose more calls: a dispatcher gives a closure's code, which is inlined in the next.
-const ROUNDS: usize = 6;
+const ROUNDS: usize = 10;
 
 pub(super) struct Inliner<'a, 'w> {
     pipeline: &'a mut Pipeline<'w>,
@@ -44,6 +46,8 @@ struct Summary {
     size: usize,
     is_recursive: bool,
     may_return: bool,
+    /// It has no loop, recursion, effect or read of mutable state, and cannot throw.
+    is_inert: bool,
     params: Vec<Usage>,
 }
 
@@ -52,6 +56,10 @@ enum Plan {
     InlineResidue(Box<Function>),
     /// Calls a copy that takes these arguments in parts.
     Specialise(FuncId, Vec<Form>),
+    /// Calls a function that also does the work of an earlier call, with these arguments.
+    Fuse(FuncId, Values),
+    /// This is that earlier call.
+    Drop,
 }
 
 impl<'a, 'w> Inliner<'a, 'w> {
@@ -114,6 +122,8 @@ impl<'a, 'w> Inliner<'a, 'w> {
                         call.args = Form::split_all(function, call.block, &call.args, &forms, world);
                         call.emit(function, copy)
                     }
+                    Plan::Fuse(fused, args) => Call { args, ..call }.emit(function, fused),
+                    Plan::Drop => call.block,
                 });
                 super::tidy::run(function);
                 self_calls::run(function, id)
@@ -125,6 +135,7 @@ impl<'a, 'w> Inliner<'a, 'w> {
             size: function.size(),
             is_recursive: function.callees().any(|callee| callee == id),
             may_return: function.may_return(),
+            is_inert: !function.has_loop() && self.is_pure_but_for(&function, None),
             params: function.params().iter().map(|&param| usages[param]).collect(),
         });
         self.pipeline.put(id, function);

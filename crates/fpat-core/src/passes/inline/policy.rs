@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::residue::residue;
 use super::splice::Site;
 use super::{Inliner, Plan, State, Summary};
-use crate::analysis::{Cfg, Definitions, Form, Loops, Usage};
+use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, use_counts};
 use crate::ir::{FuncId, Function, Op, ShapeKind, Tag, Value};
 use crate::passes::cold;
 use crate::world::Role;
@@ -52,7 +52,8 @@ impl Inliner<'_, '_> {
             Role::Ordinary if !function.callees().any(|callee| callee == id) => Heat::Warm,
             _ => Heat::Hot,
         };
-        let mut size = function.size();
+        let (mut size, uses) = (function.size(), use_counts(function));
+        let mut makers = FxHashMap::<Value, Site>::default();
         for (block_id, block) in &function.blocks {
             let heat = match loops.headers(block_id).next() {
                 _ if block.is_cold => Heat::Cold,
@@ -63,14 +64,25 @@ impl Inliner<'_, '_> {
             for (index, (callee, args)) in calls.chain([(block.exit.kind.tail_callee(), &block.exit.args)]).enumerate()
             {
                 let Some(callee) = callee else { continue };
-                let args: Vec<_> = args.iter().map(|&arg| self.argument(arg, function, &definitions)).collect();
-                let Some(plan) = self.plan_call(callee, &args, if size < FULL { heat } else { Heat::Cold }) else {
-                    continue;
+                let is_fresh = |arg: &Value| {
+                    let is_beside = |(made_in, _): &&Site| loops.headers(*made_in).eq(loops.headers(block_id));
+                    makers.get(arg).filter(is_beside).copied().filter(|_| uses[*arg] == 1)
                 };
+                let fresh: Vec<_> =
+                    args.iter().enumerate().filter_map(|(at, arg)| Some((at, is_fresh(arg)?))).collect();
+                if let Some(&[result]) = block.insts.get(index).map(|inst| &inst.results[..]) {
+                    makers.insert(result, (block_id, index));
+                }
+                let known: Vec<_> = args.iter().map(|&arg| self.argument(arg, function, &definitions)).collect();
+                let mut plan = self.plan_call(callee, &known, if size < FULL { heat } else { Heat::Cold });
+                if !matches!(plan, Some(Plan::Specialise(..))) {
+                    self.prefer_fusion(&mut plan, (callee, args), &fresh, function, &mut plans);
+                }
+                let Some(plan) = plan else { continue };
                 size += match &plan {
                     Plan::Inline(callee) => self.summary(*callee).map_or(0, |summary| summary.size),
                     Plan::InlineResidue(residue) => residue.size(),
-                    Plan::Specialise(..) => 0,
+                    _ => 0,
                 };
                 plans.insert((block_id, index), plan);
             }
@@ -91,7 +103,7 @@ impl Inliner<'_, '_> {
         Argument { form: Form::of(inst, function, world), key }
     }
 
-    fn summary(&self, id: FuncId) -> Option<&Summary> {
+    pub(super) fn summary(&self, id: FuncId) -> Option<&Summary> {
         match &self.states[id] {
             State::Done(summary) => Some(summary),
             _ => None,

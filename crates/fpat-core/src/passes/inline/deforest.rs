@@ -1,0 +1,163 @@
+//! Removes the list between a function that builds one and a function that walks it once, as in
+//! `xs.filter(p).map(f).foldLeft(z, g)`. No library function is named: any two of these shapes fuse.
+//!
+//! The walker carries the builder's arguments in place of the list, and runs one step of the builder whenever it would
+//! have looked at a cell. That reorders the builder's work, so the builder must have no effect and must end.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use super::splice::{Site, rewrite_calls};
+use super::{Inliner, Plan};
+use crate::analysis::{Definitions, descends, holes, use_counts};
+use crate::ir::{BlockId, Const, Effect, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
+
+const LARGEST_FUSED: usize = 300;
+
+/// How a function walks one of its parameters.
+struct Walk {
+    /// The block whose parameter, at `position`, is the cell in hand: the entry, or the loop that it leads to.
+    block: BlockId,
+    position: usize,
+    /// The field that leads to the next cell.
+    link: u32,
+}
+
+impl Inliner<'_, '_> {
+    /// Replaces a call's plan by a fusion with one of the calls that make its `fresh` arguments. While such a call is
+    /// still changing, the walker waits a round.
+    pub(super) fn prefer_fusion(
+        &mut self,
+        plan: &mut Option<Plan>,
+        (walker, args): (FuncId, &Values),
+        fresh: &[(usize, Site)],
+        caller: &Function,
+        plans: &mut FxHashMap<Site, Plan>,
+    ) {
+        for &(position, site) in fresh {
+            let function = &self.pipeline.world.program.functions[walker];
+            let is_small = self.summary(walker).is_some_and(|summary| summary.size <= LARGEST_FUSED);
+            let Some(walk) = is_small.then(|| walk(function, walker, position)).flatten() else { continue };
+            if plans.contains_key(&site) {
+                return *plan = None;
+            }
+            let made = &caller.blocks[site.0].insts[site.1];
+            if let Some(fused) = made.callee().and_then(|builder| self.fuse(builder, walker, position, &walk)) {
+                plans.insert(site, Plan::Drop);
+                return *plan = Some(Plan::Fuse(fused, replaced(args, position, &made.args)));
+            }
+        }
+    }
+
+    /// Whether it can neither throw nor touch mutable state, if its calls of `itself` cannot.
+    pub(super) fn is_pure_but_for(&self, function: &Function, itself: Option<FuncId>) -> bool {
+        let is_inert = |callee| Some(callee) == itself || self.summary(callee).is_some_and(|summary| summary.is_inert);
+        function.callees().all(is_inert)
+            && function
+                .insts()
+                .all(|inst| inst.op.effect() == Effect::Pure || matches!(inst.op, Op::Call(_) | Op::GetGlobal(_)))
+            && function.blocks.values().all(|block| !matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow))
+    }
+
+    fn fuse(&mut self, builder: FuncId, walker: FuncId, position: usize, walk: &Walk) -> Option<FuncId> {
+        let size = self.summary(builder)?.size + self.summary(walker)?.size;
+        let program = &self.pipeline.world.program;
+        let source = &program.functions[builder];
+        if size > LARGEST_FUSED || !self.is_pure_but_for(source, Some(builder)) {
+            return None;
+        }
+        let step = step(source, builder, walk.link).filter(|_| descends(source, builder))?;
+        self.budget = self.budget.checked_sub(size)?;
+        let id = program.functions.next_key();
+        let mut fused = carry_state(&program.functions[walker], (walker, id), position, walk, &step);
+        let site = FxHashMap::from_iter([((walk.block, 0), ())]);
+        rewrite_calls(&mut fused, site, |fused, call, ()| call.inline(fused, &step, program));
+        self.pipeline.world.program.functions.push(fused);
+        self.optimise(id);
+        Some(id)
+    }
+}
+
+/// One step of a builder: gives the next cell, whose link is `null`, and the arguments that would make the rest.
+fn step(builder: &Function, id: FuncId, link: u32) -> Option<Function> {
+    let (holes, definitions) = (holes(builder, id)?, Definitions::new(builder));
+    let mut step = builder.clone();
+    step.results.extend(builder.param_reps());
+    for (block, code) in &builder.blocks {
+        let state = match (holes.iter().find(|hole| hole.block == block), &code.exit.kind) {
+            (Some(hole), _) if hole.field == link && hole.object == code.exit.args[0] => hole.open(&mut step),
+            (None, ExitKind::Return) if matches!(definitions.constant(code.exit.args[0]), Some(Const::Atom(_))) => {
+                builder.params().into()
+            }
+            (_, ExitKind::Return | ExitKind::TailCall(_)) => return None,
+            _ => continue,
+        };
+        step.blocks[block].exit.args.extend(state);
+    }
+    Some(step)
+}
+
+/// The cell in hand may only be tested and read, and its link only passed back to where the cell came in.
+fn walk(function: &Function, id: FuncId, position: usize) -> Option<Walk> {
+    let param = function.params()[position];
+    if function.reps[param] != Rep::Word {
+        return None;
+    }
+    let (uses, entry) = (use_counts(function), &function.blocks[BlockId::ENTRY].exit);
+    let (block, at) = match (&entry.kind, entry.args.iter().position(|&arg| arg == param)) {
+        (&ExitKind::Jump(header), Some(at)) if uses[param] == 1 => (header, at),
+        _ => (BlockId::ENTRY, position),
+    };
+    let cell = function.blocks[block].params[at];
+    let jumps = function.blocks.values().skip(1).filter(|code| code.exit.kind == ExitKind::Jump(block));
+    let calls = function.insts().filter(|inst| inst.callee() == Some(id));
+    let links: Vec<_> = jumps.map(|code| code.exit.args[at]).chain(calls.map(|call| call.args[position])).collect();
+    let mut fields = SecondaryMap::<Value, Option<u32>>::new();
+    let mut looks = 0;
+    for code in function.blocks.values() {
+        looks += u32::from(matches!(code.exit.kind, ExitKind::Switch(_)) && code.exit.args[0] == cell);
+        for inst in code.insts.iter().filter(|inst| inst.args.first() == Some(&cell)) {
+            let Op::Field(index) = inst.op else { return None };
+            fields[inst.result()] = Some(index);
+            looks += 1;
+        }
+    }
+    let link = fields[*links.first()?]?;
+    let link_uses: u32 = fields.iter().filter(|(_, field)| **field == Some(link)).map(|(value, _)| uses[value]).sum();
+    let is_linear = links.iter().all(|&next| fields[next] == Some(link)) && link_uses as usize == links.len();
+    (is_linear && looks == uses[cell]).then_some(Walk { block, position: at, link })
+}
+
+/// The walker with the builder's state in place of its list, and a call that stands for `step` where it needs a cell.
+fn carry_state(
+    walker: &Function,
+    (old, new): (FuncId, FuncId),
+    position: usize,
+    walk: &Walk,
+    step: &Function,
+) -> Function {
+    let mut fused = walker.clone();
+    let mut state = || -> Values { step.param_reps().into_iter().map(|rep| fused.reps.push(rep)).collect() };
+    let (first, current, next) = (state(), state(), state());
+    for (id, block) in &mut fused.blocks {
+        if block.exit.kind == ExitKind::Jump(walk.block) {
+            block.exit.args =
+                replaced(&block.exit.args, walk.position, if id == BlockId::ENTRY { &first } else { &next });
+        }
+        for call in block.insts.iter_mut().filter(|inst| inst.callee() == Some(old)) {
+            (call.op, call.args) = (Op::Call(new), replaced(&call.args, position, &next));
+        }
+    }
+    if walk.block != BlockId::ENTRY {
+        fused.blocks[BlockId::ENTRY].params = replaced(walker.params(), position, &first);
+    }
+    let block = &mut fused.blocks[walk.block];
+    let results = std::iter::once(block.params[walk.position]).chain(next).collect();
+    block.params = replaced(&block.params, walk.position, &current);
+    block.insts.insert(0, Inst { op: Op::Call(new), args: current, results, span: walker.span });
+    fused
+}
+
+fn replaced(values: &[Value], position: usize, parts: &[Value]) -> Values {
+    values[..position].iter().chain(parts).chain(&values[position + 1..]).copied().collect()
+}
