@@ -38,6 +38,9 @@ impl Types {
         if reduced != (a, b) {
             return self.separates(relation, reduced.0, reduced.1);
         }
+        if self.is_empty(a) || self.is_empty(b) {
+            return true;
+        }
         for (ty, other) in [(a, b), (b, a)] {
             if let TyKind::Union(parts) = self.kind(ty).clone() {
                 return parts.iter().all(|&part| self.separates(relation, part, other));
@@ -85,21 +88,21 @@ impl Types {
         if is_above && !is_below {
             return self.instances_are_disjoint(relation, b, a);
         }
-        for shared in self.ancestors(a.class) {
-            if !self.classes[shared].params.is_empty() && self.is_subclass(b.class, shared) {
-                let first = self.inherited_arguments(a.class, &a.arguments, shared);
-                let second = self.inherited_arguments(b.class, &b.arguments, shared);
-                if self.arguments_are_disjoint(relation, shared, &first, &second) {
-                    return true;
+        for ancestor in self.ancestors(a.class) {
+            let second = match self.classes[ancestor].params.is_empty() {
+                false if self.is_subclass(b.class, ancestor) => {
+                    self.inherited_arguments(b.class, &b.arguments, ancestor)
                 }
-            }
-        }
-        if is_below && !is_above {
-            let narrowed = self.instance(a.class, b.ty);
-            if !a.arguments.is_empty() && self.separates(relation, a.ty, narrowed) {
+                false => {
+                    let instance = self.instance(ancestor, b.ty);
+                    self.kind(instance).children().collect()
+                }
+                true => continue,
+            };
+            let first = self.inherited_arguments(a.class, &a.arguments, ancestor);
+            if self.arguments_are_disjoint(relation, ancestor, &first, &second) {
                 return true;
             }
-            return self.children_are_disjoint(relation, a, b);
         }
         self.children_are_disjoint(relation, a, b) || !is_below && self.children_are_disjoint(relation, b, a)
     }

@@ -125,7 +125,8 @@ impl Types {
             // Arguments are passed unreduced, so this keeps `N - 1 - 1 - 1` from piling up.
             substitution.insert(param, scrutinee);
         }
-        if self.is_empty(scrutinee) {
+        // This is wider than `is_empty`: it finds a sealed type none of whose children fits its arguments.
+        if self.is_disjoint(scrutinee, scrutinee) {
             return Outcome::Blocked(Blocker::Empty(scrutinee));
         }
         for case in definition.cases.iter() {
