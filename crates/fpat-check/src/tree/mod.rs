@@ -136,8 +136,8 @@ pub struct Global {
     pub span: Span,
     pub is_private: bool,
     pub ty: Ty,
-    /// Its value, if that is a literal, or constructors of such constants. The initialiser still sets it, and reading
-    /// it before then still throws.
+    /// Its value, if that is a literal, an earlier global that is a constant, or constructors and lists of those. The
+    /// initialiser still sets it, and reading it before then still throws.
     pub constant: Option<Expr>,
 }
 

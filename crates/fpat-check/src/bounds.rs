@@ -1,0 +1,130 @@
+//! Checks type arguments against bounds, and `where` clauses at their uses.
+
+use fpat_diagnostics::{Diagnostic, Span};
+use fpat_syntax::ast::Relation;
+use fpat_types::{Context, ParamId, Substitution, Ty};
+
+use crate::checker::ModuleChecker;
+use crate::codes::{TYPE_MISMATCH, UNMET_CONSTRAINT};
+use crate::decl::Constraint;
+
+/// A check on a written type, which must wait while the declarations that it depends on are being resolved.
+pub enum Demand {
+    Bounds {
+        params: Vec<ParamId>,
+        arguments: Vec<Ty>,
+        spans: Vec<Span>,
+    },
+    /// The parameter's lower bound is below its upper one.
+    OrderedBounds(ParamId, Span),
+    IntOperand(Ty, Span),
+}
+
+pub type Postponed = Option<Vec<(Context, Demand)>>;
+
+impl ModuleChecker<'_> {
+    /// Runs `work`, and only then the checks on the types that it resolves.
+    pub fn postponing_demands(&mut self, work: impl FnOnce(&mut Self)) {
+        if self.declared.postponed.is_some() {
+            return work(self);
+        }
+        self.declared.postponed = Some(Vec::new());
+        work(self);
+        let outer = self.types.context();
+        for (context, demand) in self.declared.postponed.take().into_iter().flatten() {
+            self.types.set_context(context);
+            self.demand(demand);
+        }
+        self.types.set_context(outer);
+    }
+
+    pub fn demand(&mut self, demand: Demand) {
+        if let Some(postponed) = &mut self.declared.postponed {
+            return postponed.push((self.types.context(), demand));
+        }
+        match demand {
+            Demand::Bounds { params, arguments, spans } => {
+                let substitution = Substitution::new(&params, &arguments);
+                for ((param, argument), span) in params.into_iter().zip(arguments).zip(spans) {
+                    self.require_within_bounds(param, argument, &substitution, span);
+                }
+            }
+            Demand::OrderedBounds(param, span) => {
+                let (lower, upper) = (self.types.params[param].lower, self.types.params[param].upper);
+                if !self.types.is_subtype(lower, upper) {
+                    let (lower, upper) = (self.types.show(lower), self.types.show(upper));
+                    self.error(TYPE_MISMATCH, span, format!("the lower bound `{lower}` is not below `{upper}`"));
+                }
+            }
+            Demand::IntOperand(ty, span) => {
+                if !self.types.is_subtype(ty, Ty::INT) && self.types.is_disjoint(ty, Ty::INT) {
+                    let message =
+                        format!("this operator needs an `Int` type, and `{}` is not one", self.types.show(ty));
+                    self.error(TYPE_MISMATCH, span, message);
+                }
+            }
+        }
+    }
+
+    /// The bound of `param` that `argument` breaks, with the way it is written.
+    pub fn broken_bound(&mut self, param: ParamId, argument: Ty, all: &Substitution) -> Option<(&'static str, Ty)> {
+        let (lower, upper) = (self.types.params[param].lower, self.types.params[param].upper);
+        let (lower, upper) = (self.types.substitute(lower, all), self.types.substitute(upper, all));
+        if !self.types.is_subtype(argument, upper) {
+            return Some(("<:", upper));
+        }
+        (!self.types.is_subtype(lower, argument)).then_some((">:", lower))
+    }
+
+    pub fn require_within_bounds(&mut self, param: ParamId, argument: Ty, all: &Substitution, span: Span) -> bool {
+        let Some((relation, bound)) = self.broken_bound(param, argument, all) else { return true };
+        if !self.is_incomplete(argument) {
+            let (shown, limit) = (self.types.show(argument), self.types.show(bound));
+            let message =
+                format!("`{shown}` is outside the bound `{} {relation} {limit}`", self.types.params[param].name);
+            self.report_with_reduction(Diagnostic::error(TYPE_MISMATCH, span, message), &[argument, bound]);
+        }
+        false
+    }
+
+    pub fn holds(&mut self, constraint: Constraint) -> bool {
+        match constraint.relation {
+            Relation::Equal => self.types.is_equivalent(constraint.left, constraint.right),
+            Relation::Subtype => self.types.is_subtype(constraint.left, constraint.right),
+        }
+    }
+
+    pub fn assume(&mut self, constraint: Constraint) {
+        match constraint.relation {
+            Relation::Equal => self.types.assume_equal(constraint.left, constraint.right),
+            Relation::Subtype => self.types.assume_subtype(constraint.left, constraint.right),
+        }
+    }
+
+    pub fn substitute_constraint(&mut self, constraint: Constraint, substitution: &Substitution) -> Constraint {
+        let [left, right] = [constraint.left, constraint.right].map(|ty| self.types.substitute(ty, substitution));
+        Constraint { left, right, ..constraint }
+    }
+
+    /// Says how the two sides of a constraint that does not hold come out.
+    pub fn describe_failure(&mut self, constraint: Constraint) -> String {
+        let (left, right) = (self.types.show(constraint.left), self.types.show(constraint.right));
+        match constraint.relation {
+            Relation::Equal => format!("`{left}` is not the same type as `{right}`"),
+            Relation::Subtype => format!("`{left}` is not a subtype of `{right}`"),
+        }
+    }
+
+    /// Checks a function's `where` clause at the place that names it.
+    pub fn require_constraints(&mut self, constraints: &[Constraint], arguments: &Substitution, span: Span) {
+        for &constraint in constraints {
+            let constraint = self.substitute_constraint(constraint, arguments);
+            if !self.holds(constraint) {
+                let message = format!("a `where` clause is not met: {}", self.describe_failure(constraint));
+                let diagnostic =
+                    Diagnostic::error(UNMET_CONSTRAINT, span, message).with_label(constraint.span, "required here");
+                self.report_with_reduction(diagnostic, &[constraint.left, constraint.right]);
+            }
+        }
+    }
+}

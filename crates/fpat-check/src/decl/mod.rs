@@ -1,0 +1,140 @@
+//! A module's declarations: their names first, then their signatures, then their bodies.
+
+mod aliases;
+mod collect;
+mod covers;
+mod extensions;
+mod fields;
+mod functions;
+mod hierarchy;
+mod initialiser;
+mod overrides;
+mod variance;
+
+use std::mem;
+
+use fpat_diagnostics::{Diagnostic, Span};
+use fpat_syntax::ast;
+use fpat_types::{AliasId, ClassId, FieldId, Name, Ty};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::bounds::Postponed;
+use crate::checker::ModuleChecker;
+use crate::codes::TYPE_ASSERTION;
+use crate::names::Place;
+use crate::tree::{FunctionId, GlobalId};
+
+/// One part of a `where` clause, or an assertion.
+#[derive(Clone, Copy, Debug)]
+pub struct Constraint {
+    pub span: Span,
+    pub left: Ty,
+    pub relation: ast::Relation,
+    pub right: Ty,
+}
+
+#[derive(Clone, Default)]
+pub struct ClassFacts {
+    /// The length of its longest chain of ancestors.
+    depth: usize,
+    /// An error has cost it or an ancestor a parent or a member, so what it seems to lack is not reported.
+    pub is_incomplete: bool,
+    /// The methods for which a concrete child must still be given a body.
+    unsettled: Vec<Name>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct FieldFacts {
+    pub span: Span,
+    pub is_private: bool,
+}
+
+/// The syntax of this module's declarations, for the stages that have yet to read it.
+#[derive(Default)]
+pub struct Declarations<'a> {
+    pub postponed: Postponed,
+    classes: Vec<ClassDeclaration<'a>>,
+    functions: Vec<(FunctionId, &'a ast::Def)>,
+    aliases: IndexMap<AliasId, aliases::AliasDeclaration<'a>, FxBuildHasher>,
+    computed_fields: IndexMap<FieldId, fields::ComputedField<'a>, FxBuildHasher>,
+    steps: Vec<initialiser::Step<'a>>,
+    /// The step that sets each global whose type is not written.
+    inferred_globals: FxHashMap<GlobalId, usize>,
+}
+
+/// A class, a trait, an enum or one of its cases.
+struct ClassDeclaration<'a> {
+    id: ClassId,
+    name: &'a ast::Name,
+    /// The source of the class's type parameters, which for a case may be some of its enum's.
+    type_params: Vec<&'a ast::TypeParam>,
+    params: &'a [ast::Param],
+    parents: &'a [ast::Parent],
+    members: &'a [ast::Member],
+    case_of: Option<ClassId>,
+    /// It only attaches methods to a predefined class.
+    is_builtin: bool,
+}
+
+/// How far the checking of something that may be needed out of order has come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Waiting,
+    Started,
+    Done,
+}
+
+impl<'a> ModuleChecker<'a> {
+    pub fn check_items(&mut self, items: &'a [ast::Item]) {
+        self.collect(items);
+        let mut classes = mem::take(&mut self.declared.classes);
+        self.postponing_demands(|this| {
+            this.resolve_hierarchy(&mut classes);
+            this.define_aliases();
+            for class in &classes {
+                this.declare_fields(class);
+                this.declare_methods(class);
+            }
+            this.resolve_signatures();
+            this.resolve_global_types();
+        });
+        self.check_alias_bounds();
+        for class in &classes {
+            self.check_ancestor_arguments(class);
+            self.check_overrides(class);
+        }
+
+        self.check_initialiser();
+        self.check_computed_fields();
+        for class in &classes {
+            self.check_parent_arguments(class);
+            self.check_class_variance(class);
+        }
+        for (function, def) in mem::take(&mut self.declared.functions) {
+            self.check_declared_function(function, def);
+        }
+        for item in items {
+            match item {
+                ast::Item::Extend(case) => self.in_declaration(Place::TopLevel, |this| this.check_extension(case)),
+                ast::Item::Cover(cover) => self.in_declaration(Place::TopLevel, |this| this.check_cover(cover)),
+                ast::Item::AssertType(span, assertion) => self.check_assertion(*span, assertion),
+                _ => {}
+            }
+        }
+    }
+
+    fn resolve_constraint(&mut self, written: &ast::Constraint) -> Constraint {
+        let (left, right) = (self.resolve_type(&written.left), self.resolve_type(&written.right));
+        Constraint { span: written.span, left, relation: written.relation, right }
+    }
+
+    fn check_assertion(&mut self, span: Span, written: &ast::Constraint) {
+        let assertion = self.resolve_constraint(written);
+        if !self.holds(assertion) {
+            let message = format!("the assertion fails: {}", self.describe_failure(assertion));
+            let diagnostic = Diagnostic::error(TYPE_ASSERTION, span, message);
+            self.report_with_reduction(diagnostic, &[assertion.left, assertion.right]);
+        }
+    }
+}

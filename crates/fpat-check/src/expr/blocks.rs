@@ -1,0 +1,125 @@
+//! Blocks and the declarations in them.
+
+use fpat_diagnostics::Span;
+use fpat_syntax::ast;
+use fpat_types::Ty;
+
+use super::{Expect, Want};
+use crate::checker::ModuleChecker;
+use crate::names::Binding;
+use crate::pattern::bound_names;
+use crate::tree::{Expr, FunctionId, FunctionKind, LocalId, Stmt};
+
+impl ModuleChecker<'_> {
+    pub(super) fn block(&mut self, written: &[ast::Stmt], span: Span, expect: Expect) -> Expr {
+        let first_type = self.types.params.len();
+        let mut block = self.in_block(|this| {
+            this.require_distinct_declarations(written);
+            let mut functions = this.declare_local_functions(written).into_iter();
+            let (mut statements, mut result) = (Vec::new(), Expr::unit(span));
+            for (index, statement) in written.iter().enumerate() {
+                match statement {
+                    ast::Stmt::Expr(last) if index + 1 == written.len() => result = this.expr(last, expect),
+                    ast::Stmt::Expr(expr) => statements.push(Stmt::Expr(this.check(expr, Want::UNIT))),
+                    ast::Stmt::Val(val) => {
+                        this.check_annotations(&val.modifiers, &[]);
+                        let want = this.wanted_type(val.ty.as_ref());
+                        this.check_val(val, want, &mut statements);
+                    }
+                    ast::Stmt::Var(var) => {
+                        let local = this.check_var(var, &mut statements);
+                        this.enter_local(local);
+                    }
+                    ast::Stmt::Def(def) => functions.next().into_iter().for_each(|id| this.check_body(id, def)),
+                    ast::Stmt::Error(span, names) => {
+                        names.iter().for_each(|name| this.scope.bind_value(&name.text, Binding::Error));
+                        result = Expr::error(*span);
+                    }
+                }
+            }
+            Expr::block(statements, result, span)
+        });
+        if !matches!(expect, Expect::Is(_)) {
+            block = self.leaving_scope(block, first_type);
+        }
+        block
+    }
+
+    /// `value`, with a type that means something outside the patterns checked since there were `first_type` parameters.
+    pub(super) fn leaving_scope(&mut self, value: Expr, first_type: usize) -> Expr {
+        let (ty, span) = (self.without_local_types(value.ty, first_type), value.span);
+        if ty == value.ty {
+            value
+        } else {
+            Expr::new(crate::tree::ExprKind::Block(Vec::new(), Box::new(value)), ty, span)
+        }
+    }
+
+    fn require_distinct_declarations(&mut self, statements: &[ast::Stmt]) {
+        let mut names = Vec::new();
+        for statement in statements {
+            match statement {
+                ast::Stmt::Val(val) => names.extend(bound_names(&val.pattern)),
+                ast::Stmt::Var(var) => names.push(&var.name),
+                ast::Stmt::Def(def) => names.push(&def.name),
+                ast::Stmt::Expr(_) | ast::Stmt::Error(..) => {}
+            }
+        }
+        self.require_distinct(names.into_iter());
+    }
+
+    /// Local functions are in scope in their whole block, so that they may call each other.
+    fn declare_local_functions(&mut self, statements: &[ast::Stmt]) -> Vec<FunctionId> {
+        let mut functions = Vec::new();
+        for statement in statements {
+            if let ast::Stmt::Def(def) = statement {
+                let function = self.add_def(def, FunctionKind::Local);
+                self.resolve_signature(function, def);
+                self.scope.bind_value(&def.name.text, Binding::Function(function));
+                functions.push(function);
+            }
+        }
+        functions
+    }
+
+    /// What the type written on a `val` or `var` asks of its value.
+    pub fn wanted_type(&mut self, written: Option<&ast::Type>) -> Option<Want> {
+        written.map(|ty| Want::because(self.resolve_declared_type(ty), ty.span))
+    }
+
+    /// The value of a `val` or `var`, and the type of its name.
+    pub fn initial_value(&mut self, written: &ast::Expr, want: Option<Want>) -> (Expr, Ty) {
+        let value = self.expr(written, want.map_or(Expect::Anything, Expect::Is));
+        let ty = want.map_or_else(|| self.types.widen(value.ty), |want| want.ty);
+        (value, ty)
+    }
+
+    /// Adds the statements of a `val`, and gives its variables, which are then in scope.
+    pub fn check_val(&mut self, val: &ast::Val, want: Option<Want>, statements: &mut Vec<Stmt>) -> Vec<LocalId> {
+        let (value, widened) = self.initial_value(&val.value, want);
+        let locals = if let ast::PatternKind::Variable(name) = &val.pattern.kind {
+            let local = self.add_local(name, widened);
+            self.enter_local(local);
+            statements.push(Stmt::Let(local, value));
+            vec![local]
+        } else {
+            let hoisted = self.scope.hoisted.len();
+            let (pattern, locals) = self.check_pattern(&val.pattern, want.map_or(value.ty, |want| want.ty));
+            statements.extend(self.scope.hoisted.drain(hoisted..));
+            statements.push(Stmt::Destructure(pattern, value, val.keyword));
+            locals
+        };
+        locals.iter().for_each(|&local| self.captures.set_after(local, val.span));
+        locals
+    }
+
+    pub fn check_var(&mut self, var: &ast::Var, statements: &mut Vec<Stmt>) -> LocalId {
+        let want = self.wanted_type(var.ty.as_ref());
+        let (value, ty) = self.initial_value(&var.value, want);
+        let local = self.add_local(&var.name, ty);
+        self.locals[local].is_mutable = true;
+        self.captures.set_after(local, var.span);
+        statements.push(Stmt::Let(local, value));
+        local
+    }
+}

@@ -1,0 +1,140 @@
+//! Conditions, loops, `throw` and `return`.
+
+use fpat_diagnostics::{Diagnostic, Span};
+use fpat_syntax::ast::{self, BinaryOp};
+use fpat_types::{ClassId, Literal, Ty};
+
+use super::{Expect, Want};
+use crate::checker::ModuleChecker;
+use crate::codes::{MISPLACED, TYPE_MISMATCH};
+use crate::names::Returns;
+use crate::tree::{Expr, ExprKind, Iteration};
+
+impl ModuleChecker<'_> {
+    pub(super) fn branch(
+        &mut self,
+        condition: &ast::Expr,
+        then: &ast::Expr,
+        otherwise: Option<&ast::Expr>,
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
+        let condition = self.check(condition, Want::BOOL);
+        let (yes, no, ty) = match otherwise {
+            Some(otherwise) => {
+                let (yes, no) = (self.expr(then, expect), self.expr(otherwise, expect));
+                let ty = self.branch_type(expect, [&yes, &no]);
+                (yes, no, ty)
+            }
+            None => (self.check(then, Want::UNIT), Expr::unit(span), Ty::UNIT),
+        };
+        let value = Expr::new(ExprKind::If(Box::new(condition), Box::new(yes), Box::new(no)), ty, span);
+        match expect {
+            Expect::Is(want) if otherwise.is_none() && !self.types.is_subtype(Ty::UNIT, want.ty) => {
+                let message =
+                    format!("expected `{}`, but an `if` without `else` gives `Unit`", self.types.show(want.ty));
+                self.error_with_help(TYPE_MISMATCH, span, message, "add an `else` branch");
+                Expr::failed(vec![value], span)
+            }
+            _ => value,
+        }
+    }
+
+    pub(super) fn while_loop(&mut self, condition: &ast::Expr, body: &ast::Expr, span: Span) -> Expr {
+        let (condition, body) = (self.check(condition, Want::BOOL), self.check(body, Want::UNIT));
+        Expr::new(ExprKind::While(Box::new(condition), Box::new(body)), Ty::UNIT, span)
+    }
+
+    pub(super) fn for_loop(
+        &mut self,
+        pattern: &ast::Pattern,
+        source: &ast::Expr,
+        body: &ast::Expr,
+        span: Span,
+    ) -> Expr {
+        let (iteration, item) = self.iteration(source);
+        self.in_block(|this| {
+            let (pattern, _) = this.check_pattern(pattern, item);
+            let body = this.check(body, Want::UNIT);
+            Expr::new(ExprKind::For(Box::new(pattern), Box::new(iteration), Box::new(body)), Ty::UNIT, span)
+        })
+    }
+
+    /// What a `for` runs over, and the type of its items.
+    fn iteration(&mut self, written: &ast::Expr) -> (Iteration, Ty) {
+        if let ast::ExprKind::Binary { op: op @ (BinaryOp::Range | BinaryOp::RangeInclusive), left, right, .. } =
+            &written.kind
+        {
+            let start = self.infer(left);
+            let ty = match self.operand_type(start.ty) {
+                _ if start.ty == Ty::ERROR => Ty::ERROR,
+                Some(Ty::CHAR) => Ty::CHAR,
+                _ => Ty::INT,
+            };
+            let start = self.require(start, Want::of(ty));
+            let ty = if start.ty == Ty::ERROR { Ty::ERROR } else { ty };
+            let end = self.check(right, Want::because(ty, start.span));
+            return (Iteration::Range { start, end, is_inclusive: *op == BinaryOp::RangeInclusive }, ty);
+        }
+        let source = self.infer(written);
+        let list = self.prelude_class("List");
+        if source.ty == Ty::ERROR || source.ty == Ty::NOTHING {
+            let item = source.ty;
+            return (Iteration::List(source), item);
+        }
+        if let Some(arguments) = self.types.ancestor_arguments(source.ty, list) {
+            return (Iteration::List(source), arguments[0]);
+        }
+        if let Some(arguments) = self.types.ancestor_arguments(source.ty, ClassId::ARRAY) {
+            return (Iteration::Array(source), arguments[0]);
+        }
+        let (shown, present) = (self.show_widened(source.ty), self.types.without_null(source.ty));
+        let message = format!("`for` runs over a `List`, an `Array` or a range, not over `{shown}`");
+        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, source.span, message);
+        if present != source.ty {
+            diagnostic.help.push("it may be `null`: test it with a `match`, or assert it with `!`".into());
+        } else if self.types.is_subtype(source.ty, Ty::STRING) {
+            diagnostic.help.push("the characters of a string are `text.chars()`".into());
+        }
+        if !self.types.has_error(source.ty) {
+            self.report_with_reduction(diagnostic, &[source.ty]);
+        }
+        (Iteration::List(source), Ty::ERROR)
+    }
+
+    pub(super) fn throw(&mut self, written: Option<&ast::Expr>, span: Span) -> Expr {
+        let class = self.prelude_class("Error");
+        let ty = self.types.class_type(class, &[]);
+        let error = match written {
+            Some(written) if self.is_calculus => {
+                let want = Want::of(self.types.nullable(ty));
+                Expr::new(ExprKind::NotNull(Box::new(self.check(written, want))), ty, span)
+            }
+            Some(written) => self.check(written, Want::of(ty)),
+            None => {
+                let message = self.literal(Literal::String("throw".into()), span);
+                Expr::new(ExprKind::New(class, vec![message]), self.types.exact(class, &[]), span)
+            }
+        };
+        Expr::new(ExprKind::Throw(Box::new(error)), Ty::NOTHING, span)
+    }
+
+    pub(super) fn early_return(&mut self, written: Option<&ast::Expr>, span: Span) -> Expr {
+        match self.scope.returns {
+            Returns::Value(want) => {
+                let value = match written {
+                    Some(written) => self.check(written, want),
+                    None => self.require(Expr::unit(span), want),
+                };
+                return Expr::new(ExprKind::Return(Box::new(value)), Ty::NOTHING, span);
+            }
+            Returns::FromLambda => {
+                let help =
+                    "loop with `for` to leave the enclosing function, or use a local `def` to leave just this one";
+                self.error_with_help(MISPLACED, span, "a lambda cannot `return`", help);
+            }
+            Returns::Nowhere => self.error(MISPLACED, span, "`return` stands outside any function"),
+        }
+        Expr::failed(self.check_blindly(written.as_slice()), span)
+    }
+}

@@ -1,0 +1,150 @@
+//! Lambdas, polymorphic ones too.
+
+use fpat_diagnostics::Span;
+use fpat_syntax::ast;
+use fpat_types::{ParamId, Ty, TyKind};
+
+use super::{Expect, Want};
+use crate::checker::ModuleChecker;
+use crate::codes::{CANNOT_INFER, TYPE_MISMATCH};
+use crate::mismatch::count;
+use crate::names::Returns;
+use crate::tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
+
+/// What the context says of a lambda.
+struct Shape {
+    /// A type, perhaps with holes, for each parameter that is written.
+    params: Vec<Ty>,
+    /// The lambda names the components of the one tuple that it is given.
+    tuple: Option<Ty>,
+    result: Expect,
+    /// It cannot fit, and that has been reported.
+    is_faulty: bool,
+}
+
+impl ModuleChecker<'_> {
+    pub(super) fn add_lambda(&mut self, span: Span) -> FunctionId {
+        let lambda = self.add_function("<lambda>".into(), span, FunctionKind::Lambda);
+        self.captures.use_function(self.scope.function, lambda, span);
+        lambda
+    }
+
+    pub(super) fn lambda(&mut self, written: &ast::Lambda, span: Span, expect: Expect) -> Expr {
+        let lambda = self.add_lambda(span);
+        let ty = self.in_function(lambda, Returns::FromLambda, |this| {
+            let type_params = this.declare_type_params(&written.type_params);
+            let expect = this.below_type_params(expect, &type_params);
+            let shape = this.expected_shape(written, span, expect);
+            this.require_distinct(written.params.iter().map(|param| &param.name));
+            let named = written.params.iter().zip(&shape.params).map(|(param, &hint)| this.lambda_param(param, hint));
+            let named: Vec<_> = named.collect();
+            named.iter().for_each(|&local| this.enter_local(local));
+
+            let first_type = this.types.params.len();
+            let mut body = this.expr(&written.body, shape.result);
+            let result = match shape.result {
+                Expect::Is(want) => want.ty,
+                expect => this.part_type(&body, expect),
+            };
+            let result = this.without_local_types(result, first_type);
+            let mut params = named;
+            if let Some(tuple) = shape.tuple {
+                let whole = this.add_temporary("tuple", tuple, span);
+                body = Expr::block(this.take_apart(whole, &params, span), body, span);
+                params = vec![whole];
+            }
+            let param_types: Vec<_> = params.iter().map(|&param| this.locals[param].ty).collect();
+            let ty = this.types.function(&param_types, result);
+            let ty = if type_params.is_empty() { ty } else { this.types.poly(&type_params, ty) };
+            let function = &mut this.functions[lambda];
+            (function.type_params, function.params, function.result) = (type_params, params, result);
+            function.body = Body::Expr(body);
+            if shape.is_faulty { Ty::ERROR } else { ty }
+        });
+        Expr::new(ExprKind::Closure(lambda), ty, span)
+    }
+
+    /// What is expected of a polymorphic lambda, in terms of its own type parameters.
+    fn below_type_params(&mut self, expect: Expect, own: &[ParamId]) -> Expect {
+        let Some(hint) = expect.hint().filter(|&hint| !own.is_empty() && hint != Ty::ERROR) else { return expect };
+        let hint = self.types.without_null(hint);
+        let hint = self.types.reduce(hint);
+        match self.types.kind(hint).clone() {
+            TyKind::Poly(params, function) if params.len() == own.len() => {
+                let own = self.types.param_types(own);
+                expect.for_part(self.types.instantiate(function, &params, &own))
+            }
+            _ => Expect::Anything,
+        }
+    }
+
+    fn expected_shape(&mut self, written: &ast::Lambda, span: Span, expect: Expect) -> Shape {
+        let arity = written.params.len();
+        let hole = self.known.placeholders.hole;
+        let result_of = |ty| if ty == Ty::UNIT { Expect::Is(Want::UNIT) } else { expect.for_part(ty) };
+        let class = self.types.function_class(arity);
+        if let Some(mut params) = self.expected_arguments(expect, class) {
+            let result = params.pop().map_or(Expect::Anything, result_of);
+            return Shape { params, tuple: None, result, is_faulty: false };
+        }
+        let class = self.types.function_class(1);
+        if let Some(&[tuple, result]) = self.expected_arguments(expect, class).as_deref()
+            && let Some(params) = self.types.as_tuple(tuple).filter(|parts| parts.len() == arity)
+            && !hole.is_in(self.types, tuple)
+        {
+            return Shape { params, tuple: Some(tuple), result: result_of(result), is_faulty: false };
+        }
+        let is_annotated = written.params.iter().all(|param| param.ty.is_some());
+        let is_faulty = !is_annotated && self.report_unexpected_lambda(arity, span, expect);
+        Shape {
+            params: vec![if is_faulty { Ty::ERROR } else { hole.ty }; arity],
+            tuple: None,
+            result: Expect::Anything,
+            is_faulty,
+        }
+    }
+
+    /// Reports a lambda where no function of its arity can stand, and says whether that is so.
+    fn report_unexpected_lambda(&mut self, arity: usize, span: Span, expect: Expect) -> bool {
+        let Some(hint) = expect.hint() else { return false };
+        let found = format!("a function of {}", count(arity, "parameter"));
+        let message = match (self.types.as_function(hint), expect) {
+            (Some((params, _)), _) => {
+                format!("expected a function of {}, found {found}", count(params.len(), "parameter"))
+            }
+            (None, Expect::Is(want)) if want.ty != Ty::OBJ => {
+                format!("expected `{}`, found {found}", self.types.show(want.ty))
+            }
+            _ => return false,
+        };
+        self.error(TYPE_MISMATCH, span, message);
+        true
+    }
+
+    fn lambda_param(&mut self, param: &ast::LambdaParam, hint: Ty) -> LocalId {
+        let ty = match &param.ty {
+            Some(written) => self.resolve_declared_type(written),
+            None if self.known.placeholders.hole.is_in(self.types, hint) => {
+                let name = &param.name.text;
+                let message = format!("nothing here says what type `{name}` has");
+                self.error_with_help(CANNOT_INFER, param.name.span, message, format!("write it: `({name}: T) => ...`"));
+                Ty::ERROR
+            }
+            None => hint,
+        };
+        self.add_local(&param.name, ty)
+    }
+
+    /// Sets each of `parts` to a component of `tuple`.
+    fn take_apart(&mut self, tuple: LocalId, parts: &[LocalId], span: Span) -> Vec<Stmt> {
+        let class = self.types.tuple_class(parts.len());
+        let fields = self.types.classes[class].case_fields.clone();
+        let set = |(&part, field): (&LocalId, _)| {
+            let whole = self.read_local(tuple, span);
+            let ty = self.types.field_type(field, whole.ty);
+            let value = Expr::new(ExprKind::Field(Box::new(whole), field), ty, self.locals[part].span);
+            Stmt::Let(part, self.require(value, Want::of(self.locals[part].ty)))
+        };
+        parts.iter().zip(fields).map(set).collect()
+    }
+}

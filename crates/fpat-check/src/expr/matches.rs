@@ -1,0 +1,207 @@
+//! `match`, `typecase`, `?{}` and `try`.
+
+use fpat_diagnostics::{Diagnostic, Span};
+use fpat_syntax::ast::{self, PatternKind as Written};
+use fpat_types::{ClassId, ClassKind, Ty, TypeCase};
+use rustc_hash::FxHashMap;
+
+use super::{Expect, Want};
+use crate::checker::ModuleChecker;
+use crate::codes::BAD_PATTERN;
+use crate::tree::{Case, Expr, ExprKind, Match, MatchKind, Pattern, PatternKind, TypeTest};
+use crate::written::literal;
+
+/// The test of a pattern such as `x: T`, below its variable.
+fn below_binding(pattern: &mut Pattern) -> &mut PatternKind {
+    match &mut pattern.kind {
+        PatternKind::Bind(_, inner) => below_binding(inner),
+        kind => kind,
+    }
+}
+
+impl ModuleChecker<'_> {
+    /// The matched value. One that is built on the spot is matched at its widened type, as if a `val` held it.
+    fn scrutinee(&mut self, written: &ast::Expr) -> (Expr, Ty) {
+        if let ast::ExprKind::Tuple(parts) = &written.kind {
+            let (parts, types): (Vec<_>, Vec<_>) = parts.iter().map(|part| self.scrutinee(part)).unzip();
+            let (class, ty) = (self.types.tuple_class(parts.len()), self.types.tuple(&types));
+            return (Expr::new(ExprKind::New(class, parts), ty, written.span), ty);
+        }
+        let value = self.infer(written);
+        let is_built = matches!(value.kind, ExprKind::Literal(_) | ExprKind::New(..) | ExprKind::If(..));
+        let ty = if is_built { self.types.widen(value.ty) } else { value.ty };
+        (value, ty)
+    }
+
+    fn finish_match(
+        &mut self,
+        kind: MatchKind,
+        keyword: Span,
+        scrutinee: Expr,
+        cases: Vec<Case>,
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
+        let ty = self.branch_type(expect, cases.iter().map(|case| &case.body));
+        Expr::new(ExprKind::Match(Box::new(Match { kind, keyword, scrutinee, cases })), ty, span)
+    }
+
+    fn case(&mut self, written: &ast::Case, ty: Ty, expect: Expect) -> Case {
+        self.case_with(written.guard.as_ref(), &written.body, expect, |this| this.check_pattern(&written.pattern, ty).0)
+    }
+
+    fn case_with(
+        &mut self,
+        guard: Option<&ast::Expr>,
+        body: &ast::Expr,
+        expect: Expect,
+        pattern: impl FnOnce(&mut Self) -> Pattern,
+    ) -> Case {
+        let first_type = self.types.params.len();
+        let mut case = self.in_block(|this| {
+            let pattern = pattern(this);
+            let guard = guard.map(|guard| this.check(guard, Want::BOOL));
+            Case { pattern, guard, body: this.expr(body, expect) }
+        });
+        if !matches!(expect, Expect::Is(_)) {
+            case.body = self.leaving_scope(case.body, first_type);
+        }
+        case
+    }
+
+    pub(super) fn matching(
+        &mut self,
+        scrutinee: &ast::Expr,
+        keyword: Span,
+        written: &[ast::Case],
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
+        let (scrutinee, ty) = self.scrutinee(scrutinee);
+        let cases = match self.mirrored_cases(ty, written, expect) {
+            Some(mirrored) => written
+                .iter()
+                .zip(mirrored)
+                .map(|(case, mirror)| self.mirroring_case(case, ty, &mirror, expect))
+                .collect(),
+            None => written.iter().map(|case| self.case(case, ty, expect)).collect(),
+        };
+        self.finish_match(MatchKind::Match, keyword, scrutinee, cases, span, expect)
+    }
+
+    /// The cases of the wanted match type, if the `match` has the same patterns in the same order, and no guards.
+    fn mirrored_cases(&mut self, ty: Ty, written: &[ast::Case], expect: Expect) -> Option<Vec<TypeCase>> {
+        let Expect::Is(want) = expect else { return None };
+        let (scrutinee, cases) = self.types.open_match(want.ty)?;
+        let reduced = self.types.reduce(want.ty);
+        let is_abstract = self.types.has_params(scrutinee) || self.types.has_computation(reduced);
+        if !is_abstract || cases.len() != written.len() || !self.types.is_subtype(ty, scrutinee) {
+            return None;
+        }
+        let mirrors = |(case, mirror): (&ast::Case, &TypeCase)| {
+            let (tested, binders) = match &case.pattern.kind {
+                _ if case.guard.is_some() => return false,
+                Written::Wildcard | Written::Variable(_) => (Ty::OBJ, Vec::new()),
+                Written::Literal(ast::Literal::Float(_)) => return false,
+                Written::Literal(value) => (self.types.literal(literal(value)), Vec::new()),
+                Written::Typed { pattern, ty } if matches!(pattern.kind, Written::Wildcard | Written::Variable(_)) => {
+                    self.resolve_tested_type(ty)
+                }
+                _ => return false,
+            };
+            binders.len() == mirror.binders.len() && {
+                let theirs = self.types.param_types(&mirror.binders);
+                let tested = self.types.instantiate(tested, &binders, &theirs);
+                self.types.is_equivalent(tested, mirror.pattern)
+            }
+        };
+        written.iter().zip(&cases).all(mirrors).then_some(cases)
+    }
+
+    /// The types that the pattern binds are those of the match type's case, of which the static type says no more.
+    fn mirroring_case(&mut self, written: &ast::Case, ty: Ty, mirror: &TypeCase, expect: Expect) -> Case {
+        self.case_with(None, &written.body, expect.for_part(mirror.body), |this| {
+            let (pattern, locals) = this.check_pattern(&written.pattern, ty);
+            if let Written::Typed { ty: tested, .. } = &written.pattern.kind
+                && !mirror.binders.is_empty()
+            {
+                for (own, &theirs) in this.resolve_tested_type(tested).1.into_iter().zip(&mirror.binders) {
+                    let theirs = this.types.param(theirs);
+                    this.scope.bind_type(&this.types.params[own].name, theirs);
+                }
+                for local in locals {
+                    this.locals[local].ty = this.types.intersection([ty, mirror.pattern]);
+                    this.enter_local(local);
+                }
+            }
+            pattern
+        })
+    }
+
+    pub(super) fn typecase(
+        &mut self,
+        scrutinee: &ast::Expr,
+        keyword: Span,
+        written: &[ast::Case],
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
+        let (scrutinee, ty) = self.scrutinee(scrutinee);
+        let mut seen = FxHashMap::default();
+        let mut cases = Vec::new();
+        for branch in written {
+            let mut case = self.case(branch, ty, expect);
+            let (span, kind) = (branch.pattern.span, below_binding(&mut case.pattern));
+            let class = match (&branch.pattern.kind, &*kind) {
+                (_, PatternKind::Error) => Err(None),
+                _ if branch.guard.is_some() => Err(Some("a `typecase` branch cannot have a guard".to_owned())),
+                (Written::Wildcard | Written::Variable(_), _) => Ok(ClassId::OBJ),
+                (Written::Typed { .. }, &PatternKind::Type(TypeTest::Class(class))) => match &self.types.classes[class]
+                {
+                    entry if entry.kind == ClassKind::Trait => {
+                        Err(Some(format!("a `typecase` cannot branch on the trait `{}`", entry.name)))
+                    }
+                    _ => Ok(class),
+                },
+                _ => Err(Some("a `typecase` branch names one class, as in `case x: Circle`".to_owned())),
+            };
+            *kind = PatternKind::Error;
+            match class.map(|class| (class, *seen.entry(class).or_insert(span))) {
+                Ok((class, first)) if first == span => *kind = PatternKind::Type(TypeTest::Class(class)),
+                Ok((class, first)) => {
+                    let message = format!("two branches name `{}`", self.types.classes[class].name);
+                    self.report(Diagnostic::error(BAD_PATTERN, span, message).with_label(first, "the first is here"));
+                }
+                Err(Some(message)) => {
+                    self.error_with_help(BAD_PATTERN, span, message, "use `match`, which tries its cases in order")
+                }
+                Err(None) => {}
+            }
+            cases.push(case);
+        }
+        self.finish_match(MatchKind::Typecase, keyword, scrutinee, cases, span, expect)
+    }
+
+    pub(super) fn test(&mut self, test: &ast::Test, span: Span, expect: Expect) -> Expr {
+        let (scrutinee, ty) = self.scrutinee(&test.scrutinee);
+        let mut accepted =
+            self.case_with(None, &test.then, expect, |this| this.check_test_pattern(&test.name, &test.ty, ty));
+        if let kind @ PatternKind::Type(TypeTest::Class(ClassId::OBJ)) = below_binding(&mut accepted.pattern)
+            && self.is_calculus
+        {
+            *kind = PatternKind::Type(TypeTest::NotNull);
+        }
+        let wildcard = Pattern { kind: PatternKind::Wildcard, ty, span: test.otherwise.span };
+        let rejected = Case { pattern: wildcard, guard: None, body: self.expr(&test.otherwise, expect) };
+        let keyword = Span { start: test.scrutinee.span.end, ..test.ty.span };
+        self.finish_match(MatchKind::Test, keyword, scrutinee, vec![accepted, rejected], span, expect)
+    }
+
+    pub(super) fn try_catch(&mut self, body: &ast::Expr, written: &[ast::Case], span: Span, expect: Expect) -> Expr {
+        let body = self.expr(body, expect);
+        let error = self.types.class_type(self.prelude_class("Error"), &[]);
+        let cases: Vec<_> = written.iter().map(|case| self.case(case, error, expect)).collect();
+        let ty = self.branch_type(expect, cases.iter().map(|case| &case.body).chain([&body]));
+        Expr::new(ExprKind::Try(Box::new(body), cases), ty, span)
+    }
+}

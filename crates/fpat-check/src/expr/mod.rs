@@ -1,0 +1,209 @@
+//! Types expressions, in both directions: what the context expects flows down, and what is found flows up.
+
+mod assignments;
+mod blocks;
+mod calls;
+mod collections;
+mod control;
+mod lambdas;
+mod matches;
+mod operators;
+mod references;
+
+use fpat_diagnostics::Span;
+use fpat_syntax::ast::{self, ExprKind as Written};
+use fpat_types::{ClassId, Literal, Ty, TyKind};
+
+use crate::checker::ModuleChecker;
+use crate::codes::LIMIT;
+use crate::tree::{Expr, ExprKind, Stmt};
+use crate::written::literal;
+
+pub use references::Target;
+
+/// The most nodes that an inferred type may have when written out. A few lines can double a type 64 times.
+const LARGEST_TYPE: u64 = 1 << 20;
+
+/// What the context says of an expression's type.
+#[derive(Clone, Copy, Debug)]
+pub enum Expect {
+    Anything,
+    /// A type to aim at, perhaps with holes. Whether the expression fits is the caller's to check.
+    Hint(Ty),
+    Is(Want),
+}
+
+/// A type that an expression must have.
+#[derive(Clone, Copy, Debug)]
+pub struct Want {
+    pub ty: Ty,
+    /// The piece of source that asks for it.
+    pub origin: Option<Span>,
+}
+
+impl Want {
+    pub const UNIT: Self = Self::of(Ty::UNIT);
+    pub const BOOL: Self = Self::of(Ty::BOOL);
+
+    pub const fn of(ty: Ty) -> Self {
+        Self { ty, origin: None }
+    }
+
+    pub fn because(ty: Ty, origin: Span) -> Self {
+        Self { ty, origin: Some(origin) }
+    }
+}
+
+impl Expect {
+    /// The type to aim at. Where `Unit` is wanted, any value will do.
+    pub fn hint(self) -> Option<Ty> {
+        match self {
+            Self::Anything => None,
+            Self::Hint(ty) => Some(ty),
+            Self::Is(want) => Some(want.ty).filter(|&ty| ty != Ty::UNIT),
+        }
+    }
+
+    /// The same kind of expectation, for a part of the value.
+    fn for_part(self, ty: Ty) -> Self {
+        match self {
+            Self::Is(want) => Self::Is(Want { ty, ..want }),
+            _ => Self::Hint(ty),
+        }
+    }
+}
+
+impl Expr {
+    pub(crate) fn new(kind: ExprKind, ty: Ty, span: Span) -> Self {
+        Self { kind, ty, span }
+    }
+
+    pub(crate) fn unit(span: Span) -> Self {
+        Self::new(ExprKind::Literal(Literal::Unit), Ty::UNIT, span)
+    }
+
+    pub(crate) fn error(span: Span) -> Self {
+        Self::new(ExprKind::Error, Ty::ERROR, span)
+    }
+
+    pub(crate) fn block(statements: Vec<Stmt>, result: Expr, span: Span) -> Self {
+        let ty = result.ty;
+        if statements.is_empty() { result } else { Self::new(ExprKind::Block(statements, Box::new(result)), ty, span) }
+    }
+
+    /// An expression that has been reported. It keeps its parts, in which later passes may find more.
+    pub(crate) fn failed(parts: Vec<Expr>, span: Span) -> Self {
+        Self::block(parts.into_iter().map(Stmt::Expr).collect(), Self::error(span), span)
+    }
+}
+
+impl ModuleChecker<'_> {
+    pub fn infer(&mut self, written: &ast::Expr) -> Expr {
+        self.expr(written, Expect::Anything)
+    }
+
+    pub fn check(&mut self, written: &ast::Expr, want: Want) -> Expr {
+        self.expr(written, Expect::Is(want))
+    }
+
+    pub fn expr(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
+        self.scope.effort.expressions += 1;
+        let value = self.unchecked_expr(written, expect);
+        match expect {
+            _ if u64::from(self.types.size(value.ty)) > LARGEST_TYPE => self.report_huge_type(value),
+            Expect::Is(want) => self.require(value, want),
+            _ => value,
+        }
+    }
+
+    fn report_huge_type(&mut self, value: Expr) -> Expr {
+        let span = value.span;
+        self.error(LIMIT, span, format!("the type of this expression has more than {LARGEST_TYPE} parts"));
+        Expr::failed(vec![value], span)
+    }
+
+    fn unchecked_expr(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
+        let span = written.span;
+        match &written.kind {
+            Written::Literal(value) => self.literal(literal(value), span),
+            Written::Interpolation(pieces) => self.interpolation(pieces, span),
+            Written::Name(_) | Written::This | Written::Super | Written::Member { .. } | Written::TypeApply { .. } => {
+                self.reference(written, expect)
+            }
+            Written::Call { callee, args } => self.call(callee, args, span, expect),
+            Written::Tuple(parts) => self.tuple(parts, span, expect),
+            Written::List(items) => self.list(items, span, expect),
+            Written::Unary { op, operand } => self.unary(*op, operand, span),
+            Written::Binary { op, op_span, left, right } => self.binary(*op, *op_span, [left, right], span, expect),
+            Written::NonNull(operand) => self.non_null(operand, span, expect),
+            Written::Test(test) => self.test(test, span, expect),
+            Written::Assign { op, target, value } => self.assign(*op, target, value, span),
+            Written::Block(statements) => self.block(statements, span, expect),
+            Written::If { condition, then, otherwise } => {
+                self.branch(condition, then, otherwise.as_deref(), span, expect)
+            }
+            Written::While { condition, body } => self.while_loop(condition, body, span),
+            Written::For { pattern, source, body } => self.hoisting(|this| this.for_loop(pattern, source, body, span)),
+            Written::Lambda(lambda) => self.lambda(lambda, span, expect),
+            Written::Match { scrutinee, keyword, cases } => {
+                self.hoisting(|this| this.matching(scrutinee, *keyword, cases, span, expect))
+            }
+            Written::Typecase { scrutinee, keyword, cases } => self.typecase(scrutinee, *keyword, cases, span, expect),
+            Written::Try { body, cases } => self.hoisting(|this| this.try_catch(body, cases, span, expect)),
+            Written::Throw(error) => self.throw(error.as_deref(), span),
+            Written::Return(value) => self.early_return(value.as_deref(), span),
+            Written::Error => Expr::error(span),
+        }
+    }
+
+    pub fn literal(&mut self, value: Literal, span: Span) -> Expr {
+        let ty = self.types.literal(value.clone());
+        Expr::new(ExprKind::Literal(value), ty, span)
+    }
+
+    /// Checks a construct with patterns, and sets before it the variables that those need.
+    fn hoisting(&mut self, work: impl FnOnce(&mut Self) -> Expr) -> Expr {
+        let first = self.scope.hoisted.len();
+        let value = work(self);
+        let span = value.span;
+        Expr::block(self.scope.hoisted.split_off(first), value, span)
+    }
+
+    /// The type of a construct whose value is that of one of `branches`.
+    fn branch_type<'e>(&mut self, expect: Expect, branches: impl IntoIterator<Item = &'e Expr>) -> Ty {
+        match expect {
+            Expect::Is(want) => want.ty,
+            _ => self.types.join(branches.into_iter().map(|branch| branch.ty)),
+        }
+    }
+
+    /// The type arguments that a value of `class` would need to meet the expectation, if that has one such part.
+    fn expected_arguments(&mut self, expect: Expect, class: ClassId) -> Option<Vec<Ty>> {
+        let hint = self.types.reduce(expect.hint()?);
+        if hint == Ty::ERROR {
+            return Some(vec![Ty::ERROR; self.types.classes[class].params.len()]);
+        }
+        let mut found = None;
+        for part in self.types.union_parts(&hint).to_vec() {
+            let part = self.types.reduce(part);
+            if let TyKind::Class(candidate, arguments) = self.types.kind(part)
+                && *candidate == class
+                && found.replace(arguments.to_vec()).is_some()
+            {
+                return None;
+            }
+        }
+        found
+    }
+
+    /// The type that inference gives to a part of a larger value.
+    fn part_type(&mut self, part: &Expr, expect: Expect) -> Ty {
+        match expect {
+            Expect::Is(want) => {
+                let widened = self.known.placeholders.hole.widen(self.types, part.ty, Some(want.ty));
+                if part.ty == Ty::ERROR { want.ty } else { widened }
+            }
+            _ => self.known.placeholders.hole.widen(self.types, part.ty, expect.hint()),
+        }
+    }
+}

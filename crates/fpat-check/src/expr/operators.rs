@@ -1,0 +1,220 @@
+//! Prefix, infix and postfix operators, and interpolation.
+
+use fpat_diagnostics::{Diagnostic, Span};
+use fpat_syntax::ast::{self, BinaryOp, Piece, UnaryOp};
+use fpat_types::{ClassId, Literal, Ty};
+
+use super::references::Target;
+use super::{Expect, Want};
+use crate::checker::ModuleChecker;
+use crate::codes::{MISPLACED, TYPE_MISMATCH};
+use crate::infer::Arguments;
+use crate::tree::{Comparison, Expr, ExprKind, Intrinsic};
+
+/// The types that operators work on.
+const OPERANDS: [Ty; 5] = [Ty::INT, Ty::FLOAT, Ty::STRING, Ty::CHAR, Ty::BOOL];
+
+enum Operation {
+    Arithmetic(Intrinsic),
+    Compare(Intrinsic),
+    Concat,
+}
+
+/// What `op` does to two operands of type `ty`.
+fn operation(op: BinaryOp, ty: Ty) -> Option<Operation> {
+    use {BinaryOp::*, Intrinsic::*};
+    let comparison = match op {
+        Lt => Some(Comparison::Less),
+        Le => Some(Comparison::LessOrEqual),
+        Gt => Some(Comparison::Greater),
+        Ge => Some(Comparison::GreaterOrEqual),
+        _ => None,
+    };
+    if let Some(comparison) = comparison {
+        return Some(Operation::Compare(match ty {
+            Ty::INT => IntCompare(comparison),
+            Ty::FLOAT => FloatCompare(comparison),
+            Ty::CHAR => CharCompare(comparison),
+            Ty::STRING => StringCompare(comparison),
+            _ => return None,
+        }));
+    }
+    Some(Operation::Arithmetic(match (ty, op) {
+        (Ty::STRING, Add) => return Some(Operation::Concat),
+        (Ty::INT, Add) => IntAdd,
+        (Ty::INT, Sub) => IntSubtract,
+        (Ty::INT, Mul) => IntMultiply,
+        (Ty::INT, Div) => IntDivide,
+        (Ty::INT, Rem) => IntRemainder,
+        (Ty::INT, Shl) => IntShiftLeft,
+        (Ty::INT, Shr) => IntShiftRight,
+        (Ty::INT, UnsignedShr) => IntShiftRightUnsigned,
+        (Ty::INT, BitAnd) => IntAnd,
+        (Ty::INT, BitXor) => IntXor,
+        (Ty::INT, BitOr) => IntOr,
+        (Ty::FLOAT, Add) => FloatAdd,
+        (Ty::FLOAT, Sub) => FloatSubtract,
+        (Ty::FLOAT, Mul) => FloatMultiply,
+        (Ty::FLOAT, Div) => FloatDivide,
+        (Ty::FLOAT, Rem) => FloatRemainder,
+        (Ty::BOOL, BitAnd) => BoolAnd,
+        (Ty::BOOL, BitXor) => BoolXor,
+        (Ty::BOOL, BitOr) => BoolOr,
+        _ => return None,
+    }))
+}
+
+impl ModuleChecker<'_> {
+    /// The primitive type that `ty` is within, if any.
+    pub(super) fn operand_type(&mut self, ty: Ty) -> Option<Ty> {
+        OPERANDS.into_iter().find(|&candidate| candidate == ty || self.types.is_subtype(ty, candidate))
+    }
+
+    pub(super) fn unary(&mut self, op: UnaryOp, written: &ast::Expr, span: Span) -> Expr {
+        let (intrinsic, ty, operand) = match op {
+            UnaryOp::Not => (Intrinsic::BoolNot, Ty::BOOL, self.check(written, Want::BOOL)),
+            UnaryOp::Complement => (Intrinsic::IntNot, Ty::INT, self.check(written, Want::of(Ty::INT))),
+            UnaryOp::Negate => {
+                let operand = self.infer(written);
+                match self.operand_type(operand.ty) {
+                    _ if operand.ty == Ty::ERROR || operand.ty == Ty::NOTHING => return operand,
+                    Some(Ty::INT) => (Intrinsic::IntNegate, Ty::INT, operand),
+                    Some(Ty::FLOAT) => (Intrinsic::FloatNegate, Ty::FLOAT, operand),
+                    _ => {
+                        self.report_operand("-", &operand, &[Ty::INT, Ty::FLOAT]);
+                        return Expr::failed(vec![operand], span);
+                    }
+                }
+            }
+        };
+        Expr::new(ExprKind::Intrinsic(intrinsic, vec![operand]), ty, span)
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        op: BinaryOp,
+        op_span: Span,
+        [left, right]: [&ast::Expr; 2],
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
+        match op {
+            BinaryOp::And | BinaryOp::Or => self.short_circuit(op, left, right, span),
+            BinaryOp::Eq | BinaryOp::Ne => self.equality(op, left, right, span),
+            BinaryOp::Cons => {
+                let arguments = Arguments { types: None, values: vec![left, right], span: op_span };
+                self.call_target(Target::Class(self.prelude_class("Cons")), &arguments, span, expect)
+            }
+            BinaryOp::Range | BinaryOp::RangeInclusive => {
+                let help = "loop over it with `for (i <- a..b)`, or match against it with `case a..b`";
+                self.error_with_help(MISPLACED, op_span, "a range is not a value", help);
+                Expr::failed(self.check_blindly(&[left, right]), span)
+            }
+            _ => {
+                let left = self.infer(left);
+                self.operate(op, left, right, span)
+            }
+        }
+    }
+
+    fn short_circuit(&mut self, op: BinaryOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {
+        let (left, right) = (self.check(left, Want::BOOL), self.check(right, Want::BOOL));
+        let decided = self.literal(Literal::Bool(op == BinaryOp::Or), span);
+        let (yes, no) = if op == BinaryOp::And { (right, decided) } else { (decided, right) };
+        Expr::new(ExprKind::If(Box::new(left), Box::new(yes), Box::new(no)), Ty::BOOL, span)
+    }
+
+    fn equality(&mut self, op: BinaryOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {
+        let (left, right) = (self.infer(left), self.infer(right));
+        let equal = Expr::new(ExprKind::Equal(Box::new(left), Box::new(right)), Ty::BOOL, span);
+        match op {
+            BinaryOp::Eq => equal,
+            _ => Expr::new(ExprKind::Intrinsic(Intrinsic::BoolNot, vec![equal]), Ty::BOOL, span),
+        }
+    }
+
+    /// An operator on primitives, which the type of its left operand chooses.
+    pub(super) fn operate(&mut self, op: BinaryOp, left: Expr, right: &ast::Expr, span: Span) -> Expr {
+        if left.ty == Ty::ERROR {
+            return Expr::failed(vec![left, self.infer(right)], span);
+        }
+        if left.ty == Ty::NOTHING {
+            return self.never_reaching(left, &[right]);
+        }
+        let found = self.operand_type(left.ty).and_then(|ty| Some((ty, operation(op, ty)?)));
+        let Some((ty, operation)) = found else {
+            let allowed: Vec<_> = OPERANDS.into_iter().filter(|&ty| operation(op, ty).is_some()).collect();
+            self.report_operand(op.symbol(), &left, &allowed);
+            return Expr::failed(vec![left, self.infer(right)], span);
+        };
+        let right = self.check(right, Want::because(ty, left.span));
+        // With operands at odds, either may be the wrong one, so the result is in doubt too.
+        let ty = if right.ty == Ty::ERROR { Ty::ERROR } else { ty };
+        match operation {
+            Operation::Arithmetic(intrinsic) => Expr::new(ExprKind::Intrinsic(intrinsic, vec![left, right]), ty, span),
+            Operation::Compare(intrinsic) => {
+                Expr::new(ExprKind::Intrinsic(intrinsic, vec![left, right]), Ty::BOOL, span)
+            }
+            Operation::Concat => {
+                let mut parts = match left.kind {
+                    ExprKind::Concat(parts) => parts,
+                    _ => vec![left],
+                };
+                parts.push(right);
+                Expr::new(ExprKind::Concat(parts), ty, span)
+            }
+        }
+    }
+
+    fn report_operand(&mut self, symbol: &str, operand: &Expr, allowed: &[Ty]) {
+        let present = self.types.without_null(operand.ty);
+        if let Some(ty) = self.operand_type(present).filter(|ty| allowed.contains(ty)) {
+            return self.report_mismatch(operand.span, operand.ty, Want::of(ty));
+        }
+        let names: Vec<_> = allowed.iter().map(|&ty| format!("`{}`", self.types.display(ty))).collect();
+        let message = format!("`{symbol}` works on {}, not on `{}`", names.join(" or "), self.show_widened(operand.ty));
+        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, operand.span, message);
+        if self.types.is_subtype(operand.ty, Ty::CHAR) {
+            diagnostic.help.push("convert the character with `.toInt()` or `.toString()`".into());
+        } else if symbol == "+" && self.types.ancestor_arguments(operand.ty, self.prelude_class("List")).is_some() {
+            diagnostic.help.push("join two lists with `xs.append(ys)`".into());
+        }
+        if !self.types.has_error(operand.ty) {
+            self.report_with_reduction(diagnostic, &[operand.ty]);
+        }
+    }
+
+    pub(super) fn non_null(&mut self, written: &ast::Expr, span: Span, expect: Expect) -> Expr {
+        let hint = expect.hint().map(|hint| self.types.nullable(hint));
+        let operand = self.expr(written, hint.map_or(Expect::Anything, Expect::Hint));
+        let ty = self.types.without_null(operand.ty);
+        Expr::new(ExprKind::NotNull(Box::new(operand)), ty, span)
+    }
+
+    pub(super) fn interpolation(&mut self, pieces: &[Piece], span: Span) -> Expr {
+        let parts = pieces.iter().map(|piece| match piece {
+            Piece::Text(text) => self.literal(Literal::String(text.clone()), span),
+            Piece::Value(written) => {
+                let value = self.infer(written);
+                self.text_of(value)
+            }
+        });
+        let mut parts: Vec<_> = parts.collect();
+        if parts.is_empty() {
+            parts.push(self.literal(Literal::String("".into()), span));
+        }
+        Expr::new(ExprKind::Concat(parts), Ty::STRING, span)
+    }
+
+    fn text_of(&mut self, value: Expr) -> Expr {
+        if self.types.is_subtype(value.ty, Ty::STRING) {
+            return value;
+        }
+        let own = self.find_method(value.ty, "toString").map(|method| method.function);
+        let span = value.span;
+        match own.or(self.own_method(ClassId::OBJ, "toString")) {
+            Some(method) => Expr::new(ExprKind::Dispatch(method, vec![value]), Ty::STRING, span),
+            None => Expr::failed(vec![value], span),
+        }
+    }
+}

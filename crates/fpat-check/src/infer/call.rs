@@ -1,0 +1,341 @@
+//! Checks the arguments of a call against a signature, inferring the type arguments that are not written.
+//!
+//! Plain arguments come first, left to right. Lambdas come after them, once the types of their parameters are known.
+
+use std::ops::Range;
+
+use fpat_diagnostics::{Diagnostic, Span};
+use fpat_syntax::ast;
+use fpat_types::{ClassKind, Substitution, Ty, TyKind};
+
+use super::relate::Evidence;
+use super::solve::Widening;
+use super::{Inference, Signature};
+use crate::checker::ModuleChecker;
+use crate::codes::ARITY;
+use crate::expr::{Expect, Want};
+use crate::mismatch::wrong_count;
+use crate::tree::{Body, Expr, ExprKind};
+
+pub struct Arguments<'e> {
+    pub types: Option<&'e [ast::Type]>,
+    pub values: Vec<&'e ast::Expr>,
+    /// Where to point at the call.
+    pub span: Span,
+}
+
+/// A few arguments are checked a second time, with a better type to aim at. This keeps the work that is thrown away
+/// in proportion to the rest, however such calls nest.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    pub expressions: usize,
+    wasted: usize,
+}
+
+impl Effort {
+    fn allows_another_attempt(self) -> bool {
+        self.wasted < 5_000 + 8 * self.expressions.saturating_sub(self.wasted)
+    }
+}
+
+/// A checked argument, with what it takes to undo the checking.
+struct Attempt {
+    value: Expr,
+    closures: Range<usize>,
+    diagnostics: Range<usize>,
+    useful_work: usize,
+}
+
+/// How often a lambda is checked again because its accumulator grew.
+const MOST_RETRIES: usize = 3;
+
+impl ModuleChecker<'_> {
+    /// The checked arguments and the type of the call, which is `Error` if the call makes no sense.
+    pub fn apply(&mut self, signature: &Signature, arguments: &Arguments, expect: Expect) -> (Vec<Expr>, Ty) {
+        if arguments.values.len() != signature.params.len() {
+            self.report_arity(signature, arguments);
+            return (self.check_blindly(&arguments.values), Ty::ERROR);
+        }
+        if arguments.types.is_none() && !signature.type_params.is_empty() {
+            return self.apply_inferring(signature, arguments, expect);
+        }
+        let Some(substitution) = self.instantiate(signature, arguments.types.unwrap_or_default(), arguments.span)
+        else {
+            return (self.check_blindly(&arguments.values), Ty::ERROR);
+        };
+        let values = signature.params.iter().zip(&arguments.values).map(|(param, value)| {
+            let ty = self.types.substitute(param.ty, &substitution);
+            self.check(value, Want { ty, origin: param.span })
+        });
+        (values.collect(), self.types.substitute(signature.result, &substitution))
+    }
+
+    /// Checks the arguments of a call that has gone wrong, for errors of their own.
+    pub fn check_blindly(&mut self, values: &[&ast::Expr]) -> Vec<Expr> {
+        values.iter().map(|value| self.expr(value, Expect::Hint(Ty::ERROR))).collect()
+    }
+
+    fn report_arity(&mut self, signature: &Signature, arguments: &Arguments) {
+        let is_constructor = self
+            .types
+            .class_of(signature.result)
+            .is_some_and(|class| signature.origin.as_ref().is_some_and(|(_, span)| *span == self.classes[class].span));
+        if is_constructor && self.is_incomplete(signature.result) {
+            return;
+        }
+        let message = wrong_count(&signature.title(), signature.params.len(), "argument", arguments.values.len());
+        let mut diagnostic = Diagnostic::error(ARITY, arguments.span, message);
+        if signature.origin.is_some() {
+            diagnostic = diagnostic.with_note(format!("it is declared as `{}`", self.show_signature(signature)));
+        }
+        self.report(diagnostic);
+    }
+
+    /// The substitution for type arguments that are written out, unless their number is wrong.
+    pub fn instantiate(&mut self, signature: &Signature, written: &[ast::Type], span: Span) -> Option<Substitution> {
+        let arguments: Vec<_> = written.iter().map(|ty| self.resolve_type(ty)).collect();
+        if arguments.len() != signature.type_params.len() {
+            let message = wrong_count(&signature.title(), signature.type_params.len(), "type argument", written.len());
+            self.error(ARITY, span, message);
+            return None;
+        }
+        let (substitution, _) = self.require_valid_arguments(signature, &arguments, span, |index| written[index].span);
+        Some(substitution)
+    }
+
+    /// Checks type arguments against their bounds and the `where` clause, and says whether they are within the bounds.
+    pub fn require_valid_arguments(
+        &mut self,
+        signature: &Signature,
+        arguments: &[Ty],
+        span: Span,
+        span_of_argument: impl Fn(usize) -> Span,
+    ) -> (Substitution, bool) {
+        let substitution = signature.with_arguments(arguments);
+        let mut is_within = true;
+        for (index, (&param, &argument)) in signature.type_params.iter().zip(arguments).enumerate() {
+            is_within &= self.require_within_bounds(param, argument, &substitution, span_of_argument(index));
+        }
+        if is_within {
+            self.require_constraints(&signature.constraints, &substitution, span);
+        }
+        (substitution, is_within)
+    }
+
+    /// The type arguments with which `signature` takes values of these types, as they are, and gives what is hoped for.
+    pub fn infer_from_types(&mut self, signature: &Signature, given: &[Ty], result: Option<Ty>) -> Vec<Ty> {
+        let mut inference = Inference::new(self.types, &mut self.known.placeholders, signature);
+        if let Some(hint) = result {
+            let formal = inference.open(self.types, signature.result);
+            inference.hope(self.types, formal, hint, false);
+        }
+        for (param, &ty) in signature.params.iter().zip(given) {
+            let formal = inference.open(self.types, param.ty);
+            if !self.known.placeholders.hole.is_in(self.types, ty) {
+                inference.accept(self.types, formal, ty, Evidence::Exact);
+            }
+        }
+        inference.solve(self.types, Widening::None)
+    }
+
+    fn apply_inferring(&mut self, signature: &Signature, arguments: &Arguments, expect: Expect) -> (Vec<Expr>, Ty) {
+        let mut inference = Inference::new(self.types, &mut self.known.placeholders, signature);
+        let formals: Vec<_> = signature.params.iter().map(|param| inference.open(self.types, param.ty)).collect();
+        if let Some(hint) = expect.hint() {
+            let result = inference.open(self.types, signature.result);
+            inference.hope(self.types, result, hint, matches!(expect, Expect::Is(_)));
+        }
+        let attempts = self.check_arguments(&mut inference, signature, &formals, &arguments.values);
+
+        let mut solution = inference.solve(self.types, Widening::Usual);
+        if self.types.has_computation(signature.result) || formals.iter().any(|&ty| self.types.has_computation(ty)) {
+            // A match type hides from the unknowns what widening would break.
+            let precise = inference.solve(self.types, Widening::None);
+            let mut works = |solution: &[Ty]| self.is_solution(signature, solution, &attempts, expect);
+            if precise != solution && !works(&solution) && works(&precise) {
+                solution = precise;
+            }
+        }
+
+        let blamed: Vec<_> = (0..solution.len())
+            .map(|index| formals.iter().position(|&ty| self.types.mentions(ty, &inference.unknowns[index..=index])))
+            .collect();
+        let span_of = |index: usize| blamed[index].map_or(arguments.span, |at| arguments.values[at].span);
+        let reported = self.scope.diagnostics.len();
+        let substitution = signature.with_arguments(&solution);
+        let mut values = Vec::with_capacity(attempts.len());
+        for ((attempt, param), written) in attempts.into_iter().zip(&signature.params).zip(&arguments.values) {
+            let want = Want { ty: self.types.substitute(param.ty, &substitution), origin: param.span };
+            values.push(self.settle_argument(attempt, written, want));
+        }
+        let is_sound = self.scope.diagnostics.len() == reported
+            && self.require_valid_arguments(signature, &solution, arguments.span, span_of).1;
+        let is_doubtful = !is_sound && self.types.mentions(signature.result, &signature.type_params);
+        (values, if is_doubtful { Ty::ERROR } else { self.types.substitute(signature.result, &substitution) })
+    }
+
+    fn is_solution(&mut self, signature: &Signature, solution: &[Ty], attempts: &[Attempt], expect: Expect) -> bool {
+        let substitution = signature.with_arguments(solution);
+        let result = self.types.substitute(signature.result, &substitution);
+        let hint = expect.hint().map_or(Ty::OBJ, |hint| self.known.placeholders.hole.filled(self.types, hint));
+        self.types.is_subtype(result, hint)
+            && signature.params.iter().zip(attempts).all(|(param, attempt)| {
+                let formal = self.types.substitute(param.ty, &substitution);
+                self.types.is_subtype(attempt.value.ty, formal)
+            })
+    }
+
+    fn check_arguments(
+        &mut self,
+        inference: &mut Inference,
+        signature: &Signature,
+        formals: &[Ty],
+        written: &[&ast::Expr],
+    ) -> Vec<Attempt> {
+        let mut attempts = Vec::with_capacity(written.len());
+        let mut waiting = Vec::new();
+        for (index, (&formal, &value)) in formals.iter().zip(written).enumerate() {
+            if !inference.is_open(self.types, formal) {
+                let want = Want { ty: formal, origin: signature.params[index].span };
+                attempts.push((index, self.attempt(value, Expect::Is(want))));
+            } else if self.needs_context(value) {
+                let mut inputs = Vec::new();
+                self.collect_inputs(inference, formal, Some(value), &mut inputs);
+                waiting.push((index, inputs));
+            } else {
+                let hint = inference.hint(self.types, formal);
+                let attempt = self.attempt(value, Expect::Hint(hint));
+                let is_inferred = self.was_inferred(value, &attempt.value);
+                let evidence = if is_inferred { Evidence::InferredValue } else { Evidence::Value };
+                inference.accept(self.types, formal, attempt.value.ty, evidence);
+                attempts.push((index, attempt));
+            }
+        }
+        while !waiting.is_empty() {
+            let ready =
+                waiting.iter().position(|(_, inputs)| inputs.iter().all(|&input| inference.has_evidence(input)));
+            let (index, inputs) = waiting.remove(ready.unwrap_or(0));
+            attempts.push((index, self.check_function_argument(inference, formals[index], written[index], inputs)));
+        }
+        attempts.sort_by_key(|(index, _)| *index);
+        attempts.into_iter().map(|(_, attempt)| attempt).collect()
+    }
+
+    /// The unknowns that must be settled before `value`, which is or holds a function, can be checked as a `formal`.
+    fn collect_inputs(
+        &mut self,
+        inference: &Inference,
+        formal: Ty,
+        value: Option<&ast::Expr>,
+        inputs: &mut Vec<usize>,
+    ) {
+        let lambda = value.and_then(as_lambda);
+        match self.types.kind(formal).clone() {
+            _ if !inference.is_open(self.types, formal) || self.types.size(formal) > 1_000 => {}
+            TyKind::Class(class, arguments) if self.types.classes[class].kind == ClassKind::Function => {
+                let Some((&result, params)) = arguments.split_last() else { return };
+                for (index, &param) in params.iter().enumerate() {
+                    let own = lambda.filter(|lambda| lambda.params.len() == params.len());
+                    if own.is_none_or(|lambda| lambda.params[index].ty.is_none()) {
+                        inputs.extend(inference.unknowns_in(self.types, param));
+                    }
+                }
+                if let Some(lambda) = lambda.filter(|lambda| self.needs_context(&lambda.body)) {
+                    self.collect_inputs(inference, result, Some(&lambda.body), inputs);
+                }
+            }
+            TyKind::Class(_, parts) => {
+                parts.iter().for_each(|&part| self.collect_inputs(inference, part, None, inputs))
+            }
+            TyKind::Union(parts) => parts.iter().for_each(|&part| self.collect_inputs(inference, part, value, inputs)),
+            TyKind::Poly(_, function) => self.collect_inputs(inference, function, value, inputs),
+            _ => {}
+        }
+    }
+
+    fn check_function_argument(
+        &mut self,
+        inference: &mut Inference,
+        formal: Ty,
+        value: &ast::Expr,
+        mut inputs: Vec<usize>,
+    ) -> Attempt {
+        inputs.retain(|&input| inference.fix(self.types, input));
+        let mut retries = 0;
+        loop {
+            let hint = inference.hint(self.types, formal);
+            let attempt = self.attempt(value, Expect::Hint(hint));
+            inference.accept(self.types, formal, attempt.value.ty, Evidence::Value);
+            let may_retry = retries < MOST_RETRIES && self.scope.effort.allows_another_attempt();
+            if !may_retry || inputs.iter().filter(|&&input| inference.loosen(self.types, input)).count() == 0 {
+                return attempt;
+            }
+            self.scope.diagnostics.truncate(attempt.diagnostics.start);
+            self.abandon(&attempt);
+            retries += 1;
+        }
+    }
+
+    /// An argument such as `Ref(Nil)` got its type before the others were seen. If it does not fit, it is checked again.
+    fn settle_argument(&mut self, attempt: Attempt, written: &ast::Expr, want: Want) -> Expr {
+        let may_improve = attempt.diagnostics.is_empty() && self.was_inferred(written, &attempt.value);
+        if may_improve
+            && !self.types.is_subtype(attempt.value.ty, want.ty)
+            && self.scope.effort.allows_another_attempt()
+        {
+            self.abandon(&attempt);
+            return self.check(written, want);
+        }
+        self.require(attempt.value, want)
+    }
+
+    /// Whether the type of an argument is the outcome of inference, so that another expectation could change it.
+    fn was_inferred(&self, written: &ast::Expr, value: &Expr) -> bool {
+        match (&written.kind, &value.kind) {
+            (ast::ExprKind::Call { callee, .. }, _) if matches!(callee.kind, ast::ExprKind::TypeApply { .. }) => false,
+            (ast::ExprKind::TypeApply { .. }, _) => false,
+            (_, ExprKind::New(class, _)) => !self.types.classes[*class].params.is_empty(),
+            (_, ExprKind::Call(function, _) | ExprKind::Dispatch(function, _)) => {
+                !self.functions[*function].type_params.is_empty()
+            }
+            _ => false,
+        }
+    }
+
+    fn attempt(&mut self, written: &ast::Expr, expect: Expect) -> Attempt {
+        let (closures, diagnostics, before) =
+            (self.scope.closures.len(), self.scope.diagnostics.len(), self.scope.effort);
+        let value = self.expr(written, expect);
+        let after = self.scope.effort;
+        Attempt {
+            value,
+            closures: closures..self.scope.closures.len(),
+            diagnostics: diagnostics..self.scope.diagnostics.len(),
+            useful_work: (after.expressions - before.expressions).saturating_sub(after.wasted - before.wasted),
+        }
+    }
+
+    fn abandon(&mut self, attempt: &Attempt) {
+        self.scope.effort.wasted += attempt.useful_work;
+        self.drop_closures(attempt.closures.clone());
+    }
+
+    /// Empties the functions that were made for expressions which the tree will not hold.
+    pub fn drop_closures(&mut self, range: Range<usize>) {
+        for &function in &self.scope.closures[range] {
+            self.functions[function].body = Body::Abstract;
+        }
+    }
+}
+
+/// The lambda that an expression is, even in braces.
+fn as_lambda(expr: &ast::Expr) -> Option<&ast::Lambda> {
+    match &expr.kind {
+        ast::ExprKind::Lambda(lambda) => Some(lambda),
+        ast::ExprKind::Block(statements) => match statements.last()? {
+            ast::Stmt::Expr(last) => as_lambda(last),
+            _ => None,
+        },
+        _ => None,
+    }
+}

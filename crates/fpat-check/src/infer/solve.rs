@@ -1,0 +1,173 @@
+//! Chooses a type for each unknown from what has been learnt of it.
+
+use fpat_types::{Substitution, Ty, TyKind, Types};
+
+use super::Inference;
+use super::relate::Evidence;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Widening {
+    Usual,
+    /// Literals, exact classes and enum cases are kept.
+    None,
+}
+
+impl Inference {
+    /// `formal` as far as it is known, to guide the checking of an argument.
+    pub fn hint(&self, types: &mut Types, formal: Ty) -> Ty {
+        let guesses = self.facts.iter().map(|facts| {
+            let closed = |bound: Ty, trivial| Some(bound).filter(|&ty| ty != trivial && !self.is_open(types, ty));
+            let above = facts.hoped.upper.first().or(facts.needed.upper.first()).copied();
+            let below = closed(facts.floor, Ty::NOTHING).or(facts.needed.lower.first().copied());
+            let guess = facts.fixed.or(facts.needed.equal).or(facts.hoped.equal).or(above);
+            guess.or(below.filter(|&ty| ty != Ty::NOTHING)).or(closed(facts.ceiling, Ty::OBJ)).unwrap_or(self.hole.ty)
+        });
+        let guesses: Vec<_> = guesses.collect();
+        types.instantiate(formal, &self.unknowns, &guesses)
+    }
+
+    /// The type arguments, in the order of the callee's type parameters.
+    pub fn solve(&mut self, types: &mut Types, widening: Widening) -> Vec<Ty> {
+        self.propagate_bounds(types);
+        let mut solution = Vec::new();
+        for index in 0..self.facts.len() {
+            let chosen = self.facts[index].fixed.or_else(|| self.choose(types, index, &solution, widening));
+            solution.push(chosen.unwrap_or(Ty::NOTHING));
+        }
+        solution
+    }
+
+    /// The indices of the unknowns in `ty`.
+    pub(super) fn unknowns_in(&self, types: &Types, ty: Ty) -> Vec<usize> {
+        (0..self.unknowns.len()).filter(|&index| types.mentions(ty, &self.unknowns[index..=index])).collect()
+    }
+
+    pub(super) fn has_evidence(&self, index: usize) -> bool {
+        let facts = &self.facts[index];
+        facts.fixed.or(facts.needed.equal).is_some() || !facts.values.is_empty() || !facts.needed.lower.is_empty()
+    }
+
+    /// Settles an unknown that the parameters of a lambda depend on. Says whether it was still open.
+    pub(super) fn fix(&mut self, types: &mut Types, index: usize) -> bool {
+        if self.facts[index].fixed.is_some() {
+            return false;
+        }
+        self.propagate_bounds(types);
+        let ceiling = Some(self.facts[index].ceiling).filter(|&ty| !self.is_open(types, ty)).unwrap_or(Ty::OBJ);
+        let mut chosen = self.choose(types, index, &[], Widening::Usual).unwrap_or(ceiling);
+        if self.facts[index].needed.equal.is_none() && is_empty_start(types, chosen) {
+            chosen =
+                self.hoped_ceiling(types, index).filter(|&hoped| types.is_subtype(chosen, hoped)).unwrap_or(chosen);
+        }
+        self.facts[index].fixed = Some(chosen);
+        true
+    }
+
+    /// Widens a fixed unknown that a lambda's result has outgrown, if it came from an empty start such as `Nil` or
+    /// `null`, or if the context hopes for a type that holds both. Says whether it did.
+    pub(super) fn loosen(&mut self, types: &mut Types, index: usize) -> bool {
+        let Some((fixed, wider)) = self.facts[index].fixed.zip(self.choose(types, index, &[], Widening::Usual)) else {
+            return false;
+        };
+        if types.has_error(wider) || types.is_subtype(wider, fixed) {
+            return false;
+        }
+        let hoped = self.hoped_ceiling(types, index).filter(|&hoped| types.is_subtype(wider, hoped));
+        let Some(wider) = hoped.or(is_empty_start(types, fixed).then_some(wider)) else { return false };
+        self.facts[index].fixed = Some(wider);
+        true
+    }
+
+    fn hoped_ceiling(&self, types: &mut Types, index: usize) -> Option<Ty> {
+        let facts = &self.facts[index];
+        let hoped = facts.hoped.equal.or(facts.hoped.upper.first().copied())?;
+        let is_allowed = !self.is_open(types, facts.ceiling) && types.is_subtype(hoped, facts.ceiling);
+        (is_allowed && !self.hole.is_in(types, hoped)).then_some(hoped)
+    }
+
+    /// What is below an unknown is below its bound, which may say something of other unknowns.
+    fn propagate_bounds(&mut self, types: &mut Types) {
+        for index in (0..self.facts.len()).rev() {
+            if !self.is_open(types, self.facts[index].ceiling) {
+                continue;
+            }
+            let facts = self.facts[index].clone();
+            for &value in &facts.values {
+                self.accept(types, facts.ceiling, value, Evidence::Value);
+            }
+            for &lower in facts.needed.lower.iter().chain(&facts.needed.equal) {
+                self.accept(types, facts.ceiling, lower, Evidence::Exact);
+            }
+        }
+    }
+
+    /// The best type for one unknown, given the solutions of some earlier ones; none if nothing is known of it.
+    fn choose(&self, types: &mut Types, index: usize, earlier: &[Ty], widening: Widening) -> Option<Ty> {
+        let facts = &self.facts[index];
+        if facts.needed.equal.is_some() {
+            return facts.needed.equal;
+        }
+        let earlier = Substitution::new(&self.unknowns[..earlier.len()], earlier);
+        let [floor, ceiling] = [(facts.floor, Ty::NOTHING), (facts.ceiling, Ty::OBJ)].map(|(bound, trivial)| {
+            Some(types.substitute(bound, &earlier)).filter(|&ty| !self.is_open(types, ty)).unwrap_or(trivial)
+        });
+        let is_allowed = |types: &mut Types, ty: Ty| {
+            !self.hole.is_in(types, ty)
+                && types.is_subtype(floor, ty)
+                && facts.needed.upper.iter().chain([&ceiling]).all(|&upper| types.is_subtype(ty, upper))
+        };
+        let least = self.least_above(types, index, floor, ceiling, widening);
+        // A hope that the arguments break is still followed where it is strict, so that the argument gets the blame.
+        if let Some(hoped) = facts.hoped.equal.filter(|&hoped| is_allowed(types, hoped))
+            && (self.is_strict || least.is_none_or(|least| types.is_subtype(least, hoped)))
+        {
+            return Some(hoped);
+        }
+        let mut hoped = facts.hoped.upper.iter().copied();
+        match least {
+            Some(least) if self.is_strict => {
+                Some(hoped.find(|&hoped| !types.is_subtype(least, hoped) && is_allowed(types, hoped)).unwrap_or(least))
+            }
+            Some(least) => Some(least),
+            None if !facts.needed.upper.is_empty() => {
+                Some(types.intersection(facts.needed.upper.iter().copied().chain([ceiling])))
+            }
+            None => hoped.find(|&hoped| is_allowed(types, hoped)),
+        }
+    }
+
+    /// The union of all that must be below an unknown, widened as far as what must be above it allows.
+    fn least_above(&self, types: &mut Types, index: usize, floor: Ty, ceiling: Ty, widening: Widening) -> Option<Ty> {
+        let facts = &self.facts[index];
+        let mut parts = facts.needed.lower.clone();
+        parts.extend(Some(floor).filter(|&floor| floor != Ty::NOTHING));
+        parts.extend(facts.hoped.lower.iter().filter(|&&hoped| {
+            !self.hole.is_in(types, hoped) && facts.needed.upper.iter().all(|&upper| types.is_subtype(hoped, upper))
+        }));
+        if parts.is_empty() && facts.values.is_empty() {
+            return None;
+        }
+        let settled = types.join(parts.iter().copied());
+        for &value in &facts.values {
+            if types.is_subtype(value, settled) && value != Ty::ERROR {
+                continue;
+            }
+            let mut widened = if widening == Widening::Usual { types.widen_for_bound(value, ceiling) } else { value };
+            for &limit in facts.needed.upper.iter().chain(&facts.hoped.upper).chain(&facts.hoped.equal) {
+                widened = self.hole.widened_within(types, value, widened, limit);
+            }
+            parts.push(widened);
+        }
+        Some(types.join(parts))
+    }
+}
+
+/// Whether a type looks like that of `Nil`, `None` or `null`, or of a value that holds one.
+fn is_empty_start(types: &Types, ty: Ty) -> bool {
+    match types.kind(ty) {
+        TyKind::Class(_, arguments) | TyKind::Exact(_, arguments) if ty != Ty::NULL => {
+            types.size(ty) < 1_000 && arguments.iter().any(|&argument| is_empty_start(types, argument))
+        }
+        _ => ty == Ty::NOTHING || ty == Ty::NULL,
+    }
+}

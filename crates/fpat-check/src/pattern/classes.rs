@@ -1,0 +1,199 @@
+//! Constructor, tuple and list patterns.
+
+use fpat_diagnostics::{Diagnostic, Span};
+use fpat_syntax::ast;
+use fpat_types::{ClassId, FieldId, Ty};
+
+use super::{Bindings, Checked};
+use crate::checker::ModuleChecker;
+use crate::codes::{ARITY, BAD_PATTERN};
+use crate::mismatch::wrong_count;
+use crate::tree::{Pattern, PatternKind};
+
+/// An object whose fields a pattern takes apart.
+pub(super) struct Parts<'n> {
+    /// How a message names the pattern.
+    pub title: &'n str,
+    pub class: ClassId,
+    pub ty: Ty,
+    /// The fields that sub-patterns take by position.
+    pub positions: Vec<FieldId>,
+}
+
+impl ModuleChecker<'_> {
+    /// The type of a value of static type `ty` that turns out to be of `class`.
+    fn viewed_as(&mut self, class: ClassId, ty: Ty) -> Ty {
+        let count = self.types.classes[class].params.len();
+        let arguments = match ty {
+            _ if count == 0 => Vec::new(),
+            Ty::ERROR | Ty::NOTHING => vec![ty; count],
+            _ => self.types.pattern_arguments(class, ty),
+        };
+        self.types.class_type(class, &arguments)
+    }
+
+    fn proved(&mut self, ty: Ty, viewed: Ty, bindings: &Bindings) -> Ty {
+        if bindings.is_proving { self.narrowed(ty, viewed) } else { ty }
+    }
+
+    pub(super) fn class_pattern(
+        &mut self,
+        class: ClassId,
+        args: &[ast::SubPattern],
+        ty: Ty,
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Checked {
+        let viewed = self.viewed_as(class, ty);
+        let title = self.types.classes[class].name.clone();
+        let parts = Parts { title: &title, class, ty: viewed, positions: self.types.constructor_fields(class) };
+        match self.field_patterns(&parts, args, span, bindings) {
+            Some(fields) => (PatternKind::Class(class, fields), self.proved(ty, viewed, bindings)),
+            None => super::FAILED,
+        }
+    }
+
+    /// Pairs sub-patterns with fields, by position and then by name. Their variables are bound even if that fails.
+    pub(super) fn field_patterns(
+        &mut self,
+        parts: &Parts,
+        args: &[ast::SubPattern],
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Option<Vec<(FieldId, Pattern)>> {
+        let positional = args.iter().take_while(|arg| arg.field.is_none()).count();
+        let has_names = positional < args.len();
+        if positional > parts.positions.len() || !has_names && positional < parts.positions.len() {
+            self.report_pattern_arity(parts, positional, span);
+            self.failed_pattern(args.iter().map(|arg| &arg.pattern), bindings);
+            return None;
+        }
+        let mut fields = Vec::with_capacity(args.len());
+        for (index, arg) in args.iter().enumerate() {
+            let found = match &arg.field {
+                None if index < positional => {
+                    Some((parts.positions[index], self.types.field_type(parts.positions[index], parts.ty)))
+                }
+                None => {
+                    self.error(BAD_PATTERN, arg.pattern.span, "sub-patterns by position come before those by name");
+                    None
+                }
+                Some(name) => self.named_field(parts, name, &fields),
+            };
+            let (pattern, _) = self.pattern(&arg.pattern, found.map_or(Ty::ERROR, |(_, ty)| ty), bindings);
+            fields.extend(found.map(|(field, _)| (field, pattern)));
+        }
+        (fields.len() == args.len()).then_some(fields)
+    }
+
+    fn named_field(
+        &mut self,
+        parts: &Parts,
+        name: &ast::Name,
+        earlier: &[(FieldId, Pattern)],
+    ) -> Option<(FieldId, Ty)> {
+        let Some(field) = self.find_field_of(parts.class, &name.text) else {
+            self.report_missing_member(parts.ty, name, false);
+            return None;
+        };
+        if let Some((_, first)) = earlier.iter().find(|(other, _)| *other == field) {
+            let diagnostic =
+                Diagnostic::error(BAD_PATTERN, name.span, format!("the field `{}` has two patterns", name.text));
+            self.report(diagnostic.with_label(first.span, "the first is here"));
+            return None;
+        }
+        Some((field, self.accessed_field_type(field, parts.ty, name)))
+    }
+
+    fn report_pattern_arity(&mut self, parts: &Parts, given: usize, span: Span) {
+        if self.known.classes[parts.class].is_incomplete {
+            return;
+        }
+        let title = parts.title;
+        let names: Vec<_> =
+            parts.positions.iter().take(12).map(|&field| self.types.fields[field].name.as_str()).collect();
+        let rest = if names.len() < parts.positions.len() { ", ..." } else { "" };
+        let message = wrong_count(&format!("`{title}`"), parts.positions.len(), "sub-pattern", given);
+        self.error_with_help(ARITY, span, message, format!("write `{title}({}{rest})`", names.join(", ")));
+    }
+
+    pub(super) fn tuple_pattern(
+        &mut self,
+        parts: &[ast::Pattern],
+        ty: Ty,
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Checked {
+        let class = self.types.tuple_class(parts.len());
+        if self.types.class_of(ty) != Some(class) && ty != Ty::ERROR && ty != Ty::NOTHING {
+            let present = self.types.without_null(ty);
+            let other =
+                self.types.as_tuple(present).filter(|other| other.len() != parts.len() && present != Ty::NOTHING);
+            if let Some(other) = other {
+                let message = format!(
+                    "expected {} patterns, one for each part of `{}`, found {}",
+                    other.len(),
+                    self.types.show(present),
+                    parts.len()
+                );
+                self.error(ARITY, span, message);
+                return self.failed_pattern(parts, bindings);
+            }
+            if !self.require_possible(class, ty, span, "a tuple pattern") {
+                return self.failed_pattern(parts, bindings);
+            }
+        }
+        let viewed = self.viewed_as(class, ty);
+        let (mut fields, mut proofs) = (Vec::new(), Vec::new());
+        for (part, field) in parts.iter().zip(self.types.classes[class].case_fields.clone()) {
+            let part_type = self.types.field_type(field, viewed);
+            let (pattern, proved) = self.pattern(part, part_type, bindings);
+            fields.push((field, pattern));
+            proofs.push(proved);
+        }
+        let viewed = if bindings.is_proving { self.types.tuple(&proofs) } else { viewed };
+        (PatternKind::Class(class, fields), self.proved(ty, viewed, bindings))
+    }
+
+    /// `[p, q]`, `[p, ..rest]` and `p :: rest`, as patterns on `Cons` and `Nil`.
+    pub(super) fn list_pattern(
+        &mut self,
+        items: &[ast::Pattern],
+        rest: Option<&ast::Pattern>,
+        ty: Ty,
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Checked {
+        let [list, cons, nil] = ["List", "Cons", "Nil"].map(|name| self.prelude_class(name));
+        if self.types.class_of(ty) != Some(list) && !self.require_possible(list, ty, span, "a list pattern") {
+            return self.failed_pattern(items.iter().chain(rest), bindings);
+        }
+        let [head_field, tail_field] = self.types.classes[cons].case_fields[..] else {
+            panic!("`Cons` has two fields")
+        };
+        if items.is_empty() {
+            let viewed = self.viewed_as(if rest.is_some() { list } else { nil }, ty);
+            let narrowed = self.narrowed(ty, viewed);
+            let Some(rest) = rest else { return (PatternKind::Class(nil, Vec::new()), narrowed) };
+            let test = PatternKind::Type(crate::tree::TypeTest::Class(list));
+            return self.below_type_test(rest, (test, narrowed), ty, span, bindings);
+        }
+        let viewed = self.viewed_as(cons, ty);
+        let (item_type, tail_type) =
+            (self.types.field_type(head_field, viewed), self.types.field_type(tail_field, viewed));
+        let heads: Vec<_> = items.iter().map(|item| self.pattern(item, item_type, bindings).0).collect();
+        let mut tail = match rest {
+            Some(rest) => self.pattern(rest, tail_type, bindings).0,
+            None => Pattern { kind: PatternKind::Class(nil, Vec::new()), ty: tail_type, span },
+        };
+        for head in heads.into_iter().rev() {
+            let span = Span { start: head.span.start, ..span };
+            tail = Pattern {
+                kind: PatternKind::Class(cons, vec![(head_field, head), (tail_field, tail)]),
+                ty: tail_type,
+                span,
+            };
+        }
+        (tail.kind, self.proved(ty, viewed, bindings))
+    }
+}

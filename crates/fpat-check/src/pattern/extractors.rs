@@ -1,0 +1,225 @@
+//! Extractor patterns: what they apply, to what, and how the result meets the sub-patterns.
+
+use fpat_diagnostics::Span;
+use fpat_syntax::ast::{self, ExprKind as Written};
+use fpat_types::{ClassId, ClassKind, FieldId, Substitution, Ty, TyKind};
+
+use super::classes::Parts;
+use super::{Bindings, Checked, FAILED};
+use crate::checker::ModuleChecker;
+use crate::codes::{ARITY, BAD_PATTERN};
+use crate::expr::{Target, Want};
+use crate::infer::Signature;
+use crate::mismatch::{count, wrong_count};
+use crate::tree::{Expr, Extractor, FunctionId, Pattern, PatternKind, ResultShape, TypeTest};
+
+/// An extractor that has been applied to a value of some static type.
+struct Application {
+    function: FunctionId,
+    receiver: Option<Expr>,
+    input_test: Option<TypeTest>,
+    /// The type of the values that reach the extractor.
+    input: Ty,
+    result: Ty,
+}
+
+/// The sub-patterns that a declared result type calls for.
+enum Layout {
+    Bool,
+    /// A tuple, or a class with case fields.
+    Fields(ClassId),
+    /// A class or trait without case fields: none, or one for the result.
+    Plain(ClassId),
+    Whole,
+}
+
+impl ModuleChecker<'_> {
+    pub(super) fn applied_pattern(
+        &mut self,
+        callee: &ast::Callee,
+        args: &[ast::SubPattern],
+        ty: Ty,
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Checked {
+        let is_sound = callee.receiver.as_ref().is_none_or(|receiver| !self.reads_own_variable(receiver, bindings));
+        let application = match is_sound.then(|| self.callee_target(callee)) {
+            Some(Target::Class(class)) => return self.class_pattern(class, args, ty, span, bindings),
+            target => target.and_then(|target| self.apply_extractor(target, callee, ty)),
+        };
+        let Some(application) = application else {
+            return self.failed_pattern(args.iter().map(|arg| &arg.pattern), bindings);
+        };
+        match self.result_shape(&application, &callee.name.text, args, span, bindings) {
+            Some(shape) => application.into_pattern(shape),
+            None => FAILED,
+        }
+    }
+
+    /// An extractor of a `cover`, as a pattern that takes whatever it gives.
+    pub fn covering_extractor(&mut self, callee: &ast::Callee, ty: Ty) -> Pattern {
+        let span = callee.span;
+        let target = self.callee_target(callee);
+        let kind = self.apply_extractor(target, callee, ty).map_or(PatternKind::Error, |application| {
+            let present = self.types.without_null(application.result);
+            let anything = |ty| Pattern { kind: PatternKind::Wildcard, ty, span };
+            let shape = match self.layout(application.function) {
+                Layout::Bool => ResultShape::Bool,
+                Layout::Fields(class) | Layout::Plain(class) => {
+                    let fields: Vec<FieldId> = self.types.classes[class].case_fields.clone();
+                    ResultShape::Fields(
+                        class,
+                        fields.into_iter().map(|id| (id, anything(self.types.field_type(id, present)))).collect(),
+                    )
+                }
+                Layout::Whole => ResultShape::Whole(anything(present)),
+            };
+            application.into_pattern(shape).0
+        });
+        Pattern { kind, ty, span }
+    }
+
+    /// Reports a variable in a receiver that the same case binds, and says whether there is one.
+    fn reads_own_variable(&mut self, receiver: &ast::Expr, bindings: &Bindings) -> bool {
+        match &receiver.kind {
+            Written::Name(name) => self.report_if_bound_here(name, bindings),
+            Written::Call { args: parts, .. } | Written::Tuple(parts) | Written::List(parts) => {
+                parts.iter().any(|part| self.reads_own_variable(part, bindings))
+            }
+            _ => false,
+        }
+    }
+
+    fn apply_extractor(&mut self, target: Target, callee: &ast::Callee, ty: Ty) -> Option<Application> {
+        let (name, span) = (&callee.name.text, callee.span);
+        let (function, receiver, outer) = match target {
+            Target::Function(function) => (function, None, Substitution::default()),
+            Target::Method(receiver, method) => (method.function, Some(self.stable_value(receiver)?), method.outer),
+            Target::Value(value) if value.ty == Ty::ERROR => return None,
+            _ => {
+                let help = "an extractor is a `def` of one parameter, named directly or on a receiver";
+                self.error_with_help(BAD_PATTERN, span, format!("`{name}` is not an extractor"), help);
+                return None;
+            }
+        };
+        let signature = self.function_signature(function, outer);
+        if signature.params.len() != 1 {
+            let message = format!(
+                "an extractor takes one parameter, but `{name}` takes {}",
+                count(signature.params.len(), "parameter")
+            );
+            self.error_with_help(
+                ARITY,
+                span,
+                message,
+                "put the other arguments in a receiver, as in `Above(3).excess(d)`",
+            );
+            return None;
+        }
+        let (mut input, mut input_test) = (ty, None);
+        let mut arguments = self.infer_from_types(&signature, &[ty], None);
+        if !self.takes_all_of(&signature, &arguments, ty) {
+            let (test, narrowed) = self.input_test(&signature, ty, span)?;
+            (input, input_test) = (narrowed, Some(test));
+            arguments = self.infer_from_types(&signature, &[input], None);
+        }
+        let (substitution, is_within) = self.require_valid_arguments(&signature, &arguments, span, |_| span);
+        let [param, result] =
+            [signature.params[0].ty, signature.result].map(|ty| self.types.substitute(ty, &substitution));
+        if is_within && !self.types.is_subtype(input, param) {
+            self.report_mismatch(span, input, Want { ty: param, origin: signature.params[0].span });
+            return None;
+        }
+        (is_within && !self.types.has_error(result)).then_some(Application {
+            function,
+            receiver,
+            input_test,
+            input,
+            result,
+        })
+    }
+
+    fn takes_all_of(&mut self, signature: &Signature, arguments: &[Ty], ty: Ty) -> bool {
+        let substitution = signature.with_arguments(arguments);
+        let param = self.types.substitute(signature.params[0].ty, &substitution);
+        let mut bounds = signature.type_params.iter().zip(arguments);
+        self.types.is_subtype(ty, param)
+            && bounds.all(|(&param, &argument)| self.broken_bound(param, argument, &substitution).is_none())
+    }
+
+    /// The test for an extractor's parameter type, in which its type parameters are free to be anything.
+    fn input_test(&mut self, signature: &Signature, ty: Ty, span: Span) -> Option<(TypeTest, Ty)> {
+        let mut renaming = signature.outer.clone();
+        let params = self.types.fresh_params(&signature.type_params, &mut renaming);
+        let mut tested = self.types.substitute(signature.params[0].ty, &renaming);
+        if matches!(self.types.kind(tested), TyKind::Param(param) if params.contains(param)) {
+            tested = self.types.upper_bound(tested);
+        }
+        let (test, narrowed, _) = self.type_test(tested, &params, ty, span);
+        Some((test?, narrowed))
+    }
+
+    fn layout(&mut self, function: FunctionId) -> Layout {
+        let declared = self.types.without_null(self.functions[function].result);
+        let declared = self.types.reduce(declared);
+        let is_bool = |this: &Self, ty| this.types.class_of(ty) == Some(ClassId::BOOL);
+        if self.types.union_parts(&declared).iter().all(|&part| is_bool(self, part)) && declared != Ty::NOTHING {
+            return Layout::Bool;
+        }
+        match self.types.class_of(declared).map(|class| (class, &self.types.classes[class])) {
+            Some((class, _)) if matches!(class, ClassId::OBJ | ClassId::ARRAY | ClassId::REF) => Layout::Plain(class),
+            Some((_, entry)) if matches!(entry.kind, ClassKind::Builtin | ClassKind::Function) => Layout::Whole,
+            Some((class, entry)) if entry.case_fields.is_empty() => Layout::Plain(class),
+            Some((class, _)) => Layout::Fields(class),
+            None => Layout::Whole,
+        }
+    }
+
+    fn result_shape(
+        &mut self,
+        application: &Application,
+        name: &str,
+        args: &[ast::SubPattern],
+        span: Span,
+        bindings: &mut Bindings,
+    ) -> Option<ResultShape> {
+        let present = self.types.without_null(application.result);
+        let has_names = args.iter().any(|arg| arg.field.is_some());
+        let layout = self.layout(application.function);
+        let wanted = match (layout, args) {
+            (Layout::Bool, []) => return Some(ResultShape::Bool),
+            (Layout::Plain(_) | Layout::Whole, [arg]) if !has_names => {
+                return Some(ResultShape::Whole(self.pattern(&arg.pattern, present, bindings).0));
+            }
+            (Layout::Plain(_), [_, _, ..]) if !has_names => 1,
+            (Layout::Fields(class) | Layout::Plain(class), _) => {
+                let parts =
+                    Parts { title: name, class, ty: present, positions: self.types.classes[class].case_fields.clone() };
+                return Some(ResultShape::Fields(class, self.field_patterns(&parts, args, span, bindings)?));
+            }
+            (Layout::Bool, _) => 0,
+            (Layout::Whole, _) => 1,
+        };
+        match args.iter().find_map(|arg| arg.field.as_ref()) {
+            Some(field) if args.len() == wanted => self.report_missing_member(present, field, false),
+            _ => {
+                let declared = self.types.show(self.functions[application.function].result);
+                let diagnostic = fpat_diagnostics::Diagnostic::error(
+                    ARITY,
+                    span,
+                    wrong_count(&format!("`{name}`"), wanted, "sub-pattern", args.len()),
+                );
+                self.report(diagnostic.with_note(format!("its result type is `{declared}`")));
+            }
+        }
+        self.failed_pattern(args.iter().map(|arg| &arg.pattern), bindings);
+        None
+    }
+}
+
+impl Application {
+    fn into_pattern(self, shape: ResultShape) -> Checked {
+        let Self { function, receiver, input_test, input, result } = self;
+        (PatternKind::Extractor(Box::new(Extractor { function, receiver, input_test, result, shape })), input)
+    }
+}

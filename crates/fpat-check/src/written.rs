@@ -1,0 +1,293 @@
+//! Turns types as they are written into types.
+
+use fpat_diagnostics::Span;
+use fpat_syntax::ast::{self, BinaryOp, TypeKind};
+use fpat_types::{ClassKind, Literal, Operator, ParamId, Ty, TyKind, TypeCase, Variance};
+
+use crate::bounds::Demand;
+use crate::checker::ModuleChecker;
+use crate::codes::{ARITY, BAD_PATTERN, CYCLIC_TYPE, MISPLACED, TYPE_MISMATCH};
+use crate::mismatch::wrong_count;
+use crate::names::{Space, Symbol};
+
+/// How a written type is to be read.
+#[derive(Default)]
+struct Reading {
+    /// In a pattern, the types that it has bound so far.
+    binders: Option<Vec<ParamId>>,
+    /// Whether a lower-case name here binds, and a generic class needs its arguments. In a type test that is so only
+    /// below the top.
+    is_binding: bool,
+    /// The calculus's rule for signatures, fields and `val`s.
+    classes_admit_null: bool,
+}
+
+pub fn literal(written: &ast::Literal) -> Literal {
+    match written {
+        ast::Literal::Int(value) => Literal::Int(*value),
+        ast::Literal::Float(value) => Literal::Float(value.to_bits()),
+        ast::Literal::Bool(value) => Literal::Bool(*value),
+        ast::Literal::Char(value) => Literal::Char(*value),
+        ast::Literal::String(value) => Literal::String(value.clone()),
+        ast::Literal::Null => Literal::Null,
+        ast::Literal::Unit => Literal::Unit,
+    }
+}
+
+impl ModuleChecker<'_> {
+    pub fn resolve_type(&mut self, written: &ast::Type) -> Ty {
+        self.read(written, &mut Reading::default())
+    }
+
+    /// The type of a parameter, a result, a field or a variable.
+    pub fn resolve_declared_type(&mut self, written: &ast::Type) -> Ty {
+        self.read(written, &mut Reading { classes_admit_null: self.is_calculus, ..Reading::default() })
+    }
+
+    /// The type in `x: T`, and the types that it binds.
+    pub fn resolve_tested_type(&mut self, written: &ast::Type) -> (Ty, Vec<ParamId>) {
+        self.read_pattern(written, false)
+    }
+
+    fn read_pattern(&mut self, written: &ast::Type, is_binding: bool) -> (Ty, Vec<ParamId>) {
+        let mut reading = Reading { binders: Some(Vec::new()), is_binding, classes_admit_null: false };
+        (self.read(written, &mut reading), reading.binders.unwrap_or_default())
+    }
+
+    fn read(&mut self, written: &ast::Type, reading: &mut Reading) -> Ty {
+        match &written.kind {
+            TypeKind::Named { path, args } => self.read_named(written.span, path, args, reading),
+            TypeKind::Wildcard if reading.binders.is_some() && reading.is_binding => self.add_binder("_", reading),
+            TypeKind::Wildcard => {
+                let message = "`_` stands for a type only in a pattern, or for a parameter with a variance";
+                self.error_with_help(MISPLACED, written.span, message, "name a type parameter, or write `Obj`");
+                Ty::ERROR
+            }
+            TypeKind::Literal(ast::Literal::Float(_)) => {
+                self.error_with_help(MISPLACED, written.span, "a `Float` literal is not a type", "write `Float`");
+                Ty::ERROR
+            }
+            TypeKind::Literal(value) => self.types.literal(literal(value)),
+            TypeKind::Exact(class) => self.read_exact(class, reading),
+            TypeKind::Nullable(inner) => {
+                let inner = self.read(inner, reading);
+                self.types.nullable(inner)
+            }
+            TypeKind::Union(parts) => {
+                let parts = self.read_all(parts, reading);
+                self.types.union(parts)
+            }
+            TypeKind::Intersection(parts) => {
+                let parts = self.read_all(parts, reading);
+                self.types.intersection(parts)
+            }
+            TypeKind::Tuple(parts) => {
+                let parts = below_the_top(reading, |reading| self.read_all(parts, reading));
+                self.types.tuple(&parts)
+            }
+            TypeKind::Function { type_params, params, result } => self.in_block(|this| {
+                let type_params = this.declare_type_params(type_params);
+                let params = below_the_top(reading, |reading| this.read_all(params, reading));
+                let result = below_the_top(reading, |reading| this.read(result, reading));
+                let function = this.types.function(&params, result);
+                if type_params.is_empty() { function } else { this.types.poly(&type_params, function) }
+            }),
+            TypeKind::Operator { op, left, right } => self.read_operator(*op, [left, right], reading),
+            TypeKind::Match { scrutinee, cases, .. } => {
+                let scrutinee = self.resolve_type(scrutinee);
+                let cases = cases.iter().map(|case| self.in_block(|this| this.read_case(scrutinee, case))).collect();
+                self.types.match_type(scrutinee, cases)
+            }
+            TypeKind::Error => Ty::ERROR,
+        }
+    }
+
+    fn read_all(&mut self, written: &[ast::Type], reading: &mut Reading) -> Vec<Ty> {
+        written.iter().map(|part| self.read(part, reading)).collect()
+    }
+
+    fn read_named(&mut self, span: Span, path: &ast::Path, args: &[ast::Type], reading: &mut Reading) -> Ty {
+        let name = &path.name;
+        if let Some(binders) = &reading.binders
+            && (reading.is_binding && path.module.is_none() && args.is_empty())
+            && (name.is_lower_case() && name.text != "int")
+        {
+            if binders.iter().any(|&binder| self.types.params[binder].name == name.text) {
+                self.error(BAD_PATTERN, span, format!("this pattern binds the type `{}` twice", name.text));
+            }
+            return self.add_binder(&name.text, reading);
+        }
+        let local = if path.module.is_none() { self.scope.find_type(&name.text) } else { None };
+        let symbol = local.map_or_else(|| self.lookup_path(Space::Type, path), Symbol::Type);
+        let ty = self.apply_symbol(symbol, span, name, args, reading);
+        let admits_null = |class| !matches!(self.types.classes[class].kind, ClassKind::Builtin);
+        match symbol {
+            Symbol::Class(class) if reading.classes_admit_null && admits_null(class) => self.types.nullable(ty),
+            _ => ty,
+        }
+    }
+
+    /// The type that a class's parent names.
+    pub fn resolve_parent(&mut self, parent: &ast::Parent) -> Ty {
+        self.read_named(parent.span, &parent.path, &parent.type_args, &mut Reading::default())
+    }
+
+    fn apply_symbol(
+        &mut self,
+        symbol: Symbol,
+        span: Span,
+        name: &ast::Name,
+        args: &[ast::Type],
+        reading: &mut Reading,
+    ) -> Ty {
+        let params = match symbol {
+            Symbol::Class(class) => self.types.classes[class].params.clone(),
+            Symbol::Alias(alias) => {
+                self.prepare_alias(alias);
+                self.types.aliases[alias].params.to_vec()
+            }
+            _ => Vec::new(),
+        };
+        let arguments = if args.is_empty() && reading.binders.is_some() && !reading.is_binding {
+            params.iter().map(|_| self.add_binder("_", reading)).collect()
+        } else {
+            below_the_top(reading, |reading| {
+                let arguments = args.iter().enumerate();
+                arguments.map(|(index, arg)| self.read_argument(arg, params.get(index), reading)).collect::<Vec<_>>()
+            })
+        };
+        if symbol != Symbol::Error && arguments.len() != params.len() {
+            self.error(
+                ARITY,
+                span,
+                wrong_count(&format!("`{}`", name.text), params.len(), "type argument", args.len()),
+            );
+            return Ty::ERROR;
+        }
+        if reading.binders.is_none() && !params.is_empty() {
+            let spans = args.iter().map(|arg| arg.span).collect();
+            self.demand(Demand::Bounds { params, arguments: arguments.clone(), spans });
+        }
+        match symbol {
+            Symbol::Class(class) => self.types.class_type(class, &arguments),
+            Symbol::Alias(alias) => self.types.alias(alias, &arguments),
+            Symbol::Type(ty) => ty,
+            _ => Ty::ERROR,
+        }
+    }
+
+    /// Outside a pattern, `List[_]` is the type above every list.
+    fn read_argument(&mut self, written: &ast::Type, param: Option<&ParamId>, reading: &mut Reading) -> Ty {
+        let is_wildcard = written.kind == TypeKind::Wildcard && reading.binders.is_none();
+        match param.map(|&param| &self.types.params[param]).filter(|_| is_wildcard) {
+            Some(param) if param.variance == Variance::Contravariant => Ty::NOTHING,
+            Some(param) if param.variance == Variance::Covariant && !self.types.has_params(param.upper) => param.upper,
+            _ => self.read(written, reading),
+        }
+    }
+
+    fn add_binder(&mut self, name: &str, reading: &mut Reading) -> Ty {
+        let binder = self.types.add_param(name, Variance::Invariant);
+        reading.binders.get_or_insert_default().push(binder);
+        self.types.param(binder)
+    }
+
+    fn read_exact(&mut self, written: &ast::Type, reading: &mut Reading) -> Ty {
+        let admitted = std::mem::take(&mut reading.classes_admit_null);
+        let ty = self.read(written, reading);
+        reading.classes_admit_null = admitted;
+        match self.types.kind(ty).clone() {
+            TyKind::Class(class, arguments) if self.types.classes[class].kind != ClassKind::Trait => {
+                self.types.exact(class, &arguments)
+            }
+            TyKind::Error => Ty::ERROR,
+            _ => {
+                let message = format!("`exact` needs a class, and `{}` is not one", self.types.display(ty));
+                self.error(TYPE_MISMATCH, written.span, message);
+                Ty::ERROR
+            }
+        }
+    }
+
+    fn read_operator(&mut self, op: BinaryOp, operands: [&ast::Type; 2], reading: &mut Reading) -> Ty {
+        let operator = match op {
+            BinaryOp::Add => Operator::Add,
+            BinaryOp::Sub => Operator::Subtract,
+            BinaryOp::Mul => Operator::Multiply,
+            BinaryOp::Div => Operator::Divide,
+            BinaryOp::Rem => Operator::Remainder,
+            BinaryOp::Lt => Operator::Less,
+            BinaryOp::Le => Operator::LessOrEqual,
+            BinaryOp::Gt => Operator::Greater,
+            BinaryOp::Ge => Operator::GreaterOrEqual,
+            BinaryOp::Eq => Operator::Equal,
+            _ => Operator::NotEqual,
+        };
+        let [left, right] = operands.map(|written| {
+            let ty = self.read(written, reading);
+            if !matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
+                self.demand(Demand::IntOperand(ty, written.span));
+            }
+            ty
+        });
+        self.types.operator(operator, left, right)
+    }
+
+    fn read_case(&mut self, scrutinee: Ty, case: &ast::TypeCase) -> TypeCase {
+        let (mut pattern, binders) = match case.pattern.kind {
+            TypeKind::Wildcard => (Ty::OBJ, Vec::new()),
+            _ => self.read_pattern(&case.pattern, true),
+        };
+        if let Err(fault) = self.types.bound_binders(pattern, &binders) {
+            self.error(BAD_PATTERN, case.pattern.span, fault.message());
+            pattern = Ty::ERROR;
+        }
+        self.enter_type_params(&binders);
+        self.types.assume_subtype(scrutinee, pattern);
+        TypeCase { binders, pattern, body: self.resolve_type(&case.body) }
+    }
+
+    /// New type parameters, without their bounds.
+    pub fn add_type_params<'p>(&mut self, written: impl IntoIterator<Item = &'p ast::TypeParam>) -> Vec<ParamId> {
+        let add = |param: &ast::TypeParam| {
+            let variance = match param.variance {
+                ast::Variance::Invariant => Variance::Invariant,
+                ast::Variance::Covariant => Variance::Covariant,
+                ast::Variance::Contravariant => Variance::Contravariant,
+            };
+            self.types.add_param(param.name.text.clone(), variance)
+        };
+        written.into_iter().map(add).collect()
+    }
+
+    /// Sets the bounds of type parameters that are in scope.
+    pub fn resolve_bounds<'p>(&mut self, params: &[ParamId], written: impl IntoIterator<Item = &'p ast::TypeParam>) {
+        for (&param, written) in params.iter().zip(written) {
+            let lower = written.lower.as_ref().map_or(Ty::NOTHING, |bound| self.resolve_type(bound));
+            let upper = written.upper.as_ref().map_or(Ty::OBJ, |bound| self.resolve_type(bound));
+            if !self.types.set_bounds(param, lower, upper) {
+                let message = format!("the bound of `{}` leads back to itself", written.name.text);
+                self.error(CYCLIC_TYPE, written.name.span, message);
+            } else if let (Some(bound), Some(_)) = (&written.lower, &written.upper) {
+                self.demand(Demand::OrderedBounds(param, bound.span));
+            }
+        }
+    }
+
+    /// Brings the type parameters of a function into scope.
+    pub fn declare_type_params(&mut self, written: &[ast::TypeParam]) -> Vec<ParamId> {
+        self.require_distinct(written.iter().map(|param| &param.name));
+        let params = self.add_type_params(written);
+        self.enter_type_params(&params);
+        // A bound may mention a later parameter, whose own bound is not set yet.
+        self.postponing_demands(|this| this.resolve_bounds(&params, written));
+        params
+    }
+}
+
+fn below_the_top<T>(reading: &mut Reading, work: impl FnOnce(&mut Reading) -> T) -> T {
+    let outer = std::mem::replace(&mut reading.is_binding, true);
+    let result = work(reading);
+    reading.is_binding = outer;
+    result
+}
