@@ -1,1 +1,15 @@
-//! The FPat compiler as a library.
+//! The FPat compiler as a library: it finds modules, runs the stages and links. File I/O starts here.
+//!
+//! A [`Session`] takes one program through the stages, and keeps what they have to say about it. The stages recurse
+//! over trees, so run them inside [`with_large_stack`].
+
+mod error;
+mod load;
+mod output;
+mod session;
+mod stack;
+
+pub use error::Error;
+pub use output::{replace_file, write_file};
+pub use session::{Options, Session};
+pub use stack::with_large_stack;

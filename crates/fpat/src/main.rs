@@ -1,2 +1,17 @@
-//! The compiler of FPat, a language built around pattern matching.
-fn main() {}
+//! The `fpat` command.
+
+mod cli;
+mod commands;
+mod terminal;
+
+use clap::Parser;
+use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    let command = cli::Cli::parse().command;
+    let outcome = fpat_driver::with_large_stack(|| commands::execute(command)).flatten();
+    ExitCode::from(outcome.unwrap_or_else(|error| terminal::report_error(&error)))
+}
