@@ -1,0 +1,112 @@
+//! The ways to run a case.
+
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, thread};
+
+const TIMEOUT: Duration = Duration::from_secs(180);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    Check,
+    Build,
+    Run,
+    Interpret,
+    Naive,
+    Backtrack,
+    Pettersson,
+    /// `-O0`
+    Unoptimised,
+    /// With a collection at every allocation.
+    Stress,
+}
+
+pub struct Outcome {
+    pub status: ExitStatus,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Mode {
+    pub const ALL: &[Mode] = &[
+        Mode::Check,
+        Mode::Interpret,
+        Mode::Run,
+        Mode::Build,
+        Mode::Naive,
+        Mode::Backtrack,
+        Mode::Pettersson,
+        Mode::Unoptimised,
+        Mode::Stress,
+    ];
+    pub const FOR_EXAMPLES: &[Mode] = &[Mode::Interpret, Mode::Run];
+
+    /// Those that `FPAT_MODES` names, if it is set.
+    pub fn selected(usual: &[Mode]) -> Result<Vec<Mode>, String> {
+        let Ok(names) = env::var("FPAT_MODES") else { return Ok(usual.to_vec()) };
+        let find = |name| Mode::ALL.iter().copied().find(|mode| format!("{mode:?}").eq_ignore_ascii_case(name));
+        names.split(',').map(|name| find(name).ok_or(format!("`{name}` is not one of {:?}", Mode::ALL))).collect()
+    }
+
+    pub fn suits_heavy_cases(self) -> bool {
+        !matches!(self, Mode::Interpret | Mode::Stress)
+    }
+
+    pub fn execute(self, case: &Path) -> io::Result<Outcome> {
+        let words: &[_] = match self {
+            Mode::Check => &["check"],
+            Mode::Build => &["build"],
+            Mode::Run | Mode::Stress => &["run"],
+            Mode::Interpret => &["run", "--interpret"],
+            Mode::Naive => &["run", "--strategy", "naive"],
+            Mode::Backtrack => &["run", "--strategy", "backtrack"],
+            Mode::Pettersson => &["run", "--strategy", "pettersson"],
+            Mode::Unoptimised => &["run", "-O0"],
+        };
+        let scratch = tempfile::tempdir()?;
+        let mut command = fpat();
+        command.args(words).args(["--message-format", "json"]).arg(case).current_dir(&scratch);
+        if self == Mode::Stress {
+            command.env("FPAT_GC_STRESS", "1");
+        }
+        if self != Mode::Build {
+            return finish(&mut command);
+        }
+        let executable = scratch.path().join("program");
+        let built = finish(command.arg("-o").arg(&executable))?;
+        if !built.status.success() {
+            return Ok(built);
+        }
+        let ran = finish(Command::new(executable).current_dir(&scratch))?;
+        Ok(Outcome { stderr: built.stderr + &ran.stderr, ..ran })
+    }
+}
+
+pub fn fpat() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_fpat"));
+    command.env("NO_COLOR", "1").env("FPAT_VERIFY", "1");
+    command
+}
+
+/// Runs a command to its end, so that a hang fails one case and not the whole run.
+pub fn finish(command: &mut Command) -> io::Result<Outcome> {
+    let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    let mut child = command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()?;
+    let start = Instant::now();
+    let status = loop {
+        match child.try_wait()? {
+            Some(status) => break status,
+            None if start.elapsed() > TIMEOUT => child.kill()?,
+            None => thread::sleep(Duration::from_millis(3)),
+        }
+    };
+    let text = |mut file: std::fs::File| {
+        let mut bytes = Vec::new();
+        file.rewind()?;
+        file.read_to_end(&mut bytes)?;
+        io::Result::Ok(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    Ok(Outcome { status, stdout: text(stdout)?, stderr: text(stderr)? })
+}
