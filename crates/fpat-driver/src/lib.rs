@@ -10,6 +10,8 @@ mod session;
 mod stack;
 
 pub use error::Error;
+pub use fpat_check::tree::Program as Checked;
+pub use fpat_match::Strategy;
 pub use output::{replace_file, write_file};
-pub use session::{Options, Session};
+pub use session::{Lowering, Options, Session};
 pub use stack::with_large_stack;

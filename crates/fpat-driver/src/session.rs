@@ -3,8 +3,10 @@
 use crate::Error;
 use crate::load::Loader;
 use fpat_check::{Checker, ModuleInput, tree};
-use fpat_diagnostics::{Diagnostic, Sources};
-use fpat_types::ModuleId;
+use fpat_core::ir;
+use fpat_diagnostics::{Code, Diagnostic, Sources};
+use fpat_match::Strategy;
+use fpat_types::{ModuleId, Trace};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -15,6 +17,21 @@ pub struct Options {
     pub include: Vec<PathBuf>,
     /// How many steps the reduction of one type may take.
     pub type_fuel: Option<u64>,
+}
+
+/// How to compile a checked program.
+#[derive(Clone, Copy, Debug)]
+pub struct Lowering {
+    pub strategy: Strategy,
+    pub optimise: bool,
+    /// Makes the program count its tests, extractor calls and allocations.
+    pub count: bool,
+}
+
+impl Default for Lowering {
+    fn default() -> Self {
+        Self { strategy: Strategy::default(), optimise: true, count: false }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -45,11 +62,46 @@ impl Session {
     /// Checks the file at `entry` and all that it imports.
     pub fn check(&mut self, entry: &Path) -> Result<tree::Program, Error> {
         let (checker, _) = self.check_modules(entry)?;
+        self.stop_on_errors()?;
         Ok(checker.finish())
     }
 
+    /// The steps by which `text` reduces as a type of the file at `entry`, and then the result. Errors in the file do
+    /// not stop it, as the steps may explain them.
+    pub fn reduce_type(&mut self, entry: &Path, text: &str) -> Result<Vec<String>, Error> {
+        let (mut checker, module) = self.check_modules(entry)?;
+        let file = fpat_syntax::decode(&mut self.sources, "<type>".into(), text.as_bytes());
+        let file = file.map_err(|diagnostic| self.reject([*diagnostic]))?;
+        let (written, mut diagnostics) = fpat_syntax::parse_type(file, &self.sources.get(file).text);
+        let (ty, faults) = checker.resolve_type(module, &written);
+        diagnostics.extend(faults);
+        if !diagnostics.is_empty() {
+            return Err(self.reject(diagnostics));
+        }
+        let Trace { mut lines, result, failure } = checker.types().trace(ty);
+        match failure {
+            Some(failure) => {
+                self.diagnostics.push(Diagnostic::error(Code(failure.code()), written.span, failure.to_string()))
+            }
+            None => lines.push(checker.types().display(result)),
+        }
+        Ok(lines)
+    }
+
+    /// Turns a checked program into core. The IR is verified in debug builds, and if `FPAT_VERIFY` is 1.
+    pub fn lower(&mut self, program: &tree::Program, lowering: Lowering) -> ir::Program {
+        let Lowering { strategy, optimise, count } = lowering;
+        let verify = cfg!(debug_assertions) || std::env::var_os("FPAT_VERIFY").is_some_and(|value| value == "1");
+        self.timed("core", |_| fpat_core::compile(program, &fpat_core::Options { strategy, optimise, count, verify }))
+    }
+
+    /// Runs a checked program in the reference interpreter, and gives its exit status.
+    pub fn interpret(&self, program: &tree::Program, args: &[String]) -> i32 {
+        fpat_interp::run(program, &self.sources, args)
+    }
+
     /// Gives the checker as it stands after the entry file, and that file's module.
-    pub(crate) fn check_modules(&mut self, entry: &Path) -> Result<(Checker, ModuleId), Error> {
+    fn check_modules(&mut self, entry: &Path) -> Result<(Checker, ModuleId), Error> {
         let modules = self.timed("parse", |Session { options, sources, files, diagnostics, .. }| {
             Loader::new(&options.include, sources, files, diagnostics).load_program(entry)
         })?;
@@ -67,11 +119,15 @@ impl Session {
                 session.diagnostics.extend(module.diagnostics);
             }
         });
-        self.stop_on_errors()?;
         Ok((checker, ids[ids.len() - 1]))
     }
 
-    pub(crate) fn stop_on_errors(&self) -> Result<(), Error> {
+    fn reject(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Error {
+        self.diagnostics.extend(errors);
+        Error::Rejected
+    }
+
+    pub fn stop_on_errors(&self) -> Result<(), Error> {
         if self.diagnostics.iter().any(Diagnostic::is_error) { Err(Error::Rejected) } else { Ok(()) }
     }
 }

@@ -1,6 +1,9 @@
 //! The commands and their flags.
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use fpat_driver::{Lowering, Strategy};
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 /// The compiler of FPat, a language built around pattern matching.
@@ -13,10 +16,89 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Compile a program in memory and run it
+    Run(Run),
     /// Report the errors and warnings of a module and what it imports
-    Check(Input),
+    Check(Check),
+    /// Print a stage of the compiler as text
+    Emit(Emit),
+    /// Show how a type reduces, step by step
+    Type(Type),
+    /// Explain a command or the code of a diagnostic; `fpat help codes` lists the codes
+    Help {
+        #[arg(value_name = "COMMAND|CODE")]
+        topic: Option<String>,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub tuning: Tuning,
+    /// Use the reference interpreter, which tries cases one by one
+    #[arg(long)]
+    pub interpret: bool,
+    /// The program's arguments; put `--` before them if any starts with `-`
+    #[arg(value_name = "ARG")]
+    pub args: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub input: Input,
+    /// Accepted as by `run`; every strategy gives the same diagnostics
+    #[arg(long, value_parser = strategies(), hide = true)]
+    pub strategy: Option<Strategy>,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    pub stage: Stage,
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Stage {
+    /// The first-order intermediate representation
+    Core,
+}
+
+#[derive(Args)]
+pub struct Type {
+    #[command(flatten)]
+    pub input: Input,
+    /// A type, as it could be written in the file
+    #[arg(value_name = "TYPE", allow_hyphen_values = true)]
+    pub ty: String,
+}
+
+/// How to compile a program.
+#[derive(Args)]
+pub struct Tuning {
+    /// How to compile matches
+    #[arg(long, value_parser = strategies(), default_value_t)]
+    pub strategy: Strategy,
+    /// `-O0` turns the optimiser off
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = value_parser!(u8).range(0..=3))]
+    pub optimisation: u8,
+}
+
+impl Tuning {
+    pub fn lowering(&self) -> Lowering {
+        Lowering { strategy: self.strategy, optimise: self.optimisation > 0, count: false }
+    }
+}
+
+fn strategies() -> impl TypedValueParser<Value = Strategy> {
+    PossibleValuesParser::new(Strategy::ALL.map(Strategy::name)).try_map(|name| name.parse::<Strategy>())
 }
 
 /// A program and how to read it.

@@ -43,7 +43,10 @@ impl Expectation {
         Ok(Self {
             diagnostics,
             output: after("//>").flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect(),
-            status: after("//! exit ").next().map_or(Ok(0), |status| status.trim().parse()).map_err(io::Error::other)?,
+            status: after("//! exit ")
+                .next()
+                .map_or(Ok(0), |status| status.trim().parse())
+                .map_err(io::Error::other)?,
             heavy: after("//! heavy").next().is_some(),
         })
     }
@@ -62,7 +65,9 @@ impl Expectation {
         }
         let (output, wanted) = if ran { (&*self.output, self.status) } else { ("", self.is_rejected().into()) };
         if (stdout.as_str(), status.code()) != (output, Some(wanted)) {
-            return Err(format!("{status}, wanted {wanted}\n--- printed\n{stdout}--- wanted\n{output}--- stderr\n{stderr}"));
+            return Err(format!(
+                "{status}, wanted {wanted}\n--- printed\n{stdout}--- wanted\n{output}--- stderr\n{stderr}"
+            ));
         }
         Ok(())
     }

@@ -17,7 +17,8 @@ pub fn examples(page: &str) -> Vec<Example> {
         let block = lines.by_ref().map(|(text, _)| text).take_while(|text| text.trim() != "```");
         let text: String = block.flat_map(|text| [text, "\n"]).collect();
         let header = text.lines().next().and_then(|first| first.strip_prefix("// "));
-        let path = header.filter(|path| path.ends_with(".fpat") && !path.contains(' ')).unwrap_or("main.fpat").to_owned();
+        let path =
+            header.filter(|path| path.ends_with(".fpat") && !path.contains(' ')).unwrap_or("main.fpat").to_owned();
         let is_program = path == "main.fpat";
         files.push((path, text));
         if is_program {
