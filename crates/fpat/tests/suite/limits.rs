@@ -1,0 +1,107 @@
+//! Very large programs compile, and absurdly deep ones get one `limit` error.
+
+use crate::support::Project;
+
+const ABSURD: usize = 200_000;
+
+fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect::<Vec<_>>().join(separator)
+}
+
+#[track_caller]
+fn runs(program: String, output: &str) {
+    assert_eq!(Project::of(program).fpat(&["run", "main.fpat"]).printed(), format!("{output}\n"));
+}
+
+#[test]
+fn a_long_list() {
+    runs(format!("[{}].foldLeft(0, (a, b) => a + b)", joined(20_000, ", ", |n| n.to_string())), "199990000");
+}
+
+#[test]
+fn a_long_sum() {
+    runs(format!("def f(x: Int): Int = {}\nf(args().length() + 1)", joined(2_000, " + ", |n| format!("x * {n}"))), "1999000");
+}
+
+#[test]
+fn a_long_chain_of_conditions() {
+    let chain = joined(1_000, " else ", |n| format!("if (x == {n}) \"is {n}\""));
+    runs(format!("def f(x: Int): String = {chain} else \"none\"\nf(args().length() + 998)"), "is 998");
+}
+
+#[test]
+fn a_long_chain_of_classes() {
+    let classes = joined(20_000, "\n", |n| format!("class C{}() extends C{n}", n + 1));
+    runs(format!("class C0()\n{classes}\nval c: C0 = C20000()\nc match {{ case _: C9999 => 1; case _ => 0 }}"), "1");
+}
+
+#[test]
+fn a_type_that_doubles() {
+    let values = joined(64, "\n", |n| format!("val v{} = (v{n}, v{n})", n + 1));
+    let aliases = joined(64, "\n", |n| format!("type T{} = (T{n}, T{n})", n + 1));
+    for program in [format!("val v0 = 1\n{values}\nval n: Int = v64"), format!("type T0 = Int\n{aliases}\nval n: T64 = 1")] {
+        let outcome = Project::of(program).fpat(&["check", "--message-format", "json", "main.fpat"]);
+        let [only] = &outcome.diagnostics()[..] else { panic!("{outcome:?}") };
+        assert!(only["code"] == "limit" || only["code"] == "type-mismatch", "{only}");
+    }
+}
+
+/// What stands before the nest, what opens a level, the innermost text, what closes a level, and what follows.
+const NESTS: &[[&str; 5]] = &[
+    ["", "(", "1", ")", ""],
+    ["", "[", "1", "]", ""],
+    ["", "{", "1", "}", ""],
+    ["", "!", "true", "", ""],
+    ["", "", "1", "+1", ""],
+    ["", "1::", "Nil", "", ""],
+    ["", "", "1", ".abs()", ""],
+    ["", "", "1", "!", ""],
+    ["", "Some(", "1", ")", ""],
+    ["", "_=>", "1", "", ""],
+    ["", "if(true)1 else ", "1", "", ""],
+    ["", "while(false)", "()", "", ""],
+    ["", "throw ", "Error(\"\")", "", ""],
+    ["", "try ", "1", " catch{}", ""],
+    ["", "s\"${", "1", "}\"", ""],
+    ["", "1?{x:Int=>", "1", "}/{2}", ""],
+    ["", "1 match{case _=>", "1", "}", ""],
+    ["", "", "1", " match{case x=>x}", ""],
+    ["", "def f()={", "", "}", ""],
+    ["", "class A{", "", "}", ""],
+    ["1 match{case ", "(", "_", ")", "=>1}"],
+    ["1 match{case ", "Some(", "_", ")", "=>1}"],
+    ["1 match{case ", "_::", "_", "", "=>1}"],
+    ["1 match{case ", "x@", "_", "", "=>1}"],
+    ["type T=", "List[", "Int", "]", ""],
+    ["type T=", "Int=>", "Int", "", ""],
+    ["type T=", "", "Int", "?", ""],
+    ["type T=", "", "1", "+1", ""],
+    ["type T=", "Int match{case _=>", "1", "}", ""],
+];
+
+#[test]
+fn every_nest_has_a_limit() {
+    // The limit is the same at any depth beyond it, so the full depth is tried only on demand.
+    let depth = if std::env::var_os("FPAT_LONG_TESTS").is_some() { ABSURD } else { 10_001 };
+    for [before, open, inner, close, after] in NESTS {
+        let program = [*before, &open.repeat(depth), inner, &close.repeat(depth), after].concat();
+        let outcome = Project::of(program).fpat(&["check", "--message-format", "json", "main.fpat"]);
+        let codes: Vec<_> = outcome.diagnostics().iter().map(|diagnostic| diagnostic["code"].clone()).collect();
+        assert_eq!((outcome.status, codes), (Some(1), vec!["limit".into()]), "{open}{inner}{close}");
+    }
+}
+
+#[test]
+fn brackets_that_are_never_closed_are_one_error() {
+    let outcome = Project::of("([{".repeat(ABSURD / 3)).fpat(&["check", "main.fpat"]);
+    outcome.fails(1, "1 error.");
+    assert!(outcome.stderr.len() < 1_000, "a long line is shown in part");
+}
+
+#[test]
+fn a_flood_of_errors_is_capped() {
+    let project = Project::of("val _: Int = true\n".repeat(1_000));
+    project.fpat(&["check", "main.fpat"]).fails(1, "900 more diagnostics are not shown");
+    let diagnostics = project.fpat(&["check", "--message-format", "json", "main.fpat"]).diagnostics();
+    assert_eq!((diagnostics.len(), &diagnostics[99]["omitted"]), (100, &900.into()));
+}
