@@ -3,6 +3,7 @@
 //! A [`Session`] takes one program through the stages, and keeps what they have to say about it. The stages recurse
 //! over trees, so run them inside [`with_large_stack`].
 
+mod calculus;
 mod error;
 mod load;
 mod output;

@@ -1,0 +1,148 @@
+//! The paper's translation of a `language calculus` file into one without `match`.
+//!
+//! The source is copied as it stands, less its comments, and each match is replaced by what [`rules`] makes of it.
+
+mod probe;
+mod rules;
+
+use std::cmp::Reverse;
+use std::path::Path;
+
+use fpat_check::tree::{Body, Expr, ExprKind, Match, MatchKind, Program};
+use fpat_diagnostics::{Code, Diagnostic, FileId, Span};
+use fpat_types::ModuleId;
+
+use crate::{Error, Session};
+
+const UNTRANSLATABLE: Code = Code("untranslatable");
+
+type Translated<T> = Result<T, Box<Diagnostic>>;
+
+impl Session {
+    /// The file at `entry` with every `match` translated away, by Figure 7 of the paper.
+    pub fn translate_calculus(&mut self, entry: &Path) -> Result<String, Error> {
+        let program = self.check(entry)?;
+        let Some((id, module)) = program.modules.last().filter(|(_, module)| module.is_calculus) else {
+            return Err(Error::Failed(format!("`{}` does not start with `language calculus`", entry.display())));
+        };
+        let source = &self.sources.get(module.file).text;
+        let whole = Span { file: module.file, start: 0, end: source.len() as u32 };
+        match Translator::new(&program, id, module.file, source).rewrite(whole) {
+            Ok(text) => Ok(tidy(&text)),
+            Err(diagnostic) => {
+                self.diagnostics.push(*diagnostic);
+                Err(Error::Rejected)
+            }
+        }
+    }
+}
+
+struct Translator<'p> {
+    program: &'p Program,
+    module: ModuleId,
+    source: &'p str,
+    /// The matches, and the comments as `None`, by where they start; of two that start together, the outer is first.
+    holes: Vec<(Span, Option<&'p Match>)>,
+    /// No word of the source is this followed by a number.
+    fresh_stem: String,
+    fresh_count: usize,
+}
+
+impl<'p> Translator<'p> {
+    fn new(program: &'p Program, module: ModuleId, file: FileId, source: &'p str) -> Self {
+        let mut holes: Vec<_> = fpat_syntax::parse(file, source).0.comments.iter().map(|&span| (span, None)).collect();
+        for function in program.functions.values().filter(|function| function.module == module) {
+            if let Body::Expr(body) = &function.body {
+                find_matches(body, &mut holes);
+            }
+        }
+        for (_, class) in program.classes.iter().filter(|&(id, _)| program.types.classes[id].module == module) {
+            class
+                .parent_arguments
+                .iter()
+                .chain(&class.computed_values)
+                .for_each(|value| find_matches(value, &mut holes));
+        }
+        holes.sort_by_key(|(span, _)| (span.start, Reverse(span.end)));
+
+        let mut fresh_stem = String::from("z");
+        while source.split(&fresh_stem).skip(1).any(|after| after.starts_with(|c: char| c.is_ascii_digit())) {
+            fresh_stem.push('_');
+        }
+        Self { program, module, source, holes, fresh_stem, fresh_count: 0 }
+    }
+
+    fn fresh(&mut self) -> String {
+        self.fresh_count += 1;
+        format!("{}{}", self.fresh_stem, self.fresh_count)
+    }
+
+    /// The text of `span`, with its matches translated.
+    fn rewrite(&mut self, span: Span) -> Translated<String> {
+        let mut text = String::new();
+        let mut copied = span.start;
+        for index in self.holes.partition_point(|(hole, _)| hole.start < span.start)..self.holes.len() {
+            let (hole, matched) = self.holes[index];
+            if hole.start >= span.end {
+                break;
+            }
+            if hole.start < copied || hole.end > span.end {
+                continue;
+            }
+            text += &self.source[copied as usize..hole.start as usize];
+            copied = hole.end;
+            text += &match matched {
+                Some(matched) => self.replacement(hole, matched)?,
+                None if self.source[hole.start as usize..hole.end as usize].contains('\n') => "\n".into(),
+                None => " ".into(),
+            };
+        }
+        Ok(text + &self.source[copied as usize..span.end as usize])
+    }
+
+    /// An expression to stand in the place of a match.
+    fn replacement(&mut self, span: Span, matched: &'p Match) -> Translated<String> {
+        let statements = rules::translate(self, matched)?;
+        let (before, after) = (&self.source[..span.start as usize], &self.source[span.end as usize..]);
+        let opens_block = before.trim_end_matches([' ', '\t']).ends_with("{\n");
+        let has_own_braces = opens_block && after.trim_start().starts_with('}');
+        let text = if has_own_braces { statements } else { braced(&statements) };
+        Ok(text.replace('\n', &format!("\n{}", self.margin(span))))
+    }
+
+    /// As [`Self::rewrite`], but with the margin of its first line taken off the others.
+    fn rewrite_flush(&mut self, span: Span) -> Translated<String> {
+        Ok(self.rewrite(span)?.replace(&format!("\n{}", self.margin(span)), "\n"))
+    }
+
+    /// The white space that begins the line on which `span` starts.
+    fn margin(&self, span: Span) -> &'p str {
+        let line = self.source[..span.start as usize].rsplit('\n').next().unwrap_or_default();
+        &line[..line.len() - line.trim_start().len()]
+    }
+}
+
+fn find_matches<'p>(expr: &'p Expr, found: &mut Vec<(Span, Option<&'p Match>)>) {
+    if let ExprKind::Match(matched) = &expr.kind
+        && matched.kind == MatchKind::Match
+    {
+        found.push((expr.span, Some(matched)));
+    }
+    expr.for_each_child(&mut |child| find_matches(child, found));
+}
+
+/// The statements on lines of their own, one level in, to stand between brackets.
+fn nested(statements: &str) -> String {
+    format!("\n  {}\n", statements.replace('\n', "\n  "))
+}
+
+fn braced(statements: &str) -> String {
+    format!("{{{}}}", nested(statements))
+}
+
+/// Drops the blanks that comments leave behind.
+fn tidy(text: &str) -> String {
+    let mut lines: Vec<_> = text.trim().lines().map(str::trim_end).collect();
+    lines.dedup_by(|line, above| line.is_empty() && above.is_empty());
+    lines.join("\n") + "\n"
+}
