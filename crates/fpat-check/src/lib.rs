@@ -11,6 +11,7 @@ mod codes;
 mod decl;
 mod expr;
 mod infer;
+pub mod matching;
 mod mismatch;
 mod names;
 pub mod open;

@@ -9,6 +9,7 @@ mod world;
 
 use fpat_check::tree;
 use fpat_match::Strategy;
+pub use lower::{MatchGraph, Node, NodeKind, explain};
 
 #[derive(Clone, Debug)]
 pub struct Options {

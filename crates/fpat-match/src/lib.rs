@@ -48,7 +48,7 @@ mod strategy;
 mod translate;
 
 pub use compile::{Heuristic, compile, compile_with};
-pub use coverage::{Coverage, Literals, Obstacle, TooComplex, Unreachable, Witness, coverage, prove_cover};
+pub use coverage::{Coverage, Literals, Obstacle, TooComplex, Unreachable, Witness, coverage, missing, prove_cover};
 pub use graph::{Block, BlockId, Edge, Exit, Graph, Step, Storage};
 pub use host::{Constant, Field, Folded, Function, Host, Initialiser, Scalar, Tag, Type, Var};
 pub use pattern::{Arm, Body, Case, Expr, Guard, Label, Match, Pattern, Relation};

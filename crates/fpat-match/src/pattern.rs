@@ -13,8 +13,9 @@ pub enum Pattern {
     Bind(Var),
     /// What all accept. Each may rely on those before it.
     All(Vec<Pattern>),
-    /// The first alternative that accepts binds the variables. All bind the same ones.
-    Or(Label, Vec<Pattern>),
+    /// The first alternative that accepts binds the variables. All bind the same ones. Coverage reports dead
+    /// alternatives only where there is a label.
+    Or(Option<Label>, Vec<Pattern>),
     /// A value with one of the tags, whose fields match.
     Class {
         of: Type,

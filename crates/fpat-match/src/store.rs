@@ -77,7 +77,8 @@ impl CondId {
 }
 
 impl TermId {
-    pub(crate) const STUCK: Self = Self(0);
+    /// The id of [`Term::Stuck`].
+    pub const STUCK: Self = Self(0);
 
     pub(crate) fn index(self) -> usize {
         self.0 as usize

@@ -32,7 +32,7 @@ impl Types {
     }
 
     /// A type that holds every value of `ty` that has this class.
-    pub(crate) fn instance(&mut self, class: ClassId, ty: Ty) -> Ty {
+    pub fn instance(&mut self, class: ClassId, ty: Ty) -> Ty {
         let is_open = self.has_params(ty);
         let key = (self.context_for(is_open), class, ty);
         if let Some(&instance) = self.queries.tables(is_open).instances.get(&key) {

@@ -54,7 +54,7 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
 }
 
 /// The module, and all that it imports directly or not.
-fn visible_modules(program: &Program, module: ModuleId) -> FxHashSet<ModuleId> {
+pub(crate) fn visible_modules(program: &Program, module: ModuleId) -> FxHashSet<ModuleId> {
     let (mut visible, mut pending) = (FxHashSet::default(), vec![module, ModuleId::PRELUDE]);
     while let Some(module) = pending.pop() {
         if visible.insert(module) {

@@ -75,6 +75,27 @@ pub enum ResultShape {
 }
 
 impl Pattern {
+    /// The variable, if the pattern is nothing more.
+    pub fn as_variable(&self) -> Option<LocalId> {
+        match &self.kind {
+            PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Wildcard) => Some(*local),
+            _ => None,
+        }
+    }
+
+    /// Visits each variable that it binds, once.
+    pub fn for_each_variable(&self, visit: &mut dyn FnMut(LocalId)) {
+        if let PatternKind::Bind(local, _) = self.kind {
+            visit(local);
+        }
+        match &self.kind {
+            PatternKind::Or(alternatives) => {
+                alternatives.iter().take(1).for_each(|first| first.for_each_variable(visit))
+            }
+            _ => self.for_each_child(&mut |child| child.for_each_variable(visit)),
+        }
+    }
+
     /// Visits each pattern directly below this one, left to right.
     pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Pattern)) {
         match &self.kind {

@@ -17,6 +17,7 @@ mod tags;
 use std::collections::VecDeque;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use fpat_check::matching::Callees;
 use fpat_check::tree::{self, FunctionId, FunctionKind, LocalId};
 use fpat_diagnostics::Span;
 use fpat_types::ClassId;
@@ -27,6 +28,7 @@ use crate::ir::{Const, FuncId, Function, GlobalId, Op, Program, Rep};
 use crate::world::{Role, World};
 use body::{Body, Dest};
 use dispatch::Dispatchers;
+pub use matching::{MatchGraph, Node, NodeKind, explain};
 use tags::Tags;
 
 struct Lowerer<'t> {
@@ -39,6 +41,8 @@ struct Lowerer<'t> {
     declared: FxHashMap<Source, FuncId>,
     pending: VecDeque<(Source, FuncId)>,
     dispatchers: Dispatchers,
+    /// The extractors that matches have met, and their bodies.
+    callees: Callees,
     globals: SecondaryMap<tree::GlobalId, GlobalState>,
 }
 
@@ -81,6 +85,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         declared: FxHashMap::default(),
         pending: VecDeque::new(),
         dispatchers: Dispatchers::default(),
+        callees: Callees::default(),
         globals: SecondaryMap::new(),
     };
     lowerer.build_predefined();

@@ -42,16 +42,21 @@ pub struct Unreachable {
 }
 
 pub fn coverage(host: &mut dyn Host, input: &Match) -> Coverage {
-    analyse(host, input, Purpose::Coverage)
+    analyse(host, input, Purpose::Coverage, true)
+}
+
+/// Just [`Coverage::missing`], for less work.
+pub fn missing(host: &mut dyn Host, input: &Match) -> Result<Vec<Witness>, TooComplex> {
+    analyse(host, input, Purpose::Coverage, false).missing
 }
 
 /// The values that escape every case when the extractors' bodies are opened. None proves that they cover the type.
 /// A witness with an [`Obstacle`] may be no real value: it rests on something that the evaluator cannot see through.
 pub fn prove_cover(host: &mut dyn Host, input: &Match) -> Result<Vec<Witness>, TooComplex> {
-    analyse(host, input, Purpose::Proof).missing
+    analyse(host, input, Purpose::Proof, false).missing
 }
 
-fn analyse(host: &mut dyn Host, input: &Match, purpose: Purpose) -> Coverage {
+fn analyse(host: &mut dyn Host, input: &Match, purpose: Purpose, finds_dead: bool) -> Coverage {
     let mut translator = Translator::new(host, purpose);
     let (root, clauses) = translator.cases(&input.scrutinee, &input.cases);
     let Translator { mut store, impossible, views, .. } = translator;
@@ -64,14 +69,14 @@ fn analyse(host: &mut dyn Host, input: &Match, purpose: Purpose) -> Coverage {
     table.add_impossible(&impossible, false);
 
     let mut matrix = Matrix::new(store);
-    if purpose == Purpose::Proof {
+    if !finds_dead {
         table.entries.iter_mut().for_each(|entry| entry.is_reached = true);
     }
     let escapes = Search::new(&mut matrix, &mut table.entries).run(true);
     let missing = escapes
         .map_err(|OverBudget| TooComplex)
         .map(|escapes| escapes.iter().map(|facts| witness::describe(&matrix.store, &views, root, facts)).collect());
-    let unreachable = table.unreachable(&mut matrix);
+    let unreachable = if finds_dead { table.unreachable(&mut matrix) } else { Vec::new() };
     Coverage { missing, unreachable, steps: matrix.steps }
 }
 

@@ -116,7 +116,7 @@ impl<'h> Translator<'h> {
         for (index, case) in cases.iter().enumerate() {
             match &case.pattern {
                 // An automaton cannot skip the other alternatives when the guard fails, so there they stay together.
-                Pattern::Or(label, alternatives) if case.guard.is_none() || !self.keeps_order() => {
+                Pattern::Or(Some(label), alternatives) if case.guard.is_none() || !self.keeps_order() => {
                     for (place, pattern) in alternatives.iter().enumerate() {
                         clauses.push(self.clause(index, Some((*label, place)), pattern, root));
                     }
@@ -225,7 +225,13 @@ impl<'h> Translator<'h> {
         self.under(first, |this| this.in_turn(rest, term, bindings))
     }
 
-    fn alternatives(&mut self, label: Label, patterns: &[Pattern], term: TermId, bindings: &mut Bindings) -> CondId {
+    fn alternatives(
+        &mut self,
+        label: Option<Label>,
+        patterns: &[Pattern],
+        term: TermId,
+        bindings: &mut Bindings,
+    ) -> CondId {
         let mut conds = Vec::with_capacity(patterns.len());
         let mut bound = Vec::with_capacity(patterns.len());
         for pattern in patterns {
@@ -242,7 +248,7 @@ impl<'h> Translator<'h> {
             bound.push(own);
         }
         if self.purpose == Purpose::Coverage {
-            self.forks.push(Fork { label, alternatives: conds.clone(), context: CondId::TRUE });
+            self.forks.extend(label.map(|label| Fork { label, alternatives: conds.clone(), context: CondId::TRUE }));
         } else if self.keeps_order() {
             self.assign_in_place(&mut conds, bound, bindings);
         } else {

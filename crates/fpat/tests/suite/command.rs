@@ -49,7 +49,10 @@ fn paths_may_have_spaces_and_other_scripts() {
         .with("мои файлы/cafe\u{301}.fpat", "def one(): Int = 1")
         .with("库 2/extra.fpat", "def two(): Int = 2");
     let program = ["-I", "库 2", "мои файлы/при вет.fpat"];
-    assert_eq!(project.fpat(&[&["run"], &program[..], &["--", "-x", "é"]].concat()).printed(), "(1, 2, [\"-x\", \"é\"])\n");
+    assert_eq!(
+        project.fpat(&[&["run"], &program[..], &["--", "-x", "é"]].concat()).printed(),
+        "(1, 2, [\"-x\", \"é\"])\n"
+    );
     project.fpat(&[&["build"], &program[..]].concat()).printed();
     assert_eq!(Outcome::of(&mut Command::new(project.path("при вет"))).printed(), "(1, 2, [])\n");
 }
@@ -66,7 +69,8 @@ fn a_module_reached_by_two_paths_is_loaded_once() {
 fn json_diagnostics_count_columns_in_characters() {
     let project = Project::of("\u{FEFF}// é\r\nval é: Int = \"ü\"");
     let diagnostics = project.fpat(&["check", "--message-format", "json", "main.fpat"]).diagnostics();
-    let fields = ["severity", "code", "file", "line", "column", "end_column"].map(|key| diagnostics[0][key].to_string());
+    let fields =
+        ["severity", "code", "file", "line", "column", "end_column"].map(|key| diagnostics[0][key].to_string());
     assert_eq!(fields.join(" "), r#""error" "type-mismatch" "main.fpat" 2 14 17"#);
 }
 

@@ -20,7 +20,10 @@ fn a_long_list() {
 
 #[test]
 fn a_long_sum() {
-    runs(format!("def f(x: Int): Int = {}\nf(args().length() + 1)", joined(2_000, " + ", |n| format!("x * {n}"))), "1999000");
+    runs(
+        format!("def f(x: Int): Int = {}\nf(args().length() + 1)", joined(2_000, " + ", |n| format!("x * {n}"))),
+        "1999000",
+    );
 }
 
 #[test]
@@ -39,7 +42,9 @@ fn a_long_chain_of_classes() {
 fn a_type_that_doubles() {
     let values = joined(64, "\n", |n| format!("val v{} = (v{n}, v{n})", n + 1));
     let aliases = joined(64, "\n", |n| format!("type T{} = (T{n}, T{n})", n + 1));
-    for program in [format!("val v0 = 1\n{values}\nval n: Int = v64"), format!("type T0 = Int\n{aliases}\nval n: T64 = 1")] {
+    for program in
+        [format!("val v0 = 1\n{values}\nval n: Int = v64"), format!("type T0 = Int\n{aliases}\nval n: T64 = 1")]
+    {
         let outcome = Project::of(program).fpat(&["check", "--message-format", "json", "main.fpat"]);
         let [only] = &outcome.diagnostics()[..] else { panic!("{outcome:?}") };
         assert!(only["code"] == "limit" || only["code"] == "type-mismatch", "{only}");

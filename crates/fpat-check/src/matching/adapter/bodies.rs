@@ -1,0 +1,311 @@
+//! Safe functions in the matcher's pure language, so that it can see through them.
+
+use fpat_match::{self as matcher, Arm, Constant, Expr as Out, Relation, Scalar, Set, Var};
+use fpat_types::{ClassId, FieldId, Literal, Ty};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::patterns::tags_pattern;
+use super::{COLUMNS, Callee, Converter, Input, constant, fold, type_id, var};
+use crate::open::dispatch_order;
+use crate::tree::{Body, Comparison, Expr, ExprKind, FunctionId, Intrinsic, LocalId, Safety, Stmt};
+
+/// The most nodes of a body that is fused, and of one that a proof looks into.
+const FUSED_SIZE: usize = 400;
+const PROVED_SIZE: usize = 50_000;
+/// A method is opened if its receiver has at most so many classes, and those have at most so many bodies for it.
+const RECEIVER_CLASSES: usize = 256;
+const METHOD_BODIES: usize = 8;
+
+impl Converter<'_> {
+    pub(super) fn body(&mut self, callee: Callee) -> Option<matcher::Body> {
+        self.room = Some(if self.numbering.unknown().is_some() { PROVED_SIZE } else { FUSED_SIZE });
+        match callee {
+            Callee::Direct(function) => self.function_body(function),
+            Callee::Method(method) => self.dispatch(method),
+            Callee::Initialiser(class, field) => self.initialiser(class, field),
+            _ => None,
+        }
+    }
+
+    fn function_body(&mut self, id: FunctionId) -> Option<matcher::Body> {
+        let program = self.program;
+        let function = &program.functions[id];
+        self.is_unproved = function.safety == Safety::Trusted;
+        if self.is_unproved && !program.modules[function.module].is_builtin {
+            return None;
+        }
+        let params: Vec<_> = function.params.iter().chain(&function.captures).map(|&param| var(param)).collect();
+        let value = match &function.body {
+            Body::Expr(body) => self.result(body)?,
+            Body::Open(open) if self.numbering.unknown().is_none() => {
+                let columns: Vec<_> = function.params.iter().map(|&param| program.locals[param].ty).collect();
+                let arms = dispatch_order(program, open).into_iter().map(|case| {
+                    let case = &open.cases[case];
+                    let bound = program.functions[case.body].params.iter().map(|&param| Out::Local(var(param)));
+                    let value = self.direct_call(case.body, bound.collect())?;
+                    Some(Arm { pattern: self.row(&columns, &case.patterns)?, guard: None, value })
+                });
+                let scrutinee = Out::Construct(COLUMNS, params.iter().copied().map(Out::Local).collect());
+                Out::Match(Box::new(scrutinee), arms.collect::<Option<_>>()?)
+            }
+            _ => return None,
+        };
+        Some(matcher::Body { params, value })
+    }
+
+    /// A method call is a match on the receiver, in which each body can be opened.
+    fn dispatch(&mut self, method: FunctionId) -> Option<matcher::Body> {
+        let program = self.program;
+        let declared = &program.functions[method];
+        let this = program.locals[*declared.params.first()?].ty;
+        let receivers = self.numbering.of_class(program.types.class_of(this)?);
+        if receivers.values().nth(RECEIVER_CLASSES).is_some() {
+            return None;
+        }
+        let mut bodies = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+        for tag in receivers.values() {
+            if let Some(body) = self.numbering.class(tag).and_then(|class| program.method(class, &declared.name)) {
+                bodies.entry(body).or_default().push((tag, tag));
+            }
+        }
+        if bodies.len() > METHOD_BODIES && self.numbering.unknown().is_none() {
+            return None;
+        }
+        let params: Vec<_> = declared.params.iter().map(|&param| var(param)).collect();
+        let arguments = || params.iter().copied().map(Out::Local).collect();
+        let mut arms = Vec::new();
+        for (body, tags) in bodies {
+            let pattern = tags_pattern(Set::from_iter(tags), this);
+            arms.push(Arm { pattern, guard: None, value: self.direct_call(body, arguments())? });
+        }
+        let value = Out::Call(self.callees.id(Callee::Override(method)), arguments());
+        arms.push(Arm { pattern: matcher::Pattern::Any, guard: None, value });
+        // With the whole program known the last body takes what is left, and needs no test.
+        if self.numbering.unknown().is_none()
+            && receivers.values().all(|tag| self.numbering.class(tag).is_some())
+            && arms.len() > 1
+        {
+            arms.pop();
+            arms.last_mut()?.pattern = matcher::Pattern::Any;
+        }
+        Some(matcher::Body { value: Out::Match(Box::new(Out::Local(params[0])), arms), params })
+    }
+
+    fn initialiser(&mut self, class: ClassId, wanted: FieldId) -> Option<matcher::Body> {
+        let program = self.program;
+        let name = |field| program.field_locals.get(&field).map_or(Var(u32::MAX), |&local| var(local));
+        let params = program.types.constructor_fields(class).into_iter().map(name).collect();
+        let mut earlier = Vec::new();
+        for (field, value) in program.field_initialisers(class) {
+            if field == wanted {
+                return Some(matcher::Body { params, value: Out::Let(earlier, Box::new(self.expr(value)?)) });
+            } else if program.field_locals.contains_key(&field) {
+                earlier.push((name(field), self.expr(value)?));
+            }
+        }
+        None
+    }
+
+    /// An expression whose value is its function's, so that it may `return`.
+    fn result(&mut self, expr: &Expr) -> Option<Out> {
+        self.value(expr, true)
+    }
+
+    pub(super) fn expr(&mut self, expr: &Expr) -> Option<Out> {
+        self.value(expr, false)
+    }
+
+    fn exprs(&mut self, exprs: &[Expr]) -> Option<Vec<Out>> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    fn value(&mut self, expr: &Expr, is_result: bool) -> Option<Out> {
+        self.spend()?;
+        let program = self.program;
+        Some(match &expr.kind {
+            ExprKind::Literal(literal) => self.literal(literal),
+            ExprKind::Local(local) if self.room.is_some() && program.locals[*local].is_mutable => return None,
+            ExprKind::Local(local) => self.local(*local),
+            ExprKind::Global(global) => match &program.globals[*global].constant {
+                Some(value) if self.numbering.is_set(*global) => self.expr(value)?,
+                _ => Out::Call(self.callees.id(Callee::Global(*global)), Vec::new()),
+            },
+            ExprKind::Field(object, field) => Out::Field(Box::new(self.expr(object)?), matcher::Field(field.as_u32())),
+            ExprKind::New(class, arguments) => Out::Construct(self.numbering.tag(*class), self.exprs(arguments)?),
+            ExprKind::List(items) => {
+                let [nil, cons] = ["Nil", "Cons"].map(|name| self.numbering.tag(program.prelude_classes[name]));
+                let prepend = |rest, item| Out::Construct(cons, vec![item, rest]);
+                self.exprs(items)?.into_iter().rfold(Out::Construct(nil, Vec::new()), prepend)
+            }
+            ExprKind::Call(function, arguments) => {
+                let arguments = self.exprs(arguments)?;
+                self.direct_call(*function, arguments)?
+            }
+            ExprKind::Dispatch(method, arguments) => {
+                let arguments = self.exprs(arguments)?;
+                self.method_call(*method, arguments)?
+            }
+            ExprKind::Intrinsic(intrinsic, operands) => {
+                let operands = self.exprs(operands)?;
+                self.intrinsic(*intrinsic, operands)?
+            }
+            ExprKind::Equal(left, right) => {
+                let (left, right) = ((self.expr(left)?, left.ty), (self.expr(right)?, right.ty));
+                self.equal(left, right)
+            }
+            ExprKind::Concat(parts) => Out::Call(self.callees.id(Callee::Concat), self.exprs(parts)?),
+            ExprKind::If(condition, yes, no) => {
+                Out::If(Box::new([self.expr(condition)?, self.value(yes, is_result)?, self.value(no, is_result)?]))
+            }
+            ExprKind::Block(statements, value) => self.block(statements, value, is_result)?,
+            ExprKind::Match(matched) => {
+                let arms = self.order(matched).into_iter().map(|case| {
+                    let case = &matched.cases[case];
+                    let guard = case.guard.as_ref().map_or(Some(None), |guard| self.expr(guard).map(Some))?;
+                    Some(Arm {
+                        pattern: self.pattern(&case.pattern)?,
+                        guard,
+                        value: self.value(&case.body, is_result)?,
+                    })
+                });
+                let arms = arms.collect::<Option<_>>()?;
+                Out::Match(Box::new(self.expr(&matched.scrutinee)?), arms)
+            }
+            ExprKind::Return(value) if is_result => self.result(value)?,
+            // The receiver of a pattern in the calculus may be `null`.
+            ExprKind::NotNull(value) if self.room.is_none() => {
+                Out::Call(self.callees.id(Callee::NotNull), vec![self.expr(value)?])
+            }
+            _ => return None,
+        })
+    }
+
+    fn block(&mut self, statements: &[Stmt], last: &Expr, is_result: bool) -> Option<Out> {
+        let mut definitions = Vec::new();
+        let mut statements = statements.iter();
+        let value = loop {
+            match statements.next() {
+                None => break self.value(last, is_result)?,
+                Some(Stmt::Let(local, value)) => definitions.push((var(*local), self.expr(value)?)),
+                Some(Stmt::Destructure(pattern, value, _)) => {
+                    let (pattern, scrutinee) = (self.pattern(pattern)?, self.expr(value)?);
+                    let value = self.block(statements.as_slice(), last, is_result)?;
+                    break Out::Match(Box::new(scrutinee), vec![Arm { pattern, guard: None, value }]);
+                }
+                Some(Stmt::Expr(statement)) => {
+                    let (condition, early) = early_return(statement).filter(|_| is_result)?;
+                    let (condition, early) = (self.expr(condition)?, self.result(early)?);
+                    break Out::If(Box::new([condition, early, self.block(statements.as_slice(), last, true)?]));
+                }
+            }
+        };
+        Some(Out::Let(definitions, Box::new(value)))
+    }
+
+    fn literal(&mut self, literal: &Literal) -> Out {
+        constant(literal).map_or_else(|| Out::Construct(self.numbering.tag(literal.class()), Vec::new()), Out::Constant)
+    }
+
+    fn local(&self, local: LocalId) -> Out {
+        match self.room {
+            Some(_) => Out::Local(var(local)),
+            None => Input::Local(local).expr(self.program.locals[local].ty),
+        }
+    }
+
+    pub(super) fn direct_call(&mut self, id: FunctionId, mut arguments: Vec<Out>) -> Option<Out> {
+        let function = &self.program.functions[id];
+        if self.is_unproved && function.safety == Safety::Unmarked {
+            return None;
+        }
+        if let Body::Intrinsic(intrinsic) = function.body
+            && fold::result_type(intrinsic).is_some()
+        {
+            return self.intrinsic(intrinsic, arguments);
+        }
+        arguments.extend(function.captures.iter().map(|&local| self.local(local)));
+        Some(Out::Call(self.callees.id(Callee::Direct(id)), arguments))
+    }
+
+    pub(super) fn method_call(&mut self, method: FunctionId, arguments: Vec<Out>) -> Option<Out> {
+        let declared = &self.program.functions[method];
+        if let Some(&Out::Construct(tag, _)) = arguments.first()
+            && let Some(body) = self.numbering.class(tag).and_then(|class| self.program.method(class, &declared.name))
+        {
+            return self.direct_call(body, arguments);
+        }
+        let is_safe = !self.is_unproved || declared.safety != Safety::Unmarked;
+        is_safe.then(|| Out::Call(self.callees.id(Callee::Method(method)), arguments))
+    }
+
+    fn intrinsic(&mut self, intrinsic: Intrinsic, mut operands: Vec<Out>) -> Option<Out> {
+        fold::result_type(intrinsic)?;
+        let compare = |comparison, scalar, operands: Vec<Out>| {
+            let relation = match comparison {
+                Comparison::Less => Relation::Less,
+                Comparison::LessOrEqual => Relation::LessOrEqual,
+                Comparison::Greater => Relation::Greater,
+                Comparison::GreaterOrEqual => Relation::GreaterOrEqual,
+            };
+            Some(Out::Compare(relation, scalar, operands.try_into().ok()?))
+        };
+        let choice = |parts| Some(Out::If(Box::new(parts)));
+        match intrinsic {
+            Intrinsic::IntCompare(comparison) => compare(comparison, Scalar::Int, operands),
+            Intrinsic::CharCompare(comparison) => compare(comparison, Scalar::Char, operands),
+            Intrinsic::BoolNot => choice([operands.pop()?, truth(false), truth(true)]),
+            Intrinsic::BoolAnd => choice([operands.remove(0), operands.pop()?, truth(false)]),
+            Intrinsic::BoolOr => choice([operands.remove(0), truth(true), operands.pop()?]),
+            _ => Some(Out::Call(self.callees.id(Callee::Intrinsic(intrinsic)), operands)),
+        }
+    }
+
+    pub(super) fn equal(&mut self, left: (Out, Ty), right: (Out, Ty)) -> Out {
+        let types = &self.program.types;
+        let classes = [left.1, right.1].map(|ty| types.class_of(ty));
+        for (class, scalar) in [(ClassId::INT, Scalar::Int), (ClassId::CHAR, Scalar::Char)] {
+            if classes == [Some(class); 2] {
+                return Out::Compare(Relation::Equal, scalar, Box::new([left.0, right.0]));
+            }
+        }
+        // An object without fields is equal to all of its class.
+        let atom = |operand: &Out| match *operand {
+            Out::Construct(tag, _) if types.all_fields(self.numbering.class(tag)?).is_empty() => Some(tag),
+            _ => None,
+        };
+        let (tag, (other, ty)) = match (atom(&left.0), atom(&right.0)) {
+            (_, Some(tag)) => (tag, left),
+            (Some(tag), _) => (tag, right),
+            _ => {
+                let function = self.callees.id(Callee::Equal(left.1, right.1));
+                return Out::Equal(function, Box::new([left, right].map(|(operand, ty)| (operand, type_id(ty)))));
+            }
+        };
+        let arm = |pattern, value| Arm { pattern, guard: None, value: truth(value) };
+        Out::Match(Box::new(other), vec![arm(tags_pattern(Set::one(tag), ty), true), arm(matcher::Pattern::Any, false)])
+    }
+}
+
+fn truth(value: bool) -> Out {
+    Out::Constant(Constant::Bool(value))
+}
+
+/// The condition and the value of `if (condition) return value`.
+fn early_return(statement: &Expr) -> Option<(&Expr, &Expr)> {
+    fn only_step(expr: &Expr) -> &Expr {
+        match &expr.kind {
+            ExprKind::Block(statements, last) => match (&statements[..], &last.kind) {
+                ([], _) => only_step(last),
+                ([Stmt::Expr(step)], ExprKind::Literal(Literal::Unit)) => only_step(step),
+                _ => expr,
+            },
+            _ => expr,
+        }
+    }
+    let ExprKind::If(condition, yes, no) = &only_step(statement).kind else { return None };
+    match (&only_step(yes).kind, &only_step(no).kind) {
+        (ExprKind::Return(value), ExprKind::Literal(Literal::Unit)) => Some((condition, value)),
+        _ => None,
+    }
+}

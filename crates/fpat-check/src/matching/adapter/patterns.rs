@@ -1,0 +1,258 @@
+//! Patterns and type tests.
+
+use fpat_diagnostics::Span;
+use fpat_match::{self as matcher, Constant, Label, Pattern as Out, Scalar, Set};
+use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, Ty, TyKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Callee, Converter, constant, type_id, var};
+use crate::tree::{Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape, TypeTest};
+
+/// Where nobody will ask what a label stands for.
+const UNLABELLED: Label = Label(u32::MAX);
+
+/// What coverage gives to a conversion, and gets from it.
+#[derive(Default)]
+pub(in crate::matching) struct Notes {
+    labels: Vec<Labelled>,
+    /// The visible covers that name each extractor, by their place in the program.
+    pub covers: FxHashMap<FunctionId, Vec<usize>>,
+    /// Whether a cover holds of the values of a static type that pass its erased type.
+    pub fits: FxHashMap<(usize, Ty), bool>,
+    /// What `fits` lacked. The conversion must be made again once it is answered.
+    pub unanswered: Vec<(usize, Ty)>,
+}
+
+pub(in crate::matching) enum Labelled {
+    Alternatives(Vec<Span>),
+    Extractor { name: String, shape: Shape },
+}
+
+pub(in crate::matching) enum Shape {
+    Bool,
+    Fields(ClassId),
+    Whole,
+}
+
+impl Notes {
+    pub fn label(&self, label: Label) -> Option<&Labelled> {
+        self.labels.get(label.0 as usize)
+    }
+}
+
+impl Converter<'_> {
+    pub(super) fn pattern(&mut self, pattern: &Pattern) -> Option<Out> {
+        self.pattern_on(pattern, pattern.ty)
+    }
+
+    /// The pattern, on a value of static type `ty`.
+    pub(super) fn pattern_on(&mut self, pattern: &Pattern, ty: Ty) -> Option<Out> {
+        self.spend()?;
+        if self.program.types.has_error(ty) {
+            return None;
+        }
+        Some(match &pattern.kind {
+            PatternKind::Wildcard => Out::Any,
+            PatternKind::Bind(local, inner) => match self.pattern_on(inner, ty)? {
+                Out::Any => Out::Bind(var(*local)),
+                inner => Out::All(vec![inner, Out::Bind(var(*local))]),
+            },
+            PatternKind::Literal(literal) => self.literal_pattern(literal, ty),
+            &PatternKind::Range { class, first, last } => {
+                let scalar = if class == ClassId::CHAR { Scalar::Char } else { Scalar::Int };
+                Out::Range { of: type_id(ty), scalar, first, last }
+            }
+            PatternKind::Equal(other) => {
+                let other = (self.expr(other)?, other.ty);
+                holds(UNLABELLED, self.equal((matcher::Expr::Viewed, ty), other))
+            }
+            PatternKind::Type(test) => self.type_test(test, ty),
+            PatternKind::Class(class, fields) if fields.is_empty() => self.type_test(&TypeTest::Class(*class), ty),
+            PatternKind::Class(class, fields) => {
+                let test =
+                    Out::Class { of: type_id(ty), tags: self.numbering.of_class(*class), fields: self.fields(fields)? };
+                let is_tuple = |part: &&Ty| self.program.types.class_of(**part) == Some(*class);
+                let is_mixed = self.program.types.union_parts(&ty).iter().filter(is_tuple).nth(1).is_some();
+                if is_mixed { self.knowing(ty, test) } else { test }
+            }
+            PatternKind::Or(alternatives) => {
+                let label = self.label(|_| Labelled::Alternatives(alternatives.iter().map(|part| part.span).collect()));
+                Out::Or(Some(label), alternatives.iter().map(|part| self.pattern_on(part, ty)).collect::<Option<_>>()?)
+            }
+            PatternKind::Extractor(extractor) => {
+                let mut parts = self.covers_of(extractor.function, ty);
+                parts.push(self.extractor(extractor, ty)?);
+                Out::All(parts)
+            }
+            PatternKind::Error => return None,
+        })
+    }
+
+    fn label(&mut self, describe: impl FnOnce(&Self) -> Labelled) -> Label {
+        let Some(labelled) = self.notes.is_some().then(|| describe(self)) else { return UNLABELLED };
+        self.notes.as_mut().map_or(UNLABELLED, |notes| {
+            notes.labels.push(labelled);
+            Label(notes.labels.len() as u32 - 1)
+        })
+    }
+
+    fn fields(&mut self, fields: &[(FieldId, Pattern)]) -> Option<Vec<(matcher::Field, Out)>> {
+        fields.iter().map(|(field, pattern)| Some((matcher::Field(field.as_u32()), self.pattern(pattern)?))).collect()
+    }
+
+    fn literal_pattern(&mut self, literal: &Literal, ty: Ty) -> Out {
+        match constant(literal) {
+            Some(value) => Out::Literal { of: type_id(ty), value },
+            None => tags_pattern(self.numbering.of_class(literal.class()), ty),
+        }
+    }
+
+    fn not_null(&mut self) -> Set {
+        Set::all().difference(&self.numbering.of_class(ClassId::NULL))
+    }
+
+    fn extractor(&mut self, extractor: &Extractor, ty: Ty) -> Option<Out> {
+        let function = &self.program.functions[extractor.function];
+        if self.program.types.has_error(extractor.result) {
+            return None;
+        }
+        match function.kind {
+            FunctionKind::Method(_) => self.callees.extractor_methods.insert(function.name.clone()),
+            _ => self.callees.extractors.insert(extractor.function),
+        };
+        let view = match &extractor.receiver {
+            Some(receiver) => {
+                let arguments = vec![self.expr(receiver)?, matcher::Expr::Viewed];
+                self.method_call(extractor.function, arguments)?
+            }
+            None => self.direct_call(extractor.function, vec![matcher::Expr::Viewed])?,
+        };
+        let (of, tags) = (type_id(extractor.result), self.not_null());
+        let (shape, result) = match &extractor.shape {
+            ResultShape::Bool => (Shape::Bool, Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, is_true()])),
+            ResultShape::Fields(class, fields) => {
+                (Shape::Fields(*class), Out::Class { of, tags, fields: self.fields(fields)? })
+            }
+            ResultShape::Whole(inner) => {
+                (Shape::Whole, Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, self.pattern(inner)?]))
+            }
+        };
+        let label = self.label(|this| Labelled::Extractor { name: extractor.name(this.program), shape });
+        let view = Out::View { label, view, result: Box::new(result) };
+        Some(match &extractor.input_test {
+            Some(test) => Out::All(vec![self.type_test(test, ty), view]),
+            None => view,
+        })
+    }
+
+    /// What the covers that name this extractor promise of a value of type `ty`.
+    fn covers_of(&mut self, function: FunctionId, ty: Ty) -> Vec<Out> {
+        let program = self.program;
+        let Some(notes) = &mut self.notes else { return Vec::new() };
+        let mut fitting = notes.covers.get(&function).cloned().unwrap_or_default();
+        fitting.retain(|&cover| {
+            let fits = notes.fits.get(&(cover, ty)).copied();
+            notes.unanswered.extend(fits.is_none().then_some((cover, ty)));
+            fits == Some(true)
+        });
+        let promise = |cover: usize| {
+            let cover = &program.covers[cover];
+            let extractors = cover.extractors.iter().map(|pattern| match &pattern.kind {
+                PatternKind::Extractor(extractor) => self.extractor(extractor, cover.ty),
+                _ => None,
+            });
+            // A cover with an error in it is taken to promise anything, so that no error follows from that one.
+            let extractors = extractors.collect::<Option<_>>().unwrap_or_default();
+            let promise = Out::Assume { fact: Box::new(Out::Or(None, extractors)), hides: false };
+            Out::Or(None, vec![Out::All(vec![self.values_of(cover.ty, ty, true), promise]), Out::Any])
+        };
+        fitting.into_iter().map(promise).collect()
+    }
+
+    fn type_test(&mut self, test: &TypeTest, ty: Ty) -> Out {
+        match test {
+            TypeTest::Class(class) => match self.class_test(*class, ty) {
+                test @ Out::Or(..) => self.knowing(ty, test),
+                test => test,
+            },
+            TypeTest::Exact(class) => tags_pattern(self.numbering.of_exact(*class), ty),
+            TypeTest::Literal(literal) => self.literal_pattern(literal, ty),
+            TypeTest::NotNull => tags_pattern(self.not_null(), ty),
+            TypeTest::AnyOf(parts) => Out::Or(None, parts.iter().map(|part| self.type_test(part, ty)).collect()),
+            TypeTest::AllOf(parts) => Out::All(parts.iter().map(|part| self.type_test(part, ty)).collect()),
+        }
+    }
+
+    /// A class yet to come may have any set of traits, so there a trait is a question of its own and not a tag.
+    fn class_test(&mut self, class: ClassId, ty: Ty) -> Out {
+        let types = &self.program.types;
+        let known = tags_pattern(self.numbering.of_class(class), ty);
+        let is_trait = |class: ClassId| types.classes[class].kind == ClassKind::Trait;
+        let is_open_trait = |class: &ClassId| is_trait(*class) && types.classes[*class].extension == Extension::Open;
+        let Some(unknown) = self.numbering.unknown().filter(|_| is_trait(class)).cloned() else { return known };
+        let (mut ways, mut pending, mut seen) = (vec![known], vec![class], FxHashSet::default());
+        while let Some(class) = pending.pop() {
+            if is_open_trait(&class) {
+                let questions = types.ancestors(class).into_iter().filter(is_open_trait).map(|ancestor| {
+                    let has_trait = self.callees.id(Callee::HasTrait(ancestor));
+                    holds(UNLABELLED, matcher::Expr::Call(has_trait, vec![matcher::Expr::Viewed]))
+                });
+                ways.push(Out::All(std::iter::once(tags_pattern(unknown.clone(), ty)).chain(questions).collect()));
+            } else {
+                pending.extend(
+                    types.classes[class].children.iter().filter(|&&child| is_trait(child) && seen.insert(child)),
+                );
+            }
+        }
+        if ways.len() == 1 { ways.remove(0) } else { Out::Or(None, ways) }
+    }
+
+    /// Tells coverage what a set of tags cannot say of a type: its traits, and how the parts of its tuples go together.
+    fn knowing(&mut self, ty: Ty, pattern: Out) -> Out {
+        if self.notes.is_none() {
+            return pattern;
+        }
+        Out::All(vec![Out::Assume { fact: Box::new(self.values_of(ty, ty, false)), hides: true }, pattern])
+    }
+
+    /// The values of `ty`, as a pattern on the static type `on`. Type arguments are left out. What else no pattern can
+    /// say makes it accept too much, or with `at_most` too little.
+    fn values_of(&mut self, ty: Ty, on: Ty, at_most: bool) -> Out {
+        let types = &self.program.types;
+        match types.kind(ty) {
+            TyKind::Union(parts) => {
+                Out::Or(None, parts.iter().map(|&part| self.values_of(part, on, at_most)).collect())
+            }
+            TyKind::Intersection(parts) => {
+                Out::All(parts.iter().map(|&part| self.values_of(part, on, at_most)).collect())
+            }
+            TyKind::Literal(literal) => self.literal_pattern(literal, on),
+            TyKind::Class(class, parts) if types.classes[*class].kind == ClassKind::Tuple => {
+                let fields = types.classes[*class]
+                    .case_fields
+                    .iter()
+                    .zip(parts)
+                    .map(|(field, &part)| (matcher::Field(field.as_u32()), self.values_of(part, Ty::OBJ, at_most)));
+                Out::Class { of: type_id(on), fields: fields.collect(), tags: self.numbering.of_class(*class) }
+            }
+            TyKind::Class(class, _) => self.class_test(*class, on),
+            TyKind::Exact(class, _) => tags_pattern(self.numbering.of_exact(*class), on),
+            TyKind::Param(param) => self.values_of(types.params[*param].upper, on, at_most),
+            TyKind::Nothing => Out::Or(None, Vec::new()),
+            _ if at_most => Out::Or(None, Vec::new()),
+            _ => Out::Any,
+        }
+    }
+}
+
+pub(super) fn tags_pattern(tags: Set, ty: Ty) -> Out {
+    Out::Class { of: type_id(ty), tags, fields: Vec::new() }
+}
+
+fn is_true() -> Out {
+    Out::Literal { of: type_id(Ty::BOOL), value: Constant::Bool(true) }
+}
+
+fn holds(label: Label, view: matcher::Expr) -> Out {
+    Out::View { label, view, result: Box::new(is_true()) }
+}

@@ -1,0 +1,161 @@
+//! Whole matches, typecases, handlers and open functions.
+
+use std::cmp::Ordering;
+
+use fpat_match::{self as matcher, Guard, Set};
+use fpat_types::{ClassId, ClassKind, Ty};
+use rustc_hash::FxHashSet;
+
+use super::{Annotator, COLUMNS, Converter, Input, type_id, var};
+use crate::matching::Site;
+use crate::open::dispatch_order;
+use crate::tree::{Body, Case, Expr, ExprKind, Match, MatchKind, Pattern, PatternKind, TypeTest};
+
+/// A guard of up to so many nodes may be emitted at several places.
+const SMALL_GUARD: usize = 24;
+
+pub struct Problem<'t> {
+    pub input: matcher::Match,
+    /// Of a `match`: the expressions whose values are the operands. Any other site has those values at hand.
+    pub operands: Vec<&'t Expr>,
+    /// The place in the source of each of the matcher's cases.
+    pub order: Vec<usize>,
+}
+
+impl Annotator<'_> {
+    pub fn site(&mut self, site: Site) -> Option<matcher::Match> {
+        Some(self.0.site(site)?.input)
+    }
+
+    /// Rows of patterns on values of these types, whatever types the patterns were checked against.
+    pub fn table(&mut self, columns: &[Ty], rows: &[&[Pattern]]) -> Option<matcher::Match> {
+        self.0.table(columns, rows.iter().copied())
+    }
+
+    /// One case for each pattern.
+    pub fn alternatives(&mut self, ty: Ty, patterns: &[Pattern]) -> Option<matcher::Match> {
+        let case = |pattern| Some(matcher::Case { pattern: self.0.pattern(pattern)?, guard: None });
+        Some(matcher::Match {
+            scrutinee: Input::Operand(0).expr(ty),
+            cases: patterns.iter().map(case).collect::<Option<_>>()?,
+        })
+    }
+}
+
+impl Converter<'_> {
+    pub(super) fn site<'t>(&mut self, site: Site<'t>) -> Option<Problem<'t>> {
+        let mut operands = Vec::new();
+        let (input, order) = match site {
+            Site::Match(matched) => {
+                let (scrutinee, order) = (self.scrutinee(&matched.scrutinee, &mut operands), self.order(matched));
+                let cases = order.iter().map(|&case| self.case(&matched.cases[case])).collect::<Option<_>>()?;
+                (matcher::Match { scrutinee, cases }, order)
+            }
+            Site::Catch(handlers) => {
+                let scrutinee = Input::Operand(0).expr(handlers.first().map_or(Ty::OBJ, |case| case.pattern.ty));
+                let cases = handlers.iter().map(|case| self.case(case)).collect::<Option<_>>()?;
+                (matcher::Match { scrutinee, cases }, (0..handlers.len()).collect())
+            }
+            Site::Binding(pattern, _) => {
+                let cases = vec![matcher::Case { pattern: self.pattern(pattern)?, guard: None }];
+                (matcher::Match { scrutinee: Input::Operand(0).expr(pattern.ty), cases }, vec![0])
+            }
+            Site::Open(id) => {
+                let program = self.program;
+                let Body::Open(open) = &program.functions[id].body else { return None };
+                let columns: Vec<_> =
+                    program.functions[id].params.iter().map(|&param| program.locals[param].ty).collect();
+                let order = dispatch_order(program, open);
+                (self.table(&columns, order.iter().map(|&case| &open.cases[case].patterns[..]))?, order)
+            }
+        };
+        Some(Problem { input, operands, order })
+    }
+
+    /// A tuple that is written out is never built.
+    fn scrutinee<'t>(&mut self, expr: &'t Expr, operands: &mut Vec<&'t Expr>) -> matcher::Expr {
+        match &expr.kind {
+            ExprKind::New(class, parts) if self.program.types.classes[*class].kind == ClassKind::Tuple => {
+                let parts = parts.iter().map(|part| self.scrutinee(part, operands)).collect();
+                matcher::Expr::Construct(self.numbering.tag(*class), parts)
+            }
+            _ => {
+                operands.push(expr);
+                Input::Operand(operands.len() - 1).expr(expr.ty)
+            }
+        }
+    }
+
+    /// The order in which to try the cases: for a `typecase`, each class before its ancestors.
+    pub(super) fn order(&mut self, matched: &Match) -> Vec<usize> {
+        let mut order: Vec<_> = (0..matched.cases.len()).collect();
+        if matched.kind == MatchKind::Typecase {
+            let classes: Vec<_> = matched.cases.iter().map(|case| branch_class(&case.pattern)).collect();
+            let bounds = |tags: Set| tags.intervals().first().map(|&(first, last)| (-first, last));
+            let spans: Vec<_> = classes.iter().map(|&class| bounds(self.numbering.of_class(class))).collect();
+            order.sort_by(|&left, &right| {
+                spans[left].cmp(&spans[right]).then_with(|| match (classes[left], classes[right]) {
+                    (first, second) if first == second || spans[left].is_none() => Ordering::Equal,
+                    (first, second) if self.program.types.is_subclass(first, second) => Ordering::Less,
+                    _ => Ordering::Greater,
+                })
+            });
+        }
+        order
+    }
+
+    fn case(&mut self, case: &Case) -> Option<matcher::Case> {
+        let guard = case.guard.as_ref().map(|guard| self.guard(guard, &case.pattern));
+        Some(matcher::Case { pattern: self.pattern(&case.pattern)?, guard })
+    }
+
+    fn guard(&self, guard: &Expr, pattern: &Pattern) -> Guard {
+        let (mut read, mut pending, mut size) = (FxHashSet::default(), vec![guard], 0);
+        while let Some(expr) = pending.pop() {
+            size += 1;
+            match &expr.kind {
+                ExprKind::Match(_) | ExprKind::Try(..) | ExprKind::For(..) | ExprKind::While(..) => {
+                    return Guard::Large;
+                }
+                _ if size > SMALL_GUARD => return Guard::Large,
+                ExprKind::Local(local) => read.extend([*local]),
+                ExprKind::Call(function, _) | ExprKind::Closure(function) => {
+                    read.extend(&self.program.functions[*function].captures);
+                }
+                _ => {}
+            }
+            expr.for_each_child(&mut |child| pending.push(child));
+        }
+        let mut reads = Vec::new();
+        pattern.for_each_variable(&mut |local| reads.extend(read.contains(&local).then_some(var(local))));
+        Guard::Small(reads)
+    }
+
+    fn table<'p>(&mut self, columns: &[Ty], rows: impl Iterator<Item = &'p [Pattern]>) -> Option<matcher::Match> {
+        let operands = columns.iter().enumerate().map(|(index, &ty)| Input::Operand(index).expr(ty));
+        let cases = rows.map(|row| Some(matcher::Case { pattern: self.row(columns, row)?, guard: None }));
+        Some(matcher::Match {
+            cases: cases.collect::<Option<_>>()?,
+            scrutinee: matcher::Expr::Construct(COLUMNS, operands.collect()),
+        })
+    }
+
+    pub(super) fn row(&mut self, columns: &[Ty], row: &[Pattern]) -> Option<matcher::Pattern> {
+        let parts = (0..).zip(row).zip(columns);
+        let fields = parts.map(|((index, pattern), &ty)| Some((matcher::Field(index), self.pattern_on(pattern, ty)?)));
+        Some(matcher::Pattern::Class {
+            of: type_id(Ty::OBJ),
+            tags: Set::one(COLUMNS),
+            fields: fields.collect::<Option<_>>()?,
+        })
+    }
+}
+
+fn branch_class(pattern: &Pattern) -> ClassId {
+    match &pattern.kind {
+        PatternKind::Bind(_, inner) => branch_class(inner),
+        PatternKind::Type(TypeTest::Class(class)) => *class,
+        PatternKind::Type(TypeTest::Literal(literal)) => literal.class(),
+        _ => ClassId::OBJ,
+    }
+}

@@ -1,0 +1,116 @@
+//! `cover T by e1, e2`: its proof, and where it applies.
+
+use fpat_diagnostics::{Code, Diagnostic};
+use fpat_match::{Obstacle, TooComplex, Witness};
+use fpat_types::{ParamId, Substitution, Ty, TyKind, Types};
+
+use super::CoverageChecker;
+use crate::matching::adapter::{Annotator, Callee};
+use crate::tree::{Body, Cover, Program, Safety};
+
+const BAD_COVER: Code = Code("bad-cover");
+
+impl CoverageChecker {
+    pub(super) fn prove(&mut self, program: &mut Program, index: usize) -> Option<Diagnostic> {
+        self.tags.reads_constants = true;
+        let covers = std::mem::take(&mut self.notes.covers);
+        let cover = &program.covers[index];
+        let (span, ty) = (cover.span, cover.ty);
+        let input = Annotator::new(program, &mut self.tags, &mut self.callees, &mut self.notes)
+            .alternatives(ty, &cover.extractors);
+        let input = input.filter(|_| !program.types.has_error(ty) && self.has_values(program, ty));
+        let escapes = input.map(|input| fpat_match::prove_cover(&mut self.host(program), &input));
+        self.notes.covers = covers;
+        self.tags.reads_constants = false;
+
+        let shown = program.types.show(ty);
+        let unproved = || {
+            Diagnostic::error(BAD_COVER, span, format!("cannot prove that these extractors accept every `{shown}`"))
+                .with_help("if they do, write `@trusted cover`; a value that escapes is then a `MatchError`")
+        };
+        let escapes = match escapes? {
+            Ok(escapes) => escapes,
+            Err(TooComplex) => return Some(unproved().with_note("their bodies make too many tests to follow")),
+        };
+        let escape = escapes.iter().find(|escape| escape.obstacle.is_none()).or(escapes.first())?;
+        let value = self.printer(program).nested(escape);
+        Some(match escape {
+            Witness { obstacle: Some(obstacle), .. } => {
+                let which = if value == "_" { "a value".into() } else { format!("`{value}`") };
+                unproved()
+                    .with_note(format!("whether {which} is accepted depends on {}", self.describe(program, *obstacle)))
+            }
+            _ => Diagnostic::error(BAD_COVER, span, format!("these extractors do not accept every `{shown}`"))
+                .with_label(span, format!("`{value}` escapes"))
+                .with_help("make one of the extractors accept it, or add one that does"),
+        })
+    }
+
+    fn describe(&self, program: &Program, obstacle: Obstacle) -> String {
+        let callee = match obstacle {
+            Obstacle::Call(function) => self.callees.get(function),
+            Obstacle::Comparison => return "a comparison of two values, neither of them a constant".into(),
+            Obstacle::Size => return "a computation that is too large to follow".into(),
+        };
+        match callee {
+            Callee::Direct(id) => {
+                let function = &program.functions[id];
+                let reason = match (&function.body, function.safety) {
+                    (Body::Open(_), _) => "to which another module may add cases",
+                    (_, Safety::Trusted) => "whose body is only trusted",
+                    _ => "which is recursive, very large, or not made of matches, tests and constructors",
+                };
+                format!("a call of `{}`, {reason}", function.name)
+            }
+            Callee::Method(id) | Callee::Override(id) => {
+                format!("the method `{}`, which another module may override", program.functions[id].name)
+            }
+            Callee::Global(global) => format!("the value of `{}`", program.globals[global].name),
+            Callee::HasTrait(class) => format!("whether it has the trait `{}`", program.types.classes[class].name),
+            Callee::Equal(..) => "the outcome of `==`".into(),
+            _ => format!("the result of `{}`, which the proof does not reason about", callee.name(program)),
+        }
+    }
+}
+
+/// Whether the cover speaks of every value of static type `ty` that has the classes of the covered type. Only type
+/// arguments can stand in the way: a cover of `List[Nothing]` says nothing of a `List[Int]`.
+pub(super) fn fits(types: &mut Types, cover: &Cover, ty: Ty) -> bool {
+    types.union_parts(&cover.ty).to_vec().into_iter().all(|part| {
+        let (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) = types.kind(part).clone() else {
+            return !types.has_params(part)
+                || matches!(types.kind(part), TyKind::Param(_))
+                || types.is_subtype(ty, part);
+        };
+        if arguments.is_empty() {
+            return true;
+        }
+        let (covered, instance) = (types.class_type(class, &arguments), types.instance(class, ty));
+        let mut chosen = Substitution::new(&[], &[]);
+        choose_arguments(types, covered, instance, &cover.type_params, &mut chosen);
+        let covered = types.substitute(covered, &chosen);
+        let is_within_bounds = cover.type_params.iter().all(|&param| {
+            let bound = types.substitute(types.params[param].upper, &chosen);
+            chosen.get(param).is_none_or(|argument| types.is_subtype(argument, bound))
+        });
+        is_within_bounds && types.is_subtype(instance, covered)
+    })
+}
+
+/// Reads the cover's type parameters off the type that it is applied to.
+fn choose_arguments(types: &mut Types, general: Ty, actual: Ty, params: &[ParamId], chosen: &mut Substitution) {
+    match types.kind(general).clone() {
+        TyKind::Param(param) if params.contains(&param) && chosen.get(param).is_none() => chosen.insert(param, actual),
+        TyKind::Class(class, arguments) => {
+            for (general, actual) in
+                arguments.into_iter().zip(types.ancestor_arguments(actual, class).unwrap_or_default())
+            {
+                choose_arguments(types, general, actual, params, chosen);
+            }
+        }
+        TyKind::Union(parts) => {
+            parts.into_iter().for_each(|part| choose_arguments(types, part, actual, params, chosen))
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,243 @@
+//! Tags as one module sees them: one for each visible concrete class, and for each open class a spare one that stands
+//! for all its children yet to come.
+
+use cranelift_entity::SecondaryMap;
+use fpat_match::{Set, Tag};
+use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::matching::{Numbering, World};
+use crate::tree::{GlobalId, Program};
+
+pub(super) struct OpenTags {
+    /// By tag: its class, and whether it is the spare one.
+    owners: Vec<(ClassId, bool)>,
+    /// A class and its descendants have the tags from the first up to the second.
+    spans: SecondaryMap<ClassId, (Tag, Tag)>,
+    /// The visible classes and traits that name each one directly.
+    children: SecondaryMap<ClassId, Vec<ClassId>>,
+    traits: FxHashMap<ClassId, Option<Set>>,
+    spare: Set,
+    /// The classes that have no values whatever their arguments.
+    empty: Set,
+    of_types: FxHashMap<Ty, Set>,
+    /// A proof may use the value of a constant. Coverage may not: a pattern that names one is opaque.
+    pub reads_constants: bool,
+}
+
+impl OpenTags {
+    pub fn new(types: &mut Types, visible: &FxHashSet<ModuleId>) -> Self {
+        let mut tags = Self {
+            owners: Vec::new(),
+            spans: SecondaryMap::new(),
+            children: SecondaryMap::new(),
+            traits: FxHashMap::default(),
+            spare: Set::default(),
+            empty: Set::default(),
+            of_types: FxHashMap::default(),
+            reads_constants: false,
+        };
+        let classes: Vec<_> = types.classes.keys().filter(|&id| visible.contains(&types.classes[id].module)).collect();
+        for &id in &classes {
+            let is_trait = types.classes[id].kind == ClassKind::Trait;
+            tags.traits.extend(is_trait.then_some((id, None)));
+            let traits = types.classes[id].traits.iter().filter_map(|&parent| types.class_of(parent));
+            let parent = (!is_trait && id != ClassId::OBJ).then(|| types.parent_class(id).unwrap_or(ClassId::OBJ));
+            traits.chain(parent).for_each(|parent| tags.children[parent].push(id));
+        }
+        tags.number(types, ClassId::OBJ);
+        tags.spare = (0..).zip(&tags.owners).filter(|(_, owner)| owner.1).map(|(tag, _)| (tag, tag)).collect();
+        let mut empty = Vec::new();
+        for id in classes {
+            let class = &types.classes[id];
+            if class.kind != ClassKind::Trait && !(class.case_fields.is_empty() && class.computed_fields.is_empty()) {
+                let own = types.own_type(id);
+                empty.extend(types.is_empty(own).then(|| tags.span(id)).iter().flat_map(Set::intervals));
+            }
+        }
+        tags.empty = empty.into_iter().collect();
+        tags
+    }
+
+    fn number(&mut self, types: &Types, id: ClassId) {
+        let (class, first) = (&types.classes[id], self.owners.len() as Tag);
+        self.owners.extend((class.extension == Extension::Open || id == ClassId::OBJ).then_some((id, true)));
+        self.owners.extend(class.is_concrete().then_some((id, false)));
+        for position in 0..self.children[id].len() {
+            self.number(types, self.children[id][position]);
+        }
+        self.spans[id] = (first, self.owners.len() as Tag);
+    }
+
+    fn span(&self, class: ClassId) -> Set {
+        Set::between(self.spans[class].0, self.spans[class].1 - 1)
+    }
+
+    /// The class of a tag, whether the tag is its spare one, and the first tag after the class's descendants.
+    pub fn owner(&self, tag: Tag) -> Option<(ClassId, bool, Tag)> {
+        let &(class, is_spare) = self.owners.get(usize::try_from(tag).ok()?)?;
+        Some((class, is_spare, self.spans[class].1))
+    }
+
+    fn of_type(&mut self, types: &mut Types, ty: Ty) -> Set {
+        if let Some(known) = self.of_types.get(&ty) {
+            return known.clone();
+        }
+        let head = types.reduce(ty);
+        let tags = match types.kind(head).clone() {
+            _ if types.is_empty(head) => Set::default(),
+            TyKind::Union(parts) => {
+                let parts: Vec<_> = parts.iter().map(|&part| self.of_type(types, part)).collect();
+                parts.iter().flat_map(Set::intervals).copied().collect()
+            }
+            TyKind::Intersection(parts) => {
+                parts.iter().fold(Set::all(), |common, &part| common.intersection(&self.of_type(types, part)))
+            }
+            TyKind::Literal(literal) => self.span(literal.class()),
+            TyKind::Exact(class, _) => self.of_exact(class),
+            TyKind::Class(class, arguments) => {
+                let mut excluded = self.empty.intervals().to_vec();
+                if !arguments.is_empty() {
+                    self.exclude(types, class, head, &mut excluded, &mut FxHashSet::default());
+                }
+                let unknown = if self.is_open_trait(types, class) { self.spare.clone() } else { Set::default() };
+                self.of_class(class).union(&unknown).difference(&excluded.into_iter().collect())
+            }
+            TyKind::Poly(_, function) => self.of_type(types, function),
+            _ => match types.upper_bound(head) {
+                bound if bound == head => self.span(ClassId::OBJ),
+                bound => self.of_type(types, bound),
+            },
+        };
+        self.of_types.insert(ty, tags.clone());
+        tags
+    }
+
+    /// Finds the descendants of `class` that no value of the generic type `ty` can belong to.
+    fn exclude(
+        &mut self,
+        types: &mut Types,
+        class: ClassId,
+        ty: Ty,
+        found: &mut Vec<(Tag, Tag)>,
+        seen: &mut FxHashSet<ClassId>,
+    ) {
+        for child in self.children[class].clone().into_iter().filter(|&child| seen.insert(child)).collect::<Vec<_>>() {
+            let instance = types.instance(child, ty);
+            if types.is_empty(instance) || types.is_disjoint(instance, ty) {
+                found.extend(self.of_class(child).intervals());
+            } else {
+                self.exclude(types, child, ty, found, seen);
+            }
+        }
+    }
+
+    /// Whether a class yet to come may have it.
+    fn is_open_trait(&self, types: &Types, class: ClassId) -> bool {
+        let (mut pending, mut seen) = (vec![class], FxHashSet::default());
+        while let Some(class) = pending.pop() {
+            if self.traits.contains_key(&class) && seen.insert(class) {
+                if types.classes[class].extension == Extension::Open {
+                    return true;
+                }
+                pending.extend(&self.children[class]);
+            }
+        }
+        false
+    }
+}
+
+impl Numbering for OpenTags {
+    fn of_class(&mut self, class: ClassId) -> Set {
+        match self.traits.get(&class) {
+            None => self.span(class),
+            Some(Some(known)) => known.clone(),
+            Some(None) => {
+                let parts: Vec<_> =
+                    self.children[class].clone().into_iter().map(|child| self.of_class(child)).collect();
+                let tags: Set = parts.iter().flat_map(Set::intervals).copied().collect();
+                self.traits.insert(class, Some(tags.clone()));
+                tags
+            }
+        }
+    }
+
+    fn of_exact(&mut self, class: ClassId) -> Set {
+        let tag = self.tag(class);
+        if self.class(tag) == Some(class) { Set::one(tag) } else { Set::default() }
+    }
+
+    fn tag(&self, class: ClassId) -> Tag {
+        let first = self.spans[class].0;
+        first + Tag::from(self.owners.get(first as usize) == Some(&(class, true)))
+    }
+
+    fn class(&self, tag: Tag) -> Option<ClassId> {
+        self.owner(tag).filter(|&(_, is_spare, _)| !is_spare).map(|(class, ..)| class)
+    }
+
+    fn unknown(&self) -> Option<&Set> {
+        Some(&self.spare)
+    }
+
+    fn is_set(&self, _global: GlobalId) -> bool {
+        self.reads_constants
+    }
+}
+
+pub(super) struct OpenWorld<'a> {
+    pub program: &'a mut Program,
+    pub tags: &'a mut OpenTags,
+}
+
+impl World for OpenWorld<'_> {
+    fn program(&self) -> &Program {
+        self.program
+    }
+
+    fn numbering(&self) -> &dyn Numbering {
+        self.tags
+    }
+
+    fn parts(&mut self) -> (&Program, &mut dyn Numbering) {
+        (self.program, self.tags)
+    }
+
+    fn tags(&mut self, ty: Ty) -> Set {
+        self.tags.of_type(&mut self.program.types, ty)
+    }
+
+    fn literals(&mut self, ty: Ty, class: ClassId) -> Option<Vec<Literal>> {
+        let types = &mut self.program.types;
+        let head = types.reduce(ty);
+        match types.kind(head).clone() {
+            TyKind::Literal(literal) => Some(Vec::from_iter((literal.class() == class).then_some(literal))),
+            TyKind::Union(parts) => {
+                Some(parts.iter().map(|&part| self.literals(part, class)).collect::<Option<Vec<_>>>()?.concat())
+            }
+            TyKind::Intersection(parts) => {
+                parts.iter().filter_map(|&part| self.literals(part, class)).reduce(|mut common, more| {
+                    common.retain(|literal| more.contains(literal));
+                    common
+                })
+            }
+            TyKind::Class(other, _) | TyKind::Exact(other, _) => {
+                (other != class && other != ClassId::OBJ).then(Vec::new)
+            }
+            TyKind::Nothing | TyKind::Poly(..) => Some(Vec::new()),
+            _ => Some(types.upper_bound(head))
+                .filter(|&bound| bound != head)
+                .and_then(|bound| self.literals(bound, class)),
+        }
+    }
+
+    fn field_type(&mut self, field: FieldId, object: Ty) -> Ty {
+        let types = &mut self.program.types;
+        let declared = &types.fields[field];
+        if !types.has_params(declared.ty) {
+            return declared.ty;
+        }
+        let instance = types.instance(declared.owner, object);
+        types.field_type(field, instance)
+    }
+}

@@ -1,0 +1,56 @@
+//! The bridge to `fpat-match`: [`adapter`] states FPat's patterns and extractors in its terms, for the checker and for
+//! core alike, and [`coverage`] is the pass that checks matches and covers.
+
+mod adapter;
+mod coverage;
+
+use fpat_diagnostics::Span;
+
+pub use adapter::{
+    Adapter, Callee, Callees, Input, Numbering, Problem, World, field_of, literal_of, local_of, range_text,
+};
+pub use coverage::{CoverageChecker, check_module};
+
+use crate::tree::{Case, Expr, ExprKind, FunctionId, Match, Pattern, Stmt};
+
+/// A place where patterns are tried.
+#[derive(Clone, Copy, Debug)]
+pub enum Site<'t> {
+    Match(&'t Match),
+    Catch(&'t [Case]),
+    /// The pattern of a `val` or a `for`, and where to report that it can fail.
+    Binding(&'t Pattern, Span),
+    /// The dispatch of an open function.
+    Open(FunctionId),
+}
+
+impl<'t> Site<'t> {
+    /// The sites in an expression, outermost first.
+    pub fn for_each(expr: &'t Expr, visit: &mut dyn FnMut(Site<'t>)) {
+        match &expr.kind {
+            ExprKind::Match(matched) => visit(Site::Match(matched)),
+            ExprKind::Try(_, cases) => visit(Site::Catch(cases)),
+            ExprKind::For(pattern, ..) if pattern.as_variable().is_none() => {
+                visit(Site::Binding(pattern, pattern.span))
+            }
+            ExprKind::Block(statements, _) => {
+                for statement in statements {
+                    if let Stmt::Destructure(pattern, _, keyword) = statement {
+                        visit(Site::Binding(pattern, *keyword));
+                    }
+                }
+            }
+            _ => {}
+        }
+        expr.for_each_child(&mut |child| Self::for_each(child, visit));
+    }
+
+    /// Its cases as written, if it has bodies of its own.
+    pub fn cases(self) -> &'t [Case] {
+        match self {
+            Self::Match(matched) => &matched.cases,
+            Self::Catch(cases) => cases,
+            Self::Binding(..) | Self::Open(_) => &[],
+        }
+    }
+}
