@@ -69,6 +69,8 @@ pub struct Emit {
 pub enum Stage {
     /// The first-order intermediate representation
     Core,
+    /// A `language calculus` file with its matches translated away, as in the paper
+    Calculus,
 }
 
 #[derive(Args)]

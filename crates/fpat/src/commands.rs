@@ -55,9 +55,12 @@ fn run(Run { input, tuning: _, interpret, args }: &Run) -> Result<u8, Error> {
 
 fn emit(Emit { stage, input, tuning }: &Emit) -> Result<(), Error> {
     in_session(input, |session| {
-        let program = check(session, input)?;
         terminal::print(&match stage {
-            Stage::Core => session.lower(&program, tuning.lowering()).to_string(),
+            Stage::Core => {
+                let program = check(session, input)?;
+                session.lower(&program, tuning.lowering()).to_string()
+            }
+            Stage::Calculus => session.translate_calculus(&input.file)?,
         })
     })
 }

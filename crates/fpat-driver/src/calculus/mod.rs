@@ -9,14 +9,15 @@ use std::cmp::Reverse;
 use std::path::Path;
 
 use fpat_check::tree::{Body, Expr, ExprKind, Match, MatchKind, Program};
-use fpat_diagnostics::{Code, Diagnostic, FileId, Span};
+use fpat_diagnostics::{FileId, Position, Span};
 use fpat_types::ModuleId;
 
 use crate::{Error, Session};
 
-const UNTRANSLATABLE: Code = Code("untranslatable");
+/// A place that has no translation, and why.
+struct Obstacle(Span, &'static str);
 
-type Translated<T> = Result<T, Box<Diagnostic>>;
+type Translated<T> = Result<T, Obstacle>;
 
 impl Session {
     /// The file at `entry` with every `match` translated away, by Figure 7 of the paper.
@@ -27,13 +28,12 @@ impl Session {
         };
         let source = &self.sources.get(module.file).text;
         let whole = Span { file: module.file, start: 0, end: source.len() as u32 };
-        match Translator::new(&program, id, module.file, source).rewrite(whole) {
-            Ok(text) => Ok(tidy(&text)),
-            Err(diagnostic) => {
-                self.diagnostics.push(*diagnostic);
-                Err(Error::Rejected)
-            }
-        }
+        let text =
+            Translator::new(&program, id, module.file, source).rewrite(whole).map_err(|Obstacle(span, why)| {
+                let Position { line, column } = self.sources.position(span);
+                Error::Failed(format!("cannot translate {}:{line}:{column}: {why}", entry.display()))
+            })?;
+        Ok(tidy(&text))
     }
 }
 

@@ -1,11 +1,10 @@
 //! The test at the top of a pattern, as source text. Two patterns with equal probes share one test.
 
 use fpat_check::tree::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
-use fpat_diagnostics::Diagnostic;
 use fpat_runtime::text::push_quoted;
 use fpat_types::{ClassId, ClassKind, Literal, ModuleId, Ty, TyKind};
 
-use super::{Translated, Translator, UNTRANSLATABLE, braced, nested};
+use super::{Obstacle, Translated, Translator, braced, nested};
 
 #[derive(PartialEq)]
 pub enum Probe {
@@ -79,11 +78,10 @@ impl<'p> Translator<'p> {
             }
             _ => None,
         };
-        probe.ok_or_else(|| {
-            let error =
-                Diagnostic::error(UNTRANSLATABLE, pattern.span, "this pattern has no translation in the calculus");
-            error.with_note("a test expression can test for one class, which the file must be able to name").into()
-        })
+        probe.ok_or(Obstacle(
+            pattern.span,
+            "the calculus can test for only one class, which the file must be able to name",
+        ))
     }
 
     fn extractor_probe(&self, value: &str, receiver: Option<String>, extractor: &Extractor) -> Option<Probe> {

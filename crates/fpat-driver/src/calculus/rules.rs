@@ -7,12 +7,12 @@
 
 use std::ops::Range;
 
+use fpat_check::tree::ResultShape::{Bool, Fields, Whole};
 use fpat_check::tree::{Expr, ExprKind, LocalId, Match, Pattern, PatternKind, TypeTest};
-use fpat_diagnostics::Diagnostic;
 use fpat_types::{ClassId, ClassKind, FieldId, TyKind};
 
 use super::probe::Probe;
-use super::{Translated, Translator, UNTRANSLATABLE, braced};
+use super::{Obstacle, Translated, Translator, braced};
 
 /// How much text a match may gain by copying, beyond one copy of each guard and body.
 const ALLOWANCE: usize = 8_000;
@@ -40,7 +40,7 @@ struct Matrix<'t, 'p> {
 
 enum Refusal {
     OverBudget,
-    Error(Box<Diagnostic>),
+    Blocked(Obstacle),
 }
 
 /// Statements that do what the match does.
@@ -93,7 +93,7 @@ impl<'p> Matrix<'_, 'p> {
             |case| Row { case, pending: vec![(self.whole(), &self.matched.cases[case].pattern)], bindings: Vec::new() };
         match self.rows(cases.clone().map(row).collect(), missed) {
             Ok(text) => Ok(text),
-            Err(Refusal::Error(diagnostic)) => Err(diagnostic),
+            Err(Refusal::Blocked(obstacle)) => Err(obstacle),
             Err(Refusal::OverBudget) if can_cut => {
                 self.translator.fresh_count = fresh_count;
                 let rest = self.translator.fresh();
@@ -101,8 +101,8 @@ impl<'p> Matrix<'_, 'p> {
                 Ok(format!("val {rest} = () => {}\n{first}", braced(&self.cases(middle..cases.end, missed)?)))
             }
             Err(Refusal::OverBudget) => {
-                let error = Diagnostic::error(UNTRANSLATABLE, self.matched.keyword, "the translation is too large");
-                Err(error.with_help("use fewer alternatives in one case, and no `return` in the cases").into())
+                let why = "the result is too large; use fewer alternatives in one case, and no `return` in the cases";
+                Err(Obstacle(self.matched.keyword, why))
             }
         }
     }
@@ -124,7 +124,7 @@ impl<'p> Matrix<'_, 'p> {
         }
 
         // (Mix).
-        let probe = self.translator.probe(&value, pattern).map_err(Refusal::Error)?;
+        let probe = self.translator.probe(&value, pattern).map_err(Refusal::Blocked)?;
         let result = if probe.has_result() { self.translator.fresh() } else { value.clone() };
         let (mut expanded, mut others) = (Vec::new(), Vec::new());
         for mut row in rows {
@@ -173,7 +173,6 @@ impl<'p> Matrix<'_, 'p> {
 
     /// The sub-patterns, each with the part of `value` that it is tried on.
     fn parts(&self, value: &str, pattern: &'p Pattern) -> Vec<(String, &'p Pattern)> {
-        use fpat_check::tree::ResultShape::{Bool, Fields, Whole};
         let fields = match &pattern.kind {
             PatternKind::Class(_, fields) => &fields[..],
             PatternKind::Extractor(extractor) => match &extractor.shape {

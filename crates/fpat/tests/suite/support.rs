@@ -15,6 +15,11 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+/// A path in the checkout.
+pub fn repository(path: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
 impl Project {
     /// One whose only file is `main.fpat`.
     pub fn of(program: impl AsRef<[u8]>) -> Self {
