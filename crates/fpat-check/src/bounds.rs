@@ -79,7 +79,7 @@ impl ModuleChecker<'_> {
     pub fn require_within_bounds(&mut self, param: ParamId, argument: Ty, all: &Substitution, span: Span) -> bool {
         let Some((relation, bound)) = self.broken_bound(param, argument, all) else { return true };
         if !self.is_incomplete(argument) {
-            let (shown, limit) = (self.types.show(argument), self.types.show(bound));
+            let (shown, limit) = (self.show_beside(argument, bound), self.types.show(bound));
             let message =
                 format!("`{shown}` is outside the bound `{} {relation} {limit}`", self.types.params[param].name);
             self.report_with_reduction(Diagnostic::error(TYPE_MISMATCH, span, message), &[argument, bound]);

@@ -4,7 +4,7 @@ use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use fpat_diagnostics::{Code, Diagnostic, FileId, Span};
 use fpat_syntax::ast;
 use fpat_types::{ClassId, FieldId, ModuleId, Name, Ty, Types};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::captures::Captures;
 use crate::decl::{ClassFacts, Constraint, Declarations, FieldFacts};
@@ -49,6 +49,8 @@ pub(crate) struct Interfaces {
     pub fields: SecondaryMap<FieldId, FieldFacts>,
     /// The `where` clauses of the functions that have one.
     pub constraints: FxHashMap<FunctionId, Vec<Constraint>>,
+    /// The functions that give `Unit` for want of a written result type, which a message may point out.
+    pub without_result_type: FxHashSet<FunctionId>,
     pub placeholders: Placeholders,
 }
 
@@ -82,6 +84,7 @@ impl Checker {
             classes: SecondaryMap::new(),
             fields: SecondaryMap::new(),
             constraints: FxHashMap::default(),
+            without_result_type: FxHashSet::default(),
             placeholders: Placeholders::new(&mut types),
         };
         let program = Program {

@@ -18,69 +18,99 @@ impl ModuleChecker<'_> {
         if want.ty == Ty::UNIT {
             return Expr::block(vec![Stmt::Expr(value)], Expr::unit(span), span);
         }
-        for (span, found, wanted) in self.culprits(value.clone(), want.ty) {
-            self.report_mismatch(span, found, Want { ty: wanted, ..want });
+        if !self.blame_parts(&value, want) {
+            self.blame(&value, want);
         }
         Expr::failed(vec![value], span)
     }
 
-    /// The innermost parts of `value` that keep it from being a `wanted`: branches, and the results of lambdas.
-    fn culprits(&mut self, value: Expr, wanted: Ty) -> Vec<(Span, Ty, Ty)> {
-        let whole = (value.span, value.ty, wanted);
-        let mut found = Vec::new();
-        let mut pending = vec![(value, wanted)];
-        while let Some((part, wanted)) = pending.pop() {
-            if self.types.is_subtype(part.ty, wanted) {
-                continue;
+    /// Reports the branches and lambda results in `value` that keep it from fitting, and says whether there are any.
+    fn blame_parts(&mut self, value: &Expr, want: Want) -> bool {
+        let body;
+        let (parts, want) = match &value.kind {
+            ExprKind::Block(_, result) => (vec![&**result], want),
+            ExprKind::If(_, yes, no) if yes.span != value.span && no.span != value.span => (vec![&**yes, &**no], want),
+            ExprKind::Match(matched) => (matched.cases.iter().map(|case| &case.body).collect(), want),
+            ExprKind::Try(body, cases) => (cases.iter().map(|case| &case.body).chain([&**body]).collect(), want),
+            &ExprKind::Closure(lambda) if self.functions[lambda].kind == FunctionKind::Lambda => {
+                let (Some((_, ty)), Body::Expr(own)) = (self.types.as_function(want.ty), &self.functions[lambda].body)
+                else {
+                    return false;
+                };
+                body = own.clone();
+                (vec![&body], Want { ty, ..want })
             }
-            let here = (part.span, part.ty, wanted);
-            match part.kind {
-                ExprKind::Block(_, result) => pending.push((*result, wanted)),
-                ExprKind::If(_, yes, no) if yes.span != part.span && no.span != part.span => {
-                    pending.extend([(*yes, wanted), (*no, wanted)]);
+            _ => return false,
+        };
+        let mut is_blamed = false;
+        for part in parts {
+            if !self.types.is_subtype(part.ty, want.ty) {
+                is_blamed = true;
+                if !self.blame_parts(part, want) {
+                    self.blame(part, want);
                 }
-                ExprKind::Match(matched) => pending.extend(matched.cases.into_iter().map(|case| (case.body, wanted))),
-                ExprKind::Closure(lambda) if self.functions[lambda].kind == FunctionKind::Lambda => {
-                    let (own, result) = (self.functions[lambda].result, self.types.as_function(wanted));
-                    match (result, &self.functions[lambda].body) {
-                        (Some((_, result)), Body::Expr(body)) if !self.types.is_subtype(own, result) => {
-                            pending.push((body.clone(), result));
-                        }
-                        _ => found.push(here),
-                    }
-                }
-                _ => found.push(here),
             }
         }
-        if found.is_empty() { vec![whole] } else { found }
+        is_blamed
+    }
+
+    fn blame(&mut self, value: &Expr, want: Want) {
+        let reported = self.scope.diagnostics.len();
+        self.report_mismatch(value.span, value.ty, want);
+        self.explain_unit(value, reported);
+    }
+
+    /// If the diagnostic of this index is about the call of a function that names no result type, says so in it.
+    pub fn explain_unit(&mut self, value: &Expr, index: usize) {
+        if let ExprKind::Call(function, _) | ExprKind::Dispatch(function, _) = value.kind
+            && self.known.without_result_type.contains(&function)
+            && let Some(diagnostic) = self.scope.diagnostics.get_mut(index)
+        {
+            let function = &self.functions[function];
+            diagnostic.labels.push((function.span, "this names no result type, so it gives `Unit`".into()));
+            diagnostic
+                .help
+                .push(format!("result types are never inferred: write `def {}(...): T = ...`", function.name));
+        }
     }
 
     pub fn report_mismatch(&mut self, span: Span, found: Ty, want: Want) {
         if self.is_incomplete(found) || self.types.has_error(want.ty) {
             return;
         }
-        // A literal is shown as such only where its value is what is wrong.
-        let widened = self.types.widen(found);
-        let is_near = self
-            .types
-            .class_of(found)
-            .is_some_and(|class| self.types.erasure(want.ty).iter().any(|erased| erased.class == class));
-        let is_literal = matches!(self.types.kind(found), TyKind::Literal(_) | TyKind::Exact(..));
-        let shown = self.types.show(if is_literal && !is_near { widened } else { found });
-        let wanted = self.types.show(want.ty);
+        let (shown, wanted) = (self.show_beside(found, want.ty), self.types.show(want.ty));
         let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, span, format!("expected `{wanted}`, found `{shown}`"))
             .with_label(span, format!("this has type `{shown}`"));
         diagnostic.labels.extend(want.origin.map(|origin| (origin, "expected because of this".to_owned())));
         if shown == wanted {
             diagnostic.notes.push("these are two different types with one name".into());
         }
+        diagnostic.notes.extend(self.parameter_note(want.ty));
+        let widened = self.types.widen(found);
         diagnostic.help.extend(self.conversion_advice(widened, want.ty));
         self.report_with_reduction(diagnostic, &[found, want.ty]);
+    }
+
+    /// Names `found` as a literal only if its value is what sets it apart from `other`.
+    pub fn show_beside(&mut self, found: Ty, other: Ty) -> String {
+        let class = self.types.class_of(found);
+        let is_near = self.types.erasure(other).iter().any(|erased| Some(erased.class) == class);
+        if is_near { self.types.show(found) } else { self.show_widened(found) }
+    }
+
+    fn parameter_note(&self, wanted: Ty) -> Option<String> {
+        let TyKind::Param(param) = *self.types.kind(wanted) else { return None };
+        let name = &self.types.params[param].name;
+        Some(match self.scope.find_type(name) == Some(wanted) {
+            true => format!("`{name}` may stand for any type within its bounds, and no pattern narrows it"),
+            false => format!("`{name}` is a type argument of a matched object, which the static type does not reveal"),
+        })
     }
 
     fn conversion_advice(&mut self, found: Ty, wanted: Ty) -> Option<String> {
         let present = self.types.without_null(found);
         let advice = match (found, wanted) {
+            (_, Ty::NOTHING | Ty::NULL) => INFERRED_FROM_EMPTY,
             (Ty::NULL, _) => {
                 let nullable = self.types.nullable(wanted);
                 return Some(format!("only a type such as `{}` admits `null`", self.types.show(nullable)));
@@ -101,12 +131,18 @@ impl ModuleChecker<'_> {
         Some(advice.to_owned())
     }
 
-    /// Advice for two types of one class.
+    /// Advice for a wanted type that has type arguments.
     fn argument_advice(&mut self, found: Ty, wanted: Ty) -> Option<String> {
         let TyKind::Class(class, wanted_arguments) = self.types.kind(wanted).clone() else { return None };
-        let found_arguments = self.types.ancestor_arguments(found, class)?;
+        let Some(found_arguments) = self.types.ancestor_arguments(found, class) else {
+            let is_option = class == self.prelude_class("Option") && self.types.is_subtype(found, wanted_arguments[0]);
+            let is_below = class != ClassId::OBJ && self.types.is_subtype(wanted, found);
+            let narrow =
+                is_below.then(|| format!("narrow it with a pattern, as in `case x: {}`", self.types.show(wanted)));
+            return narrow.or(is_option.then(|| "wrap it: `Some(...)`".to_owned()));
+        };
         if wanted_arguments.contains(&Ty::NOTHING) {
-            return Some("`Nothing` was inferred from an empty value: write out the type where it is declared".into());
+            return Some(INFERRED_FROM_EMPTY.into());
         }
         let is_narrower = found_arguments.iter().zip(&wanted_arguments).all(|(&a, &b)| self.types.is_subtype(a, b));
         let name = &self.types.classes[class].name;
@@ -133,6 +169,9 @@ impl ModuleChecker<'_> {
         self.types.show(ty)
     }
 }
+
+const INFERRED_FROM_EMPTY: &str =
+    "if that type was inferred from `Nil`, `None` or `null`, write the one you mean, as in `var xs: List[Int] = Nil`";
 
 /// "1 argument", "2 arguments".
 pub fn count(number: usize, noun: &str) -> String {

@@ -102,6 +102,7 @@ impl<'a> ModuleChecker<'a> {
         let class = self.types.fields[field].owner;
         self.in_declaration(Place::Constructor { class, computed: Some(index) }, |this| {
             this.enter_class_params(class);
+            this.assume_fields_inhabited(class);
             let want = syntax.ty.as_ref().map(|ty| Want::because(this.types.fields[field].ty, ty.span));
             let (value, ty) = this.initial_value(&syntax.value, want);
             this.types.set_field_type(field, ty);
@@ -129,6 +130,17 @@ impl<'a> ModuleChecker<'a> {
             let arguments = Arguments { types: None, values: args.iter().collect(), span: written.span };
             this.classes[class.id].parent_arguments = this.apply(&signature, &arguments, Expect::Anything).0;
         });
+    }
+
+    /// Inside a class, its parameters are variables in scope.
+    pub(super) fn assume_fields_inhabited(&mut self, class: ClassId) {
+        if !self.types.classes[class].params.is_empty() {
+            let own = self.types.own_type(class);
+            for field in self.types.constructor_fields(class) {
+                let ty = self.types.field_type(field, own);
+                self.types.assume_inhabited(ty);
+            }
+        }
     }
 
     /// The field that a bare name stands for while an object of `class` is being built.

@@ -52,6 +52,7 @@ impl<'a> ModuleChecker<'a> {
         };
         let body = self.kind_of_body(def, kind);
         let id = self.add_function(def.name.text.clone(), def.name.span, kind);
+        self.known.without_result_type.extend(def.result.is_none().then_some(id));
         let function = &mut self.functions[id];
         function.is_private = modifiers.private.is_some();
         function.is_exported = modifiers.annotation("export").is_some();
@@ -165,6 +166,7 @@ impl<'a> ModuleChecker<'a> {
         self.in_declaration(place, |this| {
             if let Place::Method { class, .. } = place {
                 this.enter_class_params(class);
+                this.assume_fields_inhabited(class);
                 this.check_method_variance(function, def);
             }
             this.check_owner_type(function, def);

@@ -27,6 +27,17 @@ impl<'a> ModuleChecker<'a> {
             return;
         }
         let entry = self.types.classes[class.id].clone();
+        // A pattern takes an unknown type argument to be within its bounds, which may mention the other arguments.
+        for (&param, written) in entry.params.iter().zip(&class.type_params) {
+            let bounds = [
+                (self.types.params[param].upper, Variance::Covariant),
+                (self.types.params[param].lower, Variance::Contravariant),
+            ];
+            for (bound, position) in bounds {
+                let others = self.types.instantiate(bound, &[param], &[Ty::NOTHING]);
+                self.require_position(others, position, written.name.span);
+            }
+        }
         for &supertype in entry.parent.iter().chain(&entry.traits) {
             let name = self.types.class_of(supertype).map(|id| &self.types.classes[id].name);
             let written = class.parents.iter().find(|parent| Some(&parent.path.name.text) == name);

@@ -8,14 +8,14 @@ use super::{Expect, Want};
 use crate::checker::ModuleChecker;
 use crate::names::Binding;
 use crate::pattern::bound_names;
-use crate::tree::{Expr, FunctionId, FunctionKind, LocalId, Stmt};
+use crate::tree::{Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
 
 impl ModuleChecker<'_> {
     pub(super) fn block(&mut self, written: &[ast::Stmt], span: Span, expect: Expect) -> Expr {
         let first_type = self.types.params.len();
         let mut block = self.in_block(|this| {
             this.require_distinct_declarations(written);
-            let mut functions = this.declare_local_functions(written).into_iter();
+            let (functions, context) = (this.declare_local_functions(written), this.types.context());
             let (mut statements, mut result) = (Vec::new(), Expr::unit(span));
             for (index, statement) in written.iter().enumerate() {
                 match statement {
@@ -30,13 +30,16 @@ impl ModuleChecker<'_> {
                         let local = this.check_var(var, &mut statements);
                         this.enter_local(local);
                     }
-                    ast::Stmt::Def(def) => functions.next().into_iter().for_each(|id| this.check_body(id, def)),
+                    ast::Stmt::Def(_) => {}
                     ast::Stmt::Error(span, names) => {
                         names.iter().for_each(|name| this.scope.bind_value(&name.text, Binding::Error));
                         result = Expr::error(*span);
                     }
                 }
             }
+            // A function sees every name of its block, but may run before any of them has a value.
+            this.types.set_context(context);
+            functions.into_iter().for_each(|(function, def)| this.check_body(function, def));
             Expr::block(statements, result, span)
         });
         if !matches!(expect, Expect::Is(_)) {
@@ -48,11 +51,7 @@ impl ModuleChecker<'_> {
     /// `value`, with a type that means something outside the patterns checked since there were `first_type` parameters.
     pub(super) fn leaving_scope(&mut self, value: Expr, first_type: usize) -> Expr {
         let (ty, span) = (self.without_local_types(value.ty, first_type), value.span);
-        if ty == value.ty {
-            value
-        } else {
-            Expr::new(crate::tree::ExprKind::Block(Vec::new(), Box::new(value)), ty, span)
-        }
+        if ty == value.ty { value } else { Expr::new(ExprKind::Block(Vec::new(), Box::new(value)), ty, span) }
     }
 
     fn require_distinct_declarations(&mut self, statements: &[ast::Stmt]) {
@@ -69,14 +68,14 @@ impl ModuleChecker<'_> {
     }
 
     /// Local functions are in scope in their whole block, so that they may call each other.
-    fn declare_local_functions(&mut self, statements: &[ast::Stmt]) -> Vec<FunctionId> {
+    fn declare_local_functions<'s>(&mut self, statements: &'s [ast::Stmt]) -> Vec<(FunctionId, &'s ast::Def)> {
         let mut functions = Vec::new();
         for statement in statements {
             if let ast::Stmt::Def(def) = statement {
                 let function = self.add_def(def, FunctionKind::Local);
                 self.resolve_signature(function, def);
                 self.scope.bind_value(&def.name.text, Binding::Function(function));
-                functions.push(function);
+                functions.push((function, &**def));
             }
         }
         functions

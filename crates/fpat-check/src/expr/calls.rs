@@ -61,7 +61,14 @@ impl ModuleChecker<'_> {
     pub(super) fn call(&mut self, callee: &ast::Expr, args: &[ast::Expr], span: Span, expect: Expect) -> Expr {
         let (callee, types) = split_type_arguments(callee);
         let arguments = Arguments { types, values: args.iter().collect(), span: name_span(callee).to(span) };
-        let target = self.target(callee, Use::Call);
+        let (target, effects) = self.tracking(|this| this.target(callee, Use::Call));
+        if let (Written::Member { object, .. }, Target::Method(receiver, method)) = (&callee.kind, &target)
+            && (types.is_none() && self.functions[method.function].params.len() == args.len() + 1)
+            && self.is_unfinished_receiver(object, receiver, method)
+        {
+            self.abandon(&effects);
+            return self.call_with_receiver(object, method, arguments, span, expect);
+        }
         self.call_target(target, &arguments, span, expect)
     }
 
@@ -80,9 +87,8 @@ impl ModuleChecker<'_> {
 
     /// An operation on `first`, which gives no value. The other operands are checked, and left out of the tree.
     pub(super) fn never_reaching(&mut self, first: Expr, others: &[&ast::Expr]) -> Expr {
-        let closures = self.scope.closures.len();
-        self.check_blindly(others);
-        self.drop_closures(closures..self.scope.closures.len());
+        let (_, effects) = self.tracking(|this| this.check_blindly(others));
+        self.abandon(&effects);
         first
     }
 

@@ -22,7 +22,7 @@ use crate::written::literal;
 pub use references::Target;
 
 /// The most nodes that an inferred type may have when written out. A few lines can double a type 64 times.
-const LARGEST_TYPE: u64 = 1 << 20;
+const LARGEST_TYPE: u32 = 1 << 20;
 
 /// What the context says of an expression's type.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +110,7 @@ impl ModuleChecker<'_> {
         self.scope.effort.expressions += 1;
         let value = self.unchecked_expr(written, expect);
         match expect {
-            _ if u64::from(self.types.size(value.ty)) > LARGEST_TYPE => self.report_huge_type(value),
+            _ if self.types.size(value.ty) > LARGEST_TYPE => self.report_huge_type(value),
             Expect::Is(want) => self.require(value, want),
             _ => value,
         }

@@ -172,7 +172,8 @@ impl ModuleChecker<'_> {
             return self.report_mismatch(operand.span, operand.ty, Want::of(ty));
         }
         let names: Vec<_> = allowed.iter().map(|&ty| format!("`{}`", self.types.display(ty))).collect();
-        let message = format!("`{symbol}` works on {}, not on `{}`", names.join(" or "), self.show_widened(operand.ty));
+        let message =
+            format!("`{symbol}` works on {}, but not on `{}`", names.join(", "), self.show_widened(operand.ty));
         let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, operand.span, message);
         if self.types.is_subtype(operand.ty, Ty::CHAR) {
             diagnostic.help.push("convert the character with `.toInt()` or `.toString()`".into());
@@ -181,6 +182,7 @@ impl ModuleChecker<'_> {
         }
         if !self.types.has_error(operand.ty) {
             self.report_with_reduction(diagnostic, &[operand.ty]);
+            self.explain_unit(operand, self.scope.diagnostics.len() - 1);
         }
     }
 

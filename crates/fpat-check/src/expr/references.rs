@@ -225,7 +225,9 @@ impl ModuleChecker<'_> {
             }
         }
         let Some(method) = method else {
+            let reported = self.scope.diagnostics.len();
             self.report_missing_member(receiver.ty, name, usage == Use::Call);
+            self.explain_unit(&receiver, reported);
             return Target::Value(Expr::failed(vec![receiver], span));
         };
         self.require_visible_method(method.function, name);

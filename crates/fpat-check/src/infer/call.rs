@@ -10,7 +10,7 @@ use fpat_types::{ClassKind, Substitution, Ty, TyKind};
 
 use super::relate::Evidence;
 use super::solve::Widening;
-use super::{Inference, Signature};
+use super::{Inference, LARGEST_WALK, Signature};
 use crate::checker::ModuleChecker;
 use crate::codes::ARITY;
 use crate::expr::{Expect, Want};
@@ -33,14 +33,19 @@ pub struct Effort {
 }
 
 impl Effort {
-    fn allows_another_attempt(self) -> bool {
+    pub(super) fn allows_another_attempt(self) -> bool {
         self.wasted < 5_000 + 8 * self.expressions.saturating_sub(self.wasted)
     }
 }
 
-/// A checked argument, with what it takes to undo the checking.
+/// A checked argument, which may yet be checked again.
 struct Attempt {
     value: Expr,
+    effects: Effects,
+}
+
+/// What the checking of an expression has left behind.
+pub struct Effects {
     closures: Range<usize>,
     diagnostics: Range<usize>,
     useful_work: usize,
@@ -231,7 +236,7 @@ impl ModuleChecker<'_> {
     ) {
         let lambda = value.and_then(as_lambda);
         match self.types.kind(formal).clone() {
-            _ if !inference.is_open(self.types, formal) || self.types.size(formal) > 1_000 => {}
+            _ if !inference.is_open(self.types, formal) || self.types.size(formal) > LARGEST_WALK => {}
             TyKind::Class(class, arguments) if self.types.classes[class].kind == ClassKind::Function => {
                 let Some((&result, params)) = arguments.split_last() else { return };
                 for (index, &param) in params.iter().enumerate() {
@@ -270,27 +275,27 @@ impl ModuleChecker<'_> {
             if !may_retry || inputs.iter().filter(|&&input| inference.loosen(self.types, input)).count() == 0 {
                 return attempt;
             }
-            self.scope.diagnostics.truncate(attempt.diagnostics.start);
-            self.abandon(&attempt);
+            self.scope.diagnostics.truncate(attempt.effects.diagnostics.start);
+            self.abandon(&attempt.effects);
             retries += 1;
         }
     }
 
     /// An argument such as `Ref(Nil)` got its type before the others were seen. If it does not fit, it is checked again.
     fn settle_argument(&mut self, attempt: Attempt, written: &ast::Expr, want: Want) -> Expr {
-        let may_improve = attempt.diagnostics.is_empty() && self.was_inferred(written, &attempt.value);
+        let may_improve = attempt.effects.diagnostics.is_empty() && self.was_inferred(written, &attempt.value);
         if may_improve
             && !self.types.is_subtype(attempt.value.ty, want.ty)
             && self.scope.effort.allows_another_attempt()
         {
-            self.abandon(&attempt);
+            self.abandon(&attempt.effects);
             return self.check(written, want);
         }
         self.require(attempt.value, want)
     }
 
     /// Whether the type of an argument is the outcome of inference, so that another expectation could change it.
-    fn was_inferred(&self, written: &ast::Expr, value: &Expr) -> bool {
+    pub(super) fn was_inferred(&self, written: &ast::Expr, value: &Expr) -> bool {
         match (&written.kind, &value.kind) {
             (ast::ExprKind::Call { callee, .. }, _) if matches!(callee.kind, ast::ExprKind::TypeApply { .. }) => false,
             (ast::ExprKind::TypeApply { .. }, _) => false,
@@ -303,26 +308,27 @@ impl ModuleChecker<'_> {
     }
 
     fn attempt(&mut self, written: &ast::Expr, expect: Expect) -> Attempt {
+        let (value, effects) = self.tracking(|this| this.expr(written, expect));
+        Attempt { value, effects }
+    }
+
+    pub fn tracking<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Effects) {
         let (closures, diagnostics, before) =
             (self.scope.closures.len(), self.scope.diagnostics.len(), self.scope.effort);
-        let value = self.expr(written, expect);
+        let result = work(self);
         let after = self.scope.effort;
-        Attempt {
-            value,
+        let effects = Effects {
             closures: closures..self.scope.closures.len(),
             diagnostics: diagnostics..self.scope.diagnostics.len(),
             useful_work: (after.expressions - before.expressions).saturating_sub(after.wasted - before.wasted),
-        }
+        };
+        (result, effects)
     }
 
-    fn abandon(&mut self, attempt: &Attempt) {
-        self.scope.effort.wasted += attempt.useful_work;
-        self.drop_closures(attempt.closures.clone());
-    }
-
-    /// Empties the functions that were made for expressions which the tree will not hold.
-    pub fn drop_closures(&mut self, range: Range<usize>) {
-        for &function in &self.scope.closures[range] {
+    /// Empties the functions that were made for an expression which the tree will not hold. Its diagnostics stay.
+    pub fn abandon(&mut self, effects: &Effects) {
+        self.scope.effort.wasted += effects.useful_work;
+        for &function in &self.scope.closures[effects.closures.clone()] {
             self.functions[function].body = Body::Abstract;
         }
     }

@@ -6,6 +6,7 @@
 
 mod call;
 mod escape;
+mod receiver;
 mod relate;
 mod signature;
 mod solve;
@@ -14,6 +15,9 @@ use fpat_types::{ParamId, Substitution, Ty, Types, Variance};
 
 pub use call::{Arguments, Effort};
 pub use signature::Signature;
+
+/// Shared parts can make a type exponentially large, so guesses that walk one give up above this size.
+const LARGEST_WALK: u32 = 1_000;
 
 /// The type parameters that stand for what is not known yet. Every call uses the same ones.
 pub struct Placeholders {
@@ -98,6 +102,8 @@ struct Facts {
     needed: Limits,
     /// What the context hopes for. These may have holes.
     hoped: Limits,
+    /// What would make two unreduced types look the same.
+    likely: Option<Ty>,
     /// The type that it was given so that a lambda could be checked.
     fixed: Option<Ty>,
 }
@@ -125,6 +131,7 @@ impl Inference {
                 values: Vec::new(),
                 needed: Limits::default(),
                 hoped: Limits::default(),
+                likely: None,
                 fixed: None,
             }
         });

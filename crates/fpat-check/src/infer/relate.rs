@@ -2,9 +2,10 @@
 //!
 //! The walk only gathers evidence and never fails: the solution is checked afterwards by plain subtyping.
 
-use fpat_types::{ClassId, Substitution, Ty, TyKind, Types, Variance};
+use fpat_types::{ClassId, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 use super::Inference;
+use super::escape::Escape;
 
 /// Where a type comes from, which decides how binding it is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,6 +18,8 @@ pub enum Evidence {
     Exact,
     /// The type that the context hopes for.
     Hope,
+    /// An argument of a match type that is written like the other. Different arguments may reduce to the same type.
+    Likeness,
 }
 
 /// Signatures are small; this only stops a walk that an endlessly expanding type would prolong.
@@ -27,18 +30,25 @@ struct Walk<'w> {
     types: &'w mut Types,
     evidence: Evidence,
     steps: usize,
+    /// The parameters of the polymorphic function types that the walk is inside, which no solution may mention.
+    bound: Vec<ParamId>,
 }
 
 impl Inference {
     /// Learns from `actual <: formal`.
     pub fn accept(&mut self, types: &mut Types, formal: Ty, actual: Ty, evidence: Evidence) {
-        Walk { inference: self, types, evidence, steps: 0 }.relate(formal, actual, Variance::Covariant, true);
+        Walk { inference: self, types, evidence, steps: 0, bound: Vec::new() }.relate(
+            formal,
+            actual,
+            Variance::Covariant,
+            true,
+        );
     }
 
     /// Learns from the hope that `formal <: hint`.
     pub fn hope(&mut self, types: &mut Types, formal: Ty, hint: Ty, is_strict: bool) {
         self.is_strict = is_strict;
-        let mut walk = Walk { inference: self, types, evidence: Evidence::Hope, steps: 0 };
+        let mut walk = Walk { inference: self, types, evidence: Evidence::Hope, steps: 0, bound: Vec::new() };
         walk.relate(formal, hint, Variance::Contravariant, false);
     }
 }
@@ -61,13 +71,13 @@ impl Walk<'_> {
         }
         match (self.types.kind(formal).clone(), self.types.kind(other).clone()) {
             (TyKind::Alias(ours, formals), TyKind::Alias(theirs, others)) if ours == theirs => {
-                return self.relate_equal(&formals, &others);
+                return self.relate_alike(&formals, &others);
             }
             (TyKind::Match(ours, formals), TyKind::Match(theirs, others)) if ours == theirs => {
-                return self.relate_equal(&formals, &others);
+                return self.relate_alike(&formals, &others);
             }
             (TyKind::Operator(ours, a, b), TyKind::Operator(theirs, c, d)) if ours == theirs => {
-                return self.relate_equal(&[a, b], &[c, d]);
+                return self.relate_alike(&[a, b], &[c, d]);
             }
             _ => {}
         }
@@ -94,6 +104,7 @@ impl Walk<'_> {
                 {
                     let renaming = Substitution::new(&ours, &self.types.param_types(&theirs));
                     let function = self.types.substitute(function, &renaming);
+                    self.bound.extend(theirs);
                     self.relate(function, other, variance, false);
                 }
             }
@@ -101,10 +112,12 @@ impl Walk<'_> {
         }
     }
 
-    fn relate_equal(&mut self, formals: &[Ty], others: &[Ty]) {
+    fn relate_alike(&mut self, formals: &[Ty], others: &[Ty]) {
+        let outer = std::mem::replace(&mut self.evidence, Evidence::Likeness);
         for (&formal, &other) in formals.iter().zip(others) {
             self.relate(formal, other, Variance::Invariant, false);
         }
+        self.evidence = outer;
     }
 
     fn relate_arguments(&mut self, class: ClassId, formals: &[Ty], others: &[Ty], variance: Variance) {
@@ -176,7 +189,16 @@ impl Walk<'_> {
     }
 
     fn record(&mut self, index: usize, other: Ty, variance: Variance, is_whole: bool) {
+        let is_local = |param| self.bound.contains(&param);
+        let other = if self.bound.is_empty() {
+            other
+        } else {
+            Escape { types: self.types, is_local: &is_local }.approximate(other, variance, 0)
+        };
         let facts = &mut self.inference.facts[index];
+        if self.evidence == Evidence::Likeness {
+            return facts.likely = facts.likely.or(Some(other));
+        }
         let limits = if self.evidence == Evidence::Hope { &mut facts.hoped } else { &mut facts.needed };
         let list = match (variance, self.evidence) {
             (Variance::Covariant, Evidence::Value | Evidence::InferredValue) if is_whole => &mut facts.values,

@@ -99,7 +99,7 @@ impl ModuleChecker<'_> {
     pub fn show_signature(&mut self, signature: &Signature) -> String {
         let mut show = |ty| {
             let ty = self.types.substitute(ty, &signature.outer);
-            self.types.show(ty)
+            if matches!(self.types.kind(ty), TyKind::Exact(..)) { self.show_widened(ty) } else { self.types.show(ty) }
         };
         let params = signature.params.iter().map(|param| format!("{}: {}", param.name, show(param.ty)));
         let (params, result) = (params.collect::<Vec<_>>().join(", "), show(signature.result));

@@ -1,9 +1,9 @@
 //! Chooses a type for each unknown from what has been learnt of it.
 
-use fpat_types::{Substitution, Ty, TyKind, Types};
+use fpat_types::{ParamId, Substitution, Ty, TyKind, Types, Variance};
 
-use super::Inference;
 use super::relate::Evidence;
+use super::{Inference, LARGEST_WALK};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Widening {
@@ -15,12 +15,14 @@ pub enum Widening {
 impl Inference {
     /// `formal` as far as it is known, to guide the checking of an argument.
     pub fn hint(&self, types: &mut Types, formal: Ty) -> Ty {
-        let guesses = self.facts.iter().map(|facts| {
+        let guesses = self.facts.iter().zip(&self.unknowns).map(|(facts, &unknown)| {
             let closed = |bound: Ty, trivial| Some(bound).filter(|&ty| ty != trivial && !self.is_open(types, ty));
             let above = facts.hoped.upper.first().or(facts.needed.upper.first()).copied();
             let below = closed(facts.floor, Ty::NOTHING).or(facts.needed.lower.first().copied());
-            let guess = facts.fixed.or(facts.needed.equal).or(facts.hoped.equal).or(above);
-            guess.or(below.filter(|&ty| ty != Ty::NOTHING)).or(closed(facts.ceiling, Ty::OBJ)).unwrap_or(self.hole.ty)
+            let near = above.or(below.filter(|&ty| ty != Ty::NOTHING)).or(closed(facts.ceiling, Ty::OBJ));
+            // Where the argument must match exactly, a mere bound would be taken for the type itself.
+            let near = near.filter(|_| is_only_covariant(types, formal, unknown));
+            facts.fixed.or(facts.needed.equal).or(facts.hoped.equal).or(near).unwrap_or(self.hole.ty)
         });
         let guesses: Vec<_> = guesses.collect();
         types.instantiate(formal, &self.unknowns, &guesses)
@@ -123,6 +125,11 @@ impl Inference {
         {
             return Some(hoped);
         }
+        if let Some(likely) = facts.likely.filter(|&likely| is_allowed(types, likely))
+            && least.is_none_or(|least| types.is_subtype(least, likely))
+        {
+            return Some(likely);
+        }
         let mut hoped = facts.hoped.upper.iter().copied();
         match least {
             Some(least) if self.is_strict => {
@@ -153,7 +160,8 @@ impl Inference {
                 continue;
             }
             let mut widened = if widening == Widening::Usual { types.widen_for_bound(value, ceiling) } else { value };
-            for &limit in facts.needed.upper.iter().chain(&facts.hoped.upper).chain(&facts.hoped.equal) {
+            let hoped = facts.hoped.upper.iter().chain(&facts.hoped.equal).chain(&facts.likely);
+            for &limit in facts.needed.upper.iter().chain(hoped) {
                 widened = self.hole.widened_within(types, value, widened, limit);
             }
             parts.push(widened);
@@ -162,11 +170,30 @@ impl Inference {
     }
 }
 
+fn is_only_covariant(types: &Types, ty: Ty, unknown: ParamId) -> bool {
+    match types.kind(ty) {
+        _ if !types.mentions(ty, &[unknown]) => true,
+        _ if types.size(ty) > LARGEST_WALK => false,
+        TyKind::Class(class, arguments) => {
+            types.classes[*class].params.iter().zip(arguments).all(|(&param, &argument)| {
+                let is_covariant = types.params[param].variance == Variance::Covariant;
+                if is_covariant {
+                    is_only_covariant(types, argument, unknown)
+                } else {
+                    !types.mentions(argument, &[unknown])
+                }
+            })
+        }
+        TyKind::Union(parts) => parts.iter().all(|&part| is_only_covariant(types, part, unknown)),
+        kind => matches!(kind, TyKind::Param(_)),
+    }
+}
+
 /// Whether a type looks like that of `Nil`, `None` or `null`, or of a value that holds one.
 fn is_empty_start(types: &Types, ty: Ty) -> bool {
     match types.kind(ty) {
         TyKind::Class(_, arguments) | TyKind::Exact(_, arguments) if ty != Ty::NULL => {
-            types.size(ty) < 1_000 && arguments.iter().any(|&argument| is_empty_start(types, argument))
+            types.size(ty) <= LARGEST_WALK && arguments.iter().any(|&argument| is_empty_start(types, argument))
         }
         _ => ty == Ty::NOTHING || ty == Ty::NULL,
     }

@@ -161,7 +161,9 @@ impl ModuleChecker<'_> {
             let message = format!("cannot use `{text}` on a value of type `{shown}`, which may be `null`");
             let present = self.types.show(present);
             let help = format!("test it with `?{{x: {present} => ...}}/{{...}}` or a `match`, or assert it with `!`");
-            return self.error_with_help(NULLABLE_ACCESS, name.span, message, help);
+            let note =
+                "comparing with `null` does not narrow a type: only the name that a pattern binds has the narrow one";
+            return self.report(Diagnostic::error(NULLABLE_ACCESS, name.span, message).with_note(note).with_help(help));
         }
         let what = if is_call { "method" } else { "field" };
         let mut diagnostic = Diagnostic::error(UNKNOWN_NAME, name.span, format!("`{shown}` has no {what} `{text}`"));
