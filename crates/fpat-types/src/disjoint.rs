@@ -1,7 +1,7 @@
 //! Proves that two types share no value, whatever classes later modules add.
 
 use crate::query::Relation;
-use crate::{ClassId, ClassKind, Extension, Ty, TyKind, Types, Variance};
+use crate::{ClassId, ClassKind, Extension, ParamId, Ty, TyKind, Types, Variance};
 
 /// A class type or an exact type, taken apart.
 struct Instance {
@@ -118,18 +118,20 @@ impl Types {
             })
     }
 
+    /// Whether the parameter is the type of one of the class's own fields.
+    pub(crate) fn stores(&self, class: ClassId, param: ParamId) -> bool {
+        let class = &self.classes[class];
+        let mut fields = class.case_fields.iter().chain(&class.computed_fields);
+        fields.any(|&field| *self.kind(self.fields[field].ty) == TyKind::Param(param))
+    }
+
     fn arguments_are_disjoint(&mut self, relation: Relation, class: ClassId, first: &[Ty], second: &[Ty]) -> bool {
         let params = self.classes[class].params.clone();
-        params.into_iter().zip(first.iter().zip(second)).any(|(param, (&a, &b))| {
-            let (variance, declared) = (self.params[param].variance, &self.classes[class]);
-            let mut fields = declared.case_fields.iter().chain(&declared.computed_fields);
-            let is_stored = fields.any(|&field| *self.kind(self.fields[field].ty) == TyKind::Param(param));
-            match variance {
-                Variance::Contravariant => false,
-                _ if is_stored => self.separates(relation, a, b),
-                Variance::Covariant => false,
-                Variance::Invariant => self.separates(relation, a, b) && (self.is_inhabited(a) || self.is_inhabited(b)),
-            }
+        params.into_iter().zip(first.iter().zip(second)).any(|(param, (&a, &b))| match self.params[param].variance {
+            Variance::Contravariant => false,
+            _ if self.stores(class, param) => self.separates(relation, a, b),
+            Variance::Covariant => false,
+            Variance::Invariant => self.separates(relation, a, b) && (self.is_inhabited(a) || self.is_inhabited(b)),
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::mem;
 
 use crate::query::Relation;
-use crate::{ClassKind, Failure, Operator, ParamId, Ty, TyKind, Types, Variance};
+use crate::{ClassId, ClassKind, Failure, Operator, ParamId, Ty, TyKind, Types, Variance};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event {
@@ -60,6 +60,7 @@ pub struct Explanation {
 pub struct Trace {
     /// A sentence for each step, in the order that they were taken, and for each reduction that is blocked.
     pub lines: Vec<String>,
+    /// As far as it reduces.
     pub result: Ty,
     pub failure: Option<Failure>,
 }
@@ -108,8 +109,7 @@ impl Types {
         // Remembered answers would hide steps.
         let remembered = (mem::take(&mut self.queries.closed), mem::take(&mut self.queries.open));
         self.queries.events = Some(Vec::new());
-        let mut result = ty;
-        let failure = self.failure_of(|types| result = types.simplify(ty));
+        let failure = self.failure_of(|types| _ = types.simplify(ty));
         let mut events = self.queries.events.take().unwrap_or_default();
         events.retain(|event| !matches!(event.outcome, Outcome::Blocked(Blocker::Abstract)));
         let ends = if failure.is_some() { ends.min(ENDS_IN_ERRORS) } else { ends };
@@ -122,18 +122,15 @@ impl Types {
                 lines.push(format!("... {left_out} more steps ..."));
             }
         }
+        let reached = if failure.is_none() { self.normal(ty).name } else { ty };
+        let result = self.simplify(reached);
         (self.queries.closed, self.queries.open) = remembered;
         Trace { lines, result, failure }
     }
 
     /// The type with those of its arguments reduced that the traced reduction has reduced.
     fn as_reached(&mut self, ty: Ty) -> String {
-        let reached = self.map_children(ty, |types, child| {
-            let is_open = types.has_params(child);
-            let key = (types.context_for(is_open), child);
-            let head = types.queries.tables(is_open).normals.get(&key).map_or(child, |normal| normal.head);
-            if types.kind(head).is_computed() { child } else { head }
-        });
+        let reached = self.map_children(ty, Self::known_reduction);
         self.display(reached)
     }
 
@@ -156,7 +153,10 @@ impl Types {
     fn describe_blocker(&mut self, blocker: Blocker) -> String {
         match blocker {
             Blocker::Abstract => "it is abstract".into(),
-            Blocker::NotLiteral(operand) => format!("`{}` is not a literal that it applies to", self.display(operand)),
+            Blocker::NotLiteral(operand) if self.as_literal(operand).is_some() => {
+                format!("`{}` is not an `Int`", self.display(operand))
+            }
+            Blocker::NotLiteral(operand) => format!("`{}` is not a literal", self.display(operand)),
             Blocker::Empty(scrutinee) => {
                 format!("`{}` has no values, so every case would fit it equally", self.display(scrutinee))
             }
@@ -178,6 +178,11 @@ impl Types {
         }
     }
 
+    fn has_unstored_variant_argument(&self, class: ClassId) -> bool {
+        let mut params = self.classes[class].params.iter();
+        params.any(|&param| self.params[param].variance != Variance::Invariant && !self.stores(class, param))
+    }
+
     fn why_not_skipped(&mut self, scrutinee: Ty, pattern: Ty) -> String {
         let shown = (self.display(scrutinee), self.display(pattern));
         let params = [scrutinee, pattern].map(|ty| self.free_params(ty)).concat();
@@ -193,7 +198,7 @@ impl Types {
             (Some(a), Some(b), _) if self.classes[a].kind == ClassKind::Function && a == b => {
                 "function types are never disjoint".into()
             }
-            (Some(a), Some(b), _) if a == b && self.variances(a).iter().any(|&v| v != Variance::Invariant) => {
+            (Some(a), Some(b), _) if a == b && self.has_unstored_variant_argument(a) => {
                 "a variant argument keeps types apart only if it is the type of a field".into()
             }
             (Some(a), Some(b), _) if !self.is_subclass(a, b) && !self.is_subclass(b, a) => {

@@ -8,11 +8,12 @@ use crate::explain::Event;
 use crate::reduce::Normal;
 use crate::{ClassId, Context, FieldId, MatchId, Ty, Types, with_stack};
 
-pub const DEFAULT_FUEL: u64 = 50_000;
+pub const DEFAULT_FUEL: u64 = 30_000;
 
 /// Fuel counts only the cases taken. These bound the rest, which a step on a growing type makes ever dearer.
 const BASE_WORK: u64 = 1_000_000;
 const WORK_PER_FUEL: u64 = 40;
+const NEGLIGIBLE_WORK: u64 = 100;
 const MAX_NESTING: u32 = 250_000;
 
 /// Why a question was given up.
@@ -54,6 +55,8 @@ pub(crate) enum Relation {
     Empty,
     Inhabited,
     ExcludesNull,
+    Reduces,
+    Simplifies,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,11 +66,12 @@ enum Answer {
     Pending,
 }
 
-type Question = (Relation, Context, Ty, Ty);
+pub(crate) type Question = (Relation, Context, Ty, Ty);
 
 #[derive(Debug, Default)]
 pub(crate) struct Tables {
     answers: FxHashMap<Question, Answer>,
+    failures: FxHashMap<Question, Failure>,
     pub normals: FxHashMap<(Context, Ty), Normal>,
     pub instances: FxHashMap<(Context, ClassId, Ty), Ty>,
 }
@@ -155,6 +159,28 @@ impl Types {
         result
     }
 
+    /// As `nested`, but a question that has failed on a whole budget fails again at once.
+    pub(crate) fn attempt<R: Copy>(
+        &mut self,
+        is_open: bool,
+        question: Question,
+        fallback: R,
+        work: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        self.nested(fallback, |types| {
+            if let Some(failure) = types.queries.tables(is_open).failures.get(&question).cloned() {
+                types.fail(failure);
+                return fallback;
+            }
+            let has_whole_budget = types.queries.steps == 0 && types.queries.work < NEGLIGIBLE_WORK;
+            let result = work(types);
+            if let Some(failure) = types.queries.failure.clone().filter(|_| has_whole_budget) {
+                types.queries.tables(is_open).failures.insert(question, failure);
+            }
+            result
+        })
+    }
+
     /// The context that bears on a question.
     pub(crate) fn context_for(&self, is_open: bool) -> Context {
         if is_open { self.context() } else { Context::EMPTY }
@@ -178,7 +204,7 @@ impl Types {
             self.queries.cycles += u64::from(answer == Answer::Pending);
             return answer == Answer::Yes;
         }
-        self.nested(false, |types| {
+        self.attempt(is_open, question, false, |types| {
             let (mark, cycles) = (types.queries.refusals.len(), types.queries.cycles);
             types.queries.tables(is_open).answers.insert(question, Answer::Pending);
             let holds = types.in_context(context, rule);

@@ -14,6 +14,14 @@ pub(crate) struct Normal {
     pub head: Ty,
     /// If the head is an unreduced computation, the stated bounds of the aliases that led to it.
     pub bound: Ty,
+    /// The head as a reader knows it: by the alias that it is the body of, if there is one.
+    pub name: Ty,
+}
+
+impl Normal {
+    fn of(ty: Ty) -> Self {
+        Self { head: ty, bound: Ty::OBJ, name: ty }
+    }
 }
 
 impl Types {
@@ -24,7 +32,7 @@ impl Types {
     }
 
     pub(crate) fn normal(&mut self, ty: Ty) -> Normal {
-        let unchanged = Normal { head: ty, bound: Ty::OBJ };
+        let unchanged = Normal::of(ty);
         if !self.may_reduce(ty) {
             return unchanged;
         }
@@ -33,7 +41,7 @@ impl Types {
         if let Some(&normal) = self.queries.tables(is_open).normals.get(&(context, ty)) {
             return normal;
         }
-        self.nested(unchanged, |types| {
+        self.attempt(is_open, (Relation::Reduces, context, ty, ty), unchanged, |types| {
             let normal = types.in_context(context, |types| types.run(ty));
             if types.has_failed() {
                 return unchanged;
@@ -41,6 +49,14 @@ impl Types {
             types.queries.tables(is_open).normals.insert((context, ty), normal);
             normal
         })
+    }
+
+    /// What `reduce` gives if that is already known, else the type itself.
+    pub(crate) fn known_reduction(&mut self, ty: Ty) -> Ty {
+        let is_open = self.has_params(ty);
+        let key = (self.context_for(is_open), ty);
+        let head = self.queries.tables(is_open).normals.get(&key).map_or(ty, |normal| normal.head);
+        if self.kind(head).is_computed() { ty } else { head }
     }
 
     fn may_reduce(&self, ty: Ty) -> bool {
@@ -54,7 +70,7 @@ impl Types {
         let mut name = ty;
         while self.may_reduce(ty) && !self.has_failed() {
             if self.kind(ty).is_computed() && self.has_error(ty) {
-                return Normal { head: Ty::ERROR, bound: Ty::OBJ };
+                return Normal::of(Ty::ERROR);
             }
             let outcome = match self.kind(ty).clone() {
                 TyKind::Alias(alias, arguments) => {
@@ -82,7 +98,7 @@ impl Types {
             (ty, name) = (next, next);
         }
         let bound = if self.kind(ty).is_computed() { self.intersection(bounds) } else { Ty::OBJ };
-        Normal { head: ty, bound }
+        Normal { head: ty, bound, name }
     }
 
     fn assumed_value(&mut self, head: Ty) -> Option<Ty> {
@@ -121,9 +137,9 @@ impl Types {
         if scrutinee == Ty::ERROR {
             return Outcome::Unfolded(Ty::ERROR);
         }
-        if let TyKind::Param(param) = *self.kind(definition.scrutinee) {
-            // Arguments are passed unreduced, so this keeps `N - 1 - 1 - 1` from piling up.
-            substitution.insert(param, scrutinee);
+        // Arguments are passed unreduced. Passing on those that have been reduced keeps `N - 1 - 1 - 1` from piling up.
+        for (&param, &argument) in definition.params.iter().zip(arguments) {
+            substitution.insert(param, self.known_reduction(argument));
         }
         // This is wider than `is_empty`: it finds a sealed type none of whose children fits its arguments.
         if self.is_disjoint(scrutinee, scrutinee) {
@@ -162,7 +178,8 @@ impl Types {
         if !self.has_computation(ty) {
             return ty;
         }
-        self.nested(ty, |types| {
+        let is_open = self.has_params(ty);
+        self.attempt(is_open, (Relation::Simplifies, self.context_for(is_open), ty, ty), ty, |types| {
             let simple = types.simplify_shared(ty, &mut FxHashMap::default());
             if types.has_failed() { ty } else { simple }
         })
