@@ -10,8 +10,9 @@ use rustc_hash::FxHashMap;
 use crate::classes::Classes;
 use crate::code::{Callee, Code, Label, Op, Test};
 use crate::host::Host;
+use crate::specificity::Specificity;
 use crate::value::{FunctionComparison, Slots, Value};
-use crate::{Stop, intrinsic, specificity, translate};
+use crate::{Stop, intrinsic, translate};
 
 /// Enough for the prelude's recursion over a list of ten million items.
 const MAX_FRAMES: usize = 10_500_000;
@@ -48,6 +49,7 @@ pub struct Machine<'p, 'h> {
     program: &'p Program,
     host: &'h mut Host,
     classes: Classes<'p>,
+    specificity: Specificity,
     functions: FxHashMap<FunctionId, Rc<Code<'p>>>,
     constructors: FxHashMap<ClassId, Rc<Code<'p>>>,
     globals: FxHashMap<GlobalId, Value>,
@@ -63,6 +65,7 @@ impl<'p, 'h> Machine<'p, 'h> {
             program,
             host,
             classes: Classes::new(program),
+            specificity: Specificity::default(),
             functions: FxHashMap::default(),
             constructors: FxHashMap::default(),
             globals: FxHashMap::default(),
@@ -150,7 +153,7 @@ impl<'p, 'h> Machine<'p, 'h> {
                 Op::JumpToMostSpecific(open, ref labels) => {
                     let verdicts = self.stack.drain(self.stack.len() - labels.len()..).enumerate();
                     let accepting = verdicts.filter_map(|(case, is)| matches!(is, Value::Bool(true)).then_some(case));
-                    if let Some(case) = specificity::most_specific(&mut self.classes, &open.cases, accepting) {
+                    if let Some(case) = self.specificity.most_specific(self.program, &open.cases, accepting) {
                         frame.jump(labels[case]);
                     }
                 }

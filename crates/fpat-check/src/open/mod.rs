@@ -5,6 +5,7 @@
 //! never competes for an object of a class that it can.
 
 mod ambiguity;
+mod defaults;
 mod shape;
 mod specificity;
 
@@ -43,12 +44,14 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
         return;
     }
     let modules = visible_modules(program, module);
+    let mut defaults = defaults::Defaults::new(program, module);
     for function in functions {
         if modules.contains(&program.functions[function].module) {
             let visible = Visible::new(program, function, module, &modules);
             let misplaced = visible.cases.iter().filter(|case| case.breaks_owner_rule && case.module == module);
             diagnostics.extend(misplaced.map(|case| visible.owner_error(program, case)));
             ambiguity::check(program, &visible, diagnostics);
+            defaults.check(program, &visible, diagnostics);
         }
     }
 }

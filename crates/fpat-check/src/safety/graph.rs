@@ -15,8 +15,8 @@ use crate::tree::{Extractor, FunctionId, Program, Safety};
 pub(super) enum Node {
     /// A function's body, and the exact class of `this` where the proof may rely on it.
     Body(FunctionId, Option<ClassId>),
-    /// Each method of this name that a descendant of the class has in place of the class's own.
-    Overrides(ClassId, Name),
+    /// Each method of this name and arity that a descendant of the class has in place of the class's own.
+    Overrides(ClassId, Name, usize),
     /// A class's parent arguments and computed fields.
     Initialisers(ClassId),
     /// The use of an extractor in a pattern.
@@ -139,7 +139,7 @@ impl<'a> Graph<'a> {
     fn name(&self, node: &Node) -> Name {
         match node {
             Node::Body(function, _) => self.program.functions[*function].name.clone(),
-            Node::Overrides(_, name) => name.clone(),
+            Node::Overrides(_, name, _) => name.clone(),
             Node::Initialisers(class) => self.program.types.classes[*class].name.clone(),
             Node::Use(_) => Name::default(),
         }

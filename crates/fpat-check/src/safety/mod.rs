@@ -12,9 +12,8 @@ use fpat_diagnostics::{Code, Diagnostic, Severity, Span};
 use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashSet;
 
-use crate::tree::{
-    Body, Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, Program, Safety, Stmt,
-};
+use crate::matching::Site;
+use crate::tree::{Body, Expr, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, Program, Safety};
 use graph::{Fault, Graph, Node};
 
 const UNSAFE: Code = Code("unsafe");
@@ -158,20 +157,10 @@ fn extractor_uses(program: &Program, module: ModuleId) -> Vec<(Span, &Extractor)
 }
 
 fn uses_in_expr<'a>(expr: &'a Expr, uses: &mut Vec<(Span, &'a Extractor)>) {
-    match &expr.kind {
-        ExprKind::Match(matched) => matched.cases.iter().for_each(|case| uses_in_pattern(&case.pattern, uses)),
-        ExprKind::Try(_, cases) => cases.iter().for_each(|case| uses_in_pattern(&case.pattern, uses)),
-        ExprKind::For(pattern, ..) => uses_in_pattern(pattern, uses),
-        ExprKind::Block(statements, _) => {
-            for statement in statements {
-                if let Stmt::Destructure(pattern, ..) = statement {
-                    uses_in_pattern(pattern, uses);
-                }
-            }
-        }
-        _ => {}
-    }
-    expr.for_each_child(&mut |child| uses_in_expr(child, uses));
+    Site::for_each(expr, &mut |site| match site {
+        Site::Binding(pattern, _) => uses_in_pattern(pattern, uses),
+        _ => site.cases().iter().for_each(|case| uses_in_pattern(&case.pattern, uses)),
+    });
 }
 
 fn uses_in_pattern<'a>(pattern: &'a Pattern, uses: &mut Vec<(Span, &'a Extractor)>) {

@@ -62,7 +62,11 @@ impl Reader<'_> {
     }
 
     fn call_with_overrides(&mut self, id: FunctionId, class: ClassId, span: Span, arguments: Arguments) {
-        self.add_call(Node::Overrides(class, self.program.functions[id].name.clone()), span, arguments.clone());
+        self.add_call(
+            Node::Overrides(class, self.program.functions[id].name.clone(), arguments.len()),
+            span,
+            arguments.clone(),
+        );
         self.call(id, None, span, arguments);
     }
 

@@ -43,7 +43,7 @@ pub(super) fn of_node(program: &Program, node: &Node) -> Steps {
     match node {
         Node::Body(function, this) => reader.function(*function, *this),
         Node::Initialisers(class) => reader.initialisers(*class),
-        Node::Overrides(class, name) => reader.overrides(*class, name),
+        Node::Overrides(class, name, arity) => reader.overrides(*class, name, *arity),
         Node::Use(_) => {}
     }
     reader.steps
@@ -112,11 +112,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn overrides(&mut self, class: ClassId, name: &str) {
-        let arity = self.program.types.ancestors(class).into_iter().find_map(|above| {
-            Some(self.program.functions[*self.program.classes[above].methods.get(name)?].params.len())
-        });
-        let same: Arguments = (0..arity.unwrap_or(0)).map(|param| Some(Part::whole(param))).collect();
+    fn overrides(&mut self, class: ClassId, name: &str, arity: usize) {
+        let same: Arguments = (0..arity).map(|param| Some(Part::whole(param))).collect();
         for child in children(self.program, class) {
             let span = self.program.classes[child].span;
             if let Some(method) = own_implementation(self.program, child, class, name) {
@@ -124,7 +121,7 @@ impl<'a> Reader<'a> {
                 self.call(method, None, span, same.clone());
             }
             if !self.program.types.classes[child].children.is_empty() {
-                self.add_call(Node::Overrides(child, name.into()), span, same.clone());
+                self.add_call(Node::Overrides(child, name.into(), arity), span, same.clone());
             }
         }
     }

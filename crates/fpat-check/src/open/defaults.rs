@@ -1,0 +1,148 @@
+//! Rules 3 and 4: some case accepts every call.
+
+use fpat_diagnostics::{Code, Diagnostic, Span};
+use fpat_match::TooComplex;
+use fpat_types::{ClassId, Erased, ModuleId, Ty};
+
+use super::shape::Shape;
+use super::specificity::ByOwner;
+use super::{Visible, VisibleCase};
+use crate::codes::LIMIT;
+use crate::matching::CoverageChecker;
+use crate::tree::Program;
+
+const MISSING_DEFAULT: Code = Code("missing-default");
+
+/// How many classes one error names, when a function lacks cases for many of its own module.
+const CLASSES_SHOWN: usize = 5;
+
+/// The check of one module.
+pub(super) struct Defaults {
+    /// The concrete classes that the module declares.
+    classes: Vec<ClassId>,
+    /// Made at its first use, since most classes have a case that is plainly their default.
+    coverage: Option<CoverageChecker>,
+}
+
+impl Defaults {
+    pub fn new(program: &Program, module: ModuleId) -> Self {
+        let own = program.types.classes.iter().filter(|(_, class)| class.module == module && class.is_concrete());
+        Self { classes: own.map(|(id, _)| id).collect(), coverage: None }
+    }
+
+    pub fn check(&mut self, program: &mut Program, visible: &Visible, diagnostics: &mut Vec<Diagnostic>) {
+        let function = &program.functions[visible.function];
+        let (home, span) = (function.module, function.span);
+        let columns: Vec<_> = function.params.iter().map(|&param| program.locals[param].ty).collect();
+        let owner_type = columns.get(visible.owner).map_or(Ty::ERROR, |&ty| program.types.reduce(ty));
+        let Some(owner) = program.types.class_of(owner_type) else { return };
+        if visible.has_broken_case || columns.iter().any(|&column| program.types.has_error(column)) {
+            return;
+        }
+        let errors = if program.types.classes[owner].module == home {
+            self.local_gaps(program, visible, owner, columns).map(|gaps| match gaps[..] {
+                [_, ..] if home == visible.module => vec![local_error(program, visible, span, &gaps)],
+                _ => gaps
+                    .chunks(1)
+                    .map(|gap| local_error(program, visible, program.classes[gap[0].0].span, gap))
+                    .collect(),
+            })
+        } else if home == visible.module {
+            let gap = self.gap(program, visible, &columns, &Shape::Any, &Vec::from_iter(&visible.cases));
+            gap.map(|gap| gap.iter().map(|gap| global_error(program, visible, owner, gap)).collect())
+        } else {
+            // A global default serves every class, so rule 3 has nothing to add to rule 4.
+            return;
+        };
+        diagnostics.extend(errors.unwrap_or_else(|TooComplex| {
+            let name = &program.functions[visible.function].name;
+            let message = format!("the cases of `{name}` are too intricate to check that they miss no call");
+            vec![Diagnostic::error(LIMIT, span, message).with_help("add a default case")]
+        }));
+    }
+
+    /// The module's classes that lack a local default, each with arguments that no case accepts.
+    fn local_gaps(
+        &mut self,
+        program: &mut Program,
+        visible: &Visible,
+        owner: ClassId,
+        mut columns: Vec<Ty>,
+    ) -> Result<Vec<(ClassId, Vec<String>)>, TooComplex> {
+        let groups = ByOwner::new(visible.owner, visible.cases.iter().map(|case| &case.domain));
+        let (owner_type, mut gaps) = (columns[visible.owner], Vec::new());
+        let classes = self.classes.iter().copied().filter(|&class| program.types.is_subclass(class, owner));
+        for class in classes.collect::<Vec<_>>() {
+            let arguments = program.types.pattern_arguments(class, owner_type);
+            columns[visible.owner] = program.types.exact(class, &arguments);
+            if !program.types.is_disjoint(columns[visible.owner], owner_type) {
+                let cases: Vec<_> =
+                    groups.at_or_above(&program.types, class).map(|index| &visible.cases[index]).collect();
+                let instances = Shape::Class(Erased { class, is_exact: true }, Vec::new());
+                gaps.extend(self.gap(program, visible, &columns, &instances, &cases)?.map(|gap| (class, gap)));
+            }
+        }
+        Ok(gaps)
+    }
+
+    /// Arguments of these types that none of the cases accepts. `owners` is the shape of the owner's column.
+    fn gap(
+        &mut self,
+        program: &mut Program,
+        visible: &Visible,
+        columns: &[Ty],
+        owners: &Shape,
+        cases: &[&VisibleCase],
+    ) -> Result<Option<Vec<String>>, TooComplex> {
+        let is_default = |case: &&VisibleCase| {
+            let wanted = |index| if index == visible.owner { owners } else { &Shape::Any };
+            case.domain.0.iter().enumerate().all(|(index, shape)| wanted(index).is_subset(&program.types, shape))
+        };
+        if cases.iter().any(is_default) {
+            return Ok(None);
+        }
+        let rows: Vec<_> = cases.iter().map(|case| visible.declaration(program, case).patterns.clone()).collect();
+        let coverage = self.coverage.get_or_insert_with(|| CoverageChecker::new(program, visible.module));
+        coverage.uncovered(program, columns, &Vec::from_iter(rows.iter().map(Vec::as_slice)))
+    }
+}
+
+fn default_line(program: &Program, visible: &Visible, owner: &Shape) -> String {
+    let mut patterns = vec!["_".to_string(); program.functions[visible.function].params.len()];
+    patterns[visible.owner] = owner.pattern(&program.types);
+    visible.extend_line(program, &patterns)
+}
+
+fn local_error(program: &Program, visible: &Visible, span: Span, gaps: &[(ClassId, Vec<String>)]) -> Diagnostic {
+    let (types, function) = (&program.types, &program.functions[visible.function]);
+    let (name, module) = (&function.name, &program.modules[visible.module].name);
+    let shown = &gaps[..gaps.len().min(CLASSES_SHOWN)];
+    let mut names: Vec<_> = shown.iter().map(|(class, _)| format!("`{}`", types.classes[*class].name)).collect();
+    names.extend((gaps.len() > shown.len()).then(|| format!("{} more classes", gaps.len() - shown.len())));
+    let message = format!("`{name}` has no default case for {}", names.join(", "));
+    let mut diagnostic = Diagnostic::error(MISSING_DEFAULT, span, message);
+    for (class, gap) in shown {
+        diagnostic = diagnostic.with_note(format!("no case accepts `{name}({})`", gap.join(", ")));
+        let line = default_line(program, visible, &Shape::Class(Erased { class: *class, is_exact: false }, Vec::new()));
+        let home = &program.modules[function.module].name;
+        diagnostic = diagnostic.with_help(match function.is_private && function.module != visible.module {
+            true => {
+                format!("`{name}` is private, so in `{home}`, add `{}`", default_line(program, visible, &Shape::Any))
+            }
+            false => format!("in `{module}`, add `{line}`"),
+        });
+    }
+    if span == function.span { diagnostic } else { diagnostic.with_label(function.span, "the open function") }
+}
+
+fn global_error(program: &Program, visible: &Visible, owner: ClassId, gap: &[String]) -> Diagnostic {
+    let (function, owner) = (&program.functions[visible.function], &program.types.classes[owner]);
+    let (name, line) = (&function.name, default_line(program, visible, &Shape::Any));
+    Diagnostic::error(MISSING_DEFAULT, function.span, format!("`{name}` has no global default case"))
+        .with_note(format!("no case accepts `{name}({})`", gap.join(", ")))
+        .with_note(format!(
+            "`{}` is declared in `{}`, so a module can use or extend it without seeing `{name}`",
+            owner.name, program.modules[owner.module].name
+        ))
+        .with_help(format!("in `{}`, add `{line}`", program.modules[visible.module].name))
+}
