@@ -2,6 +2,7 @@
 
 mod compile_speed;
 mod measure;
+mod open_functions;
 mod plot;
 mod scaling;
 mod session;
@@ -33,6 +34,8 @@ enum Benchmark {
     Scaling,
     /// Time the compiler on generated programs and on hello world, beside ocamlopt
     CompileSpeed,
+    /// Time double dispatch beside a match and a visitor, and the check of 1,000 cases beside rustc
+    OpenFunctions,
 }
 
 fn main() -> ExitCode {
@@ -41,6 +44,7 @@ fn main() -> ExitCode {
         Benchmark::Workloads(selection) => workloads::run(&session, &selection),
         Benchmark::Scaling => scaling::run(&session),
         Benchmark::CompileSpeed => compile_speed::run(&session),
+        Benchmark::OpenFunctions => open_functions::run(&session),
     });
     outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
