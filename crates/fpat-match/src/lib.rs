@@ -45,6 +45,8 @@ mod schedule;
 mod set;
 mod store;
 mod strategy;
+#[cfg(test)]
+mod tests;
 mod translate;
 
 pub use compile::{Heuristic, compile, compile_with};

@@ -53,6 +53,7 @@ pub(crate) struct Matrix {
     pub store: Store,
     cells: Interner<(Row, Rows)>,
     mentions: Vec<Mentions>,
+    skips: FxHashMap<(Rows, u32), Rows>,
     pub steps: u64,
     pub step_limit: u64,
 }
@@ -84,7 +85,14 @@ struct Piece {
 
 impl Matrix {
     pub fn new(store: Store) -> Self {
-        Self { store, cells: Interner::default(), mentions: Vec::new(), steps: 0, step_limit: u64::MAX }
+        Self {
+            store,
+            cells: Interner::default(),
+            mentions: Vec::new(),
+            skips: FxHashMap::default(),
+            steps: 0,
+            step_limit: u64::MAX,
+        }
     }
 
     pub fn pop(&self, rows: Rows) -> Option<(Row, Rows)> {
@@ -105,6 +113,18 @@ impl Matrix {
             }
             Rows(index as u32)
         })
+    }
+
+    /// The list without the rows whose index is below `end`.
+    pub fn skip_to(&mut self, mut rows: Rows, end: u32) -> Rows {
+        let mut passed = SmallVec::<[Rows; 4]>::new();
+        while let Some((_, rest)) = self.pop(rows).filter(|(row, _)| row.index < end) {
+            passed.push(rows);
+            rows = self.skips.get(&(rows, end)).copied().unwrap_or(rest);
+        }
+        self.steps += passed.len() as u64;
+        self.skips.extend(passed.into_iter().map(|from| ((from, end), rows)));
+        rows
     }
 
     fn mentions_of(&self, rows: Rows) -> Mentions {
@@ -138,6 +158,8 @@ impl Matrix {
                     Some(_) => pieces[..named].partition_point(|piece| piece.first <= last),
                     None => pieces.len(),
                 };
+                #[cfg(test)]
+                let end = if is_tested && crate::tests::IS_SABOTAGED.get() { end.min(start + 1) } else { end };
                 let mut at = open_from(&mut pieces, start);
                 while at < end {
                     fact.key = (at < named).then_some(pieces[at].first);

@@ -70,7 +70,7 @@ impl Builder<'_> {
     }
 
     fn decide(&mut self, rows: Rows, otherwise: NodeId) -> Result<NodeId, OverBudget> {
-        let Some((first, mut rest)) = self.matrix.pop(rows) else { return Ok(otherwise) };
+        let Some((first, rest)) = self.matrix.pop(rows) else { return Ok(otherwise) };
         if let Some(&node) = self.states.get(&rows) {
             return Ok(node);
         }
@@ -93,13 +93,9 @@ impl Builder<'_> {
             // A guard runs once, whichever alternatives accept.
             let mut refused = FAIL;
             if role(first.index) == Role::Passing {
-                while let Some((next, later)) = self.matrix.pop(rest)
-                    && case_of(next.index) == case_of(first.index)
-                {
-                    self.matrix.steps += 1;
-                    rest = later;
-                }
-                refused = self.decide(rest, otherwise)?;
+                let end = clauses.partition_point(|clause| clause.case <= case_of(first.index));
+                let later = self.matrix.skip_to(rest, end as u32);
+                refused = self.decide(later, otherwise)?;
             }
             let settled = self.matrix.store.term(first.carried).operands().to_vec();
             self.accept(first.index as usize, &settled, refused)

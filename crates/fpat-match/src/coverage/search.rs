@@ -13,7 +13,7 @@ use crate::store::{CondId, Subject, TermId};
 const WALK_FACTOR: u64 = 64;
 const WALK_SLACK: u64 = 50_000;
 /// The steps of the search for a missing value, and of all those for single rows together.
-const SEARCH_BUDGET: u64 = 20_000_000;
+const SEARCH_BUDGET: u64 = 10_000_000;
 const ROW_BUDGET: u64 = 4_000_000;
 const WITNESSES: usize = 4;
 
@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
 
     fn walk_all(&mut self) -> Result<(), OverBudget> {
         let size: u64 = self.entries.iter().map(|entry| u64::from(self.matrix.store.of_cond(entry.cond).size)).sum();
-        self.matrix.step_limit = self.matrix.steps + (WALK_FACTOR * size).min(SEARCH_BUDGET) + WALK_SLACK;
+        self.matrix.step_limit = self.matrix.steps + WALK_FACTOR * size + WALK_SLACK;
         let is_total = |entry: &Entry| entry.cond == CondId::TRUE && entry.hides_until == usize::MAX;
         let last = self.entries.iter().position(is_total).unwrap_or(self.entries.len());
         let rows: Vec<_> = (0..=last).map(|position| self.row(position)).collect();
@@ -98,20 +98,16 @@ impl<'a> Search<'a> {
     }
 
     fn walk(&mut self, mut rows: Rows) -> Result<(), OverBudget> {
-        let mut hidden = 0;
         let subject = loop {
             self.matrix.steps += 1;
             let Some((row, rest)) = self.matrix.pop(rows) else { return Ok(()) };
-            if row.index as usize >= hidden {
-                if let Some(subject) = self.matrix.store.first_subject(row.cond) {
-                    break subject;
-                }
-                hidden = self.reach(row.index as usize);
-                if hidden == usize::MAX {
-                    return Ok(());
-                }
+            if let Some(subject) = self.matrix.store.first_subject(row.cond) {
+                break subject;
             }
-            rows = rest;
+            match self.reach(row.index as usize) {
+                usize::MAX => return Ok(()),
+                end => rows = self.matrix.skip_to(rest, end as u32),
+            }
         };
         if !self.visited.insert(rows) || !self.has_open_row(rows) {
             return Ok(());
