@@ -5,14 +5,19 @@
 
 mod calculus;
 mod error;
+mod link;
 mod load;
+mod native;
 mod output;
 mod session;
 mod stack;
 
 pub use error::Error;
 pub use fpat_check::tree::Program as Checked;
+pub use fpat_codegen as codegen;
 pub use fpat_match::Strategy;
+pub use link::Linker;
+pub use native::run;
 pub use output::{replace_file, write_file};
 pub use session::{Lowering, Options, Session};
 pub use stack::with_large_stack;

@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use fpat_driver::codegen::Target;
 use fpat_driver::{Lowering, Strategy};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -18,6 +19,8 @@ pub struct Cli {
 pub enum Command {
     /// Compile a program in memory and run it
     Run(Run),
+    /// Compile a program to a native executable
+    Build(Build),
     /// Report the errors and warnings of a module and what it imports
     Check(Check),
     /// Print a stage of the compiler as text
@@ -48,6 +51,26 @@ pub struct Run {
 }
 
 #[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub tuning: Tuning,
+    /// Where to put the executable [default: the file's name without `.fpat`, in the current directory]
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// The machine to compile for
+    #[arg(long, value_name = "TRIPLE", default_value_t)]
+    pub target: Target,
+    /// The C compiler that links [default: `cc`, or the GNU cross compiler for the target]
+    #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName)]
+    pub linker: Option<PathBuf>,
+    /// Add line tables, for debuggers and profilers
+    #[arg(short = 'g')]
+    pub debug_info: bool,
+}
+
+#[derive(Args)]
 pub struct Check {
     #[command(flatten)]
     pub input: Input,
@@ -63,6 +86,9 @@ pub struct Emit {
     pub input: Input,
     #[command(flatten)]
     pub tuning: Tuning,
+    /// The machine to compile for
+    #[arg(long, value_name = "TRIPLE", default_value_t)]
+    pub target: Target,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -71,6 +97,10 @@ pub enum Stage {
     Core,
     /// A `language calculus` file with its matches translated away, as in the paper
     Calculus,
+    /// Cranelift's input
+    Clif,
+    /// Machine instructions
+    Asm,
 }
 
 #[derive(Args)]

@@ -1,16 +1,18 @@
 //! What each command does.
 
-use crate::cli::{Check, Cli, Command, Emit, Input, Run, Stage, Type};
+use crate::cli::{Build, Check, Cli, Command, Emit, Input, Run, Stage, Type};
 use crate::{help, terminal};
 use clap::CommandFactory;
-use fpat_driver::{Error, Options, Session};
+use fpat_driver::{Error, Linker, Options, Session, codegen};
 use std::ffi::OsString;
 use std::mem::ManuallyDrop;
+use std::path::PathBuf;
 
 /// Gives the exit code.
 pub fn execute(command: Command) -> Result<u8, Error> {
     match command {
         Command::Run(options) => return run(&options),
+        Command::Build(options) => build(&options)?,
         Command::Check(Check { input, .. }) => in_session(&input, |session| check(session, &input).map(drop))?,
         Command::Emit(options) => emit(&options)?,
         Command::Type(options) => reduce_type(&options)?,
@@ -43,24 +45,48 @@ pub fn program_arguments(args: &[OsString]) -> Vec<String> {
     args.iter().map(|argument| argument.to_string_lossy().into_owned()).collect()
 }
 
-fn run(Run { input, tuning: _, interpret, args }: &Run) -> Result<u8, Error> {
+fn run(Run { input, tuning, interpret, args }: &Run) -> Result<u8, Error> {
     in_session(input, |session| {
         let program = check(session, input)?;
-        if !interpret {
-            return Err(Error::Failed("there is no native back end yet; use `--interpret`".into()));
+        if *interpret {
+            return Ok(session.interpret(&program, &program_arguments(args)) as u8);
         }
-        Ok(session.interpret(&program, &program_arguments(args)) as u8)
+        let core = ManuallyDrop::new(session.lower(&program, tuning.lowering()));
+        let image = session.compile_in_memory(&core)?;
+        Ok(fpat_driver::run(&image, program_arguments(args))?.status as u8)
     })
 }
 
-fn emit(Emit { stage, input, tuning }: &Emit) -> Result<(), Error> {
+fn build(Build { input, tuning, output, target, linker, debug_info }: &Build) -> Result<(), Error> {
     in_session(input, |session| {
+        let program = check(session, input)?;
+        let output = output.clone().unwrap_or_else(|| input.file.file_stem().unwrap_or_default().into());
+        let is_output = |file: &PathBuf| {
+            file.canonicalize().is_ok_and(|file| output.canonicalize().is_ok_and(|output| file == output))
+        };
+        if session.files.iter().any(is_output) {
+            return Err(Error::Failed(format!(
+                "`{}` is a source file; name another output with `-o`",
+                output.display()
+            )));
+        }
+        let linker = Linker::new(*target, linker.clone())?;
+        let core = ManuallyDrop::new(session.lower(&program, tuning.lowering()));
+        let options = codegen::Options { target: *target, debug_info: *debug_info, ..Default::default() };
+        let image = session.compile(&core, options)?;
+        session.link_executable(&image, &linker, &output)
+    })
+}
+
+fn emit(Emit { stage, input, tuning, target }: &Emit) -> Result<(), Error> {
+    in_session(input, |session| {
+        let mut core = || check(session, input).map(|program| session.lower(&program, tuning.lowering()));
+        let options = codegen::Options { target: *target, ..Default::default() };
         terminal::print(&match stage {
-            Stage::Core => {
-                let program = check(session, input)?;
-                session.lower(&program, tuning.lowering()).to_string()
-            }
+            Stage::Core => core()?.to_string(),
             Stage::Calculus => session.translate_calculus(&input.file)?,
+            Stage::Clif => codegen::clif(&core()?, options)?,
+            Stage::Asm => codegen::assembly(&core()?, options)?,
         })
     })
 }

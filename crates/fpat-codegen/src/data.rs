@@ -1,0 +1,160 @@
+//! Lays out a program's objects, and the globals and statics that each vm gets a copy of.
+
+use cranelift_entity::SecondaryMap;
+use fpat_core::ir::{Const, GlobalId, Op, Program, Rep, ShapeKind, Static, StaticId, Tag};
+use fpat_runtime::abi::{DATA_LIMIT, DATA_OFFSET};
+use fpat_runtime::tables::{Field, Layout};
+use fpat_runtime::word::{Format, Word, string_header};
+use rustc_hash::FxHashMap;
+
+use crate::Error;
+
+pub struct Data {
+    pub format: Format,
+    /// By tag.
+    pub layouts: Vec<Layout>,
+    /// The globals that are words, the other globals, room for the parts of a `Concat`, and statics.
+    pub words: Vec<u64>,
+    pub relocations: Vec<u32>,
+    pub global_words: usize,
+    globals: SecondaryMap<GlobalId, usize>,
+    parts: usize,
+    /// Each static, with its offset in the region for a payload.
+    statics: SecondaryMap<StaticId, u64>,
+    /// Where code finds the word of each constant that is an object.
+    pool: FxHashMap<Const, usize>,
+}
+
+/// How code gets a constant.
+pub enum Source {
+    Bits(u64),
+    /// The word at this offset in the vm.
+    Vm(i32),
+}
+
+pub fn field(rep: Rep) -> Field {
+    match rep {
+        Rep::Word => Field::Word,
+        Rep::Int => Field::Int,
+        Rep::Float => Field::Float,
+        Rep::Bool => Field::Bool,
+        Rep::Char => Field::Char,
+    }
+}
+
+/// A string as the runtime holds it.
+pub fn string_words(text: &str) -> Vec<u64> {
+    let is_wide = !text.is_ascii();
+    let mut bytes: Vec<u8> =
+        if is_wide { text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect() } else { text.into() };
+    bytes.resize(bytes.len().next_multiple_of(8), 0);
+    let characters = bytes.as_chunks().0.iter().map(|&chunk| u64::from_le_bytes(chunk));
+    std::iter::once(string_header(text.chars().count(), is_wide)).chain(characters).collect()
+}
+
+impl Data {
+    pub fn new(program: &Program) -> Result<Self, Error> {
+        let format = Format::for_tags(program.shapes.len())
+            .ok_or_else(|| Error::Limit("the program has more than 4 million classes and lambdas".into()))?;
+        let layouts = program.shapes.iter().enumerate().map(|(tag, shape)| match Tag(tag as u32) {
+            Tag::INT | Tag::FLOAT => Layout::new(&[Field::Int], false),
+            _ => Layout::new(
+                &shape.fields.iter().map(|&rep| field(rep)).collect::<Vec<_>>(),
+                shape.kind == ShapeKind::Cell,
+            ),
+        });
+        let (traced, raw): (Vec<_>, Vec<_>) = program.globals.keys().partition(|&id| program.globals[id] == Rep::Word);
+        let insts =
+            || program.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.insts);
+        let most_parts = insts().filter(|inst| inst.op == Op::Concat).map(|inst| inst.args.len()).max().unwrap_or(0);
+        let mut data = Self {
+            format,
+            layouts: layouts.collect(),
+            words: vec![0; program.globals.len() + most_parts],
+            relocations: Vec::new(),
+            global_words: traced.len(),
+            globals: traced.into_iter().chain(raw).zip(0..).collect(),
+            parts: program.globals.len(),
+            statics: SecondaryMap::new(),
+            pool: FxHashMap::default(),
+        };
+        for (id, value) in &program.statics {
+            data.statics[id] = data.add_static(value);
+        }
+        for inst in insts() {
+            if let Op::Const(constant) = inst.op
+                && data.bits(constant).is_none()
+                && !data.pool.contains_key(&constant)
+            {
+                let word = data.object(constant);
+                data.pool.insert(constant, data.words.len());
+                data.push(word);
+            }
+        }
+        if 8 * data.words.len() > DATA_LIMIT {
+            return Err(Error::Limit(format!("the program's constants take more than {} MB", DATA_LIMIT >> 20)));
+        }
+        Ok(data)
+    }
+
+    pub fn global_offset(&self, global: GlobalId) -> i32 {
+        offset(self.globals[global])
+    }
+
+    pub fn parts_offset(&self) -> i32 {
+        offset(self.parts)
+    }
+
+    pub fn source(&self, constant: Const) -> Source {
+        self.bits(constant).map_or_else(|| Source::Vm(offset(self.pool[&constant])), Source::Bits)
+    }
+
+    /// `None` for an object.
+    fn bits(&self, constant: Const) -> Option<u64> {
+        let word = match constant {
+            Const::Raw(_, bits) | Const::Boxed(Rep::Word, bits) => Word(bits as u64),
+            Const::Boxed(Rep::Int, bits) => Word::int(bits)?,
+            Const::Boxed(Rep::Float, bits) => Word::float(f64::from_bits(bits as u64))?,
+            Const::Boxed(rep, bits) => self.format.pack(Tag::of_boxed(rep)?.0, bits as u64),
+            Const::Atom(tag) => Word::atom(tag.0),
+            Const::Static(_) => return None,
+        };
+        Some(word.0)
+    }
+
+    /// The word of a constant, and whether it must be relocated. A number's box is laid out first.
+    fn object(&mut self, constant: Const) -> (u64, bool) {
+        match (self.bits(constant), constant) {
+            (Some(bits), _) => (bits, false),
+            (_, Const::Static(id)) => (self.statics[id], true),
+            (_, Const::Boxed(Rep::Float, bits)) => (self.place(Tag::FLOAT, [(bits as u64, false)]), true),
+            (_, Const::Boxed(_, bits)) => (self.place(Tag::INT, [(bits as u64, false)]), true),
+            _ => unreachable!("every other constant has bits"),
+        }
+    }
+
+    fn add_static(&mut self, value: &Static) -> u64 {
+        match value {
+            Static::String(text) => self.place(Tag::STRING, string_words(text).into_iter().map(|word| (word, false))),
+            Static::Object(tag, fields) => {
+                let fields: Vec<_> = fields.iter().map(|&field| self.object(field)).collect();
+                self.place(*tag, fields)
+            }
+        }
+    }
+
+    fn place(&mut self, tag: Tag, words: impl IntoIterator<Item = (u64, bool)>) -> u64 {
+        let word = self.format.pack(tag.0, offset(self.words.len()) as u64);
+        words.into_iter().for_each(|word| self.push(word));
+        word.0
+    }
+
+    fn push(&mut self, (word, is_relocated): (u64, bool)) {
+        self.relocations.extend(is_relocated.then_some(self.words.len() as u32));
+        self.words.push(word);
+    }
+}
+
+fn offset(index: usize) -> i32 {
+    (DATA_OFFSET + 8 * index) as i32
+}

@@ -1,0 +1,118 @@
+//! Small functions between compiled code and the runtime.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self, FuncRef, InstBuilder, Signature, Value};
+use cranelift_codegen::isa::CallConv;
+use fpat_runtime::Routine;
+use fpat_runtime::abi::LOG_LENGTH;
+use fpat_runtime::word::Format;
+
+use crate::builder::{Builder, Callee, Import, Values, register, signature};
+use crate::machine_code::Unit;
+
+/// All but the first take nothing and keep every register, so that a cold call of one costs the code around it nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stub {
+    /// Hands the vm to a routine that takes control.
+    Call(Routine),
+    Interrupt(Routine),
+    /// Allocates one word, for a number that fits no immediate.
+    Box,
+    /// The write barrier's slow path, before the store: logs the vm's `written_slot`, unless it is young already.
+    Remember,
+}
+
+impl Stub {
+    pub fn name(self) -> String {
+        match self {
+            Self::Call(routine) | Self::Interrupt(routine) => routine.symbol().replace("_rt_", "_stub_"),
+            Self::Box => "fpat_stub_box".into(),
+            Self::Remember => "fpat_stub_remember".into(),
+        }
+    }
+
+    fn signature(self) -> Signature {
+        match self {
+            Self::Call(routine) => {
+                let params = routine.float_operands().iter().map(|&is_float| if is_float { F64 } else { I64 });
+                signature(CallConv::Tail, params, [I64])
+            }
+            _ => signature(CallConv::PreserveAll, [], []),
+        }
+    }
+
+    pub fn build(self, function: &mut ir::Function, format: Format) -> Vec<Callee> {
+        let (mut builder, params) = Builder::new(function, self.signature());
+        let result = match self {
+            Self::Call(routine) => Some(builder.hand_over(routine, &params)),
+            Self::Interrupt(routine) => {
+                builder.hand_over(routine, &[]);
+                None
+            }
+            Self::Box => {
+                let (lowered, fits) = builder.bump(1);
+                builder.return_by_interrupt_unless(fits, Routine::Collect);
+                builder.ins().set_pinned_reg(lowered);
+                None
+            }
+            Self::Remember => {
+                builder.remember(format);
+                None
+            }
+        };
+        builder.ins().return_(result.as_slice());
+        builder.finish()
+    }
+}
+
+impl Builder<'_> {
+    pub fn stub(&mut self, stub: Stub) -> FuncRef {
+        self.callee(Callee::Unit(Unit::Stub(stub)), || stub.signature())
+    }
+
+    fn hand_over(&mut self, routine: Routine, operands: &[Value]) -> Value {
+        let (vm, pointer, frame) = (self.vm(), self.allocation_pointer(), self.ins().get_frame_pointer(I64));
+        self.store(pointer, vm, register!(allocation_pointer));
+        self.store(frame, vm, register!(frame_pointer));
+        let args: Values = std::iter::once(vm).chain(operands.iter().copied()).collect();
+        let callee = self.import(Import::Routine(routine), &args, Some(I64));
+        let result = self.call(callee, &args)[0];
+        let vm = self.vm();
+        let pointer = self.load(I64, vm, register!(allocation_pointer));
+        self.ins().set_pinned_reg(pointer);
+        result
+    }
+
+    fn return_by_interrupt_unless(&mut self, condition: Value, routine: Routine) {
+        let (usual, rare) = self.fork(condition, false, true);
+        self.go_to(rare);
+        let callee = self.stub(Stub::Interrupt(routine));
+        self.call(callee, &[]);
+        self.ins().return_(&[]);
+        self.go_to(usual);
+    }
+
+    fn remember(&mut self, format: Format) {
+        let vm = self.vm();
+        let slot = self.load(I64, vm, register!(written_slot));
+        let old = self.load(I64, slot, 0);
+        // The rotation carries the low bits of an immediate above any address.
+        let cleared = self.ins().band_imm_s(old, !(format.tag_mask() as i64) | 3);
+        let address = self.ins().rotr_imm_s(cleared, i64::from(format.shift()));
+        let is_logged = self.is_young(address);
+        let (done, log) = self.fork(is_logged, false, false);
+        self.go_to(done);
+        self.ins().return_(&[]);
+
+        self.go_to(log);
+        let length = self.load(I64, vm, register!(log_length));
+        let bytes = self.ins().ishl_imm_s(length, 3);
+        let entry = self.ins().iadd(vm, bytes);
+        self.store(slot, entry, register!(log));
+        let length = self.ins().iadd_imm_s(length, 1);
+        self.store(length, vm, register!(log_length));
+        let has_room = self.ins().icmp_imm_s(IntCC::NotEqual, length, LOG_LENGTH as i64);
+        self.return_by_interrupt_unless(has_room, Routine::TakeLog);
+    }
+}

@@ -1,0 +1,105 @@
+//! Calls of functions, of the runtime and of C.
+
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::{
+    self, BlockArg, BlockCall, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, SourceLoc, Type,
+};
+use fpat_core::ir::{Const, Crossing, ExternId, FuncId, Value};
+use fpat_runtime::Routine;
+use smallvec::SmallVec;
+
+use super::{Location, Safepoint, Translator, signature_of};
+use crate::Error;
+use crate::builder::{Builder, Callee, Import, Values};
+use crate::machine_code::Unit;
+use crate::stubs::Stub;
+
+impl Translator<'_> {
+    pub(super) fn function_ref(&mut self, id: FuncId) -> FuncRef {
+        self.builder.callee(Callee::Unit(Unit::Function(id)), || signature_of(&self.context.program.functions[id]))
+    }
+
+    /// Moves all that outlives the current instruction out of the registers.
+    fn prepare_call(&mut self) -> Safepoint {
+        self.forget_dead(self.position + 1);
+        self.save(|_| true);
+        self.state.iter_mut().for_each(|home| *home = home.in_memory());
+        Safepoint { roots: self.roots(), ..Safepoint::default() }
+    }
+
+    /// Gives the one call that `emit` makes a source location of its own, which ties it to `safepoint`.
+    pub(super) fn at_safepoint<T>(&mut self, safepoint: Safepoint, emit: impl FnOnce(&mut Builder) -> T) -> T {
+        let before = self.builder.cursor.srcloc();
+        self.builder.cursor.set_srcloc(SourceLoc::new(self.locations.len() as u32));
+        self.locations.push(Location { span: self.span, safepoint: Some(safepoint) });
+        let result = emit(&mut self.builder);
+        self.builder.cursor.set_srcloc(before);
+        result
+    }
+
+    pub(super) fn call_that_throws(&mut self, callee: FuncRef, args: &[ir::Value]) -> Values {
+        let safepoint = self.prepare_call();
+        let landing_pad = self.block.handler.map(|handler| self.landing_pads[handler].expect("a `Try` comes first"));
+        self.at_safepoint(safepoint, |builder| match landing_pad {
+            None => builder.call(callee, args),
+            Some(landing_pad) => try_call(builder, callee, args, landing_pad),
+        })
+    }
+
+    pub(super) fn call_routine(&mut self, routine: Routine, operands: &[ir::Value], result: Type) -> ir::Value {
+        if routine.takes_control() {
+            let (callee, safepoint) = (self.builder.stub(Stub::Call(routine)), self.prepare_call());
+            return self.at_safepoint(safepoint, |builder| builder.call(callee, operands))[0];
+        }
+        let args: Values = std::iter::once(self.builder.vm()).chain(operands.iter().copied()).collect();
+        self.call_c(Import::Routine(routine), &args, Some(result))[0]
+    }
+
+    /// A call that cannot collect or throw.
+    pub(super) fn call_c(&mut self, import: Import, args: &[ir::Value], result: Option<Type>) -> Values {
+        self.prepare_call();
+        let callee = self.builder.import(import, args, result);
+        self.builder.call(callee, args)
+    }
+
+    pub(super) fn call_extern(&mut self, id: ExternId, args: &[Value]) -> Result<ir::Value, Error> {
+        let foreign = &self.context.program.externs[id];
+        let c_type = |crossing: &Crossing| match crossing {
+            Crossing::Unit => Ok(None),
+            Crossing::Int => Ok(Some(I64)),
+            Crossing::Float => Ok(Some(ir::types::F64)),
+            Crossing::Bool => Ok(Some(I8)),
+            Crossing::Char => Ok(Some(I32)),
+            Crossing::String | Crossing::Handle => Err(Error::Extern(format!(
+                "`extern def {}` may take and give only numbers, `Bool` and `Char`",
+                foreign.name
+            ))),
+        };
+        let mut operands = Values::new();
+        for ((_, crossing), &arg) in foreign.params.iter().zip(args) {
+            operands.extend(c_type(crossing)?.map(|_| self.operand(arg)));
+        }
+        let result = c_type(&foreign.result)?;
+        let results = self.call_c(Import::Extern(id), &operands, result);
+        Ok(match result {
+            None => self.materialise(Const::UNIT),
+            Some(I8 | I32) => self.builder.ins().uextend(I64, results[0]),
+            Some(_) => results[0],
+        })
+    }
+}
+
+fn try_call(builder: &mut Builder, callee: FuncRef, args: &[ir::Value], landing_pad: ir::Block) -> Values {
+    let next = builder.block(false);
+    let dfg = &mut builder.cursor.func.dfg;
+    let signature = dfg.ext_funcs[callee].signature;
+    let types: SmallVec<[_; 4]> = dfg.signatures[signature].returns.iter().map(|result| result.value_type).collect();
+    let returned = BlockCall::new(next, (0..types.len() as u32).map(BlockArg::TryCallRet), &mut dfg.value_lists);
+    let thrown = BlockCall::new(landing_pad, [BlockArg::TryCallExn(0)], &mut dfg.value_lists);
+    let table =
+        dfg.exception_tables.push(ExceptionTableData::new(signature, returned, [ExceptionTableItem::Default(thrown)]));
+    builder.ins().try_call(callee, args, table);
+    builder.go_to(next);
+    types.into_iter().map(|ty| builder.param(next, ty)).collect()
+}

@@ -1,0 +1,291 @@
+//! The instructions of core.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
+use fpat_core::ir::{Comparison, Const, Inst, Intrinsic, Op, Rep, Static, Value};
+use fpat_runtime::Routine;
+
+use super::{Translator, type_of};
+use crate::Error;
+use crate::builder::{Import, Values, register};
+use crate::data::string_words;
+
+/// The most words of a constant string that are compared in line.
+const SHORT_STRING: usize = 4;
+
+/// The function that does an intrinsic's work, if a few instructions cannot.
+fn import_for(intrinsic: Intrinsic) -> Option<Import> {
+    macro_rules! table {
+        ($($math:ident = $name:literal,)* ; $($routine:ident)*) => {
+            match intrinsic {
+                $(Intrinsic::$math => Some(Import::Math($name)),)*
+                $(Intrinsic::$routine => Some(Import::Routine(Routine::$routine)),)*
+                Intrinsic::StringCompare(_) => Some(Import::Routine(Routine::StringOrder)),
+                _ => None,
+            }
+        };
+    }
+    table! {
+        FloatExp = "exp", FloatLog = "log", FloatPow = "pow", FloatSin = "sin", FloatCos = "cos", FloatTan = "tan",
+        FloatAtan2 = "atan2",;
+        FloatRemainder IntToString FloatToString CharToString CharIsLetter CharIsWhitespace CharToUpper CharToLower
+        StringSlice StringFind StringFromChars StringJoin StringToFloat ArrayNew ArrayCopy Hash ShowParts WriteOut
+        WriteError ReadLine ReadAll ReadFile WriteFile IoFailure Argument EnvironmentVariable MonotonicTime WallTime Exit
+    }
+}
+
+fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
+    match comparison {
+        Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+        Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+        Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+        Comparison::GreaterOrEqual => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
+    }
+}
+
+impl Translator<'_> {
+    /// Whether it empties the registers on every path.
+    pub(super) fn makes_call(&self, inst: &Inst) -> bool {
+        match inst.op {
+            Op::Call(_) | Op::CallExtern(_) | Op::Concat => true,
+            Op::StringEqual => self.short_string(&inst.args).is_none(),
+            Op::Intrinsic(intrinsic) => import_for(intrinsic).is_some(),
+            _ => false,
+        }
+    }
+
+    pub(super) fn instruction(&mut self, inst: &Inst) -> Result<Values, Error> {
+        let args = &inst.args[..];
+        let result = || self.function.reps[inst.result()];
+        let value = match inst.op {
+            Op::Call(callee) => {
+                let (args, callee) = (self.operands(args), self.function_ref(callee));
+                return Ok(self.call_that_throws(callee, &args));
+            }
+            Op::CallExtern(id) => self.call_extern(id, args)?,
+            Op::Const(constant) => self.materialise(constant),
+            Op::Box => self.box_value(args[0]),
+            Op::Unbox => self.unbox(args[0], result()),
+            Op::New(tag) => self.new_object(tag, args),
+            Op::Field(at) => self.field(args[0], at, result()),
+            Op::Load => self.field(args[0], 0, result()),
+            Op::Store(at) => {
+                // Only the field of a cell is written long after its object was made.
+                let object = self.address(args[0]);
+                self.store_with_barrier(args[1], object, 8 * at as i32, at > 0);
+                self.materialise(Const::UNIT)
+            }
+            Op::GetGlobal(global) => {
+                let (ty, vm) = (type_of(result()), self.builder.vm());
+                self.builder.load(ty, vm, self.context.data.global_offset(global))
+            }
+            Op::SetGlobal(global) => {
+                let (value, vm) = (self.operand(args[0]), self.builder.vm());
+                self.builder.store(value, vm, self.context.data.global_offset(global));
+                self.materialise(Const::UNIT)
+            }
+            Op::Identical => {
+                let operands = self.operands(args);
+                self.compare(IntCC::Equal, operands[0], operands[1])
+            }
+            Op::FloatEqual => {
+                let operands = self.operands(args);
+                self.compare_floats(FloatCC::Equal, operands[0], operands[1])
+            }
+            Op::StringEqual => self.string_equal(args),
+            Op::Equal => self.equal(args),
+            Op::Concat => self.concat(args),
+            Op::Select => {
+                let operands = self.operands(args);
+                self.builder.ins().select(operands[0], operands[1], operands[2])
+            }
+            Op::Intrinsic(intrinsic) => self.intrinsic(intrinsic, args),
+            Op::Count(counter) => {
+                let (vm, offset) = (self.builder.vm(), register!(counts) + 8 * counter as i32);
+                let count = self.builder.load(I64, vm, offset);
+                let count = self.builder.ins().iadd_imm_s(count, 1);
+                self.builder.store(count, vm, offset);
+                self.materialise(Const::UNIT)
+            }
+        };
+        Ok([value].into_iter().collect())
+    }
+
+    fn field(&mut self, object: Value, at: u32, rep: Rep) -> ir::Value {
+        let address = self.address(object);
+        self.builder.load(type_of(rep), address, 8 * at as i32)
+    }
+
+    /// A branch on the result fuses with the comparison, and the extension is then dropped.
+    fn compare(&mut self, condition: IntCC, left: ir::Value, right: ir::Value) -> ir::Value {
+        let holds = self.builder.ins().icmp(condition, left, right);
+        self.builder.ins().uextend(I64, holds)
+    }
+
+    fn compare_floats(&mut self, condition: FloatCC, left: ir::Value, right: ir::Value) -> ir::Value {
+        let holds = self.builder.ins().fcmp(condition, left, right);
+        self.builder.ins().uextend(I64, holds)
+    }
+
+    /// If one of two strings is a short constant: the other, and the constant's words.
+    fn short_string(&self, strings: &[Value]) -> Option<(Value, Vec<u64>)> {
+        [(strings[0], strings[1]), (strings[1], strings[0])].into_iter().find_map(|(other, constant)| {
+            let Const::Static(id) = self.constant(constant)? else { return None };
+            let Static::String(text) = &self.context.program.statics[id] else { return None };
+            let words = (text.len() < 8 * SHORT_STRING).then(|| string_words(text))?;
+            (words.len() <= SHORT_STRING).then_some((other, words))
+        })
+    }
+
+    fn string_equal(&mut self, strings: &[Value]) -> ir::Value {
+        let Some((other, words)) = self.short_string(strings) else {
+            let operands = self.operands(strings);
+            return self.call_routine(Routine::StringEqual, &operands, I64);
+        };
+        // This may read past a shorter string, whose header then differs. Every space has mapped memory after it.
+        let address = self.address(other);
+        let mut difference = None;
+        for (word, offset) in words.into_iter().zip((0..).step_by(8)) {
+            let actual = self.builder.load(I64, address, offset);
+            let bits = self.builder.ins().bxor_imm_s(actual, word as i64);
+            difference = Some(difference.map_or(bits, |others| self.builder.ins().bor(others, bits)));
+        }
+        let zero = self.builder.int(0);
+        self.compare(IntCC::Equal, difference.unwrap_or(zero), zero)
+    }
+
+    /// An immediate `Int` equals only the same word, which settles most generic comparisons without a call.
+    fn equal(&mut self, args: &[Value]) -> ir::Value {
+        let operands = self.operands(args);
+        self.forget_dead(self.position + 1);
+        let either = self.builder.ins().bor(operands[0], operands[1]);
+        let has_int = self.builder.ins().band_imm_s(either, 1);
+        let (quick, slow) = self.builder.fork(has_int, false, false);
+        self.builder.go_to(quick);
+        let result = self.compare(IntCC::Equal, operands[0], operands[1]);
+        let quick = self.open_edge([result].into_iter().collect());
+        self.builder.go_to(slow);
+        let result = self.call_routine(Routine::Equal, &operands, I64);
+        self.rejoin([quick, self.open_edge([result].into_iter().collect())])
+    }
+
+    fn concat(&mut self, parts: &[Value]) -> ir::Value {
+        let (vm, start) = (self.builder.vm(), self.context.data.parts_offset());
+        for (&part, offset) in parts.iter().zip((start..).step_by(8)) {
+            let part = self.operand(part);
+            self.builder.store(part, vm, offset);
+        }
+        let operands = [self.builder.ins().iadd_imm_s(vm, i64::from(start)), self.builder.int(parts.len() as i64)];
+        self.call_routine(Routine::Concat, &operands, I64)
+    }
+
+    fn intrinsic(&mut self, intrinsic: Intrinsic, args: &[Value]) -> ir::Value {
+        use Intrinsic::*;
+        if let Some(import) = import_for(intrinsic) {
+            let operands = self.operands(args);
+            let result = match import {
+                Import::Routine(routine) => self.call_routine(routine, &operands, type_of(Rep::signature(intrinsic).1)),
+                _ => self.call_c(import, &operands, Some(F64))[0],
+            };
+            let StringCompare(comparison) = intrinsic else { return result };
+            let zero = self.builder.int(0);
+            return self.compare(conditions(comparison).0, result, zero);
+        }
+        match intrinsic {
+            StringLength => {
+                let header = self.field(args[0], 0, Rep::Int);
+                self.builder.ins().ushr_imm_s(header, 1)
+            }
+            StringAt => self.char_at(args[0], args[1]),
+            ArrayLength => self.field(args[0], 0, Rep::Int),
+            ArrayGet => {
+                let item = self.item_address(args[0], args[1]);
+                self.builder.load(I64, item, 8)
+            }
+            ArraySet => {
+                let item = self.item_address(args[0], args[1]);
+                self.store_with_barrier(args[2], item, 8, false);
+                self.materialise(Const::UNIT)
+            }
+            _ => self.arithmetic(intrinsic, args),
+        }
+    }
+
+    /// One word before the item, as the length comes first.
+    fn item_address(&mut self, array: Value, index: Value) -> ir::Value {
+        let (array, index) = (self.address(array), self.operand(index));
+        let bytes = self.builder.ins().ishl_imm_s(index, 3);
+        self.builder.ins().iadd(array, bytes)
+    }
+
+    fn char_at(&mut self, string: Value, index: Value) -> ir::Value {
+        let (string, index) = (self.address(string), self.operand(index));
+        let header = self.builder.load(I64, string, 0);
+        let is_wide = self.builder.ins().band_imm_s(header, 1);
+        let is_ascii = self.builder.negate(is_wide);
+        self.builder.usually(
+            is_ascii,
+            |builder| {
+                let address = builder.ins().iadd(string, index);
+                builder.ins().uload8(I64, MemFlagsData::trusted(), address, 8)
+            },
+            |builder| {
+                let bytes = builder.ins().ishl_imm_s(index, 2);
+                let address = builder.ins().iadd(string, bytes);
+                builder.ins().uload32(MemFlagsData::trusted(), address, 8)
+            },
+        )
+    }
+
+    /// The intrinsics on raw values.
+    fn arithmetic(&mut self, intrinsic: Intrinsic, args: &[Value]) -> ir::Value {
+        use Intrinsic::*;
+        let operands = self.operands(args);
+        let (a, b) = (operands[0], operands[operands.len() - 1]);
+        let (left, right) = (self.constant_int(args[0]), self.constant_int(args[args.len() - 1]));
+        let builder = &mut self.builder;
+        match (intrinsic, left, right) {
+            (IntAdd, ..) => builder.ins().iadd(a, b),
+            // An addition has a form that spares its operand.
+            (IntSubtract, _, Some(constant)) => builder.ins().iadd_imm_s(a, constant.wrapping_neg()),
+            (IntSubtract, ..) => builder.ins().isub(a, b),
+            (IntMultiply, _, Some(factor)) => builder.multiply_by(a, factor),
+            (IntMultiply, Some(factor), _) => builder.multiply_by(b, factor),
+            (IntMultiply, ..) => builder.ins().imul(a, b),
+            (IntDivide, _, Some(divisor)) => builder.divide_by(a, divisor),
+            (IntDivide, ..) => builder.divide(a, b),
+            (IntRemainder, _, Some(divisor)) => builder.remainder_by(a, divisor),
+            (IntRemainder, ..) => builder.ins().srem(a, b),
+            (IntNegate, ..) => builder.ins().ineg(a),
+            (IntAnd | BoolAnd, ..) => builder.ins().band(a, b),
+            (IntOr | BoolOr, ..) => builder.ins().bor(a, b),
+            (IntXor | BoolXor, ..) => builder.ins().bxor(a, b),
+            (IntNot, ..) => builder.ins().bnot(a),
+            (IntShiftLeft, ..) => builder.ins().ishl(a, b),
+            (IntShiftRight, ..) => builder.ins().sshr(a, b),
+            (IntShiftRightUnsigned, ..) => builder.ins().ushr(a, b),
+            (IntBitCount, ..) => builder.ins().popcnt(a),
+            (IntToFloat, ..) => builder.ins().fcvt_from_sint(F64, a),
+            (IntToChar | CharToInt, ..) => a,
+            (IntBelow, ..) => self.compare(IntCC::UnsignedLessThan, a, b),
+            (IntCompare(comparison) | CharCompare(comparison), ..) => self.compare(conditions(comparison).0, a, b),
+            (BoolNot, ..) => {
+                let negated = builder.negate(a);
+                builder.ins().uextend(I64, negated)
+            }
+            (FloatAdd, ..) => builder.ins().fadd(a, b),
+            (FloatSubtract, ..) => builder.ins().fsub(a, b),
+            (FloatMultiply, ..) => builder.ins().fmul(a, b),
+            (FloatDivide, ..) => builder.ins().fdiv(a, b),
+            (FloatNegate, ..) => builder.ins().fneg(a),
+            (FloatAbs, ..) => builder.ins().fabs(a),
+            (FloatSqrt, ..) => builder.ins().sqrt(a),
+            (FloatFloor, ..) => builder.ins().floor(a),
+            (FloatCeil, ..) => builder.ins().ceil(a),
+            (FloatToInt, ..) => builder.ins().fcvt_to_sint_sat(I64, a),
+            (FloatCompare(comparison), ..) => self.compare_floats(conditions(comparison).1, a, b),
+            _ => unreachable!("core has no {intrinsic:?}"),
+        }
+    }
+}

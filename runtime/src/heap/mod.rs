@@ -1,0 +1,352 @@
+//! The heap: a nursery and two survivor spaces in the vm's region, and one contiguous old space. This file decides when
+//! to collect and how large each space is.
+
+mod major;
+mod minor;
+mod roots;
+mod stats;
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+pub use roots::Roots;
+use stats::Stats;
+
+use crate::abi::{Registers, YOUNG_BIT};
+use crate::memory::{self, HUGE_PAGE, KB, MB, Mapping};
+use crate::sys::{self, CLOCK_MONOTONIC};
+use crate::tables::{Field, Tables};
+use crate::vm::Config;
+use crate::word::{Format, Word};
+
+/// Fits the second-level cache.
+const SMALLEST_NURSERY: usize = 256 * KB;
+/// Fits the third-level cache. A nursery grows beyond it only in proportion to the old space.
+const CACHED_NURSERY: usize = 16 * MB;
+const LARGEST_NURSERY: usize = 64 * MB;
+const SURVIVOR_SPACE: usize = 16 * MB;
+/// A string or array of this size starts in the old space, so that no minor collection copies it.
+const LARGE_OBJECT: usize = 64 * KB;
+/// The least growth of the old space between two major collections.
+const LEAST_GROWTH: usize = 8 * MB;
+/// Under stress, what fills freed space: a word that leads nowhere.
+const POISON: u8 = 0xD8;
+
+pub struct OutOfMemory;
+
+pub struct Heap {
+    format: Format,
+    /// The start of the young half of the region, which is the end of the nursery that fills last.
+    young: usize,
+    nursery_size: usize,
+    /// The allocation pointer after the last collection.
+    nursery_top: usize,
+    /// The objects that have survived one minor collection.
+    survivors: Range<usize>,
+    /// For how many more minor collections survivors are promoted at once.
+    ageing_pause: u32,
+    /// How many minor collections in a row found next to nothing alive.
+    idle_minors: u32,
+    old: Mapping,
+    old_top: usize,
+    /// The highest that `old_top` has been since memory was last returned.
+    old_peak: usize,
+    /// The size of the old space that sets off a major collection.
+    threshold: usize,
+    /// The old slots that may hold young words, and the length at which repeats among them are dropped.
+    remembered: Vec<*mut Word>,
+    remembered_limit: usize,
+    work: Mapping,
+    limit: Option<usize>,
+    is_stressed: bool,
+    /// Under stress, the minor collections until the next major one.
+    stress_countdown: usize,
+    is_timed: bool,
+    stats: Stats,
+}
+
+impl Heap {
+    pub fn new(region: usize, format: Format, config: &Config) -> Option<Self> {
+        let young = region + YOUNG_BIT;
+        let threshold = config.heap_limit.map_or(LEAST_GROWTH, |limit| LEAST_GROWTH.min(limit / 2));
+        let old = map_old_space(room_for(256 * MB, config.stack_size), format)?;
+        Some(Self {
+            format,
+            young,
+            nursery_size: SMALLEST_NURSERY,
+            nursery_top: young + if config.is_stressed { 0 } else { SMALLEST_NURSERY },
+            survivors: young + LARGEST_NURSERY..young + LARGEST_NURSERY,
+            ageing_pause: 0,
+            idle_minors: 0,
+            old_top: old.start,
+            old_peak: old.start,
+            old,
+            threshold,
+            remembered: Vec::new(),
+            remembered_limit: MB,
+            work: Mapping::new(LARGEST_NURSERY + SURVIVOR_SPACE + KB)?,
+            limit: config.heap_limit,
+            is_stressed: config.is_stressed,
+            stress_countdown: 0,
+            is_timed: config.keeps_stats,
+            stats: Stats::default(),
+        })
+    }
+
+    pub fn first_allocation_pointer(&self) -> usize {
+        self.nursery_top
+    }
+
+    pub fn stats(&self, registers: &Registers) -> Stats {
+        Stats {
+            allocated: self.stats.allocated + self.nursery_top.saturating_sub(registers.allocation_pointer),
+            largest_nursery: self.stats.largest_nursery.max(self.nursery_size),
+            largest_old: self.stats.largest_old.max(self.old_size()),
+            ..self.stats
+        }
+    }
+
+    /// The most bytes that the heap may take.
+    pub fn limit(&mut self) -> usize {
+        *self.limit.get_or_insert_with(|| sys::memory_size() / 4 * 3)
+    }
+
+    pub fn is_large(words: usize) -> bool {
+        words >= LARGE_OBJECT / 8
+    }
+
+    /// The address of `words` fresh words, if the nursery has them.
+    #[inline]
+    pub fn try_allocate(&self, registers: &mut Registers, words: usize) -> Option<usize> {
+        (!Self::is_large(words) && registers.allocation_pointer - 8 * words >= self.young).then(|| {
+            registers.allocation_pointer -= 8 * words;
+            registers.allocation_pointer
+        })
+    }
+
+    /// Collects, and takes `words` from the empty nursery.
+    pub fn allocate_young(&mut self, roots: &mut Roots, words: usize) -> Result<usize, OutOfMemory> {
+        if 8 * words > LARGEST_NURSERY {
+            return Err(OutOfMemory);
+        }
+        let is_major = self.old_size() > self.threshold || self.is_stressed && self.stress_countdown == 0;
+        self.minor(roots, !is_major);
+        if is_major || self.lacks_room(roots) {
+            self.major(roots, 0)?;
+        }
+        self.nursery_top = self.young + if self.is_stressed { 8 * words } else { self.nursery_size.max(8 * words) };
+        roots.registers.allocation_pointer = self.nursery_top - 8 * words;
+        Ok(roots.registers.allocation_pointer)
+    }
+
+    /// Takes `words` from the old space. The caller must remember each young word that it stores there.
+    pub fn allocate_old(&mut self, roots: &mut Roots, words: usize) -> Result<usize, OutOfMemory> {
+        let size = words.checked_mul(8).filter(|&size| size < 1 << 46).ok_or(OutOfMemory)?;
+        if self.old_size() + size > self.threshold || self.is_stressed {
+            self.major(roots, size)?;
+        }
+        self.stats.allocated += size;
+        self.old_top += size;
+        Ok(self.old_top - size)
+    }
+
+    /// Makes every object old.
+    pub fn promote_all(&mut self, roots: &mut Roots) {
+        if roots.registers.allocation_pointer != self.nursery_top || !self.survivors.is_empty() {
+            self.minor(roots, false);
+        }
+    }
+
+    #[inline]
+    pub fn is_young(&self, word: Word) -> bool {
+        word.0 & 3 == 0 && self.is_young_address(self.format.payload(word) as usize)
+    }
+
+    #[inline]
+    pub fn is_young_address(&self, address: usize) -> bool {
+        address ^ self.young < YOUNG_BIT
+    }
+
+    /// Notes old slots that hold young words.
+    pub fn remember(&mut self, slots: &[*mut Word]) {
+        self.remembered.extend(slots);
+        // A slot that turns young and back over and over is noted each time, even if nothing is allocated.
+        if self.remembered.len() > self.remembered_limit {
+            self.remembered.sort_unstable();
+            self.remembered.dedup();
+            self.remembered_limit = self.remembered_limit.max(2 * self.remembered.len());
+        }
+    }
+
+    pub fn take_log(&mut self, registers: &mut Registers) {
+        self.remember(&registers.log[..core::mem::take(&mut registers.log_length)]);
+    }
+
+    fn old_size(&self) -> usize {
+        self.old_top - self.old.start
+    }
+
+    fn lacks_room(&self, roots: &Roots) -> bool {
+        self.old.size < room_for(self.old_size(), roots.largest_size())
+    }
+
+    fn now(&self) -> i64 {
+        if self.is_timed { sys::nanoseconds(CLOCK_MONOTONIC) } else { 0 }
+    }
+
+    /// Empties the nursery.
+    fn minor(&mut self, roots: &mut Roots, may_age: bool) {
+        let started = self.now();
+        self.take_log(roots.registers);
+        let nursery = roots.registers.allocation_pointer..self.nursery_top;
+        let aged = self.young + LARGEST_NURSERY;
+        let empty = if self.survivors.start == aged { aged + SURVIVOR_SPACE + HUGE_PAGE } else { aged };
+        let ages = may_age && self.ageing_pause == 0;
+        let mut spaces = minor::Spaces {
+            young: self.young,
+            aged,
+            survivors: empty..empty + if ages { self.nursery_size / 4 } else { 0 },
+            old: self.old.start..self.old.end(),
+            old_top: self.old_top,
+            work: self.work.start as *mut *mut Word,
+            remembered: &mut self.remembered,
+        };
+        // SAFETY: the write barrier has kept `remembered`, and the old space has the room that `room_for` gives.
+        self.stats.settled_frames += unsafe {
+            match self.format {
+                Format::Narrow => minor::collect::<{ Format::Narrow.shift() }>(&mut spaces, roots),
+                Format::Wide => minor::collect::<{ Format::Wide.shift() }>(&mut spaces, roots),
+            }
+        };
+        let promoted = spaces.old_top - core::mem::replace(&mut self.old_top, spaces.old_top);
+        let emptied = core::mem::replace(&mut self.survivors, empty..spaces.survivors.start);
+        let copied = promoted + self.survivors.len();
+
+        self.stats.allocated += nursery.len();
+        self.stats.copied += copied;
+        self.stats.promoted += promoted;
+        self.stats.minors += 1;
+        if self.is_stressed {
+            self.stress_countdown = self.stress_countdown.saturating_sub(1);
+            poison(nursery);
+            poison(emptied);
+            self.nursery_top = self.young;
+        } else {
+            // Ageing is wasted work while most of what survives once survives twice.
+            let is_wasted = ages && promoted > self.nursery_size / 64 && promoted > emptied.len() / 2;
+            self.ageing_pause = if is_wasted && !emptied.is_empty() { 16 } else { self.ageing_pause.saturating_sub(1) };
+            if nursery.len() > self.nursery_size / 2 {
+                self.resize_nursery(copied);
+            }
+            self.nursery_top = self.young + self.nursery_size;
+        }
+        roots.registers.allocation_pointer = self.nursery_top;
+        self.stats.minor_time += self.now() - started;
+    }
+
+    /// Grows the empty nursery while copying costs more than leaving the cache would, and shrinks it when it does not.
+    fn resize_nursery(&mut self, copied: usize) {
+        let size = self.nursery_size;
+        let largest = (self.old_size() / 4).clamp(CACHED_NURSERY, LARGEST_NURSERY);
+        let largest = self.limit.map_or(largest, |limit| largest.min(limit / 8));
+        self.idle_minors = if copied < size / 1024 { self.idle_minors + 1 } else { 0 };
+        if copied > size / 128 && 2 * size <= largest {
+            self.nursery_size = 2 * size;
+        } else if self.idle_minors >= 16 && size > SMALLEST_NURSERY {
+            (self.nursery_size, self.idle_minors) = (size / 2, 0);
+        }
+        let is_record = self.nursery_size > self.stats.largest_nursery;
+        self.stats.largest_nursery = self.stats.largest_nursery.max(self.nursery_size);
+        if is_record && self.nursery_size == HUGE_PAGE {
+            memory::prefer_huge_pages(self.young..self.young + YOUNG_BIT);
+            // SAFETY: the nursery is empty. Its small pages must go before a huge one can come.
+            unsafe { memory::release(self.young..self.young + HUGE_PAGE) };
+        } else if self.nursery_size < size && size > CACHED_NURSERY {
+            // SAFETY: the nursery is empty.
+            unsafe { memory::release(self.young + self.nursery_size..self.young + size) };
+        }
+    }
+
+    /// Collects everything, and makes room for `request` more bytes in the old space.
+    fn major(&mut self, roots: &mut Roots, request: usize) -> Result<(), OutOfMemory> {
+        self.promote_all(roots);
+        let started = self.now();
+        self.stats.majors += 1;
+        self.stats.largest_old = self.stats.largest_old.max(self.old_size());
+        let result = match self.format {
+            Format::Narrow => self.mark_and_compact::<{ Format::Narrow.shift() }>(roots, request),
+            Format::Wide => self.mark_and_compact::<{ Format::Wide.shift() }>(roots, request),
+        };
+        self.stats.major_time += self.now() - started;
+        result
+    }
+
+    fn mark_and_compact<const SHIFT: u32>(&mut self, roots: &mut Roots, request: usize) -> Result<(), OutOfMemory> {
+        let objects = self.old.start..self.old_top;
+        // SAFETY: no object is young. Compiled code needs the same processor features as these functions.
+        let (mut marks, live) = unsafe {
+            let mut marks = major::Marks::<SHIFT>::trace(objects.clone(), roots).ok_or(OutOfMemory)?;
+            let live = marks.live_size();
+            (marks, live)
+        };
+        self.stats.marked += live;
+        // Close to the limit, collections would take all the time.
+        let ceiling = self.limit().saturating_sub(self.nursery_size);
+        let headroom = ceiling.checked_sub(live + request).filter(|&headroom| headroom >= live / 32);
+        let growth = (live + roots.size()).max(LEAST_GROWTH).min(headroom.unwrap_or(0));
+        let needed = live + headroom.map_or(0, |_| request) + growth;
+        let room = room_for(needed + live / 4, roots.largest_size());
+        let larger = (self.old.size < room).then(|| {
+            map_old_space(room + 12 * needed, self.format)
+                .or_else(|| map_old_space(room, self.format))
+                .ok_or(OutOfMemory)
+        });
+        let larger = larger.transpose()?;
+
+        // SAFETY: the roots are as they were, and a larger space takes every object.
+        self.old_top = unsafe {
+            if larger.is_none() && !self.is_stressed {
+                marks.keep_dense_start(headroom.unwrap_or(0) / 2);
+            }
+            marks.compact(larger.as_ref().unwrap_or(&self.old).start, roots)
+        };
+        let garbage = self.old_top - larger.as_ref().unwrap_or(&self.old).start - live;
+        self.threshold = (garbage + needed).min(ceiling);
+        if let Some(larger) = larger {
+            (self.old, self.old_peak) = (larger, self.old_top);
+        } else if self.is_stressed {
+            poison(self.old_top..objects.end);
+        } else {
+            let kept = (self.old.start + self.threshold + self.nursery_size).next_multiple_of(HUGE_PAGE);
+            self.old_peak = self.old_peak.max(objects.end);
+            // SAFETY: the objects end below the threshold, or else at `old_top`.
+            unsafe { memory::release(kept.max(self.old_top)..self.old_peak.next_multiple_of(HUGE_PAGE)) };
+            self.old_peak = self.old_peak.min(kept);
+        }
+        self.stress_countdown = 4 + (live + roots.size()) / 256;
+        headroom.map(drop).ok_or(OutOfMemory)
+    }
+}
+
+/// The address space that an old space of `size` needs, so that no minor collection overruns it. At worst each word
+/// that is young, old or a root gets a copy of its own of a two-word object.
+fn room_for(size: usize, largest_roots: usize) -> usize {
+    3 * size + 2 * largest_roots + 3 * (LARGEST_NURSERY + SURVIVOR_SPACE)
+}
+
+fn map_old_space(size: usize, format: Format) -> Option<Mapping> {
+    let space = Mapping::for_objects(size, HUGE_PAGE, format)?;
+    // A small program never pays for a huge page.
+    memory::prefer_huge_pages(space.start + HUGE_PAGE..space.end());
+    Some(space)
+}
+
+fn poison(freed: Range<usize>) {
+    // SAFETY: the callers pass space that a collection has just emptied.
+    unsafe { (freed.start as *mut u8).write_bytes(POISON, freed.len()) }
+}
+
+/// The word fields of an object that is too long for its layout's mask. A pad is left out, as it is always `null`.
+fn word_fields_of_long<'a>(tables: &Tables<'a>, tag: u32) -> impl DoubleEndedIterator<Item = usize> + 'a {
+    tables.fields_of(tag).iter().enumerate().filter(|(_, field)| **field == Field::Word).map(|(at, _)| at)
+}

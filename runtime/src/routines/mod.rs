@@ -1,0 +1,118 @@
+//! The functions that compiled code calls. Each takes the vm, then operands of 64 bits: words, `Float`s, and integers
+//! for the other representations.
+
+mod arrays;
+mod control;
+mod io;
+mod numbers;
+mod show;
+mod strings;
+mod structure;
+
+pub(crate) use io::Io;
+pub(crate) use structure::Pending;
+
+use crate::vm::{Status, Vm};
+use crate::word::Word;
+
+macro_rules! routines {
+    ($($kind:ident { $($(#[$doc:meta])* $variant:ident = $module:ident::$name:ident($($param:ident: $ty:ty),*) -> $result:ty;)* })*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Routine {
+            $($($(#[$doc])* $variant,)*)*
+        }
+
+        impl Routine {
+            /// Its name in the runtime's object file.
+            pub fn symbol(self) -> &'static str {
+                match self { $($(Self::$variant => concat!("fpat_rt_", stringify!($name)),)*)* }
+            }
+
+            /// Its code in this process.
+            pub fn address(self) -> *const u8 {
+                match self { $($(Self::$variant => $name as *const u8,)*)* }
+            }
+
+            /// For each operand, whether it is a `Float`.
+            pub fn float_operands(self) -> &'static [bool] {
+                match self { $($(Self::$variant => const { &[$(matches!(stringify!($ty).as_bytes(), b"f64")),*] },)*)* }
+            }
+
+            /// Whether it may collect, read frames or leave the vm. The caller must then store the frame and allocation
+            /// pointers in the `Registers`, and load the latter afterwards.
+            pub fn takes_control(self) -> bool {
+                match self { $($(Self::$variant => routines!(@takes_control $kind),)*)* }
+            }
+        }
+
+        $($(
+            #[cfg_attr(standalone, unsafe(export_name = concat!("fpat_rt_", stringify!($name))))]
+            extern "C" fn $name(vm: &mut Vm, $($param: $ty),*) -> $result {
+                if routines!(@takes_control $kind) {
+                    vm.check_stack();
+                }
+                $module::$name(vm, $($param),*)
+            }
+        )*)*
+    };
+    (@takes_control leaves) => { false };
+    (@takes_control controlling) => { true };
+}
+
+routines! {
+    leaves {
+        FloatRemainder = numbers::float_remainder(dividend: f64, divisor: f64) -> f64;
+        CharIsLetter = strings::char_is_letter(code: u64) -> u64;
+        CharIsWhitespace = strings::char_is_whitespace(code: u64) -> u64;
+        CharToUpper = strings::char_to_upper(code: u64) -> u64;
+        CharToLower = strings::char_to_lower(code: u64) -> u64;
+        StringEqual = strings::string_equal(left: Word, right: Word) -> u64;
+        /// -1, 0 or 1.
+        StringOrder = strings::string_order(left: Word, right: Word) -> i64;
+        StringFind = strings::string_find(string: Word, part: Word, from: usize) -> i64;
+        MonotonicTime = io::monotonic_time() -> i64;
+        WallTime = io::wall_time() -> i64;
+    }
+    controlling {
+        /// Collects, and allocates what the call's `Site` requests.
+        Collect = control::collect() -> Word;
+        /// Empties the registers' log.
+        TakeLog = control::take_log() -> Word;
+        Throw = control::throw(error: Word) -> Word;
+        Rethrow = control::rethrow(error: Word) -> Word;
+        StackOverflow = control::stack_overflow() -> Word;
+        Exit = control::exit(code: i64) -> Word;
+        Equal = structure::equal(left: Word, right: Word) -> u64;
+        Hash = structure::hash(value: Word) -> i64;
+        ShowParts = show::show_parts(value: Word) -> Word;
+        IntToString = numbers::int_to_string(value: i64) -> Word;
+        FloatToString = numbers::float_to_string(value: f64) -> Word;
+        StringToFloat = numbers::string_to_float(string: Word) -> Word;
+        CharToString = strings::char_to_string(code: u64) -> Word;
+        Concat = strings::concat(parts: *mut Word, count: usize) -> Word;
+        StringSlice = strings::string_slice(string: Word, from: usize, to: usize) -> Word;
+        StringFromChars = strings::string_from_chars(chars: Word, count: usize) -> Word;
+        StringJoin = strings::string_join(parts: Word, count: usize) -> Word;
+        ArrayNew = arrays::array_new(length: usize, fill: Word) -> Word;
+        ArrayCopy = arrays::array_copy(from: Word, start: usize, to: Word, at: usize, count: usize) -> Word;
+        WriteOut = io::write_out(string: Word) -> Word;
+        WriteError = io::write_error(string: Word) -> Word;
+        ReadLine = io::read_line() -> Word;
+        ReadAll = io::read_all() -> Word;
+        ReadFile = io::read_file(path: Word) -> Word;
+        WriteFile = io::write_file(path: Word, string: Word) -> u64;
+        IoFailure = io::io_failure() -> Word;
+        Argument = io::argument(index: usize) -> Word;
+        EnvironmentVariable = io::environment_variable(name: Word) -> Word;
+    }
+}
+
+impl Vm {
+    /// An overflow must not strike inside the collector or `malloc`, which it would leave broken.
+    #[inline(always)]
+    fn check_stack(&mut self) {
+        if self.registers.frame_pointer < self.registers.stack_limit {
+            self.leave(Status::StackOverflow);
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Views of the values that words stand for.
+//!
+//! Routines get their words from compiled code, whose types vouch for them: a word that is read as a string is one. A
+//! view borrows the vm, so none outlives a collection.
+
+use alloc::string::String;
+use core::slice;
+
+use crate::tables::{Field, Shape};
+use crate::vm::Vm;
+use crate::word::{FLOAT_BIAS, FLOAT_ROTATION, Word, string_words, tag};
+
+#[derive(Clone, Copy)]
+pub enum Value<'a> {
+    Null,
+    Unit,
+    Bool(bool),
+    Char(char),
+    Int(i64),
+    Float(f64),
+    String(Text<'a>),
+    Array(&'a [Word]),
+    Object(Object<'a>),
+}
+
+/// An instance of a class, a tuple, a cell or a closure.
+#[derive(Clone, Copy)]
+pub struct Object<'a> {
+    pub shape: &'a Shape,
+    pub kinds: &'a [Field],
+    pub fields: &'a [u64],
+}
+
+/// A string is wide only if it is not ASCII.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Text<'a> {
+    Ascii(&'a [u8]),
+    Wide(&'a [char]),
+}
+
+impl<'a> Text<'a> {
+    pub fn length(self) -> usize {
+        match self {
+            Self::Ascii(bytes) => bytes.len(),
+            Self::Wide(chars) => chars.len(),
+        }
+    }
+
+    pub fn chars(self) -> impl Iterator<Item = char> + 'a {
+        let (bytes, chars): (&[u8], &[char]) = match self {
+            Self::Ascii(bytes) => (bytes, &[]),
+            Self::Wide(chars) => (&[], chars),
+        };
+        bytes.iter().map(|&byte| byte as char).chain(chars.iter().copied())
+    }
+
+    pub fn as_ascii(self) -> Option<&'a str> {
+        match self {
+            // SAFETY: ASCII is UTF-8.
+            Self::Ascii(bytes) => Some(unsafe { str::from_utf8_unchecked(bytes) }),
+            Self::Wide(_) => None,
+        }
+    }
+
+    pub fn push_to(self, out: &mut String) {
+        match self.as_ascii() {
+            Some(text) => out.push_str(text),
+            None => out.extend(self.chars()),
+        }
+    }
+
+    pub fn to_utf8(self) -> String {
+        let mut text = String::new();
+        self.push_to(&mut text);
+        text
+    }
+}
+
+impl Vm {
+    #[inline(always)]
+    pub(crate) fn address(&self, word: Word) -> *mut u64 {
+        self.format().payload(word) as *mut u64
+    }
+
+    #[inline(always)]
+    pub(crate) fn value(&self, word: Word) -> Value<'_> {
+        let payload = self.format().payload(word);
+        // SAFETY: a word's tag says what its payload is.
+        unsafe {
+            match self.format().tag(word) {
+                tag::NULL => Value::Null,
+                tag::UNIT => Value::Unit,
+                tag::BOOL => Value::Bool(payload != 0),
+                tag::CHAR => Value::Char(char::from_u32_unchecked(payload as u32)),
+                tag::INT if word.0 & 1 != 0 => Value::Int(word.0 as i64 >> 1),
+                tag::INT => Value::Int(*self.address(word) as i64),
+                tag::FLOAT if word.0 & 2 != 0 => {
+                    Value::Float(f64::from_bits(word.0.rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_BIAS)))
+                }
+                tag::FLOAT => Value::Float(f64::from_bits(*self.address(word))),
+                tag::STRING => Value::String(self.text(word)),
+                tag::ARRAY => Value::Array(self.items(word)),
+                tag => {
+                    let kinds = self.program.tables.fields_of(tag);
+                    let fields =
+                        if payload == 0 { &[] } else { slice::from_raw_parts(self.address(word), kinds.len()) };
+                    Value::Object(Object { shape: &self.program.tables.shapes[tag as usize], kinds, fields })
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn field(&self, kind: Field, bits: u64) -> Value<'_> {
+        match kind {
+            Field::Word => self.value(Word(bits)),
+            Field::Int => Value::Int(bits as i64),
+            Field::Float => Value::Float(f64::from_bits(bits)),
+            Field::Bool => Value::Bool(bits != 0),
+            Field::Char => Value::Char(char::from_u32(bits as u32).unwrap_or_default()),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn text(&self, string: Word) -> Text<'_> {
+        let string = self.address(string);
+        // SAFETY: a string's header gives the number and width of the characters after it.
+        unsafe {
+            let length = (*string >> 1) as usize;
+            match *string & 1 {
+                0 => Text::Ascii(slice::from_raw_parts(string.add(1).cast(), length)),
+                _ => Text::Wide(slice::from_raw_parts(string.add(1).cast(), length)),
+            }
+        }
+    }
+
+    /// A string's header, characters and padding.
+    #[inline(always)]
+    pub(crate) fn string_words(&self, string: Word) -> &[u64] {
+        // SAFETY: a string's header gives its size.
+        unsafe { slice::from_raw_parts(self.address(string), string_words(*self.address(string))) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn items(&self, array: Word) -> &[Word] {
+        // SAFETY: an array's length stands before its items.
+        unsafe { slice::from_raw_parts(self.address(array).add(1).cast(), *self.address(array) as usize) }
+    }
+}

@@ -1,0 +1,118 @@
+//! Words: any value in 64 bits, with its class.
+//!
+//! | low bits | value |
+//! | --- | --- |
+//! | `1` | an `Int` of 63 bits |
+//! | `10` | a `Float`, biased and rotated |
+//! | `00` | `payload << shift \| tag << 2` |
+//!
+//! The payload is an object's address, a `Bool`, a `Char`, or zero for a value without fields. Objects have no header.
+//! An `Int` or `Float` that does not fit, and only such a one, is an object that holds its bits.
+
+/// The tags that every program has.
+pub mod tag {
+    pub const NULL: u32 = 0;
+    pub const UNIT: u32 = 1;
+    pub const BOOL: u32 = 2;
+    pub const CHAR: u32 = 3;
+    pub const INT: u32 = 4;
+    pub const FLOAT: u32 = 5;
+    pub const STRING: u32 = 6;
+    pub const ARRAY: u32 = 7;
+}
+
+/// Added to a `Float`'s bits, this leaves `10` in bits 61 and 60 for zero, infinity, `NaN` and each magnitude from
+/// 2^-127 to 2^129.
+pub const FLOAT_BIAS: u64 = (1 << 59) + (2 << 60);
+/// Brings those two bits to the bottom.
+pub const FLOAT_ROTATION: u32 = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(transparent)]
+pub struct Word(pub u64);
+
+impl Word {
+    pub const NULL: Self = Self::atom(tag::NULL);
+    pub const UNIT: Self = Self::atom(tag::UNIT);
+
+    pub const fn atom(tag: u32) -> Self {
+        Self((tag as u64) << 2)
+    }
+
+    /// `None` if it needs a box.
+    pub fn int(value: i64) -> Option<Self> {
+        value.checked_mul(2).map(|doubled| Self(doubled as u64 | 1))
+    }
+
+    /// `None` if it needs a box.
+    pub fn float(value: f64) -> Option<Self> {
+        let word = value.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(FLOAT_ROTATION);
+        (word & 3 == 2).then_some(Self(word))
+    }
+}
+
+/// Where a program's words divide the tag from the payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Format {
+    /// The tag is a machine's 16-bit load away, and any address will do.
+    Narrow = 16,
+    /// For programs with more classes; their memory lies below 2^40.
+    Wide = 24,
+}
+
+impl Format {
+    /// The format for this many tags. The greatest tag of each is kept for the collector.
+    pub fn for_tags(count: usize) -> Option<Self> {
+        [Self::Narrow, Self::Wide].into_iter().find(|format| count < 1 << (format.shift() - 2))
+    }
+
+    pub const fn shift(self) -> u32 {
+        self as u32
+    }
+
+    /// The bits below the payload.
+    pub const fn tag_mask(self) -> u64 {
+        (1 << self.shift()) - 1
+    }
+
+    pub const fn pack(self, tag: u32, payload: u64) -> Word {
+        Word(payload << self.shift() | Word::atom(tag).0)
+    }
+
+    pub(crate) const fn payload(self, word: Word) -> u64 {
+        word.0 >> self.shift()
+    }
+
+    pub(crate) const fn tag(self, word: Word) -> u32 {
+        match word.0 & 3 {
+            0 => (word.0 & self.tag_mask()) as u32 >> 2,
+            2 => tag::FLOAT,
+            _ => tag::INT,
+        }
+    }
+}
+
+/// The first word of a string. Its characters follow, one byte each if all are ASCII and else four, then zeros up to a
+/// whole word. So equal strings have equal words.
+pub const fn string_header(length: usize, is_wide: bool) -> u64 {
+    (length as u64) << 1 | is_wide as u64
+}
+
+/// The size in words of the string with this header.
+pub const fn string_words(header: u64) -> usize {
+    1 + (((header >> 1) << (2 * (header & 1))) as usize).div_ceil(8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Word;
+
+    #[test]
+    fn common_numbers_need_no_box() {
+        let fits = |value: f64| Word::float(value).is_some();
+        assert!([0.0, -0.0, 1e-38, -6e38, f64::INFINITY, f64::NEG_INFINITY, f64::NAN].into_iter().all(fits));
+        assert!(![1e-39, 7e38].into_iter().any(fits));
+        assert_eq!([-1 << 62, 1 << 62].map(Word::int), [Some(Word(1 << 63 | 1)), None]);
+    }
+}
