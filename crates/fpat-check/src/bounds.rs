@@ -1,11 +1,11 @@
-//! Checks type arguments against bounds, and `where` clauses at their uses.
+//! Holds types to the limit on their size and to their bounds, and checks `where` clauses at their uses.
 
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast::Relation;
 use fpat_types::{Context, ParamId, Substitution, Ty};
 
 use crate::checker::ModuleChecker;
-use crate::codes::{TYPE_MISMATCH, UNMET_CONSTRAINT};
+use crate::codes::{LIMIT, TYPE_MISMATCH, UNMET_CONSTRAINT};
 use crate::decl::Constraint;
 
 /// A check on a written type, which must wait while the declarations that it depends on are being resolved.
@@ -22,7 +22,19 @@ pub enum Demand {
 
 pub type Postponed = Option<Vec<(Context, Demand)>>;
 
+/// The most parts that a type may have when written out. A few lines can double a type 64 times.
+const LARGEST_TYPE: u32 = 1 << 20;
+
 impl ModuleChecker<'_> {
+    /// Says whether `ty` is too large to work with.
+    pub fn report_if_huge(&mut self, ty: Ty, span: Span) -> bool {
+        let is_huge = self.types.size(ty) > LARGEST_TYPE;
+        if is_huge && !self.types.has_error(ty) {
+            self.error(LIMIT, span, format!("the type here has more than {LARGEST_TYPE} parts when written out"));
+        }
+        is_huge
+    }
+
     /// Runs `work`, and only then the checks on the types that it resolves.
     pub fn postponing_demands(&mut self, work: impl FnOnce(&mut Self)) {
         if self.declared.postponed.is_some() {

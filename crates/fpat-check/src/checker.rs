@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::captures::Captures;
 use crate::decl::{ClassFacts, Constraint, Declarations, FieldFacts};
 use crate::infer::Placeholders;
-use crate::names::{Namespace, Scope, Space, Symbol};
+use crate::names::{MemberIndex, Namespace, Scope, Space, Symbol};
 use crate::tree::{self, ClassBody, Cover, Function, FunctionId, Global, GlobalId, Local, LocalId, Program};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,6 +47,7 @@ pub(crate) struct Interfaces {
     pub namespaces: PrimaryMap<ModuleId, Namespace>,
     pub classes: SecondaryMap<ClassId, ClassFacts>,
     pub fields: SecondaryMap<FieldId, FieldFacts>,
+    pub members: MemberIndex,
     /// The `where` clauses of the functions that have one.
     pub constraints: FxHashMap<FunctionId, Vec<Constraint>>,
     /// The functions that give `Unit` for want of a written result type, which a message may point out.
@@ -83,6 +84,7 @@ impl Checker {
             namespaces: PrimaryMap::new(),
             classes: SecondaryMap::new(),
             fields: SecondaryMap::new(),
+            members: MemberIndex::default(),
             constraints: FxHashMap::default(),
             without_result_type: FxHashSet::default(),
             placeholders: Placeholders::new(&mut types),

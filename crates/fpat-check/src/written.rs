@@ -55,6 +55,11 @@ impl ModuleChecker<'_> {
     }
 
     fn read(&mut self, written: &ast::Type, reading: &mut Reading) -> Ty {
+        let ty = self.read_any_size(written, reading);
+        if self.report_if_huge(ty, written.span) { Ty::ERROR } else { ty }
+    }
+
+    fn read_any_size(&mut self, written: &ast::Type, reading: &mut Reading) -> Ty {
         match &written.kind {
             TypeKind::Named { path, args } => self.read_named(written.span, path, args, reading),
             TypeKind::Wildcard if reading.binders.is_some() && reading.is_binding => self.add_binder("_", reading),

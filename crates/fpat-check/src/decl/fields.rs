@@ -4,7 +4,7 @@ use fpat_diagnostics::Span;
 use fpat_syntax::ast::{self, Member, PatternKind};
 use fpat_types::{ClassId, ClassKind, FieldId, Ty};
 
-use super::{ClassDeclaration, FieldFacts, Progress};
+use super::{ClassDeclaration, Progress};
 use crate::checker::ModuleChecker;
 use crate::codes::{CANNOT_INFER, MISPLACED};
 use crate::expr::{Expect, Want};
@@ -40,8 +40,7 @@ impl<'a> ModuleChecker<'a> {
                     this.require_new_field(class.id, &param.name);
                 }
                 let ty = this.resolve_declared_type(&param.ty);
-                let field = this.types.add_field(class.id, param.name.text.clone(), ty, false);
-                this.known.fields[field] = FieldFacts { span: param.name.span, is_private: false };
+                this.add_field(class.id, &param.name, ty, false);
             }
             for (index, (name, syntax)) in vals.into_iter().enumerate() {
                 this.declare_computed_field(class.id, name, syntax, index);
@@ -58,10 +57,17 @@ impl<'a> ModuleChecker<'a> {
         }
         self.require_new_field(class, name);
         let ty = syntax.ty.as_ref().map_or(Ty::OBJ, |ty| self.resolve_declared_type(ty));
-        let field = self.types.add_field(class, name.text.clone(), ty, true);
-        self.known.fields[field] = FieldFacts { span: name.span, is_private: syntax.modifiers.private.is_some() };
+        let field = self.add_field(class, name, ty, true);
+        self.known.fields[field].is_private = syntax.modifiers.private.is_some();
         self.classes[class].computed_values.push(Expr::error(syntax.value.span));
         self.declared.computed_fields.insert(field, ComputedField { syntax, index, progress: Progress::Waiting });
+    }
+
+    fn add_field(&mut self, class: ClassId, name: &ast::Name, ty: Ty, is_computed: bool) -> FieldId {
+        let field = self.types.add_field(class, name.text.clone(), ty, is_computed);
+        self.known.fields[field].span = name.span;
+        self.known.members.fields.entry(name.text.clone()).or_default().push(field);
+        field
     }
 
     fn require_new_field(&mut self, class: ClassId, name: &ast::Name) {
@@ -132,13 +138,11 @@ impl<'a> ModuleChecker<'a> {
         });
     }
 
-    /// Inside a class, its parameters are variables in scope.
+    /// Inside a class, its own parameters are variables in scope.
     pub(super) fn assume_fields_inhabited(&mut self, class: ClassId) {
         if !self.types.classes[class].params.is_empty() {
-            let own = self.types.own_type(class);
-            for field in self.types.constructor_fields(class) {
-                let ty = self.types.field_type(field, own);
-                self.types.assume_inhabited(ty);
+            for field in self.types.classes[class].case_fields.clone() {
+                self.types.assume_inhabited(self.types.fields[field].ty);
             }
         }
     }

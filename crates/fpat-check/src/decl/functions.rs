@@ -111,6 +111,8 @@ impl<'a> ModuleChecker<'a> {
                     let first = *self.classes[class.id].methods.entry(def.name.text.clone()).or_insert(method);
                     if first != method {
                         self.report_duplicate(&def.name, self.functions[first].span);
+                    } else {
+                        self.known.members.methods.entry(def.name.text.clone()).or_default().push(method);
                     }
                 }
                 Member::Error(..) => is_incomplete = true,

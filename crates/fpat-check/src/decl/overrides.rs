@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::Diagnostic;
 use fpat_syntax::ast::Member;
-use fpat_types::{ClassId, Name, Ty};
+use fpat_types::{ClassId, ClassKind, Name, Ty};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -22,6 +22,11 @@ impl<'a> ModuleChecker<'a> {
             if let Some(method) = method.filter(|&method| self.functions[method].span == def.name.span) {
                 self.check_own_method(class.id, method, def.modifiers.override_.is_some());
             }
+        }
+        // A trait with one supertype can have no conflict of its own, and no object looks a body up in it.
+        let entry = &self.types.classes[class.id];
+        if entry.kind == ClassKind::Trait && entry.traits.len() <= 1 {
+            return;
         }
         let mut missing = Vec::new();
         for name in self.names_to_settle(class.id) {

@@ -11,26 +11,29 @@ use crate::names::Returns;
 use crate::tree::{Expr, ExprKind, Iteration};
 
 impl ModuleChecker<'_> {
-    pub(super) fn branch(
-        &mut self,
-        condition: &ast::Expr,
-        then: &ast::Expr,
-        otherwise: Option<&ast::Expr>,
-        span: Span,
-        expect: Expect,
-    ) -> Expr {
-        let condition = self.check(condition, Want::BOOL);
-        let (yes, no, ty) = match otherwise {
-            Some(otherwise) => {
-                let (yes, no) = (self.expr(then, expect), self.expr(otherwise, expect));
-                let ty = self.branch_type(expect, [&yes, &no]);
-                (yes, no, ty)
-            }
-            None => (self.check(then, Want::UNIT), Expr::unit(span), Ty::UNIT),
+    /// A chain of `else if`s is taken as a whole, so that the union of its branches is made once.
+    pub(super) fn conditional(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
+        let (mut arms, mut rest) = (Vec::new(), written);
+        while let ast::ExprKind::If { condition, then, otherwise: Some(otherwise) } = &rest.kind {
+            arms.push((self.check(condition, Want::BOOL), self.expr(then, expect), rest.span));
+            rest = otherwise;
+        }
+        let last = match &rest.kind {
+            ast::ExprKind::If { condition, then, .. } => self.without_else(condition, then, rest.span, expect),
+            _ => self.expr(rest, expect),
         };
-        let value = Expr::new(ExprKind::If(Box::new(condition), Box::new(yes), Box::new(no)), ty, span);
+        let ty = self.branch_type(expect, arms.iter().map(|(_, then, _)| then).chain([&last]));
+        arms.into_iter().rev().fold(last, |otherwise, (condition, then, span)| {
+            Expr::new(ExprKind::If(Box::new(condition), Box::new(then), Box::new(otherwise)), ty, span)
+        })
+    }
+
+    fn without_else(&mut self, condition: &ast::Expr, then: &ast::Expr, span: Span, expect: Expect) -> Expr {
+        let (condition, then) = (self.check(condition, Want::BOOL), self.check(then, Want::UNIT));
+        let value =
+            Expr::new(ExprKind::If(Box::new(condition), Box::new(then), Box::new(Expr::unit(span))), Ty::UNIT, span);
         match expect {
-            Expect::Is(want) if otherwise.is_none() && !self.types.is_subtype(Ty::UNIT, want.ty) => {
+            Expect::Is(want) if !self.types.is_subtype(Ty::UNIT, want.ty) => {
                 let message =
                     format!("expected `{}`, but an `if` without `else` gives `Unit`", self.types.show(want.ty));
                 self.error_with_help(TYPE_MISMATCH, span, message, "add an `else` branch");

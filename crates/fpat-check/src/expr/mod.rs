@@ -15,14 +15,10 @@ use fpat_syntax::ast::{self, ExprKind as Written};
 use fpat_types::{ClassId, Literal, Ty, TyKind};
 
 use crate::checker::ModuleChecker;
-use crate::codes::LIMIT;
 use crate::tree::{Expr, ExprKind, Stmt};
 use crate::written::literal;
 
 pub use references::Target;
-
-/// The most nodes that an inferred type may have when written out. A few lines can double a type 64 times.
-const LARGEST_TYPE: u32 = 1 << 20;
 
 /// What the context says of an expression's type.
 #[derive(Clone, Copy, Debug)]
@@ -110,16 +106,10 @@ impl ModuleChecker<'_> {
         self.scope.effort.expressions += 1;
         let value = self.unchecked_expr(written, expect);
         match expect {
-            _ if self.types.size(value.ty) > LARGEST_TYPE => self.report_huge_type(value),
+            _ if self.report_if_huge(value.ty, value.span) => Expr::failed(vec![value], written.span),
             Expect::Is(want) => self.require(value, want),
             _ => value,
         }
-    }
-
-    fn report_huge_type(&mut self, value: Expr) -> Expr {
-        let span = value.span;
-        self.error(LIMIT, span, format!("the type of this expression has more than {LARGEST_TYPE} parts"));
-        Expr::failed(vec![value], span)
     }
 
     fn unchecked_expr(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
@@ -139,9 +129,7 @@ impl ModuleChecker<'_> {
             Written::Test(test) => self.test(test, span, expect),
             Written::Assign { op, target, value } => self.assign(*op, target, value, span),
             Written::Block(statements) => self.block(statements, span, expect),
-            Written::If { condition, then, otherwise } => {
-                self.branch(condition, then, otherwise.as_deref(), span, expect)
-            }
+            Written::If { .. } => self.conditional(written, expect),
             Written::While { condition, body } => self.while_loop(condition, body, span),
             Written::For { pattern, source, body } => self.hoisting(|this| this.for_loop(pattern, source, body, span)),
             Written::Lambda(lambda) => self.lambda(lambda, span, expect),

@@ -2,8 +2,8 @@
 
 use fpat_diagnostics::Diagnostic;
 use fpat_syntax::ast;
-use fpat_types::{ClassId, FieldId, Name, Substitution, Ty};
-use rustc_hash::FxHashSet;
+use fpat_types::{ClassId, ClassKind, FieldId, Name, Substitution, Ty};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::closest;
 use crate::checker::ModuleChecker;
@@ -15,6 +15,14 @@ pub struct Method {
     pub function: FunctionId,
     /// The receiver's arguments for the type parameters of the method's class.
     pub outer: Substitution,
+}
+
+/// The methods and fields of each name, in all classes. Most names belong to no member or to few, and for those a
+/// lookup need not walk a class's ancestors.
+#[derive(Default)]
+pub struct MemberIndex {
+    pub methods: FxHashMap<Name, Vec<FunctionId>>,
+    pub fields: FxHashMap<Name, Vec<FieldId>>,
 }
 
 impl ModuleChecker<'_> {
@@ -40,12 +48,16 @@ impl ModuleChecker<'_> {
     /// The declarations of `name` in the ancestors of `class` that no other of them overrides, the parent's first. With
     /// `bodies_only`, those without a body do not count.
     pub fn inherited_methods(&self, class: ClassId, name: &str, bodies_only: bool) -> Vec<FunctionId> {
+        let counts = |&method: &FunctionId| !bodies_only || !matches!(self.functions[method].body, Body::Abstract);
+        if let namesakes @ ([] | [_]) = self.known.members.methods.get(name).map_or(&[][..], Vec::as_slice) {
+            let is_inherited = |owner| owner != class && self.types.is_subclass(class, owner);
+            return namesakes.iter().copied().filter(counts).filter(|&it| is_inherited(self.owner_of(it))).collect();
+        }
         let mut found = Vec::new();
         let mut seen_traits = FxHashSet::default();
         let mut pending = Vec::new();
         let mut current = class;
         loop {
-            let counts = |&method: &FunctionId| !bodies_only || !matches!(self.functions[method].body, Body::Abstract);
             if let Some(method) = self.own_method(current, name).filter(|_| current != class).filter(counts) {
                 found.push(method);
             } else {
@@ -69,6 +81,14 @@ impl ModuleChecker<'_> {
     }
 
     pub fn find_field_of(&self, class: ClassId, name: &str) -> Option<FieldId> {
+        if self.types.classes[class].kind != ClassKind::Tuple
+            && let namesakes @ ([] | [_]) = self.known.members.fields.get(name).map_or(&[][..], Vec::as_slice)
+        {
+            return namesakes
+                .first()
+                .copied()
+                .filter(|&field| self.types.is_subclass(class, self.types.fields[field].owner));
+        }
         self.types.lineage(class).find_map(|class| {
             let class = &self.types.classes[class];
             class

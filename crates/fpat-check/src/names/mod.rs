@@ -10,7 +10,7 @@ use fpat_types::{AliasId, ClassId, Ty};
 
 use crate::tree::{FunctionId, GlobalId};
 
-pub use members::Method;
+pub use members::{MemberIndex, Method};
 pub use modules::{ModuleName, Namespace};
 pub use scope::{Binding, Place, Returns, Scope};
 pub use suggest::closest;
