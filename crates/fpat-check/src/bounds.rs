@@ -7,6 +7,7 @@ use fpat_types::{Context, ParamId, Substitution, Ty};
 use crate::checker::ModuleChecker;
 use crate::codes::{LIMIT, TYPE_MISMATCH, UNMET_CONSTRAINT};
 use crate::decl::Constraint;
+use crate::expr::Want;
 
 /// A check on a written type, which must wait while the declarations that it depends on are being resolved.
 pub enum Demand {
@@ -18,6 +19,8 @@ pub enum Demand {
     /// The parameter's lower bound is below its upper one.
     OrderedBounds(ParamId, Span),
     IntOperand(Ty, Span),
+    /// What an alias may come to is below the alias's stated bound.
+    Outcome(Ty, Span, Want),
 }
 
 pub type Postponed = Option<Vec<(Context, Demand)>>;
@@ -66,6 +69,11 @@ impl ModuleChecker<'_> {
                 if !self.types.is_subtype(lower, upper) {
                     let (lower, upper) = (self.types.show(lower), self.types.show(upper));
                     self.error(TYPE_MISMATCH, span, format!("the lower bound `{lower}` is not below `{upper}`"));
+                }
+            }
+            Demand::Outcome(ty, span, bound) => {
+                if !self.types.fits_bound(ty, bound.ty) {
+                    self.report_mismatch(span, ty, bound);
                 }
             }
             Demand::IntOperand(ty, span) => {

@@ -7,6 +7,7 @@ use fpat_types::{ClassKind, Literal, Operator, ParamId, Ty, TyKind, TypeCase, Va
 use crate::bounds::Demand;
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, BAD_PATTERN, CYCLIC_TYPE, MISPLACED, TYPE_MISMATCH};
+use crate::expr::Want;
 use crate::mismatch::wrong_count;
 use crate::names::{Space, Symbol};
 
@@ -98,11 +99,7 @@ impl ModuleChecker<'_> {
                 if type_params.is_empty() { function } else { this.types.poly(&type_params, function) }
             }),
             TypeKind::Operator { op, left, right } => self.read_operator(*op, [left, right], reading),
-            TypeKind::Match { scrutinee, cases, .. } => {
-                let scrutinee = self.resolve_type(scrutinee);
-                let cases = cases.iter().map(|case| self.in_block(|this| this.read_case(scrutinee, case))).collect();
-                self.types.match_type(scrutinee, cases)
-            }
+            TypeKind::Match { .. } => self.resolve_outcomes(written, None),
             TypeKind::Error => Ty::ERROR,
         }
     }
@@ -238,7 +235,19 @@ impl ModuleChecker<'_> {
         self.types.operator(operator, left, right)
     }
 
-    fn read_case(&mut self, scrutinee: Ty, case: &ast::TypeCase) -> TypeCase {
+    /// A type that may be a match type, each of whose outcomes must be below `bound`.
+    pub fn resolve_outcomes(&mut self, written: &ast::Type, bound: Option<Want>) -> Ty {
+        let TypeKind::Match { scrutinee, cases, .. } = &written.kind else {
+            let ty = self.resolve_type(written);
+            bound.into_iter().for_each(|bound| self.demand(Demand::Outcome(ty, written.span, bound)));
+            return ty;
+        };
+        let scrutinee = self.resolve_type(scrutinee);
+        let cases = cases.iter().map(|case| self.in_block(|this| this.read_case(scrutinee, case, bound))).collect();
+        self.types.match_type(scrutinee, cases)
+    }
+
+    fn read_case(&mut self, scrutinee: Ty, case: &ast::TypeCase, bound: Option<Want>) -> TypeCase {
         let (mut pattern, binders) = match case.pattern.kind {
             TypeKind::Wildcard => (Ty::OBJ, Vec::new()),
             _ => self.read_pattern(&case.pattern, true),
@@ -249,7 +258,7 @@ impl ModuleChecker<'_> {
         }
         self.enter_type_params(&binders);
         self.types.assume_subtype(scrutinee, pattern);
-        TypeCase { binders, pattern, body: self.resolve_type(&case.body) }
+        TypeCase { binders, pattern, body: self.resolve_outcomes(&case.body, bound) }
     }
 
     /// New type parameters, without their bounds.

@@ -1,20 +1,12 @@
 //! Type aliases, match types among them.
 
-use fpat_diagnostics::Diagnostic;
 use fpat_syntax::ast::{self, TypeKind};
 use fpat_types::{AliasId, Ty};
 
-use super::Progress;
 use crate::checker::ModuleChecker;
-use crate::codes::{CYCLIC_TYPE, TYPE_MISMATCH};
+use crate::codes::CYCLIC_TYPE;
+use crate::expr::Want;
 use crate::names::{Place, Space, Symbol};
-
-pub struct AliasDeclaration<'a> {
-    syntax: &'a ast::TypeAlias,
-    progress: Progress,
-    body: Ty,
-    bound: Ty,
-}
 
 impl<'a> ModuleChecker<'a> {
     pub(super) fn collect_alias(&mut self, syntax: &'a ast::TypeAlias) {
@@ -23,54 +15,37 @@ impl<'a> ModuleChecker<'a> {
         let params = self.add_type_params(&syntax.type_params);
         let alias = self.types.add_alias(syntax.name.text.clone(), params);
         self.declare_symbol(&[Space::Type], &syntax.name, Symbol::Alias(alias), syntax.modifiers.private.is_some());
-        let declaration = AliasDeclaration { syntax, progress: Progress::Waiting, body: Ty::ERROR, bound: Ty::OBJ };
-        self.declared.aliases.insert(alias, declaration);
+        self.declared.aliases.insert(alias, syntax);
     }
 
     /// Defines a plain alias at its first use, so that the use can be expanded. A match type is known by its name.
     pub fn prepare_alias(&mut self, alias: AliasId) {
-        if self.declared.aliases.get(&alias).is_some_and(|it| !matches!(it.syntax.body.kind, TypeKind::Match { .. })) {
-            self.define_alias(alias);
+        let Some(&syntax) = self.declared.aliases.get(&alias) else { return };
+        if !matches!(syntax.body.kind, TypeKind::Match { .. }) {
+            self.declared.aliases.remove(&alias);
+            self.define_alias(alias, syntax);
         }
     }
 
     pub(super) fn define_aliases(&mut self) {
-        for alias in self.declared.aliases.keys().copied().collect::<Vec<_>>() {
-            self.define_alias(alias);
+        while let Some((alias, syntax)) = self.declared.aliases.pop_first() {
+            self.define_alias(alias, syntax);
         }
     }
 
-    fn define_alias(&mut self, alias: AliasId) {
-        let AliasDeclaration { syntax, progress: Progress::Waiting, .. } = self.declared.aliases[&alias] else {
-            return;
-        };
-        self.declared.aliases[&alias].progress = Progress::Started;
+    fn define_alias(&mut self, alias: AliasId, syntax: &ast::TypeAlias) {
         self.in_declaration(Place::TopLevel, |this| {
             let params = this.types.aliases[alias].params.to_vec();
             this.enter_type_params(&params);
             this.resolve_bounds(&params, &syntax.type_params);
-            let bound = syntax.bound.as_ref().map_or(Ty::OBJ, |bound| this.resolve_type(bound));
-            this.types.set_alias_bound(alias, bound);
-            let mut body = this.resolve_type(&syntax.body);
+            let bound = syntax.bound.as_ref().map(|bound| Want::because(this.resolve_type(bound), bound.span));
+            this.types.set_alias_bound(alias, bound.map_or(Ty::OBJ, |bound| bound.ty));
+            let body = this.resolve_outcomes(&syntax.body, bound);
             if !this.types.define_alias(alias, body) {
                 let message = format!("the type `{}` is defined by itself", syntax.name.text);
                 let help = "only a case of a match type may recurse; for recursive data, declare an `enum` or a class";
                 this.error_with_help(CYCLIC_TYPE, syntax.name.span, message, help);
-                body = Ty::ERROR;
             }
-            this.declared.aliases[&alias] = AliasDeclaration { syntax, progress: Progress::Done, body, bound };
         });
-    }
-
-    pub(super) fn check_alias_bounds(&mut self) {
-        for (_, AliasDeclaration { syntax, body, bound, .. }) in std::mem::take(&mut self.declared.aliases) {
-            let Some(written) = &syntax.bound else { continue };
-            if !self.types.fits_bound(body, bound) {
-                let message =
-                    format!("`{}` is not always below its bound `{}`", syntax.name.text, self.types.show(bound));
-                let diagnostic = Diagnostic::error(TYPE_MISMATCH, syntax.body.span, message);
-                self.report(diagnostic.with_label(written.span, "the bound"));
-            }
-        }
     }
 }

@@ -11,6 +11,7 @@ mod initialiser;
 mod overrides;
 mod variance;
 
+use std::collections::BTreeMap;
 use std::mem;
 
 use fpat_diagnostics::{Diagnostic, Span};
@@ -56,7 +57,8 @@ pub struct Declarations<'a> {
     pub postponed: Postponed,
     classes: Vec<ClassDeclaration<'a>>,
     functions: Vec<(FunctionId, &'a ast::Def)>,
-    aliases: IndexMap<AliasId, aliases::AliasDeclaration<'a>, FxBuildHasher>,
+    /// Those whose definition has not begun.
+    aliases: BTreeMap<AliasId, &'a ast::TypeAlias>,
     computed_fields: IndexMap<FieldId, fields::ComputedField<'a>, FxBuildHasher>,
     steps: Vec<initialiser::Step<'a>>,
     /// The step that sets each global whose type is not written.
@@ -99,7 +101,6 @@ impl<'a> ModuleChecker<'a> {
             this.resolve_signatures();
             this.resolve_global_types();
         });
-        self.check_alias_bounds();
         for class in &classes {
             self.check_ancestor_arguments(class);
             self.check_overrides(class);

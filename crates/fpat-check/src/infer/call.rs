@@ -152,6 +152,7 @@ impl ModuleChecker<'_> {
         }
         let attempts = self.check_arguments(&mut inference, signature, &formals, &arguments.values);
 
+        signature.constraints.iter().for_each(|&constraint| inference.follow(self.types, constraint));
         let mut solution = inference.solve(self.types, Widening::Usual);
         if self.types.has_computation(signature.result) || formals.iter().any(|&ty| self.types.has_computation(ty)) {
             // A match type hides from the unknowns what widening would break.

@@ -1,9 +1,11 @@
 //! Chooses a type for each unknown from what has been learnt of it.
 
+use fpat_syntax::ast::Relation;
 use fpat_types::{ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 use super::relate::Evidence;
 use super::{Inference, LARGEST_WALK};
+use crate::decl::Constraint;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Widening {
@@ -37,6 +39,21 @@ impl Inference {
             solution.push(chosen.unwrap_or(Ty::NOTHING));
         }
         solution
+    }
+
+    /// Lets one side of a `where` clause decide the unknowns on the other, if the arguments say nothing of them.
+    pub(super) fn follow(&mut self, types: &mut Types, constraint: Constraint) {
+        let (left, right) = (self.open(types, constraint.left), self.open(types, constraint.right));
+        let backwards = (constraint.relation == Relation::Equal).then_some((right, left));
+        for (source, target) in [(left, right)].into_iter().chain(backwards) {
+            if self.unknowns_in(types, source).into_iter().all(|index| self.has_evidence(index))
+                && !self.unknowns_in(types, target).into_iter().any(|index| self.has_evidence(index))
+            {
+                let solution = self.solve(types, Widening::Usual);
+                let source = types.instantiate(source, &self.unknowns, &solution);
+                self.accept(types, target, source, Evidence::Exact);
+            }
+        }
     }
 
     /// The indices of the unknowns in `ty`.
