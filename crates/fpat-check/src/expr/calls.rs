@@ -132,6 +132,8 @@ impl ModuleChecker<'_> {
             let mut diagnostic = fpat_diagnostics::Diagnostic::error(TYPE_MISMATCH, span, message);
             if self.types.is_subtype(value.ty, Ty::STRING) {
                 diagnostic.help.push("a character of a string is `text.charAt(index)`".into());
+            } else if self.types.ancestor_arguments(value.ty, self.prelude_class("List")).is_some() {
+                diagnostic.help.push("a list has no index: match on it, or make an array with `.toArray()`".into());
             } else if matches!(value.kind, ExprKind::Field(..)) {
                 diagnostic.help.push("a field is read without `()`".into());
             }

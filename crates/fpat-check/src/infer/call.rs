@@ -12,7 +12,7 @@ use super::relate::Evidence;
 use super::solve::Widening;
 use super::{Inference, LARGEST_WALK, Signature};
 use crate::checker::ModuleChecker;
-use crate::codes::ARITY;
+use crate::codes::{ARITY, MISPLACED};
 use crate::expr::{Expect, Want};
 use crate::mismatch::wrong_count;
 use crate::tree::{Body, Expr, ExprKind};
@@ -57,6 +57,9 @@ const MOST_RETRIES: usize = 3;
 impl ModuleChecker<'_> {
     /// The checked arguments and the type of the call, which is `Error` if the call makes no sense.
     pub fn apply(&mut self, signature: &Signature, arguments: &Arguments, expect: Expect) -> (Vec<Expr>, Ty) {
+        if self.report_named_argument(signature, arguments) {
+            return (Vec::new(), Ty::ERROR);
+        }
         if arguments.values.len() != signature.params.len() {
             self.report_arity(signature, arguments);
             return (self.check_blindly(&arguments.values), Ty::ERROR);
@@ -78,6 +81,20 @@ impl ModuleChecker<'_> {
     /// Checks the arguments of a call that has gone wrong, for errors of their own.
     pub fn check_blindly(&mut self, values: &[&ast::Expr]) -> Vec<Expr> {
         values.iter().map(|value| self.expr(value, Expect::Hint(Ty::ERROR))).collect()
+    }
+
+    /// Reports `f(x = 1)`, unless that assigns to a variable, and says whether there is one.
+    fn report_named_argument(&mut self, signature: &Signature, arguments: &Arguments) -> bool {
+        let named = arguments.values.iter().find(|value| {
+            let ast::ExprKind::Assign { op: None, target, .. } = &value.kind else { return false };
+            let ast::ExprKind::Name(name) = &target.kind else { return false };
+            signature.params.iter().any(|param| param.name == name.text) && !self.is_variable(&name.text)
+        });
+        if let Some(named) = named {
+            let help = format!("give them in order: `{}`", self.show_signature(signature));
+            self.error_with_help(MISPLACED, named.span, "arguments cannot be given by name", help);
+        }
+        named.is_some()
     }
 
     fn report_arity(&mut self, signature: &Signature, arguments: &Arguments) {

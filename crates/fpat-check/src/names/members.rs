@@ -205,6 +205,7 @@ impl ModuleChecker<'_> {
             "join" => "mkString",
             "concat" => "append",
             "toDouble" => "toFloat",
+            "get" | "unwrap" => "getOrElse",
             "asInstanceOf" | "isInstanceOf" => return Some("test a type with `e?{x: T => ...}/{...}`".into()),
             "equals" => return Some("compare values with `==`".into()),
             _ => name,

@@ -7,7 +7,7 @@ use fpat_syntax::ast;
 use fpat_types::{ClassId, Context, Name, ParamId, Ty};
 use rustc_hash::FxHashMap;
 
-use super::Space;
+use super::{Space, Symbol};
 use crate::checker::ModuleChecker;
 use crate::expr::Want;
 use crate::infer::Effort;
@@ -170,6 +170,14 @@ impl ModuleChecker<'_> {
     pub fn enter_local(&mut self, local: LocalId) {
         self.scope.bind_value(&self.locals[local].name, Binding::Local(local));
         self.types.assume_inhabited(self.locals[local].ty);
+    }
+
+    /// Whether `name` stands for a `var`.
+    pub fn is_variable(&self, name: &str) -> bool {
+        match self.scope.find_value(name) {
+            Some(binding) => matches!(binding, Binding::Local(local) if self.locals[local].is_mutable),
+            None => matches!(self.find_symbol(Space::Value, name), Ok(Symbol::Variable(_))),
+        }
     }
 
     /// Reports each name that repeats an earlier one.

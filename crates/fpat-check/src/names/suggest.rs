@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::Diagnostic;
 use fpat_syntax::ast;
-use fpat_types::{ClassKind, ModuleId};
+use fpat_types::ModuleId;
 
 use super::{Place, Space, Symbol};
 use crate::checker::ModuleChecker;
@@ -44,7 +44,6 @@ fn habit(space: Space, name: &str) -> Option<&'static str> {
         (Space::Value, "True" | "False") => "the truth values are `true` and `false`",
         (Space::Value, "break" | "continue") => "loops have no `break` or `continue`: use a condition, or `return`",
         (Space::Value, "printf" | "print_endline" | "puts") => "print a line with `println(s\"x = $x\")`",
-        (Space::Value, "_") => "`_` is no value; write a lambda in full, as in `x => x + 1`",
         _ => return None,
     })
 }
@@ -65,15 +64,19 @@ impl ModuleChecker<'_> {
     }
 
     pub fn report_unknown_module(&mut self, qualifier: &ast::Name, name: &ast::Name) {
-        let message = format!("no imported module is called `{}`", qualifier.text);
-        let mut diagnostic = Diagnostic::error(UNKNOWN_NAME, qualifier.span, message);
-        let imports = self.known.namespaces[self.module].imports.iter().map(|import| import.name.as_str());
-        diagnostic.help.extend(match self.find_symbol(Space::Type, &qualifier.text) {
-            Ok(Symbol::Class(class)) if self.types.classes[class].kind == ClassKind::Enum => {
-                Some(format!("an enum's cases are named at module level: write `{}`", name.text))
+        let diagnostic = match self.find_symbol(Space::Type, &qualifier.text) {
+            Ok(Symbol::Class(_)) => {
+                let message = format!("`{}` is a class, so it cannot qualify a name", qualifier.text);
+                let help = format!("classes and an enum's cases are named at module level: write `{}`", name.text);
+                Diagnostic::error(UNKNOWN_NAME, qualifier.span, message).with_help(help)
             }
-            _ => closest(&qualifier.text, imports),
-        });
+            _ => {
+                let message = format!("no imported module is called `{}`", qualifier.text);
+                let imports = self.known.namespaces[self.module].imports.iter().map(|import| import.name.as_str());
+                let help = closest(&qualifier.text, imports).into_iter().collect();
+                Diagnostic { help, ..Diagnostic::error(UNKNOWN_NAME, qualifier.span, message) }
+            }
+        };
         self.report(diagnostic);
     }
 

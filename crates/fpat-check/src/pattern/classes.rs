@@ -114,7 +114,11 @@ impl ModuleChecker<'_> {
             parts.positions.iter().take(12).map(|&field| self.types.fields[field].name.as_str()).collect();
         let rest = if names.len() < parts.positions.len() { ", ..." } else { "" };
         let message = wrong_count(&format!("`{title}`"), parts.positions.len(), "sub-pattern", given);
-        self.error_with_help(ARITY, span, message, format!("write `{title}({}{rest})`", names.join(", ")));
+        let help = match parts.class == self.prelude_class("List") {
+            true => "a list pattern is written in brackets, as in `[a, b]`".to_owned(),
+            false => format!("write `{title}({}{rest})`", names.join(", ")),
+        };
+        self.error_with_help(ARITY, span, message, help);
     }
 
     pub(super) fn tuple_pattern(
