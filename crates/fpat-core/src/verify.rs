@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::analysis::{Cfg, Visit};
-use crate::ir::{Block, BlockId, ExitKind, FuncId, Function, Inst, Op, Program, Rep, Value};
+use crate::ir::{Block, BlockId, ExitKind, FuncId, Function, Inst, Op, Program, Rep, Shape, Value};
 
 type Verdict = Result<(), String>;
 
@@ -79,6 +79,8 @@ impl Verifier<'_> {
             Op::Unbox => args == [Word] && matches!(results[..], [raw] if raw != Word),
             Op::New(tag) => !args.is_empty() && is(&self.program.shape(tag).fields, Word),
             Op::Field(_) | Op::Load => args == [Word] && results.len() == 1,
+            Op::Unpack => args == [Word] && Shape::can_pack(&results),
+            Op::Within(first, last) => first <= last && matches!(args[..], [Word | Int | Char]) && results == [Bool],
             Op::Store(_) => matches!(args[..], [Word, _]) && results == [Word],
             Op::GetGlobal(global) => is(&[], self.program.globals[global]),
             Op::SetGlobal(global) => is(&[self.program.globals[global]], Word),

@@ -53,10 +53,12 @@ impl Form {
     pub fn split(self, function: &mut Function, block: BlockId, value: Value, span: Span, world: &World) -> Values {
         match self {
             Self::Boxed(rep) => smallvec![function.push(block, Op::Unbox, &[value], rep, span)],
-            Self::Object(tag) => {
-                let fields = (0..).zip(&world.program.shape(tag).fields);
-                fields.map(|(index, &rep)| function.push(block, Op::Field(index), &[value], rep, span)).collect()
-            }
+            Self::Object(tag) => world
+                .program
+                .shape(tag)
+                .readers()
+                .map(|(op, rep)| function.push(block, op, &[value], rep, span))
+                .collect(),
             Self::Unseen | Self::Opaque => smallvec![value],
         }
     }

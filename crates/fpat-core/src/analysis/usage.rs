@@ -42,7 +42,7 @@ pub(crate) fn usages(function: &Function) -> SecondaryMap<Value, Usage> {
         block.exit.args.iter().for_each(|&arg| usages[arg].0 |= on_exit.0);
         for inst in &block.insts {
             let kind = match inst.op {
-                Op::Field(_) => Usage::OPENED,
+                Op::Field(_) | Op::Unpack => Usage::OPENED,
                 Op::Unbox | Op::Identical => Usage::TESTED,
                 Op::Equal => Usage(Usage::TESTED.0 | Usage::KEPT.0),
                 Op::Call(_) => Usage::PASSED,

@@ -53,6 +53,10 @@ pub enum Op {
     New(Tag),
     /// An immutable field of an object that is known to have it.
     Field(u32),
+    /// The one field of an object of a packed shape.
+    Unpack,
+    /// Whether a word's tag, or an `Int` or `Char`, is from the first number to the second.
+    Within(i64, i64),
     /// Reads a cell.
     Load,
     /// `(object, value)`: writes a cell's field 0, or fills in a field that `New` left `null`.
@@ -89,6 +93,15 @@ pub enum Effect {
 }
 
 impl Op {
+    /// The index of the field that it reads.
+    pub(crate) fn field(self) -> Option<u32> {
+        match self {
+            Op::Field(index) => Some(index),
+            Op::Unpack => Some(0),
+            _ => None,
+        }
+    }
+
     pub(crate) fn gives_string(self) -> bool {
         use Intrinsic::*;
         matches!(

@@ -1,6 +1,6 @@
 //! Tags, and what an object of each tag holds.
 
-use super::Rep;
+use super::{Op, Rep};
 
 /// Names a concrete class or a closure. Tags are in pre-order, so a class and its descendants are one range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,6 +45,21 @@ pub struct Shape {
     pub kind: ShapeKind,
     /// A class's fields start with its parent's. Empty for the tags below `REF`, whose layout is the runtime's.
     pub fields: Vec<Rep>,
+    /// Its one field, an `Int`, `Bool` or `Char`, stands in the word in place of an address. Only an `Int` too large
+    /// for that is allocated.
+    pub is_packed: bool,
+}
+
+impl Shape {
+    /// Whether objects with just these fields can be packed.
+    pub(crate) fn can_pack(fields: &[Rep]) -> bool {
+        matches!(fields, [Rep::Int | Rep::Bool | Rep::Char])
+    }
+
+    /// For each field, the operation that reads it and its representation.
+    pub(crate) fn readers(&self) -> impl Iterator<Item = (Op, Rep)> {
+        (0..).zip(&self.fields).map(|(index, &rep)| (if self.is_packed { Op::Unpack } else { Op::Field(index) }, rep))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

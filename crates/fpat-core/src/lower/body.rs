@@ -146,9 +146,10 @@ impl<'l, 't> Body<'l, 't> {
     }
 
     pub fn field(&mut self, object: Value, field: FieldId) -> Value {
+        let is_packed = self.lowerer.tags.is_packed(field);
         let field = &self.tree.types.fields[field];
         let (object, rep) = (self.convert(object, Rep::Word), self.rep(field.ty));
-        self.emit(Op::Field(field.index), &[object], rep)
+        self.emit(if is_packed { Op::Unpack } else { Op::Field(field.index) }, &[object], rep)
     }
 
     /// An object or closure from all of its fields.

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Lowerer;
 use super::body::{Body, Dest};
 use super::tags::Owner;
-use crate::ir::{ExitKind, FuncId, Function, Op, Ranges, Rep, Tag, Value};
+use crate::ir::{ExitKind, FuncId, Function, Ranges, Rep, Tag, Value};
 use crate::world::Role;
 
 /// What call sites must agree on to share a dispatcher.
@@ -122,7 +122,7 @@ impl Body<'_, '_> {
     }
 
     fn captures_of(&mut self, closure: Value, tag: Tag) -> Vec<Value> {
-        let fields = self.lowerer.world.program.shape(tag).fields.clone();
-        (0..).zip(fields).map(|(index, rep)| self.emit(Op::Field(index), &[closure], rep)).collect()
+        let readers: Vec<_> = self.lowerer.world.program.shape(tag).readers().collect();
+        readers.into_iter().map(|(op, rep)| self.emit(op, &[closure], rep)).collect()
     }
 }

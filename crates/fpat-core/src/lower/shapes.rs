@@ -28,7 +28,7 @@ pub(super) fn unbuilt(tree: &Program, tags: &Tags) -> Vec<Shape> {
                 (class.name.to_string(), kind)
             }
         };
-        Shape { name, kind, fields: Vec::new() }
+        Shape { name, kind, fields: Vec::new(), is_packed: false }
     };
     tags.owners.iter().map(shape).collect()
 }
@@ -53,6 +53,12 @@ impl Lowerer<'_> {
                 tree.types.all_fields(id).into_iter().map(|field| self.tags.rep(tree.types.fields[field].ty)).collect()
             }
         };
+        self.world.program.shapes[index].is_packed = Shape::can_pack(&self.world.program.shapes[index].fields)
+            && match owner {
+                Owner::Class(id) => self.tags.is_packed(tree.types.all_fields(id)[0]),
+                Owner::Closure(_) => true,
+                Owner::Cell(_) => false,
+            };
         if let (Owner::Class(id), ShapeKind::Object { printed, overrides_to_string, .. }) =
             (owner, &mut self.world.program.shapes[index].kind)
         {

@@ -2,10 +2,10 @@
 
 use cranelift_entity::SecondaryMap;
 use fpat_check::tree::{Body, Expr, ExprKind, FunctionId, Program};
-use fpat_types::{ClassId, ClassKind, Ty};
+use fpat_types::{ClassId, ClassKind, FieldId, Ty};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Ranges, Rep, Tag};
+use crate::ir::{Ranges, Rep, Shape, Tag};
 
 /// What a tag stands for.
 #[derive(Clone, Copy)]
@@ -25,6 +25,7 @@ pub(super) struct Tags<'t> {
     by_arity: FxHashMap<usize, Ranges>,
     of_traits: FxHashMap<ClassId, Ranges>,
     of_types: FxHashMap<Ty, Ranges>,
+    lone_fields: FxHashMap<FieldId, bool>,
 }
 
 /// In the order of the constants of [`Tag`].
@@ -52,6 +53,7 @@ impl<'t> Tags<'t> {
             by_arity: FxHashMap::default(),
             of_traits: FxHashMap::default(),
             of_types: FxHashMap::default(),
+            lone_fields: FxHashMap::default(),
         };
         let mut children = SecondaryMap::<ClassId, Vec<ClassId>>::new();
         for (id, class) in &tree.types.classes {
@@ -161,6 +163,21 @@ impl<'t> Tags<'t> {
         let tags: Ranges = parts.collect::<Vec<_>>().iter().flat_map(Ranges::intervals).copied().collect();
         self.of_types.insert(ty, tags.clone());
         tags
+    }
+
+    /// Whether the field is the only one of every object that has it, and small enough to stand in the word.
+    pub fn is_packed(&mut self, id: FieldId) -> bool {
+        let (classes, field) = (&self.tree.types.classes, &self.tree.types.fields[id]);
+        let rep = self.rep(field.ty);
+        let is_alone = || {
+            let (mut pending, mut fields) = (vec![field.owner], 0);
+            while let Some(class) = pending.pop().map(|class| &classes[class]) {
+                fields += class.case_fields.len() + class.computed_fields.len();
+                pending.extend(&class.children);
+            }
+            fields == 1
+        };
+        field.index == 0 && Shape::can_pack(&[rep]) && *self.lone_fields.entry(id).or_insert_with(is_alone)
     }
 
     /// Raw where the type admits one primitive alone.

@@ -11,6 +11,8 @@ mod merge_switches;
 mod peel;
 mod promote_cells;
 mod reachability;
+mod reload_fields;
+mod selects;
 mod self_calls;
 mod simplify;
 mod sink;
@@ -55,7 +57,7 @@ pub(crate) fn run(world: &mut World, options: &Options) {
     }
     pipeline.each("cold blocks", cold::run);
     if options.count {
-        pipeline.each("count", count::run);
+        count::run(&mut pipeline.world.program);
     }
 }
 
@@ -91,7 +93,10 @@ impl Pipeline<'_> {
             });
         }
         self.verify_all("fill holes");
+        self.each("reload fields", reload_fields::run);
+        self.each("dead code", dead_code::run);
         self.each("sink", sink::run);
+        self.each("selects", selects::run);
         self.each("tidy", tidy::run);
     }
 

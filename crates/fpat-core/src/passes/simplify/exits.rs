@@ -11,7 +11,11 @@ use crate::passes::thread_jumps::Shortcut;
 impl Simplifier<'_> {
     pub(super) fn rewrite_exit(&mut self, arrivals: &[Arrival]) {
         let mut exit = std::mem::take(&mut self.function.blocks[self.block].exit);
-        exit.args.iter_mut().for_each(|arg| *arg = self.operand(*arg));
+        // A jump keeps a narrowed value as it is, so that edges which pass the same one are seen to.
+        let is_jump = matches!(exit.kind, ExitKind::Jump(_));
+        for arg in &mut exit.args {
+            *arg = if is_jump { self.replacements[*arg].unwrap_or(*arg) } else { self.operand(*arg) };
+        }
         match exit.kind {
             ExitKind::Branch(..) | ExitKind::Switch(_) => {
                 let (tested, cases) = self.as_switch(exit.kind, exit.args[0]);

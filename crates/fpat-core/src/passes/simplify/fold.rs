@@ -20,7 +20,7 @@ impl Simplifier<'_> {
                 _ => None,
             },
             (Op::Unbox, &[word]) => self.unboxed(word),
-            (Op::Field(index), &[object]) => match self.definition(object)? {
+            (_, &[object]) if let Some(index) = op.field() => match self.definition(object)? {
                 (Op::New(_), fields) => fields.get(index as usize).copied(),
                 (Op::Const(constant), _) => Some(self.constant(*self.world.object(constant)?.1.get(index as usize)?)),
                 _ => None,
@@ -63,15 +63,17 @@ impl Simplifier<'_> {
     /// The matched object, where it is rebuilt from its own fields. Objects have no identity, so it serves as well.
     fn unchanged(&mut self, tag: Tag, fields: &[Value]) -> Option<Value> {
         let object = fields.iter().find_map(|&field| match self.definition(field)? {
-            (Op::Field(_), &[object]) => Some(object),
+            (op, &[object]) => op.field().and(Some(object)),
             _ => None,
         })?;
-        let is_own = |(index, &field): (u32, &Value)| {
-            self.shared(Op::Field(index), &[object], self.function.reps[field]).is_some_and(|own| {
+        let is_own = |((op, rep), &field): ((Op, Rep), &Value)| {
+            self.shared(op, &[object], rep).is_some_and(|own| {
                 own == field || self.narrowed_constant(own).is_some_and(|only| Some(only) == self.constant_of(field))
             })
         };
-        (self.known(object).single() == Some(tag.0.into()) && (0..).zip(fields).all(is_own)).then_some(object)
+        (self.known(object).single() == Some(tag.0.into())
+            && self.world.program.shape(tag).readers().zip(fields).all(is_own))
+        .then_some(object)
     }
 
     fn identical(&mut self, left: Value, right: Value) -> Option<Value> {
