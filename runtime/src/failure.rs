@@ -63,7 +63,7 @@ impl Vm {
         let mut text = String::from("uncaught ");
         if let Value::Object(error) = self.value(self.uncaught) {
             text.push_str(self.program.tables.name(error.shape.name));
-            if let Value::String(message) = self.field(error.kinds[0], error.fields[0]) {
+            if let Value::String(message) = self.field(error.field(0)) {
                 text.push_str(": ");
                 message.push_to(&mut text);
             }

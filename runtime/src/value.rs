@@ -28,7 +28,18 @@ pub enum Value<'a> {
 pub struct Object<'a> {
     pub shape: &'a Shape,
     pub kinds: &'a [Field],
-    pub fields: &'a [u64],
+    address: *const u64,
+    packed_field: Option<i64>,
+}
+
+impl Object<'_> {
+    /// How a field is held, and its bits.
+    #[inline(always)]
+    pub fn field(&self, at: usize) -> (Field, u64) {
+        let kind = self.kinds[at];
+        // SAFETY: an object that is not packed has a word for each of its kinds.
+        (kind, self.packed_field.map_or_else(|| unsafe { *self.address.add(at) }, |field| field as u64))
+    }
 }
 
 /// A string is wide only if it is not ASCII.
@@ -100,18 +111,19 @@ impl Vm {
                 tag::FLOAT => Value::Float(f64::from_bits(*self.address(word))),
                 tag::STRING => Value::String(self.text(word)),
                 tag::ARRAY => Value::Array(self.items(word)),
-                tag => {
-                    let kinds = self.program.tables.fields_of(tag);
-                    let fields =
-                        if payload == 0 { &[] } else { slice::from_raw_parts(self.address(word), kinds.len()) };
-                    Value::Object(Object { shape: &self.program.tables.shapes[tag as usize], kinds, fields })
-                }
+                tag => Value::Object(self.object(tag, word)),
             }
         }
     }
 
     #[inline(always)]
-    pub(crate) fn field(&self, kind: Field, bits: u64) -> Value<'_> {
+    pub(crate) fn object(&self, tag: u32, word: Word) -> Object<'_> {
+        let (shape, kinds) = (&self.program.tables.shapes[tag as usize], self.program.tables.fields_of(tag));
+        Object { shape, kinds, address: self.address(word), packed_field: self.format().packed_field(word) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn field(&self, (kind, bits): (Field, u64)) -> Value<'_> {
         match kind {
             Field::Word => self.value(Word(bits)),
             Field::Int => Value::Int(bits as i64),

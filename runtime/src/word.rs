@@ -8,6 +8,9 @@
 //!
 //! The payload is an object's address, a `Bool`, a `Char`, or zero for a value without fields. Objects have no header.
 //! An `Int` or `Float` that does not fit, and only such a one, is an object that holds its bits.
+//!
+//! An object whose one field is an `Int`, `Bool` or `Char` may be *packed*: its payload is `field << 1 | 1`, which no
+//! address is. It too is allocated only if the field does not fit.
 
 /// The tags that every program has.
 pub mod tag {
@@ -78,6 +81,22 @@ impl Format {
 
     pub const fn pack(self, tag: u32, payload: u64) -> Word {
         Word(payload << self.shift() | Word::atom(tag).0)
+    }
+
+    /// The bits that are all zero in a word whose payload is an address.
+    pub const fn immediate_mask(self) -> u64 {
+        1 << self.shift() | 3
+    }
+
+    /// An object of a packed class; `None` if it must be allocated.
+    pub fn pack_field(self, tag: u32, field: i64) -> Option<Word> {
+        let word = self.pack(tag, (field << 1 | 1) as u64);
+        (self.packed_field(word) == Some(field)).then_some(word)
+    }
+
+    /// `None` if the object is allocated, or has no fields.
+    pub(crate) fn packed_field(self, object: Word) -> Option<i64> {
+        (self.payload(object) & 1 != 0).then_some(object.0 as i64 >> (self.shift() + 1))
     }
 
     pub(crate) const fn payload(self, word: Word) -> u64 {

@@ -19,8 +19,8 @@ pub struct Data {
     pub global_words: usize,
     globals: SecondaryMap<GlobalId, usize>,
     parts: usize,
-    /// Each static, with its offset in the region for a payload.
-    statics: SecondaryMap<StaticId, u64>,
+    /// The word of each static, and whether its payload is an offset in the region.
+    statics: SecondaryMap<StaticId, (u64, bool)>,
     /// Where code finds the word of each constant that is an object.
     pool: FxHashMap<Const, usize>,
 }
@@ -79,7 +79,7 @@ impl Data {
             pool: FxHashMap::default(),
         };
         for (id, value) in &program.statics {
-            data.statics[id] = data.add_static(value);
+            data.statics[id] = data.add_static(program, value);
         }
         for inst in insts() {
             if let Op::Const(constant) = inst.op
@@ -117,7 +117,9 @@ impl Data {
             Const::Boxed(Rep::Float, bits) => Word::float(f64::from_bits(bits as u64))?,
             Const::Boxed(rep, bits) => self.format.pack(Tag::of_boxed(rep)?.0, bits as u64),
             Const::Atom(tag) => Word::atom(tag.0),
-            Const::Static(_) => return None,
+            Const::Static(id) => {
+                return Some(self.statics[id]).filter(|&(_, is_object)| !is_object).map(|(bits, _)| bits);
+            }
         };
         Some(word.0)
     }
@@ -126,27 +128,28 @@ impl Data {
     fn object(&mut self, constant: Const) -> (u64, bool) {
         match (self.bits(constant), constant) {
             (Some(bits), _) => (bits, false),
-            (_, Const::Static(id)) => (self.statics[id], true),
-            (_, Const::Boxed(Rep::Float, bits)) => (self.place(Tag::FLOAT, [(bits as u64, false)]), true),
-            (_, Const::Boxed(_, bits)) => (self.place(Tag::INT, [(bits as u64, false)]), true),
+            (_, Const::Static(id)) => self.statics[id],
+            (_, Const::Boxed(Rep::Float, bits)) => self.place(Tag::FLOAT, [(bits as u64, false)]),
+            (_, Const::Boxed(_, bits)) => self.place(Tag::INT, [(bits as u64, false)]),
             _ => unreachable!("every other constant has bits"),
         }
     }
 
-    fn add_static(&mut self, value: &Static) -> u64 {
+    fn add_static(&mut self, program: &Program, value: &Static) -> (u64, bool) {
         match value {
             Static::String(text) => self.place(Tag::STRING, string_words(text).into_iter().map(|word| (word, false))),
             Static::Object(tag, fields) => {
                 let fields: Vec<_> = fields.iter().map(|&field| self.object(field)).collect();
-                self.place(*tag, fields)
+                let packed = program.shape(*tag).is_packed.then(|| self.format.pack_field(tag.0, fields[0].0 as i64));
+                packed.flatten().map_or_else(|| self.place(*tag, fields), |word| (word.0, false))
             }
         }
     }
 
-    fn place(&mut self, tag: Tag, words: impl IntoIterator<Item = (u64, bool)>) -> u64 {
+    fn place(&mut self, tag: Tag, words: impl IntoIterator<Item = (u64, bool)>) -> (u64, bool) {
         let word = self.format.pack(tag.0, offset(self.words.len()) as u64);
         words.into_iter().for_each(|word| self.push(word));
-        word.0
+        (word.0, true)
     }
 
     fn push(&mut self, (word, is_relocated): (u64, bool)) {

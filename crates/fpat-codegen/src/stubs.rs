@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, FuncRef, InstBuilder, Signature, Value};
 use cranelift_codegen::isa::CallConv;
 use fpat_runtime::Routine;
-use fpat_runtime::abi::LOG_LENGTH;
+use fpat_runtime::abi::{LOG_LENGTH, YOUNG_BIT};
 use fpat_runtime::word::Format;
 
 use crate::builder::{Builder, Callee, Import, Values, register, signature};
@@ -97,10 +97,14 @@ impl Builder<'_> {
         let vm = self.vm();
         let slot = self.load(I64, vm, register!(written_slot));
         let old = self.load(I64, slot, 0);
-        // The rotation carries the low bits of an immediate above any address.
-        let cleared = self.ins().band_imm_s(old, !(format.tag_mask() as i64) | 3);
-        let address = self.ins().rotr_imm_s(cleared, i64::from(format.shift()));
-        let is_logged = self.is_young(address);
+        // This test must be exact: an immediate that looks young has not been logged.
+        let immediate = self.ins().band_imm_s(old, format.immediate_mask() as i64);
+        let immediate = self.ins().ishl_imm_s(immediate, 32);
+        let address = self.ins().ushr_imm_s(old, i64::from(format.shift()));
+        let pointer = self.allocation_pointer();
+        let difference = self.ins().bxor(address, pointer);
+        let difference = self.ins().bor(difference, immediate);
+        let is_logged = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, difference, YOUNG_BIT as i64);
         let (done, log) = self.fork(is_logged, false, false);
         self.go_to(done);
         self.ins().return_(&[]);

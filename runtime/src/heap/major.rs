@@ -45,7 +45,7 @@ impl<const SHIFT: u32> Marks<SHIFT> {
         let work = Mapping::new(objects.len() + 8)?;
         let marker = Marker::<SHIFT> {
             tables: &roots.program.tables,
-            objects: Words::of::<SHIFT>(&objects),
+            objects: Words::<SHIFT>::of(&objects),
             chunks: chunks.start as *mut Chunk,
             work: work.start as *mut u64,
         };
@@ -103,7 +103,7 @@ impl<const SHIFT: u32> Marks<SHIFT> {
         if rank == 64 * dense {
             return destination + (8 * rank).min(objects.len());
         }
-        let moving = Words::of::<SHIFT>(&(objects.start + dense * CHUNK_BYTES..objects.end));
+        let moving = Words::<SHIFT>::of(&(objects.start + dense * CHUNK_BYTES..objects.end));
         // SAFETY: a word that is moving has a chunk. Marked words lie in the space, and none is overwritten before it
         // is read, as words only move down.
         unsafe {
@@ -145,20 +145,19 @@ impl<const SHIFT: u32> Marks<SHIFT> {
 
 /// The words that point into a range of addresses.
 #[derive(Clone, Copy)]
-struct Words {
+struct Words<const SHIFT: u32> {
     first: u64,
     span: u64,
 }
 
-impl Words {
-    fn of<const SHIFT: u32>(addresses: &Range<usize>) -> Self {
-        Self { first: (addresses.start as u64) << SHIFT, span: (addresses.len() as u64) << (SHIFT - 2) }
+impl<const SHIFT: u32> Words<SHIFT> {
+    fn of(addresses: &Range<usize>) -> Self {
+        Self { first: (addresses.start as u64) << SHIFT, span: (addresses.len() as u64) << SHIFT }
     }
 
-    /// The rotation puts an immediate out of range.
     #[inline(always)]
     fn hold(self, word: u64) -> bool {
-        word.wrapping_sub(self.first).rotate_right(2) < self.span
+        (word.wrapping_sub(self.first) < self.span) & (word & (1 << SHIFT | 3) == 0)
     }
 }
 
@@ -173,7 +172,7 @@ fn each_bit(mut bits: u64, mut visit: impl FnMut(usize)) {
 #[derive(Clone, Copy)]
 struct Marker<'a, const SHIFT: u32> {
     tables: &'a Tables<'static>,
-    objects: Words,
+    objects: Words<SHIFT>,
     chunks: *mut Chunk,
     /// Words whose objects may need marking, and the rests of long arrays.
     work: *mut u64,

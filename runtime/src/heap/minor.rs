@@ -63,7 +63,7 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
     /// The low bits of a word that holds the new address of a moved object.
     const FORWARDED: u64 = Self::TAG_MASK & !3;
     /// The bits in which all young words agree.
-    const YOUNG_MASK: u64 = !0 << (SHIFT + YOUNG_SHIFT) | 3;
+    const YOUNG_MASK: u64 = !0 << (SHIFT + YOUNG_SHIFT) | 1 << SHIFT | 3;
 
     #[inline(always)]
     unsafe fn trace<const AGES: bool>(&mut self, root: *mut Word) {

@@ -159,7 +159,7 @@ impl Heap {
 
     #[inline]
     pub fn is_young(&self, word: Word) -> bool {
-        word.0 & 3 == 0 && self.is_young_address(self.format.payload(word) as usize)
+        word.0 & self.format.immediate_mask() == 0 && self.is_young_address(self.format.payload(word) as usize)
     }
 
     #[inline]

@@ -83,16 +83,16 @@ impl<'a> Printer<'a> {
         while let Some(step) = self.steps.pop() {
             match step {
                 Step::Text(text) => self.text.push_str(text),
-                Step::Field(kind, bits) => match self.vm.field(kind, bits) {
+                Step::Field(kind, bits) => match self.vm.field((kind, bits)) {
                     Value::Object(object) if object.shape.prints_itself != 0 => {
                         self.holes.push((self.text.len(), Word(bits)));
                     }
                     value => self.value(value, Word(bits)),
                 },
                 Step::Tail(list) => match self.vm.value(list) {
-                    Value::Object(Object { fields: &[head, tail], .. }) => {
+                    Value::Object(cons) if !cons.kinds.is_empty() => {
                         self.text.push_str(", ");
-                        self.steps.extend([Step::Tail(Word(tail)), Step::Field(Field::Word, head)]);
+                        self.items_of(cons);
                     }
                     _ => self.text.push(']'),
                 },
@@ -134,8 +134,9 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn object(&mut self, Object { shape, kinds, fields }: Object<'a>, word: Word) {
-        let field = |at: usize| Step::Field(kinds[at], fields[at]);
+    fn object(&mut self, object: Object<'a>, word: Word) {
+        let Object { shape, kinds, .. } = object;
+        let field = |at: usize| Step::Field(kinds[at], object.field(at).1);
         let tables = &self.vm.program.tables;
         match shape.kind {
             Kind::Closure => self.text.push_str("<function>"),
@@ -145,17 +146,21 @@ impl<'a> Printer<'a> {
                     self.steps.push(field(0));
                 }
             }
-            Kind::List if fields.is_empty() => self.text.push_str("[]"),
+            Kind::List if kinds.is_empty() => self.text.push_str("[]"),
             Kind::List => {
                 self.text.push('[');
-                self.steps.extend([Step::Tail(Word(fields[1])), field(0)]);
+                self.items_of(object);
             }
-            Kind::Tuple => self.parenthesised((0..fields.len()).map(field)),
+            Kind::Tuple => self.parenthesised((0..kinds.len()).map(field)),
             Kind::Constructed => {
                 self.text.push_str(tables.name(shape.name));
                 self.parenthesised(shape.printed.of(tables.numbers).iter().map(|&at| field(at as usize)));
             }
         }
+    }
+
+    fn items_of(&mut self, cons: Object) {
+        self.steps.extend([Step::Tail(Word(cons.field(1).1)), Step::Field(Field::Word, cons.field(0).1)]);
     }
 
     fn parenthesised(&mut self, fields: impl DoubleEndedIterator<Item = Step<'a>>) {

@@ -64,7 +64,7 @@ pub fn hash(vm: &mut Vm, value: Word) -> i64 {
         let mut next = Some(Pending { kind: Field::Word, left: value.0, right: value.0 });
         while let Some(Pending { kind, left: bits, .. }) = next {
             next = None;
-            let code = match vm.field(kind, bits) {
+            let code = match vm.field((kind, bits)) {
                 Value::Null => hash::NULL,
                 Value::Unit => hash::UNIT,
                 Value::Bool(value) => value.into(),
@@ -91,10 +91,9 @@ pub fn hash(vm: &mut Vm, value: Word) -> i64 {
 /// Gives the first field of two objects of one class, and pushes the others.
 #[inline(always)]
 fn descend(vm: &Vm, stack: &mut Vec<Pending>, tag: u32, left: Word, right: Word) -> Option<Pending> {
-    let (left, right) = (vm.address(left), vm.address(right));
-    // SAFETY: both objects have the fields of their tag.
-    let field = |(at, &kind): (usize, &Field)| unsafe { Pending { kind, left: *left.add(at), right: *right.add(at) } };
-    let mut fields = vm.program.tables.fields_of(tag).iter().enumerate().map(field);
+    let (left, right) = (vm.object(tag, left), vm.object(tag, right));
+    let field = |at| Pending { kind: left.kinds[at], left: left.field(at).1, right: right.field(at).1 };
+    let mut fields = (0..left.kinds.len()).map(field);
     let first = fields.next();
     stack.extend(fields.rev());
     first

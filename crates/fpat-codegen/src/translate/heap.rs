@@ -3,14 +3,14 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
-use fpat_core::ir::{Inst, Intrinsic, Op, Rep, Tag, Value};
+use fpat_core::ir::{Const, Inst, Intrinsic, Op, Rep, Tag, Value};
 use fpat_runtime::Routine;
 use fpat_runtime::abi::SPILL_LENGTH;
 use fpat_runtime::word::{FLOAT_BIAS, FLOAT_ROTATION, Word};
 use smallvec::SmallVec;
 
 use super::{Safepoint, Translator};
-use crate::builder::register;
+use crate::builder::{Builder, register};
 use crate::stubs::Stub;
 
 /// The most words that one heap check takes for several objects.
@@ -26,6 +26,9 @@ enum Exemption {
 
 impl Translator<'_> {
     pub(super) fn new_object(&mut self, tag: Tag, fields: &[Value]) -> ir::Value {
+        if self.is_packed(tag) {
+            return self.new_packed(tag, fields[0]);
+        }
         let size = self.size_of(tag);
         let (start, free) = self.reserved.take().unwrap_or_else(|| {
             let words = self.group_size(size);
@@ -44,6 +47,10 @@ impl Translator<'_> {
         self.pack(tag, start, offset)
     }
 
+    fn is_packed(&self, tag: Tag) -> bool {
+        self.context.program.shape(tag).is_packed
+    }
+
     fn size_of(&self, tag: Tag) -> u32 {
         self.context.data.layouts[tag.0 as usize].size
     }
@@ -52,9 +59,10 @@ impl Translator<'_> {
     fn group_size(&self, mut words: u32) -> u32 {
         for inst in &self.block.insts[self.position + 1..] {
             match inst.op {
+                _ if self.may_need_box(inst) => break,
+                Op::New(tag) if self.is_packed(tag) => {}
                 Op::New(tag) if words + self.size_of(tag) <= LARGEST_GROUP => words += self.size_of(tag),
                 Op::New(_) | Op::Equal => break,
-                Op::Box if self.may_need_box(inst.args[0]) => break,
                 _ if self.makes_call(inst) => break,
                 _ => {}
             }
@@ -122,21 +130,54 @@ impl Translator<'_> {
         });
     }
 
-    fn may_need_box(&self, value: Value) -> bool {
+    /// Whether it makes a word that is nearly always an immediate, but may have to allocate.
+    fn may_need_box(&self, inst: &Inst) -> bool {
+        let room = match inst.op {
+            Op::Box => 63,
+            Op::New(tag) if self.is_packed(tag) => 63 - self.shift() as u32,
+            _ => return false,
+        };
+        self.signed_bits(inst.args[0]) > room
+    }
+
+    /// How many bits a raw value is known to fit.
+    fn signed_bits(&self, value: Value) -> u32 {
         use Intrinsic::*;
-        let Some(inst) = self.definition(value).filter(|_| self.function.reps[value] == Rep::Int) else {
-            return matches!(self.function.reps[value], Rep::Int | Rep::Float);
+        let bits_of = |number: i64| 65 - (number ^ (number >> 63)).leading_zeros();
+        let inst = match (self.function.reps[value], self.definition(value)) {
+            (Rep::Bool | Rep::Char | Rep::Word, _) => return 22,
+            (Rep::Int, Some(inst)) => inst,
+            _ => return 64,
         };
-        let right = || inst.args.get(1).and_then(|&right| self.constant_int(right));
-        let fits = match inst.op {
-            Op::Intrinsic(CharToInt | StringLength | ArrayLength | IntBitCount) => true,
-            Op::Intrinsic(IntAnd | IntRemainder) => right().is_some_and(|right| (0..1 << 62).contains(&right)),
-            Op::Intrinsic(IntDivide) => right().is_some_and(|right| right >= 2),
-            Op::Intrinsic(IntShiftRight) => right().is_some_and(|count| count & 63 >= 1),
-            Op::Intrinsic(IntShiftRightUnsigned) => right().is_some_and(|count| count & 63 >= 2),
-            _ => false,
-        };
-        !fits
+        match (inst.op, inst.args.get(1).and_then(|&right| self.constant_int(right))) {
+            (Op::Const(Const::Raw(_, number)), _) => bits_of(number),
+            (Op::Intrinsic(CharToInt | IntBitCount), _) => 22,
+            (Op::Intrinsic(StringLength | ArrayLength), _) => 47,
+            (Op::Intrinsic(IntAnd | IntRemainder), Some(right @ 0..)) => bits_of(right),
+            (Op::Intrinsic(IntDivide), Some(right @ 1..)) => 64 - right.ilog2(),
+            (Op::Intrinsic(IntShiftRight), Some(count)) => 64 - (count & 63) as u32,
+            (Op::Intrinsic(IntShiftRightUnsigned), Some(count)) => 65 - (count & 63) as u32,
+            _ => 64,
+        }
+    }
+
+    fn new_packed(&mut self, tag: Tag, field: Value) -> ir::Value {
+        let (raw, shift) = (self.operand(field), self.shift() + 1);
+        let shifted = self.builder.ins().ishl_imm_s(raw, shift);
+        let restored = self.builder.ins().sshr_imm_s(shifted, shift);
+        let fits = self.builder.ins().icmp(IntCC::Equal, restored, raw);
+        let word = self.builder.ins().iadd_imm_s(shifted, self.context.data.format.pack(tag.0, 1).0 as i64);
+        self.or_box(fits, word, tag, raw)
+    }
+
+    pub(super) fn unpack(&mut self, object: Value, rep: Rep) -> ir::Value {
+        let (word, shift) = (self.operand(object), self.shift());
+        let unpack = |builder: &mut Builder| builder.ins().sshr_imm_s(word, shift + 1);
+        if rep != Rep::Int {
+            return unpack(&mut self.builder);
+        }
+        let is_packed = self.builder.ins().band_imm_s(word, 1 << shift);
+        self.builder.usually(is_packed, unpack, |builder| load_box(builder, I64, word, shift))
     }
 
     pub(super) fn box_value(&mut self, value: Value) -> ir::Value {
@@ -159,7 +200,12 @@ impl Translator<'_> {
             }
             _ => return self.pack(tag, raw, 0),
         };
-        if !self.may_need_box(value) {
+        self.or_box(fits, word, tag, raw)
+    }
+
+    /// Gives `word` if the value `fits` it, and else an object that holds `raw`.
+    fn or_box(&mut self, fits: ir::Value, word: ir::Value, tag: Tag, raw: ir::Value) -> ir::Value {
+        if !self.may_need_box(&self.block.insts[self.position]) {
             return word;
         }
         self.limit_spills();
@@ -188,10 +234,7 @@ impl Translator<'_> {
                 let bits = builder.ins().iadd_imm_s(biased, FLOAT_BIAS.wrapping_neg() as i64);
                 builder.ins().bitcast(F64, MemFlagsData::new(), bits)
             },
-            |builder| {
-                let address = builder.ins().ushr_imm_s(word, shift);
-                builder.load(ty, address, 0)
-            },
+            |builder| load_box(builder, ty, word, shift),
         )
     }
 
@@ -208,7 +251,9 @@ impl Translator<'_> {
         for &exemption in exemptions {
             let is_exempt = match exemption {
                 Exemption::YoungObject => builder.is_young(base),
-                Exemption::Immediate => builder.ins().band_imm_s(word, 3),
+                Exemption::Immediate => {
+                    builder.ins().band_imm_s(word, self.context.data.format.immediate_mask() as i64)
+                }
                 Exemption::OldValue => {
                     let address = builder.ins().ushr_imm_s(word, shift);
                     let is_young = builder.is_young(address);
@@ -234,11 +279,16 @@ impl Translator<'_> {
         match self.definition(value) {
             _ if !self.is_word(value) => &[],
             Some(Inst { op: Op::Const(_), .. }) => &[],
-            Some(Inst { op: Op::Box, args, .. }) if !self.may_need_box(args[0]) => &[],
-            Some(Inst { op: Op::Box, .. }) => &[Immediate, YoungObject],
-            Some(Inst { op: Op::New(_), .. }) => &[YoungObject],
+            Some(inst) if self.may_need_box(inst) => &[Immediate, YoungObject],
+            Some(&Inst { op: Op::New(tag), .. }) if !self.is_packed(tag) => &[YoungObject],
+            Some(Inst { op: Op::Box | Op::New(_), .. }) => &[],
             _ if is_fresh => &[YoungObject, OldValue],
             _ => &[OldValue, YoungObject],
         }
     }
+}
+
+fn load_box(builder: &mut Builder, ty: ir::Type, word: ir::Value, shift: i64) -> ir::Value {
+    let address = builder.ins().ushr_imm_s(word, shift);
+    builder.load(ty, address, 0)
 }

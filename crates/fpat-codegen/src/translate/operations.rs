@@ -69,6 +69,8 @@ impl Translator<'_> {
             Op::Unbox => self.unbox(args[0], result()),
             Op::New(tag) => self.new_object(tag, args),
             Op::Field(at) => self.field(args[0], at, result()),
+            Op::Unpack => self.unpack(args[0], result()),
+            Op::Within(first, last) => self.within(args[0], first, last),
             Op::Load => self.field(args[0], 0, result()),
             Op::Store(at) => {
                 // Only the field of a cell is written long after its object was made.

@@ -28,16 +28,29 @@ impl Translator<'_> {
         if cases.is_empty() {
             return self.builder.unreachable();
         }
-        let mut switch = Switch {
-            subject: self.operand(subject),
-            rep: self.function.reps[subject],
-            bounds: (cases[0].first, cases[cases.len() - 1].last),
-            has_immediates: false,
-            edges: FxHashMap::default(),
-            start: self.builder.current(),
-        };
+        let mut switch = self.start_switch(subject, (cases[0].first, cases[cases.len() - 1].last));
         let plan = if switch.rep == Rep::Word { self.plan_tags(&mut switch, cases) } else { Plan::new(&merged(cases)) };
         self.emit(&mut switch, &plan);
+    }
+
+    /// Whether a value, or a word's tag, is from `first` to `last`.
+    pub(super) fn within(&mut self, subject: Value, first: i64, last: i64) -> ir::Value {
+        let greatest = self.context.program.shapes.len() as i64 - 1;
+        let switch = Switch { has_immediates: true, ..self.start_switch(subject, (0, greatest)) };
+        let mut holds = self.test(&switch, Test::Within(first, last));
+        for (tag, mask, bits) in [(Tag::INT, 1, 1), (Tag::FLOAT, 3, 2)] {
+            if switch.rep == Rep::Word && (first..=last).contains(&tag.0.into()) {
+                let low = self.builder.ins().band_imm_s(switch.subject, mask);
+                let is_immediate = self.builder.ins().icmp_imm_s(IntCC::Equal, low, bits);
+                holds = self.builder.ins().bor(holds, is_immediate);
+            }
+        }
+        self.builder.ins().uextend(I64, holds)
+    }
+
+    fn start_switch(&mut self, subject: Value, bounds: (i64, i64)) -> Switch {
+        let (rep, subject, start) = (self.function.reps[subject], self.operand(subject), self.builder.current());
+        Switch { subject, rep, bounds, has_immediates: false, edges: FxHashMap::default(), start }
     }
 
     /// Sends immediates on their way first, unless the test of the tag can do that too.
