@@ -69,7 +69,8 @@ fn complain(message: &str, code: i32) -> i32 {
     code
 }
 
-fn config(arguments: Vec<String>) -> Result<Config, String> {
+/// The settings that the environment variables ask for.
+pub fn config(arguments: Vec<String>) -> Result<Config, String> {
     let is_on = |name| sys::variable(name).is_some_and(|value| !matches!(&value[..], b"" | b"0"));
     Ok(Config {
         heap_limit: size_variable(c"FPAT_MAX_HEAP")?,

@@ -89,12 +89,12 @@ impl<'p> Classes<'p> {
                 Value::Bool(truth) => u64::from(*truth),
                 Value::Char(_) | Value::Int(_) => value.ordinal() as u64,
                 Value::Float(number) => hash::float(*number),
-                Value::String(chars) => hash::chars(chars.iter().copied()),
+                Value::String(_) => hash::chars(value.chars().iter().copied()),
                 Value::Closure(..) => hash::FUNCTION,
                 Value::Object(ClassId::ARRAY, _) => hash::ARRAY,
                 Value::Object(ClassId::REF, _) => hash::REF,
                 Value::Object(class, fields) => {
-                    pending.extend(fields.0.borrow().iter().rev().cloned());
+                    pending.extend(fields.values.borrow().iter().rev().cloned());
                     let class = &self.program.types.classes[*class];
                     if class.kind == ClassKind::Tuple { hash::TUPLE } else { hash::name(&class.name) }
                 }

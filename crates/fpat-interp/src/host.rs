@@ -1,19 +1,20 @@
-//! The intrinsics that reach outside the program: streams, files, arguments and clocks.
+//! The intrinsics that reach outside the program: streams, files, arguments and clocks; and its limits.
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Write};
 use std::time::{Instant, SystemTime};
 
 use fpat_check::tree::Intrinsic;
+use fpat_runtime::Config;
 use fpat_runtime::text::{self, Input};
 
-use crate::Stop;
 use crate::value::Value;
+use crate::{Stop, memory};
 
 /// What a shell reports of a native program whose reader has gone.
 const BROKEN_PIPE: i32 = 128 + 13;
 
 pub struct Host {
-    args: Vec<String>,
+    pub config: Config,
     output: Box<dyn Write>,
     input: Input,
     /// Why the last read or write of a file or of standard input failed.
@@ -22,15 +23,19 @@ pub struct Host {
 }
 
 impl Host {
-    pub fn new(args: &[String]) -> Self {
+    pub fn new(config: Config) -> Self {
         let stdout = io::stdout();
         let output: Box<dyn Write> =
             if stdout.is_terminal() { Box::new(stdout) } else { Box::new(BufWriter::with_capacity(1 << 16, stdout)) };
-        Self { args: args.to_vec(), output, input: Input::default(), failure: None, started: Instant::now() }
+        Self { config, output, input: Input::default(), failure: None, started: Instant::now() }
     }
 
     pub fn flush(&mut self) -> Result<(), Stop> {
         self.output.flush().map_err(output_failure)
+    }
+
+    pub fn require_room(&self, bytes: usize) -> Result<(), Stop> {
+        if memory::has_room(bytes, self.config.heap_limit) { Ok(()) } else { Err(Stop::fatal("out of memory")) }
     }
 
     pub fn perform(&mut self, intrinsic: Intrinsic, operands: &[Value]) -> Result<Value, Stop> {
@@ -59,7 +64,9 @@ impl Host {
                 write_error(&text.text());
                 return Ok(Value::Unit);
             }
-            (Intrinsic::Argument, [at]) => return Ok(optional(self.args.get(at.ordinal() as usize).map(|arg| &**arg))),
+            (Intrinsic::Argument, [at]) => {
+                return Ok(optional(self.config.arguments.get(at.ordinal() as usize).map(|arg| &**arg)));
+            }
             (Intrinsic::EnvironmentVariable, [name]) => {
                 return Ok(std::env::var_os(name.text()).map_or(Value::Null, |value| (*value.to_string_lossy()).into()));
             }

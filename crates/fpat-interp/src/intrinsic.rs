@@ -1,7 +1,6 @@
 //! The primitive operations. Their operands have the types and ranges that [`Intrinsic`] states.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
 
 use fpat_check::tree::{Comparison, Intrinsic};
 use fpat_runtime::text;
@@ -9,7 +8,8 @@ use fpat_types::ClassId;
 
 use crate::classes::Classes;
 use crate::host::Host;
-use crate::value::{Slots, Value, Values};
+use crate::memory::object_size;
+use crate::value::{Slots, Value};
 use crate::{Stop, show};
 
 pub fn apply(intrinsic: Intrinsic, operands: &[Value], classes: &mut Classes, host: &mut Host) -> Result<Value, Stop> {
@@ -78,23 +78,21 @@ pub fn apply(intrinsic: Intrinsic, operands: &[Value], classes: &mut Classes, ho
             Int((index(from)..=chars.len()).find(|&at| chars[at..].starts_with(part)).map_or(-1, |at| at as i64))
         }
         (StringFromChars, [array, count]) => {
-            let items = &array.slots().0.borrow()[..index(count)];
+            let items = &array.slots().values.borrow()[..index(count)];
             items.iter().filter_map(|item| char::from_u32(item.ordinal() as u32)).collect()
         }
-        (StringJoin, [array, count]) => join(&array.slots().0.borrow()[..index(count)]),
+        (StringJoin, [array, count]) => join(&array.slots().values.borrow()[..index(count)]),
         (StringToFloat, [string]) => string.text().parse().map_or(Value::Null, Float),
 
         (ArrayNew, [length, fill]) => {
-            let mut items = Values::new();
-            items.try_reserve_exact(index(length)).map_err(|_| Stop::fatal("out of memory"))?;
-            items.resize(index(length), fill.clone());
-            Value::Object(ClassId::ARRAY, Rc::new(Slots(items.into())))
+            host.require_room(object_size(index(length)))?;
+            Value::Object(ClassId::ARRAY, Slots::new(std::iter::repeat_n(fill.clone(), index(length))))
         }
-        (ArrayLength, [array]) => Int(array.slots().0.borrow().len() as i64),
+        (ArrayLength, [array]) => Int(array.slots().values.borrow().len() as i64),
         (ArrayGet, [array, at]) => array.slots().get(index(at)),
         (ArraySet, [array, at, item]) => store(array, index(at), std::slice::from_ref(item)),
         (ArrayCopy, [from, start, to, at, count]) => {
-            let items = from.slots().0.borrow()[index(start)..][..index(count)].to_vec();
+            let items = from.slots().values.borrow()[index(start)..][..index(count)].to_vec();
             store(to, index(at), &items)
         }
         (RefNew, [value]) => Value::Object(ClassId::REF, Slots::new([value.clone()])),
@@ -118,7 +116,7 @@ fn index(value: &Value) -> usize {
 }
 
 fn store(object: &Value, at: usize, items: &[Value]) -> Value {
-    object.slots().0.borrow_mut()[at..][..items.len()].clone_from_slice(items);
+    object.slots().values.borrow_mut()[at..][..items.len()].clone_from_slice(items);
     Value::Unit
 }
 

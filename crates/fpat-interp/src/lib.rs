@@ -12,6 +12,7 @@ mod code;
 mod host;
 mod intrinsic;
 mod machine;
+mod memory;
 mod show;
 mod specificity;
 mod translate;
@@ -24,6 +25,7 @@ use crate::{host::Host, machine::Machine};
 
 /// The exit status of a program that fails.
 const FAILURE: i32 = 70;
+const WRONG_CALL: i32 = 2;
 
 /// Why a program ends before its last statement.
 enum Stop {
@@ -40,7 +42,13 @@ impl Stop {
 
 /// Runs a program that was checked without errors, on this process's standard streams, and gives its exit status.
 pub fn run(program: &Program, sources: &Sources, args: &[String]) -> i32 {
-    let mut host = Host::new(args);
+    let mut host = match fpat_runtime::process::config(args.to_vec()) {
+        Ok(config) => Host::new(config),
+        Err(message) => {
+            host::write_error(&format!("error: {message}\n"));
+            return WRONG_CALL;
+        }
+    };
     let mut machine = Machine::new(program, &mut host);
     let outcome = program.modules.values().try_for_each(|module| machine.run(module.initialiser));
     drop(machine);

@@ -14,9 +14,10 @@ use crate::specificity::Specificity;
 use crate::value::{FunctionComparison, Slots, Value};
 use crate::{Stop, intrinsic, translate};
 
-/// Enough for the prelude's recursion over a list of ten million items.
-const MAX_FRAMES: usize = 10_500_000;
-const MAX_VALUES: usize = 1 << 27;
+/// What a frame and a value count for against the stack's size. The default of 1 GiB then holds the prelude's recursion
+/// over a list of ten million items.
+const FRAME_BYTES: usize = 100;
+const VALUE_BYTES: usize = 8;
 
 struct Frame<'p> {
     code: Rc<Code<'p>>,
@@ -157,7 +158,10 @@ impl<'p, 'h> Machine<'p, 'h> {
                         frame.jump(labels[case]);
                     }
                 }
-                Op::Jump(label) => frame.jump(label),
+                Op::Jump(label) => {
+                    self.host.require_room(0)?;
+                    frame.jump(label);
+                }
                 Op::JumpUnless(label) => {
                     if !matches!(self.pop(), Value::Bool(true)) {
                         frame.jump(label);
@@ -206,6 +210,8 @@ impl<'p, 'h> Machine<'p, 'h> {
     }
 
     fn call(&mut self, frame: &mut Frame<'p>, callee: Callee, count: usize, is_tail: bool) -> Result<bool, Stop> {
+        // A program can go on only by calls and jumps, so they are where its memory is looked at.
+        self.host.require_room(0)?;
         let mut base = self.stack.len() - count;
         let code = match callee {
             Callee::Function(function) => self.code_of(function),
@@ -223,14 +229,14 @@ impl<'p, 'h> Machine<'p, 'h> {
                 let Value::Closure(function, captured) = self.stack.remove(base) else {
                     unreachable!("the checker allows only a function here")
                 };
-                self.stack.extend_from_slice(&captured.0.borrow());
+                self.stack.extend_from_slice(&captured.values.borrow());
                 self.code_of(function)
             }
         };
         if is_tail {
             self.stack.drain(frame.base..base);
             base = frame.base;
-        } else if self.callers.len() >= MAX_FRAMES || base >= MAX_VALUES {
+        } else if (self.callers.len() * FRAME_BYTES).max(base * VALUE_BYTES) >= self.host.config.stack_size {
             return Err(Stop::fatal("stack overflow"));
         }
         self.stack.resize(base + code.slot_count, Value::Unit);
@@ -259,7 +265,11 @@ impl<'p, 'h> Machine<'p, 'h> {
     fn unwind(&mut self, frame: &mut Frame<'p>) -> Result<bool, Stop> {
         let error = self.pop();
         let Some(handler) = self.handlers.pop() else {
-            return Err(Stop::Failure(error.slots().get(0).text(), Some(self.thrown_at)));
+            let class = &self.program.types.classes[self.classes.class_of(&error)].name;
+            return Err(Stop::Failure(
+                format!("uncaught {class}: {}", error.slots().get(0).text()),
+                Some(self.thrown_at),
+            ));
         };
         if let Some(catcher) = self.callers.drain(handler.callers..).next() {
             *frame = catcher;

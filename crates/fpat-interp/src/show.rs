@@ -58,7 +58,7 @@ impl Printer<'_, '_> {
             Value::Int(number) => self.text.push_str(&number.to_string()),
             Value::Float(number) => self.text.push_str(&format!("{number:?}")),
             Value::Char(c) => push_quoted(&mut self.text, [*c], '\''),
-            Value::String(chars) => push_quoted(&mut self.text, chars.iter().copied(), '"'),
+            Value::String(_) => push_quoted(&mut self.text, value.chars().iter().copied(), '"'),
             Value::Closure(..) => self.text.push_str("<function>"),
             Value::Object(class, slots) => self.write_object(*class, slots),
         }
@@ -81,7 +81,7 @@ impl Printer<'_, '_> {
             }
         } else if self.entered.insert(Rc::as_ptr(slots)) {
             self.tasks.push(Task::Leave(slots.clone()));
-            self.write_arguments(slots.0.borrow().iter().cloned());
+            self.write_arguments(slots.values.borrow().iter().cloned());
         } else {
             self.text.push_str("(...)");
         }
@@ -94,7 +94,7 @@ impl Printer<'_, '_> {
     }
 
     fn write_items(&mut self, list: &Slots, separator: &str) {
-        if let [head, tail] = &list.0.borrow()[..] {
+        if let [head, tail] = &list.values.borrow()[..] {
             self.text.push_str(separator);
             self.tasks.extend([Task::Tail(tail.clone()), Task::Value(head.clone())]);
         } else {

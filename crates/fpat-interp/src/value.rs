@@ -7,6 +7,8 @@ use fpat_check::tree::FunctionId;
 use fpat_types::{ClassId, Literal};
 use smallvec::SmallVec;
 
+use crate::memory::{Charge, object_size};
+
 #[derive(Clone)]
 pub enum Value {
     Null,
@@ -15,35 +17,42 @@ pub enum Value {
     Char(char),
     Int(i64),
     Float(f64),
-    String(Rc<Vec<char>>),
+    String(Rc<Text>),
     /// An instance of a class, a tuple, an `Array` or a `Ref`.
     Object(ClassId, Rc<Slots>),
     /// A function with the variables that it captures.
     Closure(FunctionId, Rc<Slots>),
 }
 
-pub type Values = SmallVec<[Value; 2]>;
+pub struct Text {
+    chars: Box<[char]>,
+    _charge: Charge,
+}
 
-pub struct Slots(pub RefCell<Values>);
+pub struct Slots {
+    pub values: RefCell<SmallVec<[Value; 2]>>,
+    _charge: Charge,
+}
 
 impl Slots {
     pub fn new(values: impl IntoIterator<Item = Value>) -> Rc<Self> {
-        Rc::new(Self(RefCell::new(values.into_iter().collect())))
+        let values = SmallVec::from_iter(values);
+        Rc::new(Self { _charge: Charge::new(object_size(values.len())), values: values.into() })
     }
 
     pub fn get(&self, index: usize) -> Value {
-        self.0.borrow()[index].clone()
+        self.values.borrow()[index].clone()
     }
 }
 
 impl Drop for Slots {
     fn drop(&mut self) {
-        let pending = self.0.get_mut();
+        let pending = self.values.get_mut();
         while let Some(value) = pending.pop() {
             if let Value::Object(_, slots) | Value::Closure(_, slots) = value
                 && let Some(mut orphan) = Rc::into_inner(slots)
             {
-                pending.append(orphan.0.get_mut());
+                pending.append(orphan.values.get_mut());
             }
         }
     }
@@ -62,7 +71,7 @@ impl Value {
                 (Value::Closure(..), Value::Closure(..)) => return Err(FunctionComparison),
                 (Value::Object(ClassId::ARRAY | ClassId::REF, a), Value::Object(_, b)) => Rc::ptr_eq(a, b),
                 (Value::Object(class, a), Value::Object(other, b)) if class == other => {
-                    pending.extend(a.0.borrow().iter().cloned().zip(b.0.borrow().iter().cloned()).rev());
+                    pending.extend(a.values.borrow().iter().cloned().zip(b.values.borrow().iter().cloned()).rev());
                     true
                 }
                 (a, b) => a.equals_primitive(b),
@@ -83,7 +92,7 @@ impl Value {
             (Value::Char(a), Value::Char(b)) => a == b,
             (Value::Int(a), Value::Int(b)) => a == b,
             (Value::Float(a), Value::Float(b)) => a == b,
-            (Value::String(a), Value::String(b)) => a == b,
+            (Value::String(a), Value::String(b)) => a.chars == b.chars,
             _ => false,
         }
     }
@@ -98,8 +107,8 @@ impl Value {
     }
 
     pub fn chars(&self) -> &[char] {
-        let Value::String(chars) = self else { unreachable!("the checker allows only a `String` here") };
-        chars
+        let Value::String(text) = self else { unreachable!("the checker allows only a `String` here") };
+        &text.chars
     }
 
     pub fn text(&self) -> String {
@@ -114,7 +123,8 @@ impl Value {
 
 impl FromIterator<char> for Value {
     fn from_iter<I: IntoIterator<Item = char>>(chars: I) -> Self {
-        Value::String(Rc::new(chars.into_iter().collect()))
+        let chars: Box<[char]> = chars.into_iter().collect();
+        Value::String(Rc::new(Text { _charge: Charge::new(object_size(1) + chars.len()), chars }))
     }
 }
 
