@@ -11,7 +11,7 @@ fn check_translation(source: &str) -> String {
     let translated = project.fpat(&["emit", "calculus", "main.fpat"]).printed();
     assert!(!translated.contains("match"), "{translated}");
     let project = project.with("translated.fpat", &translated);
-    let [before, after] = ["main.fpat", "translated.fpat"].map(|file| project.fpat(&["run", "--interpret", file]));
+    let [before, after] = ["main.fpat", "translated.fpat"].map(|file| project.fpat(&["run", file]));
     assert_ne!(before.status, Some(1), "{}", before.stderr);
     assert_eq!((after.status, after.stdout), (before.status, before.stdout), "{}\n{translated}", after.stderr);
     translated

@@ -2,5 +2,8 @@
 
 mod calculus;
 mod command;
+mod examples;
+mod library;
 mod limits;
 mod support;
+mod workloads;
