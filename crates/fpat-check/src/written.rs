@@ -6,7 +6,7 @@ use fpat_types::{ClassKind, Literal, Operator, ParamId, Ty, TyKind, TypeCase, Va
 
 use crate::bounds::Demand;
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, BAD_PATTERN, CYCLIC_TYPE, MISPLACED, TYPE_MISMATCH};
+use crate::codes::{ARITY, BAD_PATTERN, CYCLIC_TYPE, MISPLACED, TYPE_MISMATCH, VARIANCE};
 use crate::expr::Want;
 use crate::mismatch::wrong_count;
 use crate::names::{Space, Symbol};
@@ -261,17 +261,14 @@ impl ModuleChecker<'_> {
         TypeCase { binders, pattern, body: self.resolve_outcomes(&case.body, bound) }
     }
 
-    /// New type parameters, without their bounds.
-    pub fn add_type_params<'p>(&mut self, written: impl IntoIterator<Item = &'p ast::TypeParam>) -> Vec<ParamId> {
-        let add = |param: &ast::TypeParam| {
-            let variance = match param.variance {
-                ast::Variance::Invariant => Variance::Invariant,
-                ast::Variance::Covariant => Variance::Covariant,
-                ast::Variance::Contravariant => Variance::Contravariant,
-            };
-            self.types.add_param(param.name.text.clone(), variance)
-        };
-        written.into_iter().map(add).collect()
+    /// New type parameters of a function or an alias, without their bounds.
+    pub fn add_invariant_params(&mut self, written: &[ast::TypeParam]) -> Vec<ParamId> {
+        self.require_distinct(written.iter().map(|param| &param.name));
+        for param in written.iter().filter(|param| param.variance != ast::Variance::Invariant) {
+            let message = "only the type parameter of a class or a trait has a variance";
+            self.error_with_help(VARIANCE, param.name.span, message, "remove the `+` or `-`");
+        }
+        written.iter().map(|param| self.types.add_param(param.name.text.clone(), Variance::Invariant)).collect()
     }
 
     /// Sets the bounds of type parameters that are in scope.
@@ -290,8 +287,7 @@ impl ModuleChecker<'_> {
 
     /// Brings the type parameters of a function into scope.
     pub fn declare_type_params(&mut self, written: &[ast::TypeParam]) -> Vec<ParamId> {
-        self.require_distinct(written.iter().map(|param| &param.name));
-        let params = self.add_type_params(written);
+        let params = self.add_invariant_params(written);
         self.enter_type_params(&params);
         // A bound may mention a later parameter, whose own bound is not set yet.
         self.postponing_demands(|this| this.resolve_bounds(&params, written));

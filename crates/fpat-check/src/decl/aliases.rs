@@ -11,8 +11,7 @@ use crate::names::{Place, Space, Symbol};
 impl<'a> ModuleChecker<'a> {
     pub(super) fn collect_alias(&mut self, syntax: &'a ast::TypeAlias) {
         self.check_annotations(&syntax.modifiers, &[]);
-        self.require_distinct(syntax.type_params.iter().map(|param| &param.name));
-        let params = self.add_type_params(&syntax.type_params);
+        let params = self.add_invariant_params(&syntax.type_params);
         let alias = self.types.add_alias(syntax.name.text.clone(), params);
         self.declare_symbol(&[Space::Type], &syntax.name, Symbol::Alias(alias), syntax.modifiers.private.is_some());
         self.declared.aliases.insert(alias, syntax);

@@ -1,7 +1,7 @@
 //! Gives every top-level declaration its id and its name, so that they may come in any order.
 
 use fpat_syntax::ast::{self, Item, TypeKind};
-use fpat_types::{Class, ClassId, ClassKind, Extension, ModuleId};
+use fpat_types::{Class, ClassId, ClassKind, Extension, ModuleId, Variance};
 
 use super::ClassDeclaration;
 use crate::checker::{ModuleChecker, Role};
@@ -156,7 +156,14 @@ impl<'a> ModuleChecker<'a> {
 
     fn add_class(&mut self, mut entry: Class, name: &ast::Name, type_params: &[&ast::TypeParam]) -> ClassId {
         self.require_distinct(type_params.iter().map(|param| &param.name));
-        entry.params = self.add_type_params(type_params.iter().copied());
+        for param in type_params {
+            let variance = match param.variance {
+                ast::Variance::Invariant => Variance::Invariant,
+                ast::Variance::Covariant => Variance::Covariant,
+                ast::Variance::Contravariant => Variance::Contravariant,
+            };
+            entry.params.push(self.types.add_param(param.name.text.clone(), variance));
+        }
         let is_private = entry.is_private;
         let id = self.types.add_class(entry);
         self.classes[id].span = name.span;

@@ -51,7 +51,7 @@ impl<'a> ModuleChecker<'a> {
     fn declare_computed_field(&mut self, class: ClassId, name: &ast::Name, syntax: &'a ast::Val, index: usize) {
         self.check_annotations(&syntax.modifiers, &[]);
         if self.types.classes[class].kind == ClassKind::Trait {
-            self.known.classes[class].is_incomplete = true;
+            self.known.members.lost.entry(name.text.clone()).or_default().push(class);
             let help = format!("declare a method, as in `def {}(): T`", name.text);
             return self.error_with_help(MISPLACED, syntax.keyword, "a trait has no fields", help);
         }

@@ -101,8 +101,6 @@ impl<'a> ModuleChecker<'a> {
     }
 
     pub(super) fn declare_methods(&mut self, class: &ClassDeclaration<'a>) {
-        let mut is_incomplete =
-            self.types.supertypes(class.id).into_iter().any(|id| self.known.classes[id].is_incomplete);
         for member in class.members {
             match member {
                 Member::Def(def) => {
@@ -115,11 +113,14 @@ impl<'a> ModuleChecker<'a> {
                         self.known.members.methods.entry(def.name.text.clone()).or_default().push(method);
                     }
                 }
-                Member::Error(..) => is_incomplete = true,
+                Member::Error(_, names) => {
+                    names
+                        .iter()
+                        .for_each(|name| self.known.members.lost.entry(name.text.clone()).or_default().push(class.id));
+                }
                 Member::Val(_) => {}
             }
         }
-        self.known.classes[class.id].is_incomplete |= is_incomplete;
     }
 
     pub(super) fn resolve_signatures(&mut self) {

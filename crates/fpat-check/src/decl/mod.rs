@@ -39,7 +39,7 @@ pub struct Constraint {
 pub struct ClassFacts {
     /// The length of its longest chain of ancestors.
     depth: usize,
-    /// An error has cost it or an ancestor a parent or a member, so what it seems to lack is not reported.
+    /// An error has cost it or an ancestor a parent, so what it seems to lack is not reported.
     pub is_incomplete: bool,
     /// The methods for which a concrete child must still be given a body.
     unsettled: Vec<Name>,

@@ -36,7 +36,10 @@ impl<'a> ModuleChecker<'a> {
         }
         if !self.types.classes[class.id].is_concrete() {
             self.known.classes[class.id].unsettled = missing;
-        } else if !missing.is_empty() && !self.known.classes[class.id].is_incomplete {
+            return;
+        }
+        missing.retain(|name| !self.may_have_lost(class.id, name));
+        if !missing.is_empty() {
             self.report_missing_bodies(class, &missing);
         }
     }
@@ -44,7 +47,7 @@ impl<'a> ModuleChecker<'a> {
     fn check_own_method(&mut self, class: ClassId, method: FunctionId, says_override: bool) {
         let (name, span) = (self.functions[method].name.clone(), self.functions[method].span);
         let overridden = self.inherited_methods(class, &name, false);
-        if says_override && overridden.is_empty() && !self.known.classes[class].is_incomplete {
+        if says_override && overridden.is_empty() && !self.may_have_lost(class, &name) {
             let ancestors = self.types.ancestors(class);
             let inherited = ancestors[1..].iter().flat_map(|&ancestor| self.classes[ancestor].methods.keys());
             let help = closest(&name, inherited.map(|name| name.as_str())).unwrap_or("remove `override`".to_owned());

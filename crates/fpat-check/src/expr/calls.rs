@@ -316,11 +316,7 @@ impl ModuleChecker<'_> {
         };
         match symbol {
             Symbol::Function(function) => !self.functions[function].type_params.is_empty(),
-            Symbol::Class(class) => {
-                let entry = &self.types.classes[class];
-                !entry.params.is_empty()
-                    && (entry.kind == ClassKind::Builtin || !self.types.constructor_fields(class).is_empty())
-            }
+            Symbol::Class(class) => !self.types.classes[class].params.is_empty() && !self.is_lone_object(class),
             _ => false,
         }
     }

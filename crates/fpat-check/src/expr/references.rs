@@ -112,7 +112,7 @@ impl ModuleChecker<'_> {
             }
             _ => None,
         };
-        let may_be_lost = class.is_some_and(|class| self.known.classes[class].is_incomplete);
+        let may_be_lost = class.is_some_and(|class| self.may_have_lost(class, &name.text));
         let symbol = match may_be_lost {
             true => self.find_symbol(Space::Value, &name.text).unwrap_or(Symbol::Error),
             false => self.lookup(Space::Value, name),
@@ -148,13 +148,7 @@ impl ModuleChecker<'_> {
 
     /// The module that the `qualifier` of `qualifier.member` names, unless a value of that name hides it.
     pub(super) fn qualifying_module(&mut self, qualifier: &ast::Name, member: &str) -> Option<ModuleName> {
-        let is_field = match self.scope.place {
-            Place::Method { class, .. } | Place::Constructor { class, .. } => {
-                self.find_field_of(class, &qualifier.text).is_some()
-            }
-            _ => false,
-        };
-        if is_field || matches!(self.scope.find_value(&qualifier.text), Some(Binding::Local(_))) {
+        if self.is_locally_bound(&qualifier.text) {
             return None;
         }
         let value = self.find_symbol(Space::Value, &qualifier.text).ok();
@@ -179,7 +173,7 @@ impl ModuleChecker<'_> {
                     return self.symbol_target(symbol, name, span);
                 }
                 Some(ModuleName::Error) => return Target::Value(Expr::error(span)),
-                None if self.report_qualified_case(qualifier, name) => return Target::Value(Expr::error(span)),
+                None if self.report_class_as_qualifier(qualifier, name) => return Target::Value(Expr::error(span)),
                 None => {}
             },
             _ => {}
@@ -194,18 +188,30 @@ impl ModuleChecker<'_> {
         self.select(receiver, name, span, usage)
     }
 
-    /// Reports `Colour.Red`, and says whether that is what it was.
-    fn report_qualified_case(&mut self, qualifier: &ast::Name, name: &ast::Name) -> bool {
-        let is_case = !qualifier.is_lower_case()
-            && self.scope.find_value(&qualifier.text).is_none()
-            && match (self.find_symbol(Space::Value, &qualifier.text), self.find_symbol(Space::Value, &name.text)) {
-                (Ok(Symbol::Class(parent)), Ok(Symbol::Class(case))) => self.types.parent_class(case) == Some(parent),
-                _ => false,
-            };
-        if is_case {
+    /// Reports `Colour.Red` or `Array.fill`, and says whether that is what it was.
+    fn report_class_as_qualifier(&mut self, qualifier: &ast::Name, name: &ast::Name) -> bool {
+        let is_misused = !self.is_locally_bound(&qualifier.text)
+            && matches!(self.find_symbol(Space::Value, &qualifier.text), Ok(Symbol::Class(class)) if !self.is_lone_object(class));
+        if is_misused {
             self.report_unknown_module(qualifier, name);
         }
-        is_case
+        is_misused
+    }
+
+    /// Whether the name of a class is a value of it.
+    pub(super) fn is_lone_object(&self, class: ClassId) -> bool {
+        class > ClassId::REF
+            && self.types.classes[class].is_concrete()
+            && self.types.constructor_fields(class).is_empty()
+    }
+
+    /// Whether a variable or a field hides any top-level meaning of `name`.
+    fn is_locally_bound(&self, name: &str) -> bool {
+        let is_field = match self.scope.place {
+            Place::Method { class, .. } | Place::Constructor { class, .. } => self.find_field_of(class, name).is_some(),
+            _ => false,
+        };
+        is_field || matches!(self.scope.find_value(name), Some(Binding::Local(_) | Binding::Error))
     }
 
     fn select(&mut self, receiver: Expr, name: &ast::Name, span: Span, usage: Use) -> Target {
@@ -247,7 +253,7 @@ impl ModuleChecker<'_> {
         let parent = self.types.parent_class(class).unwrap_or(ClassId::OBJ);
         let of_parent = bodies.iter().find(|&&body| self.types.is_subclass(parent, self.owner_of(body)));
         let Some(&function) = of_parent.or(bodies.last()) else {
-            if !self.known.classes[class].is_incomplete {
+            if !self.may_have_lost(class, &name.text) {
                 let message = format!("`{}` inherits no body for `{}`", self.types.classes[class].name, name.text);
                 self.error(UNKNOWN_NAME, name.span, message);
             }

@@ -23,6 +23,8 @@ pub struct Method {
 pub struct MemberIndex {
     pub methods: FxHashMap<Name, Vec<FunctionId>>,
     pub fields: FxHashMap<Name, Vec<FieldId>>,
+    /// The classes in which an error cost a member of this name.
+    pub lost: FxHashMap<Name, Vec<ClassId>>,
 }
 
 impl ModuleChecker<'_> {
@@ -162,7 +164,13 @@ impl ModuleChecker<'_> {
         }
     }
 
-    /// Whether an error in a declaration may have cost `ty` some of its members or ancestors.
+    /// Whether an error in a declaration may have cost `class` a member of this name.
+    pub fn may_have_lost(&self, class: ClassId, name: &str) -> bool {
+        let mut losers = self.known.members.lost.get(name).into_iter().flatten();
+        self.known.classes[class].is_incomplete || losers.any(|&loser| self.types.is_subclass(class, loser))
+    }
+
+    /// Whether an error in a declaration may have cost `ty` some of its ancestors.
     pub fn is_incomplete(&mut self, ty: Ty) -> bool {
         let erased = self.types.erasure(ty);
         self.types.has_error(ty) || erased.iter().any(|erased| self.known.classes[erased.class].is_incomplete)
@@ -170,7 +178,8 @@ impl ModuleChecker<'_> {
 
     /// Reports that `receiver` has no member `name` of the kind that is needed.
     pub fn report_missing_member(&mut self, receiver: Ty, name: &ast::Name, is_call: bool) {
-        if self.is_incomplete(receiver) {
+        let classes = self.types.erasure(receiver);
+        if self.types.has_error(receiver) || classes.iter().any(|erased| self.may_have_lost(erased.class, &name.text)) {
             return;
         }
         let (shown, text) = (self.show_widened(receiver), &name.text);

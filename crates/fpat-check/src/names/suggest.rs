@@ -67,7 +67,8 @@ impl ModuleChecker<'_> {
         let diagnostic = match self.find_symbol(Space::Type, &qualifier.text) {
             Ok(Symbol::Class(_)) => {
                 let message = format!("`{}` is a class, so it cannot qualify a name", qualifier.text);
-                let help = format!("classes and an enum's cases are named at module level: write `{}`", name.text);
+                let help =
+                    format!("an enum's cases and all functions are named at module level, as in `{}`", name.text);
                 Diagnostic::error(UNKNOWN_NAME, qualifier.span, message).with_help(help)
             }
             _ => {

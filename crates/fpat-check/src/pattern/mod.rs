@@ -13,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::checker::ModuleChecker;
 use crate::codes::BAD_PATTERN;
-use crate::tree::{LocalId, Pattern, PatternKind};
+use crate::tree::{LocalId, Pattern, PatternKind, TypeTest};
 
 /// What the patterns of one case have bound so far. None of it is in scope until they are all checked.
 struct Bindings<'p> {
@@ -125,7 +125,19 @@ impl ModuleChecker<'_> {
             Written::Or(alternatives) => self.alternatives(alternatives, ty, bindings),
             Written::Error => FAILED,
         };
-        (Pattern { kind, ty, span }, proved)
+        (Pattern { kind: self.unless_incomplete(kind, ty), ty, span }, proved)
+    }
+
+    /// Nothing can be said of the coverage of a pattern on a class that an error has cut off from its parent.
+    fn unless_incomplete(&self, kind: PatternKind, ty: Ty) -> PatternKind {
+        let tested = match &kind {
+            PatternKind::Bind(_, inner) => &inner.kind,
+            kind => kind,
+        };
+        let (&PatternKind::Class(class, _) | &PatternKind::Type(TypeTest::Class(class))) = tested else { return kind };
+        let is_incomplete =
+            self.types.class_of(ty).into_iter().chain([class]).any(|id| self.known.classes[id].is_incomplete);
+        if is_incomplete { PatternKind::Error } else { kind }
     }
 
     /// Checks the parts of a pattern that has gone wrong, so that their variables exist.
