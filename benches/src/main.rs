@@ -1,6 +1,7 @@
 //! The benchmarks. Each subcommand builds its programs, runs them in turn, and reports ratios from that one run.
 
 mod compile_speed;
+mod matches;
 mod measure;
 mod open_functions;
 mod plot;
@@ -36,12 +37,18 @@ enum Benchmark {
     CompileSpeed,
     /// Time double dispatch beside a match and a visitor, and the check of 1,000 cases beside rustc
     OpenFunctions,
+    /// Time the build of seven matches that make other compilers blow up, beside rustc
+    Stress,
+    /// Count tests, extractor calls and allocations in a simplifier written through views, and in its twin
+    Views,
 }
 
 fn main() -> ExitCode {
     let Arguments { options, benchmark } = Arguments::parse();
     let outcome = Session::new(options).and_then(|session| match benchmark {
         Benchmark::Workloads(selection) => workloads::run(&session, &selection),
+        Benchmark::Stress => matches::stress(&session),
+        Benchmark::Views => matches::views(&session),
         Benchmark::Scaling => scaling::run(&session),
         Benchmark::CompileSpeed => compile_speed::run(&session),
         Benchmark::OpenFunctions => open_functions::run(&session),

@@ -5,5 +5,6 @@ mod command;
 mod examples;
 mod library;
 mod limits;
+mod random_matches;
 mod support;
 mod workloads;
