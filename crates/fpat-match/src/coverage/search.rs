@@ -3,7 +3,9 @@
 //! One walk of the merged decision graph settles every row at once, in time near the size of the matrix. If that graph
 //! is too large, each row that is still open gets a search of its own, aimed at it.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
 
 use crate::Set;
 use crate::matrix::{Matrix, OverBudget, Role, Row, Rows};
@@ -31,8 +33,8 @@ pub(super) type Facts = Vec<(Subject, Set)>;
 pub(super) struct Search<'a> {
     matrix: &'a mut Matrix,
     entries: &'a mut [Entry],
-    /// By `hides_until`: how many entries of that group are not reached yet.
-    open: FxHashMap<usize, usize>,
+    /// The entries that are not reached yet.
+    open: BTreeSet<usize>,
     visited: FxHashSet<Rows>,
     path: Facts,
     escapes: Vec<Facts>,
@@ -41,10 +43,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(matrix: &'a mut Matrix, entries: &'a mut [Entry]) -> Self {
-        let mut open = FxHashMap::default();
-        for entry in entries.iter().filter(|entry| !entry.is_reached && entry.hides_until != usize::MAX) {
-            *open.entry(entry.hides_until).or_default() += 1;
-        }
+        let open = (0..entries.len()).filter(|&position| !entries[position].is_reached).collect();
         Self {
             matrix,
             entries,
@@ -115,7 +114,7 @@ impl<'a> Search<'a> {
         let (entries, open) = (&*self.entries, &self.open);
         let role = |index: u32| match entries.get(index as usize).map(|entry| entry.hides_until) {
             None | Some(usize::MAX) => Role::Final,
-            Some(group) if open.get(&group).is_some_and(|&count| count > 0) => Role::Passing,
+            Some(end) if open.range(index as usize..end).next().is_some() => Role::Passing,
             Some(_) => Role::Spent,
         };
         for branch in self.matrix.split(rows, subject, role)? {
@@ -134,9 +133,8 @@ impl<'a> Search<'a> {
             }
             return usize::MAX;
         };
-        if !std::mem::replace(&mut entry.is_reached, true) {
-            self.open.entry(entry.hides_until).and_modify(|count| *count -= 1);
-        }
+        entry.is_reached = true;
+        self.open.remove(&position);
         entry.hides_until
     }
 

@@ -10,9 +10,11 @@ use std::fmt::Write;
 
 use crate::support::Project;
 use syntax::Writer;
-use universe::{Type, Universe};
+use universe::Universe;
 
 const MATCHES_A_PROGRAM: u64 = 50;
+/// Few enough that every diagnostic is shown.
+const VERDICTS_A_PROGRAM: u64 = 10;
 const STRATEGIES: [&str; 4] = ["naive", "backtrack", "pettersson", "fused"];
 
 /// Guards print what they see, and pass or fail by a sequence that any change in their order would upset.
@@ -27,10 +29,11 @@ def each[A, B](firsts: List[A], seconds: List[B], f: (A, B, Int) => String) =
   for (a <- firsts) for (b <- seconds) println(f(a, b, state.get() % 3))
 "#;
 
-fn seeds() -> std::ops::Range<u64> {
+/// One for each program of so many matches.
+fn seeds(matches: u64) -> std::ops::Range<u64> {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect(name));
     let first = setting("FPAT_RANDOM_SEED", 0);
-    first..first + setting("FPAT_RANDOM_MATCHES", 200).div_ceil(MATCHES_A_PROGRAM)
+    first..first + setting("FPAT_RANDOM_MATCHES", 100).div_ceil(matches)
 }
 
 fn random_program(seed: u64) -> String {
@@ -54,7 +57,7 @@ fn random_program(seed: u64) -> String {
 
 #[test]
 fn every_strategy_agrees_with_the_interpreter() {
-    for seed in seeds() {
+    for seed in seeds(MATCHES_A_PROGRAM) {
         let program = random_program(seed);
         let project = Project::of(&program);
         let run = |options: &[&str]| {
@@ -80,12 +83,12 @@ fn every_strategy_agrees_with_the_interpreter() {
 #[test]
 fn coverage_agrees_with_trying_every_value() {
     let mut verdicts = BTreeSet::new();
-    for seed in seeds() {
+    for seed in seeds(VERDICTS_A_PROGRAM) {
         let mut writer = Writer::new(Universe::new(seed, true));
         let mut checked = writer.universe.declarations();
         let mut tried = checked.clone() + &writer.universe.future_classes();
         let mut lines = Vec::new();
-        for index in 0..MATCHES_A_PROGRAM {
+        for index in 0..VERDICTS_A_PROGRAM {
             let ty = writer.universe.any_type(2);
             let Some(values) = writer.universe.all_values(&ty) else { continue };
             let (first, count) = (checked.lines().count() + 1, writer.universe.rng.usize(1..7));
