@@ -35,7 +35,14 @@ fn main() {
 
 fn has_library(rustc: &Path, target: &str) -> bool {
     let asked = Command::new(rustc).args(["--print", "target-libdir", "--target", target]).output();
-    asked.is_ok_and(|answer| Path::new(String::from_utf8_lossy(&answer.stdout).trim()).is_dir())
+    let Ok(answer) = asked else { return false };
+    let library = PathBuf::from(String::from_utf8_lossy(&answer.stdout).trim());
+    // rustup lists the installed targets here.
+    if let Some(list) = library.ancestors().nth(2).map(|folder| folder.join("components")).filter(|list| list.exists())
+    {
+        println!("cargo::rerun-if-changed={}", list.display());
+    }
+    library.is_dir()
 }
 
 fn compile(rustc: &Path, target: &str, folder: &Path) {

@@ -1,12 +1,26 @@
 //! The ways to run a case.
 
+use fpat_driver::codegen::Target;
 use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
 const TIMEOUT: Duration = Duration::from_secs(180);
+
+/// In CI it is always tried, so that missing tools are a failure.
+static RUNS_AARCH64: LazyLock<bool> = LazyLock::new(|| {
+    let is_installed = |tool| Command::new(tool).arg("--version").output().is_ok();
+    let has_tools =
+        Target::Aarch64.runtime().is_some() && ["aarch64-linux-gnu-gcc", "qemu-aarch64"].into_iter().all(is_installed);
+    let runs = has_tools || env::var_os("CI").is_some();
+    if !runs {
+        eprintln!("skipping aarch64: its runtime, linker or emulator is missing; see docs/runtime.md");
+    }
+    runs
+});
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
@@ -21,6 +35,8 @@ pub enum Mode {
     Unoptimised,
     /// With a collection at every allocation.
     Stress,
+    /// Built for aarch64, and run under qemu.
+    Aarch64,
 }
 
 pub struct Outcome {
@@ -40,12 +56,15 @@ impl Mode {
         Mode::Pettersson,
         Mode::Unoptimised,
         Mode::Stress,
+        Mode::Aarch64,
     ];
     pub const FOR_EXAMPLES: &[Mode] = &[Mode::Interpret, Mode::Run];
 
     /// Those that `FPAT_MODES` names, if it is set.
     pub fn selected(usual: &[Mode]) -> Result<Vec<Mode>, String> {
-        let Ok(names) = env::var("FPAT_MODES") else { return Ok(usual.to_vec()) };
+        let Ok(names) = env::var("FPAT_MODES") else {
+            return Ok(usual.iter().copied().filter(|&mode| mode != Mode::Aarch64 || *RUNS_AARCH64).collect());
+        };
         let find = |name| Mode::ALL.iter().copied().find(|mode| format!("{mode:?}").eq_ignore_ascii_case(name));
         names.split(',').map(|name| find(name).ok_or(format!("`{name}` is not one of {:?}", Mode::ALL))).collect()
     }
@@ -58,6 +77,7 @@ impl Mode {
         let words: &[_] = match self {
             Mode::Check => &["check"],
             Mode::Build => &["build"],
+            Mode::Aarch64 => &["build", "--target", "aarch64-unknown-linux-gnu"],
             Mode::Run | Mode::Stress => &["run"],
             Mode::Interpret => &["run", "--interpret"],
             Mode::Naive => &["run", "--strategy", "naive"],
@@ -71,7 +91,7 @@ impl Mode {
         if self == Mode::Stress {
             command.env("FPAT_GC_STRESS", "1");
         }
-        if self != Mode::Build {
+        if !matches!(self, Mode::Build | Mode::Aarch64) {
             return finish(&mut command);
         }
         let executable = scratch.path().join("program");
@@ -79,7 +99,10 @@ impl Mode {
         if !built.status.success() {
             return Ok(built);
         }
-        let ran = finish(Command::new(executable).current_dir(&scratch))?;
+        let mut emulated = Command::new("qemu-aarch64");
+        emulated.args(["-L", "/usr/aarch64-linux-gnu"]).arg(&executable);
+        let mut command = if self == Mode::Aarch64 { emulated } else { Command::new(executable) };
+        let ran = finish(command.current_dir(&scratch))?;
         Ok(Outcome { stderr: built.stderr + &ran.stderr, ..ran })
     }
 }

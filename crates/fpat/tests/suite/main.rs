@@ -5,6 +5,7 @@ mod command;
 mod examples;
 mod library;
 mod limits;
+mod native;
 mod random_matches;
 mod support;
 mod workloads;

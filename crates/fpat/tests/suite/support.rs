@@ -1,6 +1,7 @@
 //! A scratch folder in which to call the command.
 
 use std::fs;
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
@@ -76,4 +77,14 @@ impl Outcome {
     pub fn diagnostics(&self) -> Vec<serde_json::Value> {
         self.stderr.lines().map(|line| serde_json::from_str(line).expect(line)).collect()
     }
+}
+
+/// Whether to run a test that needs `tool`. In CI it always runs, so that a missing tool is a failure.
+pub fn has_tool(tool: &str) -> bool {
+    let runs = Command::new(tool).arg("--version").output().is_ok() || std::env::var_os("CI").is_some();
+    if !runs {
+        // Straight to the stream, which the harness does not capture.
+        _ = writeln!(std::io::stderr(), "skipping a test that needs `{tool}`");
+    }
+    runs
 }
