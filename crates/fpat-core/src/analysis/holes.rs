@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 
 use super::use_counts;
-use crate::ir::{Block, BlockId, Const, Effect, ExitKind, FuncId, Function, Op, Rep, Value, Values};
+use crate::ir::{Block, BlockId, Const, Effect, FuncId, Function, Op, Rep, Value, Values};
 
 /// A recursive call whose result only completes the returned object.
 pub(crate) struct Hole {
@@ -36,18 +36,7 @@ pub(crate) fn holes(function: &Function, id: FuncId) -> Option<Vec<Hole>> {
 
 fn hole(block: BlockId, code: &Block, id: FuncId, uses: &SecondaryMap<Value, u32>) -> Option<Hole> {
     let call = code.insts.iter().rposition(|inst| inst.op.effect() != Effect::Pure)?;
-    if code.exit.kind != ExitKind::Return || code.handler.is_some() || code.insts[call].callee() != Some(id) {
-        return None;
-    }
-    let (mut held, mut hole) = (code.insts[call].result(), None);
-    for inst in &code.insts[call + 1..] {
-        if let Some(field) = inst.args.iter().position(|&arg| arg == held) {
-            if !matches!(inst.op, Op::New(_)) || uses[held] != 1 {
-                return None;
-            }
-            held = inst.result();
-            hole.get_or_insert(Hole { block, call, object: held, field: field as u32 });
-        }
-    }
-    hole.filter(|_| code.exit.args[0] == held)
+    let steps = code.steps_to_return(call, uses).filter(|_| code.insts[call].callee() == Some(id))?;
+    let &(first, field) = steps.first().filter(|_| steps.iter().all(|(step, _)| matches!(step.op, Op::New(_))))?;
+    Some(Hole { block, call, object: first.result(), field: field as u32 })
 }

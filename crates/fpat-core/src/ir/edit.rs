@@ -1,5 +1,6 @@
 //! Building and changing functions.
 
+use cranelift_entity::SecondaryMap;
 use fpat_diagnostics::Span;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
@@ -165,6 +166,20 @@ impl Block {
 
     pub(crate) fn callees(&self) -> impl Iterator<Item = FuncId> {
         self.insts.iter().filter_map(Inst::callee).chain(self.exit.kind.tail_callee())
+    }
+
+    /// The instructions by which the result of the one at `index` reaches the block's return, each with the place of the
+    /// operand that it takes. `None` if the result goes anywhere else, or the block is under a handler.
+    pub(crate) fn steps_to_return(&self, index: usize, uses: &SecondaryMap<Value, u32>) -> Option<Vec<(&Inst, usize)>> {
+        let (mut held, mut steps) = (*self.insts[index].results.first()?, Vec::new());
+        for inst in &self.insts[index + 1..] {
+            if let Some(place) = inst.args.iter().position(|&arg| arg == held).filter(|_| uses[held] == 1) {
+                held = *inst.results.first()?;
+                steps.push((inst, place));
+            }
+        }
+        let is_returned = self.exit.kind == ExitKind::Return && self.exit.args[..] == [held] && uses[held] == 1;
+        (is_returned && self.handler.is_none()).then_some(steps)
     }
 
     /// Its size without its exit.

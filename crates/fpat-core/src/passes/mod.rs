@@ -1,5 +1,6 @@
 //! The passes, one a file, and the order in which they run.
 
+mod accumulate;
 mod cold;
 mod constant_globals;
 mod count;
@@ -12,6 +13,7 @@ mod peel;
 mod promote_cells;
 mod reachability;
 mod reload_fields;
+mod rotate_loops;
 mod selects;
 mod self_calls;
 mod simplify;
@@ -21,8 +23,9 @@ mod split_results;
 mod tail_calls;
 mod thread_jumps;
 mod tidy;
+mod unroll_recursion;
 
-use crate::ir::{FuncId, Function};
+use crate::ir::{FuncId, Function, Program};
 use crate::world::{Role, World};
 use crate::{Options, verify};
 use inline::Inliner;
@@ -31,6 +34,8 @@ use inline::Inliner;
 const LOCAL_ROUNDS: usize = 8;
 /// A tuple's components are split in the round after the tuple.
 const RESULT_ROUNDS: usize = 2;
+
+type RecursionPass = fn(&mut Function, FuncId, &Program) -> bool;
 
 struct Pipeline<'w> {
     world: &'w mut World,
@@ -87,8 +92,8 @@ impl Pipeline<'_> {
                 let filler = pipeline.world.program.functions.next_key();
                 if let Some(fill) = fill_holes::run(function, id, filler) {
                     pipeline.world.program.functions.push(fill);
-                } else if pipeline.apply("peel", function, |function, world| peel::run(function, id, &world.program)) {
-                    pipeline.simplify(function);
+                } else {
+                    pipeline.thin_out_recursion(function, id);
                 }
             });
         }
@@ -98,6 +103,20 @@ impl Pipeline<'_> {
         self.each("sink", sink::run);
         self.each("selects", selects::run);
         self.each("tidy", tidy::run);
+        self.each("rotate loops", rotate_loops::run);
+    }
+
+    fn thin_out_recursion(&mut self, function: &mut Function, id: FuncId) {
+        let passes: [(_, RecursionPass); 3] = [
+            ("accumulate", |function, id, _| accumulate::run(function, id)),
+            ("unroll recursion", unroll_recursion::run),
+            ("peel", peel::run),
+        ];
+        for (name, pass) in passes {
+            if self.apply(name, function, |function, world| pass(function, id, &world.program)) {
+                self.simplify(function);
+            }
+        }
     }
 
     /// Runs the local passes until they find little more.

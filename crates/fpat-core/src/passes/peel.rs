@@ -4,8 +4,9 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::inline::splice;
+use super::inline::splice::{self, Site};
 use super::tidy;
+use crate::analysis::calls_before;
 use crate::ir::{Block, BlockId, Effect, Exit, ExitKind, FuncId, Function, Program};
 
 /// The most work on the way to a base case, and in all of them together.
@@ -15,15 +16,8 @@ const LARGEST_HEAD: usize = 20;
 const GROWTH: usize = 400;
 
 pub(crate) fn run(function: &mut Function, id: FuncId, program: &Program) -> bool {
-    let sites = function.blocks.iter().flat_map(|(block, code)| {
-        code.insts
-            .iter()
-            .enumerate()
-            .filter(|(_, inst)| inst.callee() == Some(id))
-            .map(move |(at, _)| ((block, at), ()))
-    });
-    let sites: FxHashMap<_, _> = sites.collect();
-    if sites.is_empty() {
+    let sites = splice::calls_of(function, id);
+    if !branches(function, &sites) {
         return false;
     }
     let fits = |head: &Function| head.size() <= LARGEST_HEAD && head.size() * sites.len() <= GROWTH;
@@ -31,6 +25,15 @@ pub(crate) fn run(function: &mut Function, id: FuncId, program: &Program) -> boo
     let Some(head) = heads.into_iter().find(fits) else { return false };
     splice::rewrite_calls(function, sites, |function, call, ()| call.inline(function, &head, program));
     true
+}
+
+/// Whether one call can make several. A chain of calls meets its base case only once.
+fn branches(function: &Function, sites: &FxHashMap<Site, ()>) -> bool {
+    let calls = calls_before(function);
+    let follows_another = |&(block, at): &Site| {
+        calls[block] > 0 || function.blocks[block].insts[..at].iter().any(|inst| inst.callee().is_some())
+    };
+    !sites.is_empty() && function.has_loop() || sites.len() > 1 && sites.keys().any(follows_another)
 }
 
 /// The paths that return soon and without an effect. Every other path calls the function, which starts again.

@@ -60,6 +60,8 @@ enum Plan {
     Fuse(FuncId, Values),
     /// This is that earlier call.
     Drop,
+    /// The callee never returns.
+    Diverge(FuncId),
 }
 
 impl<'a, 'w> Inliner<'a, 'w> {
@@ -124,6 +126,7 @@ impl<'a, 'w> Inliner<'a, 'w> {
                     }
                     Plan::Fuse(fused, args) => Call { args, ..call }.emit(function, fused),
                     Plan::Drop => call.block,
+                    Plan::Diverge(callee) => call.diverge(function, callee, &world.program),
                 });
                 super::tidy::run(function);
                 self_calls::run(function, id)

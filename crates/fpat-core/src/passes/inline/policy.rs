@@ -6,7 +6,7 @@ use super::residue::residue;
 use super::splice::Site;
 use super::{Inliner, Plan, State, Summary};
 use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, use_counts};
-use crate::ir::{FuncId, Function, Op, ShapeKind, Tag, Value};
+use crate::ir::{ExitKind, FuncId, Function, Op, ShapeKind, Tag, Value};
 use crate::passes::cold;
 use crate::world::Role;
 
@@ -75,7 +75,10 @@ impl Inliner<'_, '_> {
                 }
                 let known: Vec<_> = args.iter().map(|&arg| self.argument(arg, function, &definitions)).collect();
                 let mut plan = self.plan_call(callee, &known, if size < FULL { heat } else { Heat::Cold });
-                if !matches!(plan, Some(Plan::Specialise(..))) {
+                let ends_block = index + 1 == block.insts.len() && block.exit.kind == ExitKind::Unreachable;
+                if !ends_block && self.summary(callee).is_some_and(|summary| !summary.may_return) {
+                    plan = Some(Plan::Diverge(callee));
+                } else if !matches!(plan, Some(Plan::Specialise(..))) {
                     self.prefer_fusion(&mut plan, (callee, args), &fresh, function, &mut plans);
                 }
                 let Some(plan) = plan else { continue };
@@ -122,11 +125,10 @@ impl Inliner<'_, '_> {
             return None;
         }
         self.optimise(callee);
-        let summary = self.summary(callee)?;
+        let summary = self.summary(callee).filter(|summary| summary.may_return)?;
         let is_opened =
             |(arg, usage): (&Argument, &Usage)| matches!(arg.form, Form::Object(_)) && usage.contains(Usage::OPENED);
         let limit = match heat {
-            _ if !summary.may_return => 0,
             Heat::Cold => TINY,
             _ if self.call_sites[callee] <= 1 => ONLY_CALL,
             Heat::Warm if !args.iter().zip(&summary.params).any(is_opened) => SMALL,
@@ -154,7 +156,7 @@ impl Inliner<'_, '_> {
         };
         let has_closure = args.iter().zip(&summary.params).any(|(arg, usage)| is_called(arg.form, usage));
         let chosen = |(arg, usage): (&Argument, &Usage)| match arg.form {
-            Form::Boxed(_) if has_closure || usage.contains(Usage::TESTED) && summary.may_return => arg.form,
+            Form::Boxed(_) if has_closure || usage.contains(Usage::TESTED) => arg.form,
             form if is_called(form, usage) => form,
             form if is_kind(form, ShapeKind::Tuple)
                 && usage.contains(Usage::OPENED)

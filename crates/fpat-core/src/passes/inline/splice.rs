@@ -9,6 +9,14 @@ use crate::ir::{BlockId, Exit, ExitKind, FuncId, Function, Inst, Op, Program, Va
 /// A call: the block that holds it and its index there, which for a tail call is past the last instruction.
 pub(crate) type Site = (BlockId, usize);
 
+/// The calls of `callee` that are not in tail position.
+pub(crate) fn calls_of(function: &Function, callee: FuncId) -> FxHashMap<Site, ()> {
+    let sites = function.blocks.iter().flat_map(|(id, block)| {
+        (0..block.insts.len()).filter(move |&at| block.insts[at].callee() == Some(callee)).map(move |at| ((id, at), ()))
+    });
+    sites.collect()
+}
+
 /// Calls `rewrite` on each call, at the end of a block that holds the code before it. `rewrite` says where the code
 /// after it goes; a tail call has no results.
 pub(crate) fn rewrite_calls<P>(
@@ -59,6 +67,12 @@ impl Call {
             None => block.exit = Exit { kind: ExitKind::TailCall(callee), args, span },
         }
         self.block
+    }
+
+    /// Puts it back as a call of a function that never returns, and drops the code after it.
+    pub fn diverge(self, function: &mut Function, callee: FuncId, program: &Program) -> BlockId {
+        function.push_call(self.block, Op::Call(callee), &self.args, &program.functions[callee].results, self.span);
+        function.add_block(function.blocks[self.block].handler)
     }
 
     /// Copies `callee` in its place.

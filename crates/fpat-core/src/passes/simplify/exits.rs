@@ -25,7 +25,11 @@ impl Simplifier<'_> {
             ExitKind::Jump(target) if target > self.block => {
                 let passed = self.function.blocks[target].params.iter().zip(&exit.args);
                 let facts = passed.filter(|&(_, &arg)| self.function.reps[arg] != Rep::Float);
-                let facts = facts.map(|(&param, &arg)| (param, self.known(arg))).collect();
+                let mut facts: Vec<_> = facts.map(|(&param, &arg)| (param, self.known(arg))).collect();
+                // The target may test again what was tested on the way here.
+                let tested =
+                    self.function.blocks[target].exit.args.first().map(|&arg| self.replacements[arg].unwrap_or(arg));
+                facts.extend(tested.and_then(|tested| Some((tested, self.narrowed[tested].clone()?))));
                 self.arrive(target, facts);
             }
             ExitKind::Try { body, handler } => [body, handler].into_iter().for_each(|to| self.arrive(to, Vec::new())),
@@ -78,16 +82,12 @@ impl Simplifier<'_> {
         }
     }
 
-    /// Finds the edges into this block along which the test of its parameter is already decided.
+    /// Finds the edges into this block along which its test is already decided.
     fn find_shortcuts(&mut self, exit: &Exit, arrivals: &[Arrival]) {
-        let Some(tested) = exit.args.first().filter(|tested| self.function.blocks[self.block].params.contains(tested))
-        else {
-            return;
-        };
-        if self.cfg.is_loop_header(self.block) {
-            return;
-        }
-        for arrival in arrivals {
+        let Some(tested) = exit.args.first().filter(|_| !self.cfg.is_loop_header(self.block)) else { return };
+        for arrival in
+            arrivals.iter().filter(|arrival| matches!(self.function.blocks[arrival.from].exit.kind, ExitKind::Jump(_)))
+        {
             let known = arrival.facts.iter().find(|(value, _)| value == tested).and_then(|(_, known)| known.bounds());
             if let Some(target) = known.and_then(|(least, greatest)| exit.kind.decide(least, greatest)) {
                 self.shortcuts.push(Shortcut { from: arrival.from, through: self.block, target });

@@ -1,7 +1,7 @@
 //! What is known of a value: the tags that a word may have, or the numbers that a raw value may be.
 
 use super::{Arrival, Simplifier};
-use crate::ir::{Comparison, Const, Intrinsic, Op, Ranges, Rep, Tag, Value};
+use crate::ir::{Block, Comparison, Const, Intrinsic, Op, Ranges, Rep, Tag, Value};
 
 /// A more ragged set is widened, so that a long chain of tests costs linear time.
 const MOST_INTERVALS: usize = 24;
@@ -56,6 +56,26 @@ impl Simplifier<'_> {
             let args = &self.function.blocks[only.from].exit.args;
             for (&param, &arg) in self.function.blocks[self.block].params.iter().zip(args) {
                 self.replacements[param] = Some(arg);
+            }
+        }
+    }
+
+    /// A counter that starts at a constant and goes up by one stays above it: it would take centuries to wrap.
+    pub(super) fn bound_counters(&mut self, arrivals: &[Arrival]) {
+        let [entry] = arrivals else { return };
+        let latches = self.cfg.predecessors[self.block].iter().filter(|&&from| from >= self.block);
+        let latches: Vec<_> = latches.map(|&from| &self.function.blocks[from]).collect();
+        for (index, &param) in self.function.blocks[self.block].params.iter().enumerate() {
+            let counts_up = |latch: &&Block| {
+                latch.insts.iter().find(|inst| inst.results[..] == [latch.exit.args[index]]).is_some_and(|inst| {
+                    let step = inst.args.last().and_then(|&step| self.bits_of(self.replacements[step].unwrap_or(step)));
+                    inst.op == Op::Intrinsic(Intrinsic::IntAdd) && inst.args[0] == param && step == Some(1)
+                })
+            };
+            if let Some(start @ ..=0xFFFF_FFFF) = self.bits_of(self.function.blocks[entry.from].exit.args[index])
+                && latches.iter().all(counts_up)
+            {
+                self.undo.push((self.block, param, self.narrowed[param].replace(Ranges::between(start, i64::MAX))));
             }
         }
     }

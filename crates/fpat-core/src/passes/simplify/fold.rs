@@ -128,6 +128,15 @@ impl Simplifier<'_> {
             }
             (IntAdd | IntOr | IntXor | IntShiftLeft | IntShiftRight, _, Some(0))
             | (IntMultiply | IntDivide, _, Some(1)) => Some(left),
+            // One form for each order, so that a repeated test is seen to be the same.
+            (IntCompare(order), None, None) if order != Comparison::Less => {
+                let operands = if order == Comparison::GreaterOrEqual { [left, right] } else { [right, left] };
+                let less = self.emit(Op::Intrinsic(IntCompare(Comparison::Less)), &operands, Rep::Bool);
+                Some(self.negated_unless(order == Comparison::Greater, less))
+            }
+            (IntBelow, ..) if [left, right].iter().all(|&operand| !self.known(operand).meets(i64::MIN, -1)) => {
+                self.shared(Op::Intrinsic(IntCompare(Comparison::Less)), args, Rep::Bool)
+            }
             (IntSubtract, _, Some(b)) => self.add_constant(left, b.wrapping_neg()),
             (IntAdd, _, Some(b)) => match self.definition(left)? {
                 (op, &[base, offset]) if op == int => self.add_constant(base, self.bits_of(offset)?.wrapping_add(b)),

@@ -87,7 +87,9 @@ impl Simplifier<'_> {
             self.function.blocks[id] = Block::default();
             return;
         }
-        if !self.cfg.is_loop_header(id) {
+        if self.cfg.is_loop_header(id) {
+            self.bound_counters(&arrivals);
+        } else {
             self.merge_facts(&arrivals);
         }
         for inst in std::mem::take(&mut self.function.blocks[id].insts) {
