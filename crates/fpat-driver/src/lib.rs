@@ -5,6 +5,7 @@
 
 mod calculus;
 mod error;
+mod explain;
 mod link;
 mod load;
 mod native;
@@ -15,6 +16,7 @@ mod stack;
 pub use error::Error;
 pub use fpat_check::tree::Program as Checked;
 pub use fpat_codegen as codegen;
+pub use fpat_core::{MatchGraph, Node, NodeKind};
 pub use fpat_match::Strategy;
 pub use link::Linker;
 pub use native::run;

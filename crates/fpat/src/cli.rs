@@ -25,6 +25,8 @@ pub enum Command {
     Check(Check),
     /// Print a stage of the compiler as text
     Emit(Emit),
+    /// Show each match's decision graph, and what was fused into it
+    Explain(Explain),
     /// Show how a type reduces, step by step
     Type(Type),
     /// Explain a command or the code of a diagnostic; `fpat help codes` lists the codes
@@ -101,6 +103,29 @@ pub enum Stage {
     Clif,
     /// Machine instructions
     Asm,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub input: Input,
+    /// How to compile matches
+    #[arg(long, value_parser = strategies(), default_value_t)]
+    pub strategy: Strategy,
+    /// Only the matches in this function: `f`, `Class.f` or `module.f`
+    #[arg(long, value_name = "NAME")]
+    pub function: Option<String>,
+    /// How to print the graphs
+    #[arg(long, default_value = "text")]
+    pub format: GraphFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum GraphFormat {
+    Text,
+    Dot,
+    Svg,
+    Json,
 }
 
 #[derive(Args)]

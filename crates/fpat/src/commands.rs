@@ -1,7 +1,7 @@
 //! What each command does.
 
 use crate::cli::{Build, Check, Cli, Command, Emit, Input, Run, Stage, Type};
-use crate::{help, terminal};
+use crate::{explain, help, terminal};
 use clap::CommandFactory;
 use fpat_driver::{Error, Linker, Options, Session, codegen};
 use std::ffi::OsString;
@@ -15,6 +15,7 @@ pub fn execute(command: Command) -> Result<u8, Error> {
         Command::Build(options) => build(&options)?,
         Command::Check(Check { input, .. }) => in_session(&input, |session| check(session, &input).map(drop))?,
         Command::Emit(options) => emit(&options)?,
+        Command::Explain(options) => explain::explain(&options)?,
         Command::Type(options) => reduce_type(&options)?,
         Command::Help { topic } => help::help(topic.as_deref())?,
         Command::Completions { shell } => {

@@ -2,7 +2,9 @@
 
 mod cli;
 mod commands;
+mod explain;
 mod help;
+mod markup;
 mod terminal;
 
 use clap::Parser;

@@ -4,6 +4,7 @@ use crate::cli::{Input, MessageFormat};
 use anstream::{AutoStream, ColorChoice};
 use fpat_diagnostics::{Format, render};
 use fpat_driver::{Error, Session};
+use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -16,6 +17,12 @@ pub fn print(text: &str) -> Result<(), Error> {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("write", Path::new("stdout"), &cause)),
         _ => Ok(()),
     }
+}
+
+pub fn print_with(write: impl FnOnce(&mut String) -> fmt::Result) -> Result<(), Error> {
+    let mut text = String::new();
+    write(&mut text).map_err(|cause| Error::Failed(cause.to_string()))?;
+    print(&text)
 }
 
 /// If standard error fails, there is nowhere left to say so.

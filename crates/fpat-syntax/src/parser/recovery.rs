@@ -126,10 +126,15 @@ pub fn declared_names(state: &State<'_>, tokens: Range<usize>) -> Vec<Name> {
             }
             collect(at + 1..next, &|index, name| index == at + 1 || name.is_lower_case());
         } else if kind == Kind::Enum {
+            // Its cases may stand in braces, on indented lines, or without the word `case`.
             let starts_case =
                 |kind| matches!(kind, Kind::Enum | Kind::Case | Kind::Comma | Kind::LBrace | Kind::LineBreak);
-            collect(at..tokens.end, &|index, name| starts_case(state.kind(index - 1)) && !name.is_lower_case());
-            next = tokens.end;
+            let mut inside = false;
+            while next < tokens.end {
+                collect(next..next + 1, &|index, name| starts_case(state.kind(index - 1)) && !name.is_lower_case());
+                let enters = state.kind(next) == Kind::LBrace && !std::mem::replace(&mut inside, true);
+                next = if enters { next + 1 } else { state.after(next) };
+            }
         } else if kind.declares() || messages::foreign_declaration(text).is_some() {
             collect(next..tokens.end.min(next + 1), &|_, _| true);
         }

@@ -34,7 +34,8 @@ fn main() -> io::Result<ExitCode> {
             }
         }
     }
-    for page in files_under(&package.join("help"), "md")? {
+    // No page can hold the bytes of an `encoding` error, so that snapshot is among the tests of the command.
+    for page in files_under(&package.join("help"), "md")?.into_iter().filter(|page| !page.ends_with("encoding.md")) {
         trials.push(Trial::test(format!("{} snapshot", name(&page, package)), move || snapshot(&page)));
     }
     Ok(libtest_mimic::run(&Arguments::from_args(), trials).exit_code())

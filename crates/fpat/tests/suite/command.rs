@@ -128,7 +128,8 @@ fn codes_in(path: &Path) -> Vec<String> {
         return fs::read_dir(path).unwrap().flat_map(|entry| codes_in(&entry.unwrap().path())).collect();
     }
     let text = fs::read_to_string(path).unwrap_or_default();
-    text.split("Code(\"").skip(1).filter_map(|rest| Some(rest.split_once('"')?.0.to_owned())).collect()
+    let after = |marker| text.split(marker).skip(1).filter_map(|rest| Some(rest.split_once('"')?.0.to_owned()));
+    after("Code(\"").chain(after("OutOfFuel { .. } => \"")).collect()
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Very large programs compile, and absurdly deep ones get one `limit` error.
 
 use crate::support::Project;
+use serde_json::Value;
 
 const ABSURD: usize = 200_000;
 
@@ -11,6 +12,12 @@ fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> Stri
 #[track_caller]
 fn runs(program: String, output: &str) {
     assert_eq!(Project::of(program).fpat(&["run", "main.fpat"]).printed(), format!("{output}\n"));
+}
+
+fn error_codes(program: String) -> Vec<Value> {
+    let outcome = Project::of(program).fpat(&["check", "--message-format", "json", "main.fpat"]);
+    assert_eq!(outcome.status, Some(1), "{}", outcome.stderr);
+    outcome.diagnostics().iter().map(|diagnostic| diagnostic["code"].clone()).collect()
 }
 
 #[test]
@@ -34,8 +41,10 @@ fn a_long_chain_of_conditions() {
 
 #[test]
 fn a_long_chain_of_classes() {
-    let classes = joined(20_000, "\n", |n| format!("class C{}() extends C{n}", n + 1));
-    runs(format!("class C0()\n{classes}\nval c: C0 = C20000()\nc match {{ case _: C9999 => 1; case _ => 0 }}"), "1");
+    let chain =
+        |length| format!("class C0()\n{}\n", joined(length, "\n", |n| format!("class C{}() extends C{n}", n + 1)));
+    runs(chain(2_000) + "val c: C0 = C2000()\nc match { case _: C999 => 1; case _ => 0 }", "1");
+    assert_eq!(error_codes(chain(20_000)), ["limit"]);
 }
 
 #[test]
@@ -45,9 +54,7 @@ fn a_type_that_doubles() {
     for program in
         [format!("val v0 = 1\n{values}\nval n: Int = v64"), format!("type T0 = Int\n{aliases}\nval n: T64 = 1")]
     {
-        let outcome = Project::of(program).fpat(&["check", "--message-format", "json", "main.fpat"]);
-        let [only] = &outcome.diagnostics()[..] else { panic!("{outcome:?}") };
-        assert!(only["code"] == "limit" || only["code"] == "type-mismatch", "{only}");
+        assert_eq!(error_codes(program)[0], "limit");
     }
 }
 
@@ -87,12 +94,10 @@ const NESTS: &[[&str; 5]] = &[
 #[test]
 fn every_nest_has_a_limit() {
     // The limit is the same at any depth beyond it, so the full depth is tried only on demand.
-    let depth = if std::env::var_os("FPAT_LONG_TESTS").is_some() { ABSURD } else { 10_001 };
+    let depth = if std::env::var_os("FPAT_LONG_TESTS").is_some() { ABSURD } else { 10_002 };
     for [before, open, inner, close, after] in NESTS {
         let program = [*before, &open.repeat(depth), inner, &close.repeat(depth), after].concat();
-        let outcome = Project::of(program).fpat(&["check", "--message-format", "json", "main.fpat"]);
-        let codes: Vec<_> = outcome.diagnostics().iter().map(|diagnostic| diagnostic["code"].clone()).collect();
-        assert_eq!((outcome.status, codes), (Some(1), vec!["limit".into()]), "{open}{inner}{close}");
+        assert_eq!(error_codes(program), ["limit"], "{open}{inner}{close}");
     }
 }
 

@@ -3,6 +3,7 @@
 mod calculus;
 mod command;
 mod examples;
+mod explain;
 mod library;
 mod limits;
 mod native;

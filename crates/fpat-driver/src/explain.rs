@@ -1,0 +1,51 @@
+//! The decision graphs of a program's matches, by the names that its author knows.
+
+use crate::{Error, Session};
+use fpat_check::tree::{Body, Function, FunctionKind, Program};
+use fpat_core::MatchGraph;
+use fpat_match::Strategy;
+
+impl Session {
+    /// The graph of each match outside the library, with the name of its function. If a `function` is named, as `f`,
+    /// `Class.f` or `module.f`, only those that stand in it, at any depth.
+    pub fn explain(
+        &self,
+        program: &Program,
+        strategy: Strategy,
+        function: Option<&str>,
+    ) -> Result<Vec<(String, MatchGraph)>, Error> {
+        let mut graphs = fpat_core::explain(program, &self.sources, strategy);
+        if let Some(wanted) = function {
+            let own = || program.functions.iter().filter(|(_, function)| !program.modules[function.module].is_builtin);
+            let named: Vec<_> = own().filter(|(_, function)| is_called(program, function, wanted)).collect();
+            if named.is_empty() {
+                let nearest = own().map(|(_, other)| (strsim::osa_distance(&other.name, wanted), &other.name)).min();
+                let nearest = nearest.filter(|(distance, _)| distance * 3 <= wanted.len());
+                let advice = nearest.map_or(String::new(), |(_, name)| format!("; did you mean `{name}`?"));
+                return Err(Error::Failed(format!("the program has no function `{wanted}`{advice}")));
+            }
+            graphs
+                .retain(|graph| named.iter().any(|&(id, function)| id == graph.function || encloses(function, graph)));
+        }
+        Ok(graphs.into_iter().map(|graph| (full_name(program, &program.functions[graph.function]), graph)).collect())
+    }
+}
+
+fn full_name(program: &Program, function: &Function) -> String {
+    match function.kind {
+        FunctionKind::Method(class) => format!("{}.{}", program.types.classes[class].name, function.name),
+        FunctionKind::Initialiser => "the top level".into(),
+        FunctionKind::Lambda => "a lambda".into(),
+        FunctionKind::TopLevel | FunctionKind::Local | FunctionKind::OpenCase => function.name.to_string(),
+    }
+}
+
+fn is_called(program: &Program, function: &Function, wanted: &str) -> bool {
+    let path = format!(".{}.{}", program.modules[function.module].name, full_name(program, function));
+    path.ends_with(&format!(".{wanted}"))
+}
+
+fn encloses(function: &Function, graph: &MatchGraph) -> bool {
+    matches!(&function.body, Body::Expr(body)
+        if body.span.file == graph.span.file && (body.span.start..body.span.end).contains(&graph.span.start))
+}

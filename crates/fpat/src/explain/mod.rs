@@ -1,0 +1,114 @@
+//! `fpat explain`: each match's decision graph, and what was fused into it.
+
+mod dot;
+mod json;
+mod layout;
+mod svg;
+mod text;
+
+use crate::cli::{Explain, GraphFormat};
+use crate::commands::{check, in_session};
+use crate::terminal;
+use fpat_diagnostics::{Sources, Span};
+use fpat_driver::{Error, MatchGraph, Node, NodeKind, Strategy};
+
+pub fn explain(Explain { input, strategy, function, format }: &Explain) -> Result<(), Error> {
+    in_session(input, |session| {
+        let program = check(session, input)?;
+        let found = session.explain(&program, *strategy, function.as_deref())?;
+        let graphs: Vec<_> = found
+            .into_iter()
+            .map(|(function, graph)| Graph::new(&session.sources, function, *strategy, graph))
+            .collect();
+        terminal::print_with(|out| match format {
+            GraphFormat::Text => text::write(out, &graphs),
+            GraphFormat::Dot => dot::write(out, &graphs),
+            GraphFormat::Svg => svg::write(out, &graphs),
+            GraphFormat::Json => json::write(out, *strategy, &graphs),
+        })
+    })
+}
+
+/// A decision graph with all its text looked up.
+struct Graph {
+    function: String,
+    place: Place,
+    strategy: Strategy,
+    /// The patterns of each case, and where they stand.
+    cases: Vec<(String, Place)>,
+    fused: Vec<String>,
+    called: Vec<String>,
+    /// The first is the root.
+    nodes: Vec<Node>,
+}
+
+struct Place {
+    file: String,
+    line: u32,
+    column: u32,
+}
+
+impl Place {
+    fn of(sources: &Sources, span: Span) -> Self {
+        let position = sources.position(span);
+        Self { file: sources.get(span.file).name.clone(), line: position.line, column: position.column }
+    }
+}
+
+impl Graph {
+    fn new(sources: &Sources, function: String, strategy: Strategy, graph: MatchGraph) -> Self {
+        let MatchGraph { span, cases, fused, called, nodes, .. } = graph;
+        let cases = cases.into_iter().map(|case| (one_line(sources.text(case)), Place::of(sources, case))).collect();
+        Self { function, place: Place::of(sources, span), strategy, cases, fused, called, nodes }
+    }
+
+    fn title(&self) -> String {
+        let Place { file, line, column } = &self.place;
+        let nodes = if self.nodes.len() == 1 { "1 node".into() } else { format!("{} nodes", self.nodes.len()) };
+        format!("{} at {file}:{line}:{column} ({}, {nodes})", self.function, self.strategy)
+    }
+
+    /// What became of the extractors.
+    fn remarks(&self) -> impl Iterator<Item = String> {
+        let lists = [("fused", &self.fused), ("called", &self.called)];
+        lists
+            .into_iter()
+            .filter(|(_, names)| !names.is_empty())
+            .map(|(fate, names)| format!("{fate}: {}", names.join(", ")))
+    }
+
+    /// A line for each case. That of an open function says which module added it, if another did.
+    fn legend(&self) -> impl Iterator<Item = String> {
+        self.cases.iter().zip(1..).map(|((patterns, place), number)| match place {
+            Place { file, line, .. } if *file != self.place.file => {
+                format!("case {number}: {patterns}  ({file}:{line})")
+            }
+            _ => format!("case {number}: {patterns}"),
+        })
+    }
+}
+
+/// What a node says in a drawing or a tree.
+fn caption(node: &Node) -> String {
+    match node.kind {
+        NodeKind::Test | NodeKind::Fail => one_line(&node.label),
+        NodeKind::Call => format!("call {}", one_line(&node.label)),
+        NodeKind::Guard(_) => format!("if {}", one_line(&node.label)),
+        NodeKind::Case(case) => format!("case {}", case + 1),
+    }
+}
+
+/// Those of the inside and the border of a node.
+fn colours(node: &Node) -> (&'static str, &'static str) {
+    match node.kind {
+        NodeKind::Test => ("#e8f0fd", "#4a78c9"),
+        NodeKind::Call => ("#fdf0dc", "#c98a2b"),
+        NodeKind::Guard(_) => ("#f1e9fb", "#8a62c4"),
+        NodeKind::Case(_) => ("#e3f5e6", "#3f9a55"),
+        NodeKind::Fail => ("#fde7e7", "#cc4b4b"),
+    }
+}
+
+fn one_line(text: &str) -> String {
+    text.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+}
