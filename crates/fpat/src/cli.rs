@@ -27,6 +27,11 @@ pub enum Command {
     Emit(Emit),
     /// Show each match's decision graph, and what was fused into it
     Explain(Explain),
+    /// Compare the match strategies on a program
+    Bench(Bench),
+    /// One run of `bench`
+    #[command(hide = true)]
+    Measure(Measure),
     /// Show how a type reduces, step by step
     Type(Type),
     /// Explain a command or the code of a diagnostic; `fpat help codes` lists the codes
@@ -126,6 +131,42 @@ pub enum GraphFormat {
     Dot,
     Svg,
     Json,
+}
+
+#[derive(Args)]
+pub struct Bench {
+    #[command(flatten)]
+    pub input: Input,
+    /// How to print the figures
+    #[arg(long, default_value = "text")]
+    pub format: ReportFormat,
+    /// How many timed runs each strategy gets [default: 5, or as many as start within 10 seconds]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=10_000))]
+    pub runs: Option<u32>,
+    /// The program's arguments; put `--` before them if any starts with `-`
+    #[arg(value_name = "ARG")]
+    pub args: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+    Html,
+}
+
+#[derive(Args)]
+pub struct Measure {
+    #[command(flatten)]
+    pub input: Input,
+    #[arg(long, value_parser = strategies())]
+    pub strategy: Strategy,
+    #[arg(long)]
+    pub count: bool,
+    /// The file to write the figures to
+    #[arg(long)]
+    pub figures: PathBuf,
+    pub args: Vec<OsString>,
 }
 
 #[derive(Args)]

@@ -1,7 +1,7 @@
 //! What each command does.
 
 use crate::cli::{Build, Check, Cli, Command, Emit, Input, Run, Stage, Type};
-use crate::{explain, help, terminal};
+use crate::{bench, explain, help, terminal};
 use clap::CommandFactory;
 use fpat_driver::{Error, Linker, Options, Session, codegen};
 use std::ffi::OsString;
@@ -12,6 +12,8 @@ use std::path::PathBuf;
 pub fn execute(command: Command) -> Result<u8, Error> {
     match command {
         Command::Run(options) => return run(&options),
+        Command::Bench(options) => return bench::bench(&options),
+        Command::Measure(options) => return bench::trial::measure(&options),
         Command::Build(options) => build(&options)?,
         Command::Check(Check { input, .. }) => in_session(&input, |session| check(session, &input).map(drop))?,
         Command::Emit(options) => emit(&options)?,

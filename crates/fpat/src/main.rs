@@ -1,5 +1,6 @@
 //! The `fpat` command.
 
+mod bench;
 mod cli;
 mod commands;
 mod explain;

@@ -96,6 +96,12 @@ pub struct Export {
 }
 
 impl Program {
+    pub fn reads_input(&self) -> bool {
+        let mut insts =
+            self.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.insts);
+        insts.any(|inst| matches!(inst.op, Op::Intrinsic(Intrinsic::ReadLine | Intrinsic::ReadAll)))
+    }
+
     pub fn shape(&self, tag: Tag) -> &Shape {
         &self.shapes[tag.0 as usize]
     }

@@ -67,9 +67,12 @@ impl Layout {
 
     fn arrange(&mut self) {
         for sweep in 0..SWEEPS {
-            let may_reorder = (1..SWEEPS / 2).contains(&sweep);
-            (0..self.rows.len()).for_each(|row| self.align(row, |cell| &cell.above, may_reorder));
-            (0..self.rows.len()).rev().for_each(|row| self.align(row, |cell| &cell.below, may_reorder));
+            // The last reordering goes downwards, which keeps siblings together.
+            let may_reorder = |sweep| (1..SWEEPS / 2).contains(&sweep);
+            (0..self.rows.len()).for_each(|row| self.align(row, |cell| &cell.above, may_reorder(sweep)));
+            (0..self.rows.len())
+                .rev()
+                .for_each(|row| self.align(row, |cell| &cell.below, sweep > 0 && may_reorder(sweep + 1)));
         }
         let left = self.cells.iter().map(|cell| cell.x - cell.width / 2.0).fold(f64::INFINITY, f64::min);
         self.cells.iter_mut().for_each(|cell| cell.x -= left);

@@ -1,0 +1,70 @@
+//! `fpat bench`: the strategies side by side on one program.
+
+mod html;
+mod report;
+pub mod trial;
+
+use crate::cli::{Bench, ReportFormat};
+use crate::commands::{check, in_session, program_arguments};
+use crate::terminal;
+use fpat_driver::{Error, Lowering, Strategy};
+use indicatif::{ProgressBar, ProgressStyle};
+use report::Row;
+use std::time::{Duration, Instant};
+use trial::{Trial, Trials};
+
+const USUAL_ROUNDS: u32 = 5;
+/// Unless `--runs` is given, no round starts after this.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// Gives the program's exit code.
+pub fn bench(options: &Bench) -> Result<u8, Error> {
+    let (nodes, reads_input) = in_session(&options.input, |session| {
+        let program = check(session, &options.input)?;
+        let mut nodes = Vec::new();
+        for strategy in Strategy::ALL {
+            nodes.push(session.explain(&program, strategy, None)?.iter().map(|(_, graph)| graph.nodes.len()).sum());
+        }
+        Ok((nodes, session.lower(&program, Lowering::default()).reads_input()))
+    })?;
+    let mut trials = Trials::new(options, reads_input)?;
+    let rounds = options.runs.unwrap_or(USUAL_ROUNDS);
+    let progress = ProgressBar::new(u64::from(rounds + 1) * Strategy::ALL.len() as u64);
+    progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}").unwrap_or(progress.style()));
+    // Each round tries every strategy, so that a change in the machine's speed falls on all alike.
+    let mut round = |count| {
+        let run = |strategy: &Strategy| {
+            progress.set_message(strategy.name());
+            trials.run(*strategy, count).inspect(|_| progress.inc(1)).inspect_err(|_| progress.finish_and_clear())
+        };
+        Strategy::ALL.iter().map(run).collect::<Result<Vec<_>, _>>()
+    };
+    let start = Instant::now();
+    let mut timed = vec![round(false)?];
+    while timed.len() < rounds as usize && (options.runs.is_some() || start.elapsed() < PATIENCE) {
+        timed.push(round(false)?);
+    }
+    let counted = round(true)?;
+    progress.finish_and_clear();
+
+    let rows: Vec<_> = (0..Strategy::ALL.len()).map(|at| row(at, nodes[at], &timed, &counted[at])).collect();
+    let command = [vec![options.input.file.display().to_string()], program_arguments(&options.args)].concat();
+    terminal::print_with(|out| match options.format {
+        ReportFormat::Text => report::table(out, &rows),
+        ReportFormat::Json => report::json(out, &rows),
+        ReportFormat::Html => html::page(out, &command.join(" "), &rows),
+    })?;
+    Ok(trials.report_status())
+}
+
+fn row(index: usize, nodes: usize, timed: &[Vec<Trial>], counted: &Trial) -> Row {
+    let median = |figure: fn(&Trial) -> f64| {
+        let mut figures: Vec<_> = timed.iter().map(|round| figure(&round[index])).collect();
+        figures.sort_by(f64::total_cmp);
+        figures[(figures.len() - 1) / 2].midpoint(figures[figures.len() / 2])
+    };
+    let (compile_ms, run_ms) = (median(|trial| trial.compile_ms), median(|trial| trial.run_ms));
+    let [tests, calls, allocations] = counted.counts;
+    let values = [nodes as f64, timed[0][index].code_bytes, compile_ms, run_ms, tests, calls, allocations];
+    Row { strategy: Strategy::ALL[index], values }
+}
