@@ -1,13 +1,15 @@
 //! Proves that two types share no value, whatever classes later modules add.
 
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
 use crate::query::Relation;
-use crate::{ClassId, ClassKind, Extension, ParamId, Ty, TyKind, Types, Variance};
+use crate::{ClassId, Extension, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 /// A class type or an exact type, taken apart.
 struct Instance {
     ty: Ty,
     class: ClassId,
-    arguments: Vec<Ty>,
     is_exact: bool,
 }
 
@@ -28,7 +30,7 @@ impl Types {
         if let (Some(first), Some(second)) = (self.class_of(a), self.class_of(b))
             && self.classes_are_disjoint(first, second)
         {
-            return [first, second].iter().any(|&class| self.classes[class].kind != ClassKind::Function);
+            return true;
         }
         self.decide(relation, a.min(b), a.max(b), |types| types.derive_disjoint(relation, a, b))
     }
@@ -73,7 +75,7 @@ impl Types {
 
     fn as_instance(&self, ty: Ty) -> Option<Instance> {
         let (class, kind) = (self.class_of(ty)?, self.kind(ty));
-        Some(Instance { ty, class, arguments: kind.children().collect(), is_exact: matches!(kind, TyKind::Exact(..)) })
+        Some(Instance { ty, class, is_exact: matches!(kind, TyKind::Exact(..)) })
     }
 
     /// The classes themselves are known not to be disjoint.
@@ -88,23 +90,32 @@ impl Types {
         if is_above && !is_below {
             return self.instances_are_disjoint(relation, b, a);
         }
-        for ancestor in self.ancestors(a.class) {
-            let second = match self.classes[ancestor].params.is_empty() {
-                false if self.is_subclass(b.class, ancestor) => {
-                    self.inherited_arguments(b.class, &b.arguments, ancestor)
-                }
-                false => {
-                    let instance = self.instance(ancestor, b.ty);
-                    self.kind(instance).children().collect()
-                }
-                true => continue,
-            };
-            let first = self.inherited_arguments(a.class, &a.arguments, ancestor);
+        let theirs = self.generic_ancestors(b);
+        for (ancestor, mine) in self.generic_ancestors(a) {
+            let other = theirs.get(&ancestor).copied().unwrap_or_else(|| self.instance(ancestor, b.ty));
+            let [first, second] = [mine, other].map(|ty| self.kind(ty).children().collect::<Vec<_>>());
             if self.arguments_are_disjoint(relation, ancestor, &first, &second) {
                 return true;
             }
         }
         self.children_are_disjoint(relation, a, b) || !is_below && self.children_are_disjoint(relation, b, a)
+    }
+
+    /// The instance's class and those that it inherits, with their arguments, as far up as any has parameters.
+    fn generic_ancestors(&mut self, instance: &Instance) -> IndexMap<ClassId, Ty, FxBuildHasher> {
+        let mut found = IndexMap::from_iter([(instance.class, instance.ty)]);
+        let mut next = 0;
+        while let Some((&class, &ty)) = found.get_index(next) {
+            let substitution =
+                Substitution::new(&self.classes[class].params, &Vec::from_iter(self.kind(ty).children()));
+            for above in self.declared_supertypes(class).collect::<Vec<_>>() {
+                if let Some(class) = self.class_of(above).filter(|&class| self.has_generic_ancestor(class)) {
+                    found.entry(class).or_insert_with(|| self.substitute(above, &substitution));
+                }
+            }
+            next += 1;
+        }
+        found
     }
 
     fn children_are_disjoint(&mut self, relation: Relation, sealed: &Instance, other: &Instance) -> bool {

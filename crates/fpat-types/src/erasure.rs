@@ -21,12 +21,15 @@ impl Types {
         self.erase(ty, MAX_NESTING)
     }
 
+    /// What a computation without parameters has been found to reduce to; else the type itself.
+    pub fn reduced_before(&self, ty: Ty) -> Ty {
+        let normal = self.kind(ty).is_computed().then(|| self.queries.closed.normals.get(&(Context::EMPTY, ty)));
+        normal.flatten().map(|normal| normal.head).filter(|&head| !self.kind(head).is_computed()).unwrap_or(ty)
+    }
+
     fn erase(&self, ty: Ty, budget: u32) -> Vec<Erased> {
         let Some(budget) = budget.checked_sub(1) else { return vec![ANYTHING] };
-        let normal = self.kind(ty).is_computed().then(|| self.queries.closed.normals.get(&(Context::EMPTY, ty)));
-        if let Some(normal) = normal.flatten().filter(|normal| !self.kind(normal.head).is_computed()) {
-            return self.erase(normal.head, budget);
-        }
+        let ty = self.reduced_before(ty);
         match self.kind(ty) {
             TyKind::Error | TyKind::Match(..) => vec![ANYTHING],
             TyKind::Nothing => Vec::new(),

@@ -196,7 +196,7 @@ impl Types {
             _ if self.kind(scrutinee).is_computed() => format!("`{}` does not reduce", shown.0),
             (.., Some(param)) => format!("`{param}` is a type parameter"),
             (Some(a), Some(b), _) if self.classes[a].kind == ClassKind::Function && a == b => {
-                "function types are never disjoint".into()
+                "functions of one arity are never disjoint".into()
             }
             (Some(a), Some(b), _) if a == b && self.has_unstored_variant_argument(a) => {
                 "a variant argument keeps types apart only if it is the type of a field".into()

@@ -14,7 +14,9 @@ pub const DEFAULT_FUEL: u64 = 30_000;
 const BASE_WORK: u64 = 1_000_000;
 const WORK_PER_FUEL: u64 = 40;
 const NEGLIGIBLE_WORK: u64 = 100;
-const MAX_NESTING: u32 = 250_000;
+const BASE_NESTING: u64 = 20_000;
+const NESTING_PER_FUEL: u64 = 3;
+const MAX_NESTING: u64 = 1_000_000;
 
 /// Why a question was given up.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,7 +88,7 @@ pub(crate) struct Queries {
     /// The questions answered no since the outermost began, any of which may rest on a pending one.
     refusals: Vec<(bool, Question)>,
     cycles: u64,
-    nesting: u32,
+    nesting: u64,
     pub work: u64,
     steps: u64,
     pub failure: Option<Failure>,
@@ -145,8 +147,9 @@ impl Types {
             queries.refusals.clear();
         }
         queries.work += 1;
-        if queries.nesting >= MAX_NESTING
-            || queries.work > self.fuel.saturating_mul(WORK_PER_FUEL).saturating_add(BASE_WORK)
+        let budget = |base, per_fuel| self.fuel.saturating_mul(per_fuel).saturating_add(base);
+        if queries.nesting >= budget(BASE_NESTING, NESTING_PER_FUEL).min(MAX_NESTING)
+            || queries.work > budget(BASE_WORK, WORK_PER_FUEL)
         {
             self.fail(Failure::TooLarge);
         }

@@ -33,10 +33,12 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
             if other >= index && rival.0[visible.owner].head() == head {
                 continue;
             }
-            let Some(overlap) = case.domain.overlap(types, rival) else { continue };
-            let is_equal = case.domain.is_subset(types, rival) && rival.is_subset(types, &case.domain);
-            if is_equal || !is_settled(&overlap) {
-                conflicts.push((index.max(other), !is_equal, index.min(other), overlap));
+            let (is_below, is_above) = (case.domain.is_subset(types, rival), rival.is_subset(types, &case.domain));
+            if is_below == is_above
+                && let Some(overlap) = case.domain.overlap(types, rival)
+                && (is_below || !is_settled(&overlap))
+            {
+                conflicts.push((index.max(other), !is_below, index.min(other), overlap));
             }
         }
     }

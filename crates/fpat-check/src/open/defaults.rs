@@ -103,7 +103,11 @@ impl Defaults {
         }
         let rows: Vec<_> = cases.iter().map(|case| visible.declaration(program, case).patterns.clone()).collect();
         let coverage = self.coverage.get_or_insert_with(|| CoverageChecker::new(program, visible.module));
-        coverage.uncovered(program, columns, &Vec::from_iter(rows.iter().map(Vec::as_slice)))
+        let mut gap = coverage.uncovered(program, columns, &Vec::from_iter(rows.iter().map(Vec::as_slice)))?;
+        if let Some(owner) = gap.as_mut().map(|gap| &mut gap[visible.owner]).filter(|owner| *owner == "_") {
+            *owner = owners.example(&program.types);
+        }
+        Ok(gap)
     }
 }
 

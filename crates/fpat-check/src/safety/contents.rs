@@ -35,7 +35,7 @@ pub(super) fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> boo
             _ if !seen.insert((item, is_nested)) => {}
             Item::Actual(ty) | Item::Declared(ty) => {
                 let alike = if matches!(item, Item::Actual(_)) { Item::Actual } else { Item::Declared };
-                match types.kind(ty) {
+                match types.kind(types.reduced_before(ty)) {
                     TyKind::Error => {}
                     TyKind::Param(_) if item == Item::Declared(ty) => {}
                     TyKind::Param(param) => next.push(alike(types.params[*param].upper)),

@@ -74,8 +74,10 @@ fn with_chain(mut diagnostic: Diagnostic, graph: &Graph, fault: &Fault) -> Diagn
         }
     }
     match chain.last() {
-        Some((_, last)) => diagnostic.with_note(format!("through {}: {}", names.join(" -> "), last.reason)),
-        None => diagnostic,
+        Some((_, last)) if chain.len() > 1 => {
+            diagnostic.with_note(format!("through {}: {}", names.join(" -> "), last.reason))
+        }
+        _ => diagnostic,
     }
 }
 
