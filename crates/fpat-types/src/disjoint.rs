@@ -90,6 +90,10 @@ impl Types {
         if is_above && !is_below {
             return self.instances_are_disjoint(relation, b, a);
         }
+        if !is_above && self.is_subtype(a.ty, b.ty) {
+            // Coverage asks this of every descendant of a class, and the walk below would be quadratic.
+            return false;
+        }
         let theirs = self.generic_ancestors(b);
         for (ancestor, mine) in self.generic_ancestors(a) {
             let other = theirs.get(&ancestor).copied().unwrap_or_else(|| self.instance(ancestor, b.ty));
