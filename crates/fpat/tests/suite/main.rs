@@ -11,5 +11,6 @@ mod match_types;
 mod native;
 mod open_functions;
 mod random_matches;
+mod random_programs;
 mod support;
 mod workloads;
