@@ -83,6 +83,10 @@ impl Pattern {
         }
     }
 
+    pub fn extractor(&self) -> Option<&Extractor> {
+        if let PatternKind::Extractor(extractor) = &self.kind { Some(extractor) } else { None }
+    }
+
     /// Visits each variable that it binds, once.
     pub fn for_each_variable(&self, visit: &mut dyn FnMut(LocalId)) {
         if let PatternKind::Bind(local, _) = self.kind {

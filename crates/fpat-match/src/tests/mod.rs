@@ -5,6 +5,7 @@
 mod complexity;
 mod differential;
 mod exhaustive;
+mod heuristics;
 mod random;
 mod run;
 mod toy;

@@ -188,11 +188,12 @@ pub struct Machine<'a> {
     pub liar: Option<&'a mut dyn FnMut(Function) -> Value>,
     pub values: BTreeMap<TermId, Value>,
     pub calls: usize,
+    pub tests: usize,
 }
 
 impl<'a> Machine<'a> {
     pub fn new(toy: &'a Toy, inputs: &'a [Value], graph: &'a Graph) -> Self {
-        Self { evaluator: Evaluator::new(toy, inputs), graph, liar: None, values: BTreeMap::new(), calls: 0 }
+        Self { evaluator: Evaluator::new(toy, inputs), graph, liar: None, values: BTreeMap::new(), calls: 0, tests: 0 }
     }
 
     pub fn run(&mut self, input: &Match, guards: Guards) -> Trace {
@@ -200,6 +201,7 @@ impl<'a> Machine<'a> {
         loop {
             let block = &self.graph.blocks[at];
             block.steps.iter().for_each(|&step| self.step(step));
+            self.tests += usize::from(matches!(block.exit, Exit::Switch { .. } | Exit::Lookup { .. }));
             let next = match &block.exit {
                 Exit::Goto(next) => *next,
                 Exit::Switch { subject, edges } => {

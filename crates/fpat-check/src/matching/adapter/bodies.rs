@@ -8,7 +8,9 @@ use rustc_hash::FxBuildHasher;
 use super::patterns::tags_pattern;
 use super::{COLUMNS, Callee, Converter, Input, constant, fold, type_id, var};
 use crate::open::dispatch_order;
-use crate::tree::{Body, Comparison, Expr, ExprKind, FunctionId, Intrinsic, LocalId, Safety, Stmt};
+use crate::tree::{
+    Body, Case, Comparison, Expr, ExprKind, FunctionId, Intrinsic, LocalId, Match, Pattern, PatternKind, Safety, Stmt,
+};
 
 /// The most nodes of a body that is fused, and of one that a proof looks into.
 const FUSED_SIZE: usize = 400;
@@ -32,6 +34,7 @@ impl Converter<'_> {
         let program = self.program;
         let function = &program.functions[id];
         self.is_unproved = function.safety == Safety::Trusted;
+        self.is_calculus = program.modules[function.module].is_calculus;
         if self.is_unproved && !program.modules[function.module].is_builtin {
             return None;
         }
@@ -159,6 +162,7 @@ impl Converter<'_> {
                 Out::If(Box::new([self.expr(condition)?, self.value(yes, is_result)?, self.value(no, is_result)?]))
             }
             ExprKind::Block(statements, value) => self.block(statements, value, is_result)?,
+            ExprKind::Match(matched) if self.may_throw(matched) => return None,
             ExprKind::Match(matched) => {
                 let arms = self.order(matched).into_iter().map(|case| {
                     let case = &matched.cases[case];
@@ -179,6 +183,27 @@ impl Converter<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// Whether no proof says that some case accepts. Once opened, such a match would reject rather than throw.
+    fn may_throw(&self, matched: &Match) -> bool {
+        let is_total = |case: &Case| {
+            case.guard.is_none()
+                && (matches!(case.pattern.kind, PatternKind::Wildcard) || case.pattern.as_variable().is_some())
+        };
+        let is_doubtful = || self.is_calculus || matched.cases.iter().any(|case| self.is_on_trust(&case.pattern));
+        self.numbering.unknown().is_none() && !matched.cases.last().is_some_and(is_total) && is_doubtful()
+    }
+
+    /// Whether the pattern has an extractor of a trusted cover.
+    fn is_on_trust(&self, pattern: &Pattern) -> bool {
+        let mut found = pattern.extractor().is_some_and(|used| {
+            let trusted = self.program.covers.iter().filter(|cover| cover.is_trusted);
+            let mut named = trusted.flat_map(|cover| &cover.extractors).filter_map(Pattern::extractor);
+            named.any(|named| named.function == used.function)
+        });
+        pattern.for_each_child(&mut |child| found |= self.is_on_trust(child));
+        found
     }
 
     fn block(&mut self, statements: &[Stmt], last: &Expr, is_result: bool) -> Option<Out> {

@@ -146,6 +146,8 @@ struct Converter<'a> {
     room: Option<usize>,
     /// The body is the library's, and only trusted: what it calls may be unsafe.
     is_unproved: bool,
+    /// The body is in the calculus, where a match may miss a value.
+    is_calculus: bool,
 }
 
 impl<W: World> Adapter<'_, W> {
@@ -167,7 +169,7 @@ impl<'a> Converter<'a> {
         callees: &'a mut Callees,
         notes: Option<&'a mut Notes>,
     ) -> Self {
-        Self { program, numbering, callees, notes, room: None, is_unproved: false }
+        Self { program, numbering, callees, notes, room: None, is_unproved: false, is_calculus: false }
     }
 
     fn spend(&mut self) -> Option<()> {

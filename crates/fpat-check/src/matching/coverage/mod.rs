@@ -17,7 +17,7 @@ use super::adapter::{Annotator, Labelled, Notes};
 use super::{Adapter, Callees, Site, World};
 use crate::codes::LIMIT;
 use crate::open::visible_modules;
-use crate::tree::{Body, MatchKind, Pattern, PatternKind, Program};
+use crate::tree::{Body, MatchKind, Pattern, Program};
 use open_world::{OpenTags, OpenWorld};
 use witness::Printer;
 
@@ -77,11 +77,9 @@ impl CoverageChecker {
         let visible = visible_modules(program, module);
         let mut notes = Notes::default();
         for (index, cover) in program.covers.iter().enumerate().filter(|(_, cover)| visible.contains(&cover.module)) {
-            for pattern in &cover.extractors {
-                if let PatternKind::Extractor(extractor) = &pattern.kind {
-                    let covers = notes.covers.entry(extractor.function).or_default();
-                    covers.extend((covers.last() != Some(&index)).then_some(index));
-                }
+            for extractor in cover.extractors.iter().filter_map(Pattern::extractor) {
+                let covers = notes.covers.entry(extractor.function).or_default();
+                covers.extend((covers.last() != Some(&index)).then_some(index));
             }
         }
         Self { module, tags: OpenTags::new(&mut program.types, &visible), callees: Callees::default(), notes }

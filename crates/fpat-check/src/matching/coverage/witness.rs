@@ -6,7 +6,7 @@ use fpat_types::{ClassId, ClassKind, Extension, ModuleId};
 use super::open_world::OpenTags;
 use crate::matching::adapter::{Labelled, Notes, Shape};
 use crate::matching::{Numbering, field_of, literal_of, range_text};
-use crate::tree::{PatternKind, Program};
+use crate::tree::Program;
 
 /// The most alternatives inside a pattern.
 const NESTED_ALTERNATIVES: usize = 3;
@@ -164,7 +164,7 @@ impl Printer<'_> {
             return vec!["_".into()];
         };
         let extractors = program.covers[cover].extractors.iter().filter_map(|pattern| {
-            let PatternKind::Extractor(extractor) = &pattern.kind else { return None };
+            let extractor = pattern.extractor()?;
             let mut parts = Vec::new();
             pattern.for_each_child(&mut |_| parts.push("_"));
             Some(format!("{}({})", extractor.name(program), parts.join(", ")))
