@@ -27,7 +27,7 @@ impl Measure {
 pub const MEASURES: [Measure; 7] = [
     Measure { key: "nodes", title: "nodes", meaning: "in the decision graphs of the program's own matches" },
     Measure { key: "code_bytes", title: "code bytes", meaning: "of machine code, without the runtime" },
-    Measure { key: "compile_ms", title: "compile ms", meaning: "from the checked program to machine code; a median" },
+    Measure { key: "compile_ms", title: "compile ms", meaning: "from typed tree to machine code; a median" },
     Measure { key: "run_ms", title: "run ms", meaning: "of wall-clock time; a median" },
     Measure { key: "tests", title: "tests", meaning: "made by matches, in an instrumented run" },
     Measure { key: "extractor_calls", title: "extractor calls", meaning: "made by matches, in an instrumented run" },
