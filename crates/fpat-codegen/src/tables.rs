@@ -1,10 +1,10 @@
 //! Describes a program's classes and calls to the runtime.
 
-use fpat_core::ir::{self, Program, ShapeKind};
-use fpat_diagnostics::{FileId, Sources, Span};
+use fpat_core::ir::{self, ShapeKind};
+use fpat_diagnostics::{Sources, Span};
 use fpat_runtime::tables::{Field, Header, Kind, Place, Run, Shape, Site, Tables};
 use fpat_runtime::text::hash;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::machine_code::{MachineCode, Unit};
 use crate::{Context, data};
@@ -19,16 +19,14 @@ pub fn build<'a>(
     let program = context.program;
     let mut writer = Writer::default();
     let shapes: Vec<_> = program.shapes.iter().map(|shape| writer.shape(shape)).collect();
-    let own_files = own_files(program);
     let (mut sites, mut places, mut largest_frame) = (Vec::new(), Vec::new(), 0);
     for (code, start) in units {
         largest_frame = largest_frame.max(code.frame_size);
         let Unit::Function(id) = code.unit else { continue };
         let function = &program.functions[id];
         for call in &code.calls {
-            let is_own = |span: &Span| *span != Span::default() && own_files.contains(&span.file);
-            let span =
-                Some(call.span).filter(is_own).or((!function.is_builtin).then_some(function.span).filter(is_own));
+            let is_own = |span: &Span| program.is_own(*span);
+            let span = Some(call.span).filter(is_own).or(Some(function.span).filter(is_own));
             places.extend(span.map(|span| {
                 let position = sources.position(span);
                 let (function, file) = (writer.text(&function.name), writer.text(&sources.get(span.file).name));
@@ -61,12 +59,6 @@ pub fn build<'a>(
         relocations: &data.relocations,
     };
     tables.to_bytes()
-}
-
-/// The files that are not the library's. Inlining mixes code from both in one function.
-pub fn own_files(program: &Program) -> FxHashSet<FileId> {
-    let own = program.functions.values().filter(|function| !function.is_builtin && function.span != Span::default());
-    own.map(|function| function.span.file).collect()
 }
 
 fn index(sites: &[Site]) -> Vec<u32> {

@@ -15,7 +15,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::Error;
 use crate::image::Symbol;
 use crate::machine_code::{MachineCode, Unit};
-use crate::tables::own_files;
 
 const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
 
@@ -33,13 +32,12 @@ struct Row {
 
 impl LineTable {
     pub fn new(program: &Program, sources: &Sources, units: &[MachineCode]) -> Self {
-        let own_files = own_files(program);
         let mut files = IndexMap::<_, _, FxBuildHasher>::default();
         let functions = units.iter().map(|code| {
             let Unit::Function(id) = code.unit else { return Vec::new() };
             let function = &program.functions[id];
             // Library code that was inlined counts towards the line before it.
-            let shows = |span: Span| span != Span::default() && (function.is_builtin || own_files.contains(&span.file));
+            let shows = |span: Span| program.is_own(span) || function.is_builtin && span != Span::default();
             let spans = std::iter::once((0, function.span)).chain(code.lines.iter().copied());
             let rows = spans.filter(|&(_, span)| shows(span)).map(|(offset, span)| {
                 let entry = files.entry(span.file);

@@ -15,5 +15,5 @@ pub(crate) use definitions::{Definitions, use_counts};
 pub(crate) use form::{Form, forms};
 pub(crate) use holes::holes;
 pub(crate) use loops::Loops;
-pub(crate) use termination::descends;
+pub(crate) use termination::terminates;
 pub(crate) use usage::{Usage, usages};

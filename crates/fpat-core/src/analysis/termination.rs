@@ -1,57 +1,118 @@
-//! Proves that a function's loops and recursion end, because each walks down an immutable object.
+//! Proves that a function's loops and recursion end, because each walks down an immutable object or counts to a bound.
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ir::{BlockId, ExitKind, FuncId, Function, Op, Value};
+use super::{Cfg, Definitions};
+use crate::ir::{BlockId, Comparison, Const, ExitKind, FuncId, Function, Inst, Intrinsic, Op, Value};
 
 /// How a value stands to the one that a walk began with.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Depth {
+enum Progress {
     #[default]
     Unrelated,
-    AtOrBelow,
-    Below,
+    AtOrPast,
+    Past,
+}
+
+/// What counts as a step towards the end.
+#[derive(Clone, Copy)]
+enum Measure {
+    Fields,
+    /// Adding this, which is 1 or -1, to a number that has not reached a fixed bound.
+    Counting(i64),
+}
+
+struct Prover<'f> {
+    function: &'f Function,
+    cfg: Cfg,
+    definitions: Definitions<'f>,
+    /// The arguments of each recursive call.
+    calls: Vec<&'f [Value]>,
 }
 
 /// Calls of other functions are not looked at.
-pub(crate) fn descends(function: &Function, id: FuncId) -> bool {
-    let back_edges = || {
-        function.blocks.iter().flat_map(|(from, block)| {
-            block.exit.kind.successors().filter(move |&to| to <= from).map(|to| (to, &block.exit.args[..]))
-        })
+pub(crate) fn terminates(function: &Function, id: FuncId) -> bool {
+    let calls = function.insts().filter(|inst| inst.callee() == Some(id)).map(|inst| &inst.args[..]).collect();
+    let prover = Prover { function, cfg: Cfg::new(function), definitions: Definitions::new(function), calls };
+    let loop_ends = |header: BlockId| {
+        let latches = prover.cfg.predecessors[header].iter().filter(|&&from| from >= header);
+        prover.advances(header, &Vec::from_iter(latches.map(|&latch| &function.blocks[latch].exit.args[..])))
     };
-    let some_param_shrinks = |block: BlockId, passed: Vec<&[Value]>| {
-        function.blocks[block].params.iter().enumerate().any(|(index, &param)| {
-            depths(function, param).is_some_and(|depths| passed.iter().all(|args| depths[args[index]] == Depth::Below))
-        })
-    };
-    let calls = function.insts().filter(|inst| inst.callee() == Some(id)).map(|inst| &inst.args[..]);
-    some_param_shrinks(BlockId::ENTRY, calls.collect())
-        && back_edges().all(|(header, _)| {
-            some_param_shrinks(header, back_edges().filter(|&(to, _)| to == header).map(|(_, args)| args).collect())
-        })
+    prover.advances(BlockId::ENTRY, &prover.calls)
+        && function.blocks.keys().filter(|&block| prover.cfg.is_loop_header(block)).all(loop_ends)
 }
 
-/// `None` if a loop passes back something that is not as deep as what it was entered with.
-fn depths(function: &Function, root: Value) -> Option<SecondaryMap<Value, Depth>> {
-    let (mut depths, mut is_entered) = (SecondaryMap::new(), SecondaryMap::<BlockId, bool>::new());
-    depths[root] = Depth::AtOrBelow;
-    for (id, block) in &function.blocks {
-        for inst in &block.insts {
-            if matches!(inst.op, Op::Field(_)) && depths[inst.args[0]] != Depth::Unrelated {
-                depths[inst.result()] = Depth::Below;
+impl Prover<'_> {
+    /// Whether one parameter of the block is nearer its end in each list of arguments.
+    fn advances(&self, block: BlockId, passed: &[&[Value]]) -> bool {
+        self.function.blocks[block].params.iter().enumerate().any(|(index, &param)| {
+            let mut found = [Measure::Fields, Measure::Counting(1), Measure::Counting(-1)]
+                .into_iter()
+                .filter_map(|measure| self.progress(param, measure));
+            found.any(|progress| passed.iter().all(|args| progress[args[index]] == Progress::Past))
+        })
+    }
+
+    /// `None` if a loop passes back something that is not as far as what it was entered with.
+    fn progress(&self, root: Value, measure: Measure) -> Option<SecondaryMap<Value, Progress>> {
+        let (mut progress, mut is_entered) = (SecondaryMap::new(), SecondaryMap::<BlockId, bool>::new());
+        progress[root] = Progress::AtOrPast;
+        for (id, block) in &self.function.blocks {
+            for inst in &block.insts {
+                if inst.args.first().is_some_and(|&from| progress[from] != Progress::Unrelated)
+                    && self.is_step(inst, id, measure)
+                {
+                    progress[inst.result()] = Progress::Past;
+                }
+            }
+            let ExitKind::Jump(target) = block.exit.kind else { continue };
+            let is_first = !std::mem::replace(&mut is_entered[target], true);
+            let passed = self.function.blocks[target].params.iter().zip(&block.exit.args);
+            for (&param, &arg) in passed.filter(|(param, _)| **param != root) {
+                if target <= id && progress[arg] < progress[param] {
+                    return None;
+                }
+                progress[param] = if is_first { progress[arg] } else { progress[param].min(progress[arg]) };
             }
         }
-        let ExitKind::Jump(target) = block.exit.kind else { continue };
-        let is_first = !std::mem::replace(&mut is_entered[target], true);
-        for (&param, &arg) in
-            function.blocks[target].params.iter().zip(&block.exit.args).filter(|(param, _)| **param != root)
-        {
-            if target <= id && depths[arg] < depths[param] {
-                return None;
+        Some(progress)
+    }
+
+    fn is_step(&self, inst: &Inst, block: BlockId, measure: Measure) -> bool {
+        match (measure, inst.op) {
+            (Measure::Fields, Op::Field(_)) => true,
+            (Measure::Counting(step), Op::Intrinsic(Intrinsic::IntAdd)) => {
+                let dominators =
+                    std::iter::successors(Some(block), |&at| (at != BlockId::ENTRY).then(|| self.cfg.dominator[at]));
+                self.definitions.constant(inst.args[1]) == Some(Const::int(step))
+                    && dominators.into_iter().any(|guarded| self.is_short_of_bound(inst.args[0], step, guarded))
             }
-            depths[param] = if is_first { depths[arg] } else { depths[param].min(depths[arg]) };
+            _ => false,
         }
     }
-    Some(depths)
+
+    /// Whether the one edge into `block` shows that `counter` has not passed a bound in the direction of `step`.
+    fn is_short_of_bound(&self, counter: Value, step: i64, block: BlockId) -> bool {
+        let [from] = self.cfg.predecessors[block][..] else { return false };
+        let exit = &self.function.blocks[from].exit;
+        match &exit.kind {
+            ExitKind::Switch(cases) if exit.args[0] == counter => {
+                let last = if step > 0 { cases[cases.len() - 1] } else { cases[0] };
+                last.target != block
+            }
+            &ExitKind::Branch(yes, _) => self.definitions.inst(exit.args[0]).is_some_and(|test| {
+                let at = usize::from((yes == block) != (step > 0));
+                test.op == Op::Intrinsic(Intrinsic::IntCompare(Comparison::Less))
+                    && test.args[at] == counter
+                    && self.is_fixed(test.args[1 - at])
+            }),
+            _ => false,
+        }
+    }
+
+    /// Whether it is a parameter that every recursive call passes on.
+    fn is_fixed(&self, value: Value) -> bool {
+        let index = self.function.params().iter().position(|&param| param == value);
+        index.is_some_and(|index| self.calls.iter().all(|args| args[index] == value))
+    }
 }

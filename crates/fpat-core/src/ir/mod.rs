@@ -11,6 +11,7 @@ mod ranges;
 mod shape;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use fpat_diagnostics::{FileId, Span};
 
 pub use fpat_check::tree::{Comparison, Intrinsic};
 pub use function::{Block, BlockId, Case, Exit, ExitKind, Function, Inst, Value, Values};
@@ -58,6 +59,8 @@ pub struct Program {
     /// Takes nothing, initialises every module and returns `()`.
     pub entry: FuncId,
     pub exports: Vec<Export>,
+    /// The files that are not the library's, sorted.
+    pub own_files: Vec<FileId>,
 }
 
 /// A word that exists before the program starts, and is never written.
@@ -96,6 +99,11 @@ pub struct Export {
 }
 
 impl Program {
+    /// Whether a span is in the program's own source. Inlining mixes such code with the library's in one function.
+    pub fn is_own(&self, span: Span) -> bool {
+        span != Span::default() && self.own_files.binary_search(&span.file).is_ok()
+    }
+
     pub fn reads_input(&self) -> bool {
         let mut insts =
             self.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.insts);

@@ -67,7 +67,11 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     let tags = Tags::new(tree);
     let mut functions = PrimaryMap::new();
     let entry = functions.push(Function::declare("fpat.main".into(), Span::default(), true, &[], &[Rep::Word]));
+    let mut own_files: Vec<_> =
+        tree.modules.values().filter(|module| !module.is_builtin).map(|module| module.file).collect();
+    own_files.sort_unstable();
     let program = Program {
+        own_files,
         shapes: shapes::unbuilt(tree, &tags),
         functions,
         globals: PrimaryMap::new(),

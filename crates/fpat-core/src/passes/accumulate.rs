@@ -1,11 +1,11 @@
 //! Turns the last call of `f(left) + f(right)` into a loop with a running total.
 //!
-//! Runaway recursion must still end in a stack overflow, so the call either descends or follows another recursive call.
+//! Runaway recursion must still end in a stack overflow, so the function must end, or the call follow another.
 
 use cranelift_entity::SecondaryMap;
 
 use super::tidy;
-use crate::analysis::{Cfg, descends, use_counts};
+use crate::analysis::{Cfg, terminates, use_counts};
 use crate::ir::{Block, BlockId, Const, Effect, Exit, ExitKind, FuncId, Function, Intrinsic, Op, Rep, Value};
 
 /// The operations that may be regrouped, with their identities.
@@ -22,7 +22,7 @@ pub(crate) fn run(function: &mut Function, id: FuncId) -> bool {
     for (block, code) in &function.blocks {
         recursions[block] = recursions[cfg.dominator[block]] + code.callees().filter(|&callee| callee == id).count();
     }
-    let ends = std::cell::LazyCell::new(|| descends(function, id));
+    let ends = std::cell::LazyCell::new(|| terminates(function, id));
     let sites_for = |(operation, identity)| {
         let sites =
             function.blocks.iter().filter_map(|(block, code)| Some((block, last_call(code, id, operation, &uses)?)));

@@ -26,9 +26,28 @@ pub(crate) fn run(function: &mut Function) -> bool {
     changed
 }
 
+/// A loop that never ends and builds ever more must still run out of memory, so what it carries counts as used.
+fn keep_endless_loops(function: &Function, is_live: &mut [bool]) {
+    if !function.has_loop() {
+        return;
+    }
+    let mut can_end = SecondaryMap::<BlockId, bool>::new();
+    let mut is_stale = true;
+    while std::mem::take(&mut is_stale) {
+        for (id, block) in function.blocks.iter().rev() {
+            let kind = &block.exit.kind;
+            let ends = kind.successors().next().is_none() || kind.successors().any(|next| can_end[next]);
+            is_stale |= std::mem::replace(&mut can_end[id], ends) != ends;
+        }
+    }
+    let endless = function.blocks.iter().filter(|&(id, _)| !can_end[id]);
+    endless.flat_map(|(_, block)| &block.params).for_each(|param| is_live[param.index()] = true);
+}
+
 /// Sweeps backwards, and again whenever a loop's parameter turns out to be live.
 fn live_values(function: &Function) -> Vec<bool> {
     let mut is_live = vec![false; function.reps.len()];
+    keep_endless_loops(function, &mut is_live);
     let mut back_edges: Vec<(Value, Value)> = Vec::new();
     loop {
         back_edges.clear();

@@ -63,7 +63,7 @@ fn head(function: &Function, id: FuncId, longest: usize) -> Option<Function> {
         code.exit.kind.retarget(|next| if next > block && returns[next] { next } else { call });
         code
     });
-    let exit = Exit::new(ExitKind::TailCall(id), function.params(), function.span);
+    let exit = Exit::new(ExitKind::TailCall(id), function.params(), Default::default());
     let mut head = function.with_blocks(blocks.chain([Block { exit, ..Block::default() }]));
     tidy::run(&mut head);
     Some(head)

@@ -10,6 +10,7 @@ mod limits;
 mod match_types;
 mod native;
 mod open_functions;
+mod optimiser;
 mod random_matches;
 mod random_programs;
 mod support;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::splice::{Site, rewrite_calls};
 use super::{Inliner, Plan};
-use crate::analysis::{Definitions, descends, holes, use_counts};
+use crate::analysis::{Definitions, holes, terminates, use_counts};
 use crate::ir::{BlockId, Const, Effect, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
 
 const LARGEST_FUSED: usize = 300;
@@ -66,7 +66,7 @@ impl Inliner<'_, '_> {
         if size > LARGEST_FUSED || !self.is_pure_but_for(source, Some(builder)) {
             return None;
         }
-        let step = step(source, builder, walk.link).filter(|_| descends(source, builder))?;
+        let step = step(source, builder, walk.link).filter(|_| terminates(source, builder))?;
         self.budget = self.budget.checked_sub(size)?;
         let id = program.functions.next_key();
         let mut fused = carry_state(&program.functions[walker], (walker, id), position, walk, &step);

@@ -129,6 +129,7 @@ impl Inliner<'_, '_> {
         let is_opened =
             |(arg, usage): (&Argument, &Usage)| matches!(arg.form, Form::Object(_)) && usage.contains(Usage::OPENED);
         let limit = match heat {
+            _ if self.pipeline.world.roles[callee] == Role::RunsOnce => 0,
             Heat::Cold => TINY,
             _ if self.call_sites[callee] <= 1 => ONLY_CALL,
             Heat::Warm if !args.iter().zip(&summary.params).any(is_opened) => SMALL,

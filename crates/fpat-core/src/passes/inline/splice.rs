@@ -85,10 +85,9 @@ impl Call {
             block.rename(|value| *values.entry(value).or_insert_with(|| function.reps.push(callee.reps[value])));
             block.exit.kind.retarget(copy_of);
             block.handler = block.handler.map(copy_of).or(outer);
-            if callee.is_builtin {
-                block.insts.iter_mut().for_each(|inst| inst.span = self.span);
-                block.exit.span = self.span;
-            }
+            // An error in the library is reported at the call.
+            let spans = block.insts.iter_mut().map(|inst| &mut inst.span).chain([&mut block.exit.span]);
+            spans.filter(|span| !program.is_own(**span)).for_each(|span| *span = self.span);
             function.blocks.push(block);
         }
         function.blocks[self.block].exit = Exit::jump(copy_of(BlockId::ENTRY), &self.args, self.span);

@@ -1,0 +1,89 @@
+//! What the optimiser leaves of typical code, read from `fpat emit core`.
+
+use crate::support::{Outcome, Project};
+
+/// The optimised code of every function whose name has `name` in it.
+fn core_of(program: &str, name: &str) -> String {
+    let core = Project::of(program).fpat(&["emit", "core", "main.fpat"]).printed();
+    let functions: Vec<_> =
+        core.split("\ndef ").filter(|code| code.split('#').next().unwrap().contains(name)).collect();
+    assert!(!functions.is_empty(), "no function `{name}` in {core}");
+    functions.join("\n")
+}
+
+#[track_caller]
+fn assert_lacks(core: &str, unwanted: &[&str]) {
+    unwanted.iter().for_each(|text| assert!(!core.contains(text), "`{text}` stands in {core}"));
+}
+
+#[test]
+fn a_pipeline_becomes_one_loop_without_lists_closures_or_boxes() {
+    let program = "
+        def range(from: Int, to: Int): List[Int] = if (from >= to) Nil else from :: range(from + 1, to)
+        @export def total(n: Int, k: Int): Int =
+          range(0, n).filter(x => x % 3 == 0).map(x => (x, x * k)).foldLeft(0, (sum, p) => sum + p._1 + p._2)";
+    assert_lacks(&core_of(program, "total"), &["New", "Box", "Call", "Field"]);
+}
+
+#[test]
+fn a_captured_variable_returns_to_a_register() {
+    let program = "@export def total(xs: List[Int]): Int = { var sum = 0; xs.foreach(x => { sum += x }); sum }";
+    assert_lacks(&core_of(program, "total"), &["New", "Load", "Store", "Call"]);
+}
+
+#[test]
+fn an_option_that_is_matched_at_once_is_not_built() {
+    let program = "
+        def half(n: Int): Option[Int] = if (n % 2 == 0) Some(n / 2) else None
+        @export def quarter(n: Int): Int = half(n).map(h => h / 2).getOrElse(-1)";
+    assert_lacks(&core_of(program, "quarter"), &["New", "Box", "Call"]);
+}
+
+#[test]
+fn a_tuple_comes_back_in_registers() {
+    let program = "
+        def pair(n: Int): (Int, Int) = if (n == 0) (0, 1) else { val (a, b) = pair(n - 1); (b, a + b) }
+        println(pair(args().length())._1)";
+    let core = core_of(program, "pair");
+    assert!(core.contains(": Int, Int\n"), "{core}");
+    assert_lacks(&core, &["New", "Box"]);
+}
+
+#[test]
+fn an_object_that_is_rebuilt_unchanged_is_reused() {
+    let program = "
+        enum Tree { case Leaf; case Node(left: Tree, right: Tree) }
+        @export def grow(tree: Tree): Tree = Node(tree, Leaf)
+        @export def same(tree: Tree): Tree = tree match { case Node(l, r) => Node(l, r); case Leaf => Leaf }";
+    assert_lacks(&core_of(program, "same"), &["New"]);
+}
+
+#[test]
+fn a_counted_loop_checks_no_bounds() {
+    let program = "@export def total(a: Array[Int]): Int = { var sum = 0; for (i <- 0..a.length()) sum += a(i); sum }";
+    assert_lacks(&core_of(program, "total"), &["IntBelow", "Call"]);
+}
+
+#[test]
+fn only_what_is_reachable_is_compiled() {
+    let core = Project::of("def unused(): Int = 1\nprintln(\"hello\")").fpat(&["emit", "core", "main.fpat"]).printed();
+    assert_eq!(core.matches("\ndef ").count(), 2, "{core}");
+}
+
+#[test]
+fn runaway_programs_still_run_out_of_room() {
+    for (program, message) in [
+        ("def f(n: Int): Int = 1 + f(n + 1)\nprintln(f(0))", "stack overflow"),
+        ("def f(n: Int): List[Int] = n :: f(n + 1)\nprintln(f(0).length())", "out of memory"),
+        ("def f(xs: List[Int]): Int = f(1 :: xs)\nprintln(f(Nil))", "out of memory"),
+    ] {
+        let project = Project::of(program);
+        Outcome::of(project.command(&["run", "main.fpat"]).env("FPAT_MAX_HEAP", "16M")).fails(70, message);
+    }
+}
+
+#[test]
+fn an_error_in_an_inlined_lambda_keeps_its_position() {
+    let project = Project::of("println([1, 0].map(n =>\n  10 / n))");
+    project.fpat(&["run", "main.fpat"]).fails(70, "main.fpat:2:");
+}
