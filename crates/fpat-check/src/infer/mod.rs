@@ -106,6 +106,8 @@ struct Facts {
     likely: Option<Ty>,
     /// The type that it was given so that a lambda could be checked.
     fixed: Option<Ty>,
+    /// That type came from an empty value, such as `Nil` or `null`.
+    started_empty: bool,
 }
 
 #[derive(Clone, Default)]
@@ -133,6 +135,7 @@ impl Inference {
                 hoped: Limits::default(),
                 likely: None,
                 fixed: None,
+                started_empty: false,
             }
         });
         Self { hole: placeholders.hole, facts: facts.collect(), unknowns, opening, is_strict: false }

@@ -74,7 +74,8 @@ impl Inference {
         self.propagate_bounds(types);
         let ceiling = Some(self.facts[index].ceiling).filter(|&ty| !self.is_open(types, ty)).unwrap_or(Ty::OBJ);
         let mut chosen = self.choose(types, index, &[], Widening::Usual).unwrap_or(ceiling);
-        if self.facts[index].needed.equal.is_none() && is_empty_start(types, chosen) {
+        self.facts[index].started_empty = is_empty_start(types, chosen);
+        if self.facts[index].needed.equal.is_none() && self.facts[index].started_empty {
             chosen =
                 self.hoped_ceiling(types, index).filter(|&hoped| types.is_subtype(chosen, hoped)).unwrap_or(chosen);
         }
@@ -82,8 +83,8 @@ impl Inference {
         true
     }
 
-    /// Widens a fixed unknown that a lambda's result has outgrown, if it came from an empty start such as `Nil` or
-    /// `null`, or if the context hopes for a type that holds both. Says whether it did.
+    /// Widens a fixed unknown that a lambda's result has outgrown: if it started empty, if the old and the new type have
+    /// an ancestor other than `Obj`, or if the context hopes for a type that holds both. Says whether it did.
     pub(super) fn loosen(&mut self, types: &mut Types, index: usize) -> bool {
         let Some((fixed, wider)) = self.facts[index].fixed.zip(self.choose(types, index, &[], Widening::Usual)) else {
             return false;
@@ -92,7 +93,8 @@ impl Inference {
             return false;
         }
         let hoped = self.hoped_ceiling(types, index).filter(|&hoped| types.is_subtype(wider, hoped));
-        let Some(wider) = hoped.or(is_empty_start(types, fixed).then_some(wider)) else { return false };
+        let may_grow = self.facts[index].started_empty || adds_relatives(types, fixed, wider);
+        let Some(wider) = hoped.or(may_grow.then_some(wider)) else { return false };
         self.facts[index].fixed = Some(wider);
         true
     }
@@ -185,6 +187,11 @@ impl Inference {
         }
         Some(types.join(parts))
     }
+}
+
+/// Whether `wider` adds to `ty` only relatives of its class, rather than other type arguments or strangers.
+fn adds_relatives(types: &mut Types, ty: Ty, wider: Ty) -> bool {
+    types.erasure(wider) != types.erasure(ty) && types.member_bases(wider).iter().any(|&base| base != Ty::OBJ)
 }
 
 fn is_only_covariant(types: &Types, ty: Ty, unknown: ParamId) -> bool {

@@ -193,6 +193,7 @@ impl ModuleChecker<'_> {
                 let (kind, proved) = self.below_type_test(pattern, test, ty, span, bindings);
                 (self.bind(name, Pattern { kind, ty, span }, proved, bindings), proved)
             }
+            _ if matches!(test.0, PatternKind::Error) => self.failed_pattern([written], bindings),
             _ => {
                 // The test must add nothing to what the pattern itself finds out.
                 let outer = std::mem::replace(&mut bindings.is_proving, true);

@@ -191,6 +191,9 @@ impl ModuleChecker<'_> {
         for part in self.types.union_parts(&ty).to_vec() {
             if self.types.is_subtype(part, proved) {
                 parts.push(part);
+            } else if class.is_some() && self.types.class_of(part) == class && part != ty {
+                // The parts of `Ref[A] | Ref[B]` share no members, but each is the `Ref[t]` that was proved.
+                parts.push(proved);
             } else if class.is_none_or(|class| self.may_be_of(part, class)) {
                 parts.push(self.types.intersection([part, proved]));
             }
