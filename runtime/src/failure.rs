@@ -40,6 +40,7 @@ impl Vm {
             Status::Returned => return String::new(),
             Status::Exited(code) => return format!("the program exited with status {code}"),
             Status::OutputFailed => return self.io.describe_output_failure(),
+            Status::BadValue | Status::BadHandle => return self.host.refusal.clone(),
             Status::StackOverflow => "stack overflow".into(),
             Status::OutOfMemory => "out of memory".into(),
             Status::Threw => self.describe_uncaught(),

@@ -12,6 +12,7 @@ extern crate alloc;
 pub mod abi;
 mod failure;
 mod heap;
+mod host;
 mod machine;
 mod memory;
 pub mod process;

@@ -135,6 +135,16 @@ pub struct Place {
     pub column: u32,
 }
 
+/// The static type that a handle carries.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct HandleType {
+    /// In `text`.
+    pub name: Run,
+    /// In `numbers`: the types that may stand for this one, in order.
+    pub subtypes: Run,
+}
+
 macro_rules! tables {
     ($($(#[$doc:meta])* $name:ident: $item:ty,)*) => {
         #[derive(Clone, Copy, Debug)]
@@ -175,6 +185,7 @@ tables! {
     /// A hash table with linear probing, never full: indices of `sites` from 1, and 0 where empty.
     site_index: u32,
     places: Place,
+    handle_types: HandleType,
     /// The globals and statics that each vm starts with.
     data: u64,
     /// The words of `data` whose payloads are offsets into the region.

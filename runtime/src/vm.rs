@@ -9,6 +9,7 @@ use core::slice;
 use crate::abi::{DATA_OFFSET, LOG_LENGTH, REGION_SIZE, Registers, SPILL_LENGTH};
 use crate::failure::Trace;
 use crate::heap::{Heap, OutOfMemory, Roots};
+use crate::host::Host;
 use crate::machine;
 use crate::memory::{MB, Mapping};
 use crate::routines::{Io, Pending};
@@ -59,6 +60,10 @@ pub enum Status {
     Exited(i64),
     /// Standard output could not be written.
     OutputFailed,
+    /// C gave a string or character that is not valid.
+    BadValue,
+    /// C gave a handle that is stale, or of another vm or type.
+    BadHandle,
 }
 
 /// It stands at the start of its region.
@@ -69,6 +74,7 @@ pub struct Vm {
     pub(crate) stack: Stack,
     pub(crate) heap: Heap,
     pub(crate) io: Io,
+    pub(crate) host: Host,
     /// Where the last error was thrown.
     pub(crate) trace: Trace,
     /// The error that no handler took, until the next collection.
@@ -105,6 +111,8 @@ impl Vm {
             written_slot: core::ptr::null_mut(),
             log_length: 0,
             log: [core::ptr::null_mut(); LOG_LENGTH],
+            host_slots: core::ptr::null_mut(),
+            returned_string: [0; 2],
             host_stack_pointer: 0,
             barriers_end: core::ptr::null_mut(),
         };
@@ -121,6 +129,7 @@ impl Vm {
                 stack,
                 heap,
                 io: Io::new(config.arguments),
+                host: Host::default(),
                 trace: Trace::default(),
                 uncaught: Word::NULL,
                 held: Vec::new(),
@@ -197,8 +206,9 @@ impl Vm {
         let globals = (&raw const *self as usize + DATA_OFFSET) as *mut Word;
         // SAFETY: the data starts with this many words.
         let globals = unsafe { slice::from_raw_parts_mut(globals, self.program.tables.header.global_words as usize) };
-        let Self { program, stack, registers, heap, held, .. } = self;
-        let mut roots = Roots { program, stack, registers, spills, others: [globals, held, operands] };
+        let Self { program, stack, registers, heap, held, host, .. } = self;
+        let handles = slice::from_mut(&mut host.handles.values);
+        let mut roots = Roots { program, stack, registers, spills, others: [globals, held, handles, operands] };
         work(heap, &mut roots).unwrap_or_else(|OutOfMemory| self.leave(Status::OutOfMemory))
     }
 }

@@ -16,6 +16,8 @@ use crate::tree::{self, ClassBody, Cover, Function, FunctionId, Global, GlobalId
 pub struct Options {
     /// The steps that one reduction of a match type may take, if not the default.
     pub type_fuel: Option<u64>,
+    /// The program is built for its exports, and its `main` is not called.
+    pub is_library: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +55,7 @@ pub(crate) struct Interfaces {
     /// The functions that give `Unit` for want of a written result type, which a message may point out.
     pub without_result_type: FxHashSet<FunctionId>,
     pub placeholders: Placeholders,
+    pub is_library: bool,
 }
 
 /// The checker at work on one module.
@@ -88,6 +91,7 @@ impl Checker {
             constraints: FxHashMap::default(),
             without_result_type: FxHashSet::default(),
             placeholders: Placeholders::new(&mut types),
+            is_library: options.is_library,
         };
         let program = Program {
             types,
@@ -98,6 +102,7 @@ impl Checker {
             classes: SecondaryMap::new(),
             field_locals: FxHashMap::default(),
             covers: Vec::new(),
+            boundary: tree::Boundary::default(),
             prelude_functions: FxHashMap::default(),
             prelude_classes: FxHashMap::default(),
         };
@@ -144,7 +149,8 @@ impl Checker {
     }
 
     /// The program, which is fit to run only if no module had an error.
-    pub fn finish(self) -> Program {
+    pub fn finish(mut self) -> Program {
+        self.program.boundary.exports.retain(|_, _| self.interfaces.is_library);
         self.program
     }
 
@@ -153,6 +159,7 @@ impl Checker {
         crate::safety::check_module(&mut self.program, module, diagnostics);
         crate::matching::check_module(&mut self.program, module, diagnostics);
         crate::open::check_module(&mut self.program, module, diagnostics);
+        crate::foreign::check_module(&mut self.program, &self.interfaces, module, diagnostics);
     }
 
     fn enter(&mut self, module: ModuleId, role: Role) -> ModuleChecker<'_> {

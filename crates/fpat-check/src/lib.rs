@@ -5,11 +5,13 @@
 //! tree. Whatever is reported leaves an `Error` node or type behind, which fits everywhere, so no error follows from another.
 
 mod bounds;
+pub mod c_names;
 mod captures;
 mod checker;
 mod codes;
 mod decl;
 mod expr;
+mod foreign;
 mod infer;
 pub mod matching;
 mod mismatch;

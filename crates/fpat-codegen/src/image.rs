@@ -19,6 +19,8 @@ pub struct Image {
     /// To `imports`, by index.
     pub(crate) references: Vec<Reference<usize>>,
     pub(crate) symbols: Vec<Symbol>,
+    /// Where the entry of each export starts.
+    pub(crate) exports: Vec<u32>,
     pub(crate) lines: Option<LineTable>,
 }
 
@@ -56,12 +58,14 @@ impl Image {
             }
         }
         let placed = || units.iter().zip(symbols.iter().map(|symbol| symbol.offset));
-        let entry = symbols[labels[&Unit::Function(context.program.entry)]].offset;
+        let start_of = |function| symbols[labels[&Unit::Function(function)]].offset;
+        let entry = start_of(context.program.entry);
         Ok(Self {
             options: context.options,
             code: text.finish(&mut ControlPlane::default()),
             tables: tables::build(context, sources, entry, placed()),
             lines: context.options.debug_info.then(|| LineTable::new(context.program, sources, &units)),
+            exports: context.program.exports.iter().map(|&(_, entry)| start_of(entry)).collect(),
             imports,
             references,
             symbols,

@@ -8,6 +8,7 @@
 
 mod analysis;
 mod builder;
+mod c_abi;
 mod data;
 mod image;
 mod machine_code;
@@ -27,6 +28,7 @@ use data::Data;
 pub use fpat_runtime::process::Outcome;
 pub use image::Image;
 use machine_code::{Listing, Unit};
+pub use output::is_in_c_library;
 pub use target::Target;
 
 #[derive(Clone, Copy, Debug, Default)]

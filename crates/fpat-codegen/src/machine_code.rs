@@ -130,7 +130,7 @@ fn compile(
 ) -> Result<MachineCode, Error> {
     cranelift.clear();
     let (callees, mut locations) = match unit {
-        Unit::Function(id) => translate::function(context, id, &mut cranelift.func)?,
+        Unit::Function(id) => translate::function(context, id, &mut cranelift.func),
         Unit::Stub(stub) => (stub.build(&mut cranelift.func, context.data.format), Vec::new()),
     };
     let clif = (listing == Some(Listing::Clif)).then(|| cranelift.func.display().to_string());

@@ -2,7 +2,7 @@
 
 use fpat_core::ir::{self, ShapeKind};
 use fpat_diagnostics::{Sources, Span};
-use fpat_runtime::tables::{Field, Header, Kind, Place, Run, Shape, Site, Tables};
+use fpat_runtime::tables::{Field, HandleType, Header, Kind, Place, Run, Shape, Site, Tables};
 use fpat_runtime::text::hash;
 use rustc_hash::FxHashMap;
 
@@ -44,6 +44,10 @@ pub fn build<'a>(
             });
         }
     }
+    let handle_types = program.handle_types.iter();
+    let handle_types: Vec<_> = handle_types
+        .map(|ty| HandleType { name: writer.text(&ty.name), subtypes: writer.numbers(ty.subtypes.clone()) })
+        .collect();
     let data = &context.data;
     let tables = Tables {
         header: Header { format: data.format, entry, global_words: data.global_words as u32, largest_frame },
@@ -55,6 +59,7 @@ pub fn build<'a>(
         sites: &sites,
         site_index: &index(&sites),
         places: &places,
+        handle_types: &handle_types,
         data: &data.words,
         relocations: &data.relocations,
     };

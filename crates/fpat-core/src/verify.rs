@@ -97,7 +97,12 @@ impl Verifier<'_> {
             Op::Call(callee) => {
                 args == self.params_of(callee) && results[..] == self.program.functions[callee].results[..]
             }
-            Op::CallExtern(callee) => args.len() == self.program.externs[callee].params.len() && results.len() == 1,
+            Op::CallExtern(callee) => {
+                let foreign = &self.program.externs[callee];
+                let passed = foreign.params.iter().filter(|param| param.1 != crate::ir::Crossing::Unit);
+                args.len() == passed.count() && results == [Rep::in_c(foreign.result)]
+            }
+            Op::Transfer(transfer) => matches!(results[..], [result] if transfer.fits(&args, result)),
             Op::Count(_) => is(&[], Word),
         }
     }

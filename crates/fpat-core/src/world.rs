@@ -38,7 +38,7 @@ impl World {
 
     /// The functions that are called from outside, whose signatures are fixed.
     pub fn roots(&self) -> impl Iterator<Item = FuncId> {
-        std::iter::once(self.program.entry).chain(self.program.exports.iter().map(|export| export.function))
+        std::iter::once(self.program.entry).chain(self.program.exports.iter().map(|&(_, entry)| entry))
     }
 
     /// The number that a switch sees in a constant: a word's tag, or a raw value's bits.

@@ -6,6 +6,7 @@
 mod calculus;
 mod error;
 mod explain;
+mod library;
 mod link;
 mod load;
 mod native;
@@ -18,6 +19,7 @@ pub use fpat_check::tree::Program as Checked;
 pub use fpat_codegen as codegen;
 pub use fpat_core::{MatchGraph, Node, NodeKind};
 pub use fpat_match::Strategy;
+pub use library::{Api, LibraryKind};
 pub use link::Linker;
 pub use native::run;
 pub use output::{replace_file, write_file};

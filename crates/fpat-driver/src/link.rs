@@ -2,6 +2,7 @@
 
 use crate::Error;
 use fpat_codegen::Target;
+use std::ffi::OsStr;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -29,6 +30,16 @@ impl Linker {
     }
 
     pub(crate) fn link(&self, object: &[u8], keeps_debug_info: bool, output: &Path) -> Result<(), Error> {
+        self.link_with(&["-Wl,--as-needed", "-lm"], object, keeps_debug_info, output)
+    }
+
+    pub(crate) fn link_with(
+        &self,
+        flags: &[&str],
+        object: &[u8],
+        keeps_debug_info: bool,
+        output: &Path,
+    ) -> Result<(), Error> {
         // The folder of `output` is a scratch one.
         let inputs = [("program", object), ("runtime", self.runtime)].map(|(name, bytes)| {
             let path = output.with_added_extension(format!("{name}.o"));
@@ -36,19 +47,25 @@ impl Linker {
         });
         let mut command = Command::new(&self.program);
         command.args(inputs.into_iter().collect::<Result<Vec<_>, _>>()?).arg("-o").arg(output);
-        command.args(["-Wl,--gc-sections,--as-needed,-z,noexecstack", "-lm"]).stdin(Stdio::null());
+        command.arg("-Wl,--gc-sections,-z,noexecstack").args(flags);
         // Rust's `alloc` names this function, which would bring in libgcc_s; but nothing unwinds.
         command.arg("-Wl,--defsym=_Unwind_Resume=rust_eh_personality");
         command.args((!keeps_debug_info).then_some("-Wl,--strip-debug"));
-        let outcome = command.output().map_err(|cause| match cause.kind() {
-            ErrorKind::NotFound => self.missing(),
-            _ => Error::io("run", &self.program, &cause),
-        })?;
-        if outcome.status.success() && output.exists() {
-            return Ok(());
-        }
-        let said = String::from_iter(String::from_utf8_lossy(&outcome.stderr).split_inclusive('\n').take(20));
-        Err(Error::Failed(format!("the linker `{}` failed\n{said}", self.program.display()).trim_end().into()))
+        make(&mut command, "the linker", output, || self.missing())
+    }
+
+    /// Runs one of the binary utilities, as the C compiler finds it for its target.
+    pub(crate) fn run_utility(&self, name: &str, args: &[&OsStr], output: &Path) -> Result<(), Error> {
+        let asked = Command::new(&self.program).arg(format!("-print-prog-name={name}")).stdin(Stdio::null()).output();
+        let answer = asked.ok().and_then(|answer| String::from_utf8(answer.stdout).ok()).unwrap_or_default();
+        let program = if answer.trim().is_empty() { name } else { answer.trim() };
+        make(Command::new(program).args(args), "the tool", output, || {
+            Error::Failed(format!(
+                "cannot find `{program}`, which a static library needs\n\
+                 help: install the binary utilities for {} (on Debian, the package `binutils`), or build with `--shared`",
+                self.target
+            ))
+        })
     }
 
     fn missing(&self) -> Error {
@@ -64,4 +81,18 @@ impl Linker {
             self.target
         ))
     }
+}
+
+/// Runs a command that must write `output`.
+fn make(command: &mut Command, role: &str, output: &Path, missing: impl FnOnce() -> Error) -> Result<(), Error> {
+    let program = PathBuf::from(command.get_program());
+    let outcome = command.stdin(Stdio::null()).output().map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => missing(),
+        _ => Error::io("run", &program, &cause),
+    })?;
+    if outcome.status.success() && output.exists() {
+        return Ok(());
+    }
+    let said = String::from_iter(String::from_utf8_lossy(&outcome.stderr).split_inclusive('\n').take(20));
+    Err(Error::Failed(format!("{role} `{}` failed\n{said}", program.display()).trim_end().into()))
 }

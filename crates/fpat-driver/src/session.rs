@@ -17,6 +17,8 @@ pub struct Options {
     pub include: Vec<PathBuf>,
     /// How many steps the reduction of one type may take.
     pub type_fuel: Option<u64>,
+    /// The program is a library: its exports are compiled, and its `main` is not called.
+    pub is_library: bool,
 }
 
 /// How to compile a checked program.
@@ -36,7 +38,7 @@ impl Default for Lowering {
 
 #[derive(Debug, Default)]
 pub struct Session {
-    options: Options,
+    pub options: Options,
     pub sources: Sources,
     /// Errors and warnings, by module and then by position.
     pub diagnostics: Vec<Diagnostic>,
@@ -105,7 +107,8 @@ impl Session {
         let modules = self.timed("parse", |Session { options, sources, files, diagnostics, .. }| {
             Loader::new(&options.include, sources, files, diagnostics).load_program(entry)
         })?;
-        let mut checker = Checker::new(fpat_check::Options { type_fuel: self.options.type_fuel });
+        let Options { type_fuel, is_library, .. } = self.options;
+        let mut checker = Checker::new(fpat_check::Options { type_fuel, is_library });
         let mut ids = Vec::new();
         self.timed("check", |session| {
             for mut module in modules {

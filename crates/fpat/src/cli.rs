@@ -19,7 +19,7 @@ pub struct Cli {
 pub enum Command {
     /// Compile a program in memory and run it
     Run(Run),
-    /// Compile a program to a native executable
+    /// Compile a program to a native executable, or to a library for C
     Build(Build),
     /// Report the errors and warnings of a module and what it imports
     Check(Check),
@@ -63,7 +63,13 @@ pub struct Build {
     pub input: Input,
     #[command(flatten)]
     pub tuning: Tuning,
-    /// Where to put the executable [default: the file's name without `.fpat`, in the current directory]
+    /// Make a static library of the `@export` functions, and its C header
+    #[arg(long)]
+    pub lib: bool,
+    /// Make a shared library, and its C header
+    #[arg(long)]
+    pub shared: bool,
+    /// Where to put the executable [default: the file's name without `.fpat`], or a library's directory [default: .]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
     /// The machine to compile for
@@ -89,6 +95,9 @@ pub struct Check {
 #[derive(Args)]
 pub struct Emit {
     pub stage: Stage,
+    /// Compile the file as a library, for its `@export` functions
+    #[arg(long)]
+    pub lib: bool,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]

@@ -3,7 +3,7 @@
 use crate::cli::{Build, Check, Cli, Command, Emit, Input, Run, Stage, Type};
 use crate::{bench, explain, help, terminal};
 use clap::CommandFactory;
-use fpat_driver::{Error, Linker, Options, Session, codegen};
+use fpat_driver::{Api, Error, LibraryKind, Linker, Options, Session, codegen};
 use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
@@ -14,6 +14,7 @@ pub fn execute(command: Command) -> Result<u8, Error> {
         Command::Run(options) => return run(&options),
         Command::Bench(options) => return bench::bench(&options),
         Command::Measure(options) => return bench::trial::measure(&options),
+        Command::Build(options) if options.lib || options.shared => build_library(&options)?,
         Command::Build(options) => build(&options)?,
         Command::Check(Check { input, .. }) => in_session(&input, |session| check(session, &input).map(drop))?,
         Command::Emit(options) => emit(&options)?,
@@ -31,7 +32,8 @@ pub fn execute(command: Command) -> Result<u8, Error> {
 
 /// Runs `work`, and prints what the session has to say whether or not it succeeds.
 pub fn in_session<T>(input: &Input, work: impl FnOnce(&mut Session) -> Result<T, Error>) -> Result<T, Error> {
-    let mut session = Session::new(Options { include: input.include.clone(), type_fuel: input.type_fuel });
+    let mut session =
+        Session::new(Options { include: input.include.clone(), type_fuel: input.type_fuel, is_library: false });
     let outcome = work(&mut session);
     terminal::report_session(&mut session, input);
     outcome
@@ -60,7 +62,7 @@ fn run(Run { input, tuning, interpret, args }: &Run) -> Result<u8, Error> {
     })
 }
 
-fn build(Build { input, tuning, output, target, linker, debug_info }: &Build) -> Result<(), Error> {
+fn build(Build { input, tuning, output, target, linker, debug_info, .. }: &Build) -> Result<(), Error> {
     in_session(input, |session| {
         let program = check(session, input)?;
         let output = output.clone().unwrap_or_else(|| input.file.file_stem().unwrap_or_default().into());
@@ -81,8 +83,21 @@ fn build(Build { input, tuning, output, target, linker, debug_info }: &Build) ->
     })
 }
 
-fn emit(Emit { stage, input, tuning, target }: &Emit) -> Result<(), Error> {
+fn build_library(Build { input, tuning, shared, output, target, linker, debug_info, .. }: &Build) -> Result<(), Error> {
     in_session(input, |session| {
+        session.options.is_library = true;
+        let program = check(session, input)?;
+        let (api, linker) = (Api::new(&input.file, &program)?, Linker::new(*target, linker.clone())?);
+        let core = ManuallyDrop::new(session.lower(&program, tuning.lowering()));
+        let kind = if *shared { LibraryKind::Shared } else { LibraryKind::Static };
+        let options = codegen::Options { target: *target, debug_info: *debug_info, ..Default::default() };
+        session.write_library(&api, &core, kind, options, &linker, &output.clone().unwrap_or_else(|| ".".into()))
+    })
+}
+
+fn emit(Emit { stage, lib, input, tuning, target }: &Emit) -> Result<(), Error> {
+    in_session(input, |session| {
+        session.options.is_library = *lib;
         let mut core = || check(session, input).map(|program| session.lower(&program, tuning.lowering()));
         let options = codegen::Options { target: *target, ..Default::default() };
         terminal::print(&match stage {

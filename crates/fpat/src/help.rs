@@ -11,7 +11,7 @@ macro_rules! pages {
 
 /// Each page opens with a summary of one paragraph.
 const PAGES: &[(&str, &str)] = pages! {
-    "ambiguous-case" "annotation" "arity" "bad-cover" "bad-override" "bad-pattern" "cannot-infer" "case-owner"
+    "ambiguous-case" "annotation" "arity" "bad-cover" "bad-foreign" "bad-override" "bad-pattern" "cannot-infer" "case-owner"
     "cyclic-type" "duplicate-name" "encoding" "forward-reference" "immutable" "import" "inheritance" "limit" "misplaced"
     "missing-default" "non-exhaustive" "nullable-access" "private-name" "syntax" "type-assertion" "type-fuel"
     "type-mismatch" "unchecked-type-test" "unknown-name" "unmet-constraint" "unreachable" "unsafe" "variance"

@@ -5,6 +5,7 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
+use crate::host::stdio;
 use crate::sys::{self, Errno, STDERR, STDIN, STDOUT};
 use crate::text::{Input, InputError, decode};
 use crate::value::Text;
@@ -19,6 +20,8 @@ pub struct Io {
     /// Whether standard output is a terminal, which gets each line at once.
     is_terminal: Option<bool>,
     pub output_failure: Option<Errno>,
+    /// The process is a host's.
+    pub is_guest: bool,
     input: Input,
     /// Why the last read or write of a file or of standard input failed.
     failure: Option<String>,
@@ -30,9 +33,13 @@ impl Io {
         Self { arguments, ..Self::default() }
     }
 
+    pub fn has_output(&self) -> bool {
+        !self.output.is_empty()
+    }
+
     /// Writes out what the program has printed.
     pub fn flush(&mut self) -> Result<(), Errno> {
-        let result = sys::write(STDOUT, self.output.as_bytes());
+        let result = stdio::write(STDOUT, self.output.as_bytes(), self.is_guest);
         self.output.clear();
         result.inspect_err(|&error| self.output_failure = Some(error))
     }
@@ -43,7 +50,7 @@ impl Io {
 }
 
 impl Vm {
-    fn flush(&mut self) {
+    pub(crate) fn flush(&mut self) {
         if self.io.flush().is_err() {
             self.leave(Status::OutputFailed);
         }
@@ -82,7 +89,7 @@ pub fn write_out(vm: &mut Vm, string: Word) -> Word {
 
 pub fn write_error(vm: &mut Vm, string: Word) -> Word {
     vm.flush();
-    _ = sys::write(STDERR, vm.text(string).to_utf8().as_bytes());
+    _ = stdio::write(STDERR, vm.text(string).to_utf8().as_bytes(), vm.io.is_guest);
     Word::UNIT
 }
 

@@ -1,7 +1,7 @@
 //! The functions that compiled code calls. Each takes the vm, then operands of 64 bits: words, `Float`s, and integers
 //! for the other representations.
 
-mod arrays;
+pub(crate) mod arrays;
 mod control;
 mod io;
 mod numbers;
@@ -12,6 +12,7 @@ mod structure;
 pub(crate) use io::Io;
 pub(crate) use structure::Pending;
 
+use crate::host::values;
 use crate::vm::{Status, Vm};
 use crate::word::Word;
 
@@ -104,6 +105,12 @@ routines! {
         IoFailure = io::io_failure() -> Word;
         Argument = io::argument(index: usize) -> Word;
         EnvironmentVariable = io::environment_variable(name: Word) -> Word;
+        Flush = values::flush() -> Word;
+        TakeChar = values::take_char(code: u64, what: Word) -> u64;
+        TakeString = values::take_string(string: *const values::Str, what: Word) -> Word;
+        TakeHandle = values::take_handle(handle: u64, what: Word, ty: u64, is_nullable: u64) -> Word;
+        GiveString = values::give_string(string: Word, buffer: usize) -> *const values::Str;
+        GiveHandle = values::give_handle(value: Word, ty: u64) -> u64;
     }
 }
 

@@ -122,7 +122,7 @@ impl<'a> ModuleChecker<'a> {
         let steps = &mut self.declared.steps;
         let has_statements = steps.iter().any(|step| !matches!(step.source, Source::Val(_)));
         let mut statements: Vec<_> = steps.iter_mut().flat_map(|step| step.statements.drain(..)).collect();
-        if self.role == Role::Entry && !has_statements {
+        if self.role == Role::Entry && !has_statements && !self.known.is_library {
             statements.extend(self.call_main().map(Stmt::Expr));
         }
         let span = self.functions[self.initialiser].span;

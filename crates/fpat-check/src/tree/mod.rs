@@ -3,6 +3,7 @@
 //! Lambdas, local `def`s and open-function cases are [`Function`]s of their own, so each body is first-order. Nothing
 //! here speaks of tags, layout or boxing.
 
+mod boundary;
 mod expr;
 mod intrinsic;
 mod pattern;
@@ -13,6 +14,7 @@ use fpat_types::{ClassId, FieldId, ModuleId, Name, ParamId, Ty, Types};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+pub use boundary::{Boundary, Crossing, Foreign, HandleType};
 pub use expr::{Case, Expr, ExprKind, Iteration, Match, MatchKind, Stmt};
 pub use intrinsic::{Comparison, Intrinsic};
 pub use pattern::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
@@ -42,6 +44,7 @@ pub struct Program {
     /// The variable by which parent arguments and body `val`s name a field. Only fields that they name need one.
     pub field_locals: FxHashMap<FieldId, LocalId>,
     pub covers: Vec<Cover>,
+    pub boundary: Boundary,
     /// The prelude's top-level functions by name, private ones included.
     pub prelude_functions: FxHashMap<Name, FunctionId>,
     /// The prelude's classes by name, private ones included.

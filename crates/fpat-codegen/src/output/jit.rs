@@ -43,6 +43,11 @@ impl Image {
     }
 }
 
+/// Whether this machine's libc or libm defines the name.
+pub fn is_in_c_library(name: &str) -> bool {
+    find_in_c_library(name).is_some()
+}
+
 /// Looks where an executable would: in libm, and the libc that it depends on.
 fn find_in_c_library(name: &str) -> Option<*const u8> {
     const RTLD_LAZY: i32 = 1;

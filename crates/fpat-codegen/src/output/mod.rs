@@ -2,11 +2,13 @@
 
 pub mod dwarf;
 mod jit;
+mod library;
 mod object;
 
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc};
 
 use crate::{Error, Image};
+pub use jit::is_in_c_library;
 
 impl From<ModuleError> for Error {
     fn from(error: ModuleError) -> Self {

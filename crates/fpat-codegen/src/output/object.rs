@@ -23,7 +23,7 @@ impl Image {
         self.finish_object(module.finish(), code)
     }
 
-    fn finish_object(&self, mut product: ObjectProduct, code: FuncId) -> Result<Vec<u8>, Error> {
+    pub(super) fn finish_object(&self, mut product: ObjectProduct, code: FuncId) -> Result<Vec<u8>, Error> {
         let whole = product.function_symbol(code);
         let object = &mut product.object;
         // Tools must name an address by its own function, not by the code as a whole.

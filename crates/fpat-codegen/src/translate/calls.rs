@@ -1,16 +1,14 @@
 //! Calls of functions, of the runtime and of C.
 
 use cranelift_codegen::cursor::Cursor;
-use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{
     self, BlockArg, BlockCall, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, SourceLoc, Type,
 };
-use fpat_core::ir::{Const, Crossing, ExternId, FuncId, Value};
+use fpat_core::ir::FuncId;
 use fpat_runtime::Routine;
 use smallvec::SmallVec;
 
 use super::{Location, Safepoint, Translator, signature_of};
-use crate::Error;
 use crate::builder::{Builder, Callee, Import, Values};
 use crate::machine_code::Unit;
 use crate::stubs::Stub;
@@ -21,7 +19,7 @@ impl Translator<'_> {
     }
 
     /// Moves all that outlives the current instruction out of the registers.
-    fn prepare_call(&mut self) -> Safepoint {
+    pub(super) fn prepare_call(&mut self) -> Safepoint {
         self.forget_dead(self.position + 1);
         self.save(|_| true);
         self.state.iter_mut().for_each(|home| *home = home.in_memory());
@@ -61,32 +59,6 @@ impl Translator<'_> {
         self.prepare_call();
         let callee = self.builder.import(import, args, result);
         self.builder.call(callee, args)
-    }
-
-    pub(super) fn call_extern(&mut self, id: ExternId, args: &[Value]) -> Result<ir::Value, Error> {
-        let foreign = &self.context.program.externs[id];
-        let c_type = |crossing: &Crossing| match crossing {
-            Crossing::Unit => Ok(None),
-            Crossing::Int => Ok(Some(I64)),
-            Crossing::Float => Ok(Some(ir::types::F64)),
-            Crossing::Bool => Ok(Some(I8)),
-            Crossing::Char => Ok(Some(I32)),
-            Crossing::String | Crossing::Handle => Err(Error::Extern(format!(
-                "`extern def {}` may take and give only numbers, `Bool` and `Char`",
-                foreign.name
-            ))),
-        };
-        let mut operands = Values::new();
-        for ((_, crossing), &arg) in foreign.params.iter().zip(args) {
-            operands.extend(c_type(crossing)?.map(|_| self.operand(arg)));
-        }
-        let result = c_type(&foreign.result)?;
-        let results = self.call_c(Import::Extern(id), &operands, result);
-        Ok(match result {
-            None => self.materialise(Const::UNIT),
-            Some(I8 | I32) => self.builder.ins().uextend(I64, results[0]),
-            Some(_) => results[0],
-        })
     }
 }
 

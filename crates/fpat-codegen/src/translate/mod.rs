@@ -5,6 +5,7 @@
 mod arithmetic;
 mod calls;
 mod edges;
+mod foreign;
 mod heap;
 mod operations;
 mod state;
@@ -23,10 +24,10 @@ use fpat_runtime::Routine;
 use fpat_runtime::tables::Run;
 use smallvec::SmallVec;
 
+use crate::Context;
 use crate::analysis::{Flow, Liveness};
 use crate::builder::{Builder, Callee, Values, register, signature};
 use crate::stubs::Stub;
-use crate::{Context, Error};
 use edges::{Edge, Join};
 use state::State;
 
@@ -75,7 +76,7 @@ struct Translator<'a> {
     reserved: Option<(ir::Value, u32)>,
 }
 
-pub fn function(context: &Context, id: FuncId, out: &mut ir::Function) -> Result<(Vec<Callee>, Vec<Location>), Error> {
+pub fn function(context: &Context, id: FuncId, out: &mut ir::Function) -> (Vec<Callee>, Vec<Location>) {
     let function = &context.program.functions[id];
     let flow = Flow::new(function);
     let liveness = Liveness::new(function, &flow);
@@ -102,9 +103,9 @@ pub fn function(context: &Context, id: FuncId, out: &mut ir::Function) -> Result
     };
     translator.prologue(params);
     for id in function.blocks.keys() {
-        translator.block(id)?;
+        translator.block(id);
     }
-    Ok((translator.builder.finish(), translator.locations))
+    (translator.builder.finish(), translator.locations)
 }
 
 fn signature_of(function: &Function) -> Signature {
@@ -135,7 +136,7 @@ impl<'a> Translator<'a> {
         self.edges[BlockId::ENTRY].push(edge);
     }
 
-    fn block(&mut self, id: BlockId) -> Result<(), Error> {
+    fn block(&mut self, id: BlockId) {
         let block = &self.function.blocks[id];
         self.block = block;
         self.note_last_uses(id);
@@ -146,13 +147,12 @@ impl<'a> Translator<'a> {
         for (position, inst) in block.insts.iter().enumerate() {
             if !matches!(inst.op, Op::Const(_)) {
                 self.advance(position, inst.span);
-                let results = self.instruction(inst)?;
+                let results = self.instruction(inst);
                 inst.results.iter().zip(results).for_each(|(&result, value)| self.define(result, value));
             }
         }
         self.advance(block.insts.len(), block.exit.span);
         self.exit();
-        Ok(())
     }
 
     fn note_last_uses(&mut self, id: BlockId) {

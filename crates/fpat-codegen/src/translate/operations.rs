@@ -7,7 +7,6 @@ use fpat_core::ir::{Comparison, Const, Inst, Intrinsic, Op, Rep, Static, Value};
 use fpat_runtime::Routine;
 
 use super::{Translator, type_of};
-use crate::Error;
 use crate::builder::{Import, Values, register};
 use crate::data::string_words;
 
@@ -49,21 +48,23 @@ impl Translator<'_> {
     pub(super) fn makes_call(&self, inst: &Inst) -> bool {
         match inst.op {
             Op::Call(_) | Op::CallExtern(_) | Op::Concat => true,
+            Op::Transfer(transfer) => transfer.makes_call(),
             Op::StringEqual => self.short_string(&inst.args).is_none(),
             Op::Intrinsic(intrinsic) => import_for(intrinsic).is_some(),
             _ => false,
         }
     }
 
-    pub(super) fn instruction(&mut self, inst: &Inst) -> Result<Values, Error> {
+    pub(super) fn instruction(&mut self, inst: &Inst) -> Values {
         let args = &inst.args[..];
         let result = || self.function.reps[inst.result()];
         let value = match inst.op {
             Op::Call(callee) => {
                 let (args, callee) = (self.operands(args), self.function_ref(callee));
-                return Ok(self.call_that_throws(callee, &args));
+                return self.call_that_throws(callee, &args);
             }
-            Op::CallExtern(id) => self.call_extern(id, args)?,
+            Op::CallExtern(id) => self.call_extern(id, args),
+            Op::Transfer(transfer) => self.transfer(transfer, args, type_of(result())),
             Op::Const(constant) => self.materialise(constant),
             Op::Box => self.box_value(args[0]),
             Op::Unbox => self.unbox(args[0], result()),
@@ -111,7 +112,7 @@ impl Translator<'_> {
                 self.materialise(Const::UNIT)
             }
         };
-        Ok([value].into_iter().collect())
+        [value].into_iter().collect()
     }
 
     fn field(&mut self, object: Value, at: u32, rep: Rep) -> ir::Value {

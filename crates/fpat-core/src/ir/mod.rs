@@ -9,15 +9,17 @@ mod function;
 mod op;
 mod ranges;
 mod shape;
+mod transfer;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use fpat_diagnostics::{FileId, Span};
 
-pub use fpat_check::tree::{Comparison, Intrinsic};
+pub use fpat_check::tree::{Comparison, Crossing, Foreign, HandleType, Intrinsic};
 pub use function::{Block, BlockId, Case, Exit, ExitKind, Function, Inst, Value, Values};
 pub use op::{Const, Counter, Effect, Op};
 pub(crate) use ranges::Ranges;
 pub use shape::{Shape, ShapeKind, Tag};
+pub use transfer::Transfer;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FuncId(u32);
@@ -58,9 +60,11 @@ pub struct Program {
     pub externs: PrimaryMap<ExternId, Foreign>,
     /// Takes nothing, initialises every module and returns `()`.
     pub entry: FuncId,
-    pub exports: Vec<Export>,
     /// The files that are not the library's, sorted.
     pub own_files: Vec<FileId>,
+    /// Each with a function like `entry`, which nothing calls, and which passes its values by [`Transfer`].
+    pub exports: Vec<(Foreign, FuncId)>,
+    pub handle_types: Vec<HandleType>,
 }
 
 /// A word that exists before the program starts, and is never written.
@@ -69,33 +73,6 @@ pub enum Static {
     String(Box<str>),
     /// An object with fields, each a constant of the field's representation.
     Object(Tag, Box<[Const]>),
-}
-
-/// A signature that C can call or supply.
-#[derive(Clone, Debug)]
-pub struct Foreign {
-    pub name: String,
-    pub params: Vec<(String, Crossing)>,
-    pub result: Crossing,
-}
-
-/// How a value passes between FPat and C.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Crossing {
-    Unit,
-    Int,
-    Float,
-    Bool,
-    Char,
-    String,
-    Handle,
-}
-
-#[derive(Debug)]
-pub struct Export {
-    pub signature: Foreign,
-    pub doc: Option<String>,
-    pub function: FuncId,
 }
 
 impl Program {

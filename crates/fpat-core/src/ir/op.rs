@@ -1,6 +1,6 @@
 //! The operations of core.
 
-use super::{ExternId, FuncId, GlobalId, Intrinsic, Rep, StaticId, Tag};
+use super::{ExternId, FuncId, GlobalId, Intrinsic, Rep, StaticId, Tag, Transfer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Const {
@@ -77,7 +77,9 @@ pub enum Op {
     /// A divisor is not zero. `Cast` and the three on `Ref` never stand here.
     Intrinsic(Intrinsic),
     Call(FuncId),
+    /// Its operands and result are on C's side of a [`Transfer`], and `()` is not passed.
     CallExtern(ExternId),
+    Transfer(Transfer),
     Count(Counter),
 }
 
@@ -116,7 +118,9 @@ impl Op {
     pub fn effect(self) -> Effect {
         use Intrinsic::*;
         match self {
-            Op::Store(_) | Op::SetGlobal(_) | Op::Call(_) | Op::CallExtern(_) | Op::Count(_) => Effect::Writes,
+            Op::Store(_) | Op::SetGlobal(_) | Op::Call(_) | Op::CallExtern(_) | Op::Transfer(_) | Op::Count(_) => {
+                Effect::Writes
+            }
             Op::Load | Op::GetGlobal(_) => Effect::Reads,
             Op::New(tag) if tag.is_cell() => Effect::Reads,
             Op::Intrinsic(intrinsic) => match intrinsic {

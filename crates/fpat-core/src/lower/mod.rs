@@ -79,6 +79,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         externs: PrimaryMap::new(),
         entry,
         exports: Vec::new(),
+        handle_types: tree.boundary.handle_types.clone(),
     };
     let mut lowerer = Lowerer {
         tree,

@@ -112,5 +112,5 @@ pub(crate) fn compact(world: &mut World) {
     }
     program.functions = functions;
     program.entry = function_ids[program.entry];
-    program.exports.iter_mut().for_each(|export| export.function = function_ids[export.function]);
+    program.exports.iter_mut().for_each(|(_, entry)| *entry = function_ids[*entry]);
 }

@@ -10,7 +10,6 @@ use crate::ir::{ExitKind, FuncId, Function, Inst, Op, Rep};
 use crate::world::{Role, World};
 
 pub(crate) fn run(world: &mut World) {
-    pin_exports(world);
     let mut cycle_of = SecondaryMap::<FuncId, usize>::new();
     let mut is_widened = SecondaryMap::<FuncId, bool>::new();
     for (index, cycle) in tail_cycles(world).into_iter().enumerate() {
@@ -48,16 +47,6 @@ pub(crate) fn run(world: &mut World) {
 
 fn tail_cycles(world: &World) -> Vec<Vec<FuncId>> {
     components(&world.program, |function| function.blocks.values().filter_map(|block| block.exit.kind.tail_callee()))
-}
-
-/// Gives each export an entry that nothing else calls, so that its signature stays as the header says.
-fn pin_exports(world: &mut World) {
-    let program = &mut world.program;
-    for export in &mut program.exports {
-        let mut entry = program.functions[export.function].forwarder(export.function);
-        entry.is_builtin = true;
-        export.function = program.functions.push(entry);
-    }
 }
 
 fn unbox_widened_results(function: &mut Function, is_widened: &SecondaryMap<FuncId, bool>) {

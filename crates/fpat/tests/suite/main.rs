@@ -3,6 +3,7 @@
 mod bench;
 mod calculus;
 mod command;
+mod embedding;
 mod examples;
 mod explain;
 mod library;

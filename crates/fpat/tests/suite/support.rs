@@ -81,10 +81,15 @@ impl Outcome {
 
 /// Whether to run a test that needs `tool`. In CI it always runs, so that a missing tool is a failure.
 pub fn has_tool(tool: &str) -> bool {
-    let runs = Command::new(tool).arg("--version").output().is_ok() || std::env::var_os("CI").is_some();
+    has(&format!("`{tool}`"), Command::new(tool).arg("--version").output().is_ok())
+}
+
+/// The same for anything else that a test needs.
+pub fn has(need: &str, is_there: bool) -> bool {
+    let runs = is_there || std::env::var_os("CI").is_some();
     if !runs {
         // Straight to the stream, which the harness does not capture.
-        _ = writeln!(std::io::stderr(), "skipping a test that needs `{tool}`");
+        _ = writeln!(std::io::stderr(), "skipping a test that needs {need}");
     }
     runs
 }

@@ -1,0 +1,60 @@
+//! What a library offers its host and asks of it, and under which names.
+
+use crate::{Checked, Error};
+use fpat_check::c_names;
+use fpat_check::tree::{Foreign, HandleType};
+use fpat_codegen::is_in_c_library;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+/// Every library defines these, and any one's will serve every vm.
+pub const COMMON_SYMBOLS: [&str; 4] = ["fpat_error", "fpat_exit_code", "fpat_free", "fpat_release"];
+
+pub struct Api<'a> {
+    /// The stem of its files.
+    pub name: String,
+    /// With `_`, it starts each of its own symbols.
+    pub prefix: String,
+    pub exports: Vec<&'a Foreign>,
+    /// The `extern` functions that the C library lacks, and so the host must define.
+    pub imports: Vec<&'a Foreign>,
+    pub handle_types: &'a [HandleType],
+}
+
+impl<'a> Api<'a> {
+    /// `program` has been checked as a library, from the file `entry`.
+    pub fn new(entry: &Path, program: &'a Checked) -> Result<Self, Error> {
+        let name = entry.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let spelt = c_names::spell(&name);
+        let prefix = if spelt.starts_with(|c: char| c.is_ascii_alphabetic()) { spelt } else { format!("lib{spelt}") };
+        let mut externs = BTreeSet::new();
+        let imports = program.boundary.externs.values();
+        let imports =
+            imports.filter(|foreign| externs.insert(&foreign.name) && !is_in_c_library(&foreign.name)).collect();
+        let exports = program.boundary.exports.values().collect();
+        let api = Self { name, prefix, exports, imports, handle_types: &program.boundary.handle_types };
+
+        let owner = |symbol: &String| match () {
+            () if api.prefix.eq_ignore_ascii_case("fpat") => Some("is kept for the API that all libraries share"),
+            () if externs.contains(symbol) => Some("is that of an `extern def`"),
+            () if is_in_c_library(symbol) || c_names::is_keyword(symbol) => Some("has a meaning in C already"),
+            () => None,
+        };
+        if let Some((owner, symbol)) = api.own_symbols().find_map(|symbol| Some((owner(&symbol)?, symbol))) {
+            return Err(Error::Failed(format!(
+                "the library would define `{symbol}`, and that name {owner}\n\
+                 help: a library's symbols start with the name of its file; rename the file or the function"
+            )));
+        }
+        Ok(api)
+    }
+
+    pub fn symbol(&self, export: &Foreign) -> String {
+        format!("{}_{}", self.prefix, export.name)
+    }
+
+    pub(super) fn own_symbols(&self) -> impl Iterator<Item = String> {
+        let constructors = ["new", "new_with"].map(|name| format!("{}_{name}", self.prefix));
+        constructors.into_iter().chain(self.exports.iter().map(|export| self.symbol(export)))
+    }
+}
