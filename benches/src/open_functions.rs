@@ -1,4 +1,4 @@
-//! Double dispatch through an open function, beside a `match` and a visitor; and the cost of checking one.
+//! Double dispatch through an open function, beside a `match`, a visitor and methods; and the cost of checking one.
 
 use std::fmt::Write;
 use std::fs;
@@ -48,23 +48,59 @@ fn each_case(text: impl Fn(String, String) -> String) -> String {
     each_class(|first| rivals(first).map(|second| case(first, second)).collect())
 }
 
-/// Three programs that print the same number.
-fn dispatch_programs() -> [(&'static str, String); 3] {
-    let plain = each_class(|class| format!("final class C{class}() extends Body\n"));
-    let plain = format!("sealed abstract class Body(size: Int)\n{plain}");
-    let open = each_case(|patterns, body| format!("extend meet({patterns}) = {body}\n"));
-    let matched = each_case(|patterns, body| format!("  case {patterns} => {body}\n"));
-    let defaults = each_class(|it| format!("  def metBy{it}(a: C{it}): Int = {}\n", result(it, None, ["a", "this"])));
-    let visitors = each_class(|class| {
-        let own = (0..CLASSES).filter(|&first| rivals(first).any(|second| second == Some(class)));
-        let method = |it| format!("  def metBy{it}(a: C{it}): Int = {}\n", result(it, Some(class), ["a", "this"]));
-        let methods: String = own.map(method).collect();
-        format!(
-            "final class C{class}() extends Body {{\n  def meet(b: Body): Int = b.metBy{class}(this)\n{methods}}}\n"
-        )
+fn hierarchy(root_members: &str, members: impl Fn(usize) -> String) -> String {
+    let classes = each_class(|class| format!("final class C{class}() extends Body {{\n{}}}\n", members(class)));
+    format!("sealed abstract class Body(size: Int) {{\n{root_members}}}\n{classes}")
+}
+
+fn by_open_function() -> String {
+    let cases = each_case(|patterns, body| format!("extend meet({patterns}) = {body}\n"));
+    format!("{}open def meet(#a: Body, b: Body): Int\n{cases}", hierarchy("", |_| String::new()))
+}
+
+fn by_match() -> String {
+    let cases = each_case(|patterns, body| format!("  case {patterns} => {body}\n"));
+    format!("{}def meet(x: Body, y: Body): Int = (x, y) match {{\n{cases}}}\n", hierarchy("", |_| String::new()))
+}
+
+/// The visitor pattern: one visitor finds the first class, and sends that class's own to find the second.
+fn by_visitor() -> String {
+    let accept = "  def accept(visitor: Visitor): Int";
+    let bodies = hierarchy(&format!("{accept}\n"), |class| format!("{accept} = visitor.visit{class}(this)\n"));
+    let visits = each_class(|class| format!("  def visit{class}(b: C{class}): Int = otherwise(b)\n"));
+    let first = each_class(|class| format!("  def visit{class}(a: C{class}): Int = second.accept(After{class}(a))\n"));
+    let later = each_class(|first| {
+        let method = |second: Option<usize>| {
+            let head = second.map_or("otherwise(b: Body)".into(), |class| format!("visit{class}(b: C{class})"));
+            format!("  def {head}: Int = {}\n", result(first, second, ["a", "b"]))
+        };
+        let methods: String = rivals(first).map(method).collect();
+        format!("final class After{first}(a: C{first}) extends Visitor {{\n{methods}}}\n")
     });
+    format!(
+        "{bodies}trait Visitor {{\n  def otherwise(b: Body): Int = 0\n{visits}}}\n{later}\
+         final class First(second: Body) extends Visitor {{\n{first}}}\n\
+         def meet(a: Body, b: Body): Int = a.accept(First(b))\n"
+    )
+}
+
+/// Two method calls and no visitor object, with the function spread over the classes.
+fn by_methods() -> String {
+    let method =
+        |first, second| format!("  def metBy{first}(a: C{first}): Int = {}\n", result(first, second, ["a", "this"]));
+    let root = format!("  def meet(b: Body): Int\n{}", each_class(|first| method(first, None)));
+    let bodies = hierarchy(&root, |class| {
+        let own = (0..CLASSES).filter(|&first| rivals(first).any(|second| second == Some(class)));
+        let methods: String = own.map(|first| method(first, Some(class))).collect();
+        format!("  def meet(b: Body): Int = b.metBy{class}(this)\n{methods}")
+    });
+    format!("{bodies}def meet(a: Body, b: Body): Int = a.meet(b)\n")
+}
+
+/// Calls `meet` on neighbours in an array, whose length is the program's argument.
+fn driver() -> String {
     let makers = each_class(|class| format!("  case {class} => C{class}(size)\n"));
-    let driver = format!(
+    format!(
         "def make(kind: Int, size: Int): Body = kind match {{\n{makers}  case _ => C0(size)\n}}
 def run(length: Int): Int = {{
   val bodies = Array[Body](length + 1, make(0, 0))
@@ -78,18 +114,7 @@ def run(length: Int): Int = {{
   total
 }}
 println(run(args().head().toInt()!))\n"
-    );
-    [
-        ("open", format!("{plain}open def meet(#a: Body, b: Body): Int\n{open}{driver}")),
-        ("match", format!("{plain}def meet(x: Body, y: Body): Int = (x, y) match {{\n{matched}}}\n{driver}")),
-        (
-            "visitor",
-            format!(
-                "sealed abstract class Body(size: Int) {{\n  def meet(b: Body): Int\n{defaults}}}\n{visitors}\
-                 def meet(a: Body, b: Body): Int = a.meet(b)\n{driver}"
-            ),
-        ),
-    ]
+    )
 }
 
 /// Each module adds a class, its default, and a case for each of some classes of the base module.
@@ -122,10 +147,12 @@ fn write_rust_match(path: &Path) -> Result<()> {
 
 pub fn run(session: &Session) -> Result<()> {
     let folder = session.folder("open-functions")?;
+    let programs =
+        [("open", by_open_function()), ("match", by_match()), ("visitor", by_visitor()), ("methods", by_methods())];
     let mut executables = Vec::new();
-    for (name, text) in dispatch_programs() {
+    for (name, text) in &programs {
         let source = folder.join(name).with_extension("fpat");
-        fs::write(&source, text)?;
+        fs::write(&source, format!("{text}{}", driver()))?;
         executables.push(session.build(&source, &folder)?);
     }
     let (mut rows, mut report) = (Vec::new(), serde_json::Map::new());
@@ -134,14 +161,15 @@ pub fn run(session: &Session) -> Result<()> {
         commands.iter_mut().for_each(|command| _ = command.arg(length.to_string()));
         let medians = interleave(&mut commands, session.runs)?;
         if medians.iter().any(|run| run.output != medians[0].output) {
-            return Err("the three ways to dispatch print different results".into());
+            return Err("the ways to dispatch print different results".into());
         }
-        let [open, matched, visitor] = [0, 1, 2].map(|index| medians[index].cpu_seconds);
-        let figures = [open, matched, visitor, open / matched, open / visitor].map(|figure| format!("{figure:.3}"));
-        rows.push([order.into()].into_iter().chain(figures).collect());
-        report.insert(order.into(), json!({ "open_s": open, "match_s": matched, "visitor_s": visitor }));
+        for ((name, _), run) in programs.iter().zip(&medians) {
+            let figures = [run.cpu_seconds, medians[0].cpu_seconds / run.cpu_seconds].map(|it| format!("{it:.3}"));
+            rows.push([order.to_string(), name.to_string()].into_iter().chain(figures).collect());
+            report.insert(format!("{order}: {name}"), run.to_json());
+        }
     }
-    table::print(&["order", "open CPU s", "match CPU s", "visitor CPU s", "open / match", "open / visitor"], &rows);
+    table::print(&["order", "dispatch", "CPU s", "open / this"], &rows);
 
     write_modules(&folder)?;
     write_rust_match(&folder.join("wide.rs"))?;

@@ -7,7 +7,7 @@ mod model;
 
 use std::collections::BTreeSet;
 
-use crate::support::Project;
+use crate::support::{Project, repository};
 use fastrand::Rng;
 use model::{Family, Graph, MODULES};
 
@@ -87,4 +87,16 @@ fn modules_that_pass_alone_never_fail_together() {
     }
     assert!(linked as u64 >= 10 * seeds, "only {linked} families passed");
     assert_eq!(needed, BTreeSet::from([1, 2, 3, 4]), "each rule has a counterexample");
+}
+
+#[test]
+fn the_example_links_two_extensions_that_pass_alone() {
+    let file = |name| repository(&format!("examples/expressions/{name}.fpat")).display().to_string();
+    let project = Project::of("");
+    for module in ["waves", "calculus"] {
+        project.fpat(&["check", &file(module)]).printed();
+    }
+    let source = std::fs::read_to_string(file("main")).unwrap();
+    let expected: Vec<_> = source.lines().filter_map(|line| line.strip_prefix("//> ")).collect();
+    assert_eq!(project.fpat(&["run", &file("main")]).printed().lines().collect::<Vec<_>>(), expected);
 }
