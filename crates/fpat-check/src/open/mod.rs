@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 
 use crate::tree::{Body, FunctionId, OpenCase, OpenFunction, Pattern, PatternKind, Program, TypeTest};
 use specificity::Domain;
-pub use specificity::{dispatch_order, is_more_specific};
+pub use specificity::{dispatch_order, is_more_specific, known_case};
 
 const CASE_OWNER: Code = Code("case-owner");
 

@@ -50,6 +50,15 @@ impl Shape {
         }
     }
 
+    /// A shape that holds every value of the type.
+    pub fn around(types: &Types, ty: Ty) -> Self {
+        match (types.kind(ty), &types.erasure(ty)[..]) {
+            (TyKind::Literal(literal), _) => Self::Literal(literal.clone()),
+            (_, &[only]) if types.classes[only.class].kind != ClassKind::Trait => Self::Class(only, Vec::new()),
+            _ => Self::Any,
+        }
+    }
+
     /// The class that it tests first.
     pub fn head(&self) -> ClassId {
         match self {
@@ -63,7 +72,7 @@ impl Shape {
         match (self, other) {
             (_, Self::Any) => true,
             (Self::Literal(a), Self::Literal(b)) => a == b,
-            (Self::Literal(literal), Self::Class(tested, _)) => literal.class() == tested.class,
+            (Self::Literal(literal), Self::Class(tested, _)) => types.is_subclass(literal.class(), tested.class),
             (Self::Class(mine, own), Self::Class(theirs, fields)) => {
                 is_within(types, *mine, *theirs)
                     && fields.iter().all(|(field, shape)| match own.iter().find(|(own, _)| own == field) {

@@ -1,6 +1,6 @@
 //! Compares the cases of an open function.
 
-use fpat_types::{ClassId, Types};
+use fpat_types::{ClassId, Ty, Types};
 use rustc_hash::FxHashMap;
 
 use super::shape::Shape;
@@ -47,6 +47,24 @@ pub fn is_more_specific(program: &Program, case: &OpenCase, other: &OpenCase) ->
     let types = &program.types;
     let domains = Domain::of(types, case).zip(Domain::of(types, other));
     domains.is_some_and(|(a, b)| a.is_subset(types, &b) && !b.is_subset(types, &a))
+}
+
+/// The case that every call with arguments of these types takes, if there is one such.
+pub fn known_case(program: &Program, open: &OpenFunction, arguments: &[Ty]) -> Option<usize> {
+    let types = &program.types;
+    let calls = Domain(arguments.iter().map(|&ty| Shape::around(types, ty)).collect());
+    let mut best: Option<(usize, Domain)> = None;
+    for (index, case) in open.cases.iter().enumerate() {
+        let domain = Domain::of(types, case)?;
+        if !calls.is_subset(types, &domain) {
+            if calls.overlap(types, &domain).is_some() {
+                return None;
+            }
+        } else if best.as_ref().is_none_or(|(_, best)| domain.is_subset(types, best)) {
+            best = Some((index, domain));
+        }
+    }
+    best.map(|(index, _)| index)
 }
 
 /// The indices of a checked function's cases, ordered so that the first to accept is the most specific that does.

@@ -1,7 +1,9 @@
 //! Function bodies, calls, closures and constructors.
 
-use fpat_check::tree::{self, Expr, ExprKind, FunctionId};
+use fpat_check::open::known_case;
+use fpat_check::tree::{self, Expr, ExprKind, FunctionId, PatternKind};
 use fpat_types::{ClassId, Ty};
+use rustc_hash::FxHashMap;
 
 use super::Source;
 use super::body::{Body, Dest};
@@ -30,7 +32,7 @@ impl<'t> Body<'_, 't> {
         let (callee, args) = match &call.kind {
             ExprKind::Call(function, operands) => {
                 let args = self.values(operands);
-                self.direct(*function, args)
+                self.known_case(*function, operands, &args).unwrap_or_else(|| self.direct(*function, args))
             }
             ExprKind::Dispatch(method, operands) => {
                 let args = self.values(operands);
@@ -55,6 +57,28 @@ impl<'t> Body<'_, 't> {
     pub fn direct(&mut self, function: FunctionId, mut args: Vec<Value>) -> (FuncId, Vec<Value>) {
         args.extend(self.captures(function));
         (self.lowerer.function(function), args)
+    }
+
+    /// A direct call of an open function's case, where the static types leave no other.
+    fn known_case(&mut self, function: FunctionId, operands: &[Expr], args: &[Value]) -> Option<(FuncId, Vec<Value>)> {
+        let tree = self.tree;
+        let tree::Body::Open(open) = &tree.functions[function].body else { return None };
+        let known = self.lowerer.known_cases.entry((function, operands.iter().map(|operand| operand.ty).collect()));
+        let case = &open.cases[(*known.or_insert_with_key(|(_, types)| known_case(tree, open, types)))?];
+        let (mut bound, mut pending) = (FxHashMap::default(), Vec::from_iter(case.patterns.iter().zip(args.to_vec())));
+        while let Some((pattern, value)) = pending.pop() {
+            match &pattern.kind {
+                PatternKind::Bind(local, inner) => {
+                    bound.insert(*local, value);
+                    pending.push((inner, value));
+                }
+                PatternKind::Class(_, fields) => {
+                    pending.extend(fields.iter().map(|(field, inner)| (inner, self.field(value, *field))));
+                }
+                _ => {}
+            }
+        }
+        Some(self.direct(case.body, tree.functions[case.body].params.iter().map(|local| bound[local]).collect()))
     }
 
     /// What to call for a method on a receiver of this static type.

@@ -41,6 +41,8 @@ struct Lowerer<'t> {
     declared: FxHashMap<Source, FuncId>,
     pending: VecDeque<(Source, FuncId)>,
     dispatchers: Dispatchers,
+    /// By open function and argument types: the one case that such a call can take.
+    known_cases: FxHashMap<(FunctionId, Vec<fpat_types::Ty>), Option<usize>>,
     /// The extractors that matches have met, and their bodies.
     callees: Callees,
     globals: SecondaryMap<tree::GlobalId, GlobalState>,
@@ -90,6 +92,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         declared: FxHashMap::default(),
         pending: VecDeque::new(),
         dispatchers: Dispatchers::default(),
+        known_cases: FxHashMap::default(),
         callees: Callees::default(),
         globals: SecondaryMap::new(),
     };

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use crate::support::{Project, repository};
 use fastrand::Rng;
-use model::{Family, Graph, MODULES};
+use model::{Family, Graph, MODULES, SAMPLED};
 
 const FAMILIES: usize = 80;
 
@@ -52,6 +52,7 @@ fn reported_rules(graph: &Graph, families: &[&Family]) -> Vec<BTreeSet<u8>> {
 fn assert_native_code_takes_the_most_specific_case(seed: u64, graph: &Graph, families: &[&Family]) {
     let mut main: String = (0..MODULES).map(|module| format!("import m{module}\n")).collect();
     main += "def table[T](all: List[T], f: (T, T) => Int): List[Int] = all.flatMap(a => all.map(b => f(a, b)))\n";
+    main += "def widened[T](value: T): T = value\n";
     main.extend(families.iter().map(|family| family.calls()));
     let printed = write_modules(Project::of(main), graph, families).0.fpat(&["run", "main.fpat"]).printed();
     assert_eq!(printed.lines().count(), families.len());
@@ -59,6 +60,7 @@ fn assert_native_code_takes_the_most_specific_case(seed: u64, graph: &Graph, fam
         let source = || (0..MODULES).map(|module| family.lines(module)).collect::<Vec<_>>();
         let expected =
             family.dispatch().unwrap_or_else(|| panic!("seed {seed}: a call has no best case: {:#?}", source()));
+        let expected = (&expected, Vec::from_iter(expected.iter().step_by(SAMPLED)));
         assert!(line == format!("{expected:?}"), "seed {seed}: {:#?}\ntook {line}\nand not {expected:?}", source());
     }
 }
@@ -99,4 +101,21 @@ fn the_example_links_two_extensions_that_pass_alone() {
     let source = std::fs::read_to_string(file("main")).unwrap();
     let expected: Vec<_> = source.lines().filter_map(|line| line.strip_prefix("//> ")).collect();
     assert_eq!(project.fpat(&["run", &file("main")]).printed().lines().collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_call_is_direct_where_the_static_types_leave_one_case() {
+    let dispatches = |argument: &str| {
+        let project = Project::of(format!(
+            "abstract class Pet; class Dog(age: Int) extends Pet; class Puppy() extends Dog; class Cat(age: Int) extends Pet
+            open def years(p: Pet): Int
+            extend years(Dog(age)) = 7 * age; extend years(_: Puppy) = 0; extend years(Cat(age)) = 5 * age
+            def total(p: {argument}): Int = years(p)
+            println(total({argument}(2)))"
+        ));
+        let printed = project.fpat(&["run", "-O0", "main.fpat"]).printed();
+        (printed, project.fpat(&["emit", "core", "-O0", "main.fpat"]).printed().contains("Dog"))
+    };
+    assert_eq!(dispatches("Cat"), ("10\n".into(), false));
+    assert_eq!(dispatches("Dog"), ("14\n".into(), true));
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 pub const MODULES: usize = 5;
+pub const SAMPLED: usize = 23;
 /// The values of the root class's one field. Patterns name only the first two.
 const NUMBERS: [u8; 3] = [0, 1, 2];
 
@@ -192,9 +193,15 @@ impl Family {
         lines
     }
 
-    /// A statement that prints the case that each call takes.
+    /// Statements that print the case that each call takes, and then each `SAMPLED`th again, by direct calls whose
+    /// arguments have narrow static types.
     pub fn calls(&self) -> String {
-        let values = self.values().into_iter().map(|value| self.term(value)).collect::<Vec<_>>().join(", ");
-        format!("println(table[{}]([{values}], f{}))\n", self.name(0), self.number)
+        let (number, values) = (self.number, Vec::from_iter(self.values().into_iter().map(|value| self.term(value))));
+        let pairs = values.iter().flat_map(|a| values.iter().map(move |b| (a, b))).step_by(SAMPLED);
+        let direct = pairs
+            .zip(["", "widened"].iter().cycle())
+            .map(|((a, b), wrap)| format!("f{number}({wrap}({a}), widened({b}))"));
+        let direct = Vec::from_iter(direct).join(", ");
+        format!("println((table[{}]([{}], f{number}), [{direct}]))\n", self.name(0), values.join(", "))
     }
 }
