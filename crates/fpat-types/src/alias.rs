@@ -146,7 +146,9 @@ impl Types {
     /// Whether every result that an alias's body can give is below its stated bound.
     pub fn fits_bound(&mut self, body: Ty, bound: Ty) -> bool {
         let opened = matches!(self.kind(body), TyKind::Match(..)).then(|| self.open_match(body)).flatten();
-        let Some((scrutinee, cases)) = opened else { return self.is_subtype(body, bound) };
+        let Some((scrutinee, cases)) = opened else {
+            return self.is_promised_below(body, bound) || self.is_subtype(body, bound);
+        };
         cases.iter().all(|case| {
             self.in_context(self.context(), |types| {
                 types.assume_subtype(scrutinee, case.pattern);

@@ -94,7 +94,7 @@ impl Types {
     }
 
     /// The failure, if any, that the questions which `ask` asks run into.
-    pub fn failure_of(&mut self, ask: impl FnOnce(&mut Self)) -> Option<Failure> {
+    fn failure_of(&mut self, ask: impl FnOnce(&mut Self)) -> Option<Failure> {
         self.nested((), ask);
         self.queries.failure.take()
     }

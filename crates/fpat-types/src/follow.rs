@@ -20,13 +20,7 @@ impl Known {
 }
 
 impl Types {
-    /// For each parameter of the class, the argument that follows from the static type, if one does.
-    pub fn following_arguments(&mut self, class: ClassId, static_type: Ty) -> Vec<Option<Ty>> {
-        let known = self.known_arguments(class, static_type);
-        known.into_iter().zip(self.classes[class].params.clone()).map(|(known, p)| self.following(known, p)).collect()
-    }
-
-    /// The arguments that follow, and fresh abstract types for the rest.
+    /// The class's arguments that follow from the static type, and fresh abstract types for the rest.
     pub fn pattern_arguments(&mut self, class: ClassId, static_type: Ty) -> Vec<Ty> {
         self.fresh_arguments(class, static_type).0
     }

@@ -23,7 +23,8 @@ impl Types {
     }
 
     fn derive_subtype(&mut self, sub: Ty, sup: Ty) -> bool {
-        if self.is_below_unreduced(sub, sup) {
+        // A computation on constants is always run, so that its overflow or its endlessness is seen.
+        if self.has_params(sub) && self.is_promised_below(sub, sup) {
             return true;
         }
         let (a, b) = (self.reduce(sub), self.reduce(sup));
@@ -44,12 +45,11 @@ impl Types {
         }
     }
 
-    /// What a computation promises before it is run. This spares a reduction that need not end.
-    fn is_below_unreduced(&mut self, sub: Ty, sup: Ty) -> bool {
+    /// Whether a computation promises, before it is run, to be below a type. This spares a reduction that need not end.
+    pub(crate) fn is_promised_below(&mut self, sub: Ty, sup: Ty) -> bool {
         let promised = match self.kind(sub).clone() {
             TyKind::Alias(alias, arguments) => self.alias_bound(alias, &arguments),
-            // An operator on constants is always folded, so that its overflow is seen.
-            TyKind::Operator(operator, ..) if self.has_params(sub) => operator.result(),
+            TyKind::Operator(operator, ..) => operator.result(),
             _ => Ty::OBJ,
         };
         promised != Ty::OBJ && !self.kind(sup).is_computed() && self.is_subtype(promised, sup)
