@@ -9,6 +9,7 @@ mod modifiers;
 mod pattern;
 mod placement;
 mod recovery;
+mod salvage;
 mod state;
 mod ty;
 
@@ -23,7 +24,7 @@ use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
 use combinators::*;
 use fpat_diagnostics::{Diagnostic, FileId, Span};
-use recovery::{declared_names, recovering, sequence, whole};
+use recovery::{recovering, sequence, whole};
 use state::State;
 use std::ops::Range;
 
@@ -97,17 +98,14 @@ fn module<'t>(_: &State<'t>) -> Rule<'t, Module> {
     sequence(whole(entry, broken_entry), Kind::End).map(collect).boxed()
 }
 
-/// What is left of `import a.b._` and its like is still an import, so that the module's names are not reported too.
 fn broken_entry(state: &State<'_>, tokens: Range<usize>) -> Entry {
-    let span = state.span(tokens.clone());
-    let segments = (tokens.start + 1..tokens.end).step_by(2);
-    let follows_dot = |at: usize| at == tokens.start + 1 || state.kind(at - 1) == Kind::Dot;
-    let path: Vec<_> =
-        segments.take_while(|&at| state.kind(at) == Kind::Name && follows_dot(at)).map(|at| state.name(at)).collect();
-    if state.kind(tokens.start) == Kind::Import && !path.is_empty() {
-        return Entry::Import(Import { span, path, only: None });
+    if let Some(import) = salvage::import(state, tokens.clone()) {
+        return Entry::Import(import);
     }
-    Entry::Item(Item::Error(span, declared_names(state, tokens)))
+    Entry::Item(match salvage::extend(state, tokens.clone()) {
+        Some(extend) => Item::Extend(Box::new(extend)),
+        None => Item::Error(state.span(tokens.clone()), salvage::declared_names(state, tokens)),
+    })
 }
 
 fn import<'t>() -> Rule<'t, Import> {

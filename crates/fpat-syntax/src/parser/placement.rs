@@ -2,7 +2,8 @@
 
 use super::combinators::{Matched, span};
 use super::modifiers::restrict;
-use super::recovery::{declared_names, ends_statement};
+use super::recovery::ends_statement;
+use super::salvage::declared_names;
 use super::state::State;
 use crate::SYNTAX;
 use crate::ast::{ClassKind, Item, Member, Modifiers, Name, PatternKind, Stmt};

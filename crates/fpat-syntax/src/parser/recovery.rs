@@ -3,7 +3,6 @@
 use super::combinators::*;
 use super::messages;
 use super::state::{Problem, State};
-use crate::ast::Name;
 use crate::token::Kind;
 use chumsky::prelude::*;
 use std::ops::Range;
@@ -44,6 +43,7 @@ pub fn recovering<'t, O: 't>(rule: impl Grammar<'t, O>, resume: Resume, fallback
 /// Skips to the end of the statement. Lines that are indented further are taken to belong to it.
 pub fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
     let indent = state.token(state.statement).indent;
+    let lacks_braces = state.depth == 0 && state.kind(failed) == Kind::Case && failed > state.statement;
     let mut at = start;
     loop {
         let token = state.token(at);
@@ -52,7 +52,7 @@ pub fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
             Kind::Semicolon => true,
             Kind::LineBreak => {
                 let next = state.token(at + 1);
-                next.indent <= indent && (next.kind != Kind::Case || state.depth > 0)
+                next.indent <= indent && !(next.kind == Kind::Case && lacks_braces)
             }
             Kind::Case => state.depth > 0 && !(token.first_on_line && token.indent > indent),
             kind => kind.starts_declaration() && token.first_on_line && token.indent <= indent,
@@ -106,39 +106,4 @@ pub fn sequence<'t, O: 't>(element: Rule<'t, O>, stop: Kind) -> Rule<'t, Vec<O>>
 /// A [`sequence`] in braces.
 pub fn braced<'t, O: 't>(element: Rule<'t, O>) -> Rule<'t, Vec<O>> {
     sequence(element, Kind::RBrace).delimited_by(expect(Kind::LBrace), expect(Kind::RBrace)).boxed()
-}
-
-/// The names that these skipped tokens seem to declare, so that their uses are not reported too.
-pub fn declared_names(state: &State<'_>, tokens: Range<usize>) -> Vec<Name> {
-    let mut names = Vec::new();
-    let mut collect = |tokens: Range<usize>, wanted: &dyn Fn(usize, &Name) -> bool| {
-        let found = tokens.filter(|&at| state.kind(at) == Kind::Name).map(|at| (at, state.name(at)));
-        names.extend(found.filter(|(at, name)| wanted(*at, name)).map(|(_, name)| name));
-    };
-    let mut at = tokens.start;
-    while at < tokens.end {
-        let (kind, text) = (state.kind(at), state.text(at));
-        let mut next = state.after(at);
-        if matches!(text, "val" | "var" | "let" | "const") {
-            let ends_pattern = |kind: Kind| matches!(kind, Kind::Equals | Kind::Colon) || kind.declares();
-            while next < tokens.end && !ends_pattern(state.kind(next)) {
-                next = state.after(next);
-            }
-            collect(at + 1..next, &|index, name| index == at + 1 || name.is_lower_case());
-        } else if kind == Kind::Enum {
-            // Its cases may stand in braces, on indented lines, or without the word `case`.
-            let starts_case =
-                |kind| matches!(kind, Kind::Enum | Kind::Case | Kind::Comma | Kind::LBrace | Kind::LineBreak);
-            let mut inside = false;
-            while next < tokens.end {
-                collect(next..next + 1, &|index, name| starts_case(state.kind(index - 1)) && !name.is_lower_case());
-                let enters = state.kind(next) == Kind::LBrace && !std::mem::replace(&mut inside, true);
-                next = if enters { next + 1 } else { state.after(next) };
-            }
-        } else if kind.declares() || messages::foreign_declaration(text).is_some() {
-            collect(next..tokens.end.min(next + 1), &|_, _| true);
-        }
-        at = next;
-    }
-    names
 }
