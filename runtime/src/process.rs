@@ -74,6 +74,7 @@ pub fn config(arguments: Vec<String>) -> Result<Config, String> {
     let is_on = |name| sys::variable(name).is_some_and(|value| !matches!(&value[..], b"" | b"0"));
     Ok(Config {
         heap_limit: size_variable(c"FPAT_MAX_HEAP")?,
+        heap_reserve: 4096 * MB,
         stack_size: size_variable(c"FPAT_MAX_STACK")?.unwrap_or(Config::default().stack_size),
         is_stressed: is_on(c"FPAT_GC_STRESS"),
         keeps_stats: is_on(c"FPAT_STATS"),

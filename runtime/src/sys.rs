@@ -12,6 +12,8 @@ pub const STDOUT: c_int = 1;
 pub const STDERR: c_int = 2;
 pub const CLOCK_REALTIME: c_int = 0;
 pub const CLOCK_MONOTONIC: c_int = 1;
+/// Processor time.
+pub const CLOCK_THREAD: c_int = 3;
 
 const O_WRONLY: c_int = 0o1;
 const O_CREAT: c_int = 0o100;

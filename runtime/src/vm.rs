@@ -37,6 +37,8 @@ impl Program {
 pub struct Config {
     /// In bytes; by default three quarters of the machine's memory.
     pub heap_limit: Option<usize>,
+    /// The old space gets address space to grow this large; to grow further, it moves.
+    pub heap_reserve: usize,
     pub stack_size: usize,
     /// Collect at every allocation, and poison what is freed.
     pub is_stressed: bool,
@@ -46,7 +48,14 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
-        Self { heap_limit: None, stack_size: 1024 * MB, is_stressed: false, keeps_stats: false, arguments: Vec::new() }
+        Self {
+            heap_limit: None,
+            heap_reserve: 256 * MB,
+            stack_size: 1024 * MB,
+            is_stressed: false,
+            keeps_stats: false,
+            arguments: Vec::new(),
+        }
     }
 }
 

@@ -4,17 +4,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::ExternalName;
+use cranelift_codegen::ir::{Block, ExternalName};
 use cranelift_codegen::{CodegenError, CompiledCode, FinalizedMachExceptionHandler, FinalizedRelocTarget};
 use fpat_core::ir::{FuncId, Program};
 use fpat_diagnostics::Span;
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::builder::{Callee, Import};
 use crate::stubs::Stub;
-use crate::translate::{self, Location, Safepoint};
-use crate::{Context, Error};
+use crate::translate::{self, Location, Mark, Safepoint};
+use crate::{Context, Error, Target};
 
 /// Below this many instructions a thread costs more than it saves.
 const PARALLEL_SIZE: usize = 200;
@@ -153,9 +153,15 @@ fn compile(
     let frame = code.buffer.frame_layout().expect("every function has a frame");
     let lines = code.buffer.get_srclocs_sorted().iter().filter(|_| context.options.debug_info);
     let text = clif.as_ref().or(code.vcode.as_ref());
+    let mut bytes = code.code_buffer().to_vec();
+    for range in code.buffer.get_srclocs_sorted() {
+        if let Some(Location { marks: Some(Mark::JumpTable(targets)), .. }) = locations.get(range.loc.bits() as usize) {
+            share_edges(&mut bytes[range.start as usize..range.end as usize], targets, context.options.target);
+        }
+    }
     Ok(MachineCode {
         unit,
-        bytes: code.code_buffer().to_vec(),
+        bytes,
         alignment: code.buffer.alignment.max(context.isa.function_alignment().preferred),
         references: references.collect::<Result<_, _>>()?,
         frame_size: frame.frame_to_fp_offset,
@@ -166,7 +172,21 @@ fn compile(
     })
 }
 
-/// Each safepoint has a source location of its own, by which its call is found again in the machine code.
+/// Points the entries of a jump table that have one target at one address.
+///
+/// Cranelift gives every entry an edge of its own, and any moves on it make the edges distinct copies of the same code.
+/// The processor would have to predict which copy is next.
+fn share_edges(instruction: &mut [u8], targets: &[Block], target: Target) {
+    let Some(start) = instruction.len().checked_sub(4 * targets.len()) else { return };
+    let (jump, table) = instruction.split_at_mut(start);
+    if target.ends_with_indirect_jump(jump) {
+        let mut firsts = FxHashMap::default();
+        for (entry, block) in table.as_chunks_mut::<4>().0.iter_mut().zip(targets) {
+            *entry = *firsts.entry(block).or_insert(*entry);
+        }
+    }
+}
+
 fn calls(code: &CompiledCode, locations: &mut [Location]) -> Vec<Call> {
     let ranges = code.buffer.get_srclocs_sorted();
     let calls = code.buffer.call_sites().filter_map(|site| {
@@ -176,7 +196,8 @@ fn calls(code: &CompiledCode, locations: &mut [Location]) -> Vec<Call> {
             FinalizedMachExceptionHandler::Default(offset) => Some(*offset),
             _ => None,
         });
-        Some(Call { return_offset: site.ret_addr, handler, span: location.span, safepoint: location.safepoint.take()? })
+        let Mark::Call(safepoint) = location.marks.take()? else { return None };
+        Some(Call { return_offset: site.ret_addr, handler, span: location.span, safepoint })
     });
     calls.collect()
 }

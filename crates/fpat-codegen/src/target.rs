@@ -34,6 +34,14 @@ impl Target {
         (!object.is_empty()).then_some(object)
     }
 
+    /// Whether `code` ends with a jump to the address in a register.
+    pub(crate) fn ends_with_indirect_jump(self, code: &[u8]) -> bool {
+        match self {
+            Self::X86_64 => matches!(code, [.., 0xFF, 0xE0..=0xE7]),
+            Self::Aarch64 => matches!(code, [.., _, 0..=3, 0x1F, 0xD6]),
+        }
+    }
+
     pub(crate) fn isa(self, is_pic: bool) -> OwnedTargetIsa {
         let verifies = cfg!(debug_assertions) && std::env::var_os("FPAT_VERIFY").is_some();
         let mut flags = settings::builder();

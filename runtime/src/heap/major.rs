@@ -8,10 +8,10 @@
 use core::ops::Range;
 use core::{ptr, slice};
 
-use super::{Roots, word_fields_of_long};
+use super::Roots;
 use crate::machine::prefetch;
 use crate::memory::{self, MB, Mapping};
-use crate::tables::Tables;
+use crate::tables::{Field, Tables};
 use crate::word::{Word, string_words, tag};
 
 /// The marks of 64 words.
@@ -207,11 +207,24 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                             (*chunk.add(1)).live |= live >> (64 - bit);
                             (*chunk.add(1)).word_fields |= layout.word_fields >> (64 - bit);
                         }
-                        let mut fields = layout.word_fields;
-                        while fields != 0 {
-                            let last = fields.ilog2();
-                            fields ^= 1 << last;
-                            top = self.push(top, *object.add(last as usize));
+                        // The first field that needs marking is next, and stays in a register.
+                        let mut next = 0;
+                        let follow = |at: usize| {
+                            if layout.word_fields >> at & 1 != 0 && self.objects.hold(*object.add(at)) {
+                                if next != 0 {
+                                    top = self.push(top, next);
+                                }
+                                next = *object.add(at);
+                            }
+                        };
+                        if size <= 4 {
+                            (0..4).rev().for_each(follow)
+                        } else {
+                            (0..size).rev().for_each(follow)
+                        }
+                        if next != 0 {
+                            word = next;
+                            continue;
                         }
                     } else if tag == tag::STRING {
                         self.set(at..at + string_words(*object), false);
@@ -221,7 +234,8 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                         top = self.push_items(top, object.add(1), *object as usize);
                     } else {
                         self.set(at..at + size, false);
-                        for field in word_fields_of_long(self.tables, tag).rev() {
+                        let fields = self.tables.fields_of(tag);
+                        for field in (0..fields.len()).rev().filter(|&at| fields[at] == Field::Word) {
                             self.set(at + field..at + field + 1, true);
                             top = self.push(top, *object.add(field));
                         }

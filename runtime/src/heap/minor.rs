@@ -7,9 +7,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 use core::ptr;
 
-use super::{Roots, word_fields_of_long};
+use super::Roots;
 use crate::abi::YOUNG_SHIFT;
-use crate::tables::{Layout, Tables};
+use crate::machine::prefetch;
+use crate::tables::{Field, Layout, Tables};
 use crate::word::{Word, string_words, tag};
 
 /// Objects up to this size are copied without a loop, as if all had this size.
@@ -41,7 +42,11 @@ pub(super) unsafe fn collect<const SHIFT: u32>(spaces: &mut Spaces, roots: &mut 
     // SAFETY: every root and remembered slot holds a valid word. Nothing enters the survivor space until all slots
     // that may be visited twice are done, so each young word that is met has yet to move.
     unsafe {
-        remembered.iter().for_each(|&slot| scavenger.trace::<false>(slot));
+        for (at, &slot) in remembered.iter().enumerate() {
+            remembered.get(at + 16).inspect(|&&later| prefetch(later as usize));
+            remembered.get(at + 8).inspect(|&&soon| prefetch(((*soon).0 >> SHIFT) as usize));
+            scavenger.trace::<false>(slot);
+        }
         *scavenger.spaces.remembered = remembered;
         scavenger.spaces.remembered.clear();
         let settled = roots.frames().settle(roots.registers, &mut |slot| scavenger.trace::<false>(slot));
@@ -87,44 +92,53 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
         // SAFETY: a young word has the tag of its object, whose layout says which fields are words. Each space has
         // slack for the words that are read and written beyond a small object.
         unsafe {
+            let mut word = (*slot).0;
             loop {
-                let word = (*slot).0;
                 let tag_bits = word & Self::TAG_MASK;
                 let from = (word >> SHIFT) as *mut u64;
-                let layout = *layouts.add(tag_bits as usize >> 2);
-                let first = *from.add(layout.forward as usize);
-                let is_slot_old = (slot as usize).wrapping_sub(old_start) < old_size;
+                let layout = *layouts.byte_add(tag_bits as usize * (size_of::<Layout>() / 4));
+                let (size, first) = (layout.size as usize, *from.add(layout.forward as usize));
+                let is_slot_old = AGES && (slot as usize).wrapping_sub(old_start) < old_size;
                 let mut claim = |size: usize| {
-                    let stays =
-                        AGES && !is_slot_old && (from as usize) < aged && survivor_top + 8 * size <= survivor_end;
-                    let top = if stays { &mut survivor_top } else { &mut old_top };
-                    core::mem::replace(top, *top + 8 * size) as *mut u64
+                    if AGES && !is_slot_old && (from as usize) < aged && survivor_top + 8 * size <= survivor_end {
+                        survivor_top += 8 * size;
+                        (survivor_top - 8 * size) as *mut u64
+                    } else {
+                        old_top += 8 * size;
+                        (old_top - 8 * size) as *mut u64
+                    }
                 };
-                let mut push_if = |condition: bool, field: *mut u64| {
-                    *work_top = field.cast();
-                    work_top = work_top.add(condition as usize);
+                // The first young field is next, and stays in registers: the walk's speed is that of this chain.
+                let mut next = (ptr::null_mut::<Word>(), 0);
+                let mut follow = |field: *mut u64, word: u64| {
+                    if !next.0.is_null() {
+                        prefetch((next.1 >> SHIFT) as usize);
+                        *work_top = next.0;
+                        work_top = work_top.add(1);
+                    }
+                    next = (field.cast(), word);
                 };
 
-                let size = layout.size as usize;
-                let moved_to = if layout.word_fields != 0 && size <= SMALL {
+                let moved_to = if layout.word_fields != 0 || size > 2 {
                     if first & Self::TAG_MASK == Self::FORWARDED {
                         first >> SHIFT
                     } else {
                         let to = claim(size);
-                        for at in (0..SMALL).rev() {
+                        let mut copy = |at: usize, is_word: bool| {
                             let field = *from.add(at);
                             *to.add(at) = field;
-                            push_if((layout.word_fields >> at & 1 != 0) & is_young(field), to.add(at));
+                            if is_word && is_young(field) {
+                                follow(to.add(at), field);
+                            }
+                        };
+                        if size <= SMALL {
+                            (0..SMALL).rev().for_each(|at| copy(at, layout.word_fields >> at & 1 != 0));
+                        } else if size <= 64 {
+                            (0..size).rev().for_each(|at| copy(at, layout.word_fields >> at & 1 != 0));
+                        } else {
+                            let fields = self.tables.fields_of(tag_bits as u32 >> 2);
+                            (0..size).rev().for_each(|at| copy(at, fields.get(at) == Some(&Field::Word)));
                         }
-                        *from.add(layout.forward as usize) = (to as u64) << SHIFT | Self::FORWARDED;
-                        to as u64
-                    }
-                } else if size > 2 {
-                    if first & Self::TAG_MASK == Self::FORWARDED {
-                        first >> SHIFT
-                    } else {
-                        let to = claim(size);
-                        self.copy_long(from, to, layout, tag_bits as u32 >> 2, |at| push_if(is_young(*at), at));
                         *from.add(layout.forward as usize) = (to as u64) << SHIFT | Self::FORWARDED;
                         to as u64
                     }
@@ -145,49 +159,32 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                         ptr::copy_nonoverlapping(from, to, size);
                     }
                     if is_array {
-                        (1..size).rev().for_each(|at| push_if(is_young(*to.add(at)), to.add(at)));
+                        let items = (1..size).rev().map(|at| to.add(at));
+                        items.filter(|&item| is_young(*item)).for_each(|item| follow(item, *item));
                     }
                     *from = !(to as u64);
                     to as u64
                 };
 
                 *slot = Word(moved_to << SHIFT | tag_bits);
-                if AGES && is_slot_old && is_young(moved_to << SHIFT) {
-                    self.spaces.remembered.push(slot);
+                if is_slot_old && is_young(moved_to << SHIFT) {
+                    self.remember(slot);
                 }
-                if work_top == work {
+                if !next.0.is_null() {
+                    (slot, word) = next;
+                } else if work_top != work {
+                    work_top = work_top.sub(1);
+                    (slot, word) = (*work_top, (**work_top).0);
+                } else {
                     break;
                 }
-                work_top = work_top.sub(1);
-                slot = *work_top;
             }
         }
         (self.spaces.old_top, self.spaces.survivors.start) = (old_top, survivor_top);
     }
 
-    /// Copies an object of any size, and visits the copy's word fields from last to first.
-    #[inline(always)]
-    unsafe fn copy_long(
-        &self,
-        from: *mut u64,
-        to: *mut u64,
-        layout: Layout,
-        tag: u32,
-        mut visit: impl FnMut(*mut u64),
-    ) {
-        let size = layout.size as usize;
-        // SAFETY: both objects have this size.
-        unsafe {
-            if size > 64 {
-                ptr::copy_nonoverlapping(from, to, size);
-                return word_fields_of_long(self.tables, tag).rev().for_each(|at| visit(to.add(at)));
-            }
-            for at in (0..size).rev() {
-                *to.add(at) = *from.add(at);
-                if layout.word_fields >> at & 1 != 0 {
-                    visit(to.add(at));
-                }
-            }
-        }
+    #[cold]
+    fn remember(&mut self, slot: *mut Word) {
+        self.spaces.remembered.push(slot);
     }
 }

@@ -14,15 +14,14 @@ use stats::Stats;
 
 use crate::abi::{Registers, YOUNG_BIT};
 use crate::memory::{self, HUGE_PAGE, KB, MB, Mapping};
-use crate::sys::{self, CLOCK_MONOTONIC};
-use crate::tables::{Field, Tables};
+use crate::sys::{self, CLOCK_THREAD};
 use crate::vm::Config;
 use crate::word::{Format, Word};
 
 /// Fits the second-level cache.
 const SMALLEST_NURSERY: usize = 256 * KB;
 /// Fits the third-level cache. A nursery grows beyond it only in proportion to the old space.
-const CACHED_NURSERY: usize = 16 * MB;
+const CACHED_NURSERY: usize = 32 * MB;
 const LARGEST_NURSERY: usize = 64 * MB;
 const SURVIVOR_SPACE: usize = 16 * MB;
 /// A string or array of this size starts in the old space, so that no minor collection copies it.
@@ -47,6 +46,8 @@ pub struct Heap {
     ageing_pause: u32,
     /// How many minor collections in a row found next to nothing alive.
     idle_minors: u32,
+    /// The bytes copied since the nursery last grew.
+    copied_at_this_size: usize,
     old: Mapping,
     old_top: usize,
     /// The highest that `old_top` has been since memory was last returned.
@@ -69,7 +70,9 @@ impl Heap {
     pub fn new(region: usize, format: Format, config: &Config) -> Option<Self> {
         let young = region + YOUNG_BIT;
         let threshold = config.heap_limit.map_or(LEAST_GROWTH, |limit| LEAST_GROWTH.min(limit / 2));
-        let old = map_old_space(room_for(256 * MB, config.stack_size), format)?;
+        let reserve = |size: usize| map_old_space(room_for(size, config.stack_size), format);
+        let old =
+            reserve(config.heap_reserve.min(config.heap_limit.unwrap_or(usize::MAX))).or_else(|| reserve(64 * MB))?;
         Some(Self {
             format,
             young,
@@ -78,6 +81,7 @@ impl Heap {
             survivors: young + LARGEST_NURSERY..young + LARGEST_NURSERY,
             ageing_pause: 0,
             idle_minors: 0,
+            copied_at_this_size: 0,
             old_top: old.start,
             old_peak: old.start,
             old,
@@ -191,7 +195,7 @@ impl Heap {
     }
 
     fn now(&self) -> i64 {
-        if self.is_timed { sys::nanoseconds(CLOCK_MONOTONIC) } else { 0 }
+        if self.is_timed { sys::nanoseconds(CLOCK_THREAD) } else { 0 }
     }
 
     /// Empties the nursery.
@@ -250,8 +254,10 @@ impl Heap {
         let largest = (self.old_size() / 4).clamp(CACHED_NURSERY, LARGEST_NURSERY);
         let largest = self.limit.map_or(largest, |limit| largest.min(limit / 8));
         self.idle_minors = if copied < size / 1024 { self.idle_minors + 1 } else { 0 };
-        if copied > size / 128 && 2 * size <= largest {
-            self.nursery_size = 2 * size;
+        self.copied_at_this_size += copied;
+        // Fresh pages cost about as much as copying into them, so a larger nursery must first be earned.
+        if copied > size / 128 && self.copied_at_this_size >= size / 2 && 2 * size <= largest {
+            (self.nursery_size, self.copied_at_this_size) = (2 * size, 0);
         } else if self.idle_minors >= 16 && size > SMALLEST_NURSERY {
             (self.nursery_size, self.idle_minors) = (size / 2, 0);
         }
@@ -344,9 +350,4 @@ fn map_old_space(size: usize, format: Format) -> Option<Mapping> {
 fn poison(freed: Range<usize>) {
     // SAFETY: the callers pass space that a collection has just emptied.
     unsafe { (freed.start as *mut u8).write_bytes(POISON, freed.len()) }
-}
-
-/// The word fields of an object that is too long for its layout's mask. A pad is left out, as it is always `null`.
-fn word_fields_of_long<'a>(tables: &Tables<'a>, tag: u32) -> impl DoubleEndedIterator<Item = usize> + 'a {
-    tables.fields_of(tag).iter().enumerate().filter(|(_, field)| **field == Field::Word).map(|(at, _)| at)
 }

@@ -1,14 +1,13 @@
 //! Calls of functions, of the runtime and of C.
 
-use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::{
-    self, BlockArg, BlockCall, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, SourceLoc, Type,
+    self, BlockArg, BlockCall, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, Type,
 };
 use fpat_core::ir::FuncId;
 use fpat_runtime::Routine;
 use smallvec::SmallVec;
 
-use super::{Location, Safepoint, Translator, signature_of};
+use super::{Mark, Safepoint, Translator, signature_of};
 use crate::builder::{Builder, Callee, Import, Values};
 use crate::machine_code::Unit;
 use crate::stubs::Stub;
@@ -26,14 +25,8 @@ impl Translator<'_> {
         Safepoint { roots: self.roots(), ..Safepoint::default() }
     }
 
-    /// Gives the one call that `emit` makes a source location of its own, which ties it to `safepoint`.
-    pub(super) fn at_safepoint<T>(&mut self, safepoint: Safepoint, emit: impl FnOnce(&mut Builder) -> T) -> T {
-        let before = self.builder.cursor.srcloc();
-        self.builder.cursor.set_srcloc(SourceLoc::new(self.locations.len() as u32));
-        self.locations.push(Location { span: self.span, safepoint: Some(safepoint) });
-        let result = emit(&mut self.builder);
-        self.builder.cursor.set_srcloc(before);
-        result
+    pub(super) fn at_safepoint<T>(&mut self, safepoint: Safepoint, call: impl FnOnce(&mut Builder) -> T) -> T {
+        self.marked(Mark::Call(safepoint), call)
     }
 
     pub(super) fn call_that_throws(&mut self, callee: FuncRef, args: &[ir::Value]) -> Values {

@@ -34,7 +34,14 @@ use state::State;
 /// What a Cranelift source location stands for.
 pub struct Location {
     pub span: Span,
-    pub safepoint: Option<Safepoint>,
+    pub marks: Option<Mark>,
+}
+
+/// An instruction that must be found again in the machine code.
+pub enum Mark {
+    Call(Safepoint),
+    /// The target of each entry, and then the default.
+    JumpTable(Vec<ir::Block>),
 }
 
 /// A call during which the collector may run, or an error pass through.
@@ -175,9 +182,19 @@ impl<'a> Translator<'a> {
         self.forget_dead(position);
         if self.context.options.debug_info && (span != self.span || self.locations.is_empty()) {
             self.builder.cursor.set_srcloc(SourceLoc::new(self.locations.len() as u32));
-            self.locations.push(Location { span, safepoint: None });
+            self.locations.push(Location { span, marks: None });
         }
         self.span = span;
+    }
+
+    /// Gives the one instruction that `emit` makes a source location of its own.
+    fn marked<T>(&mut self, mark: Mark, emit: impl FnOnce(&mut Builder) -> T) -> T {
+        let before = self.builder.cursor.srcloc();
+        self.builder.cursor.set_srcloc(SourceLoc::new(self.locations.len() as u32));
+        self.locations.push(Location { span: self.span, marks: Some(mark) });
+        let result = emit(&mut self.builder);
+        self.builder.cursor.set_srcloc(before);
+        result
     }
 
     fn exit(&mut self) {

@@ -7,8 +7,8 @@ use fpat_core::ir::{BlockId, Case, Rep, Tag, Value};
 use fpat_runtime::word::{Format, Word};
 use rustc_hash::FxHashMap;
 
-use super::Translator;
 use super::switch_plan::{Plan, Test, merged};
+use super::{Mark, Translator};
 
 /// The switch that is being emitted.
 struct Switch {
@@ -138,11 +138,12 @@ impl Translator<'_> {
                     index = self.builder.ins().ireduce(I32, index);
                 }
                 let edges: Vec<_> = targets[..listed].iter().map(|&target| self.switch_edge(switch, target)).collect();
+                let mark = Mark::JumpTable(edges.iter().copied().chain([default]).collect());
                 let function = &mut *self.builder.cursor.func;
                 let mut call = |block| BlockCall::new(block, [], &mut function.dfg.value_lists);
                 let (default, edges) = (call(default), edges.into_iter().map(call).collect::<Vec<_>>());
                 let table = function.create_jump_table(JumpTableData::new(default, &edges));
-                self.builder.ins().br_table(index, table);
+                self.marked(mark, |builder| builder.ins().br_table(index, table));
             }
         }
     }
@@ -150,10 +151,16 @@ impl Translator<'_> {
     fn test(&mut self, switch: &Switch, test: Test) -> ir::Value {
         let subject = switch.subject;
         match test {
-            Test::Bit { first, mask } => {
+            Test::Bit { first, width, mask } => {
                 let (index, one) = (self.index(switch, first), self.builder.int(1));
-                let (bit, mask) = (self.builder.ins().ishl(one, index), self.builder.int(mask as i64));
-                self.builder.ins().band(mask, bit)
+                // A shift's count is taken modulo 64, so it serves either half.
+                let (bit, mut half) = (self.builder.ins().ishl(one, index), self.builder.int(mask as i64));
+                if width > 64 {
+                    let is_high = self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, index, 64);
+                    let high = self.builder.int((mask >> 64) as i64);
+                    half = self.builder.ins().select(is_high, high, half);
+                }
+                self.builder.ins().band(half, bit)
             }
             _ if switch.rep == Rep::Word => self.test_tag(switch, test),
             Test::Below(bound) => self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, subject, bound),

@@ -25,10 +25,11 @@ pub enum Plan {
 pub enum Test {
     Below(i64),
     Within(i64, i64),
-    /// Whether the bit `value - first` of `mask` is set, for a value that has one.
+    /// Whether the bit `value - first` of `mask` is set, for one of the `width` values from `first` on.
     Bit {
         first: i64,
-        mask: u64,
+        width: u128,
+        mask: u128,
     },
 }
 
@@ -67,13 +68,16 @@ impl Plan {
         let [outer, inner, _, _, ..] = *cases else { return None };
         let is_enclosed = span(cases) > 64 && cases.len() % 2 == 1;
         let tested = if is_enclosed { &cases[1..cases.len() - 1] } else { cases };
-        if span(tested) > 64 || !cases.iter().zip(&cases[2..]).all(|(a, b)| a.target == b.target) {
+        if span(tested) > 128 || !cases.iter().zip(&cases[2..]).all(|(a, b)| a.target == b.target) {
             return None;
         }
         let (first, last) = (tested[0].first, tested[tested.len() - 1].last);
         let values = tested.iter().filter(|case| case.target == inner.target).flat_map(|case| case.first..=case.last);
         let mask = values.map(|value| 1 << (value - first)).sum();
-        let plan = Self::Test(Test::Bit { first, mask }, Box::new([Self::Go(inner.target), Self::Go(outer.target)]));
+        let plan = Self::Test(
+            Test::Bit { first, width: span(tested), mask },
+            Box::new([Self::Go(inner.target), Self::Go(outer.target)]),
+        );
         Some(if is_enclosed {
             Self::Test(Test::Within(first, last), Box::new([plan, Self::Go(outer.target)]))
         } else {
@@ -121,7 +125,7 @@ mod tests {
             Plan::Go(target) => return (*target, 0),
             Plan::Test(Test::Below(bound), next) => &next[usize::from(value >= *bound)],
             Plan::Test(Test::Within(first, last), next) => &next[usize::from(!(*first..=*last).contains(&value))],
-            Plan::Test(Test::Bit { first, mask }, next) => &next[usize::from(mask >> (value - first) & 1 == 0)],
+            Plan::Test(Test::Bit { first, mask, .. }, next) => &next[usize::from(mask >> (value - first) & 1 == 0)],
             Plan::Table { first, targets, outside } => match targets.get(value.wrapping_sub(*first) as usize) {
                 Some(&target) => return (target, 1),
                 None => outside.as_ref().expect("the value lies outside the table"),
