@@ -7,6 +7,7 @@ use fpat_types::{ClassId, ClassKind, Extension, Ty, TyKind, Variance};
 use rustc_hash::FxHashMap;
 
 use super::{ClassDeclaration, Progress};
+use crate::bounds::Demand;
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, INHERITANCE, LIMIT};
 use crate::names::Place;
@@ -102,7 +103,7 @@ impl<'a> ModuleChecker<'a> {
         let params = self.types.classes[enumeration].params.clone();
         let spans = vec![case.name.span; params.len()];
         let ty = self.types.class_type(enumeration, &arguments);
-        self.demand(crate::bounds::Demand::Bounds { params, arguments, spans });
+        self.demand(Demand::Bounds { params, arguments, spans });
         ty
     }
 

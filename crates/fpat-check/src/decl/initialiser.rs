@@ -10,6 +10,7 @@ use super::Progress;
 use crate::checker::{ModuleChecker, Role};
 use crate::codes::{ARITY, MISPLACED};
 use crate::expr::{Expect, Want};
+use crate::infer::Arguments;
 use crate::names::{Place, Space, Symbol};
 use crate::pattern::bound_names;
 use crate::tree::{Body, Expr, ExprKind, FunctionKind, Global, GlobalId, LocalId, Stmt};
@@ -139,7 +140,7 @@ impl<'a> ModuleChecker<'a> {
             return None;
         }
         let signature = self.function_signature(main, Default::default());
-        self.apply(&signature, &crate::infer::Arguments { types: None, values: Vec::new(), span }, Expect::Anything);
+        self.apply(&signature, &Arguments { types: None, values: Vec::new(), span }, Expect::Anything);
         Some(Expr::new(ExprKind::Call(main, Vec::new()), ty, span))
     }
 

@@ -115,7 +115,9 @@ impl ModuleChecker<'_> {
     pub fn check_var(&mut self, var: &ast::Var, statements: &mut Vec<Stmt>) -> LocalId {
         let want = self.wanted_type(var.ty.as_ref());
         let (value, ty) = self.initial_value(&var.value, want);
-        let local = self.add_local(&var.name, ty);
+        // After `case n: Int` on a `T`, `var k = n` is meant to hold any `Int`, and not only a `T & Int`.
+        let proved = self.scope.proved.get(&ty).filter(|_| want.is_none());
+        let local = self.add_local(&var.name, proved.map_or(ty, |&proved| proved));
         self.locals[local].is_mutable = true;
         self.captures.set_after(local, var.span);
         statements.push(Stmt::Let(local, value));

@@ -1,16 +1,16 @@
-//! Calls, and functions, methods and constructors used as values.
+//! Calls of functions, methods, constructors, function values and arrays.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
-use fpat_types::{ClassId, ClassKind, Substitution, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, ModuleId, Substitution, Ty};
 
 use super::Expect;
 use super::references::{Target, Use};
 use crate::checker::ModuleChecker;
 use crate::codes::{NULLABLE_ACCESS, TYPE_MISMATCH};
 use crate::infer::{Arguments, Signature};
-use crate::names::{Binding, ModuleName, Returns, Space, Symbol};
-use crate::tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, Stmt};
+use crate::names::{Method, Symbol};
+use crate::tree::{Expr, ExprKind, FunctionId};
 
 /// How a call is made once its arguments are there.
 pub(super) enum Callee {
@@ -22,7 +22,7 @@ pub(super) enum Callee {
 }
 
 impl Callee {
-    fn with(self, mut values: Vec<Expr>, ty: Ty, span: Span) -> Expr {
+    pub fn with(self, mut values: Vec<Expr>, ty: Ty, span: Span) -> Expr {
         let kind = match self {
             Self::Method(_, first) | Self::Inherited(_, first) | Self::Value(first) if ty == Ty::ERROR => {
                 values.insert(0, first);
@@ -42,7 +42,7 @@ impl Callee {
 }
 
 /// Splits `f[T]` into its parts.
-fn split_type_arguments(written: &ast::Expr) -> (&ast::Expr, Option<&[ast::Type]>) {
+pub(super) fn split_type_arguments(written: &ast::Expr) -> (&ast::Expr, Option<&[ast::Type]>) {
     match &written.kind {
         Written::TypeApply { callee, types } => (callee, Some(types)),
         _ => (written, None),
@@ -93,7 +93,7 @@ impl ModuleChecker<'_> {
     }
 
     /// How to call `target`; else an expression that gives no value, or whose fault has been reported.
-    fn callable(&mut self, target: Target, span: Span) -> Result<(Callee, Signature), Expr> {
+    pub(super) fn callable(&mut self, target: Target, span: Span) -> Result<(Callee, Signature), Expr> {
         Ok(match target {
             Target::Function(function) => {
                 (Callee::Function(function), self.function_signature(function, Substitution::default()))
@@ -116,7 +116,7 @@ impl ModuleChecker<'_> {
         })
     }
 
-    pub(super) fn array_method(&mut self, ty: Ty, name: &str) -> Option<crate::names::Method> {
+    pub(super) fn array_method(&mut self, ty: Ty, name: &str) -> Option<Method> {
         self.types.ancestor_arguments(ty, ClassId::ARRAY)?;
         self.find_method(ty, name)
     }
@@ -129,7 +129,7 @@ impl ModuleChecker<'_> {
             self.error_with_help(NULLABLE_ACCESS, span, message, "test it with a `match`, or assert it with `!`");
         } else if !self.is_incomplete(value.ty) {
             let message = format!("expected a function or an `Array`, found `{shown}`");
-            let mut diagnostic = fpat_diagnostics::Diagnostic::error(TYPE_MISMATCH, span, message);
+            let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, span, message);
             if self.types.is_subtype(value.ty, Ty::STRING) {
                 diagnostic.help.push("a character of a string is `text.charAt(index)`".into());
             } else if self.types.ancestor_arguments(value.ty, self.prelude_class("List")).is_some() {
@@ -162,162 +162,14 @@ impl ModuleChecker<'_> {
             _ => return Ok((Callee::Constructor(class), self.constructor_signature(class))),
         };
         let message = format!("`{}` is {what}, so it has no constructor", entry.name);
-        let mut diagnostic = fpat_diagnostics::Diagnostic::error(TYPE_MISMATCH, span, message);
+        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, span, message);
         let child = entry.children.iter().map(|&child| &self.types.classes[child]).find(|child| child.is_concrete());
-        if entry.name == "List" && entry.module == fpat_types::ModuleId::PRELUDE {
+        if entry.name == "List" && entry.module == ModuleId::PRELUDE {
             diagnostic.help.push("a list is written in brackets, as in `[1, 2, 3]`".into());
         } else if let Some(child) = child.filter(|child| class > ClassId::REF && !child.is_private) {
             diagnostic.help.push(format!("build one of its classes, such as `{}`", child.name));
         }
         self.report(diagnostic);
         Err(Expr::error(span))
-    }
-
-    /// A name or a member that is not called.
-    pub(super) fn reference(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
-        let span = written.span;
-        let (named, types) = split_type_arguments(written);
-        let wants_function = expect.hint().is_some_and(|hint| self.is_function_type(hint));
-        let target = match self.target(named, if wants_function { Use::FunctionValue } else { Use::Value }) {
-            Target::Value(value) if types.is_none() => return value,
-            Target::Value(value) if self.value_signature(value.ty).is_none() && value.ty != Ty::ERROR => {
-                let message = format!("a value of type `{}` takes no type arguments", self.show_widened(value.ty));
-                self.error_with_help(TYPE_MISMATCH, span, message, "an array is indexed with parentheses: `a(i)`");
-                return Expr::failed(vec![value], span);
-            }
-            target => target,
-        };
-        match self.callable(target, span) {
-            Ok((callee @ Callee::Constructor(_), signature)) if signature.params.is_empty() => {
-                let (values, ty) = self.apply(&signature, &Arguments { types, values: Vec::new(), span }, expect);
-                callee.with(values, ty, span)
-            }
-            Ok((callee, signature)) => self.function_value(callee, &signature, types, span, expect),
-            Err(failed) => failed,
-        }
-    }
-
-    fn is_function_type(&mut self, ty: Ty) -> bool {
-        let ty = self.types.reduce(ty);
-        self.types.union_parts(&ty).iter().any(|&part| match self.types.kind(part) {
-            TyKind::Class(class, _) => self.types.classes[*class].kind == ClassKind::Function,
-            kind => matches!(kind, TyKind::Poly(..)),
-        })
-    }
-
-    fn function_value(
-        &mut self,
-        callee: Callee,
-        signature: &Signature,
-        types: Option<&[ast::Type]>,
-        span: Span,
-        expect: Expect,
-    ) -> Expr {
-        let class = self.types.function_class(signature.params.len());
-        let expected = self.expected_arguments(expect, class);
-        let mut type_params = Vec::new();
-        let substitution = match (types, expected.as_deref()) {
-            (Some(written), _) => match self.instantiate(signature, written, span) {
-                Some(substitution) => substitution,
-                None => return Expr::error(span),
-            },
-            (None, None) if signature.constraints.is_empty() => {
-                let mut substitution = signature.outer.clone();
-                type_params = self.types.fresh_params(&signature.type_params, &mut substitution);
-                substitution
-            }
-            (None, expected) => {
-                let (result, given) = expected.and_then(|types| types.split_last()).unzip();
-                let solution = self.infer_from_types(signature, given.unwrap_or_default(), result.copied());
-                self.require_valid_arguments(signature, &solution, span, |_| span).0
-            }
-        };
-        let params: Vec<_> =
-            signature.params.iter().map(|param| self.types.substitute(param.ty, &substitution)).collect();
-        let mut result = self.types.substitute(signature.result, &substitution);
-        let hoped = expected.and_then(|types| types.last().copied());
-        if matches!(callee, Callee::Constructor(_)) {
-            result = self.known.placeholders.hole.widen(self.types, result, hoped);
-        }
-        let discards = hoped == Some(Ty::UNIT) && !self.types.is_subtype(result, Ty::UNIT);
-        let function = self.types.function(&params, if discards { Ty::UNIT } else { result });
-        let ty = if type_params.is_empty() { function } else { self.types.poly(&type_params, function) };
-        match callee {
-            Callee::Function(function) if !discards => Expr::new(ExprKind::Closure(function), ty, span),
-            callee => self.wrap_in_lambda(callee, &params, result, discards, ty, span),
-        }
-    }
-
-    /// `(a, b) => callee(a, b)`, with a method's receiver evaluated now.
-    fn wrap_in_lambda(
-        &mut self,
-        mut callee: Callee,
-        params: &[Ty],
-        result: Ty,
-        discards: bool,
-        ty: Ty,
-        span: Span,
-    ) -> Expr {
-        let mut statements = Vec::new();
-        let mut held = None;
-        if let Callee::Method(_, object) | Callee::Inherited(_, object) | Callee::Value(object) = &mut callee {
-            let local = self.add_temporary("receiver", object.ty, object.span);
-            let read = Expr::new(ExprKind::Local(local), object.ty, object.span);
-            statements.push(Stmt::Let(local, std::mem::replace(object, read)));
-            held = Some(local);
-        }
-        let lambda = self.add_lambda(span);
-        self.in_function(lambda, Returns::FromLambda, |this| {
-            held.into_iter().for_each(|local| this.captures.use_local(Some(lambda), local));
-            if let Callee::Function(function) = callee
-                && this.functions[function].kind == FunctionKind::Local
-            {
-                this.captures.use_function(Some(lambda), function, span);
-            }
-            let locals: Vec<_> = params.iter().map(|&ty| this.add_temporary("argument", ty, span)).collect();
-            let values = locals.iter().map(|&local| this.read_local(local, span)).collect();
-            let call = callee.with(values, result, span);
-            let body = if discards { this.require(call, super::Want::UNIT) } else { call };
-            let function = &mut this.functions[lambda];
-            (function.params, function.result, function.body) = (locals, body.ty, Body::Expr(body));
-        });
-        Expr::block(statements, Expr::new(ExprKind::Closure(lambda), ty, span), span)
-    }
-
-    /// Whether an argument can be checked well only once the parameter types of a function are known.
-    pub fn needs_context(&mut self, written: &ast::Expr) -> bool {
-        self.needs_context_within(written, 4)
-    }
-
-    fn needs_context_within(&mut self, written: &ast::Expr, depth: usize) -> bool {
-        let symbol = match &written.kind {
-            Written::Lambda(_) => return true,
-            _ if depth == 0 => return false,
-            Written::Block(statements) => {
-                return matches!(statements.last(), Some(ast::Stmt::Expr(last)) if self.needs_context_within(last, depth - 1));
-            }
-            Written::If { then, .. } => return self.needs_context_within(then, depth - 1),
-            Written::List(parts) | Written::Tuple(parts) => {
-                return parts.iter().take(4).any(|part| matches!(&part.kind, Written::Lambda(lambda) if lambda.params.iter().any(|it| it.ty.is_none())));
-            }
-            Written::Name(name) => match self.scope.find_value(&name.text) {
-                Some(Binding::Function(function)) => Symbol::Function(function),
-                Some(_) => return false,
-                None => self.find_symbol(Space::Value, &name.text).unwrap_or(Symbol::Error),
-            },
-            Written::Member { object, name } => {
-                let Written::Name(qualifier) = &object.kind else { return false };
-                let Some(ModuleName::Module(module)) = self.qualifying_module(qualifier, &name.text) else {
-                    return false;
-                };
-                self.known.namespaces[module].table(Space::Value).get(&name.text).map_or(Symbol::Error, |it| it.symbol)
-            }
-            _ => return false,
-        };
-        match symbol {
-            Symbol::Function(function) => !self.functions[function].type_params.is_empty(),
-            Symbol::Class(class) => !self.types.classes[class].params.is_empty() && !self.is_lone_object(class),
-            _ => false,
-        }
     }
 }

@@ -19,6 +19,17 @@ fn below_binding(pattern: &mut Pattern) -> &mut PatternKind {
     }
 }
 
+fn names_class(pattern: &ast::Pattern, class: &str) -> bool {
+    match &pattern.kind {
+        Written::Apply { callee, .. } => callee.name.text == class,
+        Written::Named(path) => path.name.text == class,
+        Written::Cons { .. } => class == "Cons",
+        Written::Bind { pattern, .. } => names_class(pattern, class),
+        Written::Or(alternatives) => alternatives.iter().all(|alternative| names_class(alternative, class)),
+        _ => false,
+    }
+}
+
 impl ModuleChecker<'_> {
     /// The matched value. One that is built on the spot is matched at its widened type, as if a `val` held it.
     fn scrutinee(&mut self, written: &ast::Expr) -> (Expr, Ty) {
@@ -77,7 +88,13 @@ impl ModuleChecker<'_> {
         span: Span,
         expect: Expect,
     ) -> Expr {
-        let (scrutinee, ty) = self.scrutinee(scrutinee);
+        let (scrutinee, mut ty) = self.scrutinee(scrutinee);
+        // Cases that all name the class just built were not written with its siblings in mind.
+        if let ExprKind::New(class, _) = scrutinee.kind
+            && written.iter().all(|case| names_class(&case.pattern, &self.types.classes[class].name))
+        {
+            ty = scrutinee.ty;
+        }
         let cases = match self.mirrored_cases(ty, written, expect) {
             Some(mirrored) => written
                 .iter()

@@ -5,6 +5,7 @@ mod blocks;
 mod calls;
 mod collections;
 mod control;
+mod function_values;
 mod lambdas;
 mod matches;
 mod operators;

@@ -2,12 +2,11 @@
 //!
 //! Plain arguments come first, left to right. Lambdas come after them, once the types of their parameters are known.
 
-use std::ops::Range;
-
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast;
 use fpat_types::{ClassKind, Substitution, Ty, TyKind};
 
+use super::attempt::Attempt;
 use super::relate::Evidence;
 use super::solve::Widening;
 use super::{Inference, LARGEST_WALK, Signature};
@@ -15,40 +14,13 @@ use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, MISPLACED};
 use crate::expr::{Expect, Want};
 use crate::mismatch::wrong_count;
-use crate::tree::{Body, Expr, ExprKind};
+use crate::tree::Expr;
 
 pub struct Arguments<'e> {
     pub types: Option<&'e [ast::Type]>,
     pub values: Vec<&'e ast::Expr>,
     /// Where to point at the call.
     pub span: Span,
-}
-
-/// A few arguments are checked a second time, with a better type to aim at. This keeps the work that is thrown away
-/// in proportion to the rest, however such calls nest.
-#[derive(Clone, Copy, Default)]
-pub struct Effort {
-    pub expressions: usize,
-    wasted: usize,
-}
-
-impl Effort {
-    pub(super) fn allows_another_attempt(self) -> bool {
-        self.wasted < 5_000 + 8 * self.expressions.saturating_sub(self.wasted)
-    }
-}
-
-/// A checked argument, which may yet be checked again.
-struct Attempt {
-    value: Expr,
-    effects: Effects,
-}
-
-/// What the checking of an expression has left behind.
-pub struct Effects {
-    closures: Range<usize>,
-    diagnostics: Range<usize>,
-    useful_work: usize,
 }
 
 /// How often a lambda is checked again because its accumulator grew.
@@ -310,45 +282,6 @@ impl ModuleChecker<'_> {
             return self.check(written, want);
         }
         self.require(attempt.value, want)
-    }
-
-    /// Whether the type of an argument is the outcome of inference, so that another expectation could change it.
-    pub(super) fn was_inferred(&self, written: &ast::Expr, value: &Expr) -> bool {
-        match (&written.kind, &value.kind) {
-            (ast::ExprKind::Call { callee, .. }, _) if matches!(callee.kind, ast::ExprKind::TypeApply { .. }) => false,
-            (ast::ExprKind::TypeApply { .. }, _) => false,
-            (_, ExprKind::New(class, _)) => !self.types.classes[*class].params.is_empty(),
-            (_, ExprKind::Call(function, _) | ExprKind::Dispatch(function, _)) => {
-                !self.functions[*function].type_params.is_empty()
-            }
-            _ => false,
-        }
-    }
-
-    fn attempt(&mut self, written: &ast::Expr, expect: Expect) -> Attempt {
-        let (value, effects) = self.tracking(|this| this.expr(written, expect));
-        Attempt { value, effects }
-    }
-
-    pub fn tracking<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Effects) {
-        let (closures, diagnostics, before) =
-            (self.scope.closures.len(), self.scope.diagnostics.len(), self.scope.effort);
-        let result = work(self);
-        let after = self.scope.effort;
-        let effects = Effects {
-            closures: closures..self.scope.closures.len(),
-            diagnostics: diagnostics..self.scope.diagnostics.len(),
-            useful_work: (after.expressions - before.expressions).saturating_sub(after.wasted - before.wasted),
-        };
-        (result, effects)
-    }
-
-    /// Empties the functions that were made for an expression which the tree will not hold. Its diagnostics stay.
-    pub fn abandon(&mut self, effects: &Effects) {
-        self.scope.effort.wasted += effects.useful_work;
-        for &function in &self.scope.closures[effects.closures.clone()] {
-            self.functions[function].body = Body::Abstract;
-        }
     }
 }
 

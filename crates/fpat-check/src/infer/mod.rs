@@ -4,6 +4,7 @@
 //! unknowns of a call are never seen by the expressions inside it. Those get a *hint* instead, a type with a hole wherever
 //! nothing is known yet, so every expression has its final type as soon as it has been checked.
 
+mod attempt;
 mod call;
 mod escape;
 mod receiver;
@@ -13,7 +14,8 @@ mod solve;
 
 use fpat_types::{ParamId, Substitution, Ty, Types, Variance};
 
-pub use call::{Arguments, Effort};
+pub use attempt::Effort;
+pub use call::Arguments;
 pub use signature::Signature;
 
 /// Shared parts can make a type exponentially large, so guesses that walk one give up above this size.

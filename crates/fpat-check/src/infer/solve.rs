@@ -83,7 +83,7 @@ impl Inference {
         true
     }
 
-    /// Widens a fixed unknown that a lambda's result has outgrown: if it started empty, if the old and the new type have
+    /// Widens a fixed unknown that a lambda's result has outgrown: if it started empty or narrowed, if the old and the new type have
     /// an ancestor other than `Obj`, or if the context hopes for a type that holds both. Says whether it did.
     pub(super) fn loosen(&mut self, types: &mut Types, index: usize) -> bool {
         let Some((fixed, wider)) = self.facts[index].fixed.zip(self.choose(types, index, &[], Widening::Usual)) else {
@@ -93,7 +93,8 @@ impl Inference {
             return false;
         }
         let hoped = self.hoped_ceiling(types, index).filter(|&hoped| types.is_subtype(wider, hoped));
-        let may_grow = self.facts[index].started_empty || adds_relatives(types, fixed, wider);
+        let was_narrowed = matches!(types.kind(fixed), TyKind::Intersection(_));
+        let may_grow = self.facts[index].started_empty || was_narrowed || adds_relatives(types, fixed, wider);
         let Some(wider) = hoped.or(may_grow.then_some(wider)) else { return false };
         self.facts[index].fixed = Some(wider);
         true

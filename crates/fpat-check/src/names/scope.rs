@@ -28,6 +28,8 @@ pub struct Scope {
     pub closures: Vec<FunctionId>,
     /// Variables for the fields that patterns name, to be set before the construct that holds the patterns.
     pub hoisted: Vec<Stmt>,
+    /// For each intersection that a pattern made, the type that the pattern itself names.
+    pub proved: FxHashMap<Ty, Ty>,
     pub effort: Effort,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -66,14 +68,6 @@ pub enum Returns {
     Nowhere,
     FromLambda,
     Value(Want),
-}
-
-/// The extent of a scope at some moment.
-#[derive(Clone, Copy)]
-pub struct Mark {
-    values: usize,
-    types: usize,
-    context: Context,
 }
 
 impl Scope {
@@ -117,22 +111,17 @@ impl ModuleChecker<'_> {
 
     /// Runs `work`, then forgets the names that it bound and what it assumed.
     pub fn in_block<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let mark =
-            Mark { values: self.scope.hidden.len(), types: self.scope.types.len(), context: self.types.context() };
+        let (values, types, context) = (self.scope.hidden.len(), self.scope.types.len(), self.types.context());
         let result = work(self);
-        self.leave(mark);
-        result
-    }
-
-    fn leave(&mut self, mark: Mark) {
-        for (name, hidden) in self.scope.hidden.drain(mark.values..).rev() {
+        for (name, hidden) in self.scope.hidden.drain(values..).rev() {
             match hidden {
                 Some(binding) => self.scope.values.insert(name, binding),
                 None => self.scope.values.remove(&name),
             };
         }
-        self.scope.types.truncate(mark.types);
-        self.types.set_context(mark.context);
+        self.scope.types.truncate(types);
+        self.types.set_context(context);
+        result
     }
 
     /// Runs `work` as the body of `function`.

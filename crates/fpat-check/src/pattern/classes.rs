@@ -4,11 +4,11 @@ use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast;
 use fpat_types::{ClassId, FieldId, Ty};
 
-use super::{Bindings, Checked};
+use super::{Bindings, Checked, FAILED};
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, BAD_PATTERN};
 use crate::mismatch::wrong_count;
-use crate::tree::{Pattern, PatternKind};
+use crate::tree::{Pattern, PatternKind, TypeTest};
 
 /// An object whose fields a pattern takes apart.
 pub(super) struct Parts<'n> {
@@ -49,7 +49,7 @@ impl ModuleChecker<'_> {
         let parts = Parts { title: &title, class, ty: viewed, positions: self.types.constructor_fields(class) };
         match self.field_patterns(&parts, args, span, bindings) {
             Some(fields) => (PatternKind::Class(class, fields), self.proved(ty, viewed, bindings)),
-            None => super::FAILED,
+            None => FAILED,
         }
     }
 
@@ -179,7 +179,7 @@ impl ModuleChecker<'_> {
             let viewed = self.viewed_as(if rest.is_some() { list } else { nil }, ty);
             let narrowed = self.narrowed(ty, viewed);
             let Some(rest) = rest else { return (PatternKind::Class(nil, Vec::new()), narrowed) };
-            let test = PatternKind::Type(crate::tree::TypeTest::Class(list));
+            let test = PatternKind::Type(TypeTest::Class(list));
             return self.below_type_test(rest, (test, narrowed), ty, span, bindings);
         }
         let viewed = self.viewed_as(cons, ty);

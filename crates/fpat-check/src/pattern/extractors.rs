@@ -1,6 +1,6 @@
 //! Extractor patterns: what they apply, to what, and how the result meets the sub-patterns.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
 use fpat_types::{ClassId, ClassKind, FieldId, Substitution, Ty, TyKind};
 
@@ -204,7 +204,7 @@ impl ModuleChecker<'_> {
             Some(field) if args.len() == wanted => self.report_missing_member(present, field, false),
             _ => {
                 let declared = self.types.show(self.functions[application.function].result);
-                let diagnostic = fpat_diagnostics::Diagnostic::error(
+                let diagnostic = Diagnostic::error(
                     ARITY,
                     span,
                     wrong_count(&format!("`{name}`"), wanted, "sub-pattern", args.len()),

@@ -199,6 +199,10 @@ impl ModuleChecker<'_> {
             }
         }
         // A test that cannot succeed is only a warning, so its case is checked as it was meant.
-        Some(self.types.join(parts)).filter(|&ty| ty != Ty::NOTHING).unwrap_or(proved)
+        let narrowed = Some(self.types.join(parts)).filter(|&ty| ty != Ty::NOTHING).unwrap_or(proved);
+        if matches!(self.types.kind(narrowed), TyKind::Intersection(_)) {
+            self.scope.proved.insert(narrowed, proved);
+        }
+        narrowed
     }
 }
