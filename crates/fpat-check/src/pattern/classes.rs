@@ -149,8 +149,9 @@ impl ModuleChecker<'_> {
         }
         let viewed = self.viewed_as(class, ty);
         let (mut fields, mut proofs) = (Vec::new(), Vec::new());
-        for (part, field) in parts.iter().zip(self.types.classes[class].case_fields.clone()) {
-            let part_type = self.types.field_type(field, viewed);
+        let arguments = self.types.ancestor_arguments(viewed, class).unwrap_or_default();
+        for (index, (part, field)) in parts.iter().zip(self.types.classes[class].case_fields.clone()).enumerate() {
+            let part_type = arguments.get(index).copied().unwrap_or_else(|| self.types.field_type(field, viewed));
             let (pattern, proved) = self.pattern(part, part_type, bindings);
             fields.push((field, pattern));
             proofs.push(proved);

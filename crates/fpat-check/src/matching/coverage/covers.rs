@@ -1,17 +1,17 @@
 //! `cover T by e1, e2`: its proof, and where it applies.
 
-use fpat_diagnostics::{Code, Diagnostic};
+use fpat_diagnostics::{Code, Diagnostic, Span};
 use fpat_match::{Obstacle, TooComplex, Witness};
 use fpat_types::{ParamId, Substitution, Ty, TyKind, Types};
 
 use super::CoverageChecker;
 use crate::matching::adapter::{Annotator, Callee};
-use crate::tree::{Body, Cover, Program, Safety};
+use crate::tree::{Body, Cover, Expr, ExprKind, Program, Safety};
 
 const BAD_COVER: Code = Code("bad-cover");
 
 impl CoverageChecker {
-    pub(super) fn prove(&mut self, program: &mut Program, index: usize) -> Option<Diagnostic> {
+    pub(super) fn prove(&mut self, program: &mut Program, index: usize, reported: &[Diagnostic]) -> Option<Diagnostic> {
         self.tags.reads_constants = true;
         let covers = std::mem::take(&mut self.notes.covers);
         let cover = &program.covers[index];
@@ -35,6 +35,9 @@ impl CoverageChecker {
         let escape = escapes.iter().find(|escape| escape.obstacle.is_none()).or(escapes.first())?;
         let value = self.printer(program).nested(escape);
         Some(match escape {
+            Witness { obstacle: Some(obstacle), .. } if self.is_broken(program, *obstacle, span, reported) => {
+                return None;
+            }
             Witness { obstacle: Some(obstacle), .. } => {
                 let which = if value == "_" { "a value".into() } else { format!("`{value}`") };
                 unproved()
@@ -44,6 +47,23 @@ impl CoverageChecker {
                 .with_label(span, format!("`{value}` escapes"))
                 .with_help("make one of the extractors accept it, or add one that does"),
         })
+    }
+
+    /// Whether the proof stopped at something that has an error of its own.
+    fn is_broken(&self, program: &Program, obstacle: Obstacle, cover: Span, reported: &[Diagnostic]) -> bool {
+        fn has_error(expr: &Expr) -> bool {
+            let mut found = matches!(expr.kind, ExprKind::Error);
+            expr.for_each_child(&mut |child| found |= has_error(child));
+            found
+        }
+        let is_reported = |Span { file, start, end }| {
+            let mut errors = reported.iter().filter(|diagnostic| diagnostic.is_error());
+            errors.any(|error| error.span.file == file && (start..end).contains(&error.span.start))
+        };
+        let Obstacle::Call(function) = obstacle else { return false };
+        let Callee::Direct(function) = self.callees.get(function) else { return false };
+        is_reported(cover)
+            || matches!(&program.functions[function].body, Body::Expr(body) if has_error(body) || is_reported(body.span))
     }
 
     fn describe(&self, program: &Program, obstacle: Obstacle) -> String {

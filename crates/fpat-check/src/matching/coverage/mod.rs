@@ -56,7 +56,7 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
     let mut checker = CoverageChecker::new(program, module);
     for index in 0..program.covers.len() {
         if program.covers[index].module == module && !program.covers[index].is_trusted {
-            diagnostics.extend(checker.prove(program, index));
+            diagnostics.extend(checker.prove(program, index, diagnostics));
         }
     }
     let mut questions = checker.questions(program);

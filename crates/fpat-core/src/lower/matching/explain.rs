@@ -17,6 +17,8 @@ use crate::lower::tags::Tags;
 /// The most classes or intervals that an edge names, and the most levels of a term that are written out.
 const NAMED: usize = 4;
 const DEPTH: usize = 12;
+/// The largest set of a switch is called "otherwise" from so many classes on.
+const OTHERS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub struct MatchGraph {
@@ -266,5 +268,5 @@ fn otherwise(subject: Subject, sets: &[(Set, usize)]) -> Option<usize> {
         Subject::Value(Scalar::Char, _) if set.contains(0) && set.contains(u32::from(char::MAX).into()) => usize::MAX,
         _ => 0,
     };
-    (0..sets.len()).max_by_key(|&index| size(&sets[index].0)).filter(|&index| size(&sets[index].0) > NAMED)
+    (0..sets.len()).max_by_key(|&index| size(&sets[index].0)).filter(|&index| size(&sets[index].0) >= OTHERS)
 }
