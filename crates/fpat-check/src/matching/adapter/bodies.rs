@@ -8,9 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::patterns::tags_pattern;
 use super::{COLUMNS, Callee, Converter, Input, constant, fold, type_id, var};
 use crate::open::dispatch_order;
-use crate::tree::{
-    Body, Case, Comparison, Expr, ExprKind, FunctionId, Intrinsic, LocalId, Match, Pattern, PatternKind, Safety, Stmt,
-};
+use crate::tree::{Body, Comparison, Expr, ExprKind, FunctionId, Intrinsic, LocalId, Safety};
 
 /// The most nodes of a body that is fused, and of one that a proof looks into.
 const FUSED_SIZE: usize = 400;
@@ -40,7 +38,7 @@ impl Converter<'_> {
         }
         let params: Vec<_> = function.params.iter().chain(&function.captures).map(|&param| var(param)).collect();
         let value = match &function.body {
-            Body::Expr(body) => self.result(body)?,
+            Body::Expr(body) => self.value(body, true)?,
             Body::Open(open) if self.numbering.unknown().is_none() => {
                 let columns: Vec<_> = function.params.iter().map(|&param| program.locals[param].ty).collect();
                 let arms = dispatch_order(program, open).into_iter().map(|case| {
@@ -110,11 +108,6 @@ impl Converter<'_> {
         None
     }
 
-    /// An expression whose value is its function's, so that it may `return`.
-    fn result(&mut self, expr: &Expr) -> Option<Out> {
-        self.value(expr, true)
-    }
-
     pub(super) fn expr(&mut self, expr: &Expr) -> Option<Out> {
         self.value(expr, false)
     }
@@ -123,12 +116,13 @@ impl Converter<'_> {
         exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
-    fn value(&mut self, expr: &Expr, is_result: bool) -> Option<Out> {
+    /// If its value `is_result` of the function, it may `return` and assign.
+    pub(super) fn value(&mut self, expr: &Expr, is_result: bool) -> Option<Out> {
         self.spend()?;
         let program = self.program;
         Some(match &expr.kind {
             ExprKind::Literal(literal) => self.literal(literal),
-            ExprKind::Local(local) if self.room.is_some() && program.locals[*local].is_mutable => return None,
+            ExprKind::Local(local) if self.room.is_some() && self.is_shared(*local) => return None,
             ExprKind::Local(local) => self.local(*local),
             ExprKind::Global(global) => match &program.globals[*global].constant {
                 Some(value) if self.numbering.is_set(*global) => self.expr(value)?,
@@ -161,71 +155,15 @@ impl Converter<'_> {
             ExprKind::If(condition, yes, no) => {
                 Out::If(Box::new([self.expr(condition)?, self.value(yes, is_result)?, self.value(no, is_result)?]))
             }
-            ExprKind::Block(statements, value) => self.block(statements, value, is_result)?,
-            ExprKind::Match(matched) if self.may_throw(matched) => return None,
-            ExprKind::Match(matched) => {
-                let arms = self.order(matched).into_iter().map(|case| {
-                    let case = &matched.cases[case];
-                    let guard = case.guard.as_ref().map_or(Some(None), |guard| self.expr(guard).map(Some))?;
-                    Some(Arm {
-                        pattern: self.pattern(&case.pattern)?,
-                        guard,
-                        value: self.value(&case.body, is_result)?,
-                    })
-                });
-                let arms = arms.collect::<Option<_>>()?;
-                Out::Match(Box::new(self.expr(&matched.scrutinee)?), arms)
-            }
-            ExprKind::Return(value) if is_result => self.result(value)?,
+            ExprKind::Block(statements, last) => self.block(statements, last, is_result)?,
+            ExprKind::Match(matched) => self.matching(matched, &mut |this, body| this.value(body, is_result))?,
+            ExprKind::Return(value) if is_result => self.value(value, true)?,
             // The receiver of a pattern in the calculus may be `null`.
             ExprKind::NotNull(value) if self.room.is_none() => {
                 Out::Call(self.callees.id(Callee::NotNull), vec![self.expr(value)?])
             }
             _ => return None,
         })
-    }
-
-    /// Whether no proof says that some case accepts. Once opened, such a match would reject rather than throw.
-    fn may_throw(&self, matched: &Match) -> bool {
-        let is_total = |case: &Case| {
-            case.guard.is_none()
-                && (matches!(case.pattern.kind, PatternKind::Wildcard) || case.pattern.as_variable().is_some())
-        };
-        let is_doubtful = || self.is_calculus || matched.cases.iter().any(|case| self.is_on_trust(&case.pattern));
-        self.numbering.unknown().is_none() && !matched.cases.last().is_some_and(is_total) && is_doubtful()
-    }
-
-    /// Whether the pattern has an extractor of a trusted cover.
-    fn is_on_trust(&self, pattern: &Pattern) -> bool {
-        let mut found = pattern.extractor().is_some_and(|used| {
-            let trusted = self.program.covers.iter().filter(|cover| cover.is_trusted);
-            let mut named = trusted.flat_map(|cover| &cover.extractors).filter_map(Pattern::extractor);
-            named.any(|named| named.function == used.function)
-        });
-        pattern.for_each_child(&mut |child| found |= self.is_on_trust(child));
-        found
-    }
-
-    fn block(&mut self, statements: &[Stmt], last: &Expr, is_result: bool) -> Option<Out> {
-        let mut definitions = Vec::new();
-        let mut statements = statements.iter();
-        let value = loop {
-            match statements.next() {
-                None => break self.value(last, is_result)?,
-                Some(Stmt::Let(local, value)) => definitions.push((var(*local), self.expr(value)?)),
-                Some(Stmt::Destructure(pattern, value, _)) => {
-                    let (pattern, scrutinee) = (self.pattern(pattern)?, self.expr(value)?);
-                    let value = self.block(statements.as_slice(), last, is_result)?;
-                    break Out::Match(Box::new(scrutinee), vec![Arm { pattern, guard: None, value }]);
-                }
-                Some(Stmt::Expr(statement)) => {
-                    let (condition, early) = early_return(statement).filter(|_| is_result)?;
-                    let (condition, early) = (self.expr(condition)?, self.result(early)?);
-                    break Out::If(Box::new([condition, early, self.block(statements.as_slice(), last, true)?]));
-                }
-            }
-        };
-        Some(Out::Let(definitions, Box::new(value)))
     }
 
     fn literal(&mut self, literal: &Literal) -> Out {
@@ -314,23 +252,4 @@ impl Converter<'_> {
 
 fn truth(value: bool) -> Out {
     Out::Constant(Constant::Bool(value))
-}
-
-/// The condition and the value of `if (condition) return value`.
-fn early_return(statement: &Expr) -> Option<(&Expr, &Expr)> {
-    fn only_step(expr: &Expr) -> &Expr {
-        match &expr.kind {
-            ExprKind::Block(statements, last) => match (&statements[..], &last.kind) {
-                ([], _) => only_step(last),
-                ([Stmt::Expr(step)], ExprKind::Literal(Literal::Unit)) => only_step(step),
-                _ => expr,
-            },
-            _ => expr,
-        }
-    }
-    let ExprKind::If(condition, yes, no) = &only_step(statement).kind else { return None };
-    match (&only_step(yes).kind, &only_step(no).kind) {
-        (ExprKind::Return(value), ExprKind::Literal(Literal::Unit)) => Some((condition, value)),
-        _ => None,
-    }
 }

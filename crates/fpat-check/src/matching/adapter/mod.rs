@@ -1,6 +1,7 @@
 //! FPat as a host of the matcher.
 
 mod bodies;
+mod control;
 mod fold;
 mod names;
 mod patterns;

@@ -33,7 +33,7 @@ impl Callee {
     pub fn name(self, program: &Program) -> String {
         match self {
             Self::Direct(id) | Self::Method(id) | Self::Override(id) => program.functions[id].name.to_string(),
-            Self::Intrinsic(intrinsic) => operator(intrinsic).map_or_else(|| format!("{intrinsic:?}"), String::from),
+            Self::Intrinsic(intrinsic) => operator(intrinsic).map_or_else(|| method(intrinsic), String::from),
             Self::Equal(..) => "==".into(),
             Self::Concat => "+".into(),
             Self::NotNull => "!".into(),
@@ -61,6 +61,13 @@ pub fn range_text(scalar: Scalar, first: i64, last: i64) -> String {
     }
 }
 
+/// `FloatSqrt` is `sqrt`.
+fn method(intrinsic: Intrinsic) -> String {
+    let name = format!("{intrinsic:?}");
+    let start = name[1..].find(char::is_uppercase).map_or(0, |at| at + 1);
+    name[start..=start].to_lowercase() + &name[start + 1..]
+}
+
 fn operator(intrinsic: Intrinsic) -> Option<&'static str> {
     use Intrinsic::*;
     Some(match intrinsic {
@@ -82,10 +89,6 @@ fn operator(intrinsic: Intrinsic) -> Option<&'static str> {
             Comparison::Greater => ">",
             Comparison::GreaterOrEqual => ">=",
         },
-        StringLength => "length",
-        CharToInt | FloatToInt => "toInt",
-        IntToFloat => "toFloat",
-        IntBelow => "below",
         _ => return None,
     })
 }

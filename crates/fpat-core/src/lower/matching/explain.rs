@@ -135,12 +135,14 @@ impl Describer<'_, '_> {
         let (kind, label, edges) = match *exit {
             Exit::Goto(_) => return None,
             Exit::Switch { subject, ref edges } => {
-                let mut keys = IndexMap::<usize, Vec<(i64, i64)>, FxBuildHasher>::default();
-                edges
-                    .iter()
-                    .for_each(|edge| keys.entry(numbers[edge.target]).or_default().push((edge.first, edge.last)));
-                let mut sets: Vec<(Set, _)> =
-                    keys.into_iter().map(|(target, keys)| (keys.into_iter().collect(), target)).collect();
+                // A switch whose edges all lead to one node only chooses how variables are bound, so there they stay apart.
+                let only_binds = edges.iter().all(|edge| numbers[edge.target] == numbers[edges[0].target]);
+                let mut keys = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+                for edge in edges {
+                    let target = (numbers[edge.target], only_binds.then_some(edge.target));
+                    keys.entry(target).or_default().push((edge.first, edge.last));
+                }
+                let mut sets: Vec<_> = keys.into_iter().map(|((node, _), keys)| (Set::from_iter(keys), node)).collect();
                 let rest = otherwise(subject, &sets).map(|rest| ("otherwise".into(), sets.remove(rest).1));
                 let edges =
                     sets.iter().map(|(set, target)| (self.outcome(subject, set), *target)).chain(rest).collect();

@@ -65,7 +65,8 @@ impl Writer {
                 self.bound = vec![("k".into(), INT), ("v".into(), input.clone())];
                 let pattern = self.shape(&input, 2);
                 let guard = if self.chance(4) { format!(" if {}", self.expr(&BOOL, 1)) } else { String::new() };
-                write!(cases, "case {pattern}{guard} => {}; ", self.expr(&result, 2)).unwrap();
+                let value = if self.chance(5) { self.statements(&result) } else { self.expr(&result, 2) };
+                write!(cases, "case {pattern}{guard} => {value}; ").unwrap();
             }
             self.bound.truncate(2);
             let (last, mark) = if is_total { (self.expr(&result, 1), "") } else { ("null".into(), "?") };
@@ -78,6 +79,13 @@ impl Writer {
         }
         let methods = methods.replace("= v match", "= { val k = this.limit; v match").replace('\n', " }\n");
         format!("{functions}class R(limit: Int) {{\n{methods}}}\n")
+    }
+
+    fn statements(&mut self, ty: &Type) -> String {
+        let first = self.expr(ty, 1);
+        self.bound.push(("t".into(), ty.clone()));
+        let [changes, returns, changed, early] = [&BOOL, &BOOL, ty, ty].map(|ty| self.expr(ty, 1));
+        format!("{{ var t: {ty} = {first}; if ({changes}) {{ t = {changed}; if ({returns}) return {early} }}; t }}")
     }
 
     fn expr(&mut self, ty: &Type, depth: u32) -> String {
