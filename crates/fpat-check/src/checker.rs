@@ -54,6 +54,8 @@ pub(crate) struct Interfaces {
     pub constraints: FxHashMap<FunctionId, Vec<Constraint>>,
     /// The functions that give `Unit` for want of a written result type, which a message may point out.
     pub without_result_type: FxHashSet<FunctionId>,
+    /// The functions whose name has been reported as declared twice. A call may mean either, so it is not checked.
+    pub overloaded: FxHashSet<FunctionId>,
     pub placeholders: Placeholders,
     pub is_library: bool,
 }
@@ -90,6 +92,7 @@ impl Checker {
             members: MemberIndex::default(),
             constraints: FxHashMap::default(),
             without_result_type: FxHashSet::default(),
+            overloaded: FxHashSet::default(),
             placeholders: Placeholders::new(&mut types),
             is_library: options.is_library,
         };
@@ -132,7 +135,8 @@ impl Checker {
             self.publish_prelude();
         }
         self.run_passes(module, &mut diagnostics);
-        diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        // An expression that was checked twice may have said the same thing twice.
+        diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
         diagnostics.dedup();
         (module, diagnostics)
     }

@@ -72,7 +72,7 @@ impl<'a> ModuleChecker<'a> {
 
     fn require_new_field(&mut self, class: ClassId, name: &ast::Name) {
         let inherited = self.types.parent_class(class).and_then(|parent| self.find_field_of(parent, &name.text));
-        if let Some(field) = inherited {
+        if let Some(field) = inherited.filter(|&field| !self.is_hidden_field(field)) {
             self.report_duplicate(name, self.known.fields[field].span);
         }
     }
@@ -149,7 +149,7 @@ impl<'a> ModuleChecker<'a> {
 
     /// The field that a bare name stands for while an object of `class` is being built.
     pub fn constructor_field(&self, class: ClassId, computed: Option<usize>, name: &str) -> Option<FieldId> {
-        let field = self.find_field_of(class, name)?;
+        let field = self.find_field_of(class, name).filter(|&field| !self.is_hidden_field(field))?;
         let entry = &self.types.classes[class];
         let is_set = match computed {
             Some(count) => !entry.computed_fields[count..].contains(&field),

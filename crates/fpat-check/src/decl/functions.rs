@@ -108,7 +108,7 @@ impl<'a> ModuleChecker<'a> {
                     self.declared.functions.push((method, def));
                     let first = *self.classes[class.id].methods.entry(def.name.text.clone()).or_insert(method);
                     if first != method {
-                        self.report_duplicate(&def.name, self.functions[first].span);
+                        self.report_overload(&def.name, first);
                     } else {
                         self.known.members.methods.entry(def.name.text.clone()).or_default().push(method);
                     }

@@ -54,6 +54,13 @@ impl<'a> ModuleChecker<'a> {
             self.error_with_help(BAD_OVERRIDE, span, format!("`{name}` overrides nothing"), help);
         }
         for overridden in overridden {
+            if self.is_hidden_method(overridden) {
+                let diagnostic =
+                    Diagnostic::error(BAD_OVERRIDE, span, format!("`{name}` would override a private method"))
+                        .with_label(self.functions[overridden].span, "private to its module")
+                        .with_help("choose another name");
+                return self.report(diagnostic);
+            }
             if let Some(reason) = self.override_fault(class, method, overridden) {
                 let owner = &self.types.classes[self.owner_of(overridden)].name;
                 let message = format!("`{name}` does not fit the method of `{owner}` that it overrides: {reason}");

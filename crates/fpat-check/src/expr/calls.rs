@@ -95,6 +95,11 @@ impl ModuleChecker<'_> {
     /// How to call `target`; else an expression that gives no value, or whose fault has been reported.
     pub(super) fn callable(&mut self, target: Target, span: Span) -> Result<(Callee, Signature), Expr> {
         Ok(match target {
+            Target::Function(function) | Target::Method(_, Method { function, .. })
+                if self.known.overloaded.contains(&function) =>
+            {
+                return Err(Expr::error(span));
+            }
             Target::Function(function) => {
                 (Callee::Function(function), self.function_signature(function, Substitution::default()))
             }

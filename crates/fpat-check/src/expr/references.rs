@@ -122,12 +122,16 @@ impl ModuleChecker<'_> {
 
     /// A field or method of `this`, named bare.
     fn own_member(&mut self, class: ClassId, this: LocalId, name: &ast::Name, usage: Use) -> Option<Target> {
-        let field = self.find_field_of(class, &name.text);
-        let has_method = !self.declarations_of(class, &name.text).is_empty();
-        // A method cannot be read, so it leaves a global of its name in sight.
-        let is_global = || matches!(self.find_symbol(Space::Value, &name.text), Ok(Symbol::Global(_)));
-        if field.is_none() && (!has_method || usage != Use::Call && is_global()) {
+        let (field, methods) = (self.find_field_of(class, &name.text), self.declarations_of(class, &name.text));
+        if field.is_none() && methods.is_empty() {
             return None;
+        }
+        // Another module's private member hides nothing, and a method, which cannot be read, hides no global.
+        let has_method = methods.iter().any(|&method| !self.is_hidden_method(method));
+        match self.find_symbol(Space::Value, &name.text) {
+            _ if field.is_some_and(|field| !self.is_hidden_field(field)) => {}
+            Ok(symbol) if !has_method || usage != Use::Call && matches!(symbol, Symbol::Global(_)) => return None,
+            _ => {}
         }
         let receiver = self.read_local(this, name.span);
         Some(self.select(receiver, name, name.span, usage))

@@ -149,19 +149,25 @@ impl ModuleChecker<'_> {
 
     /// The type of a field of `receiver`, which `name` must be allowed to name.
     pub fn accessed_field_type(&mut self, field: FieldId, receiver: Ty, name: &ast::Name) -> Ty {
-        let facts = self.known.fields[field];
-        if facts.is_private && self.types.classes[self.types.fields[field].owner].module != self.module {
-            self.report_private(name, facts.span);
+        if self.is_hidden_field(field) {
+            self.report_private(name, self.known.fields[field].span);
         }
         self.infer_field(field, name.span);
         self.types.field_type(field, receiver)
     }
 
     pub fn require_visible_method(&mut self, method: FunctionId, name: &ast::Name) {
-        let method = &self.functions[method];
-        if method.is_private && method.module != self.module {
-            self.report_private(name, method.span);
+        if self.is_hidden_method(method) {
+            self.report_private(name, self.functions[method].span);
         }
+    }
+
+    pub fn is_hidden_field(&self, field: FieldId) -> bool {
+        self.known.fields[field].is_private && self.types.classes[self.types.fields[field].owner].module != self.module
+    }
+
+    pub fn is_hidden_method(&self, method: FunctionId) -> bool {
+        self.functions[method].is_private && self.functions[method].module != self.module
     }
 
     /// Whether an error in a declaration may have cost `class` a member of this name.

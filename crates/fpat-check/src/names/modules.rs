@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Entry, Place, Space, Symbol, closest};
 use crate::checker::{ModuleChecker, Role};
 use crate::codes::{DUPLICATE_NAME, PRIVATE_NAME, UNKNOWN_NAME};
+use crate::tree::FunctionId;
 
 #[derive(Default)]
 pub struct Namespace {
@@ -97,12 +98,19 @@ impl ModuleChecker<'_> {
             }
         }
         match earlier {
-            Some(Entry { symbol: Symbol::Function(_), span, .. }) if matches!(symbol, Symbol::Function(_)) => {
-                self.report(duplicate(name, span).with_help("FPat has no overloading: give each its own name"));
+            Some(Entry { symbol: Symbol::Function(first), .. }) if matches!(symbol, Symbol::Function(_)) => {
+                self.report_overload(name, first);
             }
             Some(entry) => self.report_duplicate(name, entry.span),
             None => {}
         }
+    }
+
+    pub fn report_overload(&mut self, name: &ast::Name, first: FunctionId) {
+        self.known.overloaded.insert(first);
+        self.report(
+            duplicate(name, self.functions[first].span).with_help("FPat has no overloading: give each its own name"),
+        );
     }
 
     pub fn report_duplicate(&mut self, name: &ast::Name, earlier: Span) {
