@@ -10,6 +10,9 @@ use rustc_hash::FxHashMap;
 use super::switch_plan::{Plan, Test, merged};
 use super::{Mark, Translator};
 
+/// The most entries that a table gets in order to start at zero.
+const LONGEST_PADDING: i64 = 48;
+
 /// The switch that is being emitted.
 struct Switch {
     subject: ir::Value,
@@ -122,30 +125,34 @@ impl Translator<'_> {
                 let (yes, no) = (self.block_for(switch, &next[0]), self.block_for(switch, &next[1]));
                 self.branch(condition, yes, no, prefers_yes);
             }
-            Plan::Table { first, targets, outside } => {
-                let (last, listed) = (targets[targets.len() - 1], targets.len() - usize::from(outside.is_none()));
-                let default = self.block_for(switch, outside.as_deref().unwrap_or(&Plan::Go(last)));
-                let mut index = self.index(switch, *first);
-                // The table's own check sees only 32 bits.
-                if outside.is_some() && switch.rep == Rep::Int {
-                    let is_outside =
-                        self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, index, listed as i64);
-                    let inside = self.builder.block(false);
-                    self.builder.branch(is_outside, default, inside);
-                    self.builder.go_to(inside);
-                }
-                if self.builder.type_of(index) == I64 {
-                    index = self.builder.ins().ireduce(I32, index);
-                }
-                let edges: Vec<_> = targets[..listed].iter().map(|&target| self.switch_edge(switch, target)).collect();
-                let mark = Mark::JumpTable(edges.iter().copied().chain([default]).collect());
-                let function = &mut *self.builder.cursor.func;
-                let mut call = |block| BlockCall::new(block, [], &mut function.dfg.value_lists);
-                let (default, edges) = (call(default), edges.into_iter().map(call).collect::<Vec<_>>());
-                let table = function.create_jump_table(JumpTableData::new(default, &edges));
-                self.marked(mark, |builder| builder.ins().br_table(index, table));
-            }
+            Plan::Table { first, targets, outside } => self.jump_table(switch, *first, targets, outside.as_deref()),
         }
+    }
+
+    fn jump_table(&mut self, switch: &mut Switch, first: i64, targets: &[BlockId], outside: Option<&Plan>) {
+        let (last, listed) = (targets[targets.len() - 1], targets.len() - usize::from(outside.is_none()));
+        let default = self.block_for(switch, outside.unwrap_or(&Plan::Go(last)));
+        // A mispredicted jump waits for every instruction before it, so a few more entries are worth a subtraction.
+        let start = if (0..=LONGEST_PADDING).contains(&first) { 0 } else { first };
+        let edges = targets[..listed].iter().map(|&target| self.switch_edge(switch, target));
+        let edges: Vec<_> = (start..first).map(|_| default).chain(edges).collect();
+        let mut index = self.index(switch, start);
+        // The table's own check sees only 32 bits.
+        if outside.is_some() && switch.rep == Rep::Int {
+            let is_outside =
+                self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, index, edges.len() as i64);
+            let inside = self.builder.block(false);
+            self.builder.branch(is_outside, default, inside);
+            self.builder.go_to(inside);
+        }
+        if self.builder.type_of(index) == I64 {
+            index = self.builder.ins().ireduce(I32, index);
+        }
+        let function = &mut *self.builder.cursor.func;
+        let mut call = |&block: &ir::Block| BlockCall::new(block, [], &mut function.dfg.value_lists);
+        let table = JumpTableData::new(call(&default), &edges.iter().map(call).collect::<Vec<_>>());
+        let table = function.create_jump_table(table);
+        self.marked(Mark::JumpTable([edges, vec![default]].concat()), |builder| builder.ins().br_table(index, table));
     }
 
     fn test(&mut self, switch: &Switch, test: Test) -> ir::Value {
@@ -224,7 +231,11 @@ impl Translator<'_> {
             };
         }
         let bits = self.tag_bits(switch.subject);
-        let lowered = self.builder.ins().iadd_imm_s(bits, -(first << 2));
-        self.builder.ins().rotr_imm_s(lowered, 2)
+        let lowered = if first == 0 { bits } else { self.builder.ins().iadd_imm_s(bits, -(first << 2)) };
+        if switch.has_immediates {
+            self.builder.ins().rotr_imm_s(lowered, 2)
+        } else {
+            self.builder.ins().ushr_imm_s(lowered, 2)
+        }
     }
 }

@@ -2,8 +2,9 @@
 
 use fpat_core::ir::{BlockId, Case};
 
-/// Up to this many cases, a tree of well-predicted branches beats an indirect jump.
-const LONGEST_TREE: usize = 5;
+/// Up to this many cases, a tree of branches is used and no table. At 16 it was measured up to a third faster on
+/// subjects with a pattern, and a fifth slower on random ones.
+const LONGEST_TREE: usize = 16;
 /// A table may have this many entries for each case.
 const SPARSEST_TABLE: u128 = 16;
 /// The most cases, counting those between, that are tested one after another.
@@ -107,7 +108,7 @@ impl Plan {
         }
         // A split near the middle, and at the widest gap there, keeps dense runs whole for tables.
         let middle = cases.len() / 2;
-        let reach = if cases.len() > 2 * LONGEST_TREE { cases.len() / 4 } else { 0 };
+        let reach = if cases.len() > LONGEST_TREE { cases.len() / 4 } else { 0 };
         let width = |at: usize| (span(&cases[at - 1..at]).ilog2() / 4, std::cmp::Reverse(at.abs_diff(middle)));
         let split = (middle - reach..=middle + reach).max_by_key(|&at| width(at)).unwrap_or(middle);
         let (low, high) = cases.split_at(split);
