@@ -12,6 +12,7 @@ mod c_abi;
 mod data;
 mod image;
 mod machine_code;
+mod origins;
 mod output;
 mod stubs;
 mod tables;

@@ -7,6 +7,7 @@ use fpat_runtime::text::hash;
 use rustc_hash::FxHashMap;
 
 use crate::machine_code::{MachineCode, Unit};
+use crate::origins::Origins;
 use crate::{Context, data};
 
 /// `units` come with their places in the code.
@@ -17,7 +18,7 @@ pub fn build<'a>(
     units: impl Iterator<Item = (&'a MachineCode, u32)>,
 ) -> Vec<u8> {
     let program = context.program;
-    let mut writer = Writer::default();
+    let (mut writer, origins) = (Writer::default(), Origins::new(program));
     let shapes: Vec<_> = program.shapes.iter().map(|shape| writer.shape(shape)).collect();
     let (mut sites, mut places, mut largest_frame) = (Vec::new(), Vec::new(), 0);
     for (code, start) in units {
@@ -28,8 +29,9 @@ pub fn build<'a>(
             let is_own = |span: &Span| program.is_own(*span);
             let span = Some(call.span).filter(is_own).or(Some(function.span).filter(is_own));
             places.extend(span.map(|span| {
+                let name = origins.function_at(span).unwrap_or(&function.name);
                 let position = sources.position(span);
-                let (function, file) = (writer.text(&function.name), writer.text(&sources.get(span.file).name));
+                let (function, file) = (writer.text(name), writer.text(&sources.get(span.file).name));
                 Place { function, file, line: position.line, column: position.column }
             }));
             let roots = call.safepoint.roots.iter().flat_map(|run| [code.slots_distance / 8 - run.start, run.length]);

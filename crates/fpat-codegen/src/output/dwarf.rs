@@ -5,8 +5,8 @@ use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKi
 use fpat_core::ir::Program;
 use fpat_diagnostics::{FileId, Sources, Span};
 use gimli::write::{
-    self, Address, AttributeValue, DwarfUnit, EndianVec, LineProgram, LineString, RelocateWriter, RelocationTarget,
-    Sections,
+    self, Address, AttributeValue, DebuggingInformationEntry, DwarfUnit, EndianVec, LineProgram, LineString,
+    RelocateWriter, RelocationTarget, Sections,
 };
 use gimli::{Encoding, Format, LineEncoding, LittleEndian};
 use indexmap::IndexMap;
@@ -15,6 +15,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::Error;
 use crate::image::Symbol;
 use crate::machine_code::{MachineCode, Unit};
+use crate::origins::Origins;
 
 const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
 
@@ -28,11 +29,14 @@ struct Row {
     offset: u32,
     file: usize,
     line: u32,
+    /// The function that the line is in, if that was inlined here.
+    inlined: Option<String>,
 }
 
 impl LineTable {
     pub fn new(program: &Program, sources: &Sources, units: &[MachineCode]) -> Self {
         let mut files = IndexMap::<_, _, FxBuildHasher>::default();
+        let origins = Origins::new(program);
         let functions = units.iter().map(|code| {
             let Unit::Function(id) = code.unit else { return Vec::new() };
             let function = &program.functions[id];
@@ -43,14 +47,15 @@ impl LineTable {
                 let entry = files.entry(span.file);
                 let file = entry.index();
                 entry.or_insert_with(|| sources.get(span.file).name.clone());
-                Row { offset, file, line: sources.position(span).line }
+                let inlined = origins.function_at(span).filter(|&name| name != function.name).map(String::from);
+                Row { offset, file, line: sources.position(span).line, inlined }
             });
             let mut rows: Vec<_> = rows.collect();
             // Debuggers take the second row for the end of the prologue, so that one stays.
             let mut seen = 0;
             rows.dedup_by(|next, kept| {
                 seen += 1;
-                seen > 1 && (next.file, next.line) == (kept.file, kept.line)
+                seen > 1 && (next.file, next.line, &next.inlined) == (kept.file, kept.line, &kept.inlined)
             });
             rows
         });
@@ -95,18 +100,32 @@ impl LineTable {
 
         let mut dwarf = DwarfUnit::new(ENCODING);
         let root = dwarf.unit.root();
-        let mut describe = |is_function, name: &str, start: u32, size: u32| {
-            let entry = if is_function { dwarf.unit.add(root, gimli::DW_TAG_subprogram) } else { root };
-            let entry = dwarf.unit.get_mut(entry);
+        let describe = |entry: &mut DebuggingInformationEntry, name: &str, start: u32, size: u32| {
             entry.set(gimli::DW_AT_name, AttributeValue::String(name.into()));
             entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(address(start)));
             entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(size.into()));
         };
-        describe(false, name, 0, symbols.last().map_or(0, |last| last.offset + last.size));
+        describe(dwarf.unit.get_mut(root), name, 0, symbols.last().map_or(0, |last| last.offset + last.size));
         for (symbol, rows) in symbols.iter().zip(&self.functions).filter(|(_, rows)| !rows.is_empty()) {
-            describe(true, &symbol.name, symbol.offset, symbol.size);
+            let function = dwarf.unit.add(root, gimli::DW_TAG_subprogram);
+            describe(dwarf.unit.get_mut(function), &symbol.name, symbol.offset, symbol.size);
+            // Core does not record where it inlined a call, so the caller is taken to be at its last line before.
+            let (mut caller, mut end) = (&rows[0], 0);
+            for run in rows.chunk_by(|a, b| a.inlined == b.inlined) {
+                end += run.len();
+                let Some(name) = &run[0].inlined else {
+                    caller = &rows[end - 1];
+                    continue;
+                };
+                let size = rows.get(end).map_or(symbol.size, |next| next.offset) - run[0].offset;
+                let inlined = dwarf.unit.add(function, gimli::DW_TAG_inlined_subroutine);
+                let inlined = dwarf.unit.get_mut(inlined);
+                describe(inlined, name, symbol.offset + run[0].offset, size);
+                inlined.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(files[caller.file])));
+                inlined.set(gimli::DW_AT_call_line, AttributeValue::Udata(caller.line.into()));
+            }
             lines.begin_sequence(Some(address(symbol.offset)));
-            for &Row { offset, file, line } in rows {
+            for &Row { offset, file, line, .. } in rows {
                 let row = lines.row();
                 (row.address_offset, row.file, row.line) = (offset.into(), files[file], line.into());
                 lines.generate_row();

@@ -62,6 +62,8 @@ pub struct Program {
     pub entry: FuncId,
     /// The files that are not the library's, sorted.
     pub own_files: Vec<FileId>,
+    /// The extent and name of each function in those files, inlined or not, for traces and debuggers.
+    pub origins: Vec<(Span, String)>,
     /// Each with a function like `entry`, which nothing calls, and which passes its values by [`Transfer`].
     pub exports: Vec<(Foreign, FuncId)>,
     pub handle_types: Vec<HandleType>,

@@ -74,6 +74,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     own_files.sort_unstable();
     let program = Program {
         own_files,
+        origins: Vec::new(),
         shapes: shapes::unbuilt(tree, &tags),
         functions,
         globals: PrimaryMap::new(),
@@ -134,6 +135,12 @@ impl<'t> Lowerer<'t> {
         let module = &tree.modules[module];
         let function =
             Function::declare(format!("{}.{name}", module.name), span, module.is_builtin, &params, &[result]);
+        if let Source::Function(id) = source
+            && let (tree::Body::Expr(body), false) = (&tree.functions[id].body, module.is_builtin)
+        {
+            let extent = Span { end: span.end.max(body.span.end), ..span };
+            self.world.program.origins.push((extent, function.name.clone()));
+        }
         let id = self.world.program.functions.push(function);
         self.declared.insert(source, id);
         self.pending.push_back((source, id));

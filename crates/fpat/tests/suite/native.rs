@@ -199,7 +199,7 @@ fn gdb_stops_at_a_line_and_names_the_callers() {
         "def inner(n: Int): Int = {\n  if (n > 0) inner(n - 1)\n  println(n)\n  n\n}\n\
          def outer(n: Int): Int =\n  if (n == 0) inner(n) + 1\n  else outer(n - 1) / n\nprintln(outer(args().length() + 1))",
     );
-    for flags in [&["-g", "-O0"][..]].into_iter().filter(|_| has_tool("gdb")) {
+    for flags in [&["-g"][..], &["-g", "-O0"]].into_iter().filter(|_| has_tool("gdb")) {
         let executable = built(&project, flags);
         let mut gdb = Command::new("gdb");
         gdb.args(["-nx", "-batch", "-ex", "break main.fpat:3", "-ex", "run", "-ex", "backtrace"]);
