@@ -52,7 +52,9 @@ pub fn run(session: &Session) -> Result<()> {
         }
         contenders.extend(has_ocaml.then(|| ("ocamlopt", ocamlopt(&file("ml"), &file("theirs")))));
         let (tools, mut commands): (Vec<_>, Vec<_>) = contenders.into_iter().unzip();
-        let medians = interleave(&mut commands, session.runs)?;
+        // `ocamlopt` takes about a minute over the largest program, and no ratio rests on that, so it runs once.
+        let mut once = commands.split_off(if name == "lines100000" { 1 } else { commands.len() });
+        let medians = [interleave(&mut commands, session.runs)?, interleave(&mut once, 1)?].concat();
         results.extend(tools.iter().map(|tool| format!("{name}: {tool}")).zip(medians));
 
         let output = |extension| measure(&mut Command::new(file(extension))).map(|run| run.output);

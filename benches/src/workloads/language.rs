@@ -56,12 +56,18 @@ impl Language {
         let file = format!("{workload}.{extension}");
         let Some(tool) = self.tool() else { return session.build(&sources.join(file), &folder) };
 
-        // The peers leave files beside their sources, so they get copies.
+        // The peers leave files beside their sources, so they get copies. They are slow, so their programs are kept.
+        let executable = folder.join(workload);
+        let built = fs::metadata(&executable).and_then(|executable| executable.modified()).ok();
+        let mut is_stale = false;
         for entry in fs::read_dir(sources)? {
             let original = entry?;
+            is_stale |= built < Some(original.metadata()?.modified()?);
             fs::copy(original.path(), folder.join(original.file_name()))?;
         }
-        measure(Command::new(tool).current_dir(&folder).args(options).args([&file, "-o", workload]))?;
-        Ok(folder.join(workload))
+        if is_stale {
+            measure(Command::new(tool).current_dir(&folder).args(options).args([&file, "-o", workload]))?;
+        }
+        Ok(executable)
     }
 }
