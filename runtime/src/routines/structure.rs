@@ -9,94 +9,19 @@ use crate::value::{Text, Value};
 use crate::vm::Vm;
 use crate::word::{Word, tag};
 
-/// A field that a walk has yet to visit: in `==`, of both values.
-#[derive(Clone, Copy)]
-pub struct Pending {
-    kind: Field,
-    left: u64,
-    right: u64,
-}
+/// What a walk has yet to visit: for `==` two words, and for `hash` 1 and a word, or 0 and a raw field's code.
+pub type Pending = (u64, u64);
 
 const DIFFERENT: u64 = 0;
 const EQUAL: u64 = 1;
 const FUNCTIONS_MET: u64 = 2;
 
 pub fn equal(vm: &mut Vm, left: Word, right: Word) -> u64 {
-    with_stack(vm, |vm, stack| {
-        let mut next = Some(Pending { kind: Field::Word, left: left.0, right: right.0 });
-        while let Some(Pending { kind, left, right }) = next {
-            next = None;
-            let is_equal = match kind {
-                Field::Word if (left | right) & 1 == 0 => {
-                    let (left, right) = (Word(left), Word(right));
-                    let (tag, other) = (vm.format().tag(left), vm.format().tag(right));
-                    let kind = |tag: u32| vm.program.tables.shapes[tag as usize].kind;
-                    match kind(tag) {
-                        Kind::Closure if kind(other) == Kind::Closure => return FUNCTIONS_MET,
-                        _ if tag != other => false,
-                        Kind::Builtin if tag == tag::STRING => string_equal(vm, left, right) != 0,
-                        Kind::Builtin | Kind::Cell => match (vm.value(left), vm.value(right)) {
-                            (Value::Int(left), Value::Int(right)) => left == right,
-                            (Value::Float(left), Value::Float(right)) => left == right,
-                            _ => left == right,
-                        },
-                        _ => {
-                            next = descend(vm, stack, tag, left, right);
-                            true
-                        }
-                    }
-                }
-                Field::Float => f64::from_bits(left) == f64::from_bits(right),
-                _ => left == right,
-            };
-            if !is_equal {
-                return DIFFERENT;
-            }
-            next = next.or_else(|| stack.pop());
-        }
-        EQUAL
-    })
+    with_stack(vm, |vm, stack| compare(vm, stack, left, right))
 }
 
 pub fn hash(vm: &mut Vm, value: Word) -> i64 {
-    with_stack(vm, |vm, stack| {
-        let mut state = hash::SEED;
-        let mut next = Some(Pending { kind: Field::Word, left: value.0, right: value.0 });
-        while let Some(Pending { kind, left: bits, .. }) = next {
-            next = None;
-            let code = match vm.field((kind, bits)) {
-                Value::Null => hash::NULL,
-                Value::Unit => hash::UNIT,
-                Value::Bool(value) => value.into(),
-                Value::Char(value) => value.into(),
-                Value::Int(value) => value as u64,
-                Value::Float(value) => hash::float(value),
-                Value::String(Text::Ascii(bytes)) => hash::chars(bytes.iter().map(|&byte| byte.into())),
-                Value::String(Text::Wide(chars)) => hash::chars(chars.iter().copied()),
-                Value::Array(_) => hash::ARRAY,
-                Value::Object(object) => {
-                    if !matches!(object.shape.kind, Kind::Cell | Kind::Closure) {
-                        next = descend(vm, stack, vm.format().tag(Word(bits)), Word(bits), Word(bits));
-                    }
-                    object.shape.hash
-                }
-            };
-            state = mix(state, code);
-            next = next.or_else(|| stack.pop());
-        }
-        hash::finish(state)
-    })
-}
-
-/// Gives the first field of two objects of one class, and pushes the others.
-#[inline(always)]
-fn descend(vm: &Vm, stack: &mut Vec<Pending>, tag: u32, left: Word, right: Word) -> Option<Pending> {
-    let (left, right) = (vm.object(tag, left), vm.object(tag, right));
-    let field = |at| Pending { kind: left.kinds[at], left: left.field(at).1, right: right.field(at).1 };
-    let mut fields = (0..left.kinds.len()).map(field);
-    let first = fields.next();
-    stack.extend(fields.rev());
-    first
+    with_stack(vm, |vm, stack| hash::finish(digest(vm, stack, value)))
 }
 
 #[inline(always)]
@@ -106,4 +31,87 @@ fn with_stack<T>(vm: &mut Vm, walk: impl FnOnce(&Vm, &mut Vec<Pending>) -> T) ->
     stack.clear();
     vm.pending = stack;
     result
+}
+
+/// The first difference from the left decides, so two functions meet only if all before them is equal.
+#[inline(always)]
+fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -> u64 {
+    /// Two `Int`s that differ, to stand for raw fields that do.
+    const UNEQUAL: Pending = (1, 3);
+    let (format, tables) = (vm.format(), &vm.program.tables);
+    loop {
+        let (tag, other) = (format.tag(left), format.tag(right));
+        let shape = &tables.shapes[tag as usize];
+        let is_equal = match shape.kind {
+            Kind::Closure if tables.shapes[other as usize].kind == Kind::Closure => return FUNCTIONS_MET,
+            _ if tag != other => false,
+            Kind::Builtin if tag == tag::STRING => string_equal(vm, left, right) != 0,
+            Kind::Builtin | Kind::Cell => match (vm.value(left), vm.value(right)) {
+                (Value::Int(left), Value::Int(right)) => left == right,
+                (Value::Float(left), Value::Float(right)) => left == right,
+                _ => left == right,
+            },
+            _ if (left.0 | right.0) & format.immediate_mask() != 0 => left == right,
+            _ => {
+                let (lefts, rights, mut next) = (vm.address(left), vm.address(right), None);
+                for (at, &kind) in shape.fields.of(tables.fields).iter().enumerate().rev() {
+                    // SAFETY: both objects have the fields of their tag.
+                    let (a, b) = unsafe { (*lefts.add(at), *rights.add(at)) };
+                    let pair = match kind {
+                        Field::Word if a == b && a & 1 != 0 => continue,
+                        Field::Word => (a, b),
+                        Field::Float if f64::from_bits(a) == f64::from_bits(b) => continue,
+                        Field::Int | Field::Bool | Field::Char if a == b => continue,
+                        _ => UNEQUAL,
+                    };
+                    if let Some(later) = next.replace(pair) {
+                        stack.push(later);
+                    }
+                }
+                if let Some((a, b)) = next {
+                    (left, right) = (Word(a), Word(b));
+                    continue;
+                }
+                true
+            }
+        };
+        match stack.pop() {
+            _ if !is_equal => return DIFFERENT,
+            Some((a, b)) => (left, right) = (Word(a), Word(b)),
+            None => return EQUAL,
+        }
+    }
+}
+
+#[inline(always)]
+fn digest(vm: &Vm, stack: &mut Vec<Pending>, value: Word) -> u64 {
+    let (mut state, mut next) = (hash::SEED, Some((1, value.0)));
+    while let Some((is_word, bits)) = next.take().or_else(|| stack.pop()) {
+        let code = match vm.field((if is_word != 0 { Field::Word } else { Field::Int }, bits)) {
+            Value::Null => hash::NULL,
+            Value::Unit => hash::UNIT,
+            Value::Bool(value) => value.into(),
+            Value::Char(value) => value.into(),
+            Value::Int(value) => value as u64,
+            Value::Float(value) => hash::float(value),
+            Value::String(Text::Ascii(bytes)) => hash::chars(bytes.iter().map(|&byte| byte.into())),
+            Value::String(Text::Wide(chars)) => hash::chars(chars.iter().copied()),
+            Value::Array(_) => hash::ARRAY,
+            Value::Object(object) if matches!(object.shape.kind, Kind::Cell | Kind::Closure) => object.shape.hash,
+            Value::Object(object) => {
+                for at in (0..object.kinds.len()).rev() {
+                    let field = match object.field(at) {
+                        (Field::Float, bits) => (0, hash::float(f64::from_bits(bits))),
+                        (kind, bits) => ((kind == Field::Word).into(), bits),
+                    };
+                    if let Some(later) = next.replace(field) {
+                        stack.push(later);
+                    }
+                }
+                object.shape.hash
+            }
+        };
+        state = mix(state, code);
+    }
+    state
 }

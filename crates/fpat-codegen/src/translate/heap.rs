@@ -62,7 +62,7 @@ impl Translator<'_> {
                 _ if self.may_need_box(inst) => break,
                 Op::New(tag) if self.is_packed(tag) => {}
                 Op::New(tag) if words + self.size_of(tag) <= LARGEST_GROUP => words += self.size_of(tag),
-                Op::New(_) | Op::Equal => break,
+                Op::New(_) | Op::Equal | Op::StringEqual => break,
                 _ if self.makes_call(inst) => break,
                 _ => {}
             }

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
 use fpat_core::ir::{Comparison, Const, Inst, Intrinsic, Op, Rep, Static, Value};
 use fpat_runtime::Routine;
+use fpat_runtime::word::string_header;
 
 use super::{Translator, type_of};
 use crate::builder::{Import, Values, register};
@@ -49,7 +50,6 @@ impl Translator<'_> {
         match inst.op {
             Op::Call(_) | Op::CallExtern(_) | Op::Concat => true,
             Op::Transfer(transfer) => transfer.makes_call(),
-            Op::StringEqual => self.short_string(&inst.args).is_none(),
             Op::Intrinsic(intrinsic) => import_for(intrinsic).is_some(),
             _ => false,
         }
@@ -142,10 +142,7 @@ impl Translator<'_> {
     }
 
     fn string_equal(&mut self, strings: &[Value]) -> ir::Value {
-        let Some((other, words)) = self.short_string(strings) else {
-            let operands = self.operands(strings);
-            return self.call_routine(Routine::StringEqual, &operands, I64);
-        };
+        let Some((other, words)) = self.short_string(strings) else { return self.variable_strings_equal(strings) };
         // This may read past a shorter string, whose header then differs. Every space has mapped memory after it.
         let address = self.address(other);
         let mut difference = None;
@@ -158,6 +155,33 @@ impl Translator<'_> {
         self.compare(IntCC::Equal, difference.unwrap_or(zero), zero)
     }
 
+    /// A string of 1 to 8 ASCII characters, as most names are, is compared without a call.
+    fn variable_strings_equal(&mut self, strings: &[Value]) -> ir::Value {
+        let (operands, left, right) = (self.operands(strings), self.address(strings[0]), self.address(strings[1]));
+        self.forget_dead(self.position + 1);
+        let builder = &mut self.builder;
+        let header = builder.load(I64, left, 0);
+        let lowered = builder.ins().iadd_imm_s(header, -(string_header(1, false) as i64));
+        let last = builder.ins().rotr_imm_s(lowered, 1);
+        let is_short = builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, last, 8);
+        let (quick, slow) = builder.fork(is_short, false, true);
+        builder.go_to(quick);
+        let (other_header, chars, other_chars) =
+            (builder.load(I64, right, 0), builder.load(I64, left, 8), builder.load(I64, right, 8));
+        let (headers, chars) = (builder.ins().bxor(header, other_header), builder.ins().bxor(chars, other_chars));
+        let (difference, zero) = (builder.ins().bor(headers, chars), builder.int(0));
+        let result = self.compare(IntCC::Equal, difference, zero);
+        self.or_call(result, slow, Routine::StringEqual, &operands)
+    }
+
+    /// Joins the current path, which gives `result`, with the block `slow`, which asks a routine.
+    fn or_call(&mut self, result: ir::Value, slow: ir::Block, routine: Routine, operands: &[ir::Value]) -> ir::Value {
+        let quick = self.open_edge([result].into_iter().collect());
+        self.builder.go_to(slow);
+        let result = self.call_routine(routine, operands, I64);
+        self.rejoin([quick, self.open_edge([result].into_iter().collect())])
+    }
+
     /// An immediate `Int` equals only the same word, which settles most generic comparisons without a call.
     fn equal(&mut self, args: &[Value]) -> ir::Value {
         let operands = self.operands(args);
@@ -167,10 +191,7 @@ impl Translator<'_> {
         let (quick, slow) = self.builder.fork(has_int, false, false);
         self.builder.go_to(quick);
         let result = self.compare(IntCC::Equal, operands[0], operands[1]);
-        let quick = self.open_edge([result].into_iter().collect());
-        self.builder.go_to(slow);
-        let result = self.call_routine(Routine::Equal, &operands, I64);
-        self.rejoin([quick, self.open_edge([result].into_iter().collect())])
+        self.or_call(result, slow, Routine::Equal, &operands)
     }
 
     fn concat(&mut self, parts: &[Value]) -> ir::Value {
