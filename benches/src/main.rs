@@ -1,5 +1,6 @@
 //! The benchmarks. Each subcommand builds its programs, runs them in turn, and reports ratios from that one run.
 
+mod calls;
 mod compile_speed;
 mod matches;
 mod measure;
@@ -37,6 +38,8 @@ enum Benchmark {
     CompileSpeed,
     /// Time double dispatch beside a match and a visitor, and the check of 1,000 cases beside rustc
     OpenFunctions,
+    /// Time calls between C and FPat, beside a C call that is not inlined
+    Calls,
     /// Time the build of seven matches that make other compilers blow up, beside rustc
     Stress,
     /// Count tests, extractor calls and allocations in a simplifier written through views, and in its twin
@@ -51,6 +54,7 @@ fn main() -> ExitCode {
         Benchmark::Views => matches::views(&session),
         Benchmark::Scaling => scaling::run(&session),
         Benchmark::CompileSpeed => compile_speed::run(&session),
+        Benchmark::Calls => calls::run(&session),
         Benchmark::OpenFunctions => open_functions::run(&session),
     });
     outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

@@ -160,6 +160,7 @@ impl Vm {
     ///
     /// # Safety
     /// `code` is a function of the vm's program without parameters, and the vm is not already running.
+    #[inline(always)]
     pub unsafe fn call(&mut self, code: usize) -> Status {
         let stack_end = self.stack.end();
         self.status = Status::Returned;
@@ -167,11 +168,17 @@ impl Vm {
         unsafe { machine::enter((&raw mut *self).cast(), code, stack_end) };
         self.stack.reset(&mut self.registers);
         if self.status == Status::StackOverflow {
-            self.stack.shrink();
-            // The overflow may have struck just as a full log was to be emptied.
-            self.heap.take_log(&mut self.registers);
+            self.recover_from_overflow();
         }
         self.status
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn recover_from_overflow(&mut self) {
+        self.stack.shrink();
+        // The overflow may have struck just as a full log was to be emptied.
+        self.heap.take_log(&mut self.registers);
     }
 
     /// Ends the running `call`. Nothing on the vm's stack is dropped.
