@@ -41,8 +41,6 @@ pub struct Registers {
     pub log_length: usize,
     /// Old slots that were given young words, until the collector takes them.
     pub log: [*mut Word; LOG_LENGTH],
-    /// Where the host has put the arguments of the export that is running.
-    pub host_slots: *mut u64,
     /// The `fpat_str` that an `extern` has just returned.
     pub returned_string: [usize; 2],
     pub(crate) host_stack_pointer: usize,

@@ -23,6 +23,7 @@ mod standalone;
 mod sys;
 pub mod tables;
 pub mod text;
+mod valgrind;
 mod value;
 mod vm;
 pub mod word;

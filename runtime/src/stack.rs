@@ -10,6 +10,7 @@ use crate::abi::Registers;
 use crate::machine;
 use crate::memory::{self, KB, Mapping, PAGE};
 use crate::tables::Site;
+use crate::valgrind::KnownStack;
 use crate::vm::Program;
 use crate::word::Word;
 
@@ -22,6 +23,7 @@ const RESERVE_SIZE: usize = 256 * KB;
 const SHALLOW_SIZE: usize = 512 * KB;
 
 pub struct Stack {
+    _known: KnownStack,
     memory: Mapping,
     /// The true return addresses, the deepest first.
     barriers: Mapping,
@@ -64,7 +66,8 @@ impl Stack {
         memory::prefer_huge_pages(memory.start..memory.end() - SHALLOW_SIZE);
         // At least every other gap between barriers is a full one.
         let barriers = Mapping::new(2 * size_of::<usize>() * memory.size / (size_of::<Link>() * BARRIER_SPACING))?;
-        Some(Self { limit: memory.start + below_limit, memory, barriers })
+        let _known = KnownStack::new(memory.start..memory.end());
+        Some(Self { _known, limit: memory.start + below_limit, memory, barriers })
     }
 
     pub fn end(&self) -> usize {

@@ -120,7 +120,6 @@ impl Vm {
             written_slot: core::ptr::null_mut(),
             log_length: 0,
             log: [core::ptr::null_mut(); LOG_LENGTH],
-            host_slots: core::ptr::null_mut(),
             returned_string: [0; 2],
             host_stack_pointer: 0,
             barriers_end: core::ptr::null_mut(),
@@ -153,19 +152,19 @@ impl Vm {
     /// Initialises the program's modules and runs its statements.
     pub fn run(&mut self) -> Status {
         // SAFETY: the entry takes nothing.
-        unsafe { self.call(self.program.code + self.program.tables.header.entry as usize) }
+        unsafe { self.call(self.program.code + self.program.tables.header.entry as usize, 0) }
     }
 
     /// Calls compiled code on the vm's stack.
     ///
     /// # Safety
-    /// `code` is a function of the vm's program without parameters, and the vm is not already running.
+    /// `code` is a function of the vm's program that takes nothing or `argument`, and the vm is not already running.
     #[inline(always)]
-    pub unsafe fn call(&mut self, code: usize) -> Status {
+    pub unsafe fn call(&mut self, code: usize, argument: usize) -> Status {
         let stack_end = self.stack.end();
         self.status = Status::Returned;
         // SAFETY: the caller's promise. The pointer covers the whole vm, which routines reach through it.
-        unsafe { machine::enter((&raw mut *self).cast(), code, stack_end) };
+        unsafe { machine::enter((&raw mut *self).cast(), code, stack_end, argument) };
         self.stack.reset(&mut self.registers);
         if self.status == Status::StackOverflow {
             self.recover_from_overflow();

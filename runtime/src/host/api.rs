@@ -144,8 +144,7 @@ unsafe extern "C" fn fpat_lib_call(instance: *mut Instance, tables: *const u8, e
         }
         (*instance).state = State::Running;
         let vm: *mut Vm = OwnedVm::deref_mut(&mut (*instance).vm);
-        (*vm).registers.host_slots = slots;
-        let status = (*vm).call(entry);
+        let status = (*vm).call(entry, slots as usize);
         if matches!(status, Status::Returned) && !(*vm).io.has_output() && (*instance).state == State::Running {
             (*instance).state = State::Idle;
             return Code::Ok;

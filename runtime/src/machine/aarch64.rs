@@ -8,7 +8,7 @@ use super::{ALLOCATION_POINTER, BARRIERS_END, HOST_STACK_POINTER, REGION_MASK, R
 pub const CONTEXT_FRAME_POINTER: usize = 416;
 
 #[unsafe(naked)]
-pub unsafe extern "C" fn enter(registers: *mut Registers, code: usize, stack_end: usize) {
+pub unsafe extern "C" fn enter(registers: *mut Registers, code: usize, stack_end: usize, argument: usize) {
     naked_asm!(
         "stp x29, x30, [sp, -160]!", "mov x29, sp",
         "stp x19, x20, [sp, 16]", "stp x21, x22, [sp, 32]", "stp x23, x24, [sp, 48]",
@@ -17,6 +17,8 @@ pub unsafe extern "C" fn enter(registers: *mut Registers, code: usize, stack_end
         "str x29, [x0, {host}]",
         "ldr x21, [x0, {allocation}]",
         "mov sp, x2",
+        // Cranelift's tail convention starts at `x2`.
+        "mov x2, x3",
         "blr x1",
         "and x0, x21, {mask}",
         "str x21, [x0, {allocation}]",

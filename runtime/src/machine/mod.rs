@@ -2,8 +2,8 @@
 //!
 //! Each target has the same four functions.
 //!
-//! - `enter(registers, code, stack_end)` calls `code` on the vm's stack with the allocation pointer in the pinned
-//!   register.
+//! - `enter(registers, code, stack_end, argument)` calls `code` on the vm's stack with the allocation pointer in the
+//!   pinned register.
 //! - `leave(registers)` abandons the vm's stack and returns from `enter`.
 //! - `resume(handler, stack_pointer, frame_pointer, error, allocation_pointer)` continues at the landing pad of a
 //!   `try_call`.

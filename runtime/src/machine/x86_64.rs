@@ -8,12 +8,13 @@ use super::{ALLOCATION_POINTER, BARRIERS_END, HOST_STACK_POINTER, REGION_MASK, R
 pub const CONTEXT_FRAME_POINTER: usize = 120;
 
 #[unsafe(naked)]
-pub unsafe extern "C" fn enter(registers: *mut Registers, code: usize, stack_end: usize) {
+pub unsafe extern "C" fn enter(registers: *mut Registers, code: usize, stack_end: usize, argument: usize) {
     naked_asm!(
         "push rbp", "mov rbp, rsp", "push rbx", "push r12", "push r13", "push r14", "push r15",
         "mov [rdi + {host}], rsp",
         "mov r15, [rdi + {allocation}]",
         "mov rsp, rdx",
+        "mov rdi, rcx",
         "call rsi",
         "mov rdi, r15",
         "and rdi, {mask}",

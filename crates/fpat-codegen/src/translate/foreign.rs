@@ -46,17 +46,10 @@ impl Translator<'_> {
     pub(super) fn transfer(&mut self, transfer: Transfer, args: &[Value], result: Type) -> ir::Value {
         let mut operands = self.operands(args);
         let (routine, constants): (_, &[u32]) = match transfer {
-            Transfer::Argument(slot) => {
-                let slots = self.builder.host_slots();
-                return self.builder.load(result, slots, 8 * slot as i32);
-            }
-            Transfer::SlotAddress(slot) => {
-                let slots = self.builder.host_slots();
-                return self.builder.ins().iadd_imm_s(slots, 8 * i64::from(slot));
-            }
+            Transfer::Argument(slot) => return self.builder.load(result, operands[0], 8 * slot as i32),
+            Transfer::SlotAddress(slot) => return self.builder.ins().iadd_imm_s(operands[0], 8 * i64::from(slot)),
             Transfer::Result => {
-                let slots = self.builder.host_slots();
-                self.builder.store(operands[0], slots, 0);
+                self.builder.store(operands[1], operands[0], 0);
                 return self.materialise(Const::UNIT);
             }
             Transfer::Flush => (Routine::Flush, &[]),
@@ -72,11 +65,6 @@ impl Translator<'_> {
 }
 
 impl Builder<'_> {
-    fn host_slots(&mut self) -> ir::Value {
-        let vm = self.vm();
-        self.load(I64, vm, register!(host_slots))
-    }
-
     /// A value from C in 64 bits. A `Bool` is true if it is not zero.
     pub fn widen(&mut self, value: ir::Value) -> ir::Value {
         let value = match self.type_of(value) {

@@ -64,7 +64,7 @@ pub struct Program {
     pub own_files: Vec<FileId>,
     /// The extent and name of each function in those files, inlined or not, for traces and debuggers.
     pub origins: Vec<(Span, String)>,
-    /// Each with a function like `entry`, which nothing calls, and which passes its values by [`Transfer`].
+    /// Each with a function that nothing calls, which takes the address of the slots of [`Transfer`] and returns `()`.
     pub exports: Vec<(Foreign, FuncId)>,
     pub handle_types: Vec<HandleType>,
 }

@@ -7,10 +7,10 @@ use super::{Crossing, Rep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Transfer {
-    /// What stands in a slot, in any raw representation.
+    /// `(slots)`: what stands in one, in any raw representation.
     Argument(u32),
     SlotAddress(u32),
-    /// `(raw value)`.
+    /// `(slots, raw value)`.
     Result,
     /// Writes out what has been printed, as C may print next.
     Flush,
@@ -54,9 +54,10 @@ impl Transfer {
 
     pub(crate) fn fits(self, args: &[Rep], result: Rep) -> bool {
         let takes = match self {
-            Self::Argument(_) => return args.is_empty() && result != Rep::Word,
-            Self::SlotAddress(_) | Self::Flush => args.is_empty(),
-            Self::Result => matches!(args, [raw] if *raw != Rep::Word),
+            Self::Argument(_) => return args == [Rep::Int] && result != Rep::Word,
+            Self::SlotAddress(_) => args == [Rep::Int],
+            Self::Flush => args.is_empty(),
+            Self::Result => matches!(args, [Rep::Int, raw] if *raw != Rep::Word),
             Self::TakeChar | Self::TakeString | Self::TakeHandle { .. } => args == [Rep::Int, Rep::Word],
             Self::GiveString { .. } | Self::GiveHandle { .. } => args == [Rep::Word],
         };

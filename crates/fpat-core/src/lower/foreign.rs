@@ -15,25 +15,25 @@ impl Lowerer<'_> {
             let functions = &mut self.world.program.functions;
             // An error in the code that is inlined here is reported under this name.
             let name = functions[callee].name.clone();
-            let entry = functions.push(Function::declare(name, Span::default(), true, &[], &[Rep::Word]));
+            let entry = functions.push(Function::declare(name, Span::default(), true, &[Rep::Int], &[Rep::Word]));
             self.define(entry, |body| {
                 let passed = signature.params.iter().scan(0, |next, (name, crossing)| {
                     let slot = std::mem::replace(next, *next + Transfer::slots(*crossing));
                     Some((name, *crossing, slot))
                 });
-                let mut args = Vec::new();
+                let (slots, mut args) = (body.params()[0], Vec::new());
                 for (name, crossing, slot) in passed {
                     let what = format!("the argument `{name}` of `{}`", body.tree.functions[id].name);
                     let raw = match crossing {
                         Crossing::Unit => body.constant(Const::UNIT),
-                        Crossing::String => body.transfer(Transfer::SlotAddress(slot), &[]),
-                        _ => body.emit(Op::Transfer(Transfer::Argument(slot)), &[], Rep::in_c(crossing)),
+                        Crossing::String => body.transfer(Transfer::SlotAddress(slot), &[slots]),
+                        _ => body.emit(Op::Transfer(Transfer::Argument(slot)), &[slots], Rep::in_c(crossing)),
                     };
                     args.push(body.take(raw, crossing, what));
                 }
                 let result = body.call(callee, &args);
                 let raw = body.give(result, signature.result, 0);
-                raw.into_iter().for_each(|raw| _ = body.transfer(Transfer::Result, &[raw]));
+                raw.into_iter().for_each(|raw| _ = body.transfer(Transfer::Result, &[slots, raw]));
                 let unit = body.constant(Const::UNIT);
                 body.deliver(unit, Dest::Return);
             });
