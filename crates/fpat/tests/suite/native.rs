@@ -139,7 +139,7 @@ fn minor_collections_read_each_deep_frame_once() {
 #[test]
 fn frames_and_objects_may_hold_hundreds_of_values() {
     let count = 300;
-    let argument = |n: usize| if n % 3 == 0 { format!("id([{n}]).head(), ") } else { format!("id([{n}]), ") };
+    let argument = |n: usize| if n.is_multiple_of(3) { format!("id([{n}]).head(), ") } else { format!("id([{n}]), ") };
     let program = format!(
         "class Long({})\nval held = Ref[List[Int]](Nil)\n\
          def id(xs: List[Int]): List[Int] = if (xs.isEmpty()) id(0 :: xs).tail() else {{ held.set(xs); held.get().reverse() }}\n\

@@ -155,9 +155,10 @@ impl Inliner<'_, '_> {
             is_kind(form, ShapeKind::Closure)
                 && [Usage::PASSED, Usage::TESTED, Usage::OPENED].iter().any(|&kind| usage.contains(kind))
         };
-        let has_closure = args.iter().zip(&summary.params).any(|(arg, usage)| is_called(arg.form, usage));
+        let is_copied_anyway = self.generations[callee] > 0
+            || args.iter().zip(&summary.params).any(|(arg, usage)| is_called(arg.form, usage));
         let chosen = |(arg, usage): (&Argument, &Usage)| match arg.form {
-            Form::Boxed(_) if has_closure || usage.contains(Usage::TESTED) => arg.form,
+            Form::Boxed(_) if is_copied_anyway || usage.contains(Usage::TESTED) => arg.form,
             form if is_called(form, usage) => form,
             form if is_kind(form, ShapeKind::Tuple)
                 && usage.contains(Usage::OPENED)

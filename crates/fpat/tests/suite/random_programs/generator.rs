@@ -219,7 +219,7 @@ impl Generator {
                 }
                 ('$', Some(initial)) => {
                     let wanted = FORMS.iter().find(|form| form.1 == initial).map_or(ty, |form| form.0);
-                    self.scope.extend(bound.drain(..));
+                    self.scope.append(&mut bound);
                     text += &format!("({})", self.expr(wanted, depth));
                     self.scope.truncate(scope);
                     chars.next();
