@@ -83,6 +83,11 @@ impl Simplifier<'_> {
         match (self.definition(left), self.constant_of(right)) {
             (Some((Op::Const(_), _)), None) => Some(self.emit(Op::Identical, &[right, left], Rep::Bool)),
             (_, Some(Const::Raw(Rep::Bool, wanted))) => Some(self.negated_unless(wanted == 1, left)),
+            // Whether a remainder is zero does not depend on the sign.
+            (Some((Op::Intrinsic(Intrinsic::IntRemainder), &[dividend, divisor])), Some(Const::Raw(_, 0))) => {
+                let low = self.low_bits(dividend, self.bits_of(divisor)?)?;
+                Some(self.emit(Op::Identical, &[low, right], Rep::Bool))
+            }
             (Some((Op::Select, &[condition, yes, no])), Some(wanted)) => {
                 match (self.constant_of(yes)? == wanted, self.constant_of(no)? == wanted) {
                     (on_yes, on_no) if on_yes == on_no => Some(self.constant(Const::bool(on_yes))),
@@ -134,8 +139,13 @@ impl Simplifier<'_> {
                 let less = self.emit(Op::Intrinsic(IntCompare(Comparison::Less)), &operands, Rep::Bool);
                 Some(self.negated_unless(order == Comparison::Greater, less))
             }
-            (IntBelow, ..) if [left, right].iter().all(|&operand| !self.known(operand).meets(i64::MIN, -1)) => {
+            (IntBelow, ..) if self.is_natural(left) && self.is_natural(right) => {
                 self.shared(Op::Intrinsic(IntCompare(Comparison::Less)), args, Rep::Bool)
+            }
+            (IntRemainder, _, Some(b)) if self.is_natural(left) => self.low_bits(left, b),
+            (IntDivide, _, Some(b @ 1..)) if b.count_ones() == 1 && self.is_natural(left) => {
+                let count = self.constant(Const::int(b.trailing_zeros().into()));
+                Some(self.emit(Op::Intrinsic(IntShiftRight), &[left, count], Rep::Int))
             }
             (IntSubtract, _, Some(b)) => self.add_constant(left, b.wrapping_neg()),
             (IntAdd, _, Some(b)) => match self.definition(left)? {
@@ -150,6 +160,16 @@ impl Simplifier<'_> {
             },
             _ => None,
         }
+    }
+
+    fn is_natural(&self, value: Value) -> bool {
+        !self.known(value).meets(i64::MIN, -1)
+    }
+
+    /// `value` masked to what lies below `power`, if that is a power of two.
+    fn low_bits(&mut self, value: Value, power: i64) -> Option<Value> {
+        let mask = (power > 0 && power.count_ones() == 1).then(|| self.constant(Const::int(power - 1)))?;
+        Some(self.emit(Op::Intrinsic(Intrinsic::IntAnd), &[value, mask], Rep::Int))
     }
 
     fn add_constant(&mut self, base: Value, offset: i64) -> Option<Value> {

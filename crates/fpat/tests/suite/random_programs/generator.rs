@@ -41,13 +41,13 @@ enum Type {
 #[rustfmt::skip]
 const FORMS: [(Type, char, &str, &[&str]); 11] = [
     (Type::Int, 'I', "Int", &[
-        "#", "#", "($I + $I)", "($I - $I)", "($I * $I)", "($I / $I)", "($I % 3)", "($I & $I)", "($I >> $I)", "say($I)",
+        "#", "#", "($I + $I)", "($I - $I)", "($I * $I)", "($I / $I)", "($I % #)", "(($I & 99) / #)", "($I & $I)", "($I >> $I)", "say($I)",
         "min($I, $I)", "$L.length()", "$P._1", "$P._2", "$S($I)", "$H.area($I)", "$M!", "$X.length()", "$L.head()",
         "$L.foldLeft[Int]($I, (%x, %y) => *$I)", "twice[Int]($S, $I)", "shared.get()", "($F.toInt() % 1000)",
         "$A?{%x: Int => $I}/{0}", "($P match { case (%x, %y) => $I })",
     ]),
     (Type::Bool, 'B', "Bool", &[
-        "true", "false", "($I < $I)", "($I >= $I)", "($I == #)", "($I > #)", "($B && $B)", "($B || $B)", "(!$B)",
+        "true", "false", "($I < $I)", "($I >= $I)", "($I == #)", "($I > #)", "($I % 2 == 0)", "($B && $B)", "($B || $B)", "(!$B)",
         "($F <= $F)", "($A == $A)", "($T == $T)", "($X == $X)", "$L.exists(%x => *$B)", "$L.contains($I)", "($M != null)",
     ]),
     (Type::Float, 'F', "Float", &["0.5", "1e300", "($F * $F)", "($F - $F)", "($F / $F)", "$I.toFloat()"]),
