@@ -60,7 +60,7 @@ fn create(program: Program, mut config: Config) -> Option<OwnedVm> {
         if vm.is_some() || config.stack_size <= 32 * MB {
             return vm;
         }
-        config.stack_size /= 2;
+        config.stack_size /= 8;
     }
 }
 

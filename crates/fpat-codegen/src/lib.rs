@@ -14,6 +14,7 @@ mod image;
 mod machine_code;
 mod origins;
 mod output;
+mod shortcuts;
 mod stubs;
 mod tables;
 mod target;

@@ -131,7 +131,7 @@ fn compile(
     cranelift.clear();
     let (callees, mut locations) = match unit {
         Unit::Function(id) => translate::function(context, id, &mut cranelift.func),
-        Unit::Stub(stub) => (stub.build(&mut cranelift.func, context.data.format), Vec::new()),
+        Unit::Stub(stub) => (stub.build(&mut cranelift.func, context), Vec::new()),
     };
     let clif = (listing == Some(Listing::Clif)).then(|| cranelift.func.display().to_string());
     cranelift.set_disasm(listing == Some(Listing::Assembly));

@@ -2,12 +2,13 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, FuncRef, InstBuilder, MemFlagsData, Signature, Value};
+use cranelift_codegen::ir::{self, FuncRef, InstBuilder, Signature, Value};
 use cranelift_codegen::isa::CallConv;
 use fpat_runtime::Routine;
 use fpat_runtime::abi::{LOG_LENGTH, YOUNG_BIT};
-use fpat_runtime::word::{Format, Word, tag};
+use fpat_runtime::word::Format;
 
+use crate::Context;
 use crate::builder::{Builder, Callee, Import, Values, register, signature};
 use crate::machine_code::Unit;
 
@@ -42,12 +43,15 @@ impl Stub {
         }
     }
 
-    pub fn build(self, function: &mut ir::Function, format: Format) -> Vec<Callee> {
+    pub fn build(self, function: &mut ir::Function, context: &Context) -> Vec<Callee> {
+        let format = context.data.format;
         let (mut builder, params) = Builder::new(function, self.signature());
         let result = match self {
             Self::Call(routine) => {
-                if routine == Routine::StringSlice {
-                    builder.return_short_slice(format, params[0], params[1], params[2]);
+                match routine {
+                    Routine::StringSlice => builder.return_short_slice(format, params[0], params[1], params[2]),
+                    Routine::Equal => builder.return_evident_equality(context, params[0], params[1]),
+                    _ => {}
                 }
                 Some(builder.hand_over(routine, &params))
             }
@@ -96,48 +100,6 @@ impl Builder<'_> {
         self.call(callee, &[]);
         self.ins().return_(&[]);
         self.go_to(usual);
-    }
-
-    /// Makes a slice of 1 to 16 ASCII characters, which is what a lexer takes, without the runtime.
-    fn return_short_slice(&mut self, format: Format, string: Value, from: Value, to: Value) {
-        let other = self.block(true);
-        let require = |this: &mut Self, condition| {
-            let next = this.block(false);
-            this.branch(condition, next, other);
-            this.go_to(next);
-        };
-        let string = self.ins().ushr_imm_s(string, i64::from(format.shift()));
-        let (header, length) = (self.load(I64, string, 0), self.ins().isub(to, from));
-        let is_wide = self.ins().band_imm_s(header, 1);
-        let is_ascii = self.negate(is_wide);
-        require(self, is_ascii);
-        let last = self.ins().iadd_imm_s(length, -1);
-        let is_short = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, last, 16);
-        require(self, is_short);
-        // The offset of the last word of characters from the first, 0 or 8.
-        let offset = self.ins().band_imm_s(last, 8);
-        let (end, _) = self.bump(2);
-        let start = self.ins().isub(end, offset);
-        let fits = self.ins().band_imm_s(start, YOUNG_BIT as i64);
-        require(self, fits);
-        self.ins().set_pinned_reg(start);
-
-        let header = self.ins().iadd(length, length);
-        self.store(header, start, 0);
-        let unaligned = MemFlagsData::new().with_notrap();
-        let source = self.ins().iadd(string, from);
-        let first_word = self.ins().load(I64, unaligned, source, 8);
-        self.store(first_word, start, 8);
-        // This reads past the slice, into mapped memory; the shifts, taken modulo 64, clear the excess.
-        let source = self.ins().iadd(source, offset);
-        let (last_word, excess) = (self.ins().load(I64, unaligned, source, 8), self.ins().imul_imm_s(length, -8));
-        let last_word = self.ins().ishl(last_word, excess);
-        let last_word = self.ins().ushr(last_word, excess);
-        self.store(last_word, end, 8);
-        let payload = self.ins().ishl_imm_s(start, i64::from(format.shift()));
-        let slice = self.ins().iadd_imm_s(payload, Word::atom(tag::STRING).0 as i64);
-        self.ins().return_(&[slice]);
-        self.go_to(other);
     }
 
     fn remember(&mut self, format: Format) {

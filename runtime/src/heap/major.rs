@@ -256,6 +256,7 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
             return top;
         }
         prefetch((word >> SHIFT) as usize);
+        prefetch(self.chunks.wrapping_add(((word - self.objects.first) >> SHIFT) as usize / CHUNK_BYTES) as usize);
         // SAFETY: the work stack has a place for each word of the space.
         unsafe {
             *top = word;

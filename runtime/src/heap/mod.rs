@@ -1,15 +1,17 @@
 //! The heap: a nursery and two survivor spaces in the vm's region, and one contiguous old space. This file decides when
-//! to collect and how large each space is.
+//! to collect, and how large the old space may grow.
 
 mod major;
 mod minor;
 mod roots;
+mod sizing;
 mod stats;
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 pub use roots::Roots;
+use sizing::{LARGEST_NURSERY, SMALLEST_NURSERY, Sizing};
 use stats::Stats;
 
 use crate::abi::{Registers, YOUNG_BIT};
@@ -18,11 +20,6 @@ use crate::sys::{self, CLOCK_THREAD};
 use crate::vm::Config;
 use crate::word::{Format, Word};
 
-/// Fits the second-level cache.
-const SMALLEST_NURSERY: usize = 256 * KB;
-/// Fits the third-level cache. A nursery grows beyond it only in proportion to the old space.
-const CACHED_NURSERY: usize = 32 * MB;
-const LARGEST_NURSERY: usize = 64 * MB;
 const SURVIVOR_SPACE: usize = 16 * MB;
 /// A string or array of this size starts in the old space, so that no minor collection copies it.
 const LARGE_OBJECT: usize = 64 * KB;
@@ -44,16 +41,15 @@ pub struct Heap {
     survivors: Range<usize>,
     /// For how many more minor collections survivors are promoted at once.
     ageing_pause: u32,
-    /// How many minor collections in a row found next to nothing alive.
-    idle_minors: u32,
-    /// The bytes copied since the nursery last grew.
-    copied_at_this_size: usize,
+    sizing: Sizing,
     old: Mapping,
     old_top: usize,
     /// The highest that `old_top` has been since memory was last returned.
     old_peak: usize,
     /// The size of the old space that sets off a major collection.
     threshold: usize,
+    /// How many major collections in a row found much garbage.
+    churn: usize,
     /// The old slots that may hold young words, and the length at which repeats among them are dropped.
     remembered: Vec<*mut Word>,
     remembered_limit: usize,
@@ -80,12 +76,12 @@ impl Heap {
             nursery_top: young + if config.is_stressed { 0 } else { SMALLEST_NURSERY },
             survivors: young + LARGEST_NURSERY..young + LARGEST_NURSERY,
             ageing_pause: 0,
-            idle_minors: 0,
-            copied_at_this_size: 0,
+            sizing: Sizing::default(),
             old_top: old.start,
             old_peak: old.start,
             old,
             threshold,
+            churn: 0,
             remembered: Vec::new(),
             remembered_limit: MB,
             work: Mapping::new(LARGEST_NURSERY + SURVIVOR_SPACE + KB)?,
@@ -248,29 +244,20 @@ impl Heap {
         self.stats.minor_time += self.now() - started;
     }
 
-    /// Grows the empty nursery while copying costs more than leaving the cache would, and shrinks it when it does not.
+    /// The nursery is empty, and has just had `copied` bytes of survivors.
     fn resize_nursery(&mut self, copied: usize) {
-        let size = self.nursery_size;
-        let largest = (self.old_size() / 4).clamp(CACHED_NURSERY, LARGEST_NURSERY);
-        let largest = self.limit.map_or(largest, |limit| largest.min(limit / 8));
-        self.idle_minors = if copied < size / 1024 { self.idle_minors + 1 } else { 0 };
-        self.copied_at_this_size += copied;
-        // Fresh pages cost about as much as copying into them, so a larger nursery must first be earned.
-        if copied > size / 128 && self.copied_at_this_size >= size / 2 && 2 * size <= largest {
-            (self.nursery_size, self.copied_at_this_size) = (2 * size, 0);
-        } else if self.idle_minors >= 16 && size > SMALLEST_NURSERY {
-            (self.nursery_size, self.idle_minors) = (size / 2, 0);
-        }
-        let is_record = self.nursery_size > self.stats.largest_nursery;
-        self.stats.largest_nursery = self.stats.largest_nursery.max(self.nursery_size);
-        if is_record && self.nursery_size == HUGE_PAGE {
+        let before = self.nursery_size;
+        let largest = self.limit.map_or(LARGEST_NURSERY, |limit| limit / 8);
+        self.nursery_size = self.sizing.next_size(before, copied, self.old_size(), largest);
+        if self.nursery_size == HUGE_PAGE && self.stats.largest_nursery < HUGE_PAGE {
             memory::prefer_huge_pages(self.young..self.young + YOUNG_BIT);
             // SAFETY: the nursery is empty. Its small pages must go before a huge one can come.
             unsafe { memory::release(self.young..self.young + HUGE_PAGE) };
-        } else if self.nursery_size < size && size > CACHED_NURSERY {
+        } else if self.nursery_size < before {
             // SAFETY: the nursery is empty.
-            unsafe { memory::release(self.young + self.nursery_size..self.young + size) };
+            unsafe { memory::release(self.young + self.nursery_size.max(HUGE_PAGE)..self.young + before) };
         }
+        self.stats.largest_nursery = self.stats.largest_nursery.max(self.nursery_size);
     }
 
     /// Collects everything, and makes room for `request` more bytes in the old space.
@@ -299,7 +286,10 @@ impl Heap {
         // Close to the limit, collections would take all the time.
         let ceiling = self.limit().saturating_sub(self.nursery_size);
         let headroom = ceiling.checked_sub(live + request).filter(|&headroom| headroom >= live / 32);
-        let growth = (live + roots.size()).max(LEAST_GROWTH).min(headroom.unwrap_or(0));
+        // A heap that keeps filling with garbage earns more room, as its pages are paid for once and marking each time.
+        self.churn = if live < objects.len() / 4 * 3 { self.churn + 1 } else { 0 };
+        let bonus = if self.churn >= 2 { live / 2 } else { 0 };
+        let growth = (live + bonus + roots.size()).max(LEAST_GROWTH).min(headroom.unwrap_or(0));
         let needed = live + headroom.map_or(0, |_| request) + growth;
         let room = room_for(needed + live / 4, roots.largest_size());
         let larger = (self.old.size < room).then(|| {

@@ -1,0 +1,87 @@
+//! The common cases of some routines, which their stubs settle without the runtime. Each shortcut returns, or falls
+//! through to the call.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use fpat_core::ir::{Shape, ShapeKind};
+use fpat_runtime::abi::YOUNG_BIT;
+use fpat_runtime::word::{Format, Word, tag};
+
+use crate::Context;
+use crate::builder::Builder;
+
+impl Builder<'_> {
+    /// Makes a slice of 1 to 16 ASCII characters, which is what a lexer takes, without the runtime.
+    pub fn return_short_slice(&mut self, format: Format, string: Value, from: Value, to: Value) {
+        let other = self.block(true);
+        let string = self.ins().ushr_imm_s(string, i64::from(format.shift()));
+        let (header, length) = (self.load(I64, string, 0), self.ins().isub(to, from));
+        let is_wide = self.ins().band_imm_s(header, 1);
+        let is_ascii = self.negate(is_wide);
+        self.require(is_ascii, other);
+        let last = self.ins().iadd_imm_s(length, -1);
+        let is_short = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, last, 16);
+        self.require(is_short, other);
+        // The offset of the last word of characters from the first, 0 or 8.
+        let offset = self.ins().band_imm_s(last, 8);
+        let (end, _) = self.bump(2);
+        let start = self.ins().isub(end, offset);
+        let fits = self.ins().band_imm_s(start, YOUNG_BIT as i64);
+        self.require(fits, other);
+        self.ins().set_pinned_reg(start);
+
+        let header = self.ins().iadd(length, length);
+        self.store(header, start, 0);
+        let unaligned = MemFlagsData::new().with_notrap();
+        let source = self.ins().iadd(string, from);
+        let first_word = self.ins().load(I64, unaligned, source, 8);
+        self.store(first_word, start, 8);
+        // This reads past the slice, into mapped memory; the shifts, taken modulo 64, clear the excess.
+        let source = self.ins().iadd(source, offset);
+        let (last_word, excess) = (self.ins().load(I64, unaligned, source, 8), self.ins().imul_imm_s(length, -8));
+        let last_word = self.ins().ishl(last_word, excess);
+        let last_word = self.ins().ushr(last_word, excess);
+        self.store(last_word, end, 8);
+        let payload = self.ins().ishl_imm_s(start, i64::from(format.shift()));
+        let slice = self.ins().iadd_imm_s(payload, Word::atom(tag::STRING).0 as i64);
+        self.ins().return_(&[slice]);
+        self.go_to(other);
+    }
+
+    /// Two words of different classes, or of one whose values are not allocated, are equal only if they are the same.
+    /// Floats and functions are the exceptions.
+    pub fn return_evident_equality(&mut self, context: &Context, left: Value, right: Value) {
+        let (other, evident, format) = (self.block(false), self.block(false), context.data.format);
+        let is_float = self.ins().band_imm_s(left, 2);
+        let is_not_float = self.negate(is_float);
+        self.require(is_not_float, other);
+        let bits = self.ins().band_imm_s(left, format.tag_mask() as i64);
+        let is_closure = |shape: &Shape| shape.kind == ShapeKind::Closure;
+        let shapes = || context.program.shapes.iter();
+        if let Some((first, last)) = shapes().position(is_closure).zip(shapes().rposition(is_closure)) {
+            let lowered = self.ins().iadd_imm_s(bits, -4 * first as i64);
+            let is_data = self.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, lowered, 4 * (last - first) as i64);
+            self.require(is_data, other);
+        }
+        let other_bits = self.ins().band_imm_s(right, format.tag_mask() as i64);
+        let is_same_class = self.ins().icmp(IntCC::Equal, bits, other_bits);
+        self.require(is_same_class, evident);
+        let has_payload = self.ins().icmp(IntCC::NotEqual, bits, left);
+        self.require(has_payload, evident);
+        let is_packed = self.ins().band_imm_s(left, 1 << format.shift());
+        self.branch(is_packed, evident, other);
+
+        self.go_to(evident);
+        let is_equal = self.ins().icmp(IntCC::Equal, left, right);
+        let result = self.ins().uextend(I64, is_equal);
+        self.ins().return_(&[result]);
+        self.go_to(other);
+    }
+
+    fn require(&mut self, condition: Value, otherwise: Block) {
+        let next = self.block(false);
+        self.branch(condition, next, otherwise);
+        self.go_to(next);
+    }
+}
