@@ -2,6 +2,9 @@
 
 use super::Lexer;
 
+/// How far to look for a closing quote, so that a long line of opening ones takes linear time.
+const LONGEST_QUOTE: usize = 200;
+
 impl Lexer<'_> {
     pub(super) fn foreign_character(&mut self) {
         let start = self.at;
@@ -52,10 +55,9 @@ impl Lexer<'_> {
     /// Takes the quoted text too, so that its words cause no more errors.
     fn typographic_quote(&mut self, start: usize, closers: &[char], plain: char) {
         let found = &self.text[start..self.at];
-        let after_quote = self.at;
-        self.skip_while(|character| character != '\n' && !closers.contains(&character));
-        self.at =
-            self.peek().filter(|&closer| closer != '\n').map_or(after_quote, |closer| self.at + closer.len_utf8());
+        let line = self.rest().char_indices().take(LONGEST_QUOTE).take_while(|&(_, character)| character != '\n');
+        let mut ends = line.filter(|(_, character)| closers.contains(character));
+        self.at += ends.next().map_or(0, |(offset, closer)| offset + closer.len_utf8());
         self.reject(start, format!("`{found}` is a typographic quote"), &format!("use the straight quote `{plain}`"));
     }
 }

@@ -37,6 +37,7 @@ fn other_forms_name_their_cause() {
         (b"\x7FELF\x02\x01\x00\xFF".to_vec(), "encoding", 1, "not text"),
         ("val x =\u{A0}1".into(), "syntax", 1, "no-break space"),
         ("\nprintln(“a b”)".into(), "syntax", 2, "typographic quote"),
+        ("println(„a)".into(), "syntax", 1, "typographic quote"),
         ("println(‘a’)".into(), "syntax", 1, "typographic quote"),
         ("println(2 – 1)".into(), "syntax", 1, "typographic dash"),
         ("val a\u{200B}b = 1".into(), "syntax", 1, "invisible"),
