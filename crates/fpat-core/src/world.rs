@@ -1,15 +1,16 @@
 //! A program under construction, with what the passes know of it as a whole.
 
 use cranelift_entity::SecondaryMap;
+use fpat_match::Set;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Const, FuncId, Program, Ranges, ShapeKind, Static, StaticId, Tag};
+use crate::ir::{Const, FuncId, Program, ShapeKind, Static, StaticId, Tag};
 
 pub(crate) struct World {
     pub program: Program,
     pub roles: SecondaryMap<FuncId, Role>,
     /// The tags that some value may have.
-    pub live_tags: Ranges,
+    pub live_tags: Set,
     static_ids: FxHashMap<Static, StaticId>,
 }
 
@@ -28,7 +29,7 @@ pub(crate) enum Role {
 
 impl World {
     pub fn new(program: Program) -> Self {
-        Self { program, roles: SecondaryMap::new(), live_tags: Ranges::all(), static_ids: FxHashMap::default() }
+        Self { program, roles: SecondaryMap::new(), live_tags: Set::all(), static_ids: FxHashMap::default() }
     }
 
     pub fn intern(&mut self, value: Static) -> Const {

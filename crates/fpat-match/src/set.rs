@@ -32,8 +32,27 @@ impl Set {
         self.0.iter().flat_map(|&(first, last)| first..=last)
     }
 
+    /// The least and greatest members.
+    pub fn bounds(&self) -> Option<(i64, i64)> {
+        Some((self.0.first()?.0, self.0.last()?.1))
+    }
+
+    /// The member of a set of one.
+    pub fn single(&self) -> Option<i64> {
+        self.bounds().filter(|(first, last)| first == last).map(|(first, _)| first)
+    }
+
     pub fn contains(&self, value: i64) -> bool {
-        self.within(value, value).next().is_some()
+        self.meets(value, value)
+    }
+
+    /// Whether it has a member in `first..=last`.
+    pub fn meets(&self, first: i64, last: i64) -> bool {
+        self.within(first, last).next().is_some()
+    }
+
+    pub fn complement(&self) -> Self {
+        Self::all().difference(self)
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
@@ -59,7 +78,7 @@ impl Set {
     }
 
     /// The intervals, clipped to `first..=last`.
-    fn within(&self, first: i64, last: i64) -> impl Iterator<Item = (i64, i64)> + '_ {
+    pub fn within(&self, first: i64, last: i64) -> impl Iterator<Item = (i64, i64)> + '_ {
         let start = self.0.partition_point(|&(_, high)| high < first);
         let touching = self.0[start..].iter().take_while(move |&&(low, _)| low <= last);
         touching.map(move |&(low, high)| (low.max(first), high.min(last)))
@@ -79,5 +98,19 @@ impl FromIterator<(i64, i64)> for Set {
             touches
         });
         Self(sorted)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Set;
+
+    #[test]
+    fn joins_touching_intervals_and_complements_at_the_ends_of_int() {
+        let set: Set = [(5, 9), (i64::MIN, 0), (1, 2), (7, i64::MAX)].into_iter().collect();
+        assert_eq!(set.intervals(), [(i64::MIN, 2), (5, i64::MAX)]);
+        assert_eq!(set.complement(), Set::between(3, 4));
+        assert_eq!(set.intersection(&Set::between(2, 5)).intervals(), [(2, 2), (5, 5)]);
+        assert!(Set::all().complement().is_empty());
     }
 }

@@ -2,10 +2,11 @@
 
 use cranelift_entity::SecondaryMap;
 use fpat_diagnostics::Span;
+use fpat_match::Set;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::{Block, BlockId, Case, Const, Exit, ExitKind, FuncId, Function, Inst, Op, Ranges, Rep, Value, Values};
+use super::{Block, BlockId, Case, Const, Exit, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
 
 impl Function {
     /// A function with parameters and no code yet.
@@ -235,7 +236,7 @@ impl ExitKind {
     }
 
     /// A switch that sends each set to its block. The sets are disjoint.
-    pub(crate) fn switch<'a>(arms: impl IntoIterator<Item = (&'a Ranges, BlockId)>) -> Self {
+    pub(crate) fn switch<'a>(arms: impl IntoIterator<Item = (&'a Set, BlockId)>) -> Self {
         let cases = Case::all(arms);
         if cases.is_empty() { Self::Unreachable } else { Self::Switch(cases) }
     }
@@ -254,7 +255,7 @@ impl ExitKind {
 }
 
 impl Case {
-    pub(crate) fn all<'a>(arms: impl IntoIterator<Item = (&'a Ranges, BlockId)>) -> Vec<Self> {
+    pub(crate) fn all<'a>(arms: impl IntoIterator<Item = (&'a Set, BlockId)>) -> Vec<Self> {
         let cases = arms
             .into_iter()
             .flat_map(|(set, target)| set.intervals().iter().map(move |&(first, last)| Self { first, last, target }));

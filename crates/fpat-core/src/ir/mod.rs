@@ -7,7 +7,6 @@ mod display;
 mod edit;
 mod function;
 mod op;
-mod ranges;
 mod shape;
 mod transfer;
 
@@ -17,7 +16,6 @@ use fpat_diagnostics::{FileId, Span};
 pub use fpat_check::tree::{Comparison, Crossing, Foreign, HandleType, Intrinsic};
 pub use function::{Block, BlockId, Case, Exit, ExitKind, Function, Inst, Value, Values};
 pub use op::{Const, Counter, Effect, Op};
-pub(crate) use ranges::Ranges;
 pub use shape::{Shape, ShapeKind, Tag};
 pub use transfer::Transfer;
 

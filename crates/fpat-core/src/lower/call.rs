@@ -2,13 +2,14 @@
 
 use fpat_check::open::known_case;
 use fpat_check::tree::{self, Expr, ExprKind, FunctionId, PatternKind};
+use fpat_match::Set;
 use fpat_types::{ClassId, Ty};
 use rustc_hash::FxHashMap;
 
 use super::Source;
 use super::body::{Body, Dest};
 use super::dispatch::Selector;
-use crate::ir::{ExitKind, FuncId, Op, Ranges, Rep, Tag, Value};
+use crate::ir::{ExitKind, FuncId, Op, Rep, Tag, Value};
 
 /// Up to this many receiver classes are searched for a single body, which is then called without a dispatcher.
 const DEVIRTUALISED_CLASSES: usize = 16;
@@ -85,9 +86,9 @@ impl<'t> Body<'_, 't> {
     pub fn method(&mut self, method: FunctionId, receiver: Ty) -> FuncId {
         let declared = &self.tree.functions[method];
         let this = self.tree.locals[declared.params[0]].ty;
-        let receivers: Ranges = self.lowerer.tags.of_type(receiver).intersection(&self.lowerer.tags.of_type(this));
-        if receivers.members().nth(DEVIRTUALISED_CLASSES).is_none() {
-            let mut bodies = receivers.members().map(|tag| self.lowerer.method_of(Tag(tag as u32), &declared.name));
+        let receivers: Set = self.lowerer.tags.of_type(receiver).intersection(&self.lowerer.tags.of_type(this));
+        if receivers.values().nth(DEVIRTUALISED_CLASSES).is_none() {
+            let mut bodies = receivers.values().map(|tag| self.lowerer.method_of(Tag(tag as u32), &declared.name));
             if let Some(Some(first)) = bodies.next()
                 && bodies.all(|body| body == Some(first))
             {

@@ -1,6 +1,7 @@
 //! Method calls and calls of function values, as switches on a tag.
 
 use fpat_check::tree::FunctionId;
+use fpat_match::Set;
 use fpat_types::{ClassId, Name};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -8,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Lowerer;
 use super::body::{Body, Dest};
 use super::tags::Owner;
-use crate::ir::{ExitKind, FuncId, Function, Ranges, Rep, Tag, Value};
+use crate::ir::{ExitKind, FuncId, Function, Rep, Tag, Value};
 use crate::world::Role;
 
 /// What call sites must agree on to share a dispatcher.
@@ -17,7 +18,7 @@ pub(super) struct Selector {
     /// `None` calls a closure.
     pub method: Option<Name>,
     /// The tags that the first argument may have.
-    pub receivers: Ranges,
+    pub receivers: Set,
     pub params: Vec<Rep>,
     pub result: Rep,
 }
@@ -48,7 +49,7 @@ impl Lowerer<'_> {
         self.world.roles[id] = role;
         let receivers = selector.receivers.clone();
         let (index, _) = self.dispatchers.all.insert_full(selector, Dispatcher { id, targets: IndexMap::default() });
-        for tag in receivers.members().map(|tag| Tag(tag as u32)) {
+        for tag in receivers.values().map(|tag| Tag(tag as u32)) {
             if self.is_built[tag.0 as usize] {
                 self.add_case(index, tag);
             } else {
@@ -109,7 +110,7 @@ impl Body<'_, '_> {
         let params = self.params();
         let sets =
             dispatcher.targets.values().map(|tags| tags.iter().map(|tag| (tag.0.into(), tag.0.into())).collect());
-        let arms: Vec<(Ranges, _)> = sets.map(|set| (set, self.new_block())).collect();
+        let arms: Vec<(Set, _)> = sets.map(|set| (set, self.new_block())).collect();
         self.exit(ExitKind::switch(arms.iter().map(|(set, block)| (set, *block))), &params[..1]);
         for ((&target, tags), (_, block)) in dispatcher.targets.iter().zip(arms) {
             self.enter(block);

@@ -1,10 +1,11 @@
 //! Intrinsics, equality and joining strings.
 
+use fpat_match::Set;
 use fpat_types::{Literal, Ty};
 
 use super::body::Body;
 use super::tags::Owner;
-use crate::ir::{Const, ExitKind, Intrinsic, Op, Ranges, Rep, Tag, Value};
+use crate::ir::{Const, ExitKind, Intrinsic, Op, Rep, Tag, Value};
 
 impl Body<'_, '_> {
     pub fn intrinsic(&mut self, intrinsic: Intrinsic, operands: &[Value]) -> Value {
@@ -34,7 +35,7 @@ impl Body<'_, '_> {
         let rep = if rep == self.rep(right.1) { rep } else { Rep::Word };
         let args = self.convert_all(&[left.0, right.0], &[rep, rep]);
         let (left, right) = (self.lowerer.tags.of_type(left.1), self.lowerer.tags.of_type(right.1));
-        let strings = Ranges::one(Tag::STRING.0.into());
+        let strings = Set::one(Tag::STRING.0.into());
         let op = match rep {
             Rep::Float => Op::FloatEqual,
             Rep::Word if left == strings && right == strings => Op::StringEqual,
@@ -50,8 +51,8 @@ impl Body<'_, '_> {
     }
 
     /// Whether a value with one of these tags is equal only to the very same word.
-    fn is_compared_by_bits(&self, tags: &Ranges) -> bool {
-        tags.members().all(|tag| match self.lowerer.tags.owners[tag as usize] {
+    fn is_compared_by_bits(&self, tags: &Set) -> bool {
+        tags.values().all(|tag| match self.lowerer.tags.owners[tag as usize] {
             _ if tag <= Tag::CHAR.0.into() => true,
             _ if tag < Tag::ARRAY.0.into() => false,
             Owner::Class(class) => self.tree.types.all_fields(class).is_empty(),

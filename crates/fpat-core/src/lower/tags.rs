@@ -2,10 +2,11 @@
 
 use cranelift_entity::SecondaryMap;
 use fpat_check::tree::{Body, Expr, ExprKind, FunctionId, Program};
+use fpat_match::Set;
 use fpat_types::{ClassId, ClassKind, FieldId, Ty};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Ranges, Rep, Shape, Tag};
+use crate::ir::{Rep, Shape, Tag};
 
 /// What a tag stands for.
 #[derive(Clone, Copy)]
@@ -22,9 +23,9 @@ pub(super) struct Tags<'t> {
     /// A class and its descendants have the tags from the first up to the second.
     spans: SecondaryMap<ClassId, (u32, u32)>,
     closures: FxHashMap<FunctionId, Tag>,
-    by_arity: FxHashMap<usize, Ranges>,
-    of_traits: FxHashMap<ClassId, Ranges>,
-    of_types: FxHashMap<Ty, Ranges>,
+    by_arity: FxHashMap<usize, Set>,
+    of_traits: FxHashMap<ClassId, Set>,
+    of_types: FxHashMap<Ty, Set>,
     lone_fields: FxHashMap<FieldId, bool>,
 }
 
@@ -121,12 +122,12 @@ impl<'t> Tags<'t> {
         self.closures[&function]
     }
 
-    pub fn of_functions(&self, arity: usize) -> Ranges {
+    pub fn of_functions(&self, arity: usize) -> Set {
         self.by_arity.get(&arity).cloned().unwrap_or_default()
     }
 
     /// The tags of a class or trait and its descendants.
-    pub fn of_class(&mut self, class: ClassId) -> Ranges {
+    pub fn of_class(&mut self, class: ClassId) -> Set {
         let definition = &self.tree.types.classes[class];
         match definition.kind {
             ClassKind::Function => self.of_functions(definition.params.len() - 1),
@@ -135,7 +136,7 @@ impl<'t> Tags<'t> {
                     return known.clone();
                 }
                 let parts: Vec<_> = definition.children.iter().map(|&child| self.of_class(child)).collect();
-                let tags: Ranges = parts.iter().flat_map(Ranges::intervals).copied().collect();
+                let tags: Set = parts.iter().flat_map(Set::intervals).copied().collect();
                 self.of_traits.insert(class, tags.clone());
                 tags
             }
@@ -144,23 +145,23 @@ impl<'t> Tags<'t> {
     }
 
     /// The tags of a class's own instances: one, or none if it is abstract.
-    pub fn of_exact(&mut self, class: ClassId) -> Ranges {
+    pub fn of_exact(&mut self, class: ClassId) -> Set {
         match &self.tree.types.classes[class] {
             definition if definition.kind == ClassKind::Function => self.of_class(class),
-            definition if definition.is_concrete() => Ranges::one(self.exact(class).0.into()),
-            _ => Ranges::default(),
+            definition if definition.is_concrete() => Set::one(self.exact(class).0.into()),
+            _ => Set::default(),
         }
     }
 
     /// Every tag that a value of the type may have.
-    pub fn of_type(&mut self, ty: Ty) -> Ranges {
+    pub fn of_type(&mut self, ty: Ty) -> Set {
         if let Some(known) = self.of_types.get(&ty) {
             return known.clone();
         }
         let erasure = self.tree.types.erasure(ty).into_iter();
         let parts =
             erasure.map(|part| if part.is_exact { self.of_exact(part.class) } else { self.of_class(part.class) });
-        let tags: Ranges = parts.collect::<Vec<_>>().iter().flat_map(Ranges::intervals).copied().collect();
+        let tags: Set = parts.collect::<Vec<_>>().iter().flat_map(Set::intervals).copied().collect();
         self.of_types.insert(ty, tags.clone());
         tags
     }
@@ -187,6 +188,6 @@ impl<'t> Tags<'t> {
     }
 }
 
-fn span((first, end): (u32, u32)) -> Ranges {
-    Ranges::between(first.into(), i64::from(end) - 1)
+fn span((first, end): (u32, u32)) -> Set {
+    Set::between(first.into(), i64::from(end) - 1)
 }

@@ -1,9 +1,10 @@
 //! Finds the functions, constants and tags that the program still uses, and drops the rest.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use fpat_match::Set;
 
 use super::tidy;
-use crate::ir::{Const, ExitKind, FuncId, Function, Op, Ranges, Rep, Static, StaticId, Tag};
+use crate::ir::{Const, ExitKind, FuncId, Function, Op, Rep, Static, StaticId, Tag};
 use crate::world::World;
 
 /// A closure that dies can take others with it; this many layers are followed.
@@ -12,7 +13,7 @@ const ROUNDS: usize = 4;
 struct Used {
     functions: Vec<FuncId>,
     statics: SecondaryMap<StaticId, bool>,
-    tags: Ranges,
+    tags: Set,
 }
 
 /// Drops the cases for tags that are never built, and gives the functions that are still reachable.
@@ -29,7 +30,7 @@ pub(crate) fn prune(world: &mut World) -> Vec<FuncId> {
     used.functions
 }
 
-fn drop_dead_cases(function: &mut Function, live: &Ranges) {
+fn drop_dead_cases(function: &mut Function, live: &Set) {
     let mut changed = false;
     for block in function.blocks.values_mut() {
         let ExitKind::Switch(cases) = &mut block.exit.kind else { continue };

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use fpat_match::Set;
 use fpat_types::Literal;
 
-use crate::ir::{BlockId, Comparison, Const, ExitKind, Intrinsic, Op, Ranges, Rep, Value};
+use crate::ir::{BlockId, Comparison, Const, ExitKind, Intrinsic, Op, Rep, Value};
 use crate::lower::body::Body;
 
 /// Up to so many literals are simply compared in turn.
@@ -72,9 +73,9 @@ impl Body<'_, '_> {
             let key = position.map_or(text.0.len() as i64, |at| u32::from(text.0[at]).into());
             groups.entry(key).or_default().push(text);
         }
-        let arms: Vec<_> = groups.keys().map(|&key| (Ranges::one(key), self.new_block())).collect();
-        let possible = Ranges::between(0, if knows_length { u32::from(char::MAX).into() } else { i64::MAX });
-        let others = groups.keys().map(|&key| (key, key)).collect::<Ranges>().complement().intersection(&possible);
+        let arms: Vec<_> = groups.keys().map(|&key| (Set::one(key), self.new_block())).collect();
+        let possible = Set::between(0, if knows_length { u32::from(char::MAX).into() } else { i64::MAX });
+        let others = groups.keys().map(|&key| (key, key)).collect::<Set>().complement().intersection(&possible);
         let edges = arms.iter().map(|(keys, block)| (keys, *block)).chain([(&others, otherwise)]);
         self.exit(ExitKind::switch(edges), &[key]);
         for ((_, block), texts) in arms.into_iter().zip(groups.into_values()) {

@@ -6,7 +6,6 @@ use fpat_check::tree::{GlobalId, Program};
 use fpat_match::{Set, Tag};
 use fpat_types::{ClassId, Ty};
 
-use crate::ir::Ranges;
 use crate::lower::tags::{Owner, Tags};
 use crate::lower::{GlobalState, Lowerer};
 
@@ -24,17 +23,13 @@ impl<'t> Lowerer<'t> {
     }
 }
 
-fn set(ranges: Ranges) -> Set {
-    ranges.intervals().iter().copied().collect()
-}
-
 impl Numbering for ClosedWorld<'_, '_> {
     fn of_class(&mut self, class: ClassId) -> Set {
-        set(self.tags.of_class(class))
+        self.tags.of_class(class)
     }
 
     fn of_exact(&mut self, class: ClassId) -> Set {
-        set(self.tags.of_exact(class))
+        self.tags.of_exact(class)
     }
 
     fn tag(&self, class: ClassId) -> Tag {
@@ -71,6 +66,6 @@ impl World for ClosedWorld<'_, '_> {
     }
 
     fn tags(&mut self, ty: Ty) -> Set {
-        set(self.tags.of_type(ty))
+        self.tags.of_type(ty)
     }
 }

@@ -1,11 +1,12 @@
 //! Narrows each block's exit to the edges that can be taken.
 
 use fpat_diagnostics::Span;
+use fpat_match::Set;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::{Arrival, Simplifier};
-use crate::ir::{BlockId, Case, Exit, ExitKind, Intrinsic, Op, Ranges, Rep, Value};
+use crate::ir::{BlockId, Case, Exit, ExitKind, Intrinsic, Op, Rep, Value};
 use crate::passes::thread_jumps::Shortcut;
 
 impl Simplifier<'_> {
@@ -38,7 +39,7 @@ impl Simplifier<'_> {
         self.function.blocks[self.block].exit = exit;
     }
 
-    fn arrive(&mut self, target: BlockId, facts: Vec<(Value, Ranges)>) {
+    fn arrive(&mut self, target: BlockId, facts: Vec<(Value, Set)>) {
         self.arrivals[target].push(Arrival { from: self.block, facts });
     }
 
@@ -54,7 +55,7 @@ impl Simplifier<'_> {
                 return self.as_switch(ExitKind::Branch(no, yes), negated);
             }
             Some((op, args)) if let Some(membership) = self.as_membership(op, args) => membership,
-            _ => (tested, Ranges::one(1)),
+            _ => (tested, Set::one(1)),
         };
         (tested, Case::all([(&set, yes), (&set.complement(), no)]))
     }

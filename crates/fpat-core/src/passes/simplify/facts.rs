@@ -1,31 +1,33 @@
 //! What is known of a value: the tags that a word may have, or the numbers that a raw value may be.
 
+use fpat_match::Set;
+
 use super::{Arrival, Simplifier};
-use crate::ir::{Block, Comparison, Const, Intrinsic, Op, Ranges, Rep, Tag, Value};
+use crate::ir::{Block, Comparison, Const, Intrinsic, Op, Rep, Tag, Value};
 
 /// A more ragged set is widened, so that a long chain of tests costs linear time.
 const MOST_INTERVALS: usize = 24;
 
 impl Simplifier<'_> {
-    pub(super) fn known(&self, value: Value) -> Ranges {
+    pub(super) fn known(&self, value: Value) -> Set {
         if let Some(narrowed) = &self.narrowed[value] {
             return narrowed.clone();
         }
-        let tag = |tag: Tag| Ranges::one(tag.0.into());
+        let tag = |tag: Tag| Set::one(tag.0.into());
         match self.definition(value) {
-            Some((Op::Const(constant), _)) => Ranges::one(self.world.switch_key(constant)),
+            Some((Op::Const(constant), _)) => Set::one(self.world.switch_key(constant)),
             Some((Op::New(made), _)) => tag(made),
-            Some((Op::Box, &[raw])) => Tag::of_boxed(self.function.reps[raw]).map_or_else(Ranges::all, tag),
+            Some((Op::Box, &[raw])) => Tag::of_boxed(self.function.reps[raw]).map_or_else(Set::all, tag),
             Some((op, _)) if op.gives_string() => tag(Tag::STRING),
-            Some((Op::Intrinsic(Intrinsic::StringLength | Intrinsic::ArrayLength), _)) => Ranges::between(0, i64::MAX),
+            Some((Op::Intrinsic(Intrinsic::StringLength | Intrinsic::ArrayLength), _)) => Set::between(0, i64::MAX),
             Some((Op::Intrinsic(Intrinsic::IntAnd), &[_, mask])) if let Some(mask @ 0..) = self.bits_of(mask) => {
-                Ranges::between(0, mask)
+                Set::between(0, mask)
             }
             _ => match self.function.reps[value] {
-                Rep::Word => Ranges::between(0, self.world.program.shapes.len() as i64 - 1),
-                Rep::Bool => Ranges::between(0, 1),
-                Rep::Char => Ranges::between(0, u32::from(char::MAX).into()),
-                Rep::Int | Rep::Float => Ranges::all(),
+                Rep::Word => Set::between(0, self.world.program.shapes.len() as i64 - 1),
+                Rep::Bool => Set::between(0, 1),
+                Rep::Char => Set::between(0, u32::from(char::MAX).into()),
+                Rep::Int | Rep::Float => Set::all(),
             },
         }
     }
@@ -46,9 +48,9 @@ impl Simplifier<'_> {
             if !arrivals.iter().all(on_edge) {
                 continue;
             }
-            let mut set: Ranges = arrivals.iter().flat_map(|edge| edge.facts[index].1.intervals()).copied().collect();
+            let mut set: Set = arrivals.iter().flat_map(|edge| edge.facts[index].1.intervals()).copied().collect();
             if let Some((least, greatest)) = set.bounds().filter(|_| set.intervals().len() > MOST_INTERVALS) {
-                set = Ranges::between(least, greatest);
+                set = Set::between(least, greatest);
             }
             self.undo.push((self.block, *value, self.narrowed[*value].replace(set)));
         }
@@ -75,26 +77,26 @@ impl Simplifier<'_> {
             if let Some(start @ ..=0xFFFF_FFFF) = self.bits_of(self.function.blocks[entry.from].exit.args[index])
                 && latches.iter().all(counts_up)
             {
-                self.undo.push((self.block, param, self.narrowed[param].replace(Ranges::between(start, i64::MAX))));
+                self.undo.push((self.block, param, self.narrowed[param].replace(Set::between(start, i64::MAX))));
             }
         }
     }
 
     /// Reads a comparison with a constant as "this value is in this set".
-    pub(super) fn as_membership(&self, op: Op, args: &[Value]) -> Option<(Value, Ranges)> {
+    pub(super) fn as_membership(&self, op: Op, args: &[Value]) -> Option<(Value, Set)> {
         let &[left, right] = args else { return None };
         let (value, set) = match (op, self.constant_of(left), self.constant_of(right)) {
             (Op::Identical, _, Some(constant @ (Const::Raw(..) | Const::Atom(_)))) => {
-                (left, Ranges::one(self.world.switch_key(constant)))
+                (left, Set::one(self.world.switch_key(constant)))
             }
             (Op::Intrinsic(Intrinsic::IntBelow), _, Some(Const::Raw(_, end @ 0..))) => match self.definition(left) {
                 Some((Op::Intrinsic(Intrinsic::IntAdd), &[base, offset]))
                     if let Some(first) = self.bits_of(offset).and_then(i64::checked_neg)
                         && let Some(last) = first.checked_add(end - 1) =>
                 {
-                    (base, Ranges::between(first, last))
+                    (base, Set::between(first, last))
                 }
-                _ => (left, Ranges::between(0, end - 1)),
+                _ => (left, Set::between(0, end - 1)),
             },
             (Op::Intrinsic(Intrinsic::IntCompare(order) | Intrinsic::CharCompare(order)), first, second) => {
                 match (first, second) {
@@ -113,12 +115,12 @@ impl Simplifier<'_> {
 }
 
 /// The numbers that stand in this order to `bound`.
-fn ordered(order: Comparison, bound: i64) -> Ranges {
+fn ordered(order: Comparison, bound: i64) -> Set {
     match order {
-        Comparison::Less => Ranges::between(bound, i64::MAX).complement(),
-        Comparison::LessOrEqual => Ranges::between(i64::MIN, bound),
-        Comparison::Greater => Ranges::between(i64::MIN, bound).complement(),
-        Comparison::GreaterOrEqual => Ranges::between(bound, i64::MAX),
+        Comparison::Less => Set::between(bound, i64::MAX).complement(),
+        Comparison::LessOrEqual => Set::between(i64::MIN, bound),
+        Comparison::Greater => Set::between(i64::MIN, bound).complement(),
+        Comparison::GreaterOrEqual => Set::between(bound, i64::MAX),
     }
 }
 

@@ -7,13 +7,14 @@ mod fold;
 
 use cranelift_entity::SecondaryMap;
 use fpat_diagnostics::Span;
+use fpat_match::Set;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::thread_jumps::Shortcut;
 use super::tidy;
 use crate::analysis::{Cfg, Visit};
-use crate::ir::{Block, BlockId, Const, Effect, Function, Inst, Op, Ranges, Rep, Value, Values};
+use crate::ir::{Block, BlockId, Const, Effect, Function, Inst, Op, Rep, Value, Values};
 use crate::world::World;
 
 struct Simplifier<'a> {
@@ -30,8 +31,8 @@ struct Simplifier<'a> {
     computed: FxHashMap<(Op, Rep, Values), (Value, BlockId)>,
     is_open: SecondaryMap<BlockId, bool>,
     /// What the tests above the current block have shown, and how to forget it again.
-    narrowed: SecondaryMap<Value, Option<Ranges>>,
-    undo: Vec<(BlockId, Value, Option<Ranges>)>,
+    narrowed: SecondaryMap<Value, Option<Set>>,
+    undo: Vec<(BlockId, Value, Option<Set>)>,
     /// The edges that may be taken, for blocks not yet visited.
     arrivals: SecondaryMap<BlockId, Vec<Arrival>>,
     shortcuts: Vec<Shortcut>,
@@ -41,7 +42,7 @@ struct Simplifier<'a> {
 #[derive(Clone)]
 struct Arrival {
     from: BlockId,
-    facts: Vec<(Value, Ranges)>,
+    facts: Vec<(Value, Set)>,
 }
 
 /// Says whether it threaded a jump, after which another run finds more.
