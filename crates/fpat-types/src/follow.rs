@@ -168,6 +168,12 @@ impl Types {
                     types.learn(passed, given, variance.compose(inner), params, known);
                 }
             }),
+            TyKind::Union(parts) if variance != Variance::Contravariant => {
+                parts.iter().for_each(|&part| self.learn(part, given, Variance::Covariant, params, known));
+            }
+            TyKind::Intersection(parts) if variance != Variance::Covariant => {
+                parts.iter().for_each(|&part| self.learn(part, given, Variance::Contravariant, params, known));
+            }
             _ => {}
         }
     }
