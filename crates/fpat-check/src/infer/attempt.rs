@@ -67,6 +67,12 @@ impl ModuleChecker<'_> {
         (result, effects)
     }
 
+    /// Undoes the latest attempt, with its diagnostics.
+    pub(super) fn take_back(&mut self, attempt: &Attempt) {
+        self.scope.diagnostics.truncate(attempt.effects.diagnostics.start);
+        self.abandon(&attempt.effects);
+    }
+
     /// Empties the functions that were made for an expression which the tree will not hold. Its diagnostics stay.
     pub fn abandon(&mut self, effects: &Effects) {
         self.scope.effort.wasted += effects.useful_work;

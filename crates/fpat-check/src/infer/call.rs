@@ -1,6 +1,7 @@
 //! Checks the arguments of a call against a signature, inferring the type arguments that are not written.
 //!
 //! Plain arguments come first, left to right. Lambdas come after them, once the types of their parameters are known.
+//! So does a plain argument that fails for want of those types, such as `Some(x => x + 1)`.
 
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast;
@@ -21,6 +22,15 @@ pub struct Arguments<'e> {
     pub values: Vec<&'e ast::Expr>,
     /// Where to point at the call.
     pub span: Span,
+}
+
+/// An argument that is checked after the plain ones.
+struct Waiting {
+    index: usize,
+    /// The unknowns to settle first.
+    inputs: Vec<usize>,
+    /// It is a plain argument that has failed once.
+    has_failed: bool,
 }
 
 /// How often a lambda is checked again because its accumulator grew.
@@ -196,10 +206,18 @@ impl ModuleChecker<'_> {
             } else if self.needs_context(value) {
                 let mut inputs = Vec::new();
                 self.collect_inputs(inference, formal, Some(value), &mut inputs);
-                waiting.push((index, inputs));
+                waiting.push(Waiting { index, inputs, has_failed: false });
             } else {
                 let hint = inference.hint(self.types, formal);
                 let attempt = self.attempt(value, Expect::Hint(hint));
+                if !attempt.effects.diagnostics.is_empty() && self.scope.effort.allows_another_attempt() {
+                    let inputs = inference.consumed_by(self.types, formal);
+                    if !inputs.is_empty() {
+                        self.take_back(&attempt);
+                        waiting.push(Waiting { index, inputs, has_failed: true });
+                        continue;
+                    }
+                }
                 let is_inferred = self.was_inferred(value, &attempt.value);
                 let evidence = if is_inferred { Evidence::InferredValue } else { Evidence::Value };
                 inference.accept(self.types, formal, attempt.value.ty, evidence);
@@ -207,9 +225,14 @@ impl ModuleChecker<'_> {
             }
         }
         while !waiting.is_empty() {
-            let ready =
-                waiting.iter().position(|(_, inputs)| inputs.iter().all(|&input| inference.has_evidence(input)));
-            let (index, inputs) = waiting.remove(ready.unwrap_or(0));
+            let first_with = |is_known: fn(&Inference, usize) -> bool| {
+                waiting.iter().position(|it| it.inputs.iter().all(|&input| is_known(inference, input)))
+            };
+            let next = first_with(Inference::has_evidence)
+                .or_else(|| waiting.iter().position(|it| it.has_failed))
+                .or_else(|| first_with(Inference::has_evidence_or_hope));
+            let Waiting { index, mut inputs, has_failed } = waiting.remove(next.unwrap_or(0));
+            inputs.retain(|&input| !has_failed || inference.has_evidence_or_hope(input));
             attempts.push((index, self.check_function_argument(inference, formals[index], written[index], inputs)));
         }
         attempts.sort_by_key(|(index, _)| *index);
@@ -265,8 +288,7 @@ impl ModuleChecker<'_> {
             if !may_retry || inputs.iter().filter(|&&input| inference.loosen(self.types, input)).count() == 0 {
                 return attempt;
             }
-            self.scope.diagnostics.truncate(attempt.effects.diagnostics.start);
-            self.abandon(&attempt.effects);
+            self.take_back(&attempt);
             retries += 1;
         }
     }

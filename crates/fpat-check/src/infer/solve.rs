@@ -4,7 +4,7 @@ use fpat_syntax::ast::Relation;
 use fpat_types::{ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 use super::relate::Evidence;
-use super::{Inference, LARGEST_WALK};
+use super::{Facts, Inference, LARGEST_WALK};
 use crate::decl::Constraint;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,6 +64,19 @@ impl Inference {
     pub(super) fn has_evidence(&self, index: usize) -> bool {
         let facts = &self.facts[index];
         facts.fixed.or(facts.needed.equal).is_some() || !facts.values.is_empty() || !facts.needed.lower.is_empty()
+    }
+
+    pub(super) fn has_evidence_or_hope(&self, index: usize) -> bool {
+        let hoped = &self.facts[index].hoped;
+        self.has_evidence(index) || hoped.equal.is_some() || !hoped.lower.is_empty()
+    }
+
+    /// The unsettled unknowns that a value of type `formal` may take in, as a function or a comparator does.
+    pub(super) fn consumed_by(&self, types: &Types, formal: Ty) -> Vec<usize> {
+        let is_settled = |facts: &Facts| facts.fixed.or(facts.needed.equal).or(facts.hoped.equal).is_some();
+        (0..self.facts.len())
+            .filter(|&index| !is_settled(&self.facts[index]) && !is_only_covariant(types, formal, self.unknowns[index]))
+            .collect()
     }
 
     /// Settles an unknown that the parameters of a lambda depend on. Says whether it was still open.
@@ -151,15 +164,17 @@ impl Inference {
             return Some(likely);
         }
         let mut hoped = facts.hoped.upper.iter().copied();
+        // `Nil` says nothing of its items, so what takes them in decides, unless the context needs less.
+        let taken = (!facts.needed.upper.is_empty())
+            .then(|| types.intersection(facts.needed.upper.iter().copied().chain([ceiling])));
+        let fits = |types: &mut Types, taken| hoped.clone().all(|hoped| types.is_subtype(taken, hoped));
         match least {
+            Some(Ty::NOTHING) if taken.is_some_and(|taken| fits(types, taken)) => taken,
             Some(least) if self.is_strict => {
                 Some(hoped.find(|&hoped| !types.is_subtype(least, hoped) && is_allowed(types, hoped)).unwrap_or(least))
             }
             Some(least) => Some(least),
-            None if !facts.needed.upper.is_empty() => {
-                Some(types.intersection(facts.needed.upper.iter().copied().chain([ceiling])))
-            }
-            None => hoped.find(|&hoped| is_allowed(types, hoped)),
+            None => taken.or_else(|| hoped.find(|&hoped| is_allowed(types, hoped))),
         }
     }
 
@@ -177,6 +192,10 @@ impl Inference {
         let settled = types.join(parts.iter().copied());
         for &value in &facts.values {
             if types.is_subtype(value, settled) && value != Ty::ERROR {
+                continue;
+            }
+            // An empty collection that is not what a lambda says it takes is checked again, as one that is.
+            if is_empty_start(types, value) && facts.needed.upper.iter().any(|&upper| !types.is_subtype(value, upper)) {
                 continue;
             }
             let mut widened = if widening == Widening::Usual { types.widen_for_bound(value, ceiling) } else { value };
