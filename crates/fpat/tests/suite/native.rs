@@ -125,6 +125,19 @@ fn garbage_does_not_count_against_the_heap_limit() {
 }
 
 #[test]
+fn the_old_space_moves_when_it_outgrows_its_addresses() {
+    let project = Project::of(
+        "var xs: List[(Int, String)] = Nil\nfor (i <- 0..3_000_000) xs = (i, \"a\") :: xs\n\
+         print(xs.foldLeft(0, (sum, x) => sum + x._1 + x._2.length()))",
+    );
+    let executable = built(&project, &[]);
+    // With 8 GB of addresses, the old space starts with room for 64 MB.
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "ulimit -v 8000000; exec \"$0\""]).arg(executable.get_program());
+    assert_eq!(Outcome::of(&mut shell).printed(), "4500001500000");
+}
+
+#[test]
 fn minor_collections_read_each_deep_frame_once() {
     let project = Project::of(
         "import std.list\n\
