@@ -227,10 +227,11 @@ impl ModuleChecker<'_> {
         };
         let [left, right] = operands.map(|written| {
             let ty = self.read(written, reading);
+            let reported = self.scope.diagnostics.len();
             if !matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
                 self.demand(Demand::IntOperand(ty, written.span));
             }
-            ty
+            if self.scope.diagnostics.len() == reported { ty } else { Ty::ERROR }
         });
         self.types.operator(operator, left, right)
     }

@@ -86,6 +86,12 @@ impl Types {
     }
 
     pub fn assume_subtype(&mut self, sub: Ty, sup: Ty) {
+        // Nothing is known of a type that is related to a faulty one, so no error may follow from it.
+        if let (Ty::ERROR, other) | (other, Ty::ERROR) = (sub, sup)
+            && matches!(self.kind(other), TyKind::Param(_))
+        {
+            return self.assumptions.add(Fact::Becomes(other, Ty::ERROR));
+        }
         if self.is_subtype(sub, sup) {
             return;
         }

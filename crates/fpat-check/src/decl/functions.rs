@@ -2,13 +2,14 @@
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast::{self, Member};
-use fpat_types::{ClassKind, Name, Ty, TyKind};
+use fpat_types::{Name, Ty};
 
 use super::ClassDeclaration;
 use crate::checker::{ModuleChecker, Role};
 use crate::codes::{ANNOTATION, CASE_OWNER, MISPLACED};
 use crate::expr::Want;
 use crate::names::{Place, Returns};
+use crate::open::owner_class;
 use crate::tree::{Body, Expr, Function, FunctionId, FunctionKind, Intrinsic, OpenFunction, Safety};
 
 impl<'a> ModuleChecker<'a> {
@@ -183,13 +184,8 @@ impl<'a> ModuleChecker<'a> {
             None => (def.name.span, "an open function needs a parameter to dispatch on".to_owned()),
             Some(&param) => {
                 let ty = self.types.reduce(self.locals[param].ty);
-                let is_class = |kind| {
-                    matches!(kind, ClassKind::Concrete | ClassKind::Abstract | ClassKind::Enum | ClassKind::EnumCase)
-                };
-                match *self.types.kind(ty) {
-                    TyKind::Class(class, _) if ty != Ty::OBJ && is_class(self.types.classes[class].kind) => return,
-                    TyKind::Error => return,
-                    _ => {}
+                if ty == Ty::ERROR || owner_class(self.types, ty).is_some() {
+                    return;
                 }
                 let shown = self.types.show(ty);
                 (

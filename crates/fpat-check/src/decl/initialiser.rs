@@ -70,7 +70,7 @@ impl<'a> ModuleChecker<'a> {
             ast::Stmt::Error(_, names) => {
                 return names.iter().for_each(|name| self.declare_symbol(&[Space::Value], name, Symbol::Error, false));
             }
-            ast::Stmt::Val(_) | ast::Stmt::Def(_) => return,
+            ast::Stmt::Val(_) | ast::Stmt::Def(_) | ast::Stmt::AssertType(..) => return,
         };
         if self.role != Role::Entry && !matches!(source, Source::Expr(ast::Expr { kind: ast::ExprKind::Error, .. })) {
             let help = "move it into a function, or write `val _ = ...` to run it when the module is loaded";

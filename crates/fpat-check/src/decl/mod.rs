@@ -130,7 +130,7 @@ impl<'a> ModuleChecker<'a> {
         Constraint { span: written.span, left, relation: written.relation, right }
     }
 
-    fn check_assertion(&mut self, span: Span, written: &ast::Constraint) {
+    pub fn check_assertion(&mut self, span: Span, written: &ast::Constraint) {
         let assertion = self.resolve_constraint(written);
         if !self.holds(assertion) {
             let message = format!("the assertion fails: {}", self.describe_failure(assertion));

@@ -6,7 +6,7 @@ use fpat_types::{ClassId, ClassKind, Name, Ty};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::ClassDeclaration;
+use super::{ClassDeclaration, Constraint};
 use crate::checker::ModuleChecker;
 use crate::codes::{BAD_OVERRIDE, INHERITANCE};
 use crate::mismatch::count;
@@ -177,10 +177,9 @@ impl<'a> ModuleChecker<'a> {
             let pair = |this: &mut Self, theirs: Ty, ours: Ty| {
                 (this.types.substitute(theirs, &old.outer), this.types.substitute(ours, &new.outer))
             };
-            for &constraint in &old.constraints {
-                let constraint = this.substitute_constraint(constraint, &old.outer);
-                this.assume(constraint);
-            }
+            let granted: Vec<_> =
+                old.constraints.iter().map(|&constraint| this.substitute_constraint(constraint, &old.outer)).collect();
+            granted.iter().for_each(|&constraint| this.assume(constraint));
             for (&theirs, &ours) in old.type_params.iter().zip(&new.type_params) {
                 let (theirs, ours) = (this.types.params[theirs].clone(), this.types.params[ours].clone());
                 let (lower, upper) = (pair(this, theirs.lower, ours.lower), pair(this, theirs.upper, ours.upper));
@@ -205,7 +204,9 @@ impl<'a> ModuleChecker<'a> {
             let mut constraints = new.constraints.iter();
             let is_met = constraints.all(|&constraint| {
                 let constraint = this.substitute_constraint(constraint, &new.outer);
-                this.holds(constraint)
+                // A clause that is false for this class cannot be assumed, but may be repeated.
+                let sides = |it: &Constraint| (it.left, it.relation, it.right);
+                granted.iter().any(|old| sides(old) == sides(&constraint)) || this.holds(constraint)
             });
             (!is_met).then(|| "its `where` clause demands more".to_owned())
         })

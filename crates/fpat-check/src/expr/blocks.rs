@@ -31,6 +31,7 @@ impl ModuleChecker<'_> {
                         this.enter_local(local);
                     }
                     ast::Stmt::Def(_) => {}
+                    ast::Stmt::AssertType(span, assertion) => this.check_assertion(*span, assertion),
                     ast::Stmt::Error(span, names) => {
                         names.iter().for_each(|name| this.scope.bind_value(&name.text, Binding::Error));
                         result = Expr::error(*span);
@@ -61,7 +62,7 @@ impl ModuleChecker<'_> {
                 ast::Stmt::Val(val) => names.extend(bound_names(&val.pattern)),
                 ast::Stmt::Var(var) => names.push(&var.name),
                 ast::Stmt::Def(def) => names.push(&def.name),
-                ast::Stmt::Expr(_) | ast::Stmt::Error(..) => {}
+                ast::Stmt::AssertType(..) | ast::Stmt::Expr(_) | ast::Stmt::Error(..) => {}
             }
         }
         self.require_distinct(names.into_iter());

@@ -54,7 +54,8 @@ impl ModuleChecker<'_> {
         expect: Expect,
     ) -> Expr {
         let ty = self.branch_type(expect, cases.iter().map(|case| &case.body));
-        Expr::new(ExprKind::Match(Box::new(Match { kind, keyword, scrutinee, cases })), ty, span)
+        let context = self.types.context();
+        Expr::new(ExprKind::Match(Box::new(Match { kind, keyword, scrutinee, cases, context })), ty, span)
     }
 
     fn case(&mut self, written: &ast::Case, ty: Ty, expect: Expect) -> Case {
@@ -95,7 +96,13 @@ impl ModuleChecker<'_> {
         {
             ty = scrutinee.ty;
         }
-        let cases = match self.mirrored_cases(ty, written, expect) {
+        let mirrored = self.mirrored_cases(ty, written, expect);
+        // Only the wanted type can tell the branches apart, so one that is merely hoped for is now demanded.
+        let expect = match expect {
+            Expect::Hint(hint) if mirrored.is_some() => Expect::Is(Want::of(hint)),
+            _ => expect,
+        };
+        let cases = match mirrored {
             Some(mirrored) => written
                 .iter()
                 .zip(mirrored)
@@ -108,9 +115,9 @@ impl ModuleChecker<'_> {
 
     /// The cases of the wanted match type, if the `match` has the same patterns in the same order, and no guards.
     fn mirrored_cases(&mut self, ty: Ty, written: &[ast::Case], expect: Expect) -> Option<Vec<TypeCase>> {
-        let Expect::Is(want) = expect else { return None };
-        let (scrutinee, cases) = self.types.open_match(want.ty)?;
-        let reduced = self.types.reduce(want.ty);
+        let wanted = expect.hint().filter(|&hint| !self.known.placeholders.hole.is_in(self.types, hint))?;
+        let (scrutinee, cases) = self.types.open_match(wanted)?;
+        let reduced = self.types.reduce(wanted);
         let is_abstract = self.types.has_params(scrutinee) || self.types.has_computation(reduced);
         if !is_abstract || cases.len() != written.len() || !self.types.is_subtype(ty, scrutinee) {
             return None;

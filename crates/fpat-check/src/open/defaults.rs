@@ -6,7 +6,7 @@ use fpat_types::{ClassId, Erased, ModuleId, Ty};
 
 use super::shape::Shape;
 use super::specificity::ByOwner;
-use super::{Visible, VisibleCase};
+use super::{Visible, VisibleCase, owner_class};
 use crate::codes::LIMIT;
 use crate::matching::CoverageChecker;
 use crate::tree::Program;
@@ -35,7 +35,7 @@ impl Defaults {
         let (home, span) = (function.module, function.span);
         let columns: Vec<_> = function.params.iter().map(|&param| program.locals[param].ty).collect();
         let owner_type = columns.get(visible.owner).map_or(Ty::ERROR, |&ty| program.types.reduce(ty));
-        let Some(owner) = program.types.class_of(owner_type) else { return };
+        let Some(owner) = owner_class(&program.types, owner_type) else { return };
         if visible.has_broken_case || columns.iter().any(|&column| program.types.has_error(column)) {
             return;
         }

@@ -10,7 +10,7 @@ mod shape;
 mod specificity;
 
 use fpat_diagnostics::{Code, Diagnostic};
-use fpat_types::{ClassId, ModuleId};
+use fpat_types::{ClassId, ClassKind, ModuleId, Ty, TyKind, Types};
 use rustc_hash::FxHashSet;
 
 use crate::tree::{Body, FunctionId, OpenCase, OpenFunction, Pattern, PatternKind, Program, TypeTest};
@@ -18,6 +18,13 @@ use specificity::Domain;
 pub use specificity::{dispatch_order, is_more_specific, known_case};
 
 const CASE_OWNER: Code = Code("case-owner");
+
+/// The class that a reduced type names, if it is one that may stand at the owner position.
+pub fn owner_class(types: &Types, ty: Ty) -> Option<ClassId> {
+    use ClassKind::{Abstract, Concrete, Enum, EnumCase};
+    let TyKind::Class(class, _) = *types.kind(ty) else { return None };
+    (ty != Ty::OBJ && matches!(types.classes[class].kind, Concrete | Abstract | Enum | EnumCase)).then_some(class)
+}
 
 /// An open function as one module sees it.
 struct Visible {

@@ -1,7 +1,7 @@
 //! Typed expressions.
 
 use fpat_diagnostics::Span;
-use fpat_types::{ClassId, FieldId, Literal, Ty};
+use fpat_types::{ClassId, Context, FieldId, Literal, Ty};
 
 use super::{FunctionId, GlobalId, Intrinsic, LocalId, Pattern};
 
@@ -91,6 +91,8 @@ pub struct Match {
     pub scrutinee: Expr,
     /// In source order.
     pub cases: Vec<Case>,
+    /// What is assumed of types here, as by a `where` clause.
+    pub context: Context,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

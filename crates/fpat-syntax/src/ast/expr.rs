@@ -1,6 +1,6 @@
 //! Expressions and statements.
 
-use super::{Def, Literal, Name, Pattern, SmolStr, Type, TypeParam, Val};
+use super::{Constraint, Def, Literal, Name, Pattern, SmolStr, Type, TypeParam, Val};
 use fpat_diagnostics::Span;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -139,6 +139,7 @@ pub enum Stmt {
     Val(Box<Val>),
     Var(Box<Var>),
     Def(Box<Def>),
+    AssertType(Span, Box<Constraint>),
     Expr(Expr),
     /// Text that could not be parsed, with the names that it seems to declare.
     Error(Span, Vec<Name>),
@@ -151,7 +152,7 @@ impl Stmt {
             Stmt::Var(var) => var.span,
             Stmt::Def(def) => def.span,
             Stmt::Expr(expr) => expr.span,
-            Stmt::Error(span, _) => *span,
+            Stmt::AssertType(span, _) | Stmt::Error(span, _) => *span,
         }
     }
 }

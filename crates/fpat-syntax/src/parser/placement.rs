@@ -91,6 +91,7 @@ pub fn statement(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Stm
         Item::Stmt(statement) => statement,
         Item::Def(def) => Stmt::Def(def),
         Item::Val(val) => Stmt::Val(val),
+        Item::AssertType(span, assertion) => Stmt::AssertType(span, assertion),
         _ => {
             let (span, names) = misplaced(matched, what, "a block", TO_TOP_LEVEL);
             Stmt::Error(span, names)

@@ -31,7 +31,8 @@ impl Converter<'_> {
     fn function_body(&mut self, id: FunctionId) -> Option<matcher::Body> {
         let program = self.program;
         let function = &program.functions[id];
-        self.is_unproved = function.safety == Safety::Trusted;
+        // A proof makes no code, so it may read a trusted body like any other.
+        self.is_unproved = function.safety == Safety::Trusted && self.numbering.unknown().is_none();
         self.is_calculus = program.modules[function.module].is_calculus;
         if self.is_unproved && !program.modules[function.module].is_builtin {
             return None;

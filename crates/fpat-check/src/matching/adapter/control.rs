@@ -50,6 +50,10 @@ impl Converter<'_> {
         self.spend()?;
         match &expr.kind {
             ExprKind::Literal(_) => self.resume(rest),
+            // A proof asks only for the result, which a call for its effect leaves alone.
+            ExprKind::Call(..) | ExprKind::Dispatch(..) if self.numbering.unknown().is_some() => {
+                self.expr(expr).and_then(|_| self.resume(rest))
+            }
             ExprKind::Return(value) => self.value(value, true),
             ExprKind::Assign(local, value) if !self.is_shared(*local) => {
                 Some(Out::Let(vec![(var(*local), self.expr(value)?)], Box::new(self.resume(rest)?)))

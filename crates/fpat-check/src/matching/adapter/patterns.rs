@@ -157,7 +157,7 @@ impl Converter<'_> {
         });
         let promise = |cover: usize| {
             let cover = &program.covers[cover];
-            let extractors = cover.extractors.iter().map(|pattern| self.extractor(pattern.extractor()?, cover.ty));
+            let extractors = cover.extractors.iter().map(|pattern| self.extractor(pattern.extractor()?, ty));
             // A cover with an error in it is taken to promise anything, so that no error follows from that one.
             let extractors = extractors.collect::<Option<_>>().unwrap_or_default();
             let promise = Out::Assume { fact: Box::new(Out::Or(None, extractors)), hides: false };

@@ -6,7 +6,7 @@ use fpat_types::{ParamId, Substitution, Ty, TyKind, Types};
 
 use super::CoverageChecker;
 use crate::matching::adapter::{Annotator, Callee};
-use crate::tree::{Body, Cover, Expr, ExprKind, Program, Safety};
+use crate::tree::{Body, Cover, Expr, ExprKind, Program};
 
 const BAD_COVER: Code = Code("bad-cover");
 
@@ -75,9 +75,8 @@ impl CoverageChecker {
         match callee {
             Callee::Direct(id) => {
                 let function = &program.functions[id];
-                let reason = match (&function.body, function.safety) {
-                    (Body::Open(_), _) => "to which another module may add cases",
-                    (_, Safety::Trusted) => "whose body is only trusted",
+                let reason = match function.body {
+                    Body::Open(_) => "to which another module may add cases",
                     _ => "which is recursive, very large, or not made of matches, tests and constructors",
                 };
                 format!("a call of `{}`, {reason}", function.name)

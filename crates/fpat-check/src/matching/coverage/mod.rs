@@ -9,7 +9,7 @@ mod witness;
 
 use fpat_diagnostics::{Code, Diagnostic, Severity, Span};
 use fpat_match::{TooComplex, Unreachable, Witness};
-use fpat_types::{ModuleId, Ty};
+use fpat_types::{Context, ModuleId, Ty};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -48,6 +48,7 @@ struct Question {
     form: Form,
     keyword: Span,
     ty: Ty,
+    context: Context,
     patterns: Vec<Span>,
     input: fpat_match::Match,
 }
@@ -67,9 +68,12 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
         }
         questions = checker.questions(program);
     }
+    let outer = program.types.context();
     for question in questions {
+        program.types.set_context(question.context);
         checker.check(program, &question, diagnostics);
     }
+    program.types.set_context(outer);
 }
 
 impl CoverageChecker {
@@ -149,8 +153,9 @@ impl CoverageChecker {
                     Site::Binding(pattern, _) => vec![pattern.span],
                     _ => site.cases().iter().map(|case| case.pattern.span).collect(),
                 };
+                let context = if let Site::Match(matched) = site { matched.context } else { Context::EMPTY };
                 let input = annotator.site(site).filter(|_| !program.types.has_error(ty));
-                questions.extend(input.map(|input| Question { form, keyword, ty, patterns, input }));
+                questions.extend(input.map(|input| Question { form, keyword, ty, context, patterns, input }));
             });
         }
         questions

@@ -3,7 +3,7 @@
 
 use cranelift_entity::SecondaryMap;
 use fpat_match::{Set, Tag};
-use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types};
+use fpat_types::{ClassId, ClassKind, Context, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::matching::{Numbering, World};
@@ -20,7 +20,7 @@ pub(super) struct OpenTags {
     spare: Set,
     /// The classes that have no values whatever their arguments.
     empty: Set,
-    of_types: FxHashMap<Ty, Set>,
+    of_types: FxHashMap<(Ty, Context), Set>,
     /// A proof may use the value of a constant. Coverage may not: a pattern that names one is opaque.
     pub reads_constants: bool,
 }
@@ -80,7 +80,8 @@ impl OpenTags {
     }
 
     fn of_type(&mut self, types: &mut Types, ty: Ty) -> Set {
-        if let Some(known) = self.of_types.get(&ty) {
+        let key = (ty, if types.has_params(ty) { types.context() } else { Context::EMPTY });
+        if let Some(known) = self.of_types.get(&key) {
             return known.clone();
         }
         let head = types.reduce(ty);
@@ -109,7 +110,7 @@ impl OpenTags {
                 bound => self.of_type(types, bound),
             },
         };
-        self.of_types.insert(ty, tags.clone());
+        self.of_types.insert(key, tags.clone());
         tags
     }
 
