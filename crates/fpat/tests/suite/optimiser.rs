@@ -4,7 +4,7 @@ use crate::support::{Outcome, Project};
 
 /// The optimised code of every function whose name has `name` in it.
 fn core_of(program: &str, name: &str) -> String {
-    let core = Project::of(program).fpat(&["emit", "core", "main.fpat"]).printed();
+    let core = Project::of(program).fpat(&["emit", "core", "--lib", "main.fpat"]).printed();
     let functions: Vec<_> =
         core.split("\ndef ").filter(|code| code.split('#').next().unwrap().contains(name)).collect();
     assert!(!functions.is_empty(), "no function `{name}` in {core}");
