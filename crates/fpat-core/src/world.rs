@@ -1,6 +1,6 @@
 //! A program under construction, with what the passes know of it as a whole.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fpat_match::Set;
 use rustc_hash::FxHashMap;
 
@@ -35,6 +35,12 @@ impl World {
     pub fn intern(&mut self, value: Static) -> Const {
         let statics = &mut self.program.statics;
         Const::Static(*self.static_ids.entry(value).or_insert_with_key(|value| statics.push(value.clone())))
+    }
+
+    /// Empties the table of statics, to be filled again by `intern`.
+    pub fn take_statics(&mut self) -> PrimaryMap<StaticId, Static> {
+        self.static_ids.clear();
+        std::mem::take(&mut self.program.statics)
     }
 
     /// The functions that are called from outside, whose signatures are fixed.

@@ -78,26 +78,27 @@ fn find(world: &World) -> Used {
     Used { functions, statics, tags: tags.into_iter().collect() }
 }
 
-/// Removes what is unused and numbers the rest afresh. The world's other tables are stale afterwards.
+/// Removes what is unused and numbers the rest afresh.
 pub(crate) fn compact(world: &mut World) {
     let used = find(world);
-    let program = &mut world.program;
-    let mut static_ids = SecondaryMap::with_default(StaticId::new(0));
-    let renamed = |constant: &mut Const, ids: &SecondaryMap<StaticId, StaticId>| {
-        if let Const::Static(id) = constant {
-            *id = ids[*id];
+    let mut static_ids = SecondaryMap::with_default(Const::NULL);
+    let renamed = |constant: &mut Const, ids: &SecondaryMap<StaticId, Const>| {
+        if let Const::Static(id) = *constant {
+            *constant = ids[id];
         }
     };
-    for (id, mut value) in std::mem::take(&mut program.statics).into_iter().filter(|(id, _)| used.statics[*id]) {
+    for (id, mut value) in world.take_statics().into_iter().filter(|(id, _)| used.statics[*id]) {
         if let Static::Object(_, fields) = &mut value {
             fields.iter_mut().for_each(|field| renamed(field, &static_ids));
         }
-        static_ids[id] = program.statics.push(value);
+        static_ids[id] = world.intern(value);
     }
+    let (program, roles) = (&mut world.program, std::mem::take(&mut world.roles));
     let mut function_ids = SecondaryMap::with_default(FuncId::new(0));
     let mut functions = PrimaryMap::new();
     for &id in &used.functions {
         function_ids[id] = functions.push(std::mem::take(&mut program.functions[id]));
+        world.roles[function_ids[id]] = roles[id];
     }
     for block in functions.values_mut().flat_map(|function: &mut Function| function.blocks.values_mut()) {
         for inst in &mut block.insts {

@@ -20,7 +20,12 @@ fn native_code_agrees_with_the_interpreter() {
         for (flag, stress) in [("--strategy=fused", "0"), variant] {
             let native = Outcome::of(project.command(&["run", flag, "main.fpat"]).env("FPAT_GC_STRESS", stress));
             let is_same = native.status == Some(0) && native.stdout == expected;
-            assert!(is_same, "seed {seed}, {flag}, stress {stress}: {:.2000}\n{program}", native.stderr);
+            let status = native.status;
+            assert!(
+                is_same,
+                "seed {seed}, {flag}, stress {stress}, status {status:?}: {:.2000}\n{program}",
+                native.stderr
+            );
         }
     }
 }
