@@ -1,5 +1,6 @@
 //! The `fpat` command.
 
+mod allocator;
 mod bench;
 mod cli;
 mod commands;
@@ -11,10 +12,8 @@ mod terminal;
 use clap::Parser;
 use std::process::ExitCode;
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
+    allocator::fit_address_limit();
     let command = cli::Cli::parse().command;
     let outcome = fpat_driver::with_large_stack(|| commands::execute(command)).flatten();
     ExitCode::from(outcome.unwrap_or_else(|error| terminal::report_error(&error)))

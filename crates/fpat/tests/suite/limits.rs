@@ -1,6 +1,6 @@
 //! Very large programs compile, and absurdly deep ones get one `limit` error.
 
-use crate::support::Project;
+use crate::support::{Outcome, Project};
 use serde_json::Value;
 
 const ABSURD: usize = 200_000;
@@ -114,4 +114,14 @@ fn a_flood_of_errors_is_capped() {
     project.fpat(&["check", "main.fpat"]).fails(1, "900 more diagnostics are not shown");
     let diagnostics = project.fpat(&["check", "--message-format", "json", "main.fpat"]).diagnostics();
     assert_eq!((diagnostics.len(), &diagnostics[99]["omitted"]), (100, &900.into()));
+}
+
+#[test]
+fn a_program_runs_in_two_gigabytes_of_address_space() {
+    let project = Project::of("println([1, 2].map(n => n + 1))");
+    let mut shell = std::process::Command::new("sh");
+    shell
+        .args(["-c", r#"ulimit -v 2000000; exec "$0" run "$1""#, env!("CARGO_BIN_EXE_fpat")])
+        .arg(project.path("main.fpat"));
+    assert_eq!(Outcome::of(&mut shell).printed(), "[2, 3]\n");
 }
