@@ -11,7 +11,7 @@ mod parser;
 mod token;
 
 pub use decode::{MAX_FILE_BYTES, decode};
-pub use parser::{MAX_DEPTH, parse, parse_type};
+pub use parser::{parse, parse_type};
 
 use fpat_diagnostics::{Code, Diagnostic};
 

@@ -48,7 +48,7 @@ macro_rules! kinds {
             }
 
             /// How a message asks for a token of this kind.
-            pub fn description(self) -> &'static str {
+            pub const fn description(self) -> &'static str {
                 match self {
                     $(Kind::$keyword => concat!("`", $word, "`"),)*
                     $(Kind::$symbol => concat!("`", $sign, "`"),)*

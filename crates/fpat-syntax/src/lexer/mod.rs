@@ -3,10 +3,13 @@
 mod foreign;
 mod literal;
 
-use crate::SYNTAX;
 use crate::token::{Kind, Token, Value};
+use crate::{LIMIT, SYNTAX};
 use fpat_diagnostics::{Diagnostic, FileId, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
+
+/// How many tokens a file may have, with one for each line that has any. It bounds the memory of the later stages.
+const MAX_TOKENS: usize = 4_000_000;
 
 #[derive(Default)]
 pub struct Lexed {
@@ -15,16 +18,22 @@ pub struct Lexed {
     pub values: Vec<Value>,
     pub comments: Vec<Span>,
     pub diagnostics: Vec<Diagnostic>,
+    /// The file has too many tokens, which is the one diagnostic.
+    pub is_cut_short: bool,
 }
 
 pub fn lex(file: FileId, text: &str) -> Lexed {
     let out = Lexed { tokens: Vec::with_capacity(text.len() / 4), ..Lexed::default() };
-    let mut lexer = Lexer { file, text, at: 0, first_on_line: true, indent: 0, splices: Vec::new(), out };
+    let mut lexer = Lexer { file, text, at: 0, first_on_line: true, indent: 0, lines: 0, splices: Vec::new(), out };
     if text.starts_with("#!") {
         lexer.at = lexer.line_end();
     }
     while lexer.at < text.len() {
+        let start = lexer.at;
         lexer.step();
+        if lexer.out.tokens.len() + lexer.lines > MAX_TOKENS {
+            lexer.give_up(start);
+        }
     }
     if !lexer.splices.is_empty() {
         lexer.unterminated_string(lexer.at);
@@ -46,6 +55,8 @@ struct Lexer<'t> {
     at: usize,
     first_on_line: bool,
     indent: u16,
+    /// How many have had a token.
+    lines: usize,
     splices: Vec<Splice>,
     out: Lexed,
 }
@@ -77,6 +88,7 @@ impl<'t> Lexer<'t> {
 
     fn push(&mut self, kind: Kind, start: usize) {
         let first_on_line = std::mem::take(&mut self.first_on_line);
+        self.lines += usize::from(first_on_line);
         let link = self.out.values.len() as u32;
         let (start, end) = (start as u32, self.at as u32);
         self.out.tokens.push(Token { kind, first_on_line, indent: self.indent, start, end, link });
@@ -91,6 +103,15 @@ impl<'t> Lexer<'t> {
     fn reject(&mut self, start: usize, message: impl Into<String>, help: &str) {
         self.report(start, message, help);
         self.push(Kind::Invalid, start);
+    }
+
+    fn give_up(&mut self, start: usize) {
+        let message = format!("this file has more than {MAX_TOKENS} tokens");
+        let help = "split it into modules, or read its data from a file";
+        self.out.diagnostics = vec![Diagnostic::error(LIMIT, self.span_from(start), message).with_help(help)];
+        self.out.is_cut_short = true;
+        self.splices.clear();
+        self.at = self.text.len();
     }
 
     fn step(&mut self) {

@@ -3,6 +3,7 @@
 //! The grammar never backtracks over a token. A rule either declines at its first token, so that an alternative may be
 //! tried, or it commits: what it then misses is recorded in [`State::failure`], after which every rule declines.
 
+use super::expected::{MORE_IN_BRACKETS, MORE_IN_PARENTHESES, NAME};
 use super::state::{Problem, State};
 use crate::ast::{BinaryOp, Name};
 use crate::token::{Kind, Token};
@@ -85,7 +86,7 @@ pub fn word<'t>(kind: Kind) -> impl Grammar<'t, Name> + Copy {
 }
 
 pub fn name<'t>() -> impl Grammar<'t, Name> + Copy {
-    custom(|input: &mut Cursor<'t, '_>| input.parse(word(Kind::Name)).or_else(|_| fail(input, "a name")))
+    custom(|input: &mut Cursor<'t, '_>| input.parse(word(Kind::Name)).or_else(|_| fail(input, NAME)))
 }
 
 pub fn name_or_wildcard<'t>() -> impl Grammar<'t, Name> + Copy {
@@ -140,8 +141,8 @@ pub fn commas<'t, O: 't>(item: Rule<'t, O>, ends: fn(Kind) -> bool) -> Rule<'t, 
 /// Items between brackets, with commas between them and perhaps after the last.
 pub fn bracketed<'t, O: 't>(opener: Kind, item: Rule<'t, O>) -> Rule<'t, Vec<O>> {
     let closer = match opener {
-        Kind::LParen => expect_as(Kind::RParen, "`,` or `)`"),
-        Kind::LBracket => expect_as(Kind::RBracket, "`,` or `]`"),
+        Kind::LParen => expect_as(Kind::RParen, MORE_IN_PARENTHESES),
+        Kind::LBracket => expect_as(Kind::RBracket, MORE_IN_BRACKETS),
         _ => expect_as(Kind::RBrace, "`,` or `}`"),
     };
     let item = when(|state, at| !state.kind(at).closes()).ignore_then(item).then_ignore(optional(Kind::LineBreak));

@@ -1,17 +1,20 @@
 //! The grammar of declarations. One rule parses them all, wherever they stand, and `placement` says which may stay.
 
 use super::combinators::*;
+use super::expected::{BY, PARAMETER_TYPE, PARAMETERS, VALUE};
 use super::expr::{self, expression};
-use super::messages::PARAMETERS;
 use super::modifiers::{modifiers, restrict};
 use super::pattern::{Patterns, patterns};
 use super::placement::{self, Declaration};
 use super::recovery::{braced, whole};
 use super::salvage::declared_names;
+use super::state::State;
 use super::ty::{Types, path, types};
+use crate::SYNTAX;
 use crate::ast::*;
 use crate::token::Kind;
 use chumsky::prelude::*;
+use fpat_diagnostics::Diagnostic;
 
 /// A declaration or an expression, with its modifiers not yet judged.
 pub fn item<'t>() -> Rule<'t, Declaration> {
@@ -56,7 +59,41 @@ fn or_empty<'t, O: 't>(list: Rule<'t, Vec<O>>) -> Rule<'t, Vec<O>> {
 
 /// A body in braces, if there is one.
 fn optional_body<'t, O: 't>(element: Rule<'t, O>) -> Rule<'t, Vec<O>> {
-    or_empty(when(|state, at| state.kind(at) == Kind::LBrace).ignore_then(braced(element)).boxed())
+    let opens = when(|state, at| state.kind(at) == Kind::LBrace);
+    let below = brace_below(holds_only_members, "move the `{` to the end of the line above");
+    or_empty(opens.or(below).ignore_then(braced(element)).boxed())
+}
+
+/// Skips a line break before a `{` that `is_body` takes for the declaration's own, and reports it.
+fn brace_below<'t>(is_body: fn(&State<'t>, usize) -> bool, help: &'static str) -> impl Grammar<'t, ()> {
+    custom(move |input: &mut Cursor<'t, '_>| {
+        let at = position(input);
+        if peek(input) != Some(Kind::LineBreak)
+            || input.state().kind(at + 1) != Kind::LBrace
+            || !is_body(input.state(), at)
+        {
+            return decline();
+        }
+        input.skip();
+        let message = "the line break ends the declaration, so this block is not its body";
+        let diagnostic = Diagnostic::error(SYNTAX, input.state().span_at(at + 1), message);
+        input.state().report(diagnostic.with_help(help));
+        Ok(())
+    })
+}
+
+/// Whether the block after this line break declares functions and does nothing, so that it is no use as a statement.
+fn holds_only_members(state: &State<'_>, line_break: usize) -> bool {
+    let inside = || state.siblings(line_break + 2);
+    let is_start =
+        |&at: &usize| !state.kind(at).separates() && (at == line_break + 2 || state.kind(at - 1).separates());
+    inside().any(|at| state.kind(at) == Kind::Def)
+        && inside().filter(is_start).all(|at| state.kind(at).starts_declaration())
+}
+
+/// Whether the `def` that ends at this line break is not one of those that go without a body before a statement.
+fn needs_body(state: &State<'_>, line_break: usize) -> bool {
+    !(state.statement..line_break).any(|at| matches!(state.kind(at), Kind::Open | Kind::Extern))
 }
 
 impl<'t> Rules<'t, '_> {
@@ -93,11 +130,11 @@ impl<'t> Rules<'t, '_> {
     }
 
     fn value(&self) -> Rule<'t, Expr> {
-        expect_as(Kind::Equals, "`=` and a value").ignore_then(self.body.clone()).boxed()
+        expect_as(Kind::Equals, VALUE).ignore_then(self.body.clone()).boxed()
     }
 
     fn params(&self) -> Rule<'t, Vec<Param>> {
-        let ty = expect_as(Kind::Colon, "`:` and the parameter's type").ignore_then(self.types.any.clone());
+        let ty = expect_as(Kind::Colon, PARAMETER_TYPE).ignore_then(self.types.any.clone());
         let param = group((token(Kind::Hash).or_not(), name_or_wildcard(), ty));
         bracketed(Kind::LParen, param.map(|(owner, name, ty)| Param { owner, name, ty }).boxed())
     }
@@ -105,6 +142,8 @@ impl<'t> Rules<'t, '_> {
     fn def(&self) -> Rule<'t, Item> {
         let constraints = commas(self.types.constraint.clone(), |kind| kind == Kind::Equals);
         let constraints = token(Kind::Where).ignore_then(constraints);
+        let below = brace_below(needs_body, "a body follows `=`: `def f(): Int = { ... }`");
+        let starts_body = token(Kind::Equals).ignored().or(below);
         token(Kind::Def)
             .ignore_then(group((
                 name(),
@@ -112,7 +151,7 @@ impl<'t> Rules<'t, '_> {
                 self.params().or(missing(PARAMETERS)),
                 self.annotated_type(),
                 or_empty(constraints.boxed()),
-                after(Kind::Equals, self.body.clone()),
+                starts_body.ignore_then(self.body.clone()).or_not(),
             )))
             .map_with(|(name, type_params, params, result, constraints, body), matched| {
                 let (span, modifiers) = (span(matched), Modifiers::default());
@@ -245,7 +284,7 @@ impl<'t> Rules<'t, '_> {
     }
 
     fn cover(&self) -> Rule<'t, Item> {
-        let by = when(|state, at| state.text(at) == "by").ignore_then(token(Kind::Name)).or(missing("`by`"));
+        let by = when(|state, at| state.text(at) == "by").ignore_then(token(Kind::Name)).or(missing(BY));
         let extractors = commas(self.patterns.callee.clone(), |kind| kind != Kind::Name);
         let extractors = by.then(optional(Kind::LineBreak)).ignore_then(extractors);
         token(Kind::Cover)

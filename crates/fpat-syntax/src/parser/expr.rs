@@ -1,8 +1,8 @@
 //! The grammar of expressions.
 
 use super::combinators::*;
+use super::expected::{CONDITION, EXPRESSION, GENERATOR, GENERATOR_END, NAME};
 use super::literal::{self, literal};
-use super::messages::{CONDITION, EXPRESSION};
 use super::pattern::{Patterns, patterns};
 use super::recovery::{braced, case_body, recovering, sequence};
 use super::state::State;
@@ -188,8 +188,8 @@ impl<'t> Rules<'t, '_> {
 
     fn control(&self) -> Rule<'t, Expr> {
         let expr = self.expr.clone().map(Box::new).boxed();
-        let end_of_header = expect(Kind::RParen).then(optional(Kind::LineBreak));
-        let condition = expr.clone().delimited_by(expect_as(Kind::LParen, CONDITION), end_of_header).boxed();
+        let end_of_header = |expected| expect_as(Kind::RParen, expected).then(optional(Kind::LineBreak));
+        let condition = expr.clone().delimited_by(expect_as(Kind::LParen, CONDITION), end_of_header("`)`")).boxed();
         let generator = self.patterns.any.clone().map(Box::new).then_ignore(expect(Kind::LeftArrow)).then(expr.clone());
         let conditional = token(Kind::If)
             .ignore_then(group((condition.clone(), expr.clone(), after(Kind::Else, expr.clone()))))
@@ -198,7 +198,9 @@ impl<'t> Rules<'t, '_> {
             .ignore_then(condition.then(expr.clone()))
             .map(|(condition, body)| ExprKind::While { condition, body });
         let iterate = token(Kind::For)
-            .ignore_then(generator.delimited_by(expect(Kind::LParen), end_of_header).then(expr))
+            .ignore_then(
+                generator.delimited_by(expect_as(Kind::LParen, GENERATOR), end_of_header(GENERATOR_END)).then(expr),
+            )
             .map(|((pattern, source), body)| ExprKind::For { pattern, source, body });
         node(choice((conditional.boxed(), repeat.boxed(), iterate.boxed())))
     }
@@ -271,7 +273,7 @@ fn interpolation(block: Rule<'_, Expr>) -> Rule<'_, Expr> {
         block.map(|block| Piece::Value(unwrap_lone(block))),
     ));
     let pieces = piece.repeated().collect();
-    let end = expect_as(Kind::InterpolationEnd, "a name");
+    let end = expect_as(Kind::InterpolationEnd, NAME);
     node(pieces.delimited_by(token(Kind::InterpolationStart), end).map(ExprKind::Interpolation))
 }
 

@@ -2,7 +2,9 @@
 
 mod combinators;
 mod decl;
+mod expected;
 mod expr;
+mod habits;
 mod literal;
 mod messages;
 mod modifiers;
@@ -12,8 +14,6 @@ mod recovery;
 mod salvage;
 mod state;
 mod ty;
-
-pub use state::MAX_DEPTH;
 
 use crate::SYNTAX;
 use crate::ast::{Import, Item, Module, Name, Type, TypeKind};
@@ -46,7 +46,7 @@ fn run<O>(
     text: &str,
     rule: for<'t> fn(&State<'t>) -> Rule<'t, O>,
 ) -> (Option<O>, Vec<Span>, Vec<Diagnostic>) {
-    let Lexed { tokens: raw, values, comments, diagnostics } = lex(file, text);
+    let Lexed { tokens: raw, values, comments, diagnostics, is_cut_short } = lex(file, text);
     let tokens = lay_out(text, &raw);
     drop(raw);
     let mut state = SimpleState(State {
@@ -56,6 +56,7 @@ fn run<O>(
         values: &values,
         comments: &comments,
         diagnostics,
+        is_cut_short,
         failure: None,
         last_failure: None,
         resumed_at: None,
@@ -81,7 +82,10 @@ enum Entry {
     Calculus(Span),
 }
 
-fn module<'t>(_: &State<'t>) -> Rule<'t, Module> {
+fn module<'t>(state: &State<'t>) -> Rule<'t, Module> {
+    if state.is_cut_short {
+        return unparsed(state);
+    }
     let entry =
         choice((import().map(Entry::Import), language(), decl::item().map_with(placement::top_level).map(Entry::Item)));
     let collect = |entries: Vec<Entry>| {
@@ -96,6 +100,13 @@ fn module<'t>(_: &State<'t>) -> Rule<'t, Module> {
         module
     };
     sequence(whole(entry, broken_entry), Kind::End).map(collect).boxed()
+}
+
+/// Skips every token, and keeps only the names, for the modules that import this one.
+fn unparsed<'t>(state: &State<'t>) -> Rule<'t, Module> {
+    let tokens = 0..state.tokens.len() - 1;
+    let item = Item::Error(state.span(tokens.clone()), salvage::declared_names(state, tokens.clone()));
+    any().repeated().exactly(tokens.len()).to(Module { items: vec![item], ..Module::default() }).boxed()
 }
 
 fn broken_entry(state: &State<'_>, tokens: Range<usize>) -> Entry {

@@ -1,9 +1,9 @@
 //! The grammar of patterns. Loosest first: `,`, `|`, `:`, `@`, `::`.
 
 use super::combinators::*;
+use super::expected::{PATTERN, RANGE_END};
 use super::expr::{self, Suffix};
 use super::literal::{self, literal};
-use super::messages::RANGE_END;
 use super::state::State;
 use super::ty::Types;
 use crate::SYNTAX;
@@ -93,7 +93,7 @@ fn atom<'t>(any: &Rule<'t, Pattern>, callee: &Rule<'t, Callee>) -> Rule<'t, Patt
         (&[Kind::Range, Kind::RangeInclusive], range.clone()),
         (literal::FIRST, range),
     ])
-    .or(missing("a pattern"))
+    .or(missing(PATTERN))
     .boxed()
 }
 

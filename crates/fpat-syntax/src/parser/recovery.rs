@@ -1,6 +1,7 @@
 //! Recovery: a failure is reported once, and what it spoils is skipped and replaced by an error node.
 
 use super::combinators::*;
+use super::expected::END_OF_STATEMENT;
 use super::messages;
 use super::state::{Problem, State};
 use crate::token::Kind;
@@ -41,7 +42,16 @@ pub fn recovering<'t, O: 't>(rule: impl Grammar<'t, O>, resume: Resume, fallback
 }
 
 /// Skips to the end of the statement. Lines that are indented further are taken to belong to it.
-pub fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
+fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
+    // A block of cases is one mistake, however many they are.
+    if failed == start
+        && start > 0
+        && state.kind(start - 1) == Kind::LBrace
+        && state.kind(start) == Kind::Case
+        && state.kind(start + 1) != Kind::Class
+    {
+        return state.after(start - 1) - 1;
+    }
     let indent = state.token(state.statement).indent;
     let lacks_braces = state.depth == 0 && state.kind(failed) == Kind::Case && failed > state.statement;
     let mut at = start;
@@ -80,7 +90,7 @@ pub fn ends_statement(state: &State<'_>, at: usize) -> bool {
 
 /// `rule`, which must reach the end of its statement.
 pub fn whole<'t, O: 't>(rule: impl Grammar<'t, O>, fallback: Fallback<O>) -> Rule<'t, O> {
-    recovering(rule.then_ignore(when(ends_statement).or(missing(messages::END_OF_STATEMENT))), next_statement, fallback)
+    recovering(rule.then_ignore(when(ends_statement).or(missing(END_OF_STATEMENT))), next_statement, fallback)
 }
 
 /// Any number of `element`s and separators, up to a closing bracket or a token of the kind `stop`.

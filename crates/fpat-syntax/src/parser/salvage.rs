@@ -1,7 +1,7 @@
 //! What can be kept of text that does not parse, so that the checker reports nothing that only follows from its loss.
 
 use super::state::State;
-use super::{expr, messages};
+use super::{expr, habits};
 use crate::ast::{Extend, Import, Modifiers, Name, Path, Pattern, PatternKind};
 use crate::token::Kind;
 use std::ops::Range;
@@ -25,10 +25,7 @@ pub fn extend(state: &State<'_>, tokens: Range<usize>) -> Option<Extend> {
     let mut path = path_after(state, tokens.start, Kind::Extend);
     let function = Path { name: path.pop()?, module: path.pop() };
     let opener = tokens.clone().find(|&at| state.kind(at) == Kind::LParen)?;
-    let inside = std::iter::successors(Some(opener + 1), |&at| Some(state.after(at)));
-    let starts = inside
-        .take_while(|&at| !state.kind(at).closes())
-        .filter(|&at| at == opener + 1 || state.kind(at - 1) == Kind::Comma);
+    let starts = state.siblings(opener + 1).filter(|&at| at == opener + 1 || state.kind(at - 1) == Kind::Comma);
     let patterns = starts.map(|at| Pattern { span: state.span_at(at), kind: PatternKind::Error }).collect();
     let (span, modifiers) = (state.span(tokens), Modifiers::default());
     Some(Extend { span, modifiers, function, type_params: Vec::new(), patterns, guard: None, body: expr::error(span) })
@@ -61,7 +58,7 @@ pub fn declared_names(state: &State<'_>, tokens: Range<usize>) -> Vec<Name> {
                 let enters = state.kind(next) == Kind::LBrace && !std::mem::replace(&mut inside, true);
                 next = if enters { next + 1 } else { state.after(next) };
             }
-        } else if kind.declares() || messages::foreign_declaration(text).is_some() {
+        } else if kind.declares() || habits::foreign_declaration(text).is_some() {
             collect(next..tokens.end.min(next + 1), &|_, _| true);
         }
         at = next;

@@ -28,6 +28,8 @@ pub struct State<'t> {
     pub values: &'t [Value],
     pub comments: &'t [Span],
     pub diagnostics: Vec<Diagnostic>,
+    /// The tokens stop before the end of the text.
+    pub is_cut_short: bool,
     /// While this is set no token is accepted, so the rules unwind to the nearest point of recovery.
     pub failure: Option<Failure>,
     /// The token of the last failure that was reported.
@@ -59,6 +61,11 @@ impl<'t> State<'t> {
     pub fn after(&self, at: usize) -> usize {
         let token = self.token(at);
         1 + if token.kind.opens() { token.link as usize } else { at }
+    }
+
+    /// The index of each token from `start` on that is in no further bracket, up to the one that closes them all.
+    pub fn siblings(&self, start: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(start), |&at| Some(self.after(at))).take_while(|&at| !self.kind(at).closes())
     }
 
     pub fn span(&self, tokens: Range<usize>) -> Span {

@@ -1,6 +1,7 @@
 //! The grammar of types. Loosest first: `=>`, `match`, comparisons, `|`, `&`, `+ -`, `* / %`, `?`.
 
 use super::combinators::*;
+use super::expected::{NAME, TYPE};
 use super::literal::{self, literal};
 use super::recovery::{braced, whole};
 use super::state::State;
@@ -67,7 +68,7 @@ fn square_list<'t, O: 't>(item: Rule<'t, O>, expected: &'static str) -> Rule<'t,
 }
 
 fn arguments<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Vec<Type>> {
-    square_list(ty.clone(), "a type")
+    square_list(ty.clone(), TYPE)
 }
 
 fn parameters<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Vec<TypeParam>> {
@@ -78,7 +79,7 @@ fn parameters<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Vec<TypeParam>> {
     ));
     let parameter = group((variance, name(), after(Kind::Supertype, ty.clone()), after(Kind::Subtype, ty.clone())))
         .map(|(variance, name, lower, upper)| TypeParam { variance, name, lower, upper });
-    square_list(parameter.boxed(), "a name")
+    square_list(parameter.boxed(), NAME)
 }
 
 fn atom<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Type> {
@@ -103,7 +104,7 @@ fn atom<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Type> {
         (&[Kind::Underscore], node(token(Kind::Underscore).to(TypeKind::Wildcard))),
         (literal::FIRST, node(literal().map(|literal| literal.map_or(TypeKind::Error, TypeKind::Literal)))),
     ])
-    .or(missing("a type"))
+    .or(missing(TYPE))
     .boxed()
 }
 

@@ -112,6 +112,8 @@ fn line_breaks() {
             ("{ return\na; throw\nb }", "{ return; a; throw; b }"),
             ("@safe\ndef f(): Int?\nwhere A <: B =\n1", "@safe def f(): Int? where A <: B = 1"),
             ("class A\nextends B\nwith C", "class A ◁ B with C"),
+            ("class A\n{ def f() = 1\nf() }", "class A; { def f() = 1; f() }"),
+            ("open def f(a: A)\n{ b }", "open def f(a: A); { b }"),
             ("enum E {\ncase A,\nB\ncase C(x: Int)\n}", "enum E { case A; case B; case C(x: Int) }"),
             ("a match { case b => c\nd case e => }", "a match { case b => { c; d }; case e => {} }"),
             ("import a.b.{\nc,\nd\n}", "import a.b.{c, d}"),
