@@ -38,5 +38,5 @@ pub fn run(session: &Session) -> Result<()> {
         report.push(json!({ "name": kind, "cpu_ns": nanoseconds, "ratio": ratio }));
     }
     table::print(&["call", "CPU ns", "ratio to C"], &rows);
-    session.save("calls.json", &format!("{:#}\n", json!(report)))
+    session.save_json("calls.json", &json!(report))
 }

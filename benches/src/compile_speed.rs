@@ -91,5 +91,5 @@ fn publish(session: &Session, results: &[(String, Measurement)]) -> Result<()> {
 
     let medians = Map::from_iter(results.iter().map(|(name, run)| (name.clone(), run.to_json())));
     let ratios = Map::from_iter(ratios.into_iter().map(|(name, ratio)| (name, ratio.into())));
-    session.save("compile-speed.json", &format!("{:#}\n", json!({ "medians": medians, "ratios": ratios })))
+    session.save_json("compile-speed.json", &json!({ "medians": medians, "ratios": ratios }))
 }

@@ -2,13 +2,14 @@
 
 mod calls;
 mod compile_speed;
-mod matches;
 mod measure;
 mod open_functions;
 mod plot;
 mod scaling;
 mod session;
+mod stress;
 mod table;
+mod views;
 mod workloads;
 
 use std::process::ExitCode;
@@ -50,8 +51,8 @@ fn main() -> ExitCode {
     let Arguments { options, benchmark } = Arguments::parse();
     let outcome = Session::new(options).and_then(|session| match benchmark {
         Benchmark::Workloads(selection) => workloads::run(&session, &selection),
-        Benchmark::Stress => matches::stress(&session),
-        Benchmark::Views => matches::views(&session),
+        Benchmark::Stress => stress::run(&session),
+        Benchmark::Views => views::run(&session),
         Benchmark::Scaling => scaling::run(&session),
         Benchmark::CompileSpeed => compile_speed::run(&session),
         Benchmark::Calls => calls::run(&session),

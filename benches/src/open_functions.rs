@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
 use crate::measure::interleave;
 use crate::session::{Session, is_installed};
@@ -147,15 +147,21 @@ fn write_rust_match(path: &Path) -> Result<()> {
 
 pub fn run(session: &Session) -> Result<()> {
     let folder = session.folder("open-functions")?;
+    let mut report = time_dispatch(session, &folder)?;
+    report.extend(time_checking(session, &folder)?);
+    session.save_json("open-functions.json", &json!(report))
+}
+
+fn time_dispatch(session: &Session, folder: &Path) -> Result<Map<String, Value>> {
     let programs =
         [("open", by_open_function()), ("match", by_match()), ("visitor", by_visitor()), ("methods", by_methods())];
     let mut executables = Vec::new();
     for (name, text) in &programs {
         let source = folder.join(name).with_extension("fpat");
         fs::write(&source, format!("{text}{}", driver()))?;
-        executables.push(session.build(&source, &folder)?);
+        executables.push(session.build(&source, folder)?);
     }
-    let (mut rows, mut report) = (Vec::new(), serde_json::Map::new());
+    let (mut rows, mut report) = (Vec::new(), Map::new());
     for (order, length) in ORDERS {
         let mut commands = Vec::from_iter(executables.iter().map(Command::new));
         commands.iter_mut().for_each(|command| _ = command.arg(length.to_string()));
@@ -170,14 +176,17 @@ pub fn run(session: &Session) -> Result<()> {
         }
     }
     table::print(&["order", "dispatch", "CPU s", "open / this"], &rows);
+    Ok(report)
+}
 
-    write_modules(&folder)?;
+fn time_checking(session: &Session, folder: &Path) -> Result<Map<String, Value>> {
+    write_modules(folder)?;
     write_rust_match(&folder.join("wide.rs"))?;
     let mut commands = vec![Command::new(&session.fpat)];
-    commands[0].args(["check", "linked.fpat"]).current_dir(&folder);
+    commands[0].args(["check", "linked.fpat"]).current_dir(folder);
     if is_installed("rustc") {
         commands.push(Command::new("rustc"));
-        commands[1].args(["-O", "--crate-type=lib", "wide.rs"]).current_dir(&folder);
+        commands[1].args(["-O", "--crate-type=lib", "wide.rs"]).current_dir(folder);
     }
     let names = [
         format!("fpat check: {} cases in {MODULES} modules", MODULES * CASES_PER_MODULE),
@@ -186,6 +195,5 @@ pub fn run(session: &Session) -> Result<()> {
     let medians = interleave(&mut commands, session.runs)?;
     let rows = names.iter().zip(&medians).map(|(name, run)| vec![name.clone(), format!("{:.3}", run.cpu_seconds)]);
     table::print(&["compiler", "CPU s"], &Vec::from_iter(rows));
-    report.extend(names.into_iter().zip(medians.iter().map(|run| run.to_json())));
-    session.save("open-functions.json", &format!("{:#}\n", json!(report)))
+    Ok(names.into_iter().zip(medians.iter().map(|run| run.to_json())).collect())
 }

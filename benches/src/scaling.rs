@@ -31,5 +31,5 @@ pub fn run(session: &Session) -> Result<()> {
         );
     }
     table::print(&["program", "n", "CPU s at n", "CPU s at 10 n", "ratio", "peak MB at 10 n"], &rows);
-    session.save("scaling.json", &format!("{:#}\n", json!(report)))
+    session.save_json("scaling.json", &json!(report))
 }

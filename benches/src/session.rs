@@ -75,6 +75,10 @@ impl Session {
         Ok(executable)
     }
 
+    pub fn save_json(&self, name: &str, report: &serde_json::Value) -> Result<()> {
+        self.save(name, &format!("{report:#}\n"))
+    }
+
     pub fn save(&self, name: &str, report: &str) -> Result<()> {
         let path = self.out.join(name);
         fs::write(&path, report)?;

@@ -71,7 +71,7 @@ pub fn publish(session: &Session, configurations: &[&Configuration], rows: &[Row
     let summary = Map::from_iter(summary.map(|(name, ratio)| (name.into(), ratio.into())));
     let report =
         json!({ "runs": session.runs, "workloads": Vec::from_iter(rows.iter().map(to_json)), "summary": summary });
-    session.save("workloads.json", &format!("{report:#}\n"))?;
+    session.save_json("workloads.json", &report)?;
     session.save("workloads.svg", &chart(configurations, rows))
 }
 

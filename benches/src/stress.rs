@@ -1,12 +1,12 @@
-//! The match compiler: build times on matches that make other compilers blow up, and what views cost.
+//! Build times on matches that make other compilers blow up.
 
 use std::fs;
 use std::process::Command;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::measure::{interleave, measure};
-use crate::session::{Session, is_installed, source};
+use crate::measure::interleave;
+use crate::session::{Session, is_installed};
 use crate::{Result, table};
 
 struct Family {
@@ -96,7 +96,7 @@ fn rust_program() -> String {
     )
 }
 
-pub fn stress(session: &Session) -> Result<()> {
+pub fn run(session: &Session) -> Result<()> {
     if !is_installed("rustc") {
         return Err("the times are measured against rustc, which is not installed".into());
     }
@@ -127,26 +127,5 @@ pub fn stress(session: &Session) -> Result<()> {
     }
     println!("rustc -O on a match over 2,000 cases: {:.3} CPU s\n", seconds[0]);
     table::print(&["family", "n", "build CPU s", "/ rustc", "CPU s at 10 n", "growth", "matrix growth"], &rows);
-    session.save("stress.json", &format!("{:#}\n", json!({ "rustc_cpu_s": seconds[0], "families": report })))
-}
-
-/// What `fpat bench` counts on the simplifier that is written through views, and on its hand-expanded twin.
-pub fn views(session: &Session) -> Result<()> {
-    const FIGURES: [&str; 5] = ["nodes", "code_bytes", "tests", "extractor_calls", "allocations"];
-    let (mut rows, mut report) = (Vec::new(), serde_json::Map::new());
-    for name in ["views", "expanded"] {
-        let mut command = Command::new(&session.fpat);
-        command
-            .args(["bench", "--format", "json"])
-            .arg(source(&format!("workloads/fpat/{name}.fpat")))
-            .args(["--", "20"]);
-        let found: Value = serde_json::from_str(&measure(&mut command)?.output)?;
-        for strategy in found["strategies"].as_array().ok_or("the report lists no strategies")? {
-            let title = format!("{name}, {}", strategy["name"].as_str().unwrap_or_default());
-            rows.push([title].into_iter().chain(FIGURES.map(|figure| strategy[figure].to_string())).collect());
-        }
-        report.insert(name.into(), found);
-    }
-    table::print(&[&["program"], &FIGURES[..]].concat(), &rows);
-    session.save("views.json", &format!("{:#}\n", json!(report)))
+    session.save_json("stress.json", &json!({ "rustc_cpu_s": seconds[0], "families": report }))
 }
