@@ -204,7 +204,7 @@ fn list(params: &[(String, Crossing)], item: impl Fn(&str, Crossing) -> String) 
 fn doc(foreign: &Foreign) -> String {
     // Rust would run an indented or fenced block as a test.
     let doc = foreign.doc.iter().flat_map(|doc| doc.lines().chain([""]));
-    let lines = doc.map(|line| line.trim_start().trim_start_matches("```").to_owned());
+    let lines = doc.map(|line| line.trim_start().trim_start_matches("```").trim_start_matches("~~~").to_owned());
     let lines = lines.chain([format!("`{}`", foreign.declaration)]);
     String::from_iter(lines.map(|line| format!("    #[doc = {line:?}]\n")))
 }

@@ -26,8 +26,8 @@ fn object(sources: &Sources, diagnostic: &Diagnostic) -> Value {
 }
 
 fn with_place(mut object: Value, sources: &Sources, span: Span) -> Value {
-    let (start, end) = (sources.position(span), sources.position(Span { start: span.end, ..span }));
-    object["file"] = sources.get(span.file).name.as_str().into();
+    let (start, end) = (sources.place(span), sources.position(Span { start: span.end, ..span }));
+    object["file"] = start.file.into();
     object["line"] = start.line.into();
     object["column"] = start.column.into();
     object["end_line"] = end.line.into();

@@ -5,7 +5,9 @@ mod human;
 mod json;
 mod render;
 mod source;
+mod wording;
 
 pub use diagnostic::{Code, Diagnostic, Severity};
-pub use render::{Format, MAX_SHOWN, render};
-pub use source::{FileId, Position, Source, Sources, Span};
+pub use render::{Format, render};
+pub use source::{FileId, Place, Position, Source, Sources, Span};
+pub use wording::{did_you_mean, io_reason, nearest};

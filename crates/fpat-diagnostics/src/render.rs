@@ -4,7 +4,7 @@ use crate::{Diagnostic, Sources, human, json};
 use std::borrow::Cow;
 
 /// How many diagnostics one run shows.
-pub const MAX_SHOWN: usize = 100;
+const MAX_SHOWN: usize = 100;
 /// How many labels, notes or pieces of help one diagnostic shows.
 pub(crate) const MAX_PARTS: usize = 64;
 const MAX_TEXT_BYTES: usize = 8_000;

@@ -1,5 +1,6 @@
 //! Source files and places in them.
 
+use std::fmt;
 use std::ops::Range;
 
 /// Names a file of [`Sources`].
@@ -28,6 +29,20 @@ pub struct Position {
     pub column: u32,
 }
 
+/// A position with the name of its file. It is shown as `file:line:column`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Place<'s> {
+    pub file: &'s str,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
 /// One file. Its lines end in `\n`.
 #[derive(Debug)]
 pub struct Source {
@@ -35,6 +50,8 @@ pub struct Source {
     pub name: String,
     pub text: String,
     line_starts: Vec<u32>,
+    /// The bytes that start no character, so that a column on a very long line is found without counting.
+    continuations: Vec<u32>,
 }
 
 impl Source {
@@ -55,7 +72,8 @@ impl Sources {
     pub fn add(&mut self, name: String, text: String) -> FileId {
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(Source { name, text, line_starts });
+        let continuations = (0..text.len()).filter(|&at| !text.is_char_boundary(at)).map(|at| at as u32).collect();
+        self.files.push(Source { name, text, line_starts, continuations });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -71,7 +89,14 @@ impl Sources {
     pub fn position(&self, span: Span) -> Position {
         let source = self.get(span.file);
         let line = source.line_starts.partition_point(|&start| start <= span.start);
-        let before = &source.text[source.line_starts[line - 1] as usize..span.start as usize];
-        Position { line: line as u32, column: before.chars().count() as u32 + 1 }
+        let characters_before = |end: u32| end - source.continuations.partition_point(|&at| at < end) as u32;
+        let column = characters_before(span.start) - characters_before(source.line_starts[line - 1]) + 1;
+        Position { line: line as u32, column }
+    }
+
+    /// Where `span` starts, and in which file.
+    pub fn place(&self, span: Span) -> Place<'_> {
+        let Position { line, column } = self.position(span);
+        Place { file: &self.get(span.file).name, line, column }
     }
 }

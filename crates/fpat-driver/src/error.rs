@@ -1,5 +1,6 @@
 //! Why a compilation stopped.
 
+use fpat_diagnostics::io_reason;
 use std::{fmt, io, path::Path};
 
 #[derive(Debug)]
@@ -13,9 +14,7 @@ pub enum Error {
 impl Error {
     /// `action` is a verb, such as "read".
     pub fn io(action: &str, path: &Path, cause: &io::Error) -> Self {
-        let cause = cause.to_string();
-        let cause = cause.split(" (os error").next().unwrap_or_default();
-        Error::Failed(format!("cannot {action} `{}`: {cause}", path.display()))
+        Error::Failed(format!("cannot {action} `{}`: {}", path.display(), io_reason(cause)))
     }
 }
 
@@ -29,3 +28,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<fpat_codegen::Error> for Error {
+    fn from(error: fpat_codegen::Error) -> Self {
+        Error::Failed(error.to_string())
+    }
+}

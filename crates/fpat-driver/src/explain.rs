@@ -3,6 +3,7 @@
 use crate::{Error, Session};
 use fpat_check::tree::{Body, Function, FunctionKind, Program};
 use fpat_core::MatchGraph;
+use fpat_diagnostics::did_you_mean;
 use fpat_match::Strategy;
 
 impl Session {
@@ -17,11 +18,10 @@ impl Session {
         let mut graphs = fpat_core::explain(program, &self.sources, strategy);
         if let Some(wanted) = function {
             let own = || program.functions.iter().filter(|(_, function)| !program.modules[function.module].is_builtin);
-            let named: Vec<_> = own().filter(|(_, function)| is_called(program, function, wanted)).collect();
+            let named: Vec<_> = own().filter(|(_, function)| is_named(program, function, wanted)).collect();
             if named.is_empty() {
-                let nearest = own().map(|(_, other)| (strsim::osa_distance(&other.name, wanted), &other.name)).min();
-                let nearest = nearest.filter(|(distance, _)| distance * 3 <= wanted.len());
-                let advice = nearest.map_or(String::new(), |(_, name)| format!("; did you mean `{name}`?"));
+                let guess = did_you_mean(wanted, own().map(|(_, other)| other.name.as_str()));
+                let advice = guess.map_or(String::new(), |guess| format!("; {guess}"));
                 return Err(Error::Failed(format!("the program has no function `{wanted}`{advice}")));
             }
             graphs
@@ -40,7 +40,7 @@ fn full_name(program: &Program, function: &Function) -> String {
     }
 }
 
-fn is_called(program: &Program, function: &Function, wanted: &str) -> bool {
+fn is_named(program: &Program, function: &Function, wanted: &str) -> bool {
     let path = format!(".{}.{}", program.modules[function.module].name, full_name(program, function));
     path.ends_with(&format!(".{wanted}"))
 }

@@ -11,8 +11,10 @@ mod link;
 mod load;
 mod native;
 mod output;
+mod search;
 mod session;
 mod stack;
+mod standard;
 
 pub use error::Error;
 pub use fpat_check::tree::Program as Checked;
@@ -21,7 +23,11 @@ pub use fpat_core::{MatchGraph, Node, NodeKind};
 pub use fpat_match::Strategy;
 pub use library::{Api, LibraryKind};
 pub use link::Linker;
-pub use native::run;
-pub use output::{replace_file, write_file};
+pub use output::write_file;
 pub use session::{Lowering, Options, Session};
 pub use stack::with_large_stack;
+
+use fpat_diagnostics::Code;
+
+const IMPORT: Code = Code("import");
+const LIMIT: Code = Code("limit");

@@ -1,7 +1,7 @@
 //! One compilation, stage by stage.
 
-use crate::Error;
 use crate::load::Loader;
+use crate::{Error, standard};
 use fpat_check::{Checker, ModuleInput, tree};
 use fpat_core::ir;
 use fpat_diagnostics::{Code, Diagnostic, Sources};
@@ -54,7 +54,7 @@ impl Session {
     }
 
     /// Runs a stage, and notes how long it takes.
-    pub fn timed<T>(&mut self, stage: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn timed<T>(&mut self, stage: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
         let start = Instant::now();
         let result = work(self);
         self.timings.push((stage, start.elapsed()));
@@ -104,9 +104,7 @@ impl Session {
 
     /// Gives the checker as it stands after the entry file, and that file's module.
     fn check_modules(&mut self, entry: &Path) -> Result<(Checker, ModuleId), Error> {
-        let modules = self.timed("parse", |Session { options, sources, files, diagnostics, .. }| {
-            Loader::new(&options.include, sources, files, diagnostics).load_program(entry)
-        })?;
+        let modules = self.timed("parse", |session| Loader::new(session).load_program(entry))?;
         let Options { type_fuel, is_library, .. } = self.options;
         let mut checker = Checker::new(fpat_check::Options { type_fuel, is_library });
         let mut ids = Vec::new();
@@ -115,7 +113,8 @@ impl Session {
                 let imports: Vec<_> = module.imports.iter().map(|import| import.map(|index| ids[index])).collect();
                 let (syntax, name) = (&module.syntax, module.name.as_str().into());
                 let input = ModuleInput { syntax, name, file: module.file, role: module.role, imports: &imports };
-                let (id, diagnostics) = checker.check_module(input);
+                let (id, mut diagnostics) = checker.check_module(input);
+                standard::advise_imports(&mut diagnostics, syntax, &session.sources);
                 ids.push(id);
                 module.diagnostics.extend(diagnostics);
                 module.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
@@ -125,7 +124,7 @@ impl Session {
         Ok((checker, ids[ids.len() - 1]))
     }
 
-    fn reject(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Error {
+    pub(crate) fn reject(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Error {
         self.diagnostics.extend(errors);
         Error::Rejected
     }

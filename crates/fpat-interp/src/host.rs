@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Write};
 use std::time::{Instant, SystemTime};
 
 use fpat_check::tree::Intrinsic;
+use fpat_diagnostics::io_reason;
 use fpat_runtime::Config;
 use fpat_runtime::text::{self, Input};
 
@@ -40,6 +41,7 @@ impl Host {
 
     pub fn perform(&mut self, intrinsic: Intrinsic, operands: &[Value]) -> Result<Value, Stop> {
         let optional = |text: Option<&str>| text.map_or(Value::Null, Value::from);
+        let reason = |error| io_reason(&error);
         // A prompt must be seen before the program waits for its answer.
         let read = |into: &mut [u8]| self.output.flush().and_then(|()| io::stdin().read(into)).map_err(reason);
         let outcome = match (intrinsic, operands) {
@@ -90,12 +92,6 @@ pub fn write_error(text: &str) {
 fn output_failure(error: io::Error) -> Stop {
     match error.kind() {
         ErrorKind::BrokenPipe => Stop::Exit(BROKEN_PIPE),
-        _ => Stop::fatal(format!("cannot write to standard output: {}", reason(error))),
+        _ => Stop::fatal(format!("cannot write standard output: {}", io_reason(&error))),
     }
-}
-
-/// The system's own words, as a native program gives them.
-fn reason(error: io::Error) -> String {
-    let text = error.to_string();
-    text.split_once(" (os error").map_or(&*text, |(words, _)| words).to_owned()
 }

@@ -81,7 +81,7 @@ pub fn apply(intrinsic: Intrinsic, operands: &[Value], classes: &mut Classes, ho
             let items = &array.slots().values.borrow()[..index(count)];
             items.iter().filter_map(|item| char::from_u32(item.ordinal() as u32)).collect()
         }
-        (StringJoin, [array, count]) => join(&array.slots().values.borrow()[..index(count)]),
+        (StringJoin, [array, count]) => join(&array.slots().values.borrow()[..index(count)], host)?,
         (StringToFloat, [string]) => string.text().parse().map_or(Value::Null, Float),
 
         (ArrayNew, [length, fill]) => {
@@ -107,8 +107,9 @@ pub fn apply(intrinsic: Intrinsic, operands: &[Value], classes: &mut Classes, ho
 }
 
 /// The strings, end to end.
-pub fn join(parts: &[Value]) -> Value {
-    parts.iter().flat_map(Value::chars).copied().collect()
+pub fn join(parts: &[Value], host: &Host) -> Result<Value, Stop> {
+    host.require_room(parts.iter().map(|part| part.chars().len()).sum())?;
+    Ok(parts.iter().flat_map(Value::chars).copied().collect())
 }
 
 fn index(value: &Value) -> usize {

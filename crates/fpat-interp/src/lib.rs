@@ -57,10 +57,7 @@ pub fn run(program: &Program, sources: &Sources, args: &[String]) -> i32 {
         Ok(()) => 0,
         Err(Stop::Exit(status)) => status,
         Err(Stop::Failure(message, span)) => {
-            let place = span.map(|span| {
-                let position = sources.position(span);
-                format!("  at {}:{}:{}\n", sources.get(span.file).name, position.line, position.column)
-            });
+            let place = span.map(|span| format!("  at {}\n", sources.place(span)));
             host::write_error(&format!("error: {message}\n{}", place.unwrap_or_default()));
             FAILURE
         }

@@ -135,7 +135,10 @@ impl<'p, 'h> Machine<'p, 'h> {
                         Err(FunctionComparison) => return self.fail(frame, "throwFunctionComparison", 0),
                     }
                 }
-                Op::Concat(count) => self.combine(count, |parts| intrinsic::join(parts.as_slice())),
+                Op::Concat(count) => {
+                    let text = intrinsic::join(&self.stack[self.stack.len() - count..], self.host)?;
+                    self.combine(count, |_| text);
+                }
                 Op::Successor => self.replace(|value| match value {
                     Value::Char(c) => (c..=char::MAX).skip(1).map(Value::Char).next().unwrap_or(value),
                     _ => Value::Int(value.ordinal() + 1),

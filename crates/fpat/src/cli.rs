@@ -52,9 +52,8 @@ pub struct Run {
     /// Use the reference interpreter, which tries cases one by one
     #[arg(long)]
     pub interpret: bool,
-    /// The program's arguments; put `--` before them if any starts with `-`
-    #[arg(value_name = "ARG")]
-    pub args: Vec<OsString>,
+    #[command(flatten)]
+    pub args: ProgramArguments,
 }
 
 #[derive(Args)]
@@ -146,15 +145,17 @@ pub enum GraphFormat {
 pub struct Bench {
     #[command(flatten)]
     pub input: Input,
+    /// Measure only this strategy; may be repeated [default: all]
+    #[arg(long, value_parser = strategies())]
+    pub strategy: Vec<Strategy>,
     /// How to print the figures
     #[arg(long, default_value = "text")]
     pub format: ReportFormat,
     /// How many timed runs each strategy gets [default: 5, or as many as start within 10 seconds]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=10_000))]
     pub runs: Option<u32>,
-    /// The program's arguments; put `--` before them if any starts with `-`
-    #[arg(value_name = "ARG")]
-    pub args: Vec<OsString>,
+    #[command(flatten)]
+    pub args: ProgramArguments,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -175,7 +176,8 @@ pub struct Measure {
     /// The file to write the figures to
     #[arg(long)]
     pub figures: PathBuf,
-    pub args: Vec<OsString>,
+    #[command(flatten)]
+    pub args: ProgramArguments,
 }
 
 #[derive(Args)]
@@ -185,6 +187,19 @@ pub struct Type {
     /// A type, as it could be written in the file
     #[arg(value_name = "TYPE", allow_hyphen_values = true)]
     pub ty: String,
+}
+
+#[derive(Args)]
+pub struct ProgramArguments {
+    /// The program's arguments; put `--` before them if any starts with `-`
+    #[arg(value_name = "ARG")]
+    pub raw: Vec<OsString>,
+}
+
+impl ProgramArguments {
+    pub fn texts(&self) -> Vec<String> {
+        self.raw.iter().map(|argument| argument.to_string_lossy().into_owned()).collect()
+    }
 }
 
 /// How to compile a program.

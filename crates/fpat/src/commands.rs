@@ -1,12 +1,13 @@
 //! What each command does.
 
-use crate::cli::{Build, Check, Cli, Command, Emit, Input, Run, Stage, Type};
+use crate::cli::{Build, Check, Cli, Command, Emit, Run, Stage, Type};
+use crate::session::{check, in_session};
 use crate::{bench, explain, help, terminal};
 use clap::CommandFactory;
-use fpat_driver::{Api, Error, LibraryKind, Linker, Options, Session, codegen};
-use std::ffi::OsString;
+use fpat_driver::{Api, Error, LibraryKind, Linker, Session, codegen};
+use std::fs;
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Gives the exit code.
 pub fn execute(command: Command) -> Result<u8, Error> {
@@ -14,7 +15,6 @@ pub fn execute(command: Command) -> Result<u8, Error> {
         Command::Run(options) => return run(&options),
         Command::Bench(options) => return bench::bench(&options),
         Command::Measure(options) => return bench::trial::measure(&options),
-        Command::Build(options) if options.lib || options.shared => build_library(&options)?,
         Command::Build(options) => build(&options)?,
         Command::Check(Check { input, .. }) => in_session(&input, |session| check(session, &input).map(drop))?,
         Command::Emit(options) => emit(&options)?,
@@ -30,69 +30,51 @@ pub fn execute(command: Command) -> Result<u8, Error> {
     Ok(0)
 }
 
-/// Runs `work`, and prints what the session has to say whether or not it succeeds.
-pub fn in_session<T>(input: &Input, work: impl FnOnce(&mut Session) -> Result<T, Error>) -> Result<T, Error> {
-    let mut session =
-        Session::new(Options { include: input.include.clone(), type_fuel: input.type_fuel, is_library: false });
-    let outcome = work(&mut session);
-    terminal::report_session(&mut session, input);
-    outcome
-}
-
-/// The process ends soon after the command, so the tree is never freed.
-pub fn check(session: &mut Session, input: &Input) -> Result<ManuallyDrop<fpat_driver::Checked>, Error> {
-    let program = session.check(&input.file)?;
-    terminal::report_session(session, input);
-    Ok(ManuallyDrop::new(program))
-}
-
-pub fn program_arguments(args: &[OsString]) -> Vec<String> {
-    args.iter().map(|argument| argument.to_string_lossy().into_owned()).collect()
-}
-
 fn run(Run { input, tuning, interpret, args }: &Run) -> Result<u8, Error> {
     in_session(input, |session| {
         let program = check(session, input)?;
         if *interpret {
-            return Ok(session.interpret(&program, &program_arguments(args)) as u8);
+            return Ok(session.interpret(&program, &args.texts()) as u8);
         }
         let core = ManuallyDrop::new(session.lower(&program, tuning.lowering()));
         let image = session.compile_in_memory(&core)?;
-        Ok(fpat_driver::run(&image, program_arguments(args))?.status as u8)
+        Ok(image.run(args.texts())?.status as u8)
     })
 }
 
-fn build(Build { input, tuning, output, target, linker, debug_info, .. }: &Build) -> Result<(), Error> {
+fn build(Build { input, tuning, lib, shared, output, target, linker, debug_info }: &Build) -> Result<(), Error> {
     in_session(input, |session| {
+        session.options.is_library = *lib || *shared;
         let program = check(session, input)?;
-        let output = output.clone().unwrap_or_else(|| input.file.file_stem().unwrap_or_default().into());
-        let is_output = |file: &PathBuf| {
-            file.canonicalize().is_ok_and(|file| output.canonicalize().is_ok_and(|output| file == output))
-        };
-        if session.files.iter().any(is_output) {
-            return Err(Error::Failed(format!(
-                "`{}` is a source file; name another output with `-o`",
-                output.display()
-            )));
-        }
         let linker = Linker::new(*target, linker.clone())?;
-        let core = ManuallyDrop::new(session.lower(&program, tuning.lowering()));
         let options = codegen::Options { target: *target, debug_info: *debug_info, ..Default::default() };
+        let lower = |session: &mut Session| ManuallyDrop::new(session.lower(&program, tuning.lowering()));
+        if session.options.is_library {
+            let (api, core) = (Api::new(&input.file, &program)?, lower(session));
+            let kind = if *shared { LibraryKind::Shared } else { LibraryKind::Static };
+            return session.write_library(
+                &api,
+                &core,
+                kind,
+                options,
+                &linker,
+                output.as_deref().unwrap_or(".".as_ref()),
+            );
+        }
+        let output = output.as_deref().unwrap_or(input.file.file_stem().unwrap_or_default().as_ref());
+        refuse_to_replace(output, &session.files)?;
+        let core = lower(session);
         let image = session.compile(&core, options)?;
-        session.link_executable(&image, &linker, &output)
+        session.link_executable(&image, &linker, output)
     })
 }
 
-fn build_library(Build { input, tuning, shared, output, target, linker, debug_info, .. }: &Build) -> Result<(), Error> {
-    in_session(input, |session| {
-        session.options.is_library = true;
-        let program = check(session, input)?;
-        let (api, linker) = (Api::new(&input.file, &program)?, Linker::new(*target, linker.clone())?);
-        let core = ManuallyDrop::new(session.lower(&program, tuning.lowering()));
-        let kind = if *shared { LibraryKind::Shared } else { LibraryKind::Static };
-        let options = codegen::Options { target: *target, debug_info: *debug_info, ..Default::default() };
-        session.write_library(&api, &core, kind, options, &linker, &output.clone().unwrap_or_else(|| ".".into()))
-    })
+fn refuse_to_replace(output: &Path, sources: &[PathBuf]) -> Result<(), Error> {
+    let is_source = |output: PathBuf| sources.iter().flat_map(fs::canonicalize).any(|source| source == output);
+    if fs::canonicalize(output).is_ok_and(is_source) {
+        return Err(Error::Failed(format!("`{}` is a source file; name another output with `-o`", output.display())));
+    }
+    Ok(())
 }
 
 fn emit(Emit { stage, lib, input, tuning, target }: &Emit) -> Result<(), Error> {

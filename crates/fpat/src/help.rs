@@ -3,6 +3,7 @@
 use crate::cli::Cli;
 use crate::terminal;
 use clap::CommandFactory;
+use fpat_diagnostics::did_you_mean;
 use fpat_driver::Error;
 
 macro_rules! pages {
@@ -33,11 +34,9 @@ pub fn help(topic: Option<&str>) -> Result<(), Error> {
     if let Some((code, page)) = PAGES.iter().find(|(code, _)| *code == topic) {
         return terminal::print(&format!("{code}: {}", plain(page)));
     }
-    let nearest = PAGES.iter().map(|(code, _)| (strsim::osa_distance(code, topic), code)).min();
-    let advice = match nearest.filter(|(distance, _)| *distance <= 3) {
-        Some((_, code)) => format!("did you mean `{code}`?"),
-        None => "`fpat help codes` lists the codes".into(),
-    };
+    let commands = command.get_subcommands().filter(|command| !command.is_hide_set()).map(|command| command.get_name());
+    let topics = PAGES.iter().map(|(code, _)| *code).chain(commands);
+    let advice = did_you_mean(topic, topics).unwrap_or_else(|| "`fpat help codes` lists the codes".into());
     Err(Error::Failed(format!("`{topic}` is neither a command nor the code of a diagnostic; {advice}")))
 }
 

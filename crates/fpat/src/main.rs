@@ -7,6 +7,7 @@ mod commands;
 mod explain;
 mod help;
 mod markup;
+mod session;
 mod terminal;
 
 use clap::Parser;

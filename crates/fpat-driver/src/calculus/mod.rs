@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::path::Path;
 
 use fpat_check::tree::{Body, Expr, ExprKind, Match, MatchKind, Program};
-use fpat_diagnostics::{FileId, Position, Span};
+use fpat_diagnostics::{FileId, Span};
 use fpat_types::ModuleId;
 
 use crate::{Error, Session};
@@ -28,11 +28,9 @@ impl Session {
         };
         let source = &self.sources.get(module.file).text;
         let whole = Span { file: module.file, start: 0, end: source.len() as u32 };
-        let text =
-            Translator::new(&program, id, module.file, source).rewrite(whole).map_err(|Obstacle(span, why)| {
-                let Position { line, column } = self.sources.position(span);
-                Error::Failed(format!("cannot translate {}:{line}:{column}: {why}", entry.display()))
-            })?;
+        let refuse =
+            |Obstacle(span, why)| Error::Failed(format!("cannot translate {}: {why}", self.sources.place(span)));
+        let text = Translator::new(&program, id, module.file, source).rewrite(whole).map_err(refuse)?;
         Ok(tidy(&text))
     }
 }

@@ -1,8 +1,7 @@
 //! The test at the top of a pattern, as source text. Two patterns with equal probes share one test.
 
 use fpat_check::tree::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
-use fpat_runtime::text::push_quoted;
-use fpat_types::{ClassId, ClassKind, Literal, ModuleId, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, ModuleId, Ty, TyKind};
 
 use super::{Obstacle, Translated, Translator, braced, nested};
 
@@ -60,7 +59,7 @@ impl<'p> Translator<'p> {
     pub fn probe(&mut self, value: &str, pattern: &'p Pattern) -> Translated<Probe> {
         let is = |class: Option<Class>| class.map(|class| Probe::Is(value.into(), class));
         let probe = match &pattern.kind {
-            PatternKind::Literal(literal) => Some(Probe::Holds(format!("{value} == {}", spell(literal)))),
+            PatternKind::Literal(literal) => Some(Probe::Holds(format!("{value} == {literal}"))),
             PatternKind::Equal(constant) => {
                 Some(Probe::Holds(format!("{value} == {}", self.rewrite(constant.span)?.trim_matches('`'))))
             }
@@ -158,18 +157,4 @@ impl<'p> Translator<'p> {
             _ => name.into(),
         }
     }
-}
-
-fn spell(literal: &Literal) -> String {
-    let mut text = String::new();
-    match literal {
-        Literal::Int(number) => text = number.to_string(),
-        Literal::Float(bits) => text = format!("{:?}", f64::from_bits(*bits)),
-        Literal::Bool(truth) => text = truth.to_string(),
-        Literal::Char(c) => push_quoted(&mut text, [*c], '\''),
-        Literal::String(string) => push_quoted(&mut text, string.chars(), '"'),
-        Literal::Unit => text = "()".into(),
-        Literal::Null => text = "null".into(),
-    }
-    text
 }

@@ -3,7 +3,8 @@
 mod api;
 mod header;
 
-use crate::{Error, Linker, Session, replace_file, write_file};
+use crate::output::replace_file;
+use crate::{Error, Linker, Session, write_file};
 pub use api::Api;
 use api::COMMON_SYMBOLS;
 use fpat_core::ir;

@@ -1,6 +1,6 @@
 //! The figures of a benchmark as a page that needs no other file.
 
-use super::report::{MEASURES, Row};
+use super::report::{FIGURES, Row};
 use crate::markup::escape;
 use fpat_driver::Strategy;
 use std::fmt::{self, Write};
@@ -23,29 +23,25 @@ pub fn page(out: &mut String, command: &str, rows: &[Row]) -> fmt::Result {
         "<p>Every strategy printed the same. Less is better in each column; the default, {default}, is in blue.</p>"
     )?;
     write!(out, "<div class=\"table\"><table>\n<tr><th>strategy</th>")?;
-    MEASURES.iter().try_for_each(|measure| write!(out, "<th>{}</th>", measure.title))?;
+    FIGURES.iter().try_for_each(|figure| write!(out, "<th>{}</th>", figure.title))?;
     for row in rows {
         write!(out, "</tr>\n<tr><th>{}</th>", row.strategy)?;
-        MEASURES
+        FIGURES
             .iter()
             .zip(row.values)
-            .try_for_each(|(measure, value)| write!(out, "<td>{}</td>", measure.show(value)))?;
+            .try_for_each(|(figure, value)| write!(out, "<td>{}</td>", figure.show(value)))?;
     }
     writeln!(out, "</tr>\n</table></div>\n<div class=\"plots\">")?;
-    (0..MEASURES.len()).try_for_each(|column| plot(out, rows, column))?;
+    (0..FIGURES.len()).try_for_each(|column| plot(out, rows, column))?;
     writeln!(out, "</div>\n</html>")
 }
 
 fn plot(out: &mut String, rows: &[Row], column: usize) -> fmt::Result {
-    let measure = &MEASURES[column];
+    let figure = &FIGURES[column];
     let largest = rows.iter().map(|row| row.values[column]).fold(f64::MIN_POSITIVE, f64::max);
     let height = ROW_HEIGHT * rows.len() as f64;
-    writeln!(out, "<figure><figcaption><b>{}</b> <span>{}</span></figcaption>", measure.title, measure.meaning)?;
-    writeln!(
-        out,
-        r#"<svg viewBox="0 0 {PLOT_WIDTH} {height}" role="img" aria-label="{} by strategy">"#,
-        measure.title
-    )?;
+    writeln!(out, "<figure><figcaption><b>{}</b> <span>{}</span></figcaption>", figure.title, figure.meaning)?;
+    writeln!(out, r#"<svg viewBox="0 0 {PLOT_WIDTH} {height}" role="img" aria-label="{} by strategy">"#, figure.title)?;
     writeln!(out, r#"<line x1="{NAME_WIDTH}" x2="{NAME_WIDTH}" y2="{height}"/>"#)?;
     for (index, row) in rows.iter().enumerate() {
         let (value, top) = (row.values[column], ROW_HEIGHT * index as f64);
@@ -53,7 +49,7 @@ fn plot(out: &mut String, rows: &[Row], column: usize) -> fmt::Result {
         let class = if row.strategy == Strategy::default() { "default" } else { "other" };
         writeln!(out, r#"<text y="{baseline}">{}</text>"#, row.strategy)?;
         writeln!(out, r#"<rect class="{class}" x="{NAME_WIDTH}" y="{}" width="{length:.1}" height="16"/>"#, top + 4.0)?;
-        writeln!(out, r#"<text x="{:.1}" y="{baseline}">{}</text>"#, NAME_WIDTH + length + 6.0, measure.show(value))?;
+        writeln!(out, r#"<text x="{:.1}" y="{baseline}">{}</text>"#, NAME_WIDTH + length + 6.0, figure.show(value))?;
     }
     writeln!(out, "</svg></figure>")
 }

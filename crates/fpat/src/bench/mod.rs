@@ -5,7 +5,7 @@ mod report;
 pub mod trial;
 
 use crate::cli::{Bench, ReportFormat};
-use crate::commands::{check, in_session, program_arguments};
+use crate::session::{check, in_session};
 use crate::terminal;
 use fpat_driver::{Error, Lowering, Strategy};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -19,17 +19,19 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Gives the program's exit code.
 pub fn bench(options: &Bench) -> Result<u8, Error> {
+    let is_wanted = |strategy: &Strategy| options.strategy.is_empty() || options.strategy.contains(strategy);
+    let strategies: Vec<_> = Strategy::ALL.into_iter().filter(is_wanted).collect();
     let (nodes, reads_input) = in_session(&options.input, |session| {
         let program = check(session, &options.input)?;
         let mut nodes = Vec::new();
-        for strategy in Strategy::ALL {
+        for &strategy in &strategies {
             nodes.push(session.explain(&program, strategy, None)?.iter().map(|(_, graph)| graph.nodes.len()).sum());
         }
         Ok((nodes, session.lower(&program, Lowering::default()).reads_input()))
     })?;
     let mut trials = Trials::new(options, reads_input)?;
     let rounds = options.runs.unwrap_or(USUAL_ROUNDS);
-    let progress = ProgressBar::new(u64::from(rounds + 1) * Strategy::ALL.len() as u64);
+    let progress = ProgressBar::new(u64::from(rounds + 1) * strategies.len() as u64);
     progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}").unwrap_or(progress.style()));
     // Each round tries every strategy, so that a change in the machine's speed falls on all alike.
     let mut round = |count| {
@@ -37,7 +39,7 @@ pub fn bench(options: &Bench) -> Result<u8, Error> {
             progress.set_message(strategy.name());
             trials.run(*strategy, count).inspect(|_| progress.inc(1)).inspect_err(|_| progress.finish_and_clear())
         };
-        Strategy::ALL.iter().map(run).collect::<Result<Vec<_>, _>>()
+        strategies.iter().map(run).collect::<Result<Vec<_>, _>>()
     };
     let start = Instant::now();
     let mut timed = vec![round(false)?];
@@ -47,8 +49,10 @@ pub fn bench(options: &Bench) -> Result<u8, Error> {
     let counted = round(true)?;
     progress.finish_and_clear();
 
-    let rows: Vec<_> = (0..Strategy::ALL.len()).map(|at| row(at, nodes[at], &timed, &counted[at])).collect();
-    let command = [vec![options.input.file.display().to_string()], program_arguments(&options.args)].concat();
+    let timed_trials = |at: usize| Vec::from_iter(timed.iter().map(|round| &round[at]));
+    let rows: Vec<_> =
+        (0..strategies.len()).map(|at| row(strategies[at], nodes[at], &timed_trials(at), &counted[at])).collect();
+    let command = [vec![options.input.file.display().to_string()], options.args.texts()].concat();
     terminal::print_with(|out| match options.format {
         ReportFormat::Text => report::table(out, &rows),
         ReportFormat::Json => report::json(out, &rows),
@@ -57,14 +61,14 @@ pub fn bench(options: &Bench) -> Result<u8, Error> {
     Ok(trials.report_status())
 }
 
-fn row(index: usize, nodes: usize, timed: &[Vec<Trial>], counted: &Trial) -> Row {
+fn row(strategy: Strategy, nodes: usize, timed: &[&Trial], counted: &Trial) -> Row {
     let median = |figure: fn(&Trial) -> f64| {
-        let mut figures: Vec<_> = timed.iter().map(|round| figure(&round[index])).collect();
+        let mut figures: Vec<_> = timed.iter().map(|trial| figure(trial)).collect();
         figures.sort_by(f64::total_cmp);
         figures[(figures.len() - 1) / 2].midpoint(figures[figures.len() / 2])
     };
     let (compile_ms, run_ms) = (median(|trial| trial.compile_ms), median(|trial| trial.run_ms));
     let [tests, calls, allocations] = counted.counts;
-    let values = [nodes as f64, timed[0][index].code_bytes, compile_ms, run_ms, tests, calls, allocations];
-    Row { strategy: Strategy::ALL[index], values }
+    let values = [nodes as f64, timed[0].code_bytes, compile_ms, run_ms, tests, calls, allocations];
+    Row { strategy, values }
 }

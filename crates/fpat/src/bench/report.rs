@@ -4,13 +4,14 @@ use fpat_driver::Strategy;
 use serde_json::{Map, Value, json};
 use std::fmt::{self, Write};
 
-pub struct Measure {
+/// One of the things that are measured.
+pub struct Figure {
     pub key: &'static str,
     pub title: &'static str,
     pub meaning: &'static str,
 }
 
-impl Measure {
+impl Figure {
     fn is_time(&self) -> bool {
         self.key.ends_with("_ms")
     }
@@ -24,26 +25,25 @@ impl Measure {
     }
 }
 
-pub const MEASURES: [Measure; 7] = [
-    Measure { key: "nodes", title: "nodes", meaning: "in the decision graphs of the program's own matches" },
-    Measure { key: "code_bytes", title: "code bytes", meaning: "of machine code, without the runtime" },
-    Measure { key: "compile_ms", title: "compile ms", meaning: "from typed tree to machine code; a median" },
-    Measure { key: "run_ms", title: "run ms", meaning: "of wall-clock time; a median" },
-    Measure { key: "tests", title: "tests", meaning: "made by matches, in an instrumented run" },
-    Measure { key: "extractor_calls", title: "extractor calls", meaning: "made by matches, in an instrumented run" },
-    Measure { key: "allocations", title: "allocations", meaning: "of heap objects, in an instrumented run" },
+pub const FIGURES: [Figure; 7] = [
+    Figure { key: "nodes", title: "nodes", meaning: "in the decision graphs of the program's own matches" },
+    Figure { key: "code_bytes", title: "code bytes", meaning: "of machine code, without the runtime" },
+    Figure { key: "compile_ms", title: "compile ms", meaning: "from typed tree to machine code; a median" },
+    Figure { key: "run_ms", title: "run ms", meaning: "of wall-clock time; a median" },
+    Figure { key: "tests", title: "tests", meaning: "made by matches, in an instrumented run" },
+    Figure { key: "extractor_calls", title: "extractor calls", meaning: "made by matches, in an instrumented run" },
+    Figure { key: "allocations", title: "allocations", meaning: "of heap objects, in an instrumented run" },
 ];
 
 pub struct Row {
     pub strategy: Strategy,
-    /// In the order of [`MEASURES`].
-    pub values: [f64; MEASURES.len()],
+    /// In the order of [`FIGURES`].
+    pub values: [f64; FIGURES.len()],
 }
 
 pub fn table(out: &mut String, rows: &[Row]) -> fmt::Result {
-    let header = ("strategy", MEASURES.each_ref().map(|measure| measure.title.to_owned()));
-    let body =
-        rows.iter().map(|row| (row.strategy.name(), std::array::from_fn(|at| MEASURES[at].show(row.values[at]))));
+    let header = ("strategy", FIGURES.each_ref().map(|figure| figure.title.to_owned()));
+    let body = rows.iter().map(|row| (row.strategy.name(), std::array::from_fn(|at| FIGURES[at].show(row.values[at]))));
     let lines: Vec<_> = [header].into_iter().chain(body).collect();
     for (name, cells) in &lines {
         write!(out, "{name:<10}")?;
@@ -58,11 +58,8 @@ pub fn table(out: &mut String, rows: &[Row]) -> fmt::Result {
 
 pub fn json(out: &mut String, rows: &[Row]) -> fmt::Result {
     let object = |row: &Row| {
-        let figures = MEASURES.iter().zip(row.values).map(|(measure, value)| {
-            (
-                measure.key.into(),
-                if measure.is_time() { json!((value * 1e3).round() / 1e3) } else { json!(value as u64) },
-            )
+        let figures = FIGURES.iter().zip(row.values).map(|(figure, value)| {
+            (figure.key.into(), if figure.is_time() { json!((value * 1e3).round() / 1e3) } else { json!(value as u64) })
         });
         Value::Object(Map::from_iter([("name".into(), row.strategy.name().into())].into_iter().chain(figures)))
     };

@@ -1,7 +1,7 @@
 //! One run of the program, in a process of its own so that it starts cold and its output can be compared.
 
 use crate::cli::{Bench, Measure};
-use crate::commands::{in_session, program_arguments};
+use crate::session::in_session;
 use crate::terminal;
 use fpat_driver::{Error, Lowering, Strategy};
 use std::fs::{self, File};
@@ -30,7 +30,7 @@ pub fn measure(Measure { input, strategy, count, figures, args }: &Measure) -> R
         let image = session.compile_in_memory(&core)?;
         let compile_ms = milliseconds(start);
         let start = Instant::now();
-        let outcome = fpat_driver::run(&image, program_arguments(args))?;
+        let outcome = image.run(args.texts())?;
         let run_ms = milliseconds(start);
         let [tests, calls, allocations] = outcome.counts;
         let text = format!("{} {compile_ms} {run_ms} {tests} {calls} {allocations}", image.code_size());
@@ -93,7 +93,7 @@ impl<'a> Trials<'a> {
         command.args(["measure", "--strategy", strategy.name(), "--figures"]).arg(&figures);
         command.args(count.then_some("--count")).args(input.type_fuel.map(|fuel| format!("--type-fuel={fuel}")));
         command.args(input.include.iter().flat_map(|folder| ["-I".as_ref(), folder.as_os_str()]));
-        command.arg("--").arg(&input.file).args(args).stdin(File::open(self.scratch.path().join("input"))?);
+        command.arg("--").arg(&input.file).args(&args.raw).stdin(File::open(self.scratch.path().join("input"))?);
         Ok((command.output()?, fs::read_to_string(figures)?))
     }
 

@@ -1,7 +1,10 @@
 //! Decision graphs in Graphviz's language.
 
-use super::{Graph, caption, colours};
+use super::{Graph, caption, colours, shorten};
 use std::fmt::{self, Write};
+
+/// Graphviz refuses a very long string, and cannot place a very wide box.
+const LONGEST_LABEL: usize = 200;
 
 pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
     writeln!(out, "digraph matches {{\n  graph [fontname=monospace, labeljust=l]")?;
@@ -16,7 +19,8 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
             let look = format!(r#"style="{style}", fillcolor="{fill}", color="{stroke}""#);
             writeln!(out, r#"    m{number}_{index} [label="{}", {look}]"#, escape(&caption(node)))?;
             for (label, target) in &node.edges {
-                writeln!(out, r#"    m{number}_{index} -> m{number}_{target} [label="{}"]"#, escape(label))?;
+                // The spaces keep the label off its own line and its neighbours.
+                writeln!(out, r#"    m{number}_{index} -> m{number}_{target} [label=" {} "]"#, escape(label))?;
             }
         }
         writeln!(out, "  }}")?;
@@ -26,5 +30,6 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
 
 /// Graphviz reads entities such as `&lt;` even in plain labels.
 fn escape(text: &str) -> String {
+    let text = shorten(text, LONGEST_LABEL);
     text.replace('\\', r"\\").replace('"', r#"\""#).replace('&', "&amp;").replace(char::is_control, "\u{FFFD}")
 }

@@ -1,6 +1,7 @@
 //! Decision graphs for tools.
 
-use super::{Graph, Place};
+use super::Graph;
+use fpat_diagnostics::Place;
 use fpat_driver::{Node, NodeKind, Strategy};
 use serde_json::{Value, json};
 use std::fmt::{self, Write};
@@ -14,7 +15,6 @@ pub fn write(out: &mut String, strategy: Strategy, graphs: &[Graph]) -> fmt::Res
 }
 
 fn graph(graph: &Graph) -> Value {
-    let case = |(patterns, Place { file, line, column }): &(String, Place)| json!({ "pattern": patterns, "file": file, "line": line, "column": column });
     json!({
         "function": graph.function,
         "file": graph.place.file,
@@ -25,6 +25,10 @@ fn graph(graph: &Graph) -> Value {
         "cases": graph.cases.iter().map(case).collect::<Value>(),
         "nodes": graph.nodes.iter().map(node).collect::<Value>(),
     })
+}
+
+fn case((pattern, Place { file, line, column }): &(String, Place)) -> Value {
+    json!({ "pattern": pattern, "file": file, "line": line, "column": column })
 }
 
 fn node(node: &Node) -> Value {

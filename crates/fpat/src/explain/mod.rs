@@ -7,9 +7,9 @@ mod svg;
 mod text;
 
 use crate::cli::{Explain, GraphFormat};
-use crate::commands::{check, in_session};
+use crate::session::{check, in_session};
 use crate::terminal;
-use fpat_diagnostics::{Sources, Span};
+use fpat_diagnostics::{Place, Sources};
 use fpat_driver::{Error, MatchGraph, Node, NodeKind, Strategy};
 
 pub fn explain(Explain { input, strategy, function, format }: &Explain) -> Result<(), Error> {
@@ -30,42 +30,28 @@ pub fn explain(Explain { input, strategy, function, format }: &Explain) -> Resul
 }
 
 /// A decision graph with all its text looked up.
-struct Graph {
+struct Graph<'s> {
     function: String,
-    place: Place,
+    place: Place<'s>,
     strategy: Strategy,
     /// The patterns of each case, and where they stand.
-    cases: Vec<(String, Place)>,
+    cases: Vec<(String, Place<'s>)>,
     fused: Vec<String>,
     called: Vec<String>,
     /// The first is the root.
     nodes: Vec<Node>,
 }
 
-struct Place {
-    file: String,
-    line: u32,
-    column: u32,
-}
-
-impl Place {
-    fn of(sources: &Sources, span: Span) -> Self {
-        let position = sources.position(span);
-        Self { file: sources.get(span.file).name.clone(), line: position.line, column: position.column }
-    }
-}
-
-impl Graph {
-    fn new(sources: &Sources, function: String, strategy: Strategy, graph: MatchGraph) -> Self {
+impl<'s> Graph<'s> {
+    fn new(sources: &'s Sources, function: String, strategy: Strategy, graph: MatchGraph) -> Self {
         let MatchGraph { span, cases, fused, called, nodes, .. } = graph;
-        let cases = cases.into_iter().map(|case| (one_line(sources.text(case)), Place::of(sources, case))).collect();
-        Self { function, place: Place::of(sources, span), strategy, cases, fused, called, nodes }
+        let cases = cases.into_iter().map(|case| (one_line(sources.text(case)), sources.place(case))).collect();
+        Self { function, place: sources.place(span), strategy, cases, fused, called, nodes }
     }
 
     fn title(&self) -> String {
-        let Place { file, line, column } = &self.place;
         let nodes = if self.nodes.len() == 1 { "1 node".into() } else { format!("{} nodes", self.nodes.len()) };
-        format!("{} at {file}:{line}:{column} ({}, {nodes})", self.function, self.strategy)
+        format!("{} at {} ({}, {nodes})", self.function, self.place, self.strategy)
     }
 
     /// What became of the extractors.
@@ -106,6 +92,14 @@ fn colours(node: &Node) -> (&'static str, &'static str) {
         NodeKind::Guard(_) => ("#f1e9fb", "#8a62c4"),
         NodeKind::Case(_) => ("#e3f5e6", "#3f9a55"),
         NodeKind::Fail => ("#fde7e7", "#cc4b4b"),
+    }
+}
+
+/// Cuts the text after `most` characters.
+fn shorten(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
     }
 }
 

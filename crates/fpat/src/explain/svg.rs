@@ -1,7 +1,7 @@
 //! Decision graphs as one picture, with no need of Graphviz.
 
 use super::layout::Layout;
-use super::{Graph, caption, colours};
+use super::{Graph, caption, colours, shorten};
 use crate::markup::escape;
 use fpat_driver::Node;
 use std::collections::VecDeque;
@@ -43,13 +43,6 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
     )?;
     writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
     writeln!(out, "<g transform=\"translate({MARGIN} 0)\">\n{}</g>\n</svg>", page.body)
-}
-
-fn shorten(text: &str, most: usize) -> String {
-    match text.char_indices().nth(most) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.into(),
-    }
 }
 
 fn text_width(text: &str) -> f64 {

@@ -28,7 +28,7 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
 
 struct Trees<'a> {
     out: &'a mut String,
-    graph: &'a Graph,
+    graph: &'a Graph<'a>,
     uses: Vec<usize>,
     numbers: Vec<Option<usize>>,
     roots: Vec<usize>,
