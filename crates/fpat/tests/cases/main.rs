@@ -1,4 +1,5 @@
-//! Runs the programs of `tests/cases`, and each `fpat` block of the manual and of `fpat help`, in every mode.
+//! Runs the programs of `tests/cases` in every mode. The examples that state their output, and each `fpat` block of the
+//! manual and of `fpat help`, run natively and in the interpreter.
 //!
 //! `FPAT_MODES=build,interpret` picks the modes; see [`mode::Mode`]. A case states what it expects in comments; see
 //! [`expectation`].
@@ -6,6 +7,8 @@
 mod expectation;
 mod markdown;
 mod mode;
+#[path = "../common/tools.rs"]
+mod tools;
 
 use expectation::Expectation;
 use libtest_mimic::{Arguments, Failed, Trial};
@@ -23,9 +26,13 @@ fn main() -> io::Result<ExitCode> {
     for case in find_cases(&cases)? {
         trials.push(Trial::test(name(&case, &cases), move || run_case(&case, &Mode::selected(Mode::ALL)?)));
     }
+    for example in ["examples/lists.fpat", "examples/expressions/main.fpat"] {
+        let case = root.join(example);
+        trials.push(Trial::test(example, move || run_case(&case, &Mode::selected(Mode::FOR_EXAMPLES)?)));
+    }
     let manual = [vec![root.join("README.md")], files_under(&root.join("docs"), "md")?].concat();
     for (base, pages) in [(&*root, manual), (package, files_under(&package.join("help"), "md")?)] {
-        for page in pages.iter().filter(|page| page.exists()) {
+        for page in &pages {
             for example in markdown::examples(&fs::read_to_string(page)?) {
                 trials.push(Trial::test(format!("{}:{}", name(page, base), example.line), move || {
                     let folder = example.write()?;

@@ -1,6 +1,5 @@
 //! The ways to run a case.
 
-use fpat_driver::codegen::Target;
 use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
@@ -10,17 +9,7 @@ use std::{env, thread};
 
 const TIMEOUT: Duration = Duration::from_secs(180);
 
-/// In CI it is always tried, so that missing tools are a failure.
-static RUNS_AARCH64: LazyLock<bool> = LazyLock::new(|| {
-    let is_installed = |tool| Command::new(tool).arg("--version").output().is_ok();
-    let has_tools =
-        Target::Aarch64.runtime().is_some() && ["aarch64-linux-gnu-gcc", "qemu-aarch64"].into_iter().all(is_installed);
-    let runs = has_tools || env::var_os("CI").is_some();
-    if !runs {
-        eprintln!("skipping aarch64: its runtime, linker or emulator is missing; see docs/runtime.md");
-    }
-    runs
-});
+static RUNS_AARCH64: LazyLock<bool> = LazyLock::new(crate::tools::runs_aarch64);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {

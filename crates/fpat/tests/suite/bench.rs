@@ -31,6 +31,13 @@ fn json_counts_the_calls_of_each_strategy() {
 }
 
 #[test]
+fn named_strategies_are_the_only_ones_measured() {
+    let table = bench(&["--strategy", "fused", "--strategy", "naive", "--strategy", "fused"]);
+    let names: Vec<_> = table.lines().filter_map(|line| line.split(' ').next()).collect();
+    assert_eq!(names, ["strategy", "naive", "fused"]);
+}
+
+#[test]
 fn the_page_stands_alone_and_escapes_its_title() {
     let page = bench(&["--format", "html", "--", "<script>"]);
     assert!(page.contains("main.fpat &lt;script&gt;") && !page.contains("<script") && !page.contains("http"));

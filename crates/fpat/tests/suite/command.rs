@@ -25,15 +25,20 @@ fn a_wrong_call_exits_2() {
     project.fpat(&["emit", "wasm", "main.fpat"]).fails(2, "calculus");
     project.fpat(&["emit", "calculus", "main.fpat"]).fails(2, "language calculus");
     project.fpat(&["build", "--target", "z80", "main.fpat"]).fails(2, "z80");
+    project.fpat(&["build", "--target", "riscv64gc-unknown-linux-gnu", "main.fpat"]).fails(2, "its targets are");
     project.fpat(&["explain", "--function", "absent", "main.fpat"]).fails(2, "absent");
     project.fpat(&["help", "arty"]).fails(2, "did you mean `arity`");
+    project.fpat(&["help", "biuld"]).fails(2, "did you mean `build`");
 }
 
 #[test]
 fn a_failed_build_leaves_its_output_whole() {
     let project = Project::of(HELLO).with("broken.fpat", BROKEN).with("out", "precious");
     project.fpat(&["build", "broken.fpat", "-o", "out"]).fails(1, "type-mismatch");
-    project.fpat(&["build", "main.fpat", "-o", "out", "--linker", "false"]).fails(2, "false");
+    project.fpat(&["build", "main.fpat", "-o", "out", "--linker", "false"]).fails(2, "the linker `false` failed");
+    project
+        .fpat(&["build", "main.fpat", "-o", "out", "--linker", "absent"])
+        .fails(2, "cannot find the linker `absent`");
     project.fpat(&["build", "main.fpat", "-o", "absent/out"]).fails(2, "cannot write `absent/out`");
     project.fpat(&["build", "main.fpat", "-o", "."]).fails(2, "directory");
     project.fpat(&["build", "main.fpat", "-o", "./main.fpat"]).fails(2, "source file");
@@ -63,6 +68,25 @@ fn a_module_reached_by_two_paths_is_loaded_once() {
         .with("lib/user.fpat", "import shared")
         .with("lib/shared.fpat", "val once = println(\"initialised\")");
     assert_eq!(project.fpat(&["run", "main.fpat"]).printed(), "initialised\n");
+}
+
+#[test]
+fn a_missing_module_or_import_is_guessed_at() {
+    for (program, help) in [
+        ("import geo.shaeps", "did you mean `geo.shapes`?"),
+        ("import geo.shapes.Circle", "write `import geo.shapes.{Circle}`"),
+        ("import map", "did you mean `std.map`?"),
+        ("import std.prelude", "its modules are std.buffer, "),
+        ("hashMap[Int, Int]()", "has a `hashMap`: add `import std.map`"),
+        ("def f(s: Set[Int]) = ()", "has a `Set`: add `import std.set`"),
+        ("math.Pi", "add `import std.math`"),
+    ] {
+        Project::of(program).with("geo/shapes.fpat", "").fpat(&["check", "main.fpat"]).fails(1, help);
+    }
+    for program in ["[1].add(2)", "import std.text.{lines}\nwords(\"\")", "trieGet()"] {
+        let said = Project::of(program).fpat(&["check", "main.fpat"]).stderr;
+        assert!(said.contains("[unknown-name]") && !said.contains("add `import"), "{said}");
+    }
 }
 
 #[test]
@@ -101,17 +125,6 @@ fn a_closed_pipe_ends_quietly() {
         let outcome = Outcome::of(project.command(command).arg("main.fpat").stdout(Stdio::from(writer)));
         assert_eq!(outcome.stderr, "", "{command:?}");
     }
-}
-
-#[test]
-fn a_type_is_reduced_step_by_step() {
-    let project = Project::of("type Elem[X] = X match { case String => Char; case List[t] => Elem[t] }");
-    let steps = project.fpat(&["type", "main.fpat", "Elem[List[String]]"]).printed();
-    assert!(steps.contains("Elem[String]") && steps.ends_with("\nChar\n"), "{steps}");
-    assert_eq!(project.fpat(&["type", "main.fpat", "-2 * 3"]).printed().lines().last(), Some("-6"));
-    project.fpat(&["type", "main.fpat", "Elem[Strng]"]).fails(1, "unknown-name");
-    project.fpat(&["type", "main.fpat", "Elem[Int"]).fails(1, "syntax");
-    project.fpat(&["type", "main.fpat", "1 / 0"]).fails(1, "limit");
 }
 
 #[test]

@@ -7,6 +7,7 @@ use std::process::Command;
 use fastrand::Rng;
 
 use crate::support::{Outcome, Project, repository};
+use crate::tools::has_tool;
 
 /// A built example, in a scratch folder.
 struct Example(Project);
@@ -74,6 +75,9 @@ fn json_reformats_and_says_where_input_is_wrong() {
     json.run(&[], b"[\n\"\xE9\"]").fails(2, "invalid UTF-8 at line 2, column 2");
     json.run(&["missing"], "").fails(2, "cannot read `missing`");
 
+    if !has_tool("python3") {
+        return;
+    }
     let (mut rng, mut large) = (Rng::with_seed(1), String::from("[null"));
     while large.len() < 20 << 20 {
         large += &format!(",{}", random_json(&mut rng, 5));

@@ -1,7 +1,9 @@
 //! `fpat explain`.
 
-use crate::support::Project;
+use crate::support::{Outcome, Project, joined};
+use crate::tools::has_tool;
 use serde_json::{Value, json};
+use std::process::Command;
 
 const PROGRAM: &str = r#"
 enum Term { case Num(n: Int); case Word(text: String); case Add(l: Term, r: Term); case Inc(t: Term) }
@@ -41,7 +43,22 @@ fn pictures_escape_source_text() {
     assert!(svg.contains(r"case 2: Word(&quot;&lt;/text&gt;&amp;\&quot;\\&quot;)</text>"), "{svg}");
     assert_eq!(svg.matches("<text").count(), svg.matches("</text>").count());
     let dot = explain(PROGRAM, &["--format", "dot"]);
-    assert!(dot.contains(r#"[label="\"</text>&amp;\\\"\\\\\""]"#), "{dot}");
+    assert!(dot.contains(r#"[label=" \"</text>&amp;\\\"\\\\\" "]"#), "{dot}");
+}
+
+#[test]
+fn graphviz_draws_any_label() {
+    let long = joined(4_000, ", ", |n| format!("Case{n}"));
+    let program = format!(
+        "{PROGRAM}enum E {{ case {long}, Last }}\ndef f(e: E): Int = e match {{ case {} => 1; case _ => 2 }}",
+        long.replace(',', " |")
+    );
+    let project = Project::of("").with("graphs.dot", explain(&program, &["--format", "dot"]));
+    if has_tool("dot") {
+        let drawn = Outcome::of(Command::new("dot").arg("-Tsvg").arg(project.path("graphs.dot"))).printed();
+        assert!(drawn.contains(r"case 2: Word(&quot;&lt;/text&gt;&amp;\&quot;\\&quot;)</text>"), "{drawn}");
+        assert!(drawn.contains("case 1: Case0 | Case1 | "), "{drawn}");
+    }
 }
 
 #[test]

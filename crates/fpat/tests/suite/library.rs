@@ -56,6 +56,7 @@ fn the_interpreter_ends_cleanly_where_it_cannot_go_on() {
         ("Array(1 << 60, 0)", "out of memory"),
         ("var all = [0]\nwhile (true) all = 1 :: all", "out of memory"),
         ("def grow(text: String): Unit = grow(text + text)\ngrow(\"a\")", "out of memory"),
+        ("import std.text\nrepeat(repeat(\"a\", 100_000), 100_000)", "out of memory"),
         ("extern def labs(n: Int): Int\nlabs(-1)", "cannot call the C function `labs`"),
     ] {
         let project = Project::of(format!("println(\"kept\")\n{program}"));
@@ -68,12 +69,12 @@ fn the_interpreter_ends_cleanly_where_it_cannot_go_on() {
 
 #[test]
 fn the_manual_has_every_public_name() {
-    let manual = fs::read_to_string(repository("docs/library.md")).unwrap();
-    let in_code = manual.split('`').skip(1).step_by(2);
+    let manual = ["docs/library.md", "docs/match-types.md"].map(|page| fs::read_to_string(repository(page)).unwrap());
+    let in_code = manual.iter().flat_map(|page| page.split('`').skip(1).step_by(2));
     let documented: Vec<_> = in_code.flat_map(|code| code.split(|c: char| !c.is_alphanumeric())).collect();
     for module in fs::read_dir(repository("crates/fpat-driver/std")).unwrap().map(|entry| entry.unwrap().path()) {
         let (source, mut is_in_private) = (fs::read_to_string(&module).unwrap(), false);
-        for line in source.lines().filter(|_| !module.ends_with("tensor.fpat")) {
+        for line in source.lines() {
             let words: Vec<_> = line.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
             let indent = line.len() - line.trim_start().len();
             if indent == 0 && !line.is_empty() {

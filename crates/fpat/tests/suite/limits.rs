@@ -1,13 +1,9 @@
 //! Very large programs compile, and absurdly deep ones get one `limit` error.
 
-use crate::support::{Outcome, Project};
+use crate::support::{Outcome, Project, joined};
 use serde_json::Value;
 
 const ABSURD: usize = 200_000;
-
-fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
-    (0..count).map(part).collect::<Vec<_>>().join(separator)
-}
 
 #[track_caller]
 fn runs(program: String, output: &str) {
@@ -69,6 +65,18 @@ const NESTS: &[[&str; 5]] = &[
     ["", "", "1", ".abs()", ""],
     ["", "", "1", "!", ""],
     ["", "Some(", "1", ")", ""],
+    ["", "(1,", "1", ")", ""],
+    ["", "", "f", "()", ""],
+    ["", "", "Nil", "[Int]", ""],
+    ["", "x=", "1", "", ""],
+    ["", "[X]=>x=>", "1", "", ""],
+    ["", "{x=>", "1", "}", ""],
+    ["", "{val x=", "1", "}", ""],
+    ["", "if(", "true", ")1", ""],
+    ["", "for(_<-xs)", "()", "", ""],
+    ["", "return ", "1", "", ""],
+    ["", "1 typecase{case _=>", "1", "}", ""],
+    ["", "enum A{", "", "}", ""],
     ["", "_=>", "1", "", ""],
     ["", "if(true)1 else ", "1", "", ""],
     ["", "while(false)", "()", "", ""],
@@ -84,6 +92,11 @@ const NESTS: &[[&str; 5]] = &[
     ["1 match{case ", "Some(", "_", ")", "=>1}"],
     ["1 match{case ", "_::", "_", "", "=>1}"],
     ["1 match{case ", "x@", "_", "", "=>1}"],
+    ["1 match{case ", "[", "_", "]", "=>1}"],
+    ["1 match{case ", "(1|", "_", ")", "=>1}"],
+    ["1 match{case ", "r.", "m", "", "()=>1}"],
+    ["type T=", "(Int|", "Int", ")", ""],
+    ["type T=", "[X<:", "Int", "]=>X=>X", ""],
     ["type T=", "List[", "Int", "]", ""],
     ["type T=", "Int=>", "Int", "", ""],
     ["type T=", "", "Int", "?", ""],
@@ -93,12 +106,27 @@ const NESTS: &[[&str; 5]] = &[
 
 #[test]
 fn every_nest_has_a_limit() {
-    // The limit is the same at any depth beyond it, so the full depth is tried only on demand.
-    let depth = if std::env::var_os("FPAT_LONG_TESTS").is_some() { ABSURD } else { 10_002 };
     for [before, open, inner, close, after] in NESTS {
-        let program = [*before, &open.repeat(depth), inner, &close.repeat(depth), after].concat();
+        let program = [*before, &open.repeat(ABSURD), inner, &close.repeat(ABSURD), after].concat();
         assert_eq!(error_codes(program), ["limit"], "{open}{inner}{close}");
     }
+}
+
+#[test]
+fn imports_nest_to_a_limit() {
+    let import = |project: Project, n| project.with(&format!("m{n}.fpat"), format!("import m{}", n + 1));
+    let outcome = (0..10_000).fold(Project::of("import m0"), import).fpat(&["check", "main.fpat"]);
+    outcome.fails(1, "error[limit]: imports are nested more than 10000 modules deep\n --> m9999.fpat:1:1");
+    outcome.fails(1, "1 error.");
+}
+
+#[test]
+fn a_file_of_too_many_tokens_is_one_error() {
+    let project =
+        Project::of("import huge\nf()").with("huge.fpat", "def f() = 1\n".to_owned() + &"x\n".repeat(2_000_000));
+    let outcome = project.fpat(&["check", "main.fpat"]);
+    outcome.fails(1, "error[limit]: this file has more than 4000000 tokens");
+    outcome.fails(1, "1 error.");
 }
 
 #[test]

@@ -15,4 +15,6 @@ mod optimiser;
 mod random_matches;
 mod random_programs;
 mod support;
+#[path = "../common/tools.rs"]
+mod tools;
 mod workloads;

@@ -72,6 +72,15 @@ fn the_type_command_prints_each_step_and_then_the_result() {
 }
 
 #[test]
+fn the_type_command_reads_any_type_and_reports_its_faults() {
+    let reduce = |ty| Project::of(ELEM).fpat(&["type", "main.fpat", ty]);
+    assert_eq!(reduce("-2 * 3").printed().lines().last(), Some("-6"));
+    reduce("Elem[Strng]").fails(1, "unknown-name");
+    reduce("Elem[Int").fails(1, "syntax");
+    reduce("1 / 0").fails(1, "limit");
+}
+
+#[test]
 fn fuel_counts_the_cases_taken() {
     let project = Project::of(format!("{ELEM}assert type Count[2000] =:= 2000\n"));
     project.fpat(&["check", "main.fpat", "--type-fuel", "2001"]).printed();

@@ -1,13 +1,10 @@
 //! Compiled programs: their machine code, their limits, and the tools that read them.
 
-use crate::support::{Outcome, Project, has_tool};
+use crate::support::{Outcome, Project, joined};
+use crate::tools::has_tool;
 use std::fs;
 use std::io::Read;
 use std::process::{Command, Stdio};
-
-fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
-    (0..count).map(line).collect()
-}
 
 /// Builds `main.fpat`, and gives the command that runs it.
 fn built(project: &Project, flags: &[&str]) -> Command {
@@ -42,8 +39,8 @@ fn a_test_of_a_class_with_many_descendants_is_one_compare_and_no_load() {
         format!(
             "class C0()\n{}def f(x: Obj): Int = x match {{ case _: {class} => 7; case _ => 9 }}\n\
              for (x <- [{}1, 2.0].toArray[Obj]()) print(f(x))",
-            lines(40, |n| format!("class C{}() extends C{}\n", n + 1, n / 2)),
-            lines(41, |n| format!("C{n}(), ")),
+            joined(40, "", |n| format!("class C{}() extends C{}\n", n + 1, n / 2)),
+            joined(41, "", |n| format!("C{n}(), ")),
         )
     };
     let compares = |assembly: &str| count_instructions(assembly, &["cmp", "test", "subs", "ands", "tb", "cb"]);
@@ -65,9 +62,9 @@ fn a_test_of_a_class_with_many_descendants_is_one_compare_and_no_load() {
 fn a_match_on_twenty_cases_is_a_jump_table() {
     let program = format!(
         "enum E {{\n{}}}\nfor (e <- [{}].toArray()) print(f(e, args().length()))\ndef f(e: E, n: Int): Int = e match {{\n{}}}",
-        lines(20, |n| format!("case K{n}\n")),
-        lines(20, |n| format!("K{n}, ")),
-        lines(20, |n| format!("case K{n} => n * {} + {n}\n", n + 11)),
+        joined(20, "", |n| format!("case K{n}\n")),
+        joined(20, "", |n| format!("K{n}, ")),
+        joined(20, "", |n| format!("case K{n} => n * {} + {n}\n", n + 11)),
     );
     for (target, table) in TARGETS.into_iter().zip(["br_table", "jt_entries"]) {
         for level in ["-O0", "-O1"] {
@@ -165,10 +162,10 @@ fn frames_and_objects_may_hold_hundreds_of_values() {
         "class Long({})\nval held = Ref[List[Int]](Nil)\n\
          def id(xs: List[Int]): List[Int] = if (xs.isEmpty()) id(0 :: xs).tail() else {{ held.set(xs); held.get().reverse() }}\n\
          var all: List[Long] = Nil\nfor (_ <- 0..3) all = Long({}) :: all\nprint(all)",
-        lines(count, |n| format!("f{n}: {}, ", if n % 3 == 0 { "Int" } else { "List[Int]" })),
-        lines(count, argument),
+        joined(count, "", |n| format!("f{n}: {}, ", if n % 3 == 0 { "Int" } else { "List[Int]" })),
+        joined(count, "", argument),
     );
-    let fields = lines(count, |n| if n % 3 == 0 { format!(", {n}") } else { format!(", [{n}]") });
+    let fields = joined(count, "", |n| if n % 3 == 0 { format!(", {n}") } else { format!(", [{n}]") });
     let expected = format!("[Long({0}), Long({0}), Long({0})]\n", &fields[2..]);
     assert_eq!(run_with(&Project::of(program), &[("FPAT_GC_STRESS", "1")]).printed(), expected.trim_end());
 }
@@ -180,7 +177,7 @@ fn a_program_may_have_more_classes_than_sixteen_bits_can_tag() {
          def f(x: Obj): Int = x match {{ case Link(next, n) => f(next) + n; case Big(n) => n; case _: C16390 => 1; case _ => 0 }}\n\
          val held = Array[Obj](3, C16390())\nheld(1) = Big(1 << 40)\nheld(2) = C6()\n\
          for (i <- 0..300) held(i % 3) = Link(held(i % 3), 1)\nprint(held.toList().map(f))",
-        lines(16_400, |n| format!("class C{n}() extends B\n")),
+        joined(16_400, "", |n| format!("class C{n}() extends B\n")),
     );
     assert_eq!(run_with(&Project::of(program), &[("FPAT_GC_STRESS", "1")]).printed(), "[101, 1099511627876, 100]");
 }
@@ -193,18 +190,6 @@ fn a_program_ends_quietly_when_its_reader_goes() {
     assert_eq!(child.wait().unwrap().code(), Some(141));
     let full = fs::File::create("/dev/full").unwrap();
     Outcome::of(project.command(&["run", "main.fpat"]).stdout(full)).fails(70, "cannot write standard output");
-}
-
-#[test]
-fn a_failed_build_says_why_and_leaves_the_output_whole() {
-    let project = Project::of("print(1)").with("main", "kept");
-    let build = |flags: &[&str]| project.fpat(&[&["build", "main.fpat"], flags].concat());
-    build(&["--linker", "no-such-linker"]).fails(2, "cannot find the linker `no-such-linker`");
-    build(&["--linker", "false"]).fails(2, "the linker `false` failed");
-    build(&["--target", "riscv64gc-unknown-linux-gnu"]).fails(2, "its targets are");
-    build(&["-o", "absent/main"]).fails(2, "cannot write `absent/main`");
-    build(&["-o", "main.fpat"]).fails(2, "is a source file");
-    assert_eq!(fs::read_to_string(project.path("main")).unwrap(), "kept");
 }
 
 #[test]

@@ -1,7 +1,6 @@
-//! A scratch folder in which to call the command.
+//! A scratch folder in which to call the command, and what else the tests share.
 
 use std::fs;
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
@@ -79,17 +78,12 @@ impl Outcome {
     }
 }
 
-/// Whether to run a test that needs `tool`. In CI it always runs, so that a missing tool is a failure.
-pub fn has_tool(tool: &str) -> bool {
-    has(&format!("`{tool}`"), Command::new(tool).arg("--version").output().is_ok())
+/// The text of `count` parts, with the separator between them.
+pub fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect::<Vec<_>>().join(separator)
 }
 
-/// The same for anything else that a test needs.
-pub fn has(need: &str, is_there: bool) -> bool {
-    let runs = is_there || std::env::var_os("CI").is_some();
-    if !runs {
-        // Straight to the stream, which the harness does not capture.
-        _ = writeln!(std::io::stderr(), "skipping a test that needs {need}");
-    }
-    runs
+/// The number in an environment variable, which makes a test try more than it usually does.
+pub fn setting(name: &str, usual: u64) -> u64 {
+    std::env::var(name).map_or(usual, |text| text.parse().expect(name))
 }

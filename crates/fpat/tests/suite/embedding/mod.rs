@@ -1,6 +1,7 @@
 //! Libraries, in the C hosts that stand beside this file.
 
-use crate::support::{Outcome, Project, has, has_tool, repository};
+use crate::support::{Outcome, Project, repository};
+use crate::tools::{has_tool, runs_aarch64};
 use std::fs;
 use std::process::Command;
 
@@ -68,17 +69,15 @@ fn shared_libraries_serve_alike() {
 
 #[test]
 fn libraries_serve_on_aarch64() {
-    let target = fpat_driver::codegen::Target::Aarch64;
-    let has_tools = ["aarch64-linux-gnu-gcc", "qemu-aarch64"].into_iter().all(has_tool);
-    if !has_tools || !has("the runtime for aarch64", target.runtime().is_some()) {
+    if !runs_aarch64() {
         return;
     }
-    let (target, emulate) = (target.to_string(), "qemu-aarch64 -L /usr/aarch64-linux-gnu ./a.out");
-    let project = host("values.c", &["values.fpat"], &["--shared", "--target", &target]);
+    let (target, emulate) = ("aarch64-unknown-linux-gnu", "qemu-aarch64 -L /usr/aarch64-linux-gnu ./a.out");
+    let project = host("values.c", &["values.fpat"], &["--shared", "--target", target]);
     run(&project, "aarch64-linux-gnu-gcc values.c -Iout out/libvalues.so").printed();
     assert_eq!(run(&project, emulate).printed(), VALUES_OUTPUT);
 
-    let project = host("stress.c", &["lists.fpat", "words.fpat"], &["--lib", "--target", &target]);
+    let project = host("stress.c", &["lists.fpat", "words.fpat"], &["--lib", "--target", target]);
     run(&project, "aarch64-linux-gnu-gcc -pthread stress.c -Iout out/liblists.a out/libwords.a").printed();
     assert_eq!(run(&project, &format!("{emulate} 20000")).printed(), "survived\n");
 }

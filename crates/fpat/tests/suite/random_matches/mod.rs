@@ -8,7 +8,7 @@ mod universe;
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use crate::support::Project;
+use crate::support::{Project, setting};
 use syntax::Writer;
 use universe::Universe;
 
@@ -31,7 +31,6 @@ def each[A, B](firsts: List[A], seconds: List[B], f: (A, B, Int) => String) =
 
 /// One for each program of so many matches.
 fn seeds(matches: u64) -> std::ops::Range<u64> {
-    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect(name));
     let first = setting("FPAT_RANDOM_SEED", 0);
     first..first + setting("FPAT_RANDOM_MATCHES", 100).div_ceil(matches)
 }

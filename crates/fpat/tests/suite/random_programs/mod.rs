@@ -2,7 +2,7 @@
 
 mod generator;
 
-use crate::support::{Outcome, Project};
+use crate::support::{Outcome, Project, setting};
 use generator::Generator;
 
 const PROGRAMS: u64 = 8;
@@ -10,7 +10,7 @@ const FUNCTIONS: usize = 24;
 
 #[test]
 fn native_code_agrees_with_the_interpreter() {
-    let programs = std::env::var("FPAT_RANDOM_PROGRAMS").map_or(PROGRAMS, |count| count.parse().unwrap());
+    let programs = setting("FPAT_RANDOM_PROGRAMS", PROGRAMS);
     for seed in 0..programs {
         let program = Generator::program(seed, FUNCTIONS);
         let project = Project::of(&program);
