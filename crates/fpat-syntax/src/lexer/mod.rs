@@ -9,7 +9,7 @@ use fpat_diagnostics::{Diagnostic, FileId, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 /// How many tokens a file may have, with one for each line that has any. It bounds the memory of the later stages.
-const MAX_TOKENS: usize = 4_000_000;
+const MAX_TOKENS: usize = 3_000_000;
 
 #[derive(Default)]
 pub struct Lexed {

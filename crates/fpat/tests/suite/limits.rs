@@ -123,9 +123,9 @@ fn imports_nest_to_a_limit() {
 #[test]
 fn a_file_of_too_many_tokens_is_one_error() {
     let project =
-        Project::of("import huge\nf()").with("huge.fpat", "def f() = 1\n".to_owned() + &"x\n".repeat(2_000_000));
+        Project::of("import huge\nf()").with("huge.fpat", "def f() = 1\n".to_owned() + &"x\n".repeat(1_500_000));
     let outcome = project.fpat(&["check", "main.fpat"]);
-    outcome.fails(1, "error[limit]: this file has more than 4000000 tokens");
+    outcome.fails(1, "error[limit]: this file has more than 3000000 tokens");
     outcome.fails(1, "1 error.");
 }
 
