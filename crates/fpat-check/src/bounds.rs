@@ -1,12 +1,10 @@
-//! Holds types to the limit on their size and to their bounds, and checks `where` clauses at their uses.
+//! Holds types to the limit on their size and to their bounds.
 
 use fpat_diagnostics::{Diagnostic, Span};
-use fpat_syntax::ast::Relation;
 use fpat_types::{Context, ParamId, Substitution, Ty};
 
 use crate::checker::ModuleChecker;
-use crate::codes::{LIMIT, TYPE_MISMATCH, UNMET_CONSTRAINT};
-use crate::decl::Constraint;
+use crate::codes::{LIMIT, TYPE_MISMATCH};
 use crate::expr::Want;
 
 /// A check on a written type, which must wait while the declarations that it depends on are being resolved.
@@ -105,46 +103,5 @@ impl ModuleChecker<'_> {
             self.report_with_reduction(Diagnostic::error(TYPE_MISMATCH, span, message), &[argument, bound]);
         }
         false
-    }
-
-    pub fn holds(&mut self, constraint: Constraint) -> bool {
-        match constraint.relation {
-            Relation::Equal => self.types.is_equivalent(constraint.left, constraint.right),
-            Relation::Subtype => self.types.is_subtype(constraint.left, constraint.right),
-        }
-    }
-
-    pub fn assume(&mut self, constraint: Constraint) {
-        match constraint.relation {
-            Relation::Equal => self.types.assume_equal(constraint.left, constraint.right),
-            Relation::Subtype => self.types.assume_subtype(constraint.left, constraint.right),
-        }
-    }
-
-    pub fn substitute_constraint(&mut self, constraint: Constraint, substitution: &Substitution) -> Constraint {
-        let [left, right] = [constraint.left, constraint.right].map(|ty| self.types.substitute(ty, substitution));
-        Constraint { left, right, ..constraint }
-    }
-
-    /// Says how the two sides of a constraint that does not hold come out.
-    pub fn describe_failure(&mut self, constraint: Constraint) -> String {
-        let (left, right) = (self.types.show(constraint.left), self.types.show(constraint.right));
-        match constraint.relation {
-            Relation::Equal => format!("`{left}` is not the same type as `{right}`"),
-            Relation::Subtype => format!("`{left}` is not a subtype of `{right}`"),
-        }
-    }
-
-    /// Checks a function's `where` clause at the place that names it.
-    pub fn require_constraints(&mut self, constraints: &[Constraint], arguments: &Substitution, span: Span) {
-        for &constraint in constraints {
-            let constraint = self.substitute_constraint(constraint, arguments);
-            if !self.holds(constraint) {
-                let message = format!("a `where` clause is not met: {}", self.describe_failure(constraint));
-                let diagnostic =
-                    Diagnostic::error(UNMET_CONSTRAINT, span, message).with_label(constraint.span, "required here");
-                self.report_with_reduction(diagnostic, &[constraint.left, constraint.right]);
-            }
-        }
     }
 }

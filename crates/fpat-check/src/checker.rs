@@ -7,7 +7,8 @@ use fpat_types::{ClassId, FieldId, ModuleId, Name, Ty, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::captures::Captures;
-use crate::decl::{ClassFacts, Constraint, Declarations, FieldFacts};
+use crate::constraints::Constraint;
+use crate::decl::{ClassFacts, Declarations, FieldFacts};
 use crate::infer::Placeholders;
 use crate::names::{MemberIndex, Namespace, Scope, Space, Symbol};
 use crate::tree::{self, ClassBody, Cover, Function, FunctionId, Global, GlobalId, Local, LocalId, Program};

@@ -2,15 +2,14 @@
 //!
 //! C is trusted with nothing but its own types, so whatever it can pass must be a value of the FPat type.
 
-use fpat_diagnostics::{Code, Diagnostic, Span};
-use fpat_types::{Context, ModuleId, Ty};
+use fpat_diagnostics::{Diagnostic, Span};
+use fpat_types::{ModuleId, Ty};
 use rustc_hash::FxHashMap;
 
 use crate::c_names;
 use crate::checker::Interfaces;
+use crate::codes::BAD_FOREIGN;
 use crate::tree::{Body, Crossing, Foreign, FunctionId, HandleType, Program};
-
-const BAD_FOREIGN: Code = Code("bad-foreign");
 
 /// What every library has beside its exports.
 const CONSTRUCTORS: [&str; 2] = ["new", "new_with"];
@@ -36,19 +35,19 @@ struct Pass<'a> {
 }
 
 pub fn check_module(program: &mut Program, known: &Interfaces, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
-    let own = program.functions.iter().filter(|(_, function)| function.module == module);
-    let own = own.map(|(id, function)| (id, function.is_exported, matches!(function.body, Body::Extern)));
+    let own = program
+        .functions_of(module)
+        .map(|(id, function)| (id, function.is_exported, matches!(function.body, Body::Extern)));
     let own: Vec<_> = own.filter(|&(_, is_exported, is_extern)| is_exported || is_extern).collect();
     if own.is_empty() {
         return;
     }
-    program.types.set_context(Context::EMPTY);
     let [mut exports, mut externs] = [&program.boundary.exports, &program.boundary.externs]
         .map(|earlier| earlier.iter().map(|(&id, foreign)| (foreign.name.clone(), id)).collect::<FxHashMap<_, _>>());
     let mut pass = Pass { program, diagnostics };
     for (id, is_exported, is_extern) in own {
         let function = &pass.program.functions[id];
-        if !function.type_params.is_empty() || known.constraints.get(&id).is_some_and(|all| !all.is_empty()) {
+        if !function.type_params.is_empty() || known.constraints.contains_key(&id) {
             let what = if function.type_params.is_empty() { "a `where` clause" } else { "type parameters" };
             let message = format!("`{}` has {what}, which C cannot check", function.name);
             pass.refuse(function.span, message, "write a function for each type that C needs");

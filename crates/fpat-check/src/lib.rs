@@ -9,6 +9,7 @@ pub mod c_names;
 mod captures;
 mod checker;
 mod codes;
+mod constraints;
 mod decl;
 mod expr;
 mod foreign;
@@ -20,6 +21,7 @@ pub mod open;
 mod pattern;
 mod safety;
 pub mod tree;
+mod wording;
 mod written;
 
 pub use checker::{Checker, ModuleInput, Options, Role};

@@ -8,8 +8,8 @@ use crate::bounds::Demand;
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, BAD_PATTERN, CYCLIC_TYPE, MISPLACED, TYPE_MISMATCH, VARIANCE};
 use crate::expr::Want;
-use crate::mismatch::wrong_count;
 use crate::names::{Space, Symbol};
+use crate::wording::wrong_count;
 
 /// How a written type is to be read.
 #[derive(Default)]
@@ -96,7 +96,7 @@ impl ModuleChecker<'_> {
                 let params = below_the_top(reading, |reading| this.read_all(params, reading));
                 let result = below_the_top(reading, |reading| this.read(result, reading));
                 let function = this.types.function(&params, result);
-                if type_params.is_empty() { function } else { this.types.poly(&type_params, function) }
+                this.types.poly(&type_params, function)
             }),
             TypeKind::Operator { op, left, right } => self.read_operator(*op, [left, right], reading),
             TypeKind::Match { .. } => self.resolve_outcomes(written, None),
@@ -199,7 +199,7 @@ impl ModuleChecker<'_> {
         let ty = self.read(written, reading);
         reading.classes_admit_null = admitted;
         match self.types.kind(ty).clone() {
-            TyKind::Class(class, arguments) if self.types.classes[class].kind != ClassKind::Trait => {
+            TyKind::Class(class, arguments) if !self.types.classes[class].is_trait() => {
                 self.types.exact(class, &arguments)
             }
             TyKind::Error => Ty::ERROR,

@@ -49,7 +49,7 @@ mod strategy;
 mod tests;
 mod translate;
 
-pub use compile::{Heuristic, compile, compile_with};
+pub use compile::compile;
 pub use coverage::{Coverage, Literals, Obstacle, TooComplex, Unreachable, Witness, coverage, missing, prove_cover};
 pub use graph::{Block, BlockId, Edge, Exit, Graph, Step, Storage};
 pub use host::{Constant, Field, Folded, Function, Host, Initialiser, Scalar, Tag, Type, Var};

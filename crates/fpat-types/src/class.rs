@@ -103,6 +103,20 @@ impl Class {
         }
     }
 
+    pub fn is_trait(&self) -> bool {
+        self.kind == ClassKind::Trait
+    }
+
+    /// The fields that it declares itself, in order.
+    pub fn own_fields(&self) -> impl DoubleEndedIterator<Item = FieldId> {
+        self.case_fields.iter().chain(&self.computed_fields).copied()
+    }
+
+    /// The parent, then the traits that it names, over `params`.
+    pub fn supertypes(&self) -> impl Iterator<Item = Ty> {
+        self.parent.iter().chain(&self.traits).copied()
+    }
+
     /// Whether a value can have exactly this class.
     pub fn is_concrete(&self) -> bool {
         !matches!(self.kind, ClassKind::Abstract | ClassKind::Trait | ClassKind::Enum)

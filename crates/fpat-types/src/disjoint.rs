@@ -112,7 +112,7 @@ impl Types {
         while let Some((&class, &ty)) = found.get_index(next) {
             let substitution =
                 Substitution::new(&self.classes[class].params, &Vec::from_iter(self.kind(ty).children()));
-            for above in self.declared_supertypes(class).collect::<Vec<_>>() {
+            for above in self.classes[class].supertypes().collect::<Vec<_>>() {
                 if let Some(class) = self.class_of(above).filter(|&class| self.has_generic_ancestor(class)) {
                     found.entry(class).or_insert_with(|| self.substitute(above, &substitution));
                 }
@@ -135,9 +135,7 @@ impl Types {
 
     /// Whether the parameter is the type of one of the class's own fields.
     pub(crate) fn stores(&self, class: ClassId, param: ParamId) -> bool {
-        let class = &self.classes[class];
-        let mut fields = class.case_fields.iter().chain(&class.computed_fields);
-        fields.any(|&field| *self.kind(self.fields[field].ty) == TyKind::Param(param))
+        self.classes[class].own_fields().any(|field| *self.kind(self.fields[field].ty) == TyKind::Param(param))
     }
 
     fn arguments_are_disjoint(&mut self, relation: Relation, class: ClassId, first: &[Ty], second: &[Ty]) -> bool {

@@ -35,7 +35,7 @@ impl Types {
     }
 
     /// Whether the type has a value, whatever its parameters become. An open class has those of classes to come.
-    pub fn is_inhabited(&mut self, ty: Ty) -> bool {
+    pub(crate) fn is_inhabited(&mut self, ty: Ty) -> bool {
         self.decide(Relation::Inhabited, ty, ty, |types| types.derive_inhabited(ty) || types.has_variable(ty))
     }
 
@@ -84,7 +84,7 @@ impl Types {
     fn has_field(&mut self, class: ClassId, arguments: &[Ty], endless: bool, test: fn(&mut Self, Ty) -> bool) -> bool {
         let declared = &self.classes[class];
         let params = declared.params.clone();
-        let fields: Vec<_> = declared.case_fields.iter().chain(&declared.computed_fields).copied().collect();
+        let fields: Vec<_> = declared.own_fields().collect();
         fields.into_iter().any(|field| {
             let written = self.fields[field].ty;
             let ty = self.instantiate(written, &params, arguments);

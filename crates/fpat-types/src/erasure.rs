@@ -1,6 +1,6 @@
 //! The classes that a value of a type may have, for the stages that come after checking.
 
-use crate::{ClassId, ClassKind, Context, Ty, TyKind, Types};
+use crate::{ClassId, Context, Ty, TyKind, Types};
 
 /// A class or trait with its descendants, or one class alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,7 +61,7 @@ impl Types {
         let overlapping = pairs.filter(|(a, b)| !self.classes_are_disjoint(a.class, b.class));
         let mut all: Vec<_> = overlapping
             .map(|(a, b)| {
-                let is_trait = self.classes[a.class].kind == ClassKind::Trait && b.class != ClassId::OBJ;
+                let is_trait = self.classes[a.class].is_trait() && b.class != ClassId::OBJ;
                 if !a.is_exact && (b.is_exact || is_trait || self.is_subclass(b.class, a.class)) { b } else { a }
             })
             .collect();

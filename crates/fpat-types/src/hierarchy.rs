@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{ClassId, ClassKind, Extension, FieldId, Ty, TyKind, Types, with_stack};
+use crate::{ClassId, Extension, FieldId, Ty, TyKind, Types, with_stack};
 
 /// An index of the class graph, built as it is asked for, behind a lock so that asking needs no `&mut`.
 #[derive(Debug, Default)]
@@ -112,8 +112,8 @@ impl Types {
 
     /// Every field of the class's objects, by `Field::index`.
     pub fn all_fields(&self, class: ClassId) -> Vec<FieldId> {
-        let lineage: Vec<_> = self.lineage(class).map(|class| &self.classes[class]).collect();
-        lineage.iter().rev().flat_map(|class| class.case_fields.iter().chain(&class.computed_fields)).copied().collect()
+        let lineage: Vec<_> = self.lineage(class).collect();
+        lineage.into_iter().rev().flat_map(|class| self.classes[class].own_fields()).collect()
     }
 
     /// The fields that the constructor takes, in order.
@@ -137,15 +137,9 @@ impl Types {
         }
     }
 
-    /// The parent and the traits that the class names, over its parameters.
-    pub(crate) fn declared_supertypes(&self, class: ClassId) -> impl Iterator<Item = Ty> {
-        let class = &self.classes[class];
-        class.parent.iter().chain(&class.traits).copied()
-    }
-
     /// The parent, then the traits that the class names.
     pub fn supertypes(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
-        self.declared_supertypes(class).filter_map(|supertype| self.class_of(supertype))
+        self.classes[class].supertypes().filter_map(|supertype| self.class_of(supertype))
     }
 
     /// The class, and then each class and trait that it inherits, nearest first.
@@ -167,7 +161,7 @@ impl Types {
         }
         match &self.classes[ancestor] {
             declared if declared.extension == Extension::Final && declared.children.is_empty() => false,
-            declared if declared.kind == ClassKind::Trait => self.hierarchy.lock().has_trait(self, class, ancestor),
+            declared if declared.is_trait() => self.hierarchy.lock().has_trait(self, class, ancestor),
             _ => self.hierarchy.lock().has_class(self, class, ancestor),
         }
     }
@@ -185,7 +179,7 @@ impl Types {
             if self.is_subclass(pair.0, pair.1) || self.is_subclass(pair.1, pair.0) {
                 return false;
             }
-            let has_trait = a.kind == ClassKind::Trait || b.kind == ClassKind::Trait;
+            let has_trait = a.is_trait() || b.is_trait();
             if has_trait && a.extension != Extension::Final && b.extension != Extension::Final {
                 let (children, other) = match (a.extension, b.extension) {
                     (Extension::Sealed, _) => (&a.children, pair.1),

@@ -18,17 +18,12 @@ pub enum Operator {
 }
 
 impl Operator {
-    pub fn symbol(self) -> &'static str {
+    pub(crate) fn symbol(self) -> &'static str {
         ["+", "-", "*", "/", "%", "<", "<=", ">", ">=", "==", "!="][self as usize]
     }
 
-    /// What each operand must be below.
-    pub fn operand(self) -> Ty {
-        if matches!(self, Self::Equal | Self::NotEqual) { Ty::OBJ } else { Ty::INT }
-    }
-
     /// What the result is below, reduced or not.
-    pub fn result(self) -> Ty {
+    pub(crate) fn result(self) -> Ty {
         match self {
             Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Remainder => Ty::INT,
             _ => Ty::BOOL,

@@ -17,6 +17,11 @@ impl Substitution {
         self.0.insert(param, ty);
     }
 
+    /// As `insert`, but an earlier replacement stays.
+    pub fn propose(&mut self, param: ParamId, ty: Ty) {
+        self.0.entry(param).or_insert(ty);
+    }
+
     pub fn get(&self, param: ParamId) -> Option<Ty> {
         self.0.get(&param).copied()
     }

@@ -140,7 +140,7 @@ impl Types {
     }
 
     /// Whether `given` may stand for `wanted` as the argument of a parameter with this variance.
-    pub fn fits(&mut self, variance: Variance, given: Ty, wanted: Ty) -> bool {
+    pub(crate) fn fits(&mut self, variance: Variance, given: Ty, wanted: Ty) -> bool {
         match variance {
             Variance::Covariant => self.is_subtype(given, wanted),
             Variance::Contravariant => self.is_subtype(wanted, given),

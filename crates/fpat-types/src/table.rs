@@ -127,7 +127,7 @@ impl Types {
         self.summaries[ty.0 as usize].has_computation
     }
 
-    pub fn depth(&self, ty: Ty) -> u32 {
+    pub(crate) fn depth(&self, ty: Ty) -> u32 {
         self.summaries[ty.0 as usize].depth
     }
 
@@ -164,11 +164,9 @@ impl Types {
 
     /// Adds a field after all those that the class and its ancestors have so far.
     pub fn add_field(&mut self, owner: ClassId, name: impl Into<Name>, ty: Ty, is_computed: bool) -> FieldId {
-        let last = self.lineage(owner).map(|class| &self.classes[class]).find_map(|class| {
-            let last = class.computed_fields.last().or(class.case_fields.last())?;
-            Some(self.fields[*last].index)
-        });
-        let field = self.fields.push(Field { name: name.into(), owner, index: last.map_or(0, |last| last + 1), ty });
+        let last = self.lineage(owner).find_map(|class| self.classes[class].own_fields().next_back());
+        let index = last.map_or(0, |last| self.fields[last].index + 1);
+        let field = self.fields.push(Field { name: name.into(), owner, index, ty });
         let class = &mut self.classes[owner];
         if is_computed { &mut class.computed_fields } else { &mut class.case_fields }.push(field);
         // A tuple class is made in the middle of questions, and before any is asked about it.
@@ -213,11 +211,5 @@ impl Types {
             }
         }
         false
-    }
-
-    /// An abstract type that is equal to no other.
-    pub fn fresh_type(&mut self, name: impl Into<Name>, lower: Ty, upper: Ty) -> Ty {
-        let param = self.params.push(Param { name: name.into(), variance: Variance::Invariant, lower, upper });
-        self.param(param)
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::query::Relation;
-use crate::{ClassId, ClassKind, FieldId, Ty, TyKind, Types, Variance, with_stack};
+use crate::{ClassId, ClassKind, FieldId, ParamId, Ty, TyKind, Types, Variance, with_stack};
 
 impl Types {
     /// The tightest arguments for which `ty` is below `ancestor`, if there are any. `Nothing` has none.
@@ -41,7 +41,7 @@ impl Types {
             Some(&inherited) => inherited,
             None => {
                 let leads_there = |&above: &Ty| self.class_of(above).is_some_and(|c| self.is_subclass(c, ancestor));
-                let above = self.declared_supertypes(class).find(leads_there).unwrap_or(Ty::ERROR);
+                let above = self.classes[class].supertypes().find(leads_there).unwrap_or(Ty::ERROR);
                 let arguments = with_stack(|| self.ancestor_arguments(above, ancestor)).unwrap_or_default();
                 let inherited = self.class_type(ancestor, &arguments);
                 self.queries.inherited.insert((class, ancestor), inherited);
@@ -64,7 +64,7 @@ impl Types {
     }
 
     /// The tightest argument that each of these may stand for, at a parameter with this variance.
-    pub(crate) fn merge(&mut self, arguments: &[Ty], variance: Variance) -> Option<Ty> {
+    fn merge(&mut self, arguments: &[Ty], variance: Variance) -> Option<Ty> {
         match variance {
             Variance::Covariant => Some(self.join(arguments.iter().copied())),
             Variance::Contravariant => Some(self.intersection(arguments.iter().copied())),
@@ -72,6 +72,28 @@ impl Types {
                 let (&first, rest) = arguments.split_first()?;
                 rest.iter().all(|&other| self.is_equivalent(first, other)).then_some(first)
             }
+        }
+    }
+
+    /// Walks `general` beside `actual`, and visits each of `params` with the type that stands in its place. It only
+    /// proposes: nothing says that the two types are related once the parameters are replaced.
+    pub fn read_off(&mut self, general: Ty, actual: Ty, params: &[ParamId], visit: &mut dyn FnMut(ParamId, Ty)) {
+        if !self.mentions(general, params) {
+            return;
+        }
+        match self.kind(general).clone() {
+            TyKind::Param(param) => visit(param, actual),
+            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
+                let given = self.ancestor_arguments(actual, class).unwrap_or_default();
+                for (argument, given) in arguments.into_iter().zip(given) {
+                    self.read_off(argument, given, params, visit);
+                }
+            }
+            TyKind::Union(parts) => {
+                let actual = if parts.contains(&Ty::NULL) { self.without_null(actual) } else { actual };
+                parts.iter().for_each(|&part| self.read_off(part, actual, params, visit));
+            }
+            _ => {}
         }
     }
 

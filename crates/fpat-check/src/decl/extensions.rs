@@ -1,14 +1,14 @@
 //! The cases of open functions.
 
 use fpat_syntax::ast;
-use fpat_types::{ClassKind, Ty};
+use fpat_types::{ClassId, Ty};
 
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, BAD_PATTERN, TYPE_MISMATCH};
 use crate::expr::Want;
-use crate::mismatch::wrong_count;
 use crate::names::{Returns, Space, Symbol};
 use crate::tree::{Body, FunctionId, FunctionKind, OpenCase, Pattern, PatternKind, TypeTest};
+use crate::wording::wrong_count;
 
 impl ModuleChecker<'_> {
     pub(super) fn check_extension(&mut self, case: &ast::Extend) {
@@ -62,7 +62,7 @@ impl ModuleChecker<'_> {
 
     /// Cases are ordered by the values that they accept, which only some forms of pattern make plain.
     fn require_ordered_form(&mut self, pattern: &mut Pattern) {
-        let is_trait = |class| self.types.classes[class].kind == ClassKind::Trait;
+        let is_trait = |class: ClassId| self.types.classes[class].is_trait();
         let form = match &mut pattern.kind {
             PatternKind::Type(TypeTest::Class(class)) | PatternKind::Class(class, _) if is_trait(*class) => "a trait",
             PatternKind::Bind(_, inner) => return self.require_ordered_form(inner),

@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast::{self, Member, PatternKind};
-use fpat_types::{ClassId, ClassKind, FieldId, Ty};
+use fpat_types::{ClassId, FieldId, Ty};
 
 use super::{ClassDeclaration, Progress};
 use crate::checker::ModuleChecker;
@@ -50,7 +50,7 @@ impl<'a> ModuleChecker<'a> {
 
     fn declare_computed_field(&mut self, class: ClassId, name: &ast::Name, syntax: &'a ast::Val, index: usize) {
         self.check_annotations(&syntax.modifiers, &[]);
-        if self.types.classes[class].kind == ClassKind::Trait {
+        if self.types.classes[class].is_trait() {
             self.known.members.lost.entry(name.text.clone()).or_default().push(class);
             let help = format!("declare a method, as in `def {}(): T`", name.text);
             return self.error_with_help(MISPLACED, syntax.keyword, "a trait has no fields", help);

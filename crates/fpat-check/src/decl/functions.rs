@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast::{self, Member};
-use fpat_types::{Name, Ty};
+use fpat_types::{Context, Name, Ty};
 
 use super::ClassDeclaration;
 use crate::checker::{ModuleChecker, Role};
@@ -78,7 +78,7 @@ impl<'a> ModuleChecker<'a> {
         } else if def.modifiers.open.is_some() {
             let owner = marks.first().map_or(0, |mark| mark.0);
             let help = format!("give its cases one by one: `extend {}(...) = ...`", def.name.text);
-            (Body::Open(OpenFunction { owner, cases: Vec::new() }), help)
+            (Body::Open(OpenFunction { owner, cases: Vec::new(), context: Context::EMPTY }), help)
         } else if def.modifiers.extern_.is_some() {
             (Body::Extern, "C supplies the body of an `extern def`".to_owned())
         } else if def.body.is_none() && matches!(kind, FunctionKind::Method(_)) {
@@ -141,8 +141,9 @@ impl<'a> ModuleChecker<'a> {
             if !def.constraints.is_empty() {
                 let mut constraints = Vec::new();
                 for written in &def.constraints {
-                    constraints.push(this.resolve_constraint(written));
-                    this.assume(constraints[constraints.len() - 1]);
+                    let constraint = this.resolve_constraint(written);
+                    this.assume(constraint);
+                    constraints.push(constraint);
                 }
                 this.known.constraints.insert(function, constraints);
             }
@@ -174,6 +175,7 @@ impl<'a> ModuleChecker<'a> {
                 this.check_method_variance(function, def);
             }
             this.check_owner_type(function, def);
+            this.note_open_context(function);
             this.check_body(function, def);
         });
     }
@@ -197,9 +199,12 @@ impl<'a> ModuleChecker<'a> {
         self.error_with_help(CASE_OWNER, span, message, "mark a parameter whose type is a class with `#`");
     }
 
-    pub(super) fn assume_constraints(&mut self, function: FunctionId) {
-        for constraint in self.known.constraints.get(&function).cloned().unwrap_or_default() {
-            self.assume(constraint);
+    fn note_open_context(&mut self, function: FunctionId) {
+        if matches!(self.functions[function].body, Body::Open(_)) {
+            self.assume_constraints(function);
+        }
+        if let Body::Open(open) = &mut self.functions[function].body {
+            open.context = self.types.context();
         }
     }
 

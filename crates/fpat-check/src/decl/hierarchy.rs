@@ -120,29 +120,27 @@ impl<'a> ModuleChecker<'a> {
             }
         };
         let parent = &self.types.classes[parent_id];
-        let (name, is_trait) = (&parent.name, parent.kind == ClassKind::Trait);
-        let is_child_trait = self.types.classes[class.id].kind == ClassKind::Trait;
-        let (reason, is_kept) = match parent.extension {
+        let (name, is_trait) = (&parent.name, parent.is_trait());
+        let is_child_trait = self.types.classes[class.id].is_trait();
+        let is_builtin = parent_id <= ClassId::REF || matches!(parent.kind, ClassKind::Tuple | ClassKind::Function);
+        let fault = match parent.extension {
             _ if earlier.iter().any(|&other| self.types.class_of(other) == Some(parent_id)) => {
-                ("it is named twice", false)
+                Some("it is named twice")
             }
-            _ if parent_id <= ClassId::REF && parent_id != ClassId::OBJ => ("it is built in", false),
-            _ if matches!(parent.kind, ClassKind::Tuple | ClassKind::Function) => ("it is built in", false),
-            _ if !is_trait && is_child_trait && parent_id != ClassId::OBJ => ("a trait extends only traits", false),
+            _ if is_builtin && parent_id != ClassId::OBJ => Some("it is built in"),
+            _ if !is_trait && is_child_trait && parent_id != ClassId::OBJ => Some("a trait extends only traits"),
             _ if !is_trait && earlier.iter().any(|&other| !self.is_trait(other)) => {
-                ("a class has one parent class", false)
+                Some("a class has one parent class")
             }
-            Extension::Final => ("it is final", false),
-            Extension::Sealed if parent.module != self.module => {
-                ("it is sealed, and declared in another module", false)
-            }
-            _ => ("", true),
+            Extension::Final => Some("it is final"),
+            Extension::Sealed if parent.module != self.module => Some("it is sealed, and declared in another module"),
+            _ => None,
         };
-        if !is_kept {
+        if let Some(reason) = fault {
             let mut diagnostic =
                 Diagnostic::error(INHERITANCE, class.name.span, format!("`{child}` cannot extend `{name}`: {reason}"))
                     .with_label(written.span, "named here");
-            if parent_id > ClassId::REF && !matches!(parent.kind, ClassKind::Tuple | ClassKind::Function) {
+            if !is_builtin {
                 diagnostic = diagnostic.with_label(self.classes[parent_id].span, "declared here");
             }
             self.report(diagnostic);
@@ -151,11 +149,11 @@ impl<'a> ModuleChecker<'a> {
         } else if !is_trait {
             self.types.classes[class.id].passes_parent_arguments = written.args.is_some();
         }
-        is_kept
+        fault.is_none()
     }
 
-    pub(super) fn is_trait(&self, ty: Ty) -> bool {
-        self.types.class_of(ty).is_some_and(|class| self.types.classes[class].kind == ClassKind::Trait)
+    fn is_trait(&self, ty: Ty) -> bool {
+        self.types.class_of(ty).is_some_and(|class| self.types.classes[class].is_trait())
     }
 
     /// Gives `class` its supertypes, once they have theirs. One that closes a cycle is left out.
@@ -207,8 +205,7 @@ impl<'a> ModuleChecker<'a> {
 
     /// A type inherits each generic ancestor with one list of arguments.
     pub(super) fn check_ancestor_arguments(&mut self, class: &ClassDeclaration<'a>) {
-        let entry = &self.types.classes[class.id];
-        let supertypes: Vec<_> = entry.parent.iter().chain(&entry.traits).copied().collect();
+        let supertypes: Vec<_> = self.types.classes[class.id].supertypes().collect();
         for (index, &later) in supertypes.iter().enumerate().skip(1) {
             for ancestor in self.types.class_of(later).map(|id| self.types.ancestors(id)).unwrap_or_default() {
                 if self.types.classes[ancestor].params.is_empty() {

@@ -14,26 +14,16 @@ mod variance;
 use std::collections::BTreeMap;
 use std::mem;
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::Span;
 use fpat_syntax::ast;
-use fpat_types::{AliasId, ClassId, FieldId, Name, Ty};
+use fpat_types::{AliasId, ClassId, FieldId, Name};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::bounds::Postponed;
 use crate::checker::ModuleChecker;
-use crate::codes::TYPE_ASSERTION;
 use crate::names::Place;
 use crate::tree::{FunctionId, GlobalId};
-
-/// One part of a `where` clause, or an assertion.
-#[derive(Clone, Copy, Debug)]
-pub struct Constraint {
-    pub span: Span,
-    pub left: Ty,
-    pub relation: ast::Relation,
-    pub right: Ty,
-}
 
 #[derive(Clone, Default)]
 pub struct ClassFacts {
@@ -122,20 +112,6 @@ impl<'a> ModuleChecker<'a> {
                 ast::Item::AssertType(span, assertion) => self.check_assertion(*span, assertion),
                 _ => {}
             }
-        }
-    }
-
-    fn resolve_constraint(&mut self, written: &ast::Constraint) -> Constraint {
-        let (left, right) = (self.resolve_type(&written.left), self.resolve_type(&written.right));
-        Constraint { span: written.span, left, relation: written.relation, right }
-    }
-
-    pub fn check_assertion(&mut self, span: Span, written: &ast::Constraint) {
-        let assertion = self.resolve_constraint(written);
-        if !self.holds(assertion) {
-            let message = format!("the assertion fails: {}", self.describe_failure(assertion));
-            let diagnostic = Diagnostic::error(TYPE_ASSERTION, span, message);
-            self.report_with_reduction(diagnostic, &[assertion.left, assertion.right]);
         }
     }
 }

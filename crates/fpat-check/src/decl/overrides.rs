@@ -2,16 +2,17 @@
 
 use fpat_diagnostics::Diagnostic;
 use fpat_syntax::ast::Member;
-use fpat_types::{ClassId, ClassKind, Name, Ty};
+use fpat_types::{ClassId, Name, Ty};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{ClassDeclaration, Constraint};
+use super::ClassDeclaration;
 use crate::checker::ModuleChecker;
 use crate::codes::{BAD_OVERRIDE, INHERITANCE};
-use crate::mismatch::count;
+use crate::constraints::Constraint;
 use crate::names::closest;
 use crate::tree::{Body, FunctionId};
+use crate::wording::count;
 
 impl<'a> ModuleChecker<'a> {
     /// The class's ancestors have been through this.
@@ -25,7 +26,7 @@ impl<'a> ModuleChecker<'a> {
         }
         // A trait with one supertype can have no conflict of its own, and no object looks a body up in it.
         let entry = &self.types.classes[class.id];
-        if entry.kind == ClassKind::Trait && entry.traits.len() <= 1 {
+        if entry.is_trait() && entry.traits.len() <= 1 {
             return;
         }
         let mut missing = Vec::new();
@@ -86,8 +87,7 @@ impl<'a> ModuleChecker<'a> {
 
     /// Says whether looking `name` up from the class now finds a body.
     fn settle_body(&mut self, class: &ClassDeclaration<'a>, name: &Name) -> bool {
-        let own = self.own_method(class.id, name);
-        if let Some(own) = own {
+        if let Some(own) = self.own_method(class.id, name) {
             return !matches!(self.functions[own].body, Body::Abstract);
         }
         let bodies = self.inherited_methods(class.id, name, true);
@@ -99,7 +99,7 @@ impl<'a> ModuleChecker<'a> {
         if let Some(&second) = rest.first() {
             let (one, other) = (self.owner_of(first), self.owner_of(second));
             let has_both = |id| self.types.is_subclass(id, one) && self.types.is_subclass(id, other);
-            if !self.types.supertypes(class.id).into_iter().any(has_both) {
+            if !self.types.supertypes(class.id).any(has_both) {
                 let message =
                     format!("`{}` inherits two bodies for `{name}`, and neither overrides the other", class.name.text);
                 self.report_conflict(class, message, [first, second], format!("give it its own `def {name}`"));

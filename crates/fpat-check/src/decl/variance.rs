@@ -38,7 +38,7 @@ impl<'a> ModuleChecker<'a> {
                 self.require_position(others, position, written.name.span);
             }
         }
-        for &supertype in entry.parent.iter().chain(&entry.traits) {
+        for supertype in entry.supertypes() {
             let name = self.types.class_of(supertype).map(|id| &self.types.classes[id].name);
             let written = class.parents.iter().find(|parent| Some(&parent.path.name.text) == name);
             self.require_position(supertype, Variance::Covariant, written.map_or(class.name.span, |it| it.span));

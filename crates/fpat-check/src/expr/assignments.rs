@@ -8,8 +8,8 @@ use super::Want;
 use super::references::{Target, Use};
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, IMMUTABLE};
-use crate::mismatch::wrong_count;
 use crate::tree::{Expr, ExprKind, Stmt};
+use crate::wording::wrong_count;
 
 impl ModuleChecker<'_> {
     pub(super) fn assign(&mut self, op: Option<BinaryOp>, target: &ast::Expr, value: &ast::Expr, span: Span) -> Expr {

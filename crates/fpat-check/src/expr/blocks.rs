@@ -104,9 +104,10 @@ impl ModuleChecker<'_> {
             vec![local]
         } else {
             let hoisted = self.scope.hoisted.len();
-            let (pattern, locals) = self.check_pattern(&val.pattern, want.map_or(value.ty, |want| want.ty));
+            let ty = want.map_or(value.ty, |want| want.ty);
+            let (binding, locals) = self.check_destructuring(&val.pattern, ty, val.keyword);
             statements.extend(self.scope.hoisted.drain(hoisted..));
-            statements.push(Stmt::Destructure(pattern, value, val.keyword));
+            statements.push(Stmt::Destructure(binding, value));
             locals
         };
         locals.iter().for_each(|&local| self.captures.set_after(local, val.span));

@@ -57,9 +57,9 @@ impl ModuleChecker<'_> {
     ) -> Expr {
         let (iteration, item) = self.iteration(source);
         self.in_block(|this| {
-            let (pattern, _) = this.check_pattern(pattern, item);
+            let (binding, _) = this.check_destructuring(pattern, item, pattern.span);
             let body = this.check(body, Want::UNIT);
-            Expr::new(ExprKind::For(Box::new(pattern), Box::new(iteration), Box::new(body)), Ty::UNIT, span)
+            Expr::new(ExprKind::For(Box::new(binding), Box::new(iteration), Box::new(body)), Ty::UNIT, span)
         })
     }
 

@@ -82,7 +82,7 @@ impl ModuleChecker<'_> {
         }
         let discards = hoped == Some(Ty::UNIT) && !self.types.is_subtype(result, Ty::UNIT);
         let function = self.types.function(&params, if discards { Ty::UNIT } else { result });
-        let ty = if type_params.is_empty() { function } else { self.types.poly(&type_params, function) };
+        let ty = self.types.poly(&type_params, function);
         match callee {
             Callee::Function(function) if !discards => Expr::new(ExprKind::Closure(function), ty, span),
             callee => self.wrap_in_lambda(callee, &params, result, discards, ty, span),

@@ -7,9 +7,9 @@ use fpat_types::{ParamId, Ty, TyKind};
 use super::{Expect, Want};
 use crate::checker::ModuleChecker;
 use crate::codes::{CANNOT_INFER, TYPE_MISMATCH};
-use crate::mismatch::count;
 use crate::names::Returns;
 use crate::tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
+use crate::wording::count;
 
 /// What the context says of a lambda.
 struct Shape {
@@ -55,7 +55,7 @@ impl ModuleChecker<'_> {
             }
             let param_types: Vec<_> = params.iter().map(|&param| this.locals[param].ty).collect();
             let ty = this.types.function(&param_types, result);
-            let ty = if type_params.is_empty() { ty } else { this.types.poly(&type_params, ty) };
+            let ty = this.types.poly(&type_params, ty);
             let function = &mut this.functions[lambda];
             (function.type_params, function.params, function.result) = (type_params, params, result);
             function.body = Body::Expr(body);

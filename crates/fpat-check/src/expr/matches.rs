@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast::{self, PatternKind as Written};
-use fpat_types::{ClassId, ClassKind, Ty, TypeCase};
+use fpat_types::{ClassId, Ty, TypeCase};
 use rustc_hash::FxHashMap;
 
 use super::{Expect, Want};
@@ -182,7 +182,7 @@ impl ModuleChecker<'_> {
                 (Written::Wildcard | Written::Variable(_), _) => Ok(ClassId::OBJ),
                 (Written::Typed { .. }, &PatternKind::Type(TypeTest::Class(class))) => match &self.types.classes[class]
                 {
-                    entry if entry.kind == ClassKind::Trait => {
+                    entry if entry.is_trait() => {
                         Err(Some(format!("a `typecase` cannot branch on the trait `{}`", entry.name)))
                     }
                     _ => Ok(class),

@@ -14,8 +14,8 @@ use super::{Inference, LARGEST_WALK, Signature};
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, MISPLACED};
 use crate::expr::{Expect, Want};
-use crate::mismatch::wrong_count;
 use crate::tree::Expr;
+use crate::wording::wrong_count;
 
 pub struct Arguments<'e> {
     pub types: Option<&'e [ast::Type]>,

@@ -4,7 +4,7 @@ use fpat_diagnostics::Span;
 use fpat_types::{ClassId, Name, ParamId, Substitution, Ty, TyKind};
 
 use crate::checker::ModuleChecker;
-use crate::decl::Constraint;
+use crate::constraints::Constraint;
 use crate::tree::{FunctionId, FunctionKind};
 
 pub struct Signature {

@@ -5,7 +5,7 @@ use fpat_types::{ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 use super::relate::Evidence;
 use super::{Facts, Inference, LARGEST_WALK};
-use crate::decl::Constraint;
+use crate::constraints::Constraint;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Widening {

@@ -4,22 +4,19 @@
 mod adapter;
 mod coverage;
 
-use fpat_diagnostics::Span;
-
 pub use adapter::{
     Adapter, Callee, Callees, Input, Numbering, Problem, World, field_of, literal_of, local_of, range_text,
 };
-pub use coverage::{CoverageChecker, check_module};
+pub(crate) use coverage::{CoverageChecker, check_module};
 
-use crate::tree::{Case, Expr, ExprKind, FunctionId, Match, Pattern, Stmt};
+use crate::tree::{Case, Destructuring, Expr, ExprKind, FunctionId, Match, Stmt};
 
 /// A place where patterns are tried.
 #[derive(Clone, Copy, Debug)]
 pub enum Site<'t> {
     Match(&'t Match),
     Catch(&'t [Case]),
-    /// The pattern of a `val` or a `for`, and where to report that it can fail.
-    Binding(&'t Pattern, Span),
+    Binding(&'t Destructuring),
     /// The dispatch of an open function.
     Open(FunctionId),
 }
@@ -30,13 +27,11 @@ impl<'t> Site<'t> {
         match &expr.kind {
             ExprKind::Match(matched) => visit(Site::Match(matched)),
             ExprKind::Try(_, cases) => visit(Site::Catch(cases)),
-            ExprKind::For(pattern, ..) if pattern.as_variable().is_none() => {
-                visit(Site::Binding(pattern, pattern.span))
-            }
+            ExprKind::For(item, ..) if item.pattern.as_variable().is_none() => visit(Site::Binding(item)),
             ExprKind::Block(statements, _) => {
                 for statement in statements {
-                    if let Stmt::Destructure(pattern, _, keyword) = statement {
-                        visit(Site::Binding(pattern, *keyword));
+                    if let Stmt::Destructure(binding, _) = statement {
+                        visit(Site::Binding(binding));
                     }
                 }
             }

@@ -91,15 +91,8 @@ impl ModuleChecker<'_> {
                 .copied()
                 .filter(|&field| self.types.is_subclass(class, self.types.fields[field].owner));
         }
-        self.types.lineage(class).find_map(|class| {
-            let class = &self.types.classes[class];
-            class
-                .case_fields
-                .iter()
-                .chain(&class.computed_fields)
-                .copied()
-                .find(|&id| self.types.fields[id].name == name)
-        })
+        let mut fields = self.types.lineage(class).flat_map(|class| self.types.classes[class].own_fields());
+        fields.find(|&field| self.types.fields[field].name == name)
     }
 
     pub fn member_names(&self, class: ClassId) -> Vec<Name> {

@@ -1,13 +1,12 @@
 //! Rule 2: no two visible cases are equally specific, and each overlap has a case of its own.
 
-use fpat_diagnostics::{Code, Diagnostic};
+use fpat_diagnostics::Diagnostic;
 use rustc_hash::FxHashSet;
 
 use super::specificity::{ByOwner, Domain};
 use super::{Visible, VisibleCase};
+use crate::codes::AMBIGUOUS_CASE;
 use crate::tree::Program;
-
-const AMBIGUOUS_CASE: Code = Code("ambiguous-case");
 
 pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<Diagnostic>) {
     let types = &program.types;

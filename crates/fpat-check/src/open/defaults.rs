@@ -1,17 +1,15 @@
 //! Rules 3 and 4: some case accepts every call.
 
-use fpat_diagnostics::{Code, Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, Span};
 use fpat_match::TooComplex;
 use fpat_types::{ClassId, Erased, ModuleId, Ty};
 
 use super::shape::Shape;
 use super::specificity::ByOwner;
 use super::{Visible, VisibleCase, owner_class};
-use crate::codes::LIMIT;
+use crate::codes::{LIMIT, MISSING_DEFAULT};
 use crate::matching::CoverageChecker;
 use crate::tree::Program;
-
-const MISSING_DEFAULT: Code = Code("missing-default");
 
 /// How many classes one error names, when a function lacks cases for many of its own module.
 const CLASSES_SHOWN: usize = 5;
@@ -26,14 +24,14 @@ pub(super) struct Defaults {
 
 impl Defaults {
     pub fn new(program: &Program, module: ModuleId) -> Self {
-        let own = program.types.classes.iter().filter(|(_, class)| class.module == module && class.is_concrete());
-        Self { classes: own.map(|(id, _)| id).collect(), coverage: None }
+        let classes = program.classes_of(module).filter(|&class| program.types.classes[class].is_concrete());
+        Self { classes: classes.collect(), coverage: None }
     }
 
     pub fn check(&mut self, program: &mut Program, visible: &Visible, diagnostics: &mut Vec<Diagnostic>) {
         let function = &program.functions[visible.function];
         let (home, span) = (function.module, function.span);
-        let columns: Vec<_> = function.params.iter().map(|&param| program.locals[param].ty).collect();
+        let columns = program.param_types(visible.function);
         let owner_type = columns.get(visible.owner).map_or(Ty::ERROR, |&ty| program.types.reduce(ty));
         let Some(owner) = owner_class(&program.types, owner_type) else { return };
         if visible.has_broken_case || columns.iter().any(|&column| program.types.has_error(column)) {

@@ -9,18 +9,17 @@ mod defaults;
 mod shape;
 mod specificity;
 
-use fpat_diagnostics::{Code, Diagnostic};
-use fpat_types::{ClassId, ClassKind, ModuleId, Ty, TyKind, Types};
+use fpat_diagnostics::Diagnostic;
+use fpat_types::{ClassId, ClassKind, Context, ModuleId, Ty, TyKind, Types};
 use rustc_hash::FxHashSet;
 
-use crate::tree::{Body, FunctionId, OpenCase, OpenFunction, Pattern, PatternKind, Program, TypeTest};
+use crate::codes::CASE_OWNER;
+use crate::tree::{Body, FunctionId, OpenCase, OpenFunction, Program};
 use specificity::Domain;
 pub use specificity::{dispatch_order, is_more_specific, known_case};
 
-const CASE_OWNER: Code = Code("case-owner");
-
 /// The class that a reduced type names, if it is one that may stand at the owner position.
-pub fn owner_class(types: &Types, ty: Ty) -> Option<ClassId> {
+pub(crate) fn owner_class(types: &Types, ty: Ty) -> Option<ClassId> {
     use ClassKind::{Abstract, Concrete, Enum, EnumCase};
     let TyKind::Class(class, _) = *types.kind(ty) else { return None };
     (ty != Ty::OBJ && matches!(types.classes[class].kind, Concrete | Abstract | Enum | EnumCase)).then_some(class)
@@ -44,13 +43,13 @@ struct VisibleCase {
     breaks_owner_rule: bool,
 }
 
-pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
+pub(crate) fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
     let is_open = |&function: &FunctionId| matches!(program.functions[function].body, Body::Open(_));
     let functions: Vec<_> = program.functions.keys().filter(is_open).collect();
     if functions.is_empty() {
         return;
     }
-    let modules = visible_modules(program, module);
+    let modules = program.visible_from(module);
     let mut defaults = defaults::Defaults::new(program, module);
     for function in functions {
         if modules.contains(&program.functions[function].module) {
@@ -58,37 +57,17 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
             let misplaced = visible.cases.iter().filter(|case| case.breaks_owner_rule && case.module == module);
             diagnostics.extend(misplaced.map(|case| visible.owner_error(program, case)));
             ambiguity::check(program, &visible, diagnostics);
+            program.types.set_context(open_function(program, function).context);
             defaults.check(program, &visible, diagnostics);
+            program.types.set_context(Context::EMPTY);
         }
     }
-}
-
-/// The module, and all that it imports directly or not.
-pub(crate) fn visible_modules(program: &Program, module: ModuleId) -> FxHashSet<ModuleId> {
-    let (mut visible, mut pending) = (FxHashSet::default(), vec![module, ModuleId::PRELUDE]);
-    while let Some(module) = pending.pop() {
-        if visible.insert(module) {
-            pending.extend(&program.modules[module].imports);
-        }
-    }
-    visible
 }
 
 fn open_function(program: &Program, function: FunctionId) -> &OpenFunction {
     match &program.functions[function].body {
         Body::Open(open) => open,
         _ => unreachable!("only open functions are checked here"),
-    }
-}
-
-/// The class that a pattern names at its top.
-fn named_class(pattern: &Pattern) -> Option<ClassId> {
-    match &pattern.kind {
-        PatternKind::Bind(_, inner) => named_class(inner),
-        PatternKind::Class(class, _) | PatternKind::Type(TypeTest::Class(class) | TypeTest::Exact(class)) => {
-            Some(*class)
-        }
-        _ => None,
     }
 }
 
@@ -106,7 +85,7 @@ impl Visible {
                 visible.has_broken_case = true;
                 continue;
             };
-            let class_home = named_class(&case.patterns[open.owner]).map(|class| program.types.classes[class].module);
+            let class_home = case.patterns[open.owner].named_class().map(|class| program.types.classes[class].module);
             let breaks_owner_rule = home != declared.module && Some(home) != class_home;
             visible.cases.push(VisibleCase { index, module: home, domain, breaks_owner_rule });
         }
@@ -129,7 +108,7 @@ impl Visible {
     fn owner_error(&self, program: &Program, case: &VisibleCase) -> Diagnostic {
         let (function, case) = (&program.functions[self.function], self.declaration(program, case));
         let (pattern, home) = (&case.patterns[self.owner], &program.modules[function.module].name);
-        let class = named_class(pattern).map(|class| &program.types.classes[class]);
+        let class = pattern.named_class().map(|class| &program.types.classes[class]);
         let label = match class {
             Some(class) => format!("`{}` is declared in `{}`", class.name, program.modules[class.module].name),
             None => "the owner pattern names no class".into(),

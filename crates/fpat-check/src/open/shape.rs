@@ -54,7 +54,7 @@ impl Shape {
     pub fn around(types: &Types, ty: Ty) -> Self {
         match (types.kind(ty), &types.erasure(ty)[..]) {
             (TyKind::Literal(literal), _) => Self::Literal(literal.clone()),
-            (_, &[only]) if types.classes[only.class].kind != ClassKind::Trait => Self::Class(only, Vec::new()),
+            (_, &[only]) if !types.classes[only.class].is_trait() => Self::Class(only, Vec::new()),
             _ => Self::Any,
         }
     }

@@ -7,8 +7,8 @@ use fpat_types::{ClassId, FieldId, Ty};
 use super::{Bindings, Checked, FAILED};
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, BAD_PATTERN};
-use crate::mismatch::wrong_count;
 use crate::tree::{Pattern, PatternKind, TypeTest};
+use crate::wording::wrong_count;
 
 /// An object whose fields a pattern takes apart.
 pub(super) struct Parts<'n> {

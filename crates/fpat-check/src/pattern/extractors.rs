@@ -10,8 +10,8 @@ use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, BAD_PATTERN};
 use crate::expr::{Target, Want};
 use crate::infer::Signature;
-use crate::mismatch::{count, wrong_count};
 use crate::tree::{Expr, Extractor, FunctionId, Pattern, PatternKind, ResultShape, TypeTest};
+use crate::wording::{count, wrong_count};
 
 /// An extractor that has been applied to a value of some static type.
 struct Application {

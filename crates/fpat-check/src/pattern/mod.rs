@@ -13,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::checker::ModuleChecker;
 use crate::codes::BAD_PATTERN;
-use crate::tree::{LocalId, Pattern, PatternKind, TypeTest};
+use crate::tree::{Destructuring, LocalId, Pattern, PatternKind};
 
 /// What the patterns of one case have bound so far. None of it is in scope until they are all checked.
 struct Bindings<'p> {
@@ -62,6 +62,13 @@ impl ModuleChecker<'_> {
     /// Checks a pattern and brings what it binds into scope.
     pub fn check_pattern(&mut self, written: &ast::Pattern, ty: Ty) -> (Pattern, Vec<LocalId>) {
         self.binding(std::slice::from_ref(written), |this, bindings| this.pattern(written, ty, bindings).0)
+    }
+
+    /// As [`Self::check_pattern`], for a `val` or a `for`. If the pattern can fail, that is reported at `span`.
+    pub fn check_destructuring(&mut self, written: &ast::Pattern, ty: Ty, span: Span) -> (Destructuring, Vec<LocalId>) {
+        let context = self.types.context();
+        let (pattern, locals) = self.check_pattern(written, ty);
+        (Destructuring { pattern, span, context }, locals)
     }
 
     /// Checks patterns that belong to one case, and brings what they bind into scope.
@@ -125,19 +132,15 @@ impl ModuleChecker<'_> {
             Written::Or(alternatives) => self.alternatives(alternatives, ty, bindings),
             Written::Error => FAILED,
         };
-        (Pattern { kind: self.unless_incomplete(kind, ty), ty, span }, proved)
+        (self.unless_incomplete(Pattern { kind, ty, span }), proved)
     }
 
     /// Nothing can be said of the coverage of a pattern on a class that an error has cut off from its parent.
-    fn unless_incomplete(&self, kind: PatternKind, ty: Ty) -> PatternKind {
-        let tested = match &kind {
-            PatternKind::Bind(_, inner) => &inner.kind,
-            kind => kind,
-        };
-        let (&PatternKind::Class(class, _) | &PatternKind::Type(TypeTest::Class(class))) = tested else { return kind };
-        let is_incomplete =
-            self.types.class_of(ty).into_iter().chain([class]).any(|id| self.known.classes[id].is_incomplete);
-        if is_incomplete { PatternKind::Error } else { kind }
+    fn unless_incomplete(&self, pattern: Pattern) -> Pattern {
+        let Some(class) = pattern.named_class() else { return pattern };
+        let mut classes = self.types.class_of(pattern.ty).into_iter().chain([class]);
+        let is_incomplete = classes.any(|class| self.known.classes[class].is_incomplete);
+        if is_incomplete { Pattern { kind: PatternKind::Error, ..pattern } } else { pattern }
     }
 
     /// Checks the parts of a pattern that has gone wrong, so that their variables exist.

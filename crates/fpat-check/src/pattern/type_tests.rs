@@ -118,7 +118,7 @@ impl ModuleChecker<'_> {
         }
         let known = self.types.pattern_arguments(class, ty);
         for (&argument, &known) in arguments.iter().zip(&known) {
-            self.find_binders(argument, known, binders);
+            self.types.read_off(argument, known, binders.params, &mut |param, ty| binders.found.propose(param, ty));
         }
         let is_bound = |param: ParamId| !binders.params.contains(&param) || binders.found.get(param).is_some();
         let is_complete = self.types.free_params(tested).into_iter().all(is_bound);
@@ -137,28 +137,6 @@ impl ModuleChecker<'_> {
 
     fn may_be_of(&mut self, ty: Ty, class: ClassId) -> bool {
         self.types.erasure(ty).iter().any(|erased| !self.types.classes_are_disjoint(erased.class, class))
-    }
-
-    /// Reads the types that `written` binds off the type that stands in its place.
-    fn find_binders(&mut self, written: Ty, known: Ty, binders: &mut Binders) {
-        if !self.types.mentions(written, binders.params) {
-            return;
-        }
-        match self.types.kind(written).clone() {
-            TyKind::Param(param) if binders.found.get(param).is_none() => binders.found.insert(param, known),
-            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
-                for (&argument, known) in
-                    arguments.iter().zip(self.types.ancestor_arguments(known, class).unwrap_or_default())
-                {
-                    self.find_binders(argument, known, binders);
-                }
-            }
-            TyKind::Union(parts) => {
-                let known = self.types.without_null(known);
-                parts.iter().for_each(|&part| self.find_binders(part, known, binders));
-            }
-            _ => {}
-        }
     }
 
     /// A type parameter or an unreduced type can be tested for only where the static type leaves no doubt, as in

@@ -78,8 +78,7 @@ pub(super) fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> boo
             }
             Item::Fields(class) => {
                 let declared = &types.classes[class];
-                let fields = declared.case_fields.iter().chain(&declared.computed_fields);
-                next.extend(fields.map(|&field| Item::Declared(types.fields[field].ty)));
+                next.extend(declared.own_fields().map(|field| Item::Declared(types.fields[field].ty)));
                 next.extend(types.parent_class(class).map(Item::Fields));
                 next.extend(
                     declared.parent.iter().flat_map(|&parent| types.kind(parent).children()).map(Item::Declared),
@@ -100,9 +99,8 @@ fn bound(types: &Types, param: ParamId) -> Item {
 
 /// Whether an argument of `parent` bounds this parameter of its child from above.
 fn is_passed(types: &Types, child: ClassId, parent: ClassId, param: ParamId) -> bool {
-    let child = &types.classes[child];
-    let named = child.parent.iter().chain(&child.traits).filter(|&&ty| types.class_of(ty) == Some(parent));
-    let mut arguments = named.flat_map(|&ty| types.kind(ty).children().zip(types.variances(parent)));
+    let named = types.classes[child].supertypes().filter(|&ty| types.class_of(ty) == Some(parent));
+    let mut arguments = named.flat_map(|ty| types.kind(ty).children().zip(types.variances(parent)));
     arguments.any(|(ty, variance)| *types.kind(ty) == TyKind::Param(param) && variance != Variance::Contravariant)
 }
 

@@ -8,15 +8,14 @@ mod cycles;
 mod graph;
 mod steps;
 
-use fpat_diagnostics::{Code, Diagnostic, Severity, Span};
+use fpat_diagnostics::{Diagnostic, Severity, Span};
 use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashSet;
 
+use crate::codes::UNSAFE;
 use crate::matching::Site;
-use crate::tree::{Body, Expr, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, Program, Safety};
+use crate::tree::{Body, Expr, Extractor, FunctionId, FunctionKind, Pattern, Program, Safety};
 use graph::{Fault, Graph, Node};
-
-const UNSAFE: Code = Code("unsafe");
 
 /// A longer chain of calls is shown by its two ends.
 const CHAIN_ENDS: usize = 4;
@@ -24,9 +23,8 @@ const CHAIN_ENDS: usize = 4;
 pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
     inherit_safety(program, module, diagnostics);
     let program = &*program;
-    let is_marked =
-        |&id: &FunctionId| program.functions[id].module == module && program.functions[id].safety == Safety::Safe;
-    let marked: Vec<_> = program.functions.keys().filter(is_marked).collect();
+    let marked = program.functions_of(module).filter(|(_, function)| function.safety == Safety::Safe);
+    let marked: Vec<_> = marked.map(|(id, _)| id).collect();
     let uses = extractor_uses(program, module);
     if marked.is_empty() && uses.is_empty() {
         return;
@@ -140,18 +138,7 @@ fn own_implementation(program: &Program, class: ClassId, above: ClassId, name: &
 /// Every extractor pattern of the module.
 fn extractor_uses(program: &Program, module: ModuleId) -> Vec<(Span, &Extractor)> {
     let mut uses = Vec::new();
-    for function in program.functions.values().filter(|function| function.module == module) {
-        if let Body::Expr(body) = &function.body {
-            uses_in_expr(body, &mut uses);
-        }
-    }
-    for (_, body) in program
-        .classes
-        .iter()
-        .filter(|&(class, _)| program.types.classes.get(class).is_some_and(|class| class.module == module))
-    {
-        body.parent_arguments.iter().chain(&body.computed_values).for_each(|value| uses_in_expr(value, &mut uses));
-    }
+    program.code_of(module).for_each(|expr| uses_in_expr(expr, &mut uses));
     for cover in program.covers.iter().filter(|cover| cover.module == module) {
         cover.extractors.iter().for_each(|pattern| uses_in_pattern(pattern, &mut uses));
     }
@@ -160,14 +147,12 @@ fn extractor_uses(program: &Program, module: ModuleId) -> Vec<(Span, &Extractor)
 
 fn uses_in_expr<'a>(expr: &'a Expr, uses: &mut Vec<(Span, &'a Extractor)>) {
     Site::for_each(expr, &mut |site| match site {
-        Site::Binding(pattern, _) => uses_in_pattern(pattern, uses),
+        Site::Binding(binding) => uses_in_pattern(&binding.pattern, uses),
         _ => site.cases().iter().for_each(|case| uses_in_pattern(&case.pattern, uses)),
     });
 }
 
 fn uses_in_pattern<'a>(pattern: &'a Pattern, uses: &mut Vec<(Span, &'a Extractor)>) {
-    if let PatternKind::Extractor(extractor) = &pattern.kind {
-        uses.push((pattern.span, extractor));
-    }
+    uses.extend(pattern.extractor().map(|extractor| (pattern.span, extractor)));
     pattern.for_each_child(&mut |child| uses_in_pattern(child, uses));
 }

@@ -46,7 +46,7 @@ pub enum ExprKind {
     /// Also `&&` and `||`.
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     While(Box<Expr>, Box<Expr>),
-    For(Box<Pattern>, Box<Iteration>, Box<Expr>),
+    For(Box<Destructuring>, Box<Iteration>, Box<Expr>),
     Block(Vec<Stmt>, Box<Expr>),
     Match(Box<Match>),
     /// The body and its handlers; an error that none accepts is thrown on.
@@ -66,8 +66,18 @@ pub enum Stmt {
     Expr(Expr),
     /// A `val` or `var` of one name.
     Let(LocalId, Expr),
-    /// A `val` with a pattern, and the span of its keyword. A value that it rejects is a `MatchError`.
-    Destructure(Pattern, Expr, Span),
+    /// A `val` with a pattern.
+    Destructure(Destructuring, Expr),
+}
+
+/// The pattern of a `val` or a `for`. A value that it rejects is a `MatchError`.
+#[derive(Clone, Debug)]
+pub struct Destructuring {
+    pub pattern: Pattern,
+    /// Where to report that it can fail.
+    pub span: Span,
+    /// As that of a [`Match`].
+    pub context: Context,
 }
 
 #[derive(Clone, Debug)]
@@ -111,6 +121,13 @@ pub struct Case {
     pub body: Expr,
 }
 
+impl Match {
+    /// The class that each branch of a `typecase` names.
+    pub(crate) fn branch_classes(&self) -> Vec<ClassId> {
+        self.cases.iter().map(|case| case.pattern.named_class().unwrap_or(ClassId::OBJ)).collect()
+    }
+}
+
 impl Expr {
     /// Visits each expression directly below this one, those in its patterns included. The bodies of lambdas and local
     /// functions are not below it.
@@ -133,19 +150,19 @@ impl Expr {
                 visit(second);
             }
             If(condition, yes, no) => [condition, yes, no].into_iter().for_each(|part| visit(part)),
-            For(pattern, iteration, body) => {
+            For(item, iteration, body) => {
                 match &**iteration {
                     Iteration::List(items) | Iteration::Array(items) => visit(items),
                     Iteration::Range { start, end, .. } => [start, end].into_iter().for_each(&mut *visit),
                 }
-                pattern.for_each_expr(visit);
+                item.pattern.for_each_expr(visit);
                 visit(body);
             }
             Block(statements, result) => {
                 for statement in statements {
                     match statement {
                         Stmt::Expr(value) | Stmt::Let(_, value) => visit(value),
-                        Stmt::Destructure(pattern, value, _) => {
+                        Stmt::Destructure(Destructuring { pattern, .. }, value) => {
                             visit(value);
                             pattern.for_each_expr(visit);
                         }

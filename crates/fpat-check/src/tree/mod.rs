@@ -8,14 +8,14 @@ mod expr;
 mod intrinsic;
 mod pattern;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use fpat_diagnostics::{FileId, Span};
-use fpat_types::{ClassId, FieldId, ModuleId, Name, ParamId, Ty, Types};
+use fpat_types::{ClassId, Context, FieldId, ModuleId, Name, ParamId, Ty, Types};
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use boundary::{Boundary, Crossing, Foreign, HandleType};
-pub use expr::{Case, Expr, ExprKind, Iteration, Match, MatchKind, Stmt};
+pub use expr::{Case, Destructuring, Expr, ExprKind, Iteration, Match, MatchKind, Stmt};
 pub use intrinsic::{Comparison, Intrinsic};
 pub use pattern::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
 
@@ -61,7 +61,7 @@ pub struct Module {
     pub is_calculus: bool,
     pub imports: Vec<ModuleId>,
     /// Takes nothing; sets the module's globals and runs its statements, in order. In the entry file it also prints the
-    /// last expression, or calls `main`.
+    /// last expression, or calls `main`. It is the first of the module's functions, which are numbered in a row.
     pub initialiser: FunctionId,
 }
 
@@ -122,6 +122,8 @@ pub struct OpenFunction {
     pub owner: usize,
     /// From every module checked so far, as they were declared.
     pub cases: Vec<OpenCase>,
+    /// What its `where` clause assumes.
+    pub context: Context,
 }
 
 #[derive(Debug)]
@@ -178,7 +180,48 @@ pub struct Cover {
     pub extractors: Vec<Pattern>,
 }
 
+impl ClassBody {
+    /// The expressions that the class's constructor runs itself.
+    pub fn initialisers(&self) -> impl Iterator<Item = &Expr> {
+        self.parent_arguments.iter().chain(&self.computed_values)
+    }
+}
+
 impl Program {
+    pub(crate) fn functions_of(&self, module: ModuleId) -> impl Iterator<Item = (FunctionId, &Function)> {
+        let ids = (self.modules[module].initialiser.index()..self.functions.len()).map(FunctionId::new);
+        ids.map(|id| (id, &self.functions[id])).take_while(move |(_, function)| function.module == module)
+    }
+
+    pub(crate) fn classes_of(&self, module: ModuleId) -> impl Iterator<Item = ClassId> {
+        self.types.classes.iter().filter(move |(_, class)| class.module == module).map(|(id, _)| id)
+    }
+
+    /// The module's outermost expressions: the bodies of its functions, and its classes' initialisers.
+    pub(crate) fn code_of(&self, module: ModuleId) -> impl Iterator<Item = &Expr> {
+        let bodies = self.functions_of(module).filter_map(|(_, function)| match &function.body {
+            Body::Expr(body) => Some(body),
+            _ => None,
+        });
+        bodies.chain(self.classes_of(module).flat_map(|class| self.classes[class].initialisers()))
+    }
+
+    /// The module, and all that it imports directly or not.
+    pub(crate) fn visible_from(&self, module: ModuleId) -> FxHashSet<ModuleId> {
+        let (mut visible, mut pending) = (FxHashSet::default(), vec![module, ModuleId::PRELUDE]);
+        while let Some(module) = pending.pop() {
+            if visible.insert(module) {
+                pending.extend(&self.modules[module].imports);
+            }
+        }
+        visible
+    }
+
+    /// The types of the function's parameters.
+    pub(crate) fn param_types(&self, function: FunctionId) -> Vec<Ty> {
+        self.functions[function].params.iter().map(|&param| self.locals[param].ty).collect()
+    }
+
     /// The method that an object of the concrete class runs for `name`.
     pub fn method(&self, class: ClassId, name: &str) -> Option<FunctionId> {
         self.types.lineage(class).find_map(|class| self.classes[class].methods.get(name).copied())

@@ -83,6 +83,21 @@ impl Pattern {
         }
     }
 
+    /// The pattern below any `x @`.
+    pub(crate) fn unbound(&self) -> &Self {
+        if let PatternKind::Bind(_, inner) = &self.kind { inner.unbound() } else { self }
+    }
+
+    /// The class that it names at its top.
+    pub(crate) fn named_class(&self) -> Option<ClassId> {
+        match self.unbound().kind {
+            PatternKind::Class(class, _) | PatternKind::Type(TypeTest::Class(class) | TypeTest::Exact(class)) => {
+                Some(class)
+            }
+            _ => None,
+        }
+    }
+
     pub fn extractor(&self) -> Option<&Extractor> {
         if let PatternKind::Extractor(extractor) = &self.kind { Some(extractor) } else { None }
     }

@@ -68,7 +68,7 @@ impl<'t> Body<'_, 't> {
                 self.concat(&parts)
             }
             ExprKind::While(condition, body) => self.while_loop(condition, body),
-            ExprKind::For(pattern, iteration, body) => self.for_loop(pattern, iteration, body),
+            ExprKind::For(binding, iteration, body) => self.for_loop(binding, iteration, body),
             ExprKind::Block(statements, result) => {
                 statements.iter().for_each(|statement| self.statement(statement));
                 self.value(result)
@@ -159,9 +159,9 @@ impl<'t> Body<'_, 't> {
                 let value = self.value(value);
                 self.bind(*local, value);
             }
-            Stmt::Destructure(pattern, value, _) => {
+            Stmt::Destructure(binding, value) => {
                 let value = self.value(value);
-                self.destructure(pattern, value);
+                self.destructure(binding, value);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! `while` and `for`.
 
-use fpat_check::tree::{Expr, Iteration, Pattern};
+use fpat_check::tree::{Destructuring, Expr, Iteration};
 
 use super::body::Body;
 use crate::ir::{BlockId, Comparison, Const, ExitKind, Intrinsic, Op, Rep, Value};
@@ -21,10 +21,10 @@ impl<'t> Body<'_, 't> {
         self.constant(Const::UNIT)
     }
 
-    pub fn for_loop(&mut self, pattern: &'t Pattern, iteration: &'t Iteration, body: &'t Expr) -> Value {
+    pub fn for_loop(&mut self, binding: &'t Destructuring, iteration: &'t Iteration, body: &'t Expr) -> Value {
         let done = self.new_block();
         let round = |this: &mut Self, item| {
-            this.destructure(pattern, item);
+            this.destructure(binding, item);
             this.discard(body);
         };
         match iteration {

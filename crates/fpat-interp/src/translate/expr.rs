@@ -80,7 +80,7 @@ impl<'p> Translator<'p> {
                 this.apply([&**condition], Op::JumpUnless(done));
                 this.apply([&**body], Op::Pop);
             }),
-            ExprKind::For(pattern, iteration, body) => self.for_loop(pattern, iteration, body),
+            ExprKind::For(item, iteration, body) => self.for_loop(&item.pattern, iteration, body),
             ExprKind::Block(statements, result) => {
                 statements.iter().for_each(|statement| self.statement(statement));
                 self.expr(result, is_tail);
@@ -133,10 +133,10 @@ impl<'p> Translator<'p> {
                 let slot = self.store_in_new_slot();
                 self.locals.insert(*local, slot);
             }
-            Stmt::Destructure(pattern, value, keyword) => {
+            Stmt::Destructure(binding, value) => {
                 self.expr(value, false);
-                self.span = *keyword;
-                self.destructure(pattern);
+                self.span = binding.span;
+                self.destructure(&binding.pattern);
             }
         }
     }

@@ -12,12 +12,13 @@ const ROWS: usize = 24;
 
 /// Each picks among the tests that the first row needs, and takes the leftmost on a tie.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Heuristic {
+pub(crate) enum Heuristic {
     Leftmost,
     /// The test that the longest run of rows from the top needs.
     #[default]
     NeededPrefix,
-    /// The test that the most rows need.
+    /// The test that the most rows need. It is kept to measure the default against.
+    #[cfg(test)]
     NeededRows,
 }
 
@@ -39,6 +40,7 @@ impl Builder<'_> {
         let score = |&subject: &Subject| {
             let needs = self.matrix.iter(rows).take(ROWS).map(|row| is_on_frontier(store, row.cond, subject));
             match self.heuristic {
+                #[cfg(test)]
                 Heuristic::NeededRows => needs.filter(|&needs| needs).count(),
                 _ => needs.take_while(|&needs| needs).count(),
             }

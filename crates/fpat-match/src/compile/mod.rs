@@ -5,7 +5,7 @@ mod decide;
 mod emit;
 mod heuristic;
 
-pub use heuristic::Heuristic;
+pub(crate) use heuristic::Heuristic;
 use rustc_hash::FxHashMap;
 
 use crate::matrix::{Matrix, Rows};
@@ -60,7 +60,7 @@ pub fn compile(host: &mut dyn Host, input: &Match, strategy: Strategy) -> Graph 
 }
 
 /// As [`compile`], with another choice of columns for `Pettersson` or `Fused`.
-pub fn compile_with(host: &mut dyn Host, input: &Match, strategy: Strategy, heuristic: Heuristic) -> Graph {
+pub(crate) fn compile_with(host: &mut dyn Host, input: &Match, strategy: Strategy, heuristic: Heuristic) -> Graph {
     let purpose = match strategy {
         Strategy::Naive => Purpose::Naive,
         Strategy::Backtrack => Purpose::Backtrack,

@@ -3,7 +3,8 @@
 use super::random::Generator;
 use super::run::Machine;
 use super::seeds;
-use crate::{Heuristic, Strategy, compile_with};
+use crate::Strategy;
+use crate::compile::{Heuristic, compile_with};
 
 const HEURISTICS: [Heuristic; 3] = [Heuristic::Leftmost, Heuristic::NeededPrefix, Heuristic::NeededRows];
 

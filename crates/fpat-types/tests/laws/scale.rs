@@ -97,7 +97,9 @@ fn a_type_that_doubles_64_times_stays_cheap() {
         [Ty::INT, Ty::OBJ, Ty::STRING, Ty::NOTHING].map(|leaf| types.instantiate(generic, &[param], &[leaf]));
     assert!(types.is_subtype(ints, objects) && !types.is_subtype(objects, ints));
     assert!(types.is_disjoint(ints, strings) && !types.is_disjoint(ints, objects));
-    assert!(types.is_empty(nothing) && !types.is_empty(ints) && types.is_inhabited(ints));
+    assert!(types.is_empty(nothing) && !types.is_empty(ints));
+    let [array_of_ints, array_of_strings] = [ints, strings].map(|item| types.class_type(ClassId::ARRAY, &[item]));
+    assert!(types.is_disjoint(array_of_ints, array_of_strings), "it needs to know that the items have values");
     assert!(types.display(ints).len() < 1_000);
 }
 
@@ -131,7 +133,9 @@ fn the_cases_of_a_2_000_case_enum_have_it_as_their_closest_ancestor() {
 fn an_answer_does_not_outlive_the_assumption_that_it_rests_on() {
     let types = &mut Types::new();
     let alias = recursion(types, |_, _, _| Ty::BOOL);
-    let x = types.fresh_type("X", Ty::NOTHING, Ty::STRING);
+    let param = types.add_param("X", Variance::Invariant);
+    types.set_bounds(param, Ty::NOTHING, Ty::STRING);
+    let x = types.param(param);
     let (ty, outside) = (types.alias(alias, &[x]), types.context());
     for _ in 0..2 {
         assert!(!types.is_subtype(ty, Ty::BOOL));

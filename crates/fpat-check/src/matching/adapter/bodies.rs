@@ -41,7 +41,7 @@ impl Converter<'_> {
         let value = match &function.body {
             Body::Expr(body) => self.value(body, true)?,
             Body::Open(open) if self.numbering.unknown().is_none() => {
-                let columns: Vec<_> = function.params.iter().map(|&param| program.locals[param].ty).collect();
+                let columns = program.param_types(id);
                 let arms = dispatch_order(program, open).into_iter().map(|case| {
                     let case = &open.cases[case];
                     let bound = program.functions[case.body].params.iter().map(|&param| Out::Local(var(param)));

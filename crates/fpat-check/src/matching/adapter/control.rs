@@ -6,7 +6,7 @@
 use fpat_match::{Arm, Expr as Out};
 
 use super::{Converter, var};
-use crate::tree::{Case, Expr, ExprKind, LocalId, Match, Pattern, PatternKind, Stmt};
+use crate::tree::{Case, Destructuring, Expr, ExprKind, LocalId, Match, Pattern, PatternKind, Stmt};
 
 /// What is left of a block.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ impl Converter<'_> {
             rest.statements = later;
             match statement {
                 Stmt::Let(local, value) => definitions.push((var(*local), self.expr(value)?)),
-                Stmt::Destructure(pattern, value, _) => {
+                Stmt::Destructure(Destructuring { pattern, .. }, value) => {
                     let arm = Arm { pattern: self.pattern(pattern)?, guard: None, value: self.resume(rest)? };
                     break Out::Match(Box::new(self.expr(value)?), vec![arm]);
                 }
@@ -91,10 +91,8 @@ impl Converter<'_> {
 
     /// Whether no proof says that some case accepts. Once opened, such a match would reject rather than throw.
     fn may_throw(&self, matched: &Match) -> bool {
-        let is_total = |case: &Case| {
-            case.guard.is_none()
-                && (matches!(case.pattern.kind, PatternKind::Wildcard) || case.pattern.as_variable().is_some())
-        };
+        let is_total =
+            |case: &Case| case.guard.is_none() && matches!(case.pattern.unbound().kind, PatternKind::Wildcard);
         let is_doubtful = || self.is_calculus || matched.cases.iter().any(|case| self.is_on_trust(&case.pattern));
         self.numbering.unknown().is_none() && !matched.cases.last().is_some_and(is_total) && is_doubtful()
     }

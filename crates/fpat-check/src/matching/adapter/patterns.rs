@@ -184,7 +184,7 @@ impl Converter<'_> {
     fn class_test(&mut self, class: ClassId, ty: Ty) -> Out {
         let types = &self.program.types;
         let known = tags_pattern(self.numbering.of_class(class), ty);
-        let is_trait = |class: ClassId| types.classes[class].kind == ClassKind::Trait;
+        let is_trait = |class: ClassId| types.classes[class].is_trait();
         let is_open_trait = |class: &ClassId| is_trait(*class) && types.classes[*class].extension == Extension::Open;
         let Some(unknown) = self.numbering.unknown().filter(|_| is_trait(class)).cloned() else { return known };
         let (mut ways, mut pending, mut seen) = (vec![known], vec![class], FxHashSet::default());

@@ -3,13 +3,13 @@
 use std::cmp::Ordering;
 
 use fpat_match::{self as matcher, Guard, Set};
-use fpat_types::{ClassId, ClassKind, Ty};
+use fpat_types::{ClassKind, Ty};
 use rustc_hash::FxHashSet;
 
 use super::{Annotator, COLUMNS, Converter, Input, type_id, var};
 use crate::matching::Site;
 use crate::open::dispatch_order;
-use crate::tree::{Body, Case, Expr, ExprKind, Match, MatchKind, Pattern, PatternKind, TypeTest};
+use crate::tree::{Body, Case, Destructuring, Expr, ExprKind, Match, MatchKind, Pattern};
 
 /// A guard of up to so many nodes may be emitted at several places.
 const SMALL_GUARD: usize = 24;
@@ -56,15 +56,14 @@ impl Converter<'_> {
                 let cases = handlers.iter().map(|case| self.case(case)).collect::<Option<_>>()?;
                 (matcher::Match { scrutinee, cases }, (0..handlers.len()).collect())
             }
-            Site::Binding(pattern, _) => {
+            Site::Binding(Destructuring { pattern, .. }) => {
                 let cases = vec![matcher::Case { pattern: self.pattern(pattern)?, guard: None }];
                 (matcher::Match { scrutinee: Input::Operand(0).expr(pattern.ty), cases }, vec![0])
             }
             Site::Open(id) => {
                 let program = self.program;
                 let Body::Open(open) = &program.functions[id].body else { return None };
-                let columns: Vec<_> =
-                    program.functions[id].params.iter().map(|&param| program.locals[param].ty).collect();
+                let columns = program.param_types(id);
                 let order = dispatch_order(program, open);
                 (self.table(&columns, order.iter().map(|&case| &open.cases[case].patterns[..]))?, order)
             }
@@ -90,7 +89,7 @@ impl Converter<'_> {
     pub(super) fn order(&mut self, matched: &Match) -> Vec<usize> {
         let mut order: Vec<_> = (0..matched.cases.len()).collect();
         if matched.kind == MatchKind::Typecase {
-            let classes: Vec<_> = matched.cases.iter().map(|case| branch_class(&case.pattern)).collect();
+            let classes: Vec<_> = matched.branch_classes();
             let bounds = |tags: Set| tags.intervals().first().map(|&(first, last)| (-first, last));
             let spans: Vec<_> = classes.iter().map(|&class| bounds(self.numbering.of_class(class))).collect();
             order.sort_by(|&left, &right| {
@@ -148,14 +147,5 @@ impl Converter<'_> {
             tags: Set::one(COLUMNS),
             fields: fields.collect::<Option<_>>()?,
         })
-    }
-}
-
-fn branch_class(pattern: &Pattern) -> ClassId {
-    match &pattern.kind {
-        PatternKind::Bind(_, inner) => branch_class(inner),
-        PatternKind::Type(TypeTest::Class(class)) => *class,
-        PatternKind::Type(TypeTest::Literal(literal)) => literal.class(),
-        _ => ClassId::OBJ,
     }
 }

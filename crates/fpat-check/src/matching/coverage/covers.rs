@@ -1,14 +1,13 @@
 //! `cover T by e1, e2`: its proof, and where it applies.
 
-use fpat_diagnostics::{Code, Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, Span};
 use fpat_match::{Obstacle, TooComplex, Witness};
-use fpat_types::{ParamId, Substitution, Ty, TyKind, Types};
+use fpat_types::{Substitution, Ty, TyKind, Types};
 
 use super::CoverageChecker;
+use crate::codes::BAD_COVER;
 use crate::matching::adapter::{Annotator, Callee};
 use crate::tree::{Body, Cover, Expr, ExprKind, Program};
-
-const BAD_COVER: Code = Code("bad-cover");
 
 impl CoverageChecker {
     pub(super) fn prove(&mut self, program: &mut Program, index: usize, reported: &[Diagnostic]) -> Option<Diagnostic> {
@@ -105,8 +104,8 @@ pub(super) fn fits(types: &mut Types, cover: &Cover, ty: Ty) -> bool {
             return true;
         }
         let (covered, instance) = (types.class_type(class, &arguments), types.instance(class, ty));
-        let mut chosen = Substitution::new(&[], &[]);
-        choose_arguments(types, covered, instance, &cover.type_params, &mut chosen);
+        let mut chosen = Substitution::default();
+        types.read_off(covered, instance, &cover.type_params, &mut |param, ty| chosen.propose(param, ty));
         let covered = types.substitute(covered, &chosen);
         let is_within_bounds = cover.type_params.iter().all(|&param| {
             let bound = types.substitute(types.params[param].upper, &chosen);
@@ -114,22 +113,4 @@ pub(super) fn fits(types: &mut Types, cover: &Cover, ty: Ty) -> bool {
         });
         is_within_bounds && types.is_subtype(instance, covered)
     })
-}
-
-/// Reads the cover's type parameters off the type that it is applied to.
-fn choose_arguments(types: &mut Types, general: Ty, actual: Ty, params: &[ParamId], chosen: &mut Substitution) {
-    match types.kind(general).clone() {
-        TyKind::Param(param) if params.contains(&param) && chosen.get(param).is_none() => chosen.insert(param, actual),
-        TyKind::Class(class, arguments) => {
-            for (general, actual) in
-                arguments.into_iter().zip(types.ancestor_arguments(actual, class).unwrap_or_default())
-            {
-                choose_arguments(types, general, actual, params, chosen);
-            }
-        }
-        TyKind::Union(parts) => {
-            parts.into_iter().for_each(|part| choose_arguments(types, part, actual, params, chosen))
-        }
-        _ => {}
-    }
 }

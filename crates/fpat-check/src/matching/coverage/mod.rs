@@ -7,7 +7,7 @@ mod covers;
 mod open_world;
 mod witness;
 
-use fpat_diagnostics::{Code, Diagnostic, Severity, Span};
+use fpat_diagnostics::{Diagnostic, Severity, Span};
 use fpat_match::{TooComplex, Unreachable, Witness};
 use fpat_types::{Context, ModuleId, Ty};
 use indexmap::IndexSet;
@@ -15,14 +15,10 @@ use rustc_hash::FxBuildHasher;
 
 use super::adapter::{Annotator, Labelled, Notes};
 use super::{Adapter, Callees, Site, World};
-use crate::codes::LIMIT;
-use crate::open::visible_modules;
-use crate::tree::{Body, MatchKind, Pattern, Program};
+use crate::codes::{LIMIT, NON_EXHAUSTIVE, UNREACHABLE};
+use crate::tree::{MatchKind, Pattern, Program};
 use open_world::{OpenTags, OpenWorld};
 use witness::Printer;
-
-const NON_EXHAUSTIVE: Code = Code("non-exhaustive");
-const UNREACHABLE: Code = Code("unreachable");
 
 /// The most missing cases, and hiding cases, that a diagnostic lists.
 const LISTED: usize = 6;
@@ -68,17 +64,16 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
         }
         questions = checker.questions(program);
     }
-    let outer = program.types.context();
     for question in questions {
         program.types.set_context(question.context);
         checker.check(program, &question, diagnostics);
     }
-    program.types.set_context(outer);
+    program.types.set_context(Context::EMPTY);
 }
 
 impl CoverageChecker {
     pub fn new(program: &mut Program, module: ModuleId) -> Self {
-        let visible = visible_modules(program, module);
+        let visible = program.visible_from(module);
         let mut notes = Notes::default();
         for (index, cover) in program.covers.iter().enumerate().filter(|(_, cover)| visible.contains(&cover.module)) {
             for extractor in cover.extractors.iter().filter_map(Pattern::extractor) {
@@ -120,40 +115,23 @@ impl CoverageChecker {
     }
 
     fn questions(&mut self, program: &Program) -> Vec<Question> {
-        let module = self.module;
-        let bodies = program
-            .functions
-            .values()
-            .filter(|function| function.module == module)
-            .filter_map(|function| if let Body::Expr(body) = &function.body { Some(body) } else { None });
-        let classes = program
-            .types
-            .classes
-            .iter()
-            .filter(|(_, class)| class.module == module)
-            .map(|(id, _)| &program.classes[id]);
-        let fields = classes.flat_map(|class| class.parent_arguments.iter().chain(&class.computed_values));
-
         let mut annotator = Annotator::new(program, &mut self.tags, &mut self.callees, &mut self.notes);
         let mut questions = Vec::new();
-        for expr in bodies.chain(fields) {
+        for expr in program.code_of(self.module) {
             Site::for_each(expr, &mut |site| {
-                let (form, keyword, ty) = match site {
-                    Site::Match(matched) if matched.kind == MatchKind::Match => {
-                        (Form::Match, matched.keyword, matched.scrutinee.ty)
+                let (form, keyword, ty, context) = match site {
+                    Site::Match(matched) if matched.kind != MatchKind::Test => {
+                        let form = if matched.kind == MatchKind::Match { Form::Match } else { Form::Typecase };
+                        (form, matched.keyword, matched.scrutinee.ty, matched.context)
                     }
-                    Site::Match(matched) if matched.kind == MatchKind::Typecase => {
-                        (Form::Typecase, matched.keyword, matched.scrutinee.ty)
-                    }
-                    Site::Catch([first, ..]) => (Form::Catch, first.pattern.span, first.pattern.ty),
-                    Site::Binding(pattern, keyword) => (Form::Binding, keyword, pattern.ty),
+                    Site::Catch([first, ..]) => (Form::Catch, first.pattern.span, first.pattern.ty, Context::EMPTY),
+                    Site::Binding(binding) => (Form::Binding, binding.span, binding.pattern.ty, binding.context),
                     _ => return,
                 };
                 let patterns = match site {
-                    Site::Binding(pattern, _) => vec![pattern.span],
+                    Site::Binding(binding) => vec![binding.pattern.span],
                     _ => site.cases().iter().map(|case| case.pattern.span).collect(),
                 };
-                let context = if let Site::Match(matched) = site { matched.context } else { Context::EMPTY };
                 let input = annotator.site(site).filter(|_| !program.types.has_error(ty));
                 questions.extend(input.map(|input| Question { form, keyword, ty, context, patterns, input }));
             });

@@ -3,7 +3,7 @@
 
 use cranelift_entity::SecondaryMap;
 use fpat_match::{Set, Tag};
-use fpat_types::{ClassId, ClassKind, Context, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types};
+use fpat_types::{ClassId, Context, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::matching::{Numbering, World};
@@ -39,7 +39,7 @@ impl OpenTags {
         };
         let classes: Vec<_> = types.classes.keys().filter(|&id| visible.contains(&types.classes[id].module)).collect();
         for &id in &classes {
-            let is_trait = types.classes[id].kind == ClassKind::Trait;
+            let is_trait = types.classes[id].is_trait();
             tags.traits.extend(is_trait.then_some((id, None)));
             let traits = types.classes[id].traits.iter().filter_map(|&parent| types.class_of(parent));
             let parent = (!is_trait && id != ClassId::OBJ).then(|| types.parent_class(id).unwrap_or(ClassId::OBJ));
@@ -49,8 +49,7 @@ impl OpenTags {
         tags.spare = (0..).zip(&tags.owners).filter(|(_, owner)| owner.1).map(|(tag, _)| (tag, tag)).collect();
         let mut empty = Vec::new();
         for id in classes {
-            let class = &types.classes[id];
-            if class.kind != ClassKind::Trait && !(class.case_fields.is_empty() && class.computed_fields.is_empty()) {
+            if types.classes[id].own_fields().next().is_some() {
                 let own = types.own_type(id);
                 empty.extend(types.is_empty(own).then(|| tags.span(id)).iter().flat_map(Set::intervals));
             }

@@ -12,7 +12,7 @@ use super::graph::Node;
 use super::{children, own_implementation};
 use crate::tree::{
     Body, Case, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Match, MatchKind, Pattern,
-    PatternKind, Program, ResultShape, Safety, Stmt, TypeTest,
+    PatternKind, Program, Safety, Stmt,
 };
 
 #[derive(Default)]
@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
     fn initialisers(&mut self, class: ClassId) {
         self.module = self.program.types.classes[class].module;
         let body = &self.program.classes[class];
-        body.parent_arguments.iter().chain(&body.computed_values).for_each(|value| _ = self.expr(value));
+        body.initialisers().for_each(|value| _ = self.expr(value));
         if let Some(parent) = self.program.types.parent_class(class) {
             self.construct(parent, body.span);
         }
@@ -157,9 +157,9 @@ impl<'a> Reader<'a> {
                 self.expr(body);
                 self.cases(cases, |reader, pattern| reader.pattern(pattern, None));
             }
-            ExprKind::For(pattern, iteration, body) => {
+            ExprKind::For(binding, iteration, body) => {
                 let item = self.iteration(iteration);
-                self.pattern(pattern, item);
+                self.pattern(&binding.pattern, item);
                 self.expr(body);
             }
             _ => {
@@ -232,9 +232,9 @@ impl<'a> Reader<'a> {
                 let part = self.expr(value);
                 self.parts.insert(*local, part);
             }
-            Stmt::Destructure(pattern, value, _) => {
+            Stmt::Destructure(binding, value) => {
                 let (whole, components) = self.scrutinee(value);
-                self.top_pattern(pattern, whole, &components);
+                self.top_pattern(&binding.pattern, whole, &components);
             }
         }
     }
@@ -278,11 +278,7 @@ impl<'a> Reader<'a> {
 
     fn may_find_no_branch(&self, matched: &Match) -> bool {
         let types = &self.program.types;
-        let branches = matched.cases.iter().map(|case| {
-            let test = if let PatternKind::Bind(_, inner) = &case.pattern.kind { inner } else { &case.pattern };
-            if let PatternKind::Type(TypeTest::Class(class)) = test.kind { class } else { ClassId::OBJ }
-        });
-        let branches: Vec<_> = branches.collect();
+        let branches = matched.branch_classes();
         let mut pending: Vec<_> = types.erasure(matched.scrutinee.ty).iter().map(|erased| erased.class).collect();
         while let Some(class) = pending.pop() {
             let declared = &types.classes[class];
@@ -326,9 +322,7 @@ impl<'a> Reader<'a> {
             PatternKind::Extractor(extractor) => {
                 let receiver = extractor.receiver.as_ref().and_then(|receiver| self.expr(receiver));
                 self.extractor_call(extractor, pattern.span, receiver, part);
-                if !matches!(extractor.shape, ResultShape::Bool) {
-                    pattern.for_each_child(&mut |inner| self.pattern(inner, None));
-                }
+                pattern.for_each_child(&mut |inner| self.pattern(inner, None));
             }
             _ => {}
         }

@@ -91,7 +91,7 @@ impl<'t> Body<'_, 't> {
 /// The patterns of the case at this place in the source.
 pub(super) fn patterns<'t>(tree: &'t tree::Program, site: Site<'t>, case: usize) -> &'t [Pattern] {
     match site {
-        Site::Binding(pattern, _) => std::slice::from_ref(pattern),
+        Site::Binding(binding) => std::slice::from_ref(&binding.pattern),
         Site::Open(id) => match &tree.functions[id].body {
             tree::Body::Open(open) => &open.cases[case].patterns,
             _ => &[],

@@ -6,8 +6,7 @@ mod literals;
 mod world;
 
 use fpat_check::matching::{Problem, Site};
-use fpat_check::tree::{self, Case, FunctionId, Match, Pattern};
-use fpat_diagnostics::Span;
+use fpat_check::tree::{self, Case, Destructuring, FunctionId, Match};
 
 pub use explain::{MatchGraph, Node, NodeKind, explain};
 
@@ -42,11 +41,12 @@ impl<'t> Body<'_, 't> {
     }
 
     /// Binds the pattern's variables and goes on, or throws `MatchError`.
-    pub fn destructure(&mut self, pattern: &'t Pattern, value: Value) {
+    pub fn destructure(&mut self, binding: &'t Destructuring, value: Value) {
+        let pattern = &binding.pattern;
         if let Some(local) = pattern.as_variable() {
             return self.bind(local, value);
         }
-        let site = Site::Binding(pattern, Span::default());
+        let site = Site::Binding(binding);
         let (problem, mut accepted) = (self.problem(site), None);
         self.span = pattern.span;
         self.decide(site, &problem, vec![value], &mut |body, outcome| match outcome {
