@@ -18,7 +18,8 @@ pub struct Graph {
     pub blocks: Vec<Block>,
     /// The functions whose bodies were opened.
     pub fused: Vec<Function>,
-    /// More than one if the cases were cut into groups that fall through, for the size budget or a large guard.
+    /// More than one if the cases were cut into groups that fall through: for the size budget, a large guard or an
+    /// ordered pattern.
     pub groups: usize,
     /// The work that it took, for tests of complexity.
     pub steps: u64,

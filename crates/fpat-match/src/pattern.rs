@@ -40,6 +40,9 @@ pub enum Pattern {
         view: Expr,
         result: Box<Pattern>,
     },
+    /// A pattern whose tests may throw. They are made exactly when trying the cases one by one, each from left to
+    /// right, would make them, so its case shares no test with another.
+    Ordered(Box<Pattern>),
     /// Accepts anything, and tells coverage that `fact` accepts every value that can stand here. It can make a case
     /// unreachable only if it `hides`.
     Assume {

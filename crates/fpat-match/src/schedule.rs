@@ -82,7 +82,7 @@ fn dominators(nodes: &Interner<Node>, root: NodeId) -> Vec<Place> {
         };
         match nodes[id as usize] {
             Node::Switch { ref edges, .. } => edges.iter().for_each(|edge| enter(edge.2)),
-            Node::Assign { next, .. } => enter(next),
+            Node::Assign { next, .. } | Node::Pass(next) => enter(next),
             Node::Guard { then, otherwise, .. } => [then, otherwise].into_iter().for_each(enter),
             Node::Accept(_) | Node::Fail => {}
         }
@@ -149,7 +149,7 @@ fn exit(store: &Store, node: &Node, block_of: impl Fn(NodeId) -> BlockId) -> Exi
             let edges = edges.iter().map(|&(first, last, target)| Edge { first, last, target: block_of(target) });
             Exit::Switch { subject, edges: edges.collect() }
         }
-        Node::Assign { next, .. } => Exit::Goto(block_of(next)),
+        Node::Assign { next, .. } | Node::Pass(next) => Exit::Goto(block_of(next)),
         Node::Guard { case, then, otherwise } => {
             Exit::Guard { case, then: block_of(then), otherwise: block_of(otherwise) }
         }

@@ -69,6 +69,8 @@ pub(crate) enum Cond {
     Either(CondId, CondId),
     /// Holds, and sets a variable. Only for strategies that keep the order of tests.
     Assign(TermId, TermId),
+    /// Tests that are made in their turn, even if nothing depends on their outcome. No matrix holds one.
+    Ordered(CondId),
 }
 
 impl CondId {
@@ -147,16 +149,19 @@ pub(crate) struct Summary {
     pub weight: u32,
     /// The same, with each test counted by its intervals.
     pub size: u32,
+    /// It holds a [`Cond::Ordered`].
+    pub is_ordered: bool,
 }
 
 impl Summary {
-    const EMPTY: Self = Self { mentions: Mentions::NONE, weight: 0, size: 0 };
+    const EMPTY: Self = Self { mentions: Mentions::NONE, weight: 0, size: 0, is_ordered: false };
 
     fn and(self, other: Self) -> Self {
         Self {
             mentions: self.mentions.and(other.mentions),
             weight: self.weight.saturating_add(other.weight),
             size: self.size.saturating_add(other.size),
+            is_ordered: self.is_ordered || other.is_ordered,
         }
     }
 }
@@ -299,8 +304,9 @@ impl Store {
                 Cond::Test(Test { subject, set, .. }) => {
                     let weight = subject.terms().fold(1u32, |sum, term| sum.saturating_add(self.of_term(term).weight));
                     let size = weight.saturating_add(self.set(set).intervals().len() as u32 - 1);
-                    Summary { mentions: Mentions::of(subject), weight, size }
+                    Summary { mentions: Mentions::of(subject), weight, size, is_ordered: false }
                 }
+                Cond::Ordered(inner) => Summary { is_ordered: true, ..self.of_cond(inner) },
                 Cond::If(first, yes, no) => self.of_cond(first).and(self.of_cond(yes)).and(self.of_cond(no)),
                 Cond::Both(left, right) | Cond::Either(left, right) => self.of_cond(left).and(self.of_cond(right)),
             });
@@ -325,7 +331,7 @@ impl Store {
             (CondId::TRUE, ..) => yes,
             (CondId::FALSE, ..) => no,
             (_, CondId::TRUE, CondId::FALSE) => first,
-            _ if yes == no => yes,
+            _ if yes == no && !self.of_cond(first).is_ordered => yes,
             _ => self.add_cond(Cond::If(first, yes, no)),
         }
     }
@@ -341,7 +347,7 @@ impl Store {
 
     pub fn both(&mut self, left: CondId, right: CondId) -> CondId {
         match (left, right) {
-            (CondId::FALSE, _) | (_, CondId::FALSE) => CondId::FALSE,
+            (CondId::FALSE, _) | (_, CondId::FALSE) if !self.of_cond(left).is_ordered => CondId::FALSE,
             (CondId::TRUE, other) | (other, CondId::TRUE) => other,
             _ if left == right => left,
             _ => self.add_cond(Cond::Both(left, right)),
@@ -350,7 +356,7 @@ impl Store {
 
     pub fn either(&mut self, left: CondId, right: CondId) -> CondId {
         match (left, right) {
-            (CondId::TRUE, _) | (_, CondId::TRUE) => CondId::TRUE,
+            (CondId::TRUE, _) | (_, CondId::TRUE) if !self.of_cond(left).is_ordered => CondId::TRUE,
             (CondId::FALSE, other) | (other, CondId::FALSE) => other,
             _ if left == right => left,
             _ => self.add_cond(Cond::Either(left, right)),
@@ -359,6 +365,9 @@ impl Store {
 
     /// Whether any holds. Plain tests of one subject become one test.
     pub fn any(&mut self, conds: &[CondId]) -> CondId {
+        if conds.iter().any(|&cond| self.of_cond(cond).is_ordered) {
+            return conds.iter().rfold(CondId::FALSE, |rest, &cond| self.either(cond, rest));
+        }
         type Group = (CondId, Subject, SetId);
         let mut groups = indexmap::IndexMap::<Result<Group, CondId>, Vec<(i64, i64)>, FxBuildHasher>::default();
         for &cond in conds {
@@ -390,6 +399,7 @@ impl Store {
             match self.cond(cond) {
                 Cond::Test(test) => return Some(test.subject),
                 Cond::If(first, ..) | Cond::Both(first, _) | Cond::Either(first, _) => cond = first,
+                Cond::Ordered(inner) => cond = inner,
                 Cond::False | Cond::True | Cond::Assign(..) => return None,
             }
         }

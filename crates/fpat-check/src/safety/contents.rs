@@ -105,7 +105,7 @@ fn is_passed(types: &Types, child: ClassId, parent: ClassId, param: ParamId) -> 
 }
 
 /// Whether `==` on values of these types may come to compare two functions.
-pub(super) fn functions_may_meet(types: &Types, left: Ty, right: Ty) -> bool {
+pub fn functions_may_meet(types: &Types, left: Ty, right: Ty) -> bool {
     let may_hold_function = |ty| {
         let mut found = false;
         visit(types, ty, |content| {

@@ -15,6 +15,7 @@ use rustc_hash::FxHashSet;
 use crate::codes::UNSAFE;
 use crate::matching::Site;
 use crate::tree::{Body, Expr, Extractor, FunctionId, FunctionKind, Pattern, Program, Safety};
+pub use contents::functions_may_meet;
 use graph::{Fault, Graph, Node};
 
 /// A longer chain of calls is shown by its two ends.

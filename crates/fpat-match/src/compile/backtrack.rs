@@ -104,7 +104,8 @@ impl Builder<'_> {
     /// rest of the condition.
     fn peel(&mut self, cond: CondId, subject: Option<Subject>) -> Option<(Test, CondId)> {
         self.matrix.steps += 1;
-        if subject.is_some_and(|subject| !self.matrix.store.of_cond(cond).mentions.may_meet(Mentions::of(subject))) {
+        let summary = self.matrix.store.of_cond(cond);
+        if summary.is_ordered || subject.is_some_and(|subject| !summary.mentions.may_meet(Mentions::of(subject))) {
             return None;
         }
         match self.matrix.store.cond(cond) {

@@ -18,16 +18,25 @@ const BUNDLE: Tag = Tag::MIN;
 
 impl Builder<'_> {
     pub(super) fn decision_graph(&mut self) -> NodeId {
-        // A group ends at a large guard, so there is one place to go when it fails, and one copy of it.
-        let (mut end, mut next) = (self.clauses.len(), FAIL);
-        for start in (1..end).rev() {
-            let before = self.clauses[start - 1].case;
-            if before != self.clauses[start].case && matches!(self.cases[before].guard, Some(Guard::Large)) {
-                next = self.group(start..end, next, WHOLE_SLACK);
-                end = start;
+        let (mut start, mut end, mut next) = (self.clauses.len(), self.clauses.len(), FAIL);
+        for own in self.clauses.chunk_by(|left, right| left.case == right.case).rev() {
+            let is_ordered = own.iter().any(|clause| self.matrix.store.of_cond(clause.cond).is_ordered);
+            // A group ends at a large guard, so there is one place to go when it fails, and one copy of it.
+            if start < end && (is_ordered || matches!(self.cases[own[0].case].guard, Some(Guard::Large))) {
+                (next, end) = (self.group(start..end, next, WHOLE_SLACK), start);
+            }
+            start -= own.len();
+            if is_ordered {
+                (next, end) = (self.one_case(start..end, next), start);
             }
         }
-        self.group(0..end, next, WHOLE_SLACK)
+        if end > 0 { self.group(0..end, next, WHOLE_SLACK) } else { next }
+    }
+
+    /// The clauses of one case, as a group whose tests are made as they are written.
+    fn one_case(&mut self, clauses: Range<usize>, otherwise: NodeId) -> NodeId {
+        self.groups += 1;
+        clauses.rfold(otherwise, |next, clause| self.alone(clause, next, otherwise))
     }
 
     /// The graph of these clauses; or past the budget, of two halves of which the first falls through to the second.
@@ -54,8 +63,7 @@ impl Builder<'_> {
 
         let (first, last) = (clauses[0].case, clauses[clauses.len() - 1].case);
         if first == last {
-            self.groups += 1;
-            return range.rfold(otherwise, |next, clause| self.alone(clause, next, otherwise));
+            return self.one_case(range, otherwise);
         }
         let middle = range.start + clauses.partition_point(|clause| clause.case <= first.midpoint(last));
         let second = self.group(middle..range.end, otherwise, GROUP_SLACK);

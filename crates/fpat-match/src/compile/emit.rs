@@ -66,6 +66,10 @@ impl Builder<'_> {
                 self.in_order(left, yes, right)
             }
             Cond::Assign(target, value) => self.assign(target, value, yes),
+            Cond::Ordered(inner) => {
+                let no = if yes == no { self.node(Node::Pass(no)) } else { no };
+                self.in_order(inner, yes, no)
+            }
         }
     }
 

@@ -33,6 +33,8 @@ pub(crate) enum Node {
         then: NodeId,
         otherwise: NodeId,
     },
+    /// Does nothing, but keeps two edges to one node apart, so that the test before them stays.
+    Pass(NodeId),
     Accept(usize),
     Fail,
 }

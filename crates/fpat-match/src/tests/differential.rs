@@ -4,8 +4,9 @@ use std::panic::catch_unwind;
 
 use super::random::Generator;
 use super::run::{Evaluator, Machine};
+use super::toy::{BOOL, NOTE};
 use super::{IS_SABOTAGED, seeds};
-use crate::{Exit, Function, Guard, Strategy, compile};
+use crate::{Constant, Exit, Expr, Function, Guard, Label, Pattern, Strategy, compile};
 
 /// How many of the graphs had each of the rarer features.
 #[derive(Default)]
@@ -58,6 +59,47 @@ fn every_strategy_agrees_with_the_definition() {
     let mut seen = Seen::default();
     seeds().for_each(|seed| check(seed, &mut seen));
     assert!(seen.fused > 0 && seen.cut > 0 && seen.flagged > 0, "the matches reach fusion, the budget and flags");
+}
+
+/// Puts an ordered test with a number of its own before some parts of the pattern.
+fn add_ordered_tests(pattern: &mut Pattern, rng: &mut fastrand::Rng) {
+    match pattern {
+        Pattern::All(parts) | Pattern::Or(_, parts) => parts.iter_mut().for_each(|part| add_ordered_tests(part, rng)),
+        Pattern::Class { fields, .. } => fields.iter_mut().for_each(|(_, part)| add_ordered_tests(part, rng)),
+        Pattern::View { result, .. } => add_ordered_tests(result, rng),
+        _ => {}
+    }
+    if rng.u32(0..12) == 0 {
+        let view = Expr::Call(NOTE, vec![Expr::Constant(Constant::Int(rng.i64(..)))]);
+        let result = Box::new(Pattern::Literal { of: BOOL, value: Constant::Bool(true) });
+        let test = Pattern::Ordered(Box::new(Pattern::View { label: Label(0), view, result }));
+        *pattern = Pattern::All(vec![test, pattern.clone()]);
+    }
+}
+
+#[test]
+fn ordered_tests_are_made_just_as_the_definition_makes_them() {
+    let mut made = 0;
+    for seed in seeds() {
+        let mut generator = Generator::new(seed, true);
+        generator.extractors(3, true);
+        let (mut input, types) = generator.several(2, 6);
+        input.cases.iter_mut().for_each(|case| add_ordered_tests(&mut case.pattern, &mut generator.rng));
+        let graphs = Strategy::ALL.map(|strategy| compile(&mut generator.toy, &input, strategy));
+        for round in 0..12 {
+            let values: Vec<_> = types.iter().map(|&ty| generator.value(ty, 3)).collect();
+            let guards = |case: usize| (case + round).is_multiple_of(3);
+            let mut evaluator = Evaluator::new(&generator.toy, &values);
+            let expected = (evaluator.by_definition(&input, &guards), evaluator.notes);
+            made += expected.1.len();
+            for (strategy, graph) in Strategy::ALL.iter().zip(&graphs) {
+                let mut machine = Machine::new(&generator.toy, &values, graph);
+                let found = (machine.run(&input, &guards), machine.evaluator.notes);
+                assert_eq!(found, expected, "seed {seed}, {strategy}, on {values:?}");
+            }
+        }
+    }
+    assert!(made > 0, "some ordered tests are reached");
 }
 
 #[test]

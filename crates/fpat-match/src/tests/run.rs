@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::toy::{ADD, EQUAL, Toy, Value};
+use super::toy::{ADD, EQUAL, NOTE, Toy, Value};
 use crate::{
     Constant, Exit, Expr, Field, Function, Graph, Guard, Label, Match, Pattern, Relation, Step, Storage, Subject, Term,
     TermId, Var,
@@ -21,11 +21,13 @@ pub struct Evaluator<'a> {
     pub inputs: &'a [Value],
     /// The alternatives that bound the variables of the patterns that have accepted.
     pub chosen: Vec<(Label, usize)>,
+    /// The numbers that [`NOTE`] was called with.
+    pub notes: Vec<i64>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(toy: &'a Toy, inputs: &'a [Value]) -> Self {
-        Self { toy, inputs, chosen: Vec::new() }
+        Self { toy, inputs, chosen: Vec::new(), notes: Vec::new() }
     }
 
     pub fn by_definition(&mut self, input: &Match, guards: Guards) -> Trace {
@@ -55,6 +57,7 @@ impl<'a> Evaluator<'a> {
                 bindings.insert(*var, value.clone());
                 true
             }
+            Pattern::Ordered(inner) => self.accepts(inner, value, bindings),
             Pattern::All(parts) => parts.iter().all(|part| self.accepts(part, value, bindings)),
             Pattern::Or(label, alternatives) => {
                 let first = alternatives.iter().position(|part| self.accepts(part, value, bindings));
@@ -145,6 +148,10 @@ impl<'a> Evaluator<'a> {
     pub fn call(&mut self, function: Function, arguments: Vec<Value>) -> Value {
         match function {
             ADD => Value::Scalar(Constant::Int(key(&arguments[0]).wrapping_add(key(&arguments[1])))),
+            NOTE => {
+                self.notes.push(key(&arguments[0]));
+                Value::Scalar(Constant::Bool(key(&arguments[0]) % 3 != 0))
+            }
             EQUAL => Value::Scalar(Constant::Bool(arguments[0].equals(&arguments[1]))),
             _ => {
                 let body = &self.toy.functions[function.0 as usize].body;

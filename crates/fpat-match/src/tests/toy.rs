@@ -1,4 +1,4 @@
-//! A toy language: a type is a set of tags, and a function is a body or one of two primitives.
+//! A toy language: a type is a set of tags, and a function is a body or one of three built-in ones.
 
 use std::rc::Rc;
 
@@ -11,6 +11,8 @@ pub const INT: Type = Type(0);
 pub const BOOL: Type = Type(1);
 pub const ADD: Function = Function(u32::MAX);
 pub const EQUAL: Function = Function(u32::MAX - 1);
+/// Notes that it was called with this number, and is true unless that is a multiple of three.
+pub const NOTE: Function = Function(u32::MAX - 2);
 
 #[derive(Clone, Debug)]
 pub enum Value {

@@ -188,6 +188,10 @@ impl<'h> Translator<'h> {
                 }
                 self.pattern(result, value, bindings)
             }
+            Pattern::Ordered(inner) => match self.pattern(inner, term, bindings) {
+                cond if matches!(self.purpose, Purpose::Coverage | Purpose::Proof) => cond,
+                cond => self.store.add_cond(Cond::Ordered(cond)),
+            },
             Pattern::Assume { fact, hides } => {
                 if matches!(self.purpose, Purpose::Coverage | Purpose::Proof) && self.nesting == 0 {
                     let forks = self.forks.len();
@@ -264,22 +268,22 @@ impl<'h> Translator<'h> {
 
     /// Makes each alternative set the variables when it accepts.
     fn assign_in_place(&mut self, conds: &mut [CondId], bound: Vec<Bindings>, bindings: &mut Bindings) {
-        let known = bindings.len();
+        // One that is tried only for what it may throw need not bind them all.
+        let fullest = bound.iter().max_by_key(|own| own.len()).into_iter().flatten();
+        if conds.iter().any(|&cond| cond != CondId::FALSE) {
+            bindings.extend(fullest.map(|&(var, _)| (var, self.store.add_term(Term::Variable(var)))));
+        }
         for (cond, own) in conds.iter_mut().zip(bound).filter(|(cond, _)| **cond != CondId::FALSE) {
-            let is_first = bindings.len() == known;
             for (var, value) in own {
                 let variable = self.store.add_term(Term::Variable(var));
                 let assign = self.store.add_cond(Cond::Assign(variable, value));
                 *cond = self.store.then(*cond, assign);
-                if is_first {
-                    bindings.push((var, variable));
-                }
             }
         }
     }
 
     fn choose_bindings(&mut self, cond: CondId, mut yes: Bindings, mut no: Bindings) -> Bindings {
-        // Only a proof accepts a stuck value, and binds nothing there.
+        // The side that binds less is a stuck value, which a proof accepts, or is tried only for what it may throw.
         if yes.len() != no.len() {
             return if yes.len() > no.len() { yes } else { no };
         }

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::patterns::tags_pattern;
 use super::{COLUMNS, Callee, Converter, Input, constant, fold, type_id, var};
 use crate::open::dispatch_order;
-use crate::tree::{Body, Comparison, Expr, ExprKind, FunctionId, Intrinsic, LocalId, Safety};
+use crate::tree::{Body, Comparison, Expr, ExprKind, FunctionId, GlobalId, Intrinsic, LocalId, Program, Safety};
 
 /// The most nodes of a body that is fused, and of one that a proof looks into.
 const FUSED_SIZE: usize = 400;
@@ -125,10 +125,7 @@ impl Converter<'_> {
             ExprKind::Literal(literal) => self.literal(literal),
             ExprKind::Local(local) if self.room.is_some() && self.is_shared(*local) => return None,
             ExprKind::Local(local) => self.local(*local),
-            ExprKind::Global(global) => match &program.globals[*global].constant {
-                Some(value) if self.numbering.is_set(*global) => self.expr(value)?,
-                _ => Out::Call(self.callees.id(Callee::Global(*global)), Vec::new()),
-            },
+            ExprKind::Global(global) => self.global(*global)?,
             ExprKind::Field(object, field) => Out::Field(Box::new(self.expr(object)?), matcher::Field(field.as_u32())),
             ExprKind::New(class, arguments) => Out::Construct(self.numbering.tag(*class), self.exprs(arguments)?),
             ExprKind::List(items) => {
@@ -165,6 +162,46 @@ impl Converter<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// A constant stands for its value. Code may build that again, so there it must be one that nobody can tell apart.
+    fn global(&mut self, global: GlobalId) -> Option<Out> {
+        let constant = self.program.globals[global].constant.as_ref().filter(|_| self.numbering.is_set(global));
+        let is_proof = self.numbering.unknown().is_some();
+        match constant {
+            Some(value) if self.is_plain_data(value) || is_proof && self.is_built_of(value, PROVED_SIZE, |_| true) => {
+                self.expr(value)
+            }
+            _ => Some(Out::Call(self.callees.id(Callee::Global(global)), Vec::new())),
+        }
+    }
+
+    /// Whether it is a small constant whose constructors only store what they are given.
+    pub(super) fn is_plain_data(&self, value: &Expr) -> bool {
+        let Program { types, classes, .. } = self.program;
+        let is_stored = |value: &Expr| matches!(value.kind, ExprKind::Literal(_) | ExprKind::Local(_));
+        self.is_built_of(value, FUSED_SIZE, |class| {
+            types.lineage(class).flat_map(|class| classes[class].initialisers()).all(is_stored)
+        })
+    }
+
+    /// Whether it is a constant of at most so many nodes when written out, all of whose classes pass the test.
+    fn is_built_of(&self, value: &Expr, most: usize, test: impl Fn(ClassId) -> bool) -> bool {
+        let mut pending = vec![value];
+        for _ in 0..=most {
+            match pending.pop().map(|value| &value.kind) {
+                None => return true,
+                Some(ExprKind::Literal(_)) => {}
+                Some(ExprKind::List(parts)) => pending.extend(parts),
+                Some(ExprKind::New(class, parts)) if test(*class) => pending.extend(parts),
+                Some(&ExprKind::Global(global)) => match &self.program.globals[global].constant {
+                    Some(value) => pending.push(value),
+                    None => return false,
+                },
+                Some(_) => return false,
+            }
+        }
+        false
     }
 
     fn literal(&mut self, literal: &Literal) -> Out {

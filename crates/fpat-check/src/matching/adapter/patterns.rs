@@ -6,7 +6,8 @@ use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, Ty, TyKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Callee, Converter, constant, type_id, var};
-use crate::tree::{Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape, TypeTest};
+use crate::safety::functions_may_meet;
+use crate::tree::{Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape, TypeTest};
 
 /// Where nobody will ask what a label stands for.
 const UNLABELLED: Label = Label(u32::MAX);
@@ -63,8 +64,9 @@ impl Converter<'_> {
                 Out::Range { of: type_id(ty), scalar, first, last }
             }
             PatternKind::Equal(other) => {
-                let other = (self.expr(other)?, other.ty);
-                holds(UNLABELLED, self.equal((matcher::Expr::Viewed, ty), other))
+                let operand = (self.expr(other)?, other.ty);
+                let test = holds(UNLABELLED, self.equal((matcher::Expr::Viewed, ty), operand));
+                if self.comparison_may_throw(ty, other) { Out::Ordered(Box::new(test)) } else { test }
             }
             PatternKind::Type(test) => self.type_test(test, ty),
             PatternKind::Class(class, fields) if fields.is_empty() => self.type_test(&TypeTest::Class(*class), ty),
@@ -86,6 +88,15 @@ impl Converter<'_> {
             }
             PatternKind::Error => return None,
         })
+    }
+
+    /// Whether comparing with a named value may find it not set, or meet two functions. No safe body does the latter.
+    fn comparison_may_throw(&self, ty: Ty, named: &Expr) -> bool {
+        match named.kind {
+            _ if self.room.is_some() || self.numbering.unknown().is_some() => false,
+            ExprKind::Global(global) if !self.numbering.is_set(global) => true,
+            _ => !self.is_plain_data(named) && functions_may_meet(&self.program.types, ty, named.ty),
+        }
     }
 
     fn label(&mut self, describe: impl FnOnce(&Self) -> Labelled) -> Label {
