@@ -17,6 +17,9 @@ pub(super) enum Node {
     Body(FunctionId, Option<ClassId>),
     /// Each method of this name and arity that a descendant of the class has in place of the class's own.
     Overrides(ClassId, Name, usize),
+    /// A method that the class inherits, and with which it overrides one of a supertype that the method's class lacks.
+    /// The class may thus close a cycle without a line of code.
+    Adopted(ClassId, FunctionId),
     /// A class's parent arguments and computed fields.
     Initialisers(ClassId),
     /// The use of an extractor in a pattern.
@@ -62,13 +65,16 @@ impl<'a> Graph<'a> {
 
     /// Whether callers take the node's safety on its word, so that its faults are reported in it and not in them.
     fn is_promised(&self, node: usize) -> bool {
-        matches!(self.nodes[node], Node::Body(function, _) if self.program.functions[function].safety == Safety::Safe)
+        matches!(
+            self.nodes[node],
+            Node::Body(function, _) | Node::Adopted(_, function) if self.program.functions[function].safety == Safety::Safe
+        )
     }
 
     fn module_of(&self, node: usize) -> Option<ModuleId> {
         match self.nodes[node] {
             Node::Body(function, _) => Some(self.program.functions[function].module),
-            Node::Initialisers(class) => Some(self.program.types.classes[class].module),
+            Node::Initialisers(class) | Node::Adopted(class, _) => Some(self.program.types.classes[class].module),
             Node::Overrides(..) | Node::Use(_) => None,
         }
     }
@@ -138,7 +144,7 @@ impl<'a> Graph<'a> {
 
     fn name(&self, node: &Node) -> Name {
         match node {
-            Node::Body(function, _) => self.program.functions[*function].name.clone(),
+            Node::Body(function, _) | Node::Adopted(_, function) => self.program.functions[*function].name.clone(),
             Node::Overrides(_, name, _) => name.clone(),
             Node::Initialisers(class) => self.program.types.classes[*class].name.clone(),
             Node::Use(_) => Name::default(),

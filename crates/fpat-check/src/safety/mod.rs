@@ -6,15 +6,16 @@
 mod contents;
 mod cycles;
 mod graph;
+mod overrides;
 mod steps;
 
 use fpat_diagnostics::{Diagnostic, Severity, Span};
-use fpat_types::{ClassId, ModuleId};
+use fpat_types::ModuleId;
 use rustc_hash::FxHashSet;
 
 use crate::codes::UNSAFE;
 use crate::matching::Site;
-use crate::tree::{Body, Expr, Extractor, FunctionId, FunctionKind, Pattern, Program, Safety};
+use crate::tree::{Expr, Extractor, Pattern, Program, Safety};
 pub use contents::functions_may_meet;
 use graph::{Fault, Graph, Node};
 
@@ -22,16 +23,17 @@ use graph::{Fault, Graph, Node};
 const CHAIN_ENDS: usize = 4;
 
 pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
-    inherit_safety(program, module, diagnostics);
+    let adopted = overrides::inherit_safety(program, module, diagnostics);
     let program = &*program;
     let marked = program.functions_of(module).filter(|(_, function)| function.safety == Safety::Safe);
-    let marked: Vec<_> = marked.map(|(id, _)| id).collect();
+    let adopted = adopted.into_iter().map(|(class, method)| (method, Node::Adopted(class, method)));
+    let (marked, roots): (Vec<_>, Vec<_>) = marked.map(|(id, _)| (id, Node::Body(id, None))).chain(adopted).unzip();
     let uses = extractor_uses(program, module);
     if marked.is_empty() && uses.is_empty() {
         return;
     }
     let mut graph = Graph::new(program, module);
-    let bodies: Vec<_> = marked.iter().map(|&function| graph.add(Node::Body(function, None))).collect();
+    let bodies: Vec<_> = roots.into_iter().map(|node| graph.add(node)).collect();
     let users: Vec<_> = uses.iter().map(|&(span, extractor)| graph.add_use(span, extractor)).collect();
     graph.prove();
 
@@ -77,62 +79,6 @@ fn with_chain(mut diagnostic: Diagnostic, graph: &Graph, fault: &Fault) -> Diagn
             diagnostic.with_note(format!("through {}: {}", names.join(" -> "), last.reason))
         }
         _ => diagnostic,
-    }
-}
-
-/// Marks as `@safe` what is held to it unwritten: overrides of a `@safe` method, and cases of a `@safe open def`.
-fn inherit_safety(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
-    let (mut held, mut pending, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
-    for (id, function) in program.functions.iter().filter(|(_, function)| function.safety == Safety::Safe) {
-        match (&function.body, function.kind) {
-            (Body::Open(open), _) => held.extend(open.cases.iter().map(|case| case.body)),
-            (_, FunctionKind::Method(class)) => pending.push((class, id)),
-            _ => {}
-        }
-    }
-    while let Some((class, promise)) = pending.pop() {
-        let name = &program.functions[promise].name;
-        for child in children(program, class).into_iter().filter(|&child| seen.insert((child, name))) {
-            let Some(method) = own_implementation(program, child, class, name) else {
-                pending.push((child, promise));
-                continue;
-            };
-            let function = &program.functions[method];
-            if function.module == module || function.safety != Safety::Unmarked {
-                held.push(method);
-            } else if program.types.classes[child].module == module {
-                let class = &program.types.classes[child].name;
-                let message = format!("`{class}` must have a safe `{name}`, but inherits one that is not `@safe`");
-                diagnostics.push(
-                    Diagnostic::error(UNSAFE, program.classes[child].span, message)
-                        .with_label(program.functions[promise].span, "declared `@safe` here")
-                        .with_help(format!("override `{name}` in `{class}`")),
-                );
-            }
-            pending.push((child, promise));
-        }
-    }
-    for function in held {
-        let function = &mut program.functions[function];
-        if function.safety == Safety::Unmarked {
-            function.safety = Safety::Safe;
-        }
-    }
-}
-
-fn children(program: &Program, class: ClassId) -> Vec<ClassId> {
-    let types = &program.types;
-    match class {
-        ClassId::OBJ => types.classes.keys().filter(|&child| types.parent_class(child) == Some(class)).collect(),
-        _ => types.classes[class].children.clone(),
-    }
-}
-
-/// The method that `class` has for `name`, unless it simply has that of its supertype `above`.
-fn own_implementation(program: &Program, class: ClassId, above: ClassId, name: &str) -> Option<FunctionId> {
-    match program.types.parent_class(class) == Some(above) {
-        true => program.classes[class].methods.get(name).copied(),
-        false => program.method(class, name),
     }
 }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::contents::functions_may_meet;
 use super::cycles::{Arguments, Part};
 use super::graph::Node;
-use super::{children, own_implementation};
+use super::overrides::{children, is_adopted, own_implementation};
 use crate::tree::{
     Body, Case, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Match, MatchKind, Pattern,
     PatternKind, Program, Safety, Stmt,
@@ -42,6 +42,10 @@ pub(super) fn of_node(program: &Program, node: &Node) -> Steps {
     let mut reader = Reader::new(program, ModuleId::PRELUDE);
     match node {
         Node::Body(function, this) => reader.function(*function, *this),
+        Node::Adopted(class, method) => {
+            let same = unchanged(program.functions[*method].params.len());
+            reader.call(*method, None, program.classes[*class].span, same);
+        }
         Node::Initialisers(class) => reader.initialisers(*class),
         Node::Overrides(class, name, arity) => reader.overrides(*class, name, *arity),
         Node::Use(_) => {}
@@ -61,6 +65,11 @@ pub(super) fn of_use(program: &Program, module: ModuleId, span: Span, extractor:
     }
     reader.extractor_call(extractor, span, None, None);
     reader.steps
+}
+
+/// The arguments of a call that passes all its caller's parameters on.
+fn unchanged(arity: usize) -> Arguments {
+    (0..arity).map(|param| Some(Part::whole(param))).collect()
 }
 
 impl<'a> Reader<'a> {
@@ -113,12 +122,18 @@ impl<'a> Reader<'a> {
     }
 
     fn overrides(&mut self, class: ClassId, name: &str, arity: usize) {
-        let same: Arguments = (0..arity).map(|param| Some(Part::whole(param))).collect();
+        let same = unchanged(arity);
         for child in children(self.program, class) {
             let span = self.program.classes[child].span;
-            if let Some(method) = own_implementation(self.program, child, class, name) {
-                self.module = self.program.functions[method].module;
-                self.call(method, None, span, same.clone());
+            match own_implementation(self.program, child, class, name) {
+                Some(method) if is_adopted(self.program, child, method) => {
+                    self.add_call(Node::Adopted(child, method), span, same.clone());
+                }
+                Some(method) => {
+                    self.module = self.program.functions[method].module;
+                    self.call(method, None, span, same.clone());
+                }
+                None => {}
             }
             if !self.program.types.classes[child].children.is_empty() {
                 self.add_call(Node::Overrides(child, name.into(), arity), span, same.clone());
