@@ -4,8 +4,8 @@ use std::fmt::{self, Write};
 
 use crate::{ClassKind, Literal, Operator, ParamId, Ty, TyKind, Types};
 
-/// A type may be exponentially longer written out than stored, so its text is cut off after about this many bytes.
-const MAX_LENGTH: usize = 600;
+/// A type may be exponentially longer written out than stored, so its text is kept to about this many bytes.
+pub(crate) const MAX_LENGTH: usize = 600;
 
 /// How tightly a form binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,22 +30,33 @@ struct Scope<'a> {
 struct Printer<'a> {
     types: &'a Types,
     text: String,
+    length: usize,
+    /// How many more levels of the type are written. Below them, a type with parts is `...`.
+    levels: usize,
 }
 
 impl Types {
     /// The type as it stands, unreduced.
     pub fn display(&self, ty: Ty) -> String {
-        let mut printer = Printer { types: self, text: String::new() };
-        if printer.ty(ty, Level::Arrow, None).is_err() {
-            printer.text.push_str("...");
-        }
-        printer.text
+        self.display_within(ty, MAX_LENGTH)
+    }
+
+    /// As many levels of the type as fit in about `length` bytes. If not even one does, its end is cut off.
+    pub(crate) fn display_within(&self, ty: Ty, length: usize) -> String {
+        let write = |levels| {
+            let mut printer = Printer { types: self, text: String::new(), length, levels };
+            if printer.ty(ty, Level::Arrow, None).is_ok() { Ok(printer.text) } else { Err(printer.text) }
+        };
+        write(usize::MAX).unwrap_or_else(|_| {
+            let fitting = Vec::from_iter(1..length).partition_point(|&levels| write(levels).is_ok());
+            write(fitting.max(1)).unwrap_or_else(|start| start + "...")
+        })
     }
 }
 
 impl Write for Printer<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        if self.text.len() > MAX_LENGTH {
+        if self.text.len() > self.length {
             return Err(fmt::Error);
         }
         self.text.push_str(text);
@@ -88,10 +99,17 @@ impl Printer<'_> {
     }
 
     fn ty(&mut self, ty: Ty, least: Level, scope: Option<&Scope>) -> fmt::Result {
+        if self.levels == 0 && self.types.depth(ty) > 1 {
+            return self.write_str("...");
+        }
         if self.level(ty) < least {
             return self.bracketed(["(", ")"], &[ty], scope);
         }
-        crate::with_stack(|| self.bare(ty, least, scope))
+        let levels = self.levels;
+        self.levels = levels.saturating_sub(1);
+        let written = crate::with_stack(|| self.bare(ty, least, scope));
+        self.levels = levels;
+        written
     }
 
     fn bare(&mut self, ty: Ty, least: Level, scope: Option<&Scope>) -> fmt::Result {

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use crate::display::MAX_LENGTH;
 use crate::query::Relation;
 use crate::{ClassId, ClassKind, Failure, Operator, ParamId, Ty, TyKind, Types, Variance};
 
@@ -67,6 +68,8 @@ pub struct Trace {
 
 /// How many lines from each end of a long trace an error shows.
 const ENDS_IN_ERRORS: usize = 5;
+/// A reduction that fails has often grown at every step, so its types are shown in about this many bytes.
+const LENGTH_IN_FAILURES: usize = 40;
 
 impl Types {
     /// Reduces the type at every depth, and tells each step. A reduction that fails shows only its two ends.
@@ -112,12 +115,12 @@ impl Types {
         let failure = self.failure_of(|types| _ = types.simplify(ty));
         let mut events = self.queries.events.take().unwrap_or_default();
         events.retain(|event| !matches!(event.outcome, Outcome::Blocked(Blocker::Abstract)));
-        let ends = if failure.is_some() { ends.min(ENDS_IN_ERRORS) } else { ends };
+        let (ends, length) = if failure.is_some() { (ENDS_IN_ERRORS, LENGTH_IN_FAILURES) } else { (ends, MAX_LENGTH) };
         let left_out = events.len().saturating_sub(ends.saturating_mul(2));
         let mut lines = Vec::new();
         for (index, &event) in events.iter().enumerate() {
             if left_out < 2 || index < ends || index >= ends + left_out {
-                lines.push(self.describe(event));
+                lines.push(self.describe(event, length));
             } else if index == ends {
                 lines.push(format!("... {left_out} more steps ..."));
             }
@@ -128,22 +131,19 @@ impl Types {
         Trace { lines, result, failure }
     }
 
-    /// The type with those of its arguments reduced that the traced reduction has reduced.
-    fn as_reached(&mut self, ty: Ty) -> String {
-        let reached = self.map_children(ty, Self::known_reduction);
-        self.display(reached)
-    }
-
-    fn describe(&mut self, event: Event) -> String {
-        let subject = self.as_reached(event.subject);
+    fn describe(&mut self, event: Event, length: usize) -> String {
+        // The subject shows those of its arguments reduced that the traced reduction has reduced.
+        let subject = self.map_children(event.subject, Self::known_reduction);
+        let show = |ty| self.display_within(ty, length);
+        let subject = show(subject);
         match event.outcome {
-            Outcome::Unfolded(result) => format!("`{subject}` stands for `{}`", self.display(result)),
-            Outcome::Assumed(result) => format!("`{subject}` is assumed to be `{}`", self.display(result)),
+            Outcome::Unfolded(result) => format!("`{subject}` stands for `{}`", show(result)),
+            Outcome::Assumed(result) => format!("`{subject}` is assumed to be `{}`", show(result)),
             Outcome::Taken { pattern, result } => {
-                format!("`{subject}` reduces to `{}`, by `case {}`", self.display(result), self.display(pattern))
+                format!("`{subject}` reduces to `{}`, by `case {}`", show(result), show(pattern))
             }
             Outcome::Folded { operator, left, right, result } => {
-                let [left, right, result] = [left, right, result].map(|ty| self.display(ty));
+                let [left, right, result] = [left, right, result].map(show);
                 format!("`{left} {} {right}` is `{result}`", operator.symbol())
             }
             Outcome::Blocked(blocker) => format!("`{subject}` does not reduce: {}", self.describe_blocker(blocker)),

@@ -64,6 +64,20 @@ fn an_endless_recursion_runs_out_of_fuel() {
 }
 
 #[test]
+fn the_steps_of_a_growing_type_are_told_in_short_lines() {
+    let types = &mut Types::new();
+    let alias = recursion(types, |types, alias, n| {
+        let pair = types.tuple(&[n, n]);
+        types.alias(alias, &[pair])
+    });
+    let ty = types.alias(alias, &[Ty::BOOL]);
+    let lines = types.trace(ty).lines;
+    assert_eq!(lines[0], "`F[Bool]` reduces to `F[(Bool, Bool)]`, by `case Obj`");
+    let elided = "`F[((..., ...), (..., ...))]`";
+    assert_eq!(lines[lines.len() - 1], format!("{elided} reduces to {elided}, by `case Obj`"));
+}
+
+#[test]
 fn a_union_that_grows_at_every_step_meets_the_limit() {
     let widen = |types: &mut Types, alias, n| {
         let pair = types.tuple(&[n, n]);
