@@ -75,6 +75,7 @@ impl ModuleChecker<'_> {
     }
 
     pub fn report_mismatch(&mut self, span: Span, found: Ty, want: Want) {
+        self.scope.mismatches.push([found, want.ty]);
         if self.is_incomplete(found) || self.types.has_error(want.ty) {
             return;
         }

@@ -162,6 +162,12 @@ impl Types {
         self.queries.forget();
     }
 
+    /// Gives the class's parent other type arguments.
+    pub fn set_parent_arguments(&mut self, class: ClassId, arguments: &[Ty]) {
+        self.classes[class].parent = self.parent_class(class).map(|parent| self.class_type(parent, arguments));
+        self.queries.forget();
+    }
+
     /// Adds a field after all those that the class and its ancestors have so far.
     pub fn add_field(&mut self, owner: ClassId, name: impl Into<Name>, ty: Ty, is_computed: bool) -> FieldId {
         let last = self.lineage(owner).find_map(|class| self.classes[class].own_fields().next_back());

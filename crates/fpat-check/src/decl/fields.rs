@@ -1,4 +1,4 @@
-//! Fields, and the expressions that a constructor runs: parents' arguments and computed fields.
+//! Fields, and the values of the computed ones.
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast::{self, Member, PatternKind};
@@ -7,8 +7,7 @@ use fpat_types::{ClassId, FieldId, Ty};
 use super::{ClassDeclaration, Progress};
 use crate::checker::ModuleChecker;
 use crate::codes::{CANNOT_INFER, MISPLACED};
-use crate::expr::{Expect, Want};
-use crate::infer::Arguments;
+use crate::expr::Want;
 use crate::names::Place;
 use crate::tree::{Expr, Local, LocalId};
 
@@ -115,27 +114,6 @@ impl<'a> ModuleChecker<'a> {
             this.classes[class].computed_values[index] = value;
         });
         self.declared.computed_fields[&field].progress = Progress::Done;
-    }
-
-    pub(super) fn check_parent_arguments(&mut self, class: &ClassDeclaration<'a>) {
-        let entry = &self.types.classes[class.id];
-        let Some(parent) = entry.parent.filter(|_| entry.passes_parent_arguments) else { return };
-        let Some((written, args)) = class.parents.iter().find_map(|parent| Some((parent, parent.args.as_ref()?)))
-        else {
-            return;
-        };
-        let Some(parent_class) = self.types.class_of(parent).filter(|_| !self.known.classes[class.id].is_incomplete)
-        else {
-            return;
-        };
-        self.in_declaration(Place::Constructor { class: class.id, computed: None }, |this| {
-            this.enter_class_params(class.id);
-            let mut signature = this.constructor_signature(parent_class);
-            signature.type_params.clear();
-            signature.outer = this.class_arguments(parent, parent_class);
-            let arguments = Arguments { types: None, values: args.iter().collect(), span: written.span };
-            this.classes[class.id].parent_arguments = this.apply(&signature, &arguments, Expect::Anything).0;
-        });
     }
 
     /// Inside a class, its own parameters are variables in scope.

@@ -58,7 +58,7 @@ impl<'a> ModuleChecker<'a> {
             }
         }
         for parent in parents {
-            let ty = self.resolve_parent(parent);
+            let ty = self.parent_type(class.id, parent);
             if self.admit_parent(class, parent, ty, &supertypes) {
                 supertypes.push(ty);
             } else {

@@ -9,6 +9,7 @@ mod functions;
 mod hierarchy;
 mod initialiser;
 mod overrides;
+mod parent_arguments;
 mod variance;
 
 use std::collections::BTreeMap;
@@ -50,6 +51,7 @@ pub struct Declarations<'a> {
     /// Those whose definition has not begun.
     aliases: BTreeMap<AliasId, &'a ast::TypeAlias>,
     computed_fields: IndexMap<FieldId, fields::ComputedField<'a>, FxBuildHasher>,
+    inferred_parents: FxHashMap<ClassId, parent_arguments::InferredParent<'a>>,
     steps: Vec<initialiser::Step<'a>>,
     /// The step that sets each global whose type is not written.
     inferred_globals: FxHashMap<GlobalId, usize>,
@@ -90,6 +92,7 @@ impl<'a> ModuleChecker<'a> {
             }
             this.resolve_signatures();
             this.resolve_global_types();
+            classes.iter().for_each(|class| this.infer_parent(class.id));
         });
         for class in &classes {
             self.check_ancestor_arguments(class);

@@ -13,6 +13,9 @@ use crate::infer::{Arguments, Signature};
 use crate::names::{Binding, ModuleName, Returns, Space, Symbol};
 use crate::tree::{Body, Expr, ExprKind, FunctionKind, Stmt};
 
+/// How many levels, and how many items, of an argument are searched for a lambda.
+const LOOKAHEAD: usize = 4;
+
 impl ModuleChecker<'_> {
     /// A name or a member that is not called.
     pub(super) fn reference(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
@@ -44,6 +47,24 @@ impl ModuleChecker<'_> {
             TyKind::Class(class, _) => self.types.classes[*class].kind == ClassKind::Function,
             kind => matches!(kind, TyKind::Poly(..)),
         })
+    }
+
+    pub(super) fn is_polymorphic(&self, ty: Ty) -> bool {
+        matches!(self.types.kind(ty), TyKind::Poly(..))
+    }
+
+    /// A polymorphic function takes type arguments where only a plain one is expected, as a generic `def` does.
+    pub(super) fn instantiated(&mut self, value: Expr, expect: Expect) -> Expr {
+        let Some(hint) = expect.hint().filter(|&hint| hint != Ty::ERROR) else { return value };
+        let Some(signature) = self.value_signature(value.ty) else { return value };
+        let (hint, class) = (self.types.reduce(hint), self.types.function_class(signature.params.len()));
+        if self.types.union_parts(&hint).iter().any(|&part| self.is_polymorphic(part))
+            || self.expected_arguments(expect, class).is_none()
+        {
+            return value;
+        }
+        let span = value.span;
+        self.function_value(Callee::Value(value), &signature, None, span, expect)
     }
 
     fn function_value(
@@ -127,7 +148,7 @@ impl ModuleChecker<'_> {
 
     /// Whether an argument can be checked well only once the parameter types of a function are known.
     pub fn needs_context(&mut self, written: &ast::Expr) -> bool {
-        self.needs_context_within(written, 4)
+        self.needs_context_within(written, LOOKAHEAD)
     }
 
     fn needs_context_within(&mut self, written: &ast::Expr, depth: usize) -> bool {
@@ -135,15 +156,19 @@ impl ModuleChecker<'_> {
             Written::Lambda(_) => return true,
             _ if depth == 0 => return false,
             Written::Block(statements) => {
-                return matches!(statements.last(), Some(ast::Stmt::Expr(last)) if self.needs_context_within(last, depth - 1));
+                let Some(ast::Stmt::Expr(last)) = statements.last() else { return false };
+                return self.needs_context_within(last, depth - 1);
             }
             Written::If { then, .. } => return self.needs_context_within(then, depth - 1),
             Written::List(parts) | Written::Tuple(parts) => {
-                return parts.iter().take(4).any(|part| matches!(&part.kind, Written::Lambda(lambda) if lambda.params.iter().any(|it| it.ty.is_none())));
+                return parts.iter().take(LOOKAHEAD).any(|part| {
+                    matches!(&part.kind, Written::Lambda(lambda) if lambda.params.iter().any(|it| it.ty.is_none()))
+                });
             }
             Written::Name(name) => match self.scope.find_value(&name.text) {
                 Some(Binding::Function(function)) => Symbol::Function(function),
-                Some(_) => return false,
+                Some(Binding::Local(local)) => return self.is_polymorphic(self.locals[local].ty),
+                Some(Binding::Error) => return false,
                 None => self.find_symbol(Space::Value, &name.text).unwrap_or(Symbol::Error),
             },
             Written::Member { object, name } => {
@@ -157,6 +182,7 @@ impl ModuleChecker<'_> {
         };
         match symbol {
             Symbol::Function(function) => !self.functions[function].type_params.is_empty(),
+            Symbol::Global(global) => self.is_polymorphic(self.globals[global].ty),
             Symbol::Class(class) => !self.types.classes[class].params.is_empty() && !self.is_lone_object(class),
             _ => false,
         }

@@ -105,7 +105,10 @@ impl ModuleChecker<'_> {
 
     pub fn expr(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
         self.scope.effort.expressions += 1;
-        let value = self.unchecked_expr(written, expect);
+        let mut value = self.unchecked_expr(written, expect);
+        if self.is_polymorphic(value.ty) {
+            value = self.instantiated(value, expect);
+        }
         match expect {
             _ if self.report_if_huge(value.ty, value.span) => Expr::failed(vec![value], written.span),
             Expect::Is(want) => self.require(value, want),

@@ -1,16 +1,13 @@
 //! Checks the arguments of a call against a signature, inferring the type arguments that are not written.
-//!
-//! Plain arguments come first, left to right. Lambdas come after them, once the types of their parameters are known.
-//! So does a plain argument that fails for want of those types, such as `Some(x => x + 1)`.
 
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast;
-use fpat_types::{ClassKind, Substitution, Ty, TyKind};
+use fpat_types::{Substitution, Ty};
 
 use super::attempt::Attempt;
 use super::relate::Evidence;
 use super::solve::Widening;
-use super::{Inference, LARGEST_WALK, Signature};
+use super::{Inference, Signature};
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, MISPLACED};
 use crate::expr::{Expect, Want};
@@ -23,18 +20,6 @@ pub struct Arguments<'e> {
     /// Where to point at the call.
     pub span: Span,
 }
-
-/// An argument that is checked after the plain ones.
-struct Waiting {
-    index: usize,
-    /// The unknowns to settle first.
-    inputs: Vec<usize>,
-    /// It is a plain argument that has failed once.
-    has_failed: bool,
-}
-
-/// How often a lambda is checked again because its accumulator grew.
-const MOST_RETRIES: usize = 3;
 
 impl ModuleChecker<'_> {
     /// The checked arguments and the type of the call, which is `Error` if the call makes no sense.
@@ -190,109 +175,6 @@ impl ModuleChecker<'_> {
             })
     }
 
-    fn check_arguments(
-        &mut self,
-        inference: &mut Inference,
-        signature: &Signature,
-        formals: &[Ty],
-        written: &[&ast::Expr],
-    ) -> Vec<Attempt> {
-        let mut attempts = Vec::with_capacity(written.len());
-        let mut waiting = Vec::new();
-        for (index, (&formal, &value)) in formals.iter().zip(written).enumerate() {
-            if !inference.is_open(self.types, formal) {
-                let want = Want { ty: formal, origin: signature.params[index].span };
-                attempts.push((index, self.attempt(value, Expect::Is(want))));
-            } else if self.needs_context(value) {
-                let mut inputs = Vec::new();
-                self.collect_inputs(inference, formal, Some(value), &mut inputs);
-                waiting.push(Waiting { index, inputs, has_failed: false });
-            } else {
-                let hint = inference.hint(self.types, formal);
-                let attempt = self.attempt(value, Expect::Hint(hint));
-                if !attempt.effects.diagnostics.is_empty() && self.scope.effort.allows_another_attempt() {
-                    let inputs = inference.consumed_by(self.types, formal);
-                    if !inputs.is_empty() {
-                        self.take_back(&attempt);
-                        waiting.push(Waiting { index, inputs, has_failed: true });
-                        continue;
-                    }
-                }
-                let is_inferred = self.was_inferred(value, &attempt.value);
-                let evidence = if is_inferred { Evidence::InferredValue } else { Evidence::Value };
-                inference.accept(self.types, formal, attempt.value.ty, evidence);
-                attempts.push((index, attempt));
-            }
-        }
-        while !waiting.is_empty() {
-            let first_with = |is_known: fn(&Inference, usize) -> bool| {
-                waiting.iter().position(|it| it.inputs.iter().all(|&input| is_known(inference, input)))
-            };
-            let next = first_with(Inference::has_evidence)
-                .or_else(|| waiting.iter().position(|it| it.has_failed))
-                .or_else(|| first_with(Inference::has_evidence_or_hope));
-            let Waiting { index, mut inputs, has_failed } = waiting.remove(next.unwrap_or(0));
-            inputs.retain(|&input| !has_failed || inference.has_evidence_or_hope(input));
-            attempts.push((index, self.check_function_argument(inference, formals[index], written[index], inputs)));
-        }
-        attempts.sort_by_key(|(index, _)| *index);
-        attempts.into_iter().map(|(_, attempt)| attempt).collect()
-    }
-
-    /// The unknowns that must be settled before `value`, which is or holds a function, can be checked as a `formal`.
-    fn collect_inputs(
-        &mut self,
-        inference: &Inference,
-        formal: Ty,
-        value: Option<&ast::Expr>,
-        inputs: &mut Vec<usize>,
-    ) {
-        let lambda = value.and_then(as_lambda);
-        match self.types.kind(formal).clone() {
-            _ if !inference.is_open(self.types, formal) || self.types.size(formal) > LARGEST_WALK => {}
-            TyKind::Class(class, arguments) if self.types.classes[class].kind == ClassKind::Function => {
-                let Some((&result, params)) = arguments.split_last() else { return };
-                for (index, &param) in params.iter().enumerate() {
-                    let own = lambda.filter(|lambda| lambda.params.len() == params.len());
-                    if own.is_none_or(|lambda| lambda.params[index].ty.is_none()) {
-                        inputs.extend(inference.unknowns_in(self.types, param));
-                    }
-                }
-                if let Some(lambda) = lambda.filter(|lambda| self.needs_context(&lambda.body)) {
-                    self.collect_inputs(inference, result, Some(&lambda.body), inputs);
-                }
-            }
-            TyKind::Class(_, parts) => {
-                parts.iter().for_each(|&part| self.collect_inputs(inference, part, None, inputs))
-            }
-            TyKind::Union(parts) => parts.iter().for_each(|&part| self.collect_inputs(inference, part, value, inputs)),
-            TyKind::Poly(_, function) => self.collect_inputs(inference, function, value, inputs),
-            _ => {}
-        }
-    }
-
-    fn check_function_argument(
-        &mut self,
-        inference: &mut Inference,
-        formal: Ty,
-        value: &ast::Expr,
-        mut inputs: Vec<usize>,
-    ) -> Attempt {
-        inputs.retain(|&input| inference.fix(self.types, input));
-        let mut retries = 0;
-        loop {
-            let hint = inference.hint(self.types, formal);
-            let attempt = self.attempt(value, Expect::Hint(hint));
-            inference.accept(self.types, formal, attempt.value.ty, Evidence::Value);
-            let may_retry = retries < MOST_RETRIES && self.scope.effort.allows_another_attempt();
-            if !may_retry || inputs.iter().filter(|&&input| inference.loosen(self.types, input)).count() == 0 {
-                return attempt;
-            }
-            self.take_back(&attempt);
-            retries += 1;
-        }
-    }
-
     /// An argument such as `Ref(Nil)` got its type before the others were seen. If it does not fit, it is checked again.
     fn settle_argument(&mut self, attempt: Attempt, written: &ast::Expr, want: Want) -> Expr {
         let may_improve = attempt.effects.diagnostics.is_empty() && self.was_inferred(written, &attempt.value);
@@ -304,17 +186,5 @@ impl ModuleChecker<'_> {
             return self.check(written, want);
         }
         self.require(attempt.value, want)
-    }
-}
-
-/// The lambda that an expression is, even in braces.
-fn as_lambda(expr: &ast::Expr) -> Option<&ast::Lambda> {
-    match &expr.kind {
-        ast::ExprKind::Lambda(lambda) => Some(lambda),
-        ast::ExprKind::Block(statements) => match statements.last()? {
-            ast::Stmt::Expr(last) => as_lambda(last),
-            _ => None,
-        },
-        _ => None,
     }
 }

@@ -4,11 +4,13 @@
 //! unknowns of a call are never seen by the expressions inside it. Those get a *hint* instead, a type with a hole wherever
 //! nothing is known yet, so every expression has its final type as soon as it has been checked.
 
+mod arguments;
 mod attempt;
 mod call;
 mod escape;
 mod receiver;
 mod relate;
+mod rethink;
 mod signature;
 mod solve;
 
@@ -82,7 +84,7 @@ impl Hole {
 }
 
 /// The unknown type arguments of one call, and what has been learnt of them.
-pub struct Inference {
+struct Inference {
     hole: Hole,
     unknowns: Vec<ParamId>,
     facts: Vec<Facts>,
@@ -120,7 +122,7 @@ struct Limits {
 }
 
 impl Inference {
-    pub fn new(types: &mut Types, placeholders: &mut Placeholders, signature: &Signature) -> Self {
+    fn new(types: &mut Types, placeholders: &mut Placeholders, signature: &Signature) -> Self {
         let unknowns = placeholders.unknowns(types, signature.type_params.len());
         let mut opening = signature.outer.clone();
         for (&param, &unknown) in signature.type_params.iter().zip(&unknowns) {
@@ -144,7 +146,7 @@ impl Inference {
     }
 
     /// A type of the callee's signature, over the unknowns.
-    pub fn open(&self, types: &mut Types, ty: Ty) -> Ty {
+    fn open(&self, types: &mut Types, ty: Ty) -> Ty {
         types.substitute(ty, &self.opening)
     }
 

@@ -96,8 +96,8 @@ impl Inference {
         true
     }
 
-    /// Widens a fixed unknown that a lambda's result has outgrown: if it started empty or narrowed, if the old and the new type have
-    /// an ancestor other than `Obj`, or if the context hopes for a type that holds both. Says whether it did.
+    /// Widens a fixed unknown that a lambda's result has outgrown: if it started empty or narrowed, if the old and the
+    /// new type have an ancestor other than `Obj`, or if the context hopes for a type that holds both. Says whether it did.
     pub(super) fn loosen(&mut self, types: &mut Types, index: usize) -> bool {
         let Some((fixed, wider)) = self.facts[index].fixed.zip(self.choose(types, index, &[], Widening::Usual)) else {
             return false;
@@ -234,11 +234,17 @@ fn is_only_covariant(types: &Types, ty: Ty, unknown: ParamId) -> bool {
 }
 
 /// Whether a type looks like that of `Nil`, `None` or `null`, or of a value that holds one.
-fn is_empty_start(types: &Types, ty: Ty) -> bool {
+pub(super) fn is_empty_start(types: &Types, ty: Ty) -> bool {
+    holds_part(types, ty, &|part| part == Ty::NOTHING || part == Ty::NULL)
+}
+
+/// Whether the type, or an argument of a class in it, passes the test.
+pub(super) fn holds_part(types: &Types, ty: Ty, test: &dyn Fn(Ty) -> bool) -> bool {
     match types.kind(ty) {
-        TyKind::Class(_, arguments) | TyKind::Exact(_, arguments) if ty != Ty::NULL => {
-            types.size(ty) <= LARGEST_WALK && arguments.iter().any(|&argument| is_empty_start(types, argument))
+        _ if test(ty) => true,
+        TyKind::Class(_, arguments) | TyKind::Exact(_, arguments) => {
+            types.size(ty) <= LARGEST_WALK && arguments.iter().any(|&argument| holds_part(types, argument, test))
         }
-        _ => ty == Ty::NOTHING || ty == Ty::NULL,
+        _ => false,
     }
 }

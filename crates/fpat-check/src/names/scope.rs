@@ -31,6 +31,8 @@ pub struct Scope {
     /// For each intersection that a pattern made, the type that the pattern itself names.
     pub proved: FxHashMap<Ty, Ty>,
     pub effort: Effort,
+    /// The type found and the type wanted of each mismatch so far, from which inference may learn.
+    pub mismatches: Vec<[Ty; 2]>,
     pub diagnostics: Vec<Diagnostic>,
 }
 

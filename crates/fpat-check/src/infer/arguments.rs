@@ -1,0 +1,173 @@
+//! Checks the arguments of a generic call, in the order that learns the most.
+//!
+//! Plain arguments come first, left to right. Lambdas come after them, once the types of their parameters are known.
+//! So does a plain argument that fails for want of those types, such as `Some(x => x + 1)`.
+
+use std::mem;
+
+use fpat_syntax::ast;
+use fpat_types::{ClassKind, Ty, TyKind};
+
+use super::attempt::Attempt;
+use super::relate::Evidence;
+use super::{Inference, LARGEST_WALK, Signature};
+use crate::checker::ModuleChecker;
+use crate::expr::{Expect, Want};
+
+/// An argument that is checked after the plain ones.
+struct Waiting {
+    index: usize,
+    /// The unknowns to settle first.
+    inputs: Vec<usize>,
+    /// It is a plain argument that has failed once.
+    has_failed: bool,
+}
+
+/// How often an argument is checked again because its accumulator grew, or because it failed.
+const MOST_RETRIES: usize = 3;
+
+impl ModuleChecker<'_> {
+    pub(super) fn check_arguments(
+        &mut self,
+        inference: &mut Inference,
+        signature: &Signature,
+        formals: &[Ty],
+        written: &[&ast::Expr],
+    ) -> Vec<Attempt> {
+        let mut attempts = Vec::with_capacity(written.len());
+        let mut waiting = Vec::new();
+        for (index, (&formal, &value)) in formals.iter().zip(written).enumerate() {
+            if !inference.is_open(self.types, formal) {
+                let want = Want { ty: formal, origin: signature.params[index].span };
+                attempts.push((index, self.attempt(value, Expect::Is(want))));
+            } else if self.needs_context(value) {
+                let mut inputs = Vec::new();
+                self.collect_inputs(inference, formal, Some(value), &mut inputs);
+                waiting.push(Waiting { index, inputs, has_failed: false });
+            } else {
+                let hint = inference.hint(self.types, formal);
+                let attempt = self.attempt(value, Expect::Hint(hint));
+                if !attempt.effects.diagnostics.is_empty() && self.scope.effort.allows_another_attempt() {
+                    let inputs = inference.consumed_by(self.types, formal);
+                    if !inputs.is_empty() || inference.follow_function_values(self.types, formal) {
+                        self.take_back(&attempt);
+                        waiting.push(Waiting { index, inputs, has_failed: true });
+                        continue;
+                    }
+                }
+                let is_inferred = self.was_inferred(value, &attempt.value);
+                let evidence = if is_inferred { Evidence::InferredValue } else { Evidence::Value };
+                inference.accept(self.types, formal, attempt.value.ty, evidence);
+                attempts.push((index, attempt));
+            }
+        }
+        while !waiting.is_empty() {
+            let first_with = |is_known: fn(&Inference, usize) -> bool| {
+                waiting.iter().position(|it| it.inputs.iter().all(|&input| is_known(inference, input)))
+            };
+            let next = first_with(Inference::has_evidence)
+                .or_else(|| waiting.iter().position(|it| it.has_failed))
+                .or_else(|| first_with(Inference::has_evidence_or_hope));
+            let Waiting { index, mut inputs, has_failed } = waiting.remove(next.unwrap_or(0));
+            inputs.retain(|&input| !has_failed || inference.has_evidence_or_hope(input));
+            attempts.push((index, self.check_waiting(inference, formals[index], written[index], inputs)));
+        }
+        attempts.sort_by_key(|(index, _)| *index);
+        attempts.into_iter().map(|(_, attempt)| attempt).collect()
+    }
+
+    /// The unknowns that must be settled before `value`, which is or holds a function, can be checked as a `formal`.
+    fn collect_inputs(
+        &mut self,
+        inference: &Inference,
+        formal: Ty,
+        value: Option<&ast::Expr>,
+        inputs: &mut Vec<usize>,
+    ) {
+        let lambda = value.and_then(as_lambda);
+        match self.types.kind(formal).clone() {
+            _ if !inference.is_open(self.types, formal) || self.types.size(formal) > LARGEST_WALK => {}
+            TyKind::Class(class, arguments) if self.types.classes[class].kind == ClassKind::Function => {
+                let Some((&result, params)) = arguments.split_last() else { return };
+                for (index, &param) in params.iter().enumerate() {
+                    let own = lambda.filter(|lambda| lambda.params.len() == params.len());
+                    if own.is_none_or(|lambda| lambda.params[index].ty.is_none()) {
+                        inputs.extend(inference.unknowns_in(self.types, param));
+                    }
+                }
+                if let Some(lambda) = lambda.filter(|lambda| self.needs_context(&lambda.body)) {
+                    self.collect_inputs(inference, result, Some(&lambda.body), inputs);
+                }
+            }
+            TyKind::Class(_, parts) => {
+                parts.iter().for_each(|&part| self.collect_inputs(inference, part, None, inputs))
+            }
+            TyKind::Union(parts) => parts.iter().for_each(|&part| self.collect_inputs(inference, part, value, inputs)),
+            TyKind::Poly(_, function) => self.collect_inputs(inference, function, value, inputs),
+            _ => {}
+        }
+    }
+
+    /// An argument that fails starts afresh, as long as there is another way to go about it.
+    fn check_waiting(
+        &mut self,
+        inference: &mut Inference,
+        formal: Ty,
+        value: &ast::Expr,
+        mut inputs: Vec<usize>,
+    ) -> Attempt {
+        let mut retries = 0;
+        loop {
+            let start = inference.facts.clone();
+            let attempt = self.check_growing(inference, formal, value, &inputs);
+            let is_faulty = !attempt.effects.diagnostics.is_empty();
+            let has_failed =
+                is_faulty || as_lambda(value).is_none() && !inference.can_take(self.types, formal, attempt.value.ty);
+            if !has_failed || !self.may_retry(retries) {
+                return attempt;
+            }
+            let outcome = mem::replace(&mut inference.facts, start);
+            let has_another_way = !is_faulty && inference.drop_blind_inputs(&mut inputs)
+                || inference.follow_function_values(self.types, formal)
+                || self.fill_empty_inputs(inference, formal, value, &inputs);
+            if !has_another_way {
+                inference.facts = outcome;
+                return attempt;
+            }
+            self.take_back(&attempt);
+            retries += 1;
+        }
+    }
+
+    /// Settles the inputs and checks the argument, again if its result outgrows them.
+    fn check_growing(&mut self, inference: &mut Inference, formal: Ty, value: &ast::Expr, inputs: &[usize]) -> Attempt {
+        let inputs: Vec<_> = inputs.iter().copied().filter(|&input| inference.fix(self.types, input)).collect();
+        let mut retries = 0;
+        loop {
+            let hint = inference.hint(self.types, formal);
+            let attempt = self.attempt(value, Expect::Hint(hint));
+            inference.accept(self.types, formal, attempt.value.ty, Evidence::Value);
+            if !self.may_retry(retries) || inputs.iter().filter(|&&it| inference.loosen(self.types, it)).count() == 0 {
+                return attempt;
+            }
+            self.take_back(&attempt);
+            retries += 1;
+        }
+    }
+
+    fn may_retry(&self, retries: usize) -> bool {
+        retries < MOST_RETRIES && self.scope.effort.allows_another_attempt()
+    }
+}
+
+/// The lambda that an expression is, even in braces.
+fn as_lambda(expr: &ast::Expr) -> Option<&ast::Lambda> {
+    match &expr.kind {
+        ast::ExprKind::Lambda(lambda) => Some(lambda),
+        ast::ExprKind::Block(statements) => match statements.last()? {
+            ast::Stmt::Expr(last) => as_lambda(last),
+            _ => None,
+        },
+        _ => None,
+    }
+}
