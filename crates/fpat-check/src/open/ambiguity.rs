@@ -3,7 +3,8 @@
 use fpat_diagnostics::Diagnostic;
 use rustc_hash::FxHashSet;
 
-use super::specificity::{ByOwner, Domain};
+use super::index::CaseIndex;
+use super::specificity::Domain;
 use super::{Visible, VisibleCase};
 use crate::codes::AMBIGUOUS_CASE;
 use crate::tree::Program;
@@ -14,37 +15,30 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
     cases.sort_by_key(|case| {
         (case.module == visible.module, case.module, visible.declaration(program, case).span.start)
     });
-    let groups = ByOwner::new(visible.owner, cases.iter().map(|case| &case.domain));
+    if cases.last().is_none_or(|case| case.module != visible.module) {
+        return;
+    }
+    let index = CaseIndex::new(types, cases.iter().map(|case| &case.domain));
     let written: FxHashSet<_> = cases.iter().map(|case| &case.domain).collect();
     let is_settled = |overlap: &Domain| {
-        let mut candidates =
-            groups.at_or_above(types, overlap.0[visible.owner].head()).map(|index| &cases[index].domain);
-        written.contains(overlap)
-            || candidates.any(|domain| domain.is_subset(types, overlap) && overlap.is_subset(types, domain))
+        let is_same = |other: usize| {
+            cases[other].domain.is_subset(types, overlap) && overlap.is_subset(types, &cases[other].domain)
+        };
+        written.contains(overlap) || index.overlapping(types, overlap).into_iter().any(is_same)
     };
 
-    // By the owner rule, a case of this module is below any imported one that it overlaps, so it finds all its rivals.
-    let mut conflicts = Vec::new();
-    for (index, case) in cases.iter().enumerate().filter(|(_, case)| case.module == visible.module) {
-        let head = case.domain.0[visible.owner].head();
-        for other in groups.at_or_above(types, head) {
+    // By the owner rule, no two imported cases overlap unless one of their modules sees both.
+    for (later, case) in cases.iter().enumerate().filter(|(_, case)| case.module == visible.module) {
+        let earlier = index.overlapping(types, &case.domain).into_iter().take_while(|&other| other < later);
+        let conflicts = earlier.filter_map(|other| {
             let rival = &cases[other].domain;
-            if other >= index && rival.0[visible.owner].head() == head {
-                continue;
-            }
             let (is_below, is_above) = (case.domain.is_subset(types, rival), rival.is_subset(types, &case.domain));
-            if is_below == is_above
-                && let Some(overlap) = case.domain.overlap(types, rival)
-                && (is_below || !is_settled(&overlap))
-            {
-                conflicts.push((index.max(other), !is_below, index.min(other), overlap));
-            }
+            let overlap = (is_below == is_above).then(|| case.domain.overlap(types, rival))??;
+            (is_below || !is_settled(&overlap)).then_some((!is_below, other, overlap))
+        });
+        if let Some((is_partial, other, overlap)) = conflicts.min_by_key(|&(is_partial, ..)| is_partial) {
+            diagnostics.push(report(program, visible, [cases[other], case], &overlap, is_partial));
         }
-    }
-    conflicts.sort_by_key(|&(later, is_partial, earlier, _)| (later, is_partial, earlier));
-    conflicts.dedup_by_key(|(later, ..)| *later);
-    for (later, is_partial, earlier, overlap) in conflicts {
-        diagnostics.push(report(program, visible, [cases[earlier], cases[later]], &overlap, is_partial));
     }
 }
 

@@ -4,8 +4,9 @@ use fpat_diagnostics::{Diagnostic, Span};
 use fpat_match::TooComplex;
 use fpat_types::{ClassId, Erased, ModuleId, Ty};
 
+use super::index::CaseIndex;
 use super::shape::Shape;
-use super::specificity::ByOwner;
+use super::specificity::Domain;
 use super::{Visible, VisibleCase, owner_class};
 use crate::codes::{LIMIT, MISSING_DEFAULT};
 use crate::matching::CoverageChecker;
@@ -67,17 +68,21 @@ impl Defaults {
         owner: ClassId,
         mut columns: Vec<Ty>,
     ) -> Result<Vec<(ClassId, Vec<String>)>, TooComplex> {
-        let groups = ByOwner::new(visible.owner, visible.cases.iter().map(|case| &case.domain));
-        let (owner_type, mut gaps) = (columns[visible.owner], Vec::new());
+        let (owner_type, mut gaps, mut index) = (columns[visible.owner], Vec::new(), None);
         let classes = self.classes.iter().copied().filter(|&class| program.types.is_subclass(class, owner));
         for class in classes.collect::<Vec<_>>() {
             let arguments = program.types.pattern_arguments(class, owner_type);
             columns[visible.owner] = program.types.exact(class, &arguments);
             if !program.types.is_disjoint(columns[visible.owner], owner_type) {
-                let cases: Vec<_> =
-                    groups.at_or_above(&program.types, class).map(|index| &visible.cases[index]).collect();
-                let instances = Shape::Class(Erased { class, is_exact: true }, Vec::new());
-                gaps.extend(self.gap(program, visible, &columns, &instances, &cases)?.map(|gap| (class, gap)));
+                let mut calls = Domain(vec![Shape::Any; columns.len()]);
+                calls.0[visible.owner] = Shape::Class(Erased { class, is_exact: true }, Vec::new());
+                let domains = visible.cases.iter().map(|case| &case.domain);
+                let index = index.get_or_insert_with(|| CaseIndex::new(&program.types, domains));
+                let cases = index.overlapping(&program.types, &calls).into_iter().map(|case| &visible.cases[case]);
+                let cases: Vec<_> = cases.collect();
+                gaps.extend(
+                    self.gap(program, visible, &columns, &calls.0[visible.owner], &cases)?.map(|gap| (class, gap)),
+                );
             }
         }
         Ok(gaps)

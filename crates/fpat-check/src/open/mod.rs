@@ -6,6 +6,7 @@
 
 mod ambiguity;
 mod defaults;
+mod index;
 mod shape;
 mod specificity;
 

@@ -59,15 +59,6 @@ impl Shape {
         }
     }
 
-    /// The class that it tests first.
-    pub fn head(&self) -> ClassId {
-        match self {
-            Self::Any => ClassId::OBJ,
-            Self::Literal(literal) => literal.class(),
-            Self::Class(tested, _) => tested.class,
-        }
-    }
-
     pub fn is_subset(&self, types: &Types, other: &Self) -> bool {
         match (self, other) {
             (_, Self::Any) => true,

@@ -1,8 +1,8 @@
 //! Compares the cases of an open function.
 
-use fpat_types::{ClassId, Ty, Types};
-use rustc_hash::FxHashMap;
+use fpat_types::{Ty, Types};
 
+use super::index::CaseIndex;
 use super::shape::Shape;
 use crate::tree::{OpenCase, OpenFunction, Program};
 
@@ -21,24 +21,6 @@ impl Domain {
 
     pub fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
         self.0.iter().zip(&other.0).map(|(a, b)| a.overlap(types, b)).collect::<Option<_>>().map(Self)
-    }
-}
-
-/// Cases by the class at their owner position. Two overlap only if one's class there is the other's or its ancestor.
-pub(super) struct ByOwner(FxHashMap<ClassId, Vec<usize>>);
-
-impl ByOwner {
-    pub fn new<'a>(owner: usize, domains: impl Iterator<Item = &'a Domain>) -> Self {
-        let mut groups = FxHashMap::<_, Vec<_>>::default();
-        for (index, domain) in domains.enumerate() {
-            groups.entry(domain.0[owner].head()).or_default().push(index);
-        }
-        Self(groups)
-    }
-
-    /// The cases that may accept an object of just this class at the owner position.
-    pub fn at_or_above(&self, types: &Types, class: ClassId) -> impl Iterator<Item = usize> {
-        types.lineage(class).filter_map(|class| self.0.get(&class)).flatten().copied()
     }
 }
 
@@ -71,14 +53,13 @@ pub fn known_case(program: &Program, open: &OpenFunction, arguments: &[Ty]) -> O
 pub fn dispatch_order(program: &Program, open: &OpenFunction) -> Vec<usize> {
     let types = &program.types;
     let cases = open.cases.iter().enumerate().filter_map(|(index, case)| Some((index, Domain::of(types, case)?)));
-    let mut cases: Vec<_> = cases.map(|(index, domain)| (0, index, domain)).collect();
-    let groups = ByOwner::new(open.owner, cases.iter().map(|(.., domain)| domain));
+    let cases: Vec<_> = cases.collect();
+    let index = CaseIndex::new(types, cases.iter().map(|(_, domain)| domain));
     // A strict subset of a case is a subset of strictly more cases than that one is.
-    for index in 0..cases.len() {
-        let domain = &cases[index].2;
-        let candidates = groups.at_or_above(types, domain.0[open.owner].head());
-        cases[index].0 = candidates.filter(|&other| domain.is_subset(types, &cases[other].2)).count();
-    }
-    cases.sort_by_key(|&(supersets, index, _)| (std::cmp::Reverse(supersets), index));
-    cases.into_iter().map(|(_, index, _)| index).collect()
+    let supersets = |domain: &Domain| {
+        index.overlapping(types, domain).into_iter().filter(|&other| domain.is_subset(types, &cases[other].1)).count()
+    };
+    let mut order: Vec<_> = cases.iter().map(|(case, domain)| (std::cmp::Reverse(supersets(domain)), *case)).collect();
+    order.sort_unstable();
+    order.into_iter().map(|(_, case)| case).collect()
 }
