@@ -70,9 +70,10 @@ pub(super) fn children(program: &Program, class: ClassId) -> Vec<ClassId> {
     }
 }
 
-/// The method that `class` has for `name`, unless it simply has that of its supertype `above`.
+/// The method that `class` has for `name`, unless it simply has that of its supertype `above`. A trait takes no body from
+/// `Obj`: the class that has the trait does.
 pub(super) fn own_implementation(program: &Program, class: ClassId, above: ClassId, name: &str) -> Option<FunctionId> {
-    match program.types.parent_class(class) == Some(above) {
+    match program.types.classes[class].is_trait() || program.types.parent_class(class) == Some(above) {
         true => program.classes[class].methods.get(name).copied(),
         false => program.method(class, name),
     }
