@@ -78,6 +78,8 @@ pub(crate) struct ModuleChecker<'a> {
     pub declared: Declarations<'a>,
     pub scope: Scope,
     pub captures: Captures,
+    /// How many expressions, patterns and types enclose this point, in all the declarations that wait for each other.
+    pub depth: usize,
     /// Those of the scopes that have ended.
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -186,6 +188,7 @@ impl Checker {
             initialiser: modules[module].initialiser,
             declared: Declarations::default(),
             scope: Scope::default(),
+            depth: 0,
             diagnostics: Vec::new(),
         }
     }

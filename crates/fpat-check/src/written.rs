@@ -56,7 +56,7 @@ impl ModuleChecker<'_> {
     }
 
     fn read(&mut self, written: &ast::Type, reading: &mut Reading) -> Ty {
-        let ty = self.read_any_size(written, reading);
+        let ty = self.deeper(|this| this.read_any_size(written, reading));
         if self.report_if_huge(ty, written.span) { Ty::ERROR } else { ty }
     }
 
@@ -144,10 +144,8 @@ impl ModuleChecker<'_> {
     ) -> Ty {
         let params = match symbol {
             Symbol::Class(class) => self.types.classes[class].params.clone(),
-            Symbol::Alias(alias) => {
-                self.prepare_alias(alias);
-                self.types.aliases[alias].params.to_vec()
-            }
+            Symbol::Alias(alias) if !self.prepare_alias(alias, span) => return Ty::ERROR,
+            Symbol::Alias(alias) => self.types.aliases[alias].params.clone(),
             _ => Vec::new(),
         };
         let arguments = if args.is_empty() && reading.binders.is_some() && !reading.is_binding {
@@ -244,7 +242,8 @@ impl ModuleChecker<'_> {
             return ty;
         };
         let scrutinee = self.resolve_type(scrutinee);
-        let cases = cases.iter().map(|case| self.in_block(|this| this.read_case(scrutinee, case, bound))).collect();
+        let read_case = |case| self.in_block(|this| this.deeper(|this| this.read_case(scrutinee, case, bound)));
+        let cases = cases.iter().map(read_case).collect();
         self.types.match_type(scrutinee, cases)
     }
 

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::substitute::position;
 use crate::{ClassId, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 /// What is known of one argument.
@@ -139,9 +140,7 @@ impl Types {
     fn learn(&mut self, passed: Ty, given: Ty, variance: Variance, params: &[ParamId], known: &mut [Known]) {
         match self.kind(passed).clone() {
             TyKind::Param(param) => {
-                // A class's parameters are made in order, so a wide tuple needs no scan for each of its parts.
-                let found = params.binary_search(&param).ok();
-                let Some(index) = found.or_else(|| params.iter().position(|&other| other == param)) else { return };
+                let Some(index) = position(params, param) else { return };
                 let (above, below) = (variance != Variance::Contravariant, variance != Variance::Covariant);
                 let more = Known {
                     lower: if below { given } else { Ty::NOTHING },

@@ -30,12 +30,20 @@ impl Substitution {
 /// Below this size, walking a type again costs less than remembering it.
 const WORTH_REMEMBERING: u32 = 16;
 
+/// The parameters of one declaration are made in order, so a wide tuple needs no scan for each of its parts.
+pub(crate) fn position(params: &[ParamId], param: ParamId) -> Option<usize> {
+    params.binary_search(&param).ok().or_else(|| params.iter().position(|&other| other == param))
+}
+
 impl Types {
     pub fn instantiate(&mut self, ty: Ty, params: &[ParamId], arguments: &[Ty]) -> Ty {
         if !self.has_params(ty) {
             return ty;
         }
-        self.substitute(ty, &Substitution::new(params, arguments))
+        match *self.kind(ty) {
+            TyKind::Param(param) => position(params, param).and_then(|at| arguments.get(at)).copied().unwrap_or(ty),
+            _ => self.substitute(ty, &Substitution::new(params, arguments)),
+        }
     }
 
     pub fn substitute(&mut self, ty: Ty, substitution: &Substitution) -> Ty {

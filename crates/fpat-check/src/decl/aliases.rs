@@ -1,5 +1,6 @@
 //! Type aliases, match types among them.
 
+use fpat_diagnostics::Span;
 use fpat_syntax::ast::{self, TypeKind};
 use fpat_types::{AliasId, Ty};
 
@@ -18,12 +19,17 @@ impl<'a> ModuleChecker<'a> {
     }
 
     /// Defines a plain alias at its first use, so that the use can be expanded. A match type is known by its name.
-    pub fn prepare_alias(&mut self, alias: AliasId) {
-        let Some(&syntax) = self.declared.aliases.get(&alias) else { return };
-        if !matches!(syntax.body.kind, TypeKind::Match { .. }) {
-            self.declared.aliases.remove(&alias);
-            self.define_alias(alias, syntax);
+    /// Says whether the use makes sense.
+    pub fn prepare_alias(&mut self, alias: AliasId, usage: Span) -> bool {
+        match self.declared.aliases.get(&alias).copied() {
+            None | Some(ast::TypeAlias { body: ast::Type { kind: TypeKind::Match { .. }, .. }, .. }) => {}
+            Some(_) if !self.may_interrupt(usage) => return false,
+            Some(syntax) => {
+                self.declared.aliases.remove(&alias);
+                self.define_alias(alias, syntax);
+            }
         }
+        true
     }
 
     pub(super) fn define_aliases(&mut self) {

@@ -78,13 +78,15 @@ impl<'a> ModuleChecker<'a> {
 
     /// Makes sure that a field has its type, which may have to be inferred, before `usage` reads it.
     pub fn infer_field(&mut self, field: FieldId, usage: Span) {
-        match self.declared.computed_fields.get(&field).filter(|computed| computed.syntax.ty.is_none()) {
-            Some(ComputedField { progress: Progress::Started, .. }) => {
+        let inferred = self.declared.computed_fields.get(&field).filter(|computed| computed.syntax.ty.is_none());
+        match inferred.map(|computed| computed.progress) {
+            Some(Progress::Started) => {
                 self.report_cyclic_inference(&self.types.fields[field].name.clone(), usage);
                 self.types.set_field_type(field, Ty::ERROR);
             }
-            Some(_) => self.check_computed_field(field),
-            None => {}
+            Some(Progress::Waiting) if self.may_interrupt(usage) => self.check_computed_field(field),
+            Some(Progress::Waiting) => self.types.set_field_type(field, Ty::ERROR),
+            Some(Progress::Done) | None => {}
         }
     }
 

@@ -96,9 +96,11 @@ impl<'a> ModuleChecker<'a> {
     /// The type of a global that `usage` reads.
     pub fn global_type(&mut self, global: GlobalId, usage: Span) -> Ty {
         if let Some(&index) = self.declared.inferred_globals.get(&global) {
-            match self.declared.steps[index].progress {
+            let progress = self.declared.steps[index].progress;
+            match progress {
                 Progress::Started => self.report_cyclic_inference(&self.globals[global].name.clone(), usage),
-                _ => self.check_step(index),
+                Progress::Waiting if self.may_interrupt(usage) => self.check_step(index),
+                _ => {}
             }
         }
         self.globals[global].ty
@@ -111,6 +113,9 @@ impl<'a> ModuleChecker<'a> {
 
     /// The variable that the top-level `var` of this step declares; none if its own value needs it.
     pub fn top_level_variable(&mut self, index: usize, name: &ast::Name) -> Option<LocalId> {
+        if self.declared.steps[index].progress == Progress::Waiting && !self.may_interrupt(name.span) {
+            return None;
+        }
         self.check_step(index);
         if self.declared.steps[index].variable.is_none() {
             self.report_cyclic_inference(&name.text, name.span);

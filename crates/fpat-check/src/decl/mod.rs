@@ -23,6 +23,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::bounds::Postponed;
 use crate::checker::ModuleChecker;
+use crate::codes::LIMIT;
 use crate::names::Place;
 use crate::tree::{FunctionId, GlobalId};
 
@@ -79,7 +80,28 @@ enum Progress {
     Done,
 }
 
+/// The depth beyond which one declaration may not interrupt another. The parser bounds the depth of each alone.
+const DEEPEST_INTERRUPTION: usize = 10_000;
+
 impl<'a> ModuleChecker<'a> {
+    /// Checks one level of an expression, a pattern or a type.
+    pub fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Whether the declaration that `usage` names may be checked now, out of its turn. If not, that is reported.
+    fn may_interrupt(&mut self, usage: Span) -> bool {
+        if self.depth > DEEPEST_INTERRUPTION {
+            let message =
+                format!("types wait for those of later declarations more than {DEEPEST_INTERRUPTION} levels deep");
+            self.error_with_help(LIMIT, usage, message, "declare what is named here earlier, or write its type");
+        }
+        self.depth <= DEEPEST_INTERRUPTION
+    }
+
     pub fn check_items(&mut self, items: &'a [ast::Item]) {
         self.collect(items);
         let mut classes = mem::take(&mut self.declared.classes);

@@ -105,7 +105,7 @@ impl ModuleChecker<'_> {
 
     pub fn expr(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
         self.scope.effort.expressions += 1;
-        let mut value = self.unchecked_expr(written, expect);
+        let mut value = self.deeper(|this| this.unchecked_expr(written, expect));
         if self.is_polymorphic(value.ty) {
             value = self.instantiated(value, expect);
         }

@@ -33,10 +33,11 @@ impl Inference {
     /// The type arguments, in the order of the callee's type parameters.
     pub fn solve(&mut self, types: &mut Types, widening: Widening) -> Vec<Ty> {
         self.propagate_bounds(types);
-        let mut solution = Vec::new();
-        for index in 0..self.facts.len() {
-            let chosen = self.facts[index].fixed.or_else(|| self.choose(types, index, &solution, widening));
-            solution.push(chosen.unwrap_or(Ty::NOTHING));
+        let (mut solution, mut earlier) = (Vec::new(), Substitution::default());
+        for (index, facts) in self.facts.iter().enumerate() {
+            let chosen = facts.fixed.or_else(|| self.choose(types, index, &earlier, widening)).unwrap_or(Ty::NOTHING);
+            solution.push(chosen);
+            earlier.insert(self.unknowns[index], chosen);
         }
         solution
     }
@@ -86,7 +87,7 @@ impl Inference {
         }
         self.propagate_bounds(types);
         let ceiling = Some(self.facts[index].ceiling).filter(|&ty| !self.is_open(types, ty)).unwrap_or(Ty::OBJ);
-        let mut chosen = self.choose(types, index, &[], Widening::Usual).unwrap_or(ceiling);
+        let mut chosen = self.choose_alone(types, index).unwrap_or(ceiling);
         self.facts[index].started_empty = is_empty_start(types, chosen);
         if self.facts[index].needed.equal.is_none() && self.facts[index].started_empty {
             chosen =
@@ -99,7 +100,7 @@ impl Inference {
     /// Widens a fixed unknown that a lambda's result has outgrown: if it started empty or narrowed, if the old and the
     /// new type have an ancestor other than `Obj`, or if the context hopes for a type that holds both. Says whether it did.
     pub(super) fn loosen(&mut self, types: &mut Types, index: usize) -> bool {
-        let Some((fixed, wider)) = self.facts[index].fixed.zip(self.choose(types, index, &[], Widening::Usual)) else {
+        let Some((fixed, wider)) = self.facts[index].fixed.zip(self.choose_alone(types, index)) else {
             return false;
         };
         if types.has_error(wider) || types.is_subtype(wider, fixed) {
@@ -136,15 +137,18 @@ impl Inference {
         }
     }
 
+    fn choose_alone(&self, types: &mut Types, index: usize) -> Option<Ty> {
+        self.choose(types, index, &Substitution::default(), Widening::Usual)
+    }
+
     /// The best type for one unknown, given the solutions of some earlier ones; none if nothing is known of it.
-    fn choose(&self, types: &mut Types, index: usize, earlier: &[Ty], widening: Widening) -> Option<Ty> {
+    fn choose(&self, types: &mut Types, index: usize, earlier: &Substitution, widening: Widening) -> Option<Ty> {
         let facts = &self.facts[index];
         if facts.needed.equal.is_some() {
             return facts.needed.equal;
         }
-        let earlier = Substitution::new(&self.unknowns[..earlier.len()], earlier);
         let [floor, ceiling] = [(facts.floor, Ty::NOTHING), (facts.ceiling, Ty::OBJ)].map(|(bound, trivial)| {
-            Some(types.substitute(bound, &earlier)).filter(|&ty| !self.is_open(types, ty)).unwrap_or(trivial)
+            Some(types.substitute(bound, earlier)).filter(|&ty| !self.is_open(types, ty)).unwrap_or(trivial)
         });
         let is_allowed = |types: &mut Types, ty: Ty| {
             !self.hole.is_in(types, ty)

@@ -103,8 +103,13 @@ impl ModuleChecker<'_> {
     }
 
     fn pattern(&mut self, written: &ast::Pattern, ty: Ty, bindings: &mut Bindings) -> (Pattern, Ty) {
+        let (kind, proved) = self.deeper(|this| this.pattern_kind(written, ty, bindings));
+        (self.unless_incomplete(Pattern { kind, ty, span: written.span }), proved)
+    }
+
+    fn pattern_kind(&mut self, written: &ast::Pattern, ty: Ty, bindings: &mut Bindings) -> Checked {
         let span = written.span;
-        let (kind, proved) = match &written.kind {
+        match &written.kind {
             Written::Wildcard => (PatternKind::Wildcard, ty),
             Written::Variable(name) => {
                 (self.bind(name, Pattern { kind: PatternKind::Wildcard, ty, span }, ty, bindings), ty)
@@ -131,8 +136,7 @@ impl ModuleChecker<'_> {
             }
             Written::Or(alternatives) => self.alternatives(alternatives, ty, bindings),
             Written::Error => FAILED,
-        };
-        (self.unless_incomplete(Pattern { kind, ty, span }), proved)
+        }
     }
 
     /// Nothing can be said of the coverage of a pattern on a class that an error has cut off from its parent.

@@ -44,6 +44,20 @@ fn a_long_chain_of_classes() {
 }
 
 #[test]
+fn declarations_wait_for_later_ones_to_a_limit() {
+    let chains = [
+        ["val v# = v@", "val v# = 1"],
+        ["type T# = T@", "type T# = Int"],
+        ["class C#() { val v = C@().v }", "class C#() { val v = 1 }"],
+    ];
+    for [link, last] in chains {
+        let line =
+            |n| if n < 15_000 { link } else { last }.replace('#', &format!("{n}")).replace('@', &format!("{}", n + 1));
+        assert_eq!(error_codes(joined(15_001, "\n", line)), ["limit"], "{link}");
+    }
+}
+
+#[test]
 fn a_type_that_doubles() {
     let values = joined(64, "\n", |n| format!("val v{} = (v{n}, v{n})", n + 1));
     let aliases = joined(64, "\n", |n| format!("type T{} = (T{n}, T{n})", n + 1));
