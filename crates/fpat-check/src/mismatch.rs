@@ -171,5 +171,5 @@ impl ModuleChecker<'_> {
     }
 }
 
-const INFERRED_FROM_EMPTY: &str =
+pub const INFERRED_FROM_EMPTY: &str =
     "if that type was inferred from `Nil`, `None` or `null`, write the one you mean, as in `var xs: List[Int] = Nil`";

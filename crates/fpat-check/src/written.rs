@@ -120,7 +120,11 @@ impl ModuleChecker<'_> {
             return self.add_binder(&name.text, reading);
         }
         let local = if path.module.is_none() { self.scope.find_type(&name.text) } else { None };
-        let symbol = local.map_or_else(|| self.lookup_path(Space::Type, path), Symbol::Type);
+        let symbol = match local {
+            Some(Ty::ERROR) => Symbol::Error,
+            Some(ty) => Symbol::Type(ty),
+            None => self.lookup_path(Space::Type, path),
+        };
         let ty = self.apply_symbol(symbol, span, name, args, reading);
         let admits_null = |class| !matches!(self.types.classes[class].kind, ClassKind::Builtin);
         match symbol {

@@ -1,12 +1,13 @@
 //! Gives every top-level declaration its id and its name, so that they may come in any order.
 
+use fpat_diagnostics::did_you_mean;
 use fpat_syntax::ast::{self, Item, TypeKind};
 use fpat_types::{Class, ClassId, ClassKind, Extension, ModuleId, Variance};
 
 use super::ClassDeclaration;
 use crate::checker::{ModuleChecker, Role};
 use crate::codes::ANNOTATION;
-use crate::names::{Space, Symbol, closest};
+use crate::names::{Space, Symbol};
 use crate::tree::FunctionKind;
 
 const BOTH: &[Space] = &[Space::Type, Space::Value];
@@ -47,7 +48,10 @@ impl<'a> ModuleChecker<'a> {
             }
             if !allowed.contains(&name) {
                 let list: Vec<_> = allowed.iter().map(|name| format!("`@{name}`")).collect();
-                let help = closest(name, allowed.iter().copied()).unwrap_or_else(|| match list.is_empty() {
+                let help = did_you_mean(name, allowed.iter().copied()).unwrap_or_else(|| match list.is_empty() {
+                    _ if name == "main" => {
+                        "remove it: a program starts at its statements, or at `def main()`".to_owned()
+                    }
                     true => "remove it".to_owned(),
                     false => format!("it takes {}", list.join(", ")),
                 });

@@ -1,6 +1,6 @@
 //! Checks overrides, and settles which body each class runs for each method.
 
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, did_you_mean};
 use fpat_syntax::ast::Member;
 use fpat_types::{ClassId, Name, Ty};
 use indexmap::IndexSet;
@@ -10,7 +10,6 @@ use super::ClassDeclaration;
 use crate::checker::ModuleChecker;
 use crate::codes::{BAD_OVERRIDE, INHERITANCE};
 use crate::constraints::Constraint;
-use crate::names::closest;
 use crate::tree::{Body, FunctionId};
 use crate::wording::count;
 
@@ -51,7 +50,8 @@ impl<'a> ModuleChecker<'a> {
         if says_override && overridden.is_empty() && !self.may_have_lost(class, &name) {
             let ancestors = self.types.ancestors(class);
             let inherited = ancestors[1..].iter().flat_map(|&ancestor| self.classes[ancestor].methods.keys());
-            let help = closest(&name, inherited.map(|name| name.as_str())).unwrap_or("remove `override`".to_owned());
+            let help =
+                did_you_mean(&name, inherited.map(|name| name.as_str())).unwrap_or("remove `override`".to_owned());
             self.error_with_help(BAD_OVERRIDE, span, format!("`{name}` overrides nothing"), help);
         }
         for overridden in overridden {

@@ -1,5 +1,7 @@
 //! Assignments to variables and to the items of arrays.
 
+use std::ops::Range;
+
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast::{self, BinaryOp, ExprKind as Written};
 use fpat_types::{ClassId, Ty};
@@ -8,7 +10,9 @@ use super::Want;
 use super::references::{Target, Use};
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, IMMUTABLE};
-use crate::tree::{Expr, ExprKind, Stmt};
+use crate::mismatch::INFERRED_FROM_EMPTY;
+use crate::names::Place;
+use crate::tree::{Expr, ExprKind, Local, LocalId, Stmt};
 use crate::wording::wrong_count;
 
 impl ModuleChecker<'_> {
@@ -23,12 +27,28 @@ impl ModuleChecker<'_> {
         match old {
             Some(old @ Expr { kind: ExprKind::Local(local), .. }) if self.locals[local].is_mutable => {
                 let want = Want::because(old.ty, self.locals[local].span);
-                let new = self.new_value(op, old, value, want, span);
+                let (new, effects) = self.tracking(|this| this.new_value(op, old, value, want, span));
+                self.blame_empty_start(local, effects.diagnostics);
                 Expr::new(ExprKind::Assign(local, Box::new(new)), Ty::UNIT, span)
             }
             old => {
                 self.report_immutable(old.as_ref(), target.span);
                 Expr::failed(self.check_blindly(&[value]), span)
+            }
+        }
+    }
+
+    /// Points the mismatches that come of a `var` which began as `Nil` or `None` at that `var`.
+    fn blame_empty_start(&mut self, local: LocalId, diagnostics: Range<usize>) {
+        let Local { ty, span, .. } = self.locals[local];
+        if diagnostics.is_empty() || !self.types.kind(ty).children().any(|argument| argument == Ty::NOTHING) {
+            return;
+        }
+        let label = format!("this has the type `{}`", self.types.show(ty));
+        for diagnostic in &mut self.scope.diagnostics[diagnostics] {
+            if diagnostic.help.iter().any(|help| help == INFERRED_FROM_EMPTY) {
+                diagnostic.labels.retain(|(place, _)| *place == diagnostic.span);
+                diagnostic.labels.push((span, label.clone()));
             }
         }
     }
@@ -48,7 +68,11 @@ impl ModuleChecker<'_> {
             }
             Some((&ExprKind::Global(global), _)) => {
                 let global = &self.globals[global];
-                (&global.name, Some(global.span), "for state that functions share, hold a `Ref` in it")
+                let help = match self.scope.place {
+                    Place::Step(_) if global.module == self.module => "declare it with `var`",
+                    _ => "for state that functions share, hold a `Ref` in it",
+                };
+                (&global.name, Some(global.span), help)
             }
             Some((&ExprKind::Field(_, field), _)) => (
                 &self.types.fields[field].name,

@@ -33,7 +33,10 @@ impl ModuleChecker<'_> {
                     ast::Stmt::Def(_) => {}
                     ast::Stmt::AssertType(span, assertion) => this.check_assertion(*span, assertion),
                     ast::Stmt::Error(span, names) => {
-                        names.iter().for_each(|name| this.scope.bind_value(&name.text, Binding::Error));
+                        for name in names {
+                            this.scope.bind_value(&name.text, Binding::Error);
+                            this.scope.bind_type(&name.text, Ty::ERROR);
+                        }
                         result = Expr::error(*span);
                     }
                 }

@@ -7,7 +7,7 @@ use fpat_types::{ClassId, ClassKind, ModuleId, Substitution, Ty};
 use super::Expect;
 use super::references::{Target, Use};
 use crate::checker::ModuleChecker;
-use crate::codes::{NULLABLE_ACCESS, TYPE_MISMATCH};
+use crate::codes::{ARITY, NULLABLE_ACCESS, TYPE_MISMATCH};
 use crate::infer::{Arguments, Signature};
 use crate::names::{Method, Symbol};
 use crate::tree::{Expr, ExprKind, FunctionId};
@@ -62,6 +62,12 @@ impl ModuleChecker<'_> {
         let (callee, types) = split_type_arguments(callee);
         let arguments = Arguments { types, values: args.iter().collect(), span: name_span(callee).to(span) };
         let (target, effects) = self.tracking(|this| this.target(callee, Use::Call));
+        if matches!(callee.kind, Written::Call { .. })
+            && let Some(fault) = self.scope.diagnostics[effects.diagnostics.clone()].last_mut()
+            && (fault.code, fault.span.end) == (ARITY, callee.span.end)
+        {
+            fault.help.push("a function takes all its arguments in one list: `f(a, b)`, and not `f(a)(b)`".into());
+        }
         if let (Written::Member { object, .. }, Target::Method(receiver, method)) = (&callee.kind, &target)
             && (types.is_none() && self.functions[method.function].params.len() == args.len() + 1)
             && self.is_unfinished_receiver(object, receiver, method)

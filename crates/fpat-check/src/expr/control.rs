@@ -15,7 +15,7 @@ impl ModuleChecker<'_> {
     pub(super) fn conditional(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
         let (mut arms, mut rest) = (Vec::new(), written);
         while let ast::ExprKind::If { condition, then, otherwise: Some(otherwise) } = &rest.kind {
-            arms.push((self.check(condition, Want::BOOL), self.expr(then, expect), rest.span));
+            arms.push((self.condition(condition), self.expr(then, expect), rest.span));
             rest = otherwise;
         }
         let last = match &rest.kind {
@@ -28,8 +28,16 @@ impl ModuleChecker<'_> {
         })
     }
 
+    pub(super) fn condition(&mut self, written: &ast::Expr) -> Expr {
+        let ast::ExprKind::Assign { op: None, target, value } = &written.kind else {
+            return self.check(written, Want::BOOL);
+        };
+        self.error_with_help(TYPE_MISMATCH, written.span, "expected `Bool`, found an assignment", "compare with `==`");
+        Expr::failed(self.check_blindly(&[target, value]), written.span)
+    }
+
     fn without_else(&mut self, condition: &ast::Expr, then: &ast::Expr, span: Span, expect: Expect) -> Expr {
-        let (condition, then) = (self.check(condition, Want::BOOL), self.check(then, Want::UNIT));
+        let (condition, then) = (self.condition(condition), self.check(then, Want::UNIT));
         let value =
             Expr::new(ExprKind::If(Box::new(condition), Box::new(then), Box::new(Expr::unit(span))), Ty::UNIT, span);
         match expect {
@@ -44,7 +52,7 @@ impl ModuleChecker<'_> {
     }
 
     pub(super) fn while_loop(&mut self, condition: &ast::Expr, body: &ast::Expr, span: Span) -> Expr {
-        let (condition, body) = (self.check(condition, Want::BOOL), self.check(body, Want::UNIT));
+        let (condition, body) = (self.condition(condition), self.check(body, Want::UNIT));
         Expr::new(ExprKind::While(Box::new(condition), Box::new(body)), Ty::UNIT, span)
     }
 
@@ -98,6 +106,8 @@ impl ModuleChecker<'_> {
             diagnostic.help.push("it may be `null`: test it with a `match`, or assert it with `!`".into());
         } else if self.types.is_subtype(source.ty, Ty::STRING) {
             diagnostic.help.push("the characters of a string are `text.chars()`".into());
+        } else if self.find_method(source.ty, "toList").is_some() {
+            diagnostic.help.push("run over its `.toList()`".into());
         }
         if !self.types.has_error(source.ty) {
             self.report_with_reduction(diagnostic, &[source.ty]);

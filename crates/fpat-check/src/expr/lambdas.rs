@@ -1,6 +1,6 @@
 //! Lambdas, polymorphic ones too.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast;
 use fpat_types::{ParamId, Ty, TyKind};
 
@@ -95,7 +95,7 @@ impl ModuleChecker<'_> {
             return Shape { params, tuple: Some(tuple), result: result_of(result), is_faulty: false };
         }
         let is_annotated = written.params.iter().all(|param| param.ty.is_some());
-        let is_faulty = !is_annotated && self.report_unexpected_lambda(arity, span, expect);
+        let is_faulty = !is_annotated && self.report_unexpected_lambda(written, span, expect);
         Shape {
             params: vec![if is_faulty { Ty::ERROR } else { hole.ty }; arity],
             tuple: None,
@@ -105,9 +105,9 @@ impl ModuleChecker<'_> {
     }
 
     /// Reports a lambda where no function of its arity can stand, and says whether that is so.
-    fn report_unexpected_lambda(&mut self, arity: usize, span: Span, expect: Expect) -> bool {
+    fn report_unexpected_lambda(&mut self, written: &ast::Lambda, span: Span, expect: Expect) -> bool {
         let Some(hint) = expect.hint() else { return false };
-        let found = format!("a function of {}", count(arity, "parameter"));
+        let found = format!("a function of {}", count(written.params.len(), "parameter"));
         let message = match (self.types.as_function(hint), expect) {
             (Some((params, _)), _) => {
                 format!("expected a function of {}, found {found}", count(params.len(), "parameter"))
@@ -117,7 +117,11 @@ impl ModuleChecker<'_> {
             }
             _ => return false,
         };
-        self.error(TYPE_MISMATCH, span, message);
+        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, span, message);
+        if matches!(&written.params[..], [only] if matches!(only.name.text.as_str(), "_" | "default")) {
+            diagnostic.help.push("if this is the last case of a match, write `case _ => ...`".into());
+        }
+        self.report(diagnostic);
         true
     }
 

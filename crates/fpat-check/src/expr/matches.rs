@@ -72,7 +72,7 @@ impl ModuleChecker<'_> {
         let first_type = self.types.params.len();
         let mut case = self.in_block(|this| {
             let pattern = pattern(this);
-            let guard = guard.map(|guard| this.check(guard, Want::BOOL));
+            let guard = guard.map(|guard| this.condition(guard));
             Case { pattern, guard, body: this.expr(body, expect) }
         });
         if !matches!(expect, Expect::Is(_)) {

@@ -102,6 +102,11 @@ impl ModuleChecker<'_> {
             BinaryOp::And | BinaryOp::Or => self.short_circuit(op, left, right, span),
             BinaryOp::Eq | BinaryOp::Ne => self.equality(op, left, right, span),
             BinaryOp::Cons => {
+                if let (ast::ExprKind::Name(owner), ast::ExprKind::Name(case)) = (&left.kind, &right.kind)
+                    && self.report_path_with_colons(owner, case)
+                {
+                    return Expr::error(span);
+                }
                 let arguments = Arguments { types: None, values: vec![left, right], span: op_span };
                 self.call_target(Target::Class(self.prelude_class("Cons")), &arguments, span, expect)
             }
@@ -177,6 +182,8 @@ impl ModuleChecker<'_> {
         let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, operand.span, message);
         if self.types.is_subtype(operand.ty, Ty::CHAR) {
             diagnostic.help.push("convert the character with `.toInt()` or `.toString()`".into());
+        } else if symbol == "^" && self.types.is_subtype(operand.ty, Ty::STRING) {
+            diagnostic.help.push("join two strings with `+`".into());
         } else if symbol == "+" && self.types.ancestor_arguments(operand.ty, self.prelude_class("List")).is_some() {
             diagnostic.help.push("join two lists with `xs.append(ys)`".into());
         }

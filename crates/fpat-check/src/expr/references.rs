@@ -210,7 +210,7 @@ impl ModuleChecker<'_> {
     }
 
     /// Whether a variable or a field hides any top-level meaning of `name`.
-    fn is_locally_bound(&self, name: &str) -> bool {
+    pub fn is_locally_bound(&self, name: &str) -> bool {
         let is_field = match self.scope.place {
             Place::Method { class, .. } | Place::Constructor { class, .. } => self.find_field_of(class, name).is_some(),
             _ => false,

@@ -11,6 +11,7 @@ use super::{Inference, Signature};
 use crate::checker::ModuleChecker;
 use crate::codes::{ARITY, MISPLACED};
 use crate::expr::{Expect, Want};
+use crate::names::Symbol;
 use crate::tree::Expr;
 use crate::wording::wrong_count;
 
@@ -47,16 +48,25 @@ impl ModuleChecker<'_> {
 
     /// Checks the arguments of a call that has gone wrong, for errors of their own.
     pub fn check_blindly(&mut self, values: &[&ast::Expr]) -> Vec<Expr> {
-        values.iter().map(|value| self.expr(value, Expect::Hint(Ty::ERROR))).collect()
+        let check = |&value: &&ast::Expr| {
+            let value = self.as_named_argument(value).map_or(value, |(_, value)| value);
+            self.expr(value, Expect::Hint(Ty::ERROR))
+        };
+        values.iter().map(check).collect()
     }
 
-    /// Reports `f(x = 1)`, unless that assigns to a variable, and says whether there is one.
+    /// The parts of `x = 1`, unless that assigns to a variable.
+    fn as_named_argument<'e>(&self, written: &'e ast::Expr) -> Option<(&'e ast::Name, &'e ast::Expr)> {
+        let ast::ExprKind::Assign { op: None, target, value } = &written.kind else { return None };
+        let ast::ExprKind::Name(name) = &target.kind else { return None };
+        (!self.is_variable(&name.text)).then_some((name, value))
+    }
+
+    /// Reports `f(x = 1)`, and says whether there is one.
     fn report_named_argument(&mut self, signature: &Signature, arguments: &Arguments) -> bool {
-        let named = arguments.values.iter().find(|value| {
-            let ast::ExprKind::Assign { op: None, target, .. } = &value.kind else { return false };
-            let ast::ExprKind::Name(name) = &target.kind else { return false };
-            signature.params.iter().any(|param| param.name == name.text) && !self.is_variable(&name.text)
-        });
+        let is_param = |name: &ast::Name| signature.params.iter().any(|param| param.name == name.text);
+        let named =
+            arguments.values.iter().find(|it| self.as_named_argument(it).is_some_and(|(name, _)| is_param(name)));
         if let Some(named) = named {
             let help = format!("give them in order: `{}`", self.show_signature(signature));
             self.error_with_help(MISPLACED, named.span, "arguments cannot be given by name", help);
@@ -76,6 +86,16 @@ impl ModuleChecker<'_> {
         let mut diagnostic = Diagnostic::error(ARITY, arguments.span, message);
         if signature.origin.is_some() {
             diagnostic = diagnostic.with_note(format!("it is declared as `{}`", self.show_signature(signature)));
+        }
+        let is_prelude = |name| match self.prelude_symbol(name) {
+            Symbol::Function(id) => signature.origin.as_ref().is_some_and(|(_, span)| *span == self.functions[id].span),
+            _ => false,
+        };
+        if ["print", "println", "eprintln"].into_iter().any(is_prelude) {
+            diagnostic.help.push(match arguments.values.len() {
+                0 => "an empty line is `println(\"\")`".into(),
+                _ => "put the values in one string, as in `s\"$a $b\"`".into(),
+            });
         }
         self.report(diagnostic);
     }

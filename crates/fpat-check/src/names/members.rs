@@ -1,11 +1,10 @@
 //! Finds fields and methods, in a class and its ancestors or on a type.
 
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, did_you_mean};
 use fpat_syntax::ast;
-use fpat_types::{ClassId, ClassKind, FieldId, Name, Substitution, Ty};
+use fpat_types::{ClassId, ClassKind, FieldId, Name, Operator, Substitution, Ty, TyKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::closest;
 use crate::checker::ModuleChecker;
 use crate::codes::{NULLABLE_ACCESS, UNKNOWN_NAME};
 use crate::tree::{Body, FunctionId, FunctionKind};
@@ -216,6 +215,10 @@ impl ModuleChecker<'_> {
             "get" | "unwrap" => "getOrElse",
             "asInstanceOf" | "isInstanceOf" => return Some("test a type with `e?{x: T => ...}/{...}`".into()),
             "equals" => return Some("compare values with `==`".into()),
+            "copy" => return Some("there is no `copy`: call the constructor with all its arguments".into()),
+            "_1" | "_2" if matches!(self.types.kind(receiver), TyKind::Operator(Operator::Multiply, ..)) => {
+                return Some("`*` multiplies types: a pair's type is written `(A, B)`".into());
+            }
             _ => name,
         };
         if names.iter().any(|candidate| candidate == usual) {
@@ -230,7 +233,7 @@ impl ModuleChecker<'_> {
                 let child = &self.types.classes[child].name;
                 Some(format!("`{child}` has it: narrow the value with a pattern, as in `case x: {child} => x.{name}`"))
             }
-            None => closest(name, names.iter().map(|name| name.as_str())),
+            None => did_you_mean(name, names.iter().map(|name| name.as_str())),
         }
     }
 }

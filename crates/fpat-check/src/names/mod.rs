@@ -13,7 +13,6 @@ use crate::tree::{FunctionId, GlobalId};
 pub use members::{MemberIndex, Method};
 pub use modules::{ModuleName, Namespace};
 pub use scope::{Binding, Place, Returns, Scope};
-pub use suggest::closest;
 
 /// Types and values have separate names. A class is in both spaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

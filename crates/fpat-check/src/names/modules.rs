@@ -1,11 +1,11 @@
 //! The top-level names of each module, and their lookup through imports.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, Span, did_you_mean};
 use fpat_syntax::ast;
 use fpat_types::{ClassId, ModuleId, Name, Ty};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Entry, Place, Space, Symbol, closest};
+use super::{Entry, Place, Space, Symbol};
 use crate::checker::{ModuleChecker, Role};
 use crate::codes::{DUPLICATE_NAME, PRIVATE_NAME, UNKNOWN_NAME};
 use crate::tree::FunctionId;
@@ -217,7 +217,7 @@ impl ModuleChecker<'_> {
                 let message = format!("the module `{}` has no {what} `{}`", qualifier.text, name.text);
                 let public = table.iter().filter(|(_, entry)| !entry.is_private).map(|(name, _)| name.as_str());
                 let mut diagnostic = Diagnostic::error(UNKNOWN_NAME, name.span, message);
-                diagnostic.help.extend(closest(&name.text, public));
+                diagnostic.help.extend(did_you_mean(&name.text, public));
                 self.report(diagnostic);
             }
         }

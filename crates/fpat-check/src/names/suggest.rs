@@ -1,8 +1,8 @@
 //! Reports of unknown names, with a guess at what was meant.
 
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, did_you_mean};
 use fpat_syntax::ast;
-use fpat_types::ModuleId;
+use fpat_types::{ClassKind, ModuleId};
 
 use super::{Place, Space, Symbol};
 use crate::checker::ModuleChecker;
@@ -10,18 +10,6 @@ use crate::codes::UNKNOWN_NAME;
 
 /// A guess compares the name with every other in sight, so in a flood of errors only the first ones get one.
 const MOST_GUESSES: usize = 100;
-
-/// A help line that names the candidate most like `name`, if one is close enough to be a slip.
-pub fn closest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Option<String> {
-    let (lowered, length) = (name.to_lowercase(), name.chars().count());
-    let tolerance = if length < 3 { 0 } else { (length / 3).min(4) };
-    candidates
-        .filter(|candidate| *candidate != name && candidate.chars().count().abs_diff(length) <= tolerance)
-        .map(|candidate| (strsim::osa_distance(&lowered, &candidate.to_lowercase()), candidate))
-        .filter(|(distance, _)| *distance <= tolerance)
-        .min()
-        .map(|(_, candidate)| format!("did you mean `{candidate}`?"))
-}
 
 /// What to write instead of a name from another language.
 fn habit(space: Space, name: &str) -> Option<&'static str> {
@@ -44,6 +32,8 @@ fn habit(space: Space, name: &str) -> Option<&'static str> {
         (Space::Value, "True" | "False") => "the truth values are `true` and `false`",
         (Space::Value, "break" | "continue") => "loops have no `break` or `continue`: use a condition, or `return`",
         (Space::Value, "printf" | "print_endline" | "puts") => "print a line with `println(s\"x = $x\")`",
+        (Space::Value, "assert" | "require") => "check a condition with `if (!c) throw Error(\"why\")`",
+        (Space::Value, "abs" | "sqrt") => "`abs` and `sqrt` are methods, as in `x.abs()`",
         _ => return None,
     })
 }
@@ -65,20 +55,39 @@ impl ModuleChecker<'_> {
 
     pub fn report_unknown_module(&mut self, qualifier: &ast::Name, name: &ast::Name) {
         let diagnostic = match self.find_symbol(Space::Type, &qualifier.text) {
-            Ok(Symbol::Class(_)) => {
+            Ok(Symbol::Class(class)) => {
                 let message = format!("`{}` is a class, so it cannot qualify a name", qualifier.text);
-                let help =
-                    format!("an enum's cases and all functions are named at module level, as in `{}`", name.text);
+                let help = match name.text == "empty" && class == self.prelude_class("List") {
+                    true => "the empty list is `Nil`, or `[]`".into(),
+                    false => {
+                        format!("an enum's cases and all functions are named at module level, as in `{}`", name.text)
+                    }
+                };
                 Diagnostic::error(UNKNOWN_NAME, qualifier.span, message).with_help(help)
             }
             _ => {
                 let message = format!("no imported module is called `{}`", qualifier.text);
                 let imports = self.known.namespaces[self.module].imports.iter().map(|import| import.name.as_str());
-                let help = closest(&qualifier.text, imports).into_iter().collect();
+                let help = did_you_mean(&qualifier.text, imports).into_iter().collect();
                 Diagnostic { help, ..Diagnostic::error(UNKNOWN_NAME, qualifier.span, message) }
             }
         };
         self.report(diagnostic);
+    }
+
+    /// Reports `Colour::Red`, and says whether `left :: right` is that.
+    pub fn report_path_with_colons(&mut self, left: &ast::Name, right: &ast::Name) -> bool {
+        let class = |name: &ast::Name| match self.find_symbol(Space::Value, &name.text) {
+            Ok(Symbol::Class(class)) if !self.is_locally_bound(&name.text) => Some(class),
+            _ => None,
+        };
+        let is_path = class(left).zip(class(right)).is_some_and(|(owner, case)| {
+            self.types.classes[owner].kind == ClassKind::Enum && self.types.parent_class(case) == Some(owner)
+        });
+        if is_path {
+            self.report_unknown_module(left, right);
+        }
+        is_path
     }
 
     fn advice(&self, space: Space, name: &str) -> Option<String> {
@@ -122,6 +131,6 @@ impl ModuleChecker<'_> {
             (Space::Value, Place::Method { class, .. } | Place::Constructor { class, .. }) => self.member_names(class),
             _ => Vec::new(),
         };
-        closest(name, top_level.chain(self.scope.names(space)).chain(&members).map(|name| name.as_str()))
+        did_you_mean(name, top_level.chain(self.scope.names(space)).chain(&members).map(|name| name.as_str()))
     }
 }

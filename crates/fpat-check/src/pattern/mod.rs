@@ -131,9 +131,15 @@ impl ModuleChecker<'_> {
             Written::Apply { callee, args } => self.applied_pattern(callee, args, ty, span, bindings),
             Written::Tuple(parts) => self.tuple_pattern(parts, ty, span, bindings),
             Written::List { items, rest } => self.list_pattern(items, rest.as_deref(), ty, span, bindings),
-            Written::Cons { head, tail } => {
-                self.list_pattern(std::slice::from_ref(head), Some(tail), ty, span, bindings)
-            }
+            Written::Cons { head, tail } => match (&head.kind, &tail.kind) {
+                (Written::Named(owner), Written::Named(case))
+                    if self.types.class_of(ty) != Some(self.prelude_class("List"))
+                        && self.report_path_with_colons(&owner.name, &case.name) =>
+                {
+                    FAILED
+                }
+                _ => self.list_pattern(std::slice::from_ref(head), Some(tail), ty, span, bindings),
+            },
             Written::Or(alternatives) => self.alternatives(alternatives, ty, bindings),
             Written::Error => FAILED,
         }

@@ -1,5 +1,6 @@
 //! Tests of the `fpat` command. They share one target, as each target costs a link.
 
+mod advice;
 mod bench;
 mod calculus;
 mod command;
