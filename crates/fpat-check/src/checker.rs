@@ -80,6 +80,8 @@ pub(crate) struct ModuleChecker<'a> {
     pub captures: Captures,
     /// How many expressions, patterns and types enclose this point, in all the declarations that wait for each other.
     pub depth: usize,
+    /// How many of those are loops.
+    pub loops: usize,
     /// Those of the scopes that have ended.
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -189,6 +191,7 @@ impl Checker {
             declared: Declarations::default(),
             scope: Scope::default(),
             depth: 0,
+            loops: 0,
             diagnostics: Vec::new(),
         }
     }

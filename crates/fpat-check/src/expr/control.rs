@@ -6,9 +6,12 @@ use fpat_types::{ClassId, Literal, Ty};
 
 use super::{Expect, Want};
 use crate::checker::ModuleChecker;
-use crate::codes::{MISPLACED, TYPE_MISMATCH};
+use crate::codes::{LIMIT, MISPLACED, TYPE_MISMATCH};
 use crate::names::Returns;
 use crate::tree::{Expr, ExprKind, Iteration};
+
+/// Register allocation is quadratic in the depth of loops.
+const DEEPEST_LOOP: usize = 1000;
 
 impl ModuleChecker<'_> {
     /// A chain of `else if`s is taken as a whole, so that the union of its branches is made once.
@@ -52,7 +55,7 @@ impl ModuleChecker<'_> {
     }
 
     pub(super) fn while_loop(&mut self, condition: &ast::Expr, body: &ast::Expr, span: Span) -> Expr {
-        let (condition, body) = (self.condition(condition), self.check(body, Want::UNIT));
+        let (condition, body) = self.in_loop(span, |this| (this.condition(condition), this.check(body, Want::UNIT)));
         Expr::new(ExprKind::While(Box::new(condition), Box::new(body)), Ty::UNIT, span)
     }
 
@@ -66,9 +69,20 @@ impl ModuleChecker<'_> {
         let (iteration, item) = self.iteration(source);
         self.in_block(|this| {
             let (binding, _) = this.check_destructuring(pattern, item, pattern.span);
-            let body = this.check(body, Want::UNIT);
+            let body = this.in_loop(span, |this| this.check(body, Want::UNIT));
             Expr::new(ExprKind::For(Box::new(binding), Box::new(iteration), Box::new(body)), Ty::UNIT, span)
         })
+    }
+
+    fn in_loop<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
+        if self.loops == DEEPEST_LOOP {
+            let message = format!("this loop stands inside {DEEPEST_LOOP} others");
+            self.error_with_help(LIMIT, span, message, "move the inner loops to a function of their own");
+        }
+        self.loops += 1;
+        let checked = check(self);
+        self.loops -= 1;
+        checked
     }
 
     /// What a `for` runs over, and the type of its items.

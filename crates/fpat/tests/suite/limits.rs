@@ -58,6 +58,13 @@ fn declarations_wait_for_later_ones_to_a_limit() {
 }
 
 #[test]
+fn loops_nest_to_a_limit() {
+    let nest = |depth| format!("var n = 0\n{}n += 1\nn", "for (_ <- 0..1) ".repeat(depth));
+    runs(nest(1_000), "1");
+    assert_eq!(error_codes(nest(2_000)), ["limit"]);
+}
+
+#[test]
 fn a_type_that_doubles() {
     let values = joined(64, "\n", |n| format!("val v{} = (v{n}, v{n})", n + 1));
     let aliases = joined(64, "\n", |n| format!("type T{} = (T{n}, T{n})", n + 1));
