@@ -34,6 +34,8 @@ pub struct Registers {
     pub frame_pointer: usize,
     /// A stack pointer below this is an overflow.
     pub stack_limit: usize,
+    /// The most bytes that the heap may take.
+    pub heap_limit: usize,
     /// Tests, extractor calls and allocations, in an instrumented program.
     pub counts: [u64; 3],
     /// The old slot that is about to be given a young word.

@@ -62,7 +62,7 @@ impl Vm {
 
     fn describe_uncaught(&self) -> String {
         let mut text = String::from("uncaught ");
-        if let Value::Object(error) = self.value(self.uncaught) {
+        if let Value::Object(error) = self.value(self.thrown) {
             text.push_str(self.program.tables.name(error.shape.name));
             if let Value::String(message) = self.field(error.field(0)) {
                 text.push_str(": ");

@@ -2,7 +2,7 @@
 //!
 //! It is built twice: as this library, for the compiler and its JIT, and by `build.rs` as one object file for each
 //! target (with `--cfg standalone`), which the compiler links into programs. It needs only libc and has no
-//! process-wide state: a [`Vm`] owns everything.
+//! process-wide state: a vm owns everything.
 
 #![no_std]
 #![allow(unsafe_code)]
@@ -29,4 +29,4 @@ mod vm;
 pub mod word;
 
 pub use routines::Routine;
-pub use vm::{Config, OwnedVm, Program, Status, Vm};
+pub use vm::{Config, Program};

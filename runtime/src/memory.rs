@@ -16,6 +16,7 @@ const READ_WRITE: c_int = 3;
 const PRIVATE_ANONYMOUS_UNRESERVED: c_int = 0x4022;
 const MADV_DONTNEED: c_int = 4;
 const MADV_HUGEPAGE: c_int = 14;
+const MADV_NOHUGEPAGE: c_int = 15;
 
 /// Zeroed memory, unmapped on drop.
 pub struct Mapping {
@@ -88,4 +89,9 @@ pub unsafe fn release(range: Range<usize>) {
 pub fn prefer_huge_pages(range: Range<usize>) {
     // SAFETY: this advice changes no content.
     unsafe { sys::madvise(range.start, range.len(), MADV_HUGEPAGE) };
+}
+
+pub fn avoid_huge_pages(range: Range<usize>) {
+    // SAFETY: this advice changes no content.
+    unsafe { sys::madvise(range.start, range.len(), MADV_NOHUGEPAGE) };
 }

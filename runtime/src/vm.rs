@@ -84,10 +84,9 @@ pub struct Vm {
     pub(crate) heap: Heap,
     pub(crate) io: Io,
     pub(crate) host: Host,
-    /// Where the last error was thrown.
+    /// The last error that was thrown, and where.
+    pub(crate) thrown: Word,
     pub(crate) trace: Trace,
-    /// The error that no handler took, until the next collection.
-    pub(crate) uncaught: Word,
     /// Roots of a routine that allocates more than once.
     pub(crate) held: Vec<Word>,
     // Routines keep their buffers here, since one that leaves the vm drops nothing.
@@ -116,6 +115,7 @@ impl Vm {
             allocation_pointer: heap.first_allocation_pointer(),
             frame_pointer: 0,
             stack_limit: stack.limit,
+            heap_limit: heap.limit.min(isize::MAX as usize),
             counts: [0; 3],
             written_slot: core::ptr::null_mut(),
             log_length: 0,
@@ -139,7 +139,7 @@ impl Vm {
                 io: Io::new(config.arguments),
                 host: Host::default(),
                 trace: Trace::default(),
-                uncaught: Word::NULL,
+                thrown: Word::NULL,
                 held: Vec::new(),
                 text: String::new(),
                 pending: Vec::new(),
@@ -221,9 +221,9 @@ impl Vm {
         let globals = (&raw const *self as usize + DATA_OFFSET) as *mut Word;
         // SAFETY: the data starts with this many words.
         let globals = unsafe { slice::from_raw_parts_mut(globals, self.program.tables.header.global_words as usize) };
-        let Self { program, stack, registers, heap, held, host, .. } = self;
-        let handles = slice::from_mut(&mut host.handles.values);
-        let mut roots = Roots { program, stack, registers, spills, others: [globals, held, handles, operands] };
+        let Self { program, stack, registers, heap, held, host, thrown, .. } = self;
+        let (handles, thrown) = (slice::from_mut(&mut host.handles.values), slice::from_mut(thrown));
+        let mut roots = Roots { program, stack, registers, spills, others: [globals, held, handles, thrown, operands] };
         work(heap, &mut roots).unwrap_or_else(|OutOfMemory| self.leave(Status::OutOfMemory))
     }
 }

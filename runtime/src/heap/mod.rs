@@ -3,6 +3,7 @@
 
 mod major;
 mod minor;
+mod paging;
 mod roots;
 mod sizing;
 mod stats;
@@ -10,6 +11,7 @@ mod stats;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use paging::Paging;
 pub use roots::Roots;
 use sizing::{LARGEST_NURSERY, SMALLEST_NURSERY, Sizing};
 use stats::Stats;
@@ -46,6 +48,7 @@ pub struct Heap {
     old_top: usize,
     /// The highest that `old_top` has been since memory was last returned.
     old_peak: usize,
+    paging: Paging,
     /// The size of the old space that sets off a major collection.
     threshold: usize,
     /// How many major collections in a row found much garbage.
@@ -54,7 +57,8 @@ pub struct Heap {
     remembered: Vec<*mut Word>,
     remembered_limit: usize,
     work: Mapping,
-    limit: Option<usize>,
+    /// The most bytes that the heap may take.
+    pub limit: usize,
     is_stressed: bool,
     /// Under stress, the minor collections until the next major one.
     stress_countdown: usize,
@@ -65,10 +69,9 @@ pub struct Heap {
 impl Heap {
     pub fn new(region: usize, format: Format, config: &Config) -> Option<Self> {
         let young = region + YOUNG_BIT;
-        let threshold = config.heap_limit.map_or(LEAST_GROWTH, |limit| LEAST_GROWTH.min(limit / 2));
+        let limit = config.heap_limit.unwrap_or_else(|| sys::memory_size() / 4 * 3);
         let reserve = |size: usize| map_old_space(room_for(size, config.stack_size), format);
-        let old =
-            reserve(config.heap_reserve.min(config.heap_limit.unwrap_or(usize::MAX))).or_else(|| reserve(64 * MB))?;
+        let old = reserve(config.heap_reserve.min(limit)).or_else(|| reserve(64 * MB))?;
         Some(Self {
             format,
             young,
@@ -79,13 +82,14 @@ impl Heap {
             sizing: Sizing::default(),
             old_top: old.start,
             old_peak: old.start,
+            paging: Paging::new(old.start),
             old,
-            threshold,
+            threshold: LEAST_GROWTH.min(limit / 2),
             churn: 0,
             remembered: Vec::new(),
             remembered_limit: MB,
             work: Mapping::new(LARGEST_NURSERY + SURVIVOR_SPACE + KB)?,
-            limit: config.heap_limit,
+            limit,
             is_stressed: config.is_stressed,
             stress_countdown: 0,
             is_timed: config.keeps_stats,
@@ -104,11 +108,6 @@ impl Heap {
             largest_old: self.stats.largest_old.max(self.old_size()),
             ..self.stats
         }
-    }
-
-    /// The most bytes that the heap may take.
-    pub fn limit(&mut self) -> usize {
-        *self.limit.get_or_insert_with(|| sys::memory_size() / 4 * 3)
     }
 
     pub fn is_large(words: usize) -> bool {
@@ -145,6 +144,7 @@ impl Heap {
         if self.old_size() + size > self.threshold || self.is_stressed {
             self.major(roots, size)?;
         }
+        self.prepare_pages(size);
         self.stats.allocated += size;
         self.old_top += size;
         Ok(self.old_top - size)
@@ -178,12 +178,29 @@ impl Heap {
         }
     }
 
+    /// Writes to an object that may be old.
+    ///
+    /// # Safety
+    /// `slot` is a word field or an item of a live object.
+    pub unsafe fn store(&mut self, slot: *mut Word, word: Word) {
+        // SAFETY: the caller's promise.
+        unsafe { *slot = word };
+        if self.is_young(word) && !self.is_young_address(slot as usize) {
+            self.remember(&[slot]);
+        }
+    }
+
     pub fn take_log(&mut self, registers: &mut Registers) {
         self.remember(&registers.log[..core::mem::take(&mut registers.log_length)]);
     }
 
     fn old_size(&self) -> usize {
         self.old_top - self.old.start
+    }
+
+    fn prepare_pages(&mut self, request: usize) {
+        // SAFETY: the objects end at `old_top`.
+        unsafe { self.paging.prepare(self.old_top + request, self.old_peak.max(self.old_top)..self.old.end()) };
     }
 
     fn lacks_room(&self, roots: &Roots) -> bool {
@@ -222,6 +239,7 @@ impl Heap {
         let emptied = core::mem::replace(&mut self.survivors, empty..spaces.survivors.start);
         let copied = promoted + self.survivors.len();
 
+        self.prepare_pages(0);
         self.stats.allocated += nursery.len();
         self.stats.copied += copied;
         self.stats.promoted += promoted;
@@ -247,8 +265,8 @@ impl Heap {
     /// The nursery is empty, and has just had `copied` bytes of survivors.
     fn resize_nursery(&mut self, copied: usize) {
         let before = self.nursery_size;
-        let largest = self.limit.map_or(LARGEST_NURSERY, |limit| limit / 8);
-        self.nursery_size = self.sizing.next_size(before, copied, self.old_size(), largest);
+
+        self.nursery_size = self.sizing.next_size(before, copied, self.old_size(), self.limit / 8);
         if self.nursery_size == HUGE_PAGE && self.stats.largest_nursery < HUGE_PAGE {
             memory::prefer_huge_pages(self.young..self.young + YOUNG_BIT);
             // SAFETY: the nursery is empty. Its small pages must go before a huge one can come.
@@ -284,11 +302,19 @@ impl Heap {
         };
         self.stats.marked += live;
         // Close to the limit, collections would take all the time.
-        let ceiling = self.limit().saturating_sub(self.nursery_size);
+        let ceiling = self.limit.saturating_sub(self.nursery_size);
         let headroom = ceiling.checked_sub(live + request).filter(|&headroom| headroom >= live / 32);
         // A heap that keeps filling with garbage earns more room, as its pages are paid for once and marking each time.
         self.churn = if live < objects.len() / 4 * 3 { self.churn + 1 } else { 0 };
-        let bonus = if self.churn >= 2 { live / 2 } else { 0 };
+        // So does one that is only being built up, where a collection finds nothing to free.
+        let bonus = match self.churn {
+            0 if self.sizing.is_building => live,
+            0 | 1 => 0,
+            _ => live / 2,
+        };
+        if live < objects.len() / 8 * 5 {
+            self.sizing.note_churn();
+        }
         let growth = (live + bonus + roots.size()).max(LEAST_GROWTH).min(headroom.unwrap_or(0));
         let needed = live + headroom.map_or(0, |_| request) + growth;
         let room = room_for(needed + live / 4, roots.largest_size());
@@ -319,6 +345,7 @@ impl Heap {
             unsafe { memory::release(kept.max(self.old_top)..self.old_peak.next_multiple_of(HUGE_PAGE)) };
             self.old_peak = self.old_peak.min(kept);
         }
+        self.paging = Paging::new(self.old_peak.max(self.old_top));
         self.stress_countdown = 4 + (live + roots.size()) / 256;
         headroom.map(drop).ok_or(OutOfMemory)
     }

@@ -11,7 +11,7 @@ use core::ptr;
 
 use super::math::Math;
 use crate::memory::MB;
-use crate::{Config, OwnedVm, Program, Status, Vm};
+use crate::vm::{Config, OwnedVm, Program, Status, Vm};
 
 const DEFAULT_STACK: usize = 256 * MB;
 const LEAST_HEAP: usize = MB;

@@ -78,10 +78,7 @@ impl Vm {
     fn set_handle(&mut self, index: usize, value: Word) {
         let slot = self.address(self.host.handles.values).wrapping_add(1 + index).cast::<Word>();
         // SAFETY: the array has an item for each entry.
-        unsafe { *slot = value };
-        if self.heap.is_young(value) && !self.heap.is_young_address(slot as usize) {
-            self.heap.remember(&[slot]);
-        }
+        unsafe { self.heap.store(slot, value) };
     }
 
     #[cold]

@@ -17,17 +17,19 @@ pub fn take_log(vm: &mut Vm) -> Word {
 }
 
 pub fn throw(vm: &mut Vm, error: Word) -> ! {
-    vm.trace = Trace::of(vm.frames());
-    rethrow(vm, error)
+    (vm.thrown, vm.trace) = (error, Trace::of(vm.frames()));
+    unwind(vm, error)
 }
 
+/// The error keeps its trace, unless a guard of the handler has thrown another since. Then it starts from the handler.
 pub fn rethrow(vm: &mut Vm, error: Word) -> ! {
+    if error == vm.thrown { unwind(vm, error) } else { throw(vm, error) }
+}
+
+fn unwind(vm: &mut Vm, error: Word) -> ! {
     let mut frames = vm.frames();
     let handling = frames.find_map(|frame| Some((frame.pointer, frame.site.filter(|site| site.handler != 0)?)));
-    let Some((frame, site)) = handling else {
-        vm.uncaught = error;
-        vm.leave(Status::Threw)
-    };
+    let Some((frame, site)) = handling else { vm.leave(Status::Threw) };
     vm.registers.barriers_end = frames.barriers_end;
     let (handler, stack) = (vm.program.code + site.handler as usize, frame - site.frame_size as usize);
     // SAFETY: the site is a `try_call` of a waiting frame, and its handler expects no other register to be kept.
@@ -36,6 +38,10 @@ pub fn rethrow(vm: &mut Vm, error: Word) -> ! {
 
 pub fn stack_overflow(vm: &mut Vm) -> ! {
     vm.leave(Status::StackOverflow)
+}
+
+pub fn out_of_memory(vm: &mut Vm) -> ! {
+    vm.leave(Status::OutOfMemory)
 }
 
 pub fn exit(vm: &mut Vm, code: i64) -> ! {

@@ -107,7 +107,7 @@ fn read_input(
     vm: &mut Vm,
     take: impl for<'a> FnOnce(&'a mut Input, Read) -> Result<Option<&'a str>, InputError<Errno>>,
 ) -> Word {
-    let mut allowance = vm.heap.limit();
+    let mut allowance = vm.heap.limit;
     let mut input = core::mem::take(&mut vm.io.input);
     // A prompt must show before the program waits for its answer.
     let outcome = take(&mut input, &mut |into| {
@@ -128,7 +128,7 @@ fn read_input(
 pub fn read_file(vm: &mut Vm, path: Word) -> Word {
     let outcome = {
         let path = vm.text(path).to_utf8();
-        let bytes = sys::read_file(path.as_bytes(), vm.heap.limit()).map_err(|error| error.to_string());
+        let bytes = sys::read_file(path.as_bytes(), vm.heap.limit).map_err(|error| error.to_string());
         let text = bytes.and_then(|bytes| match String::from_utf8(bytes) {
             Ok(text) if !text.starts_with('\u{FEFF}') => Ok(text),
             other => {

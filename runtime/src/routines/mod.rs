@@ -82,6 +82,7 @@ routines! {
         Throw = control::throw(error: Word) -> Word;
         Rethrow = control::rethrow(error: Word) -> Word;
         StackOverflow = control::stack_overflow() -> Word;
+        OutOfMemory = control::out_of_memory() -> Word;
         Exit = control::exit(code: i64) -> Word;
         Equal = structure::equal(left: Word, right: Word) -> u64;
         Hash = structure::hash(value: Word) -> i64;

@@ -16,7 +16,7 @@ use crate::word::Word;
 pub fn show_parts(vm: &mut Vm, value: Word) -> Word {
     let mut text = core::mem::take(&mut vm.text);
     text.clear();
-    let limit = vm.heap.limit();
+    let limit = vm.heap.limit;
     let mut printer = Printer { vm, text, steps: Vec::new(), open: BTreeSet::new(), holes: Vec::new() };
     let is_whole = printer.print(value, limit);
     let Printer { text, holes, .. } = { printer };
@@ -40,13 +40,10 @@ pub fn show_parts(vm: &mut Vm, value: Word) -> Word {
     vm.held.push(rest);
     let parts = array_new(vm, vm.held.len(), Word::NULL);
     let items = vm.address(parts).wrapping_add(1).cast::<Word>();
-    let is_old = !vm.heap.is_young(parts);
+
     for (at, part) in vm.held.drain(..).enumerate() {
         // SAFETY: the array has an item for each part.
-        unsafe { *items.add(at) = part };
-        if is_old && vm.heap.is_young(part) {
-            vm.heap.remember(&[items.wrapping_add(at)]);
-        }
+        unsafe { vm.heap.store(items.add(at), part) };
     }
     parts
 }
