@@ -1,7 +1,7 @@
 //! Lays out a program's objects, and the globals and statics that each vm gets a copy of.
 
 use cranelift_entity::SecondaryMap;
-use fpat_core::ir::{Const, GlobalId, Op, Program, Rep, ShapeKind, Static, StaticId, Tag};
+use fpat_core::ir::{Const, GlobalId, Op, Program, Rep, ShapeKind, Static, StaticId, TableId, Tag};
 use fpat_runtime::abi::{DATA_LIMIT, DATA_OFFSET};
 use fpat_runtime::tables::{Field, Layout};
 use fpat_runtime::word::{Format, Word, string_header};
@@ -13,7 +13,7 @@ pub struct Data {
     pub format: Format,
     /// By tag.
     pub layouts: Vec<Layout>,
-    /// The globals that are words, the other globals, room for the parts of a `Concat`, and statics.
+    /// The globals that are words, the other globals, room for the parts of a `Concat`, statics and tables.
     pub words: Vec<u64>,
     pub relocations: Vec<u32>,
     pub global_words: usize,
@@ -21,6 +21,7 @@ pub struct Data {
     parts: usize,
     /// The word of each static, and whether its payload is an offset in the region.
     statics: SecondaryMap<StaticId, (u64, bool)>,
+    tables: SecondaryMap<TableId, usize>,
     /// Where code finds the word of each constant that is an object.
     pool: FxHashMap<Const, usize>,
 }
@@ -64,9 +65,8 @@ impl Data {
             ),
         });
         let (traced, raw): (Vec<_>, Vec<_>) = program.globals.keys().partition(|&id| program.globals[id] == Rep::Word);
-        let insts =
-            || program.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.insts);
-        let most_parts = insts().filter(|inst| inst.op == Op::Concat).map(|inst| inst.args.len()).max().unwrap_or(0);
+        let most_parts =
+            program.insts().filter(|inst| inst.op == Op::Concat).map(|inst| inst.args.len()).max().unwrap_or(0);
         let mut data = Self {
             format,
             layouts: layouts.collect(),
@@ -76,12 +76,18 @@ impl Data {
             globals: traced.into_iter().chain(raw).zip(0..).collect(),
             parts: program.globals.len(),
             statics: SecondaryMap::new(),
+            tables: SecondaryMap::new(),
             pool: FxHashMap::default(),
         };
         for (id, value) in &program.statics {
             data.statics[id] = data.add_static(program, value);
         }
-        for inst in insts() {
+        for (id, table) in &program.tables {
+            let entries: Vec<_> = table.entries.iter().map(|&entry| data.object(entry)).collect();
+            data.tables[id] = data.words.len();
+            entries.into_iter().for_each(|word| data.push(word));
+        }
+        for inst in program.insts() {
             if let Op::Const(constant) = inst.op
                 && data.bits(constant).is_none()
                 && !data.pool.contains_key(&constant)
@@ -99,6 +105,10 @@ impl Data {
 
     pub fn global_offset(&self, global: GlobalId) -> i32 {
         offset(self.globals[global])
+    }
+
+    pub fn table_offset(&self, table: TableId) -> i32 {
+        offset(self.tables[table])
     }
 
     pub fn parts_offset(&self) -> i32 {

@@ -1,6 +1,6 @@
 //! FPat's first-order intermediate representation and its optimiser.
 
-mod analysis;
+pub mod analysis;
 pub mod ir;
 mod lower;
 mod passes;

@@ -81,6 +81,10 @@ impl Verifier<'_> {
             Op::Field(_) | Op::Load => args == [Word] && results.len() == 1,
             Op::Unpack => args == [Word] && Shape::can_pack(&results),
             Op::Within(first, last) => first <= last && matches!(args[..], [Word | Int | Char]) && results == [Bool],
+            Op::Lookup(table) => {
+                matches!(args[..], [Word | Int | Char])
+                    && self.program.tables[table].entries.iter().all(|entry| results == [entry.rep()])
+            }
             Op::Store(_) => matches!(args[..], [Word, _]) && results == [Word],
             Op::GetGlobal(global) => is(&[], self.program.globals[global]),
             Op::SetGlobal(global) => is(&[self.program.globals[global]], Word),
@@ -103,7 +107,8 @@ impl Verifier<'_> {
                 args.len() == passed.count() && results == [Rep::in_c(foreign.result)]
             }
             Op::Transfer(transfer) => matches!(results[..], [result] if transfer.fits(&args, result)),
-            Op::Count(_) => is(&[], Word),
+            Op::HeapLimit => is(&[], Int),
+            Op::Count(_) | Op::OutOfMemory => is(&[], Word),
         }
     }
 

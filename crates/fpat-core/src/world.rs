@@ -4,7 +4,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fpat_match::Set;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Const, FuncId, Program, ShapeKind, Static, StaticId, Tag};
+use crate::ir::{Const, FuncId, Program, Static, StaticId, Tag};
 
 pub(crate) struct World {
     pub program: Program,
@@ -60,18 +60,6 @@ impl World {
             },
         };
         tag.0.into()
-    }
-
-    /// Whether just one value has this tag.
-    pub fn is_atom(&self, tag: Tag) -> bool {
-        tag <= Tag::UNIT || tag > Tag::ARRAY && self.program.shape(tag).fields.is_empty()
-    }
-
-    /// Whether a value of this tag is `==` only to the very same word.
-    pub fn is_compared_by_bits(&self, tag: Tag) -> bool {
-        tag <= Tag::CHAR
-            || (Tag::ARRAY..=Tag::REF).contains(&tag)
-            || self.is_atom(tag) && self.program.shape(tag).kind != ShapeKind::Closure
     }
 
     /// The tag and fields of a constant object.

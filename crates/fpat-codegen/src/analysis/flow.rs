@@ -1,9 +1,13 @@
 //! Predecessors, cold blocks and loops.
 
 use cranelift_entity::SecondaryMap;
+use fpat_core::analysis::{Cfg, Loops};
 use fpat_core::ir::{BlockId, ExitKind, Function};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+
+/// A loop lists the blocks of inner loops only to this depth, so that a deep nest takes linear time.
+const NESTING_SEEN: usize = 8;
 
 pub struct Flow {
     /// Each stands once.
@@ -17,22 +21,24 @@ pub struct Flow {
 
 impl Flow {
     pub fn new(function: &Function) -> Self {
+        let cfg = Cfg::new(function);
+        let nesting = Loops::new(function, &cfg);
         let mut flow = Self {
-            predecessors: SecondaryMap::new(),
+            predecessors: cfg.predecessors,
             is_cold: SecondaryMap::new(),
             loops: FxHashMap::default(),
             depth: SecondaryMap::new(),
         };
-        for (id, block) in &function.blocks {
-            for successor in block.exit.kind.successors() {
-                if flow.predecessors[successor].last() != Some(&id) {
-                    flow.predecessors[successor].push(id);
-                }
-            }
-        }
         flow.find_cold_blocks(function);
-        let mut member_of = SecondaryMap::new();
-        function.blocks.keys().for_each(|header| flow.find_loop(header, &mut member_of));
+        for block in function.blocks.keys() {
+            nesting
+                .headers(block)
+                .take(NESTING_SEEN)
+                .for_each(|header| flow.loops.entry(header).or_default().push(block));
+            let around = nesting.headers(block).find(|&header| header != block);
+            flow.depth[block] =
+                around.map_or(0, |header| flow.depth[header]) + u32::from(flow.loops.contains_key(&block));
+        }
         flow
     }
 
@@ -48,21 +54,5 @@ impl Flow {
                 || matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow | ExitKind::Unreachable)
                 || self.predecessors[id].iter().all(follows_cold);
         }
-    }
-
-    fn find_loop(&mut self, header: BlockId, member_of: &mut SecondaryMap<BlockId, Option<BlockId>>) {
-        let mut pending: Vec<_> = self.predecessors[header].iter().copied().filter(|&latch| latch >= header).collect();
-        if pending.is_empty() {
-            return;
-        }
-        let mut blocks = vec![header];
-        while let Some(block) = pending.pop() {
-            if block > header && member_of[block].replace(header) != Some(header) {
-                blocks.push(block);
-                pending.extend(&self.predecessors[block]);
-            }
-        }
-        blocks.iter().for_each(|&block| self.depth[block] += 1);
-        self.loops.insert(header, blocks);
     }
 }

@@ -13,9 +13,7 @@ use super::Flow;
 /// How many values may be tracked at once, apart from those that live for fewer instructions than this.
 const PRESSURE: u32 = 96;
 
-pub struct Liveness<'a> {
-    /// `None` for a block's parameter.
-    pub definitions: SecondaryMap<Value, Option<&'a Inst>>,
+pub struct Liveness {
     /// In ascending order, without the block's parameters.
     pub live_in: SecondaryMap<BlockId, SmallVec<[Value; 8]>>,
     /// The slot of each resident. The words come first.
@@ -34,15 +32,10 @@ struct Lifetime {
     last: u32,
 }
 
-impl<'a> Liveness<'a> {
-    pub fn new(function: &'a Function, flow: &Flow) -> Self {
-        let mut liveness = Self {
-            definitions: SecondaryMap::new(),
-            live_in: SecondaryMap::new(),
-            residents: SecondaryMap::new(),
-            resident_words: 0,
-            resident_count: 0,
-        };
+impl Liveness {
+    pub fn new(function: &Function, flow: &Flow) -> Self {
+        let mut liveness =
+            Self { live_in: SecondaryMap::new(), residents: SecondaryMap::new(), resident_words: 0, resident_count: 0 };
         let mut lifetimes = SecondaryMap::<Value, Lifetime>::new();
         let mut guarded = SecondaryMap::<BlockId, Vec<BlockId>>::new();
         let (mut defined, mut position) = (Vec::new(), 0);
@@ -59,7 +52,6 @@ impl<'a> Liveness<'a> {
                     }
                 }
                 for &result in results {
-                    liveness.definitions[result] = inst;
                     if !matches!(inst, Some(Inst { op: Op::Const(_), .. })) {
                         lifetimes[result] =
                             Lifetime { home: Some(id), users: SmallVec::new(), first: position, last: position };

@@ -144,7 +144,7 @@ impl Translator<'_> {
     fn signed_bits(&self, value: Value) -> u32 {
         use Intrinsic::*;
         let bits_of = |number: i64| 65 - (number ^ (number >> 63)).leading_zeros();
-        let inst = match (self.function.reps[value], self.definition(value)) {
+        let inst = match (self.function.reps[value], self.definitions.inst(value)) {
             (Rep::Bool | Rep::Char | Rep::Word, _) => return 22,
             (Rep::Int, Some(inst)) => inst,
             _ => return 64,
@@ -152,7 +152,7 @@ impl Translator<'_> {
         match (inst.op, inst.args.get(1).and_then(|&right| self.constant_int(right))) {
             (Op::Const(Const::Raw(_, number)), _) => bits_of(number),
             (Op::Intrinsic(CharToInt | IntBitCount), _) => 22,
-            (Op::Intrinsic(StringLength | ArrayLength), _) => 47,
+            (op, _) if op.gives_length() => 47,
             (Op::Intrinsic(IntAnd | IntRemainder), Some(right @ 0..)) => bits_of(right),
             (Op::Intrinsic(IntDivide), Some(right @ 1..)) => 64 - right.ilog2(),
             (Op::Intrinsic(IntShiftRight), Some(count)) => 64 - (count & 63) as u32,
@@ -276,7 +276,7 @@ impl Translator<'_> {
     /// The tests of a barrier, the most promising first; none if the value cannot be young.
     fn exemptions(&self, value: Value, is_fresh: bool) -> &'static [Exemption] {
         use Exemption::*;
-        match self.definition(value) {
+        match self.definitions.inst(value) {
             _ if !self.is_word(value) => &[],
             Some(Inst { op: Op::Const(_), .. }) => &[],
             Some(inst) if self.may_need_box(inst) => &[Immediate, YoungObject],

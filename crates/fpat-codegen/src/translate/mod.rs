@@ -9,6 +9,7 @@ mod foreign;
 mod heap;
 mod operations;
 mod state;
+mod strings;
 mod switch;
 mod switch_plan;
 
@@ -18,7 +19,8 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Signature, SourceLoc, StackSlot, Type};
 use cranelift_codegen::isa::CallConv;
 use cranelift_entity::SecondaryMap;
-use fpat_core::ir::{Block, BlockId, Const, ExitKind, FuncId, Function, Inst, Op, Rep, Value};
+use fpat_core::analysis::Definitions;
+use fpat_core::ir::{Block, BlockId, Const, ExitKind, FuncId, Function, Op, Rep, Value};
 use fpat_diagnostics::Span;
 use fpat_runtime::Routine;
 use fpat_runtime::tables::Run;
@@ -59,7 +61,8 @@ struct Translator<'a> {
     id: FuncId,
     function: &'a Function,
     flow: &'a Flow,
-    liveness: &'a Liveness<'a>,
+    liveness: &'a Liveness,
+    definitions: Definitions<'a>,
     builder: Builder<'a>,
     locations: Vec<Location>,
 
@@ -94,6 +97,7 @@ pub fn function(context: &Context, id: FuncId, out: &mut ir::Function) -> (Vec<C
         function,
         flow: &flow,
         liveness: &liveness,
+        definitions: Definitions::new(function),
         builder,
         locations: Vec::new(),
         frame: None,
@@ -126,7 +130,7 @@ fn type_of(rep: Rep) -> Type {
 
 impl<'a> Translator<'a> {
     fn prologue(&mut self, params: Values) {
-        let mut insts = self.function.blocks.values().flat_map(|block| &block.insts);
+        let mut insts = self.function.insts();
         if self.context.options.checks_stack && insts.any(|inst| matches!(inst.op, Op::Call(_) | Op::CallExtern(_))) {
             let (vm, pointer) = (self.builder.vm(), self.builder.ins().get_stack_pointer(I64));
             let limit = self.builder.load(I64, vm, register!(stack_limit));
@@ -154,6 +158,9 @@ impl<'a> Translator<'a> {
         for (position, inst) in block.insts.iter().enumerate() {
             if !matches!(inst.op, Op::Const(_)) {
                 self.advance(position, inst.span);
+                if let Some(targets) = self.string_branch() {
+                    return self.branch_on_strings(&inst.args, targets);
+                }
                 let results = self.instruction(inst);
                 inst.results.iter().zip(results).for_each(|(&result, value)| self.define(result, value));
             }
@@ -206,9 +213,7 @@ impl<'a> Translator<'a> {
             }
             ExitKind::Branch(yes, no) => {
                 let condition = self.operand(exit.args[0]);
-                let prefers_yes = self.heat(yes) > self.heat(no);
-                let (yes, no) = (self.edge_to(yes), self.edge_to(no));
-                self.branch(condition, yes, no, prefers_yes);
+                self.branch_to(condition, yes, no);
             }
             ExitKind::Switch(ref cases) => self.switch(exit.args[0], cases),
             ExitKind::Try { body, handler } => {
@@ -239,6 +244,12 @@ impl<'a> Translator<'a> {
         (!self.flow.is_cold[block], self.flow.depth[block], std::cmp::Reverse(block))
     }
 
+    fn branch_to(&mut self, condition: ir::Value, yes: BlockId, no: BlockId) {
+        let prefers_yes = self.heat(yes) > self.heat(no);
+        let (yes, no) = (self.edge_to(yes), self.edge_to(no));
+        self.branch(condition, yes, no, prefers_yes);
+    }
+
     fn branch(&mut self, condition: ir::Value, yes: ir::Block, no: ir::Block, prefers_yes: bool) {
         if prefers_yes && !self.builder.is_cold(no) {
             let negated = self.builder.negate(condition);
@@ -248,16 +259,8 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn definition(&self, value: Value) -> Option<&'a Inst> {
-        self.liveness.definitions[value]
-    }
-
-    fn constant(&self, value: Value) -> Option<Const> {
-        if let Op::Const(constant) = self.definition(value)?.op { Some(constant) } else { None }
-    }
-
     fn constant_int(&self, value: Value) -> Option<i64> {
-        if let Const::Raw(_, bits) = self.constant(value)? { Some(bits) } else { None }
+        if let Const::Raw(_, bits) = self.definitions.constant(value)? { Some(bits) } else { None }
     }
 
     fn shift(&self) -> i64 {

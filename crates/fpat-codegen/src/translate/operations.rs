@@ -2,17 +2,12 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
-use fpat_core::ir::{Comparison, Const, Inst, Intrinsic, Op, Rep, Static, Value};
+use cranelift_codegen::ir::{self, InstBuilder};
+use fpat_core::ir::{Comparison, Const, Inst, Intrinsic, Op, Rep, Value};
 use fpat_runtime::Routine;
-use fpat_runtime::word::string_header;
 
 use super::{Translator, type_of};
 use crate::builder::{Import, Values, register};
-use crate::data::string_words;
-
-/// The most words of a constant string that are compared in line.
-const SHORT_STRING: usize = 4;
 
 /// The function that does an intrinsic's work, if a few instructions cannot.
 fn import_for(intrinsic: Intrinsic) -> Option<Import> {
@@ -48,7 +43,7 @@ impl Translator<'_> {
     /// Whether it empties the registers on every path.
     pub(super) fn makes_call(&self, inst: &Inst) -> bool {
         match inst.op {
-            Op::Call(_) | Op::CallExtern(_) | Op::Concat => true,
+            Op::Call(_) | Op::CallExtern(_) | Op::Concat | Op::OutOfMemory => true,
             Op::Transfer(transfer) => transfer.makes_call(),
             Op::Intrinsic(intrinsic) => import_for(intrinsic).is_some(),
             _ => false,
@@ -72,6 +67,12 @@ impl Translator<'_> {
             Op::Field(at) => self.field(args[0], at, result()),
             Op::Unpack => self.unpack(args[0], result()),
             Op::Within(first, last) => self.within(args[0], first, last),
+            Op::Lookup(table) => self.look_up(table, args[0], result()),
+            Op::HeapLimit => {
+                let vm = self.builder.vm();
+                self.builder.load(I64, vm, register!(heap_limit))
+            }
+            Op::OutOfMemory => self.call_routine(Routine::OutOfMemory, &[], I64),
             Op::Load => self.field(args[0], 0, result()),
             Op::Store(at) => {
                 // Only the field of a cell is written long after its object was made.
@@ -121,7 +122,7 @@ impl Translator<'_> {
     }
 
     /// A branch on the result fuses with the comparison, and the extension is then dropped.
-    fn compare(&mut self, condition: IntCC, left: ir::Value, right: ir::Value) -> ir::Value {
+    pub(super) fn compare(&mut self, condition: IntCC, left: ir::Value, right: ir::Value) -> ir::Value {
         let holds = self.builder.ins().icmp(condition, left, right);
         self.builder.ins().uextend(I64, holds)
     }
@@ -131,51 +132,14 @@ impl Translator<'_> {
         self.builder.ins().uextend(I64, holds)
     }
 
-    /// If one of two strings is a short constant: the other, and the constant's words.
-    fn short_string(&self, strings: &[Value]) -> Option<(Value, Vec<u64>)> {
-        [(strings[0], strings[1]), (strings[1], strings[0])].into_iter().find_map(|(other, constant)| {
-            let Const::Static(id) = self.constant(constant)? else { return None };
-            let Static::String(text) = &self.context.program.statics[id] else { return None };
-            let words = (text.len() < 8 * SHORT_STRING).then(|| string_words(text))?;
-            (words.len() <= SHORT_STRING).then_some((other, words))
-        })
-    }
-
-    fn string_equal(&mut self, strings: &[Value]) -> ir::Value {
-        let Some((other, words)) = self.short_string(strings) else { return self.variable_strings_equal(strings) };
-        // This may read past a shorter string, whose header then differs. Every space has mapped memory after it.
-        let address = self.address(other);
-        let mut difference = None;
-        for (word, offset) in words.into_iter().zip((0..).step_by(8)) {
-            let actual = self.builder.load(I64, address, offset);
-            let bits = self.builder.ins().bxor_imm_s(actual, word as i64);
-            difference = Some(difference.map_or(bits, |others| self.builder.ins().bor(others, bits)));
-        }
-        let zero = self.builder.int(0);
-        self.compare(IntCC::Equal, difference.unwrap_or(zero), zero)
-    }
-
-    /// A string of 1 to 8 ASCII characters, as most names are, is compared without a call.
-    fn variable_strings_equal(&mut self, strings: &[Value]) -> ir::Value {
-        let (operands, left, right) = (self.operands(strings), self.address(strings[0]), self.address(strings[1]));
-        self.forget_dead(self.position + 1);
-        let builder = &mut self.builder;
-        let header = builder.load(I64, left, 0);
-        let lowered = builder.ins().iadd_imm_s(header, -(string_header(1, false) as i64));
-        let last = builder.ins().rotr_imm_s(lowered, 1);
-        let is_short = builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, last, 8);
-        let (quick, slow) = builder.fork(is_short, false, true);
-        builder.go_to(quick);
-        let (other_header, chars, other_chars) =
-            (builder.load(I64, right, 0), builder.load(I64, left, 8), builder.load(I64, right, 8));
-        let (headers, chars) = (builder.ins().bxor(header, other_header), builder.ins().bxor(chars, other_chars));
-        let (difference, zero) = (builder.ins().bor(headers, chars), builder.int(0));
-        let result = self.compare(IntCC::Equal, difference, zero);
-        self.or_call(result, slow, Routine::StringEqual, &operands)
-    }
-
     /// Joins the current path, which gives `result`, with the block `slow`, which asks a routine.
-    fn or_call(&mut self, result: ir::Value, slow: ir::Block, routine: Routine, operands: &[ir::Value]) -> ir::Value {
+    pub(super) fn or_call(
+        &mut self,
+        result: ir::Value,
+        slow: ir::Block,
+        routine: Routine,
+        operands: &[ir::Value],
+    ) -> ir::Value {
         let quick = self.open_edge([result].into_iter().collect());
         self.builder.go_to(slow);
         let result = self.call_routine(routine, operands, I64);
@@ -192,16 +156,6 @@ impl Translator<'_> {
         self.builder.go_to(quick);
         let result = self.compare(IntCC::Equal, operands[0], operands[1]);
         self.or_call(result, slow, Routine::Equal, &operands)
-    }
-
-    fn concat(&mut self, parts: &[Value]) -> ir::Value {
-        let (vm, start) = (self.builder.vm(), self.context.data.parts_offset());
-        for (&part, offset) in parts.iter().zip((start..).step_by(8)) {
-            let part = self.operand(part);
-            self.builder.store(part, vm, offset);
-        }
-        let operands = [self.builder.ins().iadd_imm_s(vm, i64::from(start)), self.builder.int(parts.len() as i64)];
-        self.call_routine(Routine::Concat, &operands, I64)
     }
 
     fn intrinsic(&mut self, intrinsic: Intrinsic, args: &[Value]) -> ir::Value {
@@ -241,25 +195,6 @@ impl Translator<'_> {
         let (array, index) = (self.address(array), self.operand(index));
         let bytes = self.builder.ins().ishl_imm_s(index, 3);
         self.builder.ins().iadd(array, bytes)
-    }
-
-    fn char_at(&mut self, string: Value, index: Value) -> ir::Value {
-        let (string, index) = (self.address(string), self.operand(index));
-        let header = self.builder.load(I64, string, 0);
-        let is_wide = self.builder.ins().band_imm_s(header, 1);
-        let is_ascii = self.builder.negate(is_wide);
-        self.builder.usually(
-            is_ascii,
-            |builder| {
-                let address = builder.ins().iadd(string, index);
-                builder.ins().uload8(I64, MemFlagsData::trusted(), address, 8)
-            },
-            |builder| {
-                let bytes = builder.ins().ishl_imm_s(index, 2);
-                let address = builder.ins().iadd(string, bytes);
-                builder.ins().uload32(MemFlagsData::trusted(), address, 8)
-            },
-        )
     }
 
     /// The intrinsics on raw values.

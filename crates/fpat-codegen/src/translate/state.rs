@@ -73,7 +73,7 @@ impl Translator<'_> {
 
     /// The value in a register. It is valid until the next safepoint.
     pub(super) fn operand(&mut self, value: Value) -> ir::Value {
-        if let Some(constant) = self.constant(value) {
+        if let Some(constant) = self.definitions.constant(value) {
             return self.materialise(constant);
         } else if let Some(slot) = self.liveness.residents[value] {
             return self.load_slot(value, slot);

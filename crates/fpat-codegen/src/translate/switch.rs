@@ -1,14 +1,14 @@
-//! Emits the tests of a `Switch`. A class test reads no memory, as the tag is in the word.
+//! Emits the tests of a `Switch`, and what stands in for one. A class test reads no memory, as the tag is in the word.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{self, BlockCall, InstBuilder, JumpTableData};
-use fpat_core::ir::{BlockId, Case, Rep, Tag, Value};
+use fpat_core::ir::{BlockId, Case, Rep, TableId, Tag, Value};
 use fpat_runtime::word::{Format, Word};
 use rustc_hash::FxHashMap;
 
 use super::switch_plan::{Plan, Test, merged};
-use super::{Mark, Translator};
+use super::{Mark, Translator, type_of};
 
 /// The most entries that a table gets in order to start at zero.
 const LONGEST_PADDING: i64 = 48;
@@ -49,6 +49,23 @@ impl Translator<'_> {
             }
         }
         self.builder.ins().uextend(I64, holds)
+    }
+
+    pub(super) fn look_up(&mut self, table: TableId, subject: Value, result: Rep) -> ir::Value {
+        let (first, key) = (self.context.program.tables[table].first, self.operand(subject));
+        let mut offset = self.context.data.table_offset(table);
+        let bytes = if self.function.reps[subject] == Rep::Word {
+            offset -= 8 * first as i32;
+            let bits = self.tag_bits(key);
+            let bits = self.builder.ins().uextend(I64, bits);
+            self.builder.ins().ishl_imm_s(bits, 1)
+        } else {
+            let index = if first == 0 { key } else { self.builder.ins().iadd_imm_s(key, first.wrapping_neg()) };
+            self.builder.ins().ishl_imm_s(index, 3)
+        };
+        let vm = self.builder.vm();
+        let entry = self.builder.ins().iadd(vm, bytes);
+        self.builder.load(type_of(result), entry, offset)
     }
 
     fn start_switch(&mut self, subject: Value, bounds: (i64, i64)) -> Switch {
@@ -190,7 +207,7 @@ impl Translator<'_> {
         let bits = |tag: i64| if is_byte { (tag << 2) & 0xFF } else { tag << 2 };
         let (condition, key, bound) = match test {
             Test::Below(bound) => (IntCC::UnsignedLessThan, key, bits(bound)),
-            Test::Within(first, last) if first == last && self.is_atom(Tag(first as u32)) => {
+            Test::Within(first, last) if first == last && self.context.program.is_atom(Tag(first as u32)) => {
                 (IntCC::Equal, switch.subject, Word::atom(first as u32).0 as i64)
             }
             Test::Within(first, last) if first == last => (IntCC::Equal, key, bits(first)),
@@ -204,11 +221,6 @@ impl Translator<'_> {
             Test::Bit { .. } => unreachable!("a bit test is the same for tags and numbers"),
         };
         self.builder.ins().icmp_imm_u(condition, key, bound)
-    }
-
-    /// Whether the tag is the whole word.
-    fn is_atom(&self, tag: Tag) -> bool {
-        tag <= Tag::UNIT || tag > Tag::ARRAY && self.context.program.shape(tag).fields.is_empty()
     }
 
     fn tag_bits(&mut self, word: ir::Value) -> ir::Value {

@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 
 use crate::ir::{BlockId, Function};
 
-pub(crate) struct Cfg {
+pub struct Cfg {
     /// In order, and each once.
     pub predecessors: SecondaryMap<BlockId, SmallVec<[BlockId; 2]>>,
     /// The closest strict dominator; the entry has itself.
-    pub dominator: SecondaryMap<BlockId, BlockId>,
+    pub(crate) dominator: SecondaryMap<BlockId, BlockId>,
     block_count: usize,
 }
 
@@ -41,19 +41,19 @@ impl Cfg {
         cfg
     }
 
-    pub fn common_dominator(&self, mut a: BlockId, mut b: BlockId) -> BlockId {
+    pub(crate) fn common_dominator(&self, mut a: BlockId, mut b: BlockId) -> BlockId {
         while a != b {
             if a > b { a = self.dominator[a] } else { b = self.dominator[b] }
         }
         a
     }
 
-    pub fn is_loop_header(&self, block: BlockId) -> bool {
+    pub(crate) fn is_loop_header(&self, block: BlockId) -> bool {
         self.predecessors[block].last().is_some_and(|&last| last >= block)
     }
 
     /// The dominator tree, depth first. A block comes after all its predecessors but those that loop back.
-    pub fn walk(&self) -> Vec<Visit> {
+    pub(crate) fn walk(&self) -> Vec<Visit> {
         let mut children = SecondaryMap::<BlockId, SmallVec<[BlockId; 2]>>::with_capacity(self.block_count);
         for block in (1..self.block_count as u32).rev().map(BlockId::from_u32) {
             children[self.dominator[block]].push(block);

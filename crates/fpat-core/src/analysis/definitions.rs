@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 use crate::ir::{Block, Const, Function, Inst, Op, Value};
 
 /// The instruction behind each value; a block's parameter has none.
-pub(crate) struct Definitions<'f>(SecondaryMap<Value, Option<&'f Inst>>);
+pub struct Definitions<'f>(SecondaryMap<Value, Option<&'f Inst>>);
 
 impl<'f> Definitions<'f> {
     pub fn new(function: &'f Function) -> Self {

@@ -67,7 +67,7 @@ impl Form {
     pub fn rebuild(self, function: &mut Function, whole: Value, span: Span, world: &World) -> (Values, Option<Inst>) {
         let op = match self {
             Self::Boxed(_) => Op::Box,
-            Self::Object(tag) if world.is_atom(tag) => Op::Const(Const::Atom(tag)),
+            Self::Object(tag) if world.program.is_atom(tag) => Op::Const(Const::Atom(tag)),
             Self::Object(tag) => Op::New(tag),
             Self::Unseen | Self::Opaque => return (smallvec![whole], None),
         };

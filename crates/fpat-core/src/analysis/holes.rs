@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 use super::use_counts;
 use crate::ir::{Block, BlockId, Const, Effect, FuncId, Function, Op, Rep, Value, Values};
 
-/// A recursive call whose result only completes the returned object.
+/// A recursive call whose first result only completes the returned object, and whose others are returned as they are.
 pub(crate) struct Hole {
     pub block: BlockId,
     /// The index of the call.
@@ -15,10 +15,11 @@ pub(crate) struct Hole {
 }
 
 impl Hole {
-    /// Leaves `null` in the hole, and gives the call's arguments.
+    /// Leaves `null` in the hole, and gives the call's arguments. Any further results of the call are left undefined.
     pub fn open(&self, function: &mut Function) -> Values {
         let call = &mut function.blocks[self.block].insts[self.call];
         call.op = Op::Const(Const::NULL);
+        call.results.truncate(1);
         std::mem::take(&mut call.args)
     }
 }
@@ -26,7 +27,7 @@ impl Hole {
 /// Finds them only if every recursive call fills the same field.
 pub(crate) fn holes(function: &Function, id: FuncId) -> Option<Vec<Hole>> {
     let calls = function.callees().filter(|&callee| callee == id).count();
-    if calls == 0 || function.results[..] != [Rep::Word] {
+    if calls == 0 || function.results.first() != Some(&Rep::Word) {
         return None;
     }
     let uses = use_counts(function);

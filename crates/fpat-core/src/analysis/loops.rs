@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 use super::Cfg;
 use crate::ir::{BlockId, Function};
 
-pub(crate) struct Loops {
+pub struct Loops {
     /// The header of the innermost loop; a header has itself.
     innermost: SecondaryMap<BlockId, Option<BlockId>>,
     /// For a header, that of the loop around its own.
@@ -42,7 +42,7 @@ impl Loops {
         std::iter::successors(self.innermost[block], |&header| self.outer[header])
     }
 
-    pub fn contains(&self, header: BlockId, block: BlockId) -> bool {
+    pub(crate) fn contains(&self, header: BlockId, block: BlockId) -> bool {
         self.headers(block).any(|around| around == header)
     }
 }

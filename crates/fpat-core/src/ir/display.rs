@@ -15,6 +15,10 @@ impl Display for Program {
                 }
             }
         }
+        for (id, table) in &self.tables {
+            let entries = list(table.entries.iter().map(|&entry| self.constant(entry)));
+            writeln!(f, "{id} = from {}: {entries}", table.first)?;
+        }
         for (id, function) in &self.functions {
             write!(f, "\ndef {}{}", self.callee(id), self.show(function))?;
         }
@@ -43,6 +47,7 @@ impl Program {
                 Op::Const(constant) => self.constant(constant),
                 Op::New(tag) => format!("New {}", self.shape(tag).name),
                 Op::Call(callee) => format!("Call {}", self.callee(callee)),
+                Op::Lookup(table) => format!("Lookup {table}"),
                 Op::Intrinsic(intrinsic) => format!("{intrinsic:?}"),
                 op => format!("{op:?}"),
             };

@@ -118,7 +118,7 @@ impl Function {
         self.blocks.push(block)
     }
 
-    pub(crate) fn insts(&self) -> impl Iterator<Item = &Inst> {
+    pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.values().flat_map(|block| &block.insts)
     }
 
@@ -169,8 +169,9 @@ impl Block {
         self.insts.iter().filter_map(Inst::callee).chain(self.exit.kind.tail_callee())
     }
 
-    /// The instructions by which the result of the one at `index` reaches the block's return, each with the place of the
-    /// operand that it takes. `None` if the result goes anywhere else, or the block is under a handler.
+    /// The instructions by which the first result of the one at `index` reaches the block's return, each with the place of
+    /// the operand that it takes. `None` if it goes anywhere else, further results are not just returned after it, or the
+    /// block is under a handler.
     pub(crate) fn steps_to_return(&self, index: usize, uses: &SecondaryMap<Value, u32>) -> Option<Vec<(&Inst, usize)>> {
         let (mut held, mut steps) = (*self.insts[index].results.first()?, Vec::new());
         for inst in &self.insts[index + 1..] {
@@ -179,7 +180,10 @@ impl Block {
                 steps.push((inst, place));
             }
         }
-        let is_returned = self.exit.kind == ExitKind::Return && self.exit.args[..] == [held] && uses[held] == 1;
+        let others = &self.insts[index].results[1..];
+        let is_returned = self.exit.kind == ExitKind::Return
+            && self.exit.args.split_first() == Some((&held, others))
+            && self.exit.args.iter().all(|&value| uses[value] == 1);
         (is_returned && self.handler.is_none()).then_some(steps)
     }
 

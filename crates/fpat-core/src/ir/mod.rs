@@ -15,7 +15,8 @@ use fpat_diagnostics::{FileId, Span};
 
 pub use fpat_check::tree::{Comparison, Crossing, Foreign, HandleType, Intrinsic};
 pub use function::{Block, BlockId, Case, Exit, ExitKind, Function, Inst, Value, Values};
-pub use op::{Const, Counter, Effect, Op};
+pub(crate) use op::Effect;
+pub use op::{Const, Counter, Op};
 pub use shape::{Shape, ShapeKind, Tag};
 pub use transfer::Transfer;
 
@@ -34,6 +35,10 @@ entity_impl!(StaticId, "static");
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ExternId(u32);
 entity_impl!(ExternId, "extern");
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TableId(u32);
+entity_impl!(TableId, "table");
 
 /// How a value is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,6 +60,7 @@ pub struct Program {
     pub globals: PrimaryMap<GlobalId, Rep>,
     /// Each refers only to earlier ones.
     pub statics: PrimaryMap<StaticId, Static>,
+    pub tables: PrimaryMap<TableId, Table>,
     pub externs: PrimaryMap<ExternId, Foreign>,
     /// Takes nothing, initialises every module and returns `()`.
     pub entry: FuncId,
@@ -75,6 +81,13 @@ pub enum Static {
     Object(Tag, Box<[Const]>),
 }
 
+/// Constants of one representation, for the tags or numbers from `first` on.
+#[derive(Debug)]
+pub struct Table {
+    pub first: i64,
+    pub entries: Vec<Const>,
+}
+
 impl Program {
     /// Whether a span is in the program's own source. Inlining mixes such code with the library's in one function.
     pub fn is_own(&self, span: Span) -> bool {
@@ -82,9 +95,16 @@ impl Program {
     }
 
     pub fn reads_input(&self) -> bool {
-        let mut insts =
-            self.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.insts);
-        insts.any(|inst| matches!(inst.op, Op::Intrinsic(Intrinsic::ReadLine | Intrinsic::ReadAll)))
+        self.insts().any(|inst| matches!(inst.op, Op::Intrinsic(Intrinsic::ReadLine | Intrinsic::ReadAll)))
+    }
+
+    pub fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.functions.values().flat_map(Function::insts)
+    }
+
+    /// Whether just one value has this tag, which is then its whole word.
+    pub fn is_atom(&self, tag: Tag) -> bool {
+        tag <= Tag::UNIT || tag > Tag::ARRAY && self.shape(tag).fields.is_empty()
     }
 
     pub fn shape(&self, tag: Tag) -> &Shape {

@@ -1,6 +1,6 @@
 //! The operations of core.
 
-use super::{ExternId, FuncId, GlobalId, Intrinsic, Rep, StaticId, Tag, Transfer};
+use super::{ExternId, FuncId, GlobalId, Intrinsic, Rep, StaticId, TableId, Tag, Transfer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Const {
@@ -17,12 +17,17 @@ impl Const {
     pub const NULL: Self = Self::Atom(Tag::NULL);
     pub const UNIT: Self = Self::Atom(Tag::UNIT);
 
-    pub fn int(value: i64) -> Self {
+    pub(crate) fn int(value: i64) -> Self {
         Self::Raw(Rep::Int, value)
     }
 
-    pub fn bool(value: bool) -> Self {
+    pub(crate) fn bool(value: bool) -> Self {
         Self::Raw(Rep::Bool, value.into())
+    }
+
+    /// What a cell holds before its first value.
+    pub(crate) fn unset(rep: Rep) -> Self {
+        if rep == Rep::Word { Self::NULL } else { Self::Raw(rep, 0) }
     }
 
     pub fn rep(self) -> Rep {
@@ -57,6 +62,8 @@ pub enum Op {
     Unpack,
     /// Whether a word's tag, or an `Int` or `Char`, is from the first number to the second.
     Within(i64, i64),
+    /// The entry of a table for a word's tag, or for an `Int` or `Char`, that is known to have one.
+    Lookup(TableId),
     /// Reads a cell.
     Load,
     /// `(object, value)`: writes a cell's field 0, or fills in a field that `New` left `null`.
@@ -81,11 +88,15 @@ pub enum Op {
     CallExtern(ExternId),
     Transfer(Transfer),
     Count(Counter),
+    /// The most bytes that the heap may take.
+    HeapLimit,
+    /// Ends the program as a full heap does.
+    OutOfMemory,
 }
 
 /// What the optimiser may do with an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effect {
+pub(crate) enum Effect {
     /// Its result depends on its operands alone: it may be shared, delayed or dropped, though not moved above the test
     /// that guards it.
     Pure,
@@ -104,6 +115,10 @@ impl Op {
         }
     }
 
+    pub fn gives_length(self) -> bool {
+        matches!(self, Op::Intrinsic(Intrinsic::StringLength | Intrinsic::ArrayLength))
+    }
+
     pub(crate) fn gives_string(self) -> bool {
         use Intrinsic::*;
         matches!(
@@ -115,12 +130,16 @@ impl Op {
         )
     }
 
-    pub fn effect(self) -> Effect {
+    pub(crate) fn effect(self) -> Effect {
         use Intrinsic::*;
         match self {
-            Op::Store(_) | Op::SetGlobal(_) | Op::Call(_) | Op::CallExtern(_) | Op::Transfer(_) | Op::Count(_) => {
-                Effect::Writes
-            }
+            Op::Store(_)
+            | Op::SetGlobal(_)
+            | Op::Call(_)
+            | Op::CallExtern(_)
+            | Op::Transfer(_)
+            | Op::Count(_)
+            | Op::OutOfMemory => Effect::Writes,
             Op::Load | Op::GetGlobal(_) => Effect::Reads,
             Op::New(tag) if tag.is_cell() => Effect::Reads,
             Op::Intrinsic(intrinsic) => match intrinsic {

@@ -1,5 +1,7 @@
 //! Tags, and what an object of each tag holds.
 
+use fpat_runtime::word::tag;
+
 use super::{Op, Rep};
 
 /// Names a concrete class or a closure. Tags are in pre-order, so a class and its descendants are one range.
@@ -7,15 +9,15 @@ use super::{Op, Rep};
 pub struct Tag(pub u32);
 
 impl Tag {
-    pub const NULL: Self = Self(0);
-    pub const UNIT: Self = Self(1);
-    pub const BOOL: Self = Self(2);
-    pub const CHAR: Self = Self(3);
-    pub const INT: Self = Self(4);
-    pub const FLOAT: Self = Self(5);
-    pub const STRING: Self = Self(6);
-    pub const ARRAY: Self = Self(7);
-    pub const REF: Self = Self(8);
+    pub const NULL: Self = Self(tag::NULL);
+    pub const UNIT: Self = Self(tag::UNIT);
+    pub const BOOL: Self = Self(tag::BOOL);
+    pub const CHAR: Self = Self(tag::CHAR);
+    pub const INT: Self = Self(tag::INT);
+    pub const FLOAT: Self = Self(tag::FLOAT);
+    pub const STRING: Self = Self(tag::STRING);
+    pub const ARRAY: Self = Self(tag::ARRAY);
+    pub const REF: Self = Self(tag::ARRAY + 1);
     pub(crate) const LAST_CELL: Self = Self(Self::REF.0 + Rep::Char as u32);
 
     /// The tag of a cell that holds this representation. These are the only mutable shapes with fields.
@@ -25,6 +27,11 @@ impl Tag {
 
     pub(crate) fn is_cell(self) -> bool {
         (Self::REF..=Self::LAST_CELL).contains(&self)
+    }
+
+    /// Whether its values are `==` only to the very same word, given whether it is a class without fields.
+    pub(crate) fn is_compared_by_bits(self, is_bare_class: bool) -> bool {
+        self <= Self::CHAR || (Self::ARRAY..=Self::REF).contains(&self) || self > Self::LAST_CELL && is_bare_class
     }
 
     /// The tag of a boxed value of this representation.

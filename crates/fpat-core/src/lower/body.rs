@@ -36,10 +36,6 @@ impl<'l, 't> Body<'l, 't> {
         Self { lowerer, tree, function, block: BlockId::ENTRY, span, locals: FxHashMap::default() }
     }
 
-    pub fn finish(self) -> Function {
-        self.function
-    }
-
     pub fn params(&self) -> Vec<Value> {
         self.function.params().to_vec()
     }

@@ -87,10 +87,8 @@ impl<'t> Body<'_, 't> {
                 self.constant(Const::UNIT)
             }
             ExprKind::NotNull(operand) => {
-                let (value, null) = (self.value_as(operand, Rep::Word), self.constant(Const::NULL));
-                let is_null = self.emit(Op::Identical, &[value, null], Rep::Bool);
-                self.require(is_null, false, |body| body.raise("throwNullError", &[]));
-                value
+                let value = self.value(operand);
+                self.not_null(value)
             }
             ExprKind::Error => unreachable!("a program with errors is not lowered"),
         }

@@ -6,6 +6,7 @@
 mod body;
 mod call;
 mod dispatch;
+mod equality;
 mod expr;
 mod foreign;
 mod loops;
@@ -20,8 +21,10 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fpat_check::matching::Callees;
 use fpat_check::tree::{self, FunctionId, FunctionKind, LocalId};
 use fpat_diagnostics::Span;
+use fpat_match::Set;
 use fpat_types::ClassId;
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Options;
 use crate::ir::{Const, FuncId, Function, GlobalId, Op, Program, Rep};
@@ -41,6 +44,8 @@ struct Lowerer<'t> {
     declared: FxHashMap<Source, FuncId>,
     pending: VecDeque<(Source, FuncId)>,
     dispatchers: Dispatchers,
+    /// The function that does `==` for each set of tags.
+    comparers: IndexMap<Set, FuncId, FxBuildHasher>,
     /// By open function and argument types: the one case that such a call can take.
     known_cases: FxHashMap<(FunctionId, Vec<fpat_types::Ty>), Option<usize>>,
     /// The extractors that matches have met, and their bodies.
@@ -79,6 +84,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         functions,
         globals: PrimaryMap::new(),
         statics: PrimaryMap::new(),
+        tables: PrimaryMap::new(),
         externs: PrimaryMap::new(),
         entry,
         exports: Vec::new(),
@@ -93,6 +99,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         declared: FxHashMap::default(),
         pending: VecDeque::new(),
         dispatchers: Dispatchers::default(),
+        comparers: IndexMap::default(),
         known_cases: FxHashMap::default(),
         callees: Callees::default(),
         globals: SecondaryMap::new(),
@@ -101,6 +108,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     lowerer.define(entry, |body| body.run_initialisers());
     lowerer.declare_exports();
     lowerer.lower_pending();
+    lowerer.define_comparers();
     lowerer.define_dispatchers();
     let built = (0..).zip(&lowerer.is_built).filter(|(_, is_built)| **is_built);
     lowerer.world.live_tags = built.map(|(tag, _)| (tag, tag)).collect();
@@ -176,7 +184,7 @@ impl<'t> Lowerer<'t> {
         let declaration = self.world.program.functions[id].clone();
         let mut body = Body::new(self, declaration);
         fill(&mut body);
-        self.world.program.functions[id] = body.finish();
+        self.world.program.functions[id] = body.function;
     }
 }
 

@@ -2,7 +2,8 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
-use crate::ir::{BlockId, Effect, ExitKind, Function, Value};
+use crate::analysis::{Cfg, Definitions};
+use crate::ir::{BlockId, Effect, ExitKind, Function, Value, Values};
 
 pub(crate) fn run(function: &mut Function) -> bool {
     let is_live = live_values(function);
@@ -27,48 +28,42 @@ pub(crate) fn run(function: &mut Function) -> bool {
 }
 
 /// A loop that never ends and builds ever more must still run out of memory, so what it carries counts as used.
-fn keep_endless_loops(function: &Function, is_live: &mut [bool]) {
+fn carried_for_ever(function: &Function) -> Vec<Value> {
     if !function.has_loop() {
-        return;
+        return Vec::new();
     }
-    let mut can_end = SecondaryMap::<BlockId, bool>::new();
-    let mut is_stale = true;
-    while std::mem::take(&mut is_stale) {
-        for (id, block) in function.blocks.iter().rev() {
-            let kind = &block.exit.kind;
-            let ends = kind.successors().next().is_none() || kind.successors().any(|next| can_end[next]);
-            is_stale |= std::mem::replace(&mut can_end[id], ends) != ends;
+    let (cfg, mut can_end) = (Cfg::new(function), SecondaryMap::<BlockId, bool>::new());
+    let is_last = |&id: &BlockId| function.blocks[id].exit.kind.successors().next().is_none();
+    let mut pending: Vec<_> = function.blocks.keys().filter(is_last).collect();
+    while let Some(block) = pending.pop() {
+        if !std::mem::replace(&mut can_end[block], true) {
+            pending.extend(&cfg.predecessors[block]);
         }
     }
-    let endless = function.blocks.iter().filter(|&(id, _)| !can_end[id]);
-    endless.flat_map(|(_, block)| &block.params).for_each(|param| is_live[param.index()] = true);
+    function.blocks.iter().filter(|&(id, _)| !can_end[id]).flat_map(|(_, block)| block.params.clone()).collect()
 }
 
-/// Sweeps backwards, and again whenever a loop's parameter turns out to be live.
 fn live_values(function: &Function) -> Vec<bool> {
-    let mut is_live = vec![false; function.reps.len()];
-    keep_endless_loops(function, &mut is_live);
-    let mut back_edges: Vec<(Value, Value)> = Vec::new();
-    loop {
-        back_edges.clear();
-        for (id, block) in function.blocks.iter().rev() {
-            match block.exit.kind {
-                ExitKind::Jump(target) => {
-                    for (&param, &arg) in function.blocks[target].params.iter().zip(&block.exit.args) {
-                        is_live[arg.index()] |= is_live[param.index()];
-                        back_edges.extend((target <= id && !is_live[arg.index()]).then_some((param, arg)));
-                    }
-                }
-                _ => block.exit.args.iter().for_each(|arg| is_live[arg.index()] = true),
-            }
-            for inst in block.insts.iter().rev() {
-                if inst.op.effect() == Effect::Writes || is_live[inst.result().index()] {
-                    inst.args.iter().for_each(|arg| is_live[arg.index()] = true);
-                }
-            }
+    let (definitions, mut pending) = (Definitions::new(function), carried_for_ever(function));
+    let mut passed = SecondaryMap::<Value, Values>::new();
+    for block in function.blocks.values() {
+        if let ExitKind::Jump(target) = block.exit.kind {
+            function.blocks[target]
+                .params
+                .iter()
+                .zip(&block.exit.args)
+                .for_each(|(&param, &arg)| passed[param].push(arg));
+        } else {
+            pending.extend(&block.exit.args);
         }
-        if !back_edges.iter().any(|(param, _)| is_live[param.index()]) {
-            return is_live;
+        pending
+            .extend(block.insts.iter().filter(|inst| inst.op.effect() == Effect::Writes).flat_map(|inst| &inst.args));
+    }
+    let mut is_live = vec![false; function.reps.len()];
+    while let Some(value) = pending.pop() {
+        if !std::mem::replace(&mut is_live[value.index()], true) {
+            pending.extend(definitions.inst(value).map_or(&passed[value], |inst| &inst.args));
         }
     }
+    is_live
 }

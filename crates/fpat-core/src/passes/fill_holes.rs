@@ -9,7 +9,7 @@ use crate::ir::{BlockId, Exit, ExitKind, FuncId, Function, Op, Rep};
 /// Rewrites `function` to make the first object, and gives the function, to be added as `filler`, that makes the rest.
 pub(crate) fn run(function: &mut Function, id: FuncId, filler: FuncId) -> Option<Function> {
     let holes = holes(function, id)?;
-    let (field, span) = (holes[0].field, function.span);
+    let (field, span, results) = (holes[0].field, function.span, function.results.clone());
     let mut arguments = Vec::new();
     for hole in &holes {
         let mut args = hole.open(function);
@@ -18,14 +18,15 @@ pub(crate) fn run(function: &mut Function, id: FuncId, filler: FuncId) -> Option
     }
     let mut fill = function.clone();
     for (hole, (args, span)) in holes.iter().zip(&arguments) {
-        function.push_call(hole.block, Op::Call(filler), args, &[], *span);
+        let others = function.push_call(hole.block, Op::Call(filler), args, &results[1..], *span);
+        function.blocks[hole.block].exit.args[1..].copy_from_slice(&others);
     }
-    fill.results.clear();
+    fill.results.remove(0);
     let destination = fill.add_param(BlockId::ENTRY, Rep::Word);
     for block in fill.blocks.keys() {
-        fill.demote_tail_call(block, &[Rep::Word]);
+        fill.demote_tail_call(block, &results);
         if fill.blocks[block].exit.kind == ExitKind::Return {
-            let value = std::mem::take(&mut fill.blocks[block].exit.args)[0];
+            let value = fill.blocks[block].exit.args.remove(0);
             fill.push(block, Op::Store(field), &[destination, value], Rep::Word, span);
         }
     }

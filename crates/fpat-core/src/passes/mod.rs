@@ -1,6 +1,7 @@
 //! The passes, one a file, and the order in which they run.
 
 mod accumulate;
+mod bounds_first;
 mod cold;
 mod constant_globals;
 mod count;
@@ -8,6 +9,7 @@ mod dead_code;
 mod fill_holes;
 mod inline;
 mod invariant_params;
+mod lookup_tables;
 mod merge_switches;
 mod peel;
 mod promote_cells;
@@ -98,9 +100,13 @@ impl Pipeline<'_> {
             });
         }
         self.verify_all("fill holes");
+        self.each("bounds first", bounds_first::run);
         self.each("reload fields", reload_fields::run);
         self.each("dead code", dead_code::run);
         self.each("sink", sink::run);
+        let Program { functions, tables, .. } = &mut self.world.program;
+        functions.values_mut().for_each(|function| lookup_tables::run(function, tables));
+        self.verify_all("lookup tables");
         self.each("selects", selects::run);
         self.each("tidy", tidy::run);
         self.each("rotate loops", rotate_loops::run);
@@ -144,10 +150,14 @@ impl Pipeline<'_> {
         pass: impl FnOnce(&mut Function, &mut World) -> R,
     ) -> R {
         let outcome = pass(function, self.world);
-        if self.verifies {
-            verify::function(&self.world.program, function, name);
-        }
+        self.verify(name, function);
         outcome
+    }
+
+    fn verify(&self, after: &str, function: &Function) {
+        if self.verifies {
+            verify::function(&self.world.program, function, after);
+        }
     }
 
     fn each<R>(&mut self, name: &str, pass: impl Fn(&mut Function) -> R) {
@@ -156,12 +166,7 @@ impl Pipeline<'_> {
     }
 
     fn verify_all(&self, after: &str) {
-        let program = &self.world.program;
-        program
-            .functions
-            .values()
-            .filter(|_| self.verifies)
-            .for_each(|function| verify::function(program, function, after));
+        self.world.program.functions.values().for_each(|function| self.verify(after, function));
     }
 
     fn edit(&mut self, id: FuncId, change: impl FnOnce(&mut Self, &mut Function)) {

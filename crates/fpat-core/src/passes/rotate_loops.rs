@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 use super::thread_jumps::pass_through_cells;
 use super::{promote_cells, tidy};
 use crate::analysis::{Cfg, Loops};
-use crate::ir::{BlockId, ExitKind, Function};
+use crate::ir::{BlockId, ExitKind, Function, Inst, Op};
 
 const LARGEST_TEST: usize = 4;
 const MOST_COPIES: usize = 3;
@@ -14,6 +14,7 @@ pub(crate) fn run(function: &mut Function) {
     if !function.has_loop() {
         return;
     }
+    hoist_constants(function);
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
     let (mut homes, mut back_edges) = (SecondaryMap::new(), Vec::new());
@@ -39,4 +40,12 @@ pub(crate) fn run(function: &mut Function) {
     tidy::reorder(function);
     promote_cells::run(function);
     tidy::run(function);
+}
+
+/// A constant in a copied test would become a parameter of the loop, and be known no more.
+fn hoist_constants(function: &mut Function) {
+    let is_constant = |inst: &mut Inst| matches!(inst.op, Op::Const(_));
+    let constants: Vec<_> =
+        function.blocks.values_mut().flat_map(|block| block.insts.extract_if(.., is_constant)).collect();
+    function.blocks[BlockId::ENTRY].insts.splice(0..0, constants);
 }

@@ -109,7 +109,9 @@ fn returned(id: FuncId, results: &Results, world: &World) -> Vec<Form> {
                 ExitKind::TailCall(callee) => results[callee][index],
                 ExitKind::Return => match (forms[block.exit.args[index]], usages[block.exit.args[index]]) {
                     // An object that is also stored would be built twice.
-                    (Form::Object(tag), usage) if usage.contains(Usage::KEPT) && !world.is_atom(tag) => Form::Opaque,
+                    (Form::Object(tag), usage) if usage.contains(Usage::KEPT) && !world.program.is_atom(tag) => {
+                        Form::Opaque
+                    }
                     (form, _) => form,
                 },
                 _ => Form::Unseen,

@@ -59,8 +59,7 @@ pub(crate) fn pass_through_cells(function: &mut Function, homes: &SecondaryMap<V
     for value in shared {
         let (Some(cell), Some(home)) = (cells[value], homes[value]) else { continue };
         let (rep, span) = (function.reps[value], function.span);
-        let unset = if rep == Rep::Word { Const::NULL } else { Const::Raw(rep, 0) };
-        let unset = function.push_const(BlockId::ENTRY, unset, span);
+        let unset = function.push_const(BlockId::ENTRY, Const::unset(rep), span);
         function.blocks[BlockId::ENTRY].insts.push(Inst::new(Op::New(Tag::of_cell(rep)), &[unset], cell, span));
         function.push(home, Op::Store(0), &[cell, value], Rep::Word, span);
     }

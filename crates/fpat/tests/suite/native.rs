@@ -64,7 +64,7 @@ fn a_match_on_twenty_cases_is_a_jump_table() {
         "enum E {{\n{}}}\nfor (e <- [{}].toArray()) print(f(e, args().length()))\ndef f(e: E, n: Int): Int = e match {{\n{}}}",
         joined(20, "", |n| format!("case K{n}\n")),
         joined(20, "", |n| format!("K{n}, ")),
-        joined(20, "", |n| format!("case K{n} => n * {} + {n}\n", n + 11)),
+        joined(20, "", |n| format!("case K{n} => n * n / {}\n", n + 11)),
     );
     for (target, table) in TARGETS.into_iter().zip(["br_table", "jt_entries"]) {
         for level in ["-O0", "-O1"] {
@@ -214,4 +214,14 @@ fn gdb_stops_at_a_line_and_names_the_callers() {
         assert!(frames.len() > 1 && frames[0].contains("inner") && frames[0].ends_with("main.fpat:3"), "{said}");
         assert!(frames[1..].iter().any(|frame| frame.contains("outer") && frame.contains("main.fpat:")), "{said}");
     }
+}
+
+#[test]
+fn an_error_that_passes_a_handler_never_takes_the_trace_of_another() {
+    let program = "def probe(): Bool = try { throw Error(\"inner\") } catch { case _: Error => false }
+        def risky(): Int = throw Error(\"outer\")
+        println(try risky() catch { case _: Error if probe() => 0 })";
+    let outcome = Project::of(program).fpat(&["run", "-O0", "main.fpat"]);
+    assert!(!outcome.stderr.contains("probe"), "{}", outcome.stderr);
+    outcome.fails(70, "outer\n  at main.fpat:3:");
 }

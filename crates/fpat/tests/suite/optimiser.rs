@@ -26,6 +26,42 @@ fn a_pipeline_becomes_one_loop_without_lists_closures_or_boxes() {
 }
 
 #[test]
+fn a_list_whose_builder_may_throw_is_not_built_for_a_fold() {
+    let program = "@export def total(xs: List[Int]): Int = xs.map(x => 100 / x).foldLeft(0, (sum, x) => sum + x)";
+    assert_lacks(&core_of(program, ""), &["New Cons"]);
+}
+
+#[test]
+fn two_folds_and_a_for_loop_need_no_list() {
+    let program = "
+        @export def mean(xs: List[Int]): Int = {
+          val odd = xs.filter(x => x % 2 == 1)
+          odd.foldLeft(0, (sum, x) => sum + x) / odd.length()
+        }
+        @export def show(xs: List[Int]): Unit = for (x <- xs.map(x => x * 2)) println(x)";
+    assert_lacks(&core_of(program, ""), &["New Cons"]);
+}
+
+#[test]
+fn arms_that_differ_in_constants_read_tables() {
+    let program = "
+        enum Op { case Add(n: Int); case Sub(n: Int); case Twice(n: Int); case Keep(n: Int) }
+        @export def make(n: Int): List[Op] = [Add(n), Sub(n), Twice(n), Keep(n)]
+        @export def cost(op: Op): Int =
+          op match { case Add(n) => n + 1; case Sub(n) => 1 - n; case Twice(n) => n * 2; case Keep(n) => n }";
+    let core = core_of(program, "cost");
+    assert!(core.contains("Lookup"), "{core}");
+    assert_lacks(&core, &["switch", "branch"]);
+}
+
+#[test]
+fn a_builder_keeps_its_constants_in_its_loop() {
+    let program = "@export def down(n: Int): List[Int] = if (n == 0) Nil else n % 7 :: down(n - 1)";
+    let assembly = Project::of(program).fpat(&["emit", "asm", "--lib", "main.fpat"]).printed();
+    assert_lacks(&assembly, &["div"]);
+}
+
+#[test]
 fn a_captured_variable_returns_to_a_register() {
     let program = "@export def total(xs: List[Int]): Int = { var sum = 0; xs.foreach(x => { sum += x }); sum }";
     assert_lacks(&core_of(program, "total"), &["New", "Load", "Store", "Call"]);
@@ -75,6 +111,7 @@ fn runaway_programs_still_run_out_of_room() {
     for (program, message) in [
         ("def f(n: Int): Int = 1 + f(n + 1)\nprintln(f(0))", "stack overflow"),
         ("def f(n: Int): List[Int] = n :: f(n + 1)\nprintln(f(0).length())", "out of memory"),
+        ("def f(n: Int): List[Int] = n :: f(n + 1)\nprintln(f(0))", "out of memory"),
         ("def f(xs: List[Int]): Int = f(1 :: xs)\nprintln(f(Nil))", "out of memory"),
     ] {
         let project = Project::of(program);

@@ -125,7 +125,7 @@ impl Walk<'_, '_, '_, '_> {
     }
 
     fn cell(&mut self, rep: Rep) -> Value {
-        let zero = self.body.constant(if rep == Rep::Word { Const::NULL } else { Const::Raw(rep, 0) });
+        let zero = self.body.constant(Const::unset(rep));
         self.body.emit(Op::New(Tag::of_cell(rep)), &[zero], Rep::Word)
     }
 
@@ -236,12 +236,7 @@ impl Walk<'_, '_, '_, '_> {
             Callee::Equal(left, right) => return body.equal((args[0], left), (args[1], right)),
             Callee::Concat => return body.concat(args),
             Callee::Global(global) => return body.read_global(global),
-            Callee::NotNull => {
-                let (value, null) = (body.convert(args[0], Rep::Word), body.constant(Const::NULL));
-                let is_null = body.emit(Op::Identical, &[value, null], Rep::Bool);
-                body.require(is_null, false, |body| body.raise("throwNullError", &[]));
-                return value;
-            }
+            Callee::NotNull => return body.not_null(args[0]),
             Callee::Initialiser(..) | Callee::HasTrait(_) => unreachable!("{callee:?} never stays a call"),
         };
         body.call(function, args)

@@ -4,13 +4,12 @@
 //! The walker carries the builder's arguments in place of the list, and runs one step of the builder whenever it would
 //! have looked at a cell. That reorders the builder's work, so the builder must have no effect and must end.
 
-use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::splice::{Site, rewrite_calls};
 use super::{Inliner, Plan};
-use crate::analysis::{Definitions, holes, terminates, use_counts};
-use crate::ir::{BlockId, Const, Effect, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
+use crate::analysis::{Builder, followed_link, terminates, use_counts};
+use crate::ir::{BlockId, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
 
 const LARGEST_FUSED: usize = 300;
 
@@ -49,16 +48,6 @@ impl Inliner<'_, '_> {
         }
     }
 
-    /// Whether it can neither throw nor touch mutable state, if its calls of `itself` cannot.
-    pub(super) fn is_pure_but_for(&self, function: &Function, itself: Option<FuncId>) -> bool {
-        let is_inert = |callee| Some(callee) == itself || self.summary(callee).is_some_and(|summary| summary.is_inert);
-        function.callees().all(is_inert)
-            && function
-                .insts()
-                .all(|inst| inst.op.effect() == Effect::Pure || matches!(inst.op, Op::Call(_) | Op::GetGlobal(_)))
-            && function.blocks.values().all(|block| !matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow))
-    }
-
     fn fuse(&mut self, builder: FuncId, walker: FuncId, position: usize, walk: &Walk) -> Option<FuncId> {
         let size = self.summary(builder)?.size + self.summary(walker)?.size;
         let program = &self.pipeline.world.program;
@@ -79,25 +68,19 @@ impl Inliner<'_, '_> {
 }
 
 /// One step of a builder: gives the next cell, whose link is `null`, and the arguments that would make the rest.
-fn step(builder: &Function, id: FuncId, link: u32) -> Option<Function> {
-    let (holes, definitions) = (holes(builder, id)?, Definitions::new(builder));
-    let mut step = builder.clone();
-    step.results.extend(builder.param_reps());
-    for (block, code) in &builder.blocks {
-        let state = match (holes.iter().find(|hole| hole.block == block), &code.exit.kind) {
-            (Some(hole), _) if hole.field == link && hole.object == code.exit.args[0] => hole.open(&mut step),
-            (None, ExitKind::Return) if matches!(definitions.constant(code.exit.args[0]), Some(Const::Atom(_))) => {
-                builder.params().into()
-            }
-            (_, ExitKind::Return | ExitKind::TailCall(_)) => return None,
-            _ => continue,
-        };
+fn step(source: &Function, id: FuncId, link: u32) -> Option<Function> {
+    let builder = Builder::new(source, id).filter(|builder| builder.link == link && source.results.len() == 1)?;
+    let mut step = source.clone();
+    step.results.extend(source.param_reps());
+    for (block, _) in source.blocks.iter().filter(|(_, code)| code.exit.kind == ExitKind::Return) {
+        let hole = builder.holes.iter().find(|hole| hole.block == block);
+        let state = hole.map_or_else(|| source.params().into(), |hole| hole.open(&mut step));
         step.blocks[block].exit.args.extend(state);
     }
     Some(step)
 }
 
-/// The cell in hand may only be tested and read, and its link only passed back to where the cell came in.
+/// The link of the cell in hand may only be passed back to where the cell came in.
 fn walk(function: &Function, id: FuncId, position: usize) -> Option<Walk> {
     let param = function.params()[position];
     if function.reps[param] != Rep::Word {
@@ -112,20 +95,7 @@ fn walk(function: &Function, id: FuncId, position: usize) -> Option<Walk> {
     let jumps = function.blocks.values().skip(1).filter(|code| code.exit.kind == ExitKind::Jump(block));
     let calls = function.insts().filter(|inst| inst.callee() == Some(id));
     let links: Vec<_> = jumps.map(|code| code.exit.args[at]).chain(calls.map(|call| call.args[position])).collect();
-    let mut fields = SecondaryMap::<Value, Option<u32>>::new();
-    let mut looks = 0;
-    for code in function.blocks.values() {
-        looks += u32::from(matches!(code.exit.kind, ExitKind::Switch(_)) && code.exit.args[0] == cell);
-        for inst in code.insts.iter().filter(|inst| inst.args.first() == Some(&cell)) {
-            let Op::Field(index) = inst.op else { return None };
-            fields[inst.result()] = Some(index);
-            looks += 1;
-        }
-    }
-    let link = fields[*links.first()?]?;
-    let link_uses: u32 = fields.iter().filter(|(_, field)| **field == Some(link)).map(|(value, _)| uses[value]).sum();
-    let is_linear = links.iter().all(|&next| fields[next] == Some(link)) && link_uses as usize == links.len();
-    (is_linear && looks == uses[cell]).then_some(Walk { block, position: at, link })
+    Some(Walk { block, position: at, link: followed_link(function, cell, &links)? })
 }
 
 /// The walker with the builder's state in place of its list, and a call that stands for `step` where it needs a cell.

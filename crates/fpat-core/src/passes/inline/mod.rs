@@ -1,5 +1,6 @@
 //! Optimises functions, callees first, and decides which calls to inline or specialise.
 
+mod absorb;
 mod deforest;
 mod policy;
 mod residue;
@@ -10,12 +11,14 @@ use rustc_hash::FxHashMap;
 
 use super::{Pipeline, constant_globals, reachability, self_calls};
 use crate::analysis::{Form, Usage, usages};
-use crate::ir::{BlockId, FuncId, Function, Values};
+use crate::ir::{BlockId, Effect, ExitKind, FuncId, Function, Op, Values};
 use crate::world::Role;
 use splice::Call;
 
 /// Each round can expose more calls: a dispatcher gives a closure's code, which is inlined in the next.
 const ROUNDS: usize = 10;
+/// Each costs a pass over the function that it leaves.
+const ABSORBED_LOOPS: usize = 16;
 
 pub(super) struct Inliner<'a, 'w> {
     pipeline: &'a mut Pipeline<'w>,
@@ -46,7 +49,6 @@ struct Summary {
     size: usize,
     is_recursive: bool,
     may_return: bool,
-    /// It has no loop, recursion, effect or read of mutable state, and cannot throw.
     is_inert: bool,
     params: Vec<Usage>,
 }
@@ -133,15 +135,37 @@ impl<'a, 'w> Inliner<'a, 'w> {
             });
             self.pipeline.simplify(&mut function);
         }
+        for _ in 0..ABSORBED_LOOPS {
+            if !self.absorb_loop(&mut function) {
+                break;
+            }
+            self.pipeline.verify("absorb", &function);
+            self.pipeline.simplify(&mut function);
+        }
         let usages = usages(&function);
         self.states[id] = State::Done(Summary {
             size: function.size(),
             is_recursive: function.callees().any(|callee| callee == id),
             may_return: function.may_return(),
-            is_inert: !function.has_loop() && self.is_pure_but_for(&function, None),
+            is_inert: self.is_inert(&function),
             params: function.params().iter().map(|&param| usages[param]).collect(),
         });
         self.pipeline.put(id, function);
+    }
+
+    /// Whether it has no loop, recursion, effect or read of mutable state, and cannot throw.
+    fn is_inert(&self, function: &Function) -> bool {
+        !function.has_loop() && self.is_pure_but_for(function, None)
+    }
+
+    /// Whether it can neither throw nor touch mutable state, if its calls of `itself` cannot.
+    fn is_pure_but_for(&self, function: &Function, itself: Option<FuncId>) -> bool {
+        let is_inert = |callee| Some(callee) == itself || self.summary(callee).is_some_and(|summary| summary.is_inert);
+        function.callees().all(is_inert)
+            && function
+                .insts()
+                .all(|inst| inst.op.effect() == Effect::Pure || matches!(inst.op, Op::Call(_) | Op::GetGlobal(_)))
+            && function.blocks.values().all(|block| !matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow))
     }
 
     /// A copy of `callee` that takes the parts of some arguments and rebuilds them, so that it knows what they are.

@@ -17,6 +17,8 @@ const SMALL: usize = 16;
 const PROMISING: usize = 48;
 /// For a callee with no other caller, whose own code then goes.
 const ONLY_CALL: usize = 200;
+/// For all the copies together of a callee with few callers, where the call is in a loop or a recursive function.
+const ALL_HOT_CALLS: usize = 320;
 /// A function of this size takes in only tiny ones, as register allocation is worse than linear.
 const FULL: usize = 2000;
 const LARGEST_SPECIALISED: usize = 600;
@@ -133,7 +135,8 @@ impl Inliner<'_, '_> {
             Heat::Cold => TINY,
             _ if self.call_sites[callee] <= 1 => ONLY_CALL,
             Heat::Warm if !args.iter().zip(&summary.params).any(is_opened) => SMALL,
-            _ => PROMISING,
+            Heat::Warm => PROMISING,
+            Heat::Hot => PROMISING.max(ALL_HOT_CALLS / self.call_sites[callee] as usize),
         };
         if summary.size <= limit && !summary.is_recursive {
             return Some(Plan::Inline(callee));

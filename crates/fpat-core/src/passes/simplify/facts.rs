@@ -19,7 +19,7 @@ impl Simplifier<'_> {
             Some((Op::New(made), _)) => tag(made),
             Some((Op::Box, &[raw])) => Tag::of_boxed(self.function.reps[raw]).map_or_else(Set::all, tag),
             Some((op, _)) if op.gives_string() => tag(Tag::STRING),
-            Some((Op::Intrinsic(Intrinsic::StringLength | Intrinsic::ArrayLength), _)) => Set::between(0, i64::MAX),
+            Some((op, _)) if op.gives_length() => Set::between(0, i64::MAX),
             Some((Op::Intrinsic(Intrinsic::IntAnd), &[_, mask])) if let Some(mask @ 0..) = self.bits_of(mask) => {
                 Set::between(0, mask)
             }
@@ -35,7 +35,7 @@ impl Simplifier<'_> {
     pub(super) fn narrowed_constant(&self, value: Value) -> Option<Const> {
         let only = self.narrowed[value].as_ref()?.single()?;
         match self.function.reps[value] {
-            Rep::Word => Some(Tag(only as u32)).filter(|&tag| self.world.is_atom(tag)).map(Const::Atom),
+            Rep::Word => Some(Tag(only as u32)).filter(|&tag| self.world.program.is_atom(tag)).map(Const::Atom),
             rep => Some(Const::Raw(rep, only)),
         }
     }

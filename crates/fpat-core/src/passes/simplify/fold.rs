@@ -1,7 +1,7 @@
 //! Operations whose result is known, or can be had more cheaply.
 
 use super::Simplifier;
-use crate::ir::{Comparison, Const, Intrinsic, Op, Rep, Static, Tag, Value};
+use crate::ir::{Comparison, Const, Intrinsic, Op, Rep, ShapeKind, Static, Tag, Value};
 
 impl Simplifier<'_> {
     pub(super) fn fold(&mut self, op: Op, args: &[Value]) -> Option<Value> {
@@ -105,13 +105,16 @@ impl Simplifier<'_> {
     /// `==` on words of which enough is now known to spare the runtime.
     fn equal(&mut self, left: Value, right: Value) -> Option<Value> {
         let tags = [left, right].map(|word| self.known(word).single().map(|tag| Tag(tag as u32)));
-        let holds = match (self.unboxed(left), self.unboxed(right)) {
+        let unboxed = (self.unboxed(left), self.unboxed(right));
+        let program = &self.world.program;
+        let is_bare_class = |tag| program.is_atom(tag) && program.shape(tag).kind != ShapeKind::Closure;
+        let holds = match unboxed {
             (Some(left), Some(right)) if self.function.reps[left] == self.function.reps[right] => {
                 let op = if self.function.reps[left] == Rep::Float { Op::FloatEqual } else { Op::Identical };
                 self.emit(op, &[left, right], Rep::Bool)
             }
             _ if tags == [Some(Tag::STRING); 2] => self.emit(Op::StringEqual, &[left, right], Rep::Bool),
-            _ if tags.into_iter().flatten().any(|tag| self.world.is_compared_by_bits(tag)) => {
+            _ if tags.into_iter().flatten().any(|tag| tag.is_compared_by_bits(is_bare_class(tag))) => {
                 self.emit(Op::Identical, &[left, right], Rep::Bool)
             }
             _ => return None,
