@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::tidy;
-use crate::analysis::Definitions;
+use crate::analysis::{Cfg, Definitions};
 use crate::ir::{
     BlockId, Case, Const, Exit, ExitKind, Function, Inst, Intrinsic, Op, Rep, Table, TableId, Tag, Value, Values,
 };
@@ -51,6 +51,8 @@ type Run = (Case, Option<Outcome>);
 struct Explorer<'f> {
     function: &'f Function,
     definitions: &'f Definitions<'f>,
+    cfg: &'f Cfg,
+    switch: BlockId,
     subject: Value,
     runs: Vec<Run>,
 }
@@ -61,16 +63,17 @@ pub(crate) fn run(function: &mut Function, tables: &mut PrimaryMap<TableId, Tabl
     if switches.is_empty() {
         return;
     }
-    let definitions = Definitions::new(function);
-    let plans: Vec<_> = switches.into_iter().filter_map(|id| Some((id, plan(function, &definitions, id)?))).collect();
+    let (definitions, cfg) = (Definitions::new(function), Cfg::new(function));
+    let plans: Vec<_> =
+        switches.into_iter().filter_map(|id| Some((id, plan(function, &definitions, &cfg, id)?))).collect();
     plans.into_iter().for_each(|(id, runs)| rewrite(function, id, &runs, tables));
     tidy::reorder(function);
 }
 
 /// The runs of a switch, with outcomes only for those that are worth putting in tables.
-fn plan(function: &Function, definitions: &Definitions, id: BlockId) -> Option<Vec<Run>> {
+fn plan(function: &Function, definitions: &Definitions, cfg: &Cfg, id: BlockId) -> Option<Vec<Run>> {
     let Exit { kind: ExitKind::Switch(cases), args, .. } = &function.blocks[id].exit else { return None };
-    let mut explorer = Explorer { function, definitions, subject: args[0], runs: Vec::new() };
+    let mut explorer = Explorer { function, definitions, cfg, switch: id, subject: args[0], runs: Vec::new() };
     cases.iter().for_each(|&case| explorer.explore(case, case.target, FxHashMap::default(), LONGEST_ARM));
     let mut runs = explorer.runs;
 
@@ -107,7 +110,9 @@ impl Explorer<'_> {
     fn explore(&mut self, case: Case, at: BlockId, mut known: FxHashMap<Value, Formula>, budget: usize) {
         let block = &self.function.blocks[at];
         let mut learn = |inst: &Inst| self.evaluate(inst, &known).map(|it| known.insert(inst.result(), it)).is_some();
-        let budget = budget.checked_sub(block.insts.len() + 1).filter(|_| block.insts.iter().all(&mut learn));
+        let budget = budget
+            .checked_sub(block.insts.len() + 1)
+            .filter(|_| at > self.switch && block.insts.iter().all(&mut learn));
         let target = match (&block.exit.kind, budget) {
             (ExitKind::Switch(inner), Some(budget)) if block.exit.args[0] == self.subject => {
                 for part in Case::within(inner, case.first, case.last) {
@@ -115,7 +120,8 @@ impl Explorer<'_> {
                 }
                 return;
             }
-            (&ExitKind::Jump(target), Some(_)) => Some(target),
+            // A join that only this arm leads to may use what the arm defines.
+            (&ExitKind::Jump(target), Some(_)) if self.cfg.dominator[target] <= self.switch => Some(target),
             (ExitKind::Return, Some(_)) => None,
             _ => return self.runs.push((case, None)),
         };

@@ -124,7 +124,8 @@ fn sites(function: &Function) -> Vec<Site> {
     function.blocks.keys().rev().filter_map(site).collect()
 }
 
-/// `None` if the loop may stop early, or does more with its cell than to read it and follow `link`.
+/// `None` if the loop may stop early, goes on to another list, or does more with its cell than to read it and follow
+/// `link`.
 fn round(function: &Function, site: &Site, body: BlockId, link: u32) -> Option<Round> {
     let mut reached = IndexSet::<BlockId, FxBuildHasher>::from_iter([site.header, body]);
     let (mut blocks, mut links) = (Vec::<Block>::new(), Vec::new());
@@ -142,6 +143,10 @@ fn round(function: &Function, site: &Site, body: BlockId, link: u32) -> Option<R
         }
         block.exit.kind.retarget(|target| BlockId::from_u32(reached.insert_full(target).0 as u32));
         blocks.push(block);
+    }
+    let entries = function.blocks.values().filter(|block| block.exit.kind == ExitKind::Jump(site.header)).count();
+    if entries != links.len() + 1 {
+        return None;
     }
     let params = &function.blocks[site.header].params;
     followed_link(function, params[site.position], &links).filter(|&followed| followed == link)?;

@@ -12,6 +12,8 @@ class Odd(code: Int) extends Error
 def same[T](x: T): T = x
 def twice[T](f: T => T, x: T): T = f(f(x))
 def say(n: Int): Int = { println(n); n }
+def drain(xs: List[Int], later: List[Int], sum: Int): Int =
+  xs match { case x :: rest => drain(rest, later, sum + x); case [] => if (later.isEmpty()) sum else drain(later, Nil, sum) }
 val shared = Ref(0)
 val slots = Array[Obj](3, null)
 "#;
@@ -51,6 +53,7 @@ const FORMS: [(Type, char, &str, &[&str]); 11] = [
         "($I match { case -1 => #; case 0 => #; case 1 | 3 => #; case 2 => #; case 7 => #; case _ => $I })",
         "{ val n = $I; $I match { case 0 => n + #; case 1 => n * #; case 2 => # - n; case 3 => n; case _ => -n } }",
         "($A match { case _: Dot => #; case _: Slab => #; case _: Line => #; case Tip => 4; case Num(_) => 5; case _ => # })",
+        "drain($L.map[Int](n => n + #), $L, $I)",
         "{ val s = $X; val i = $I; if (i < s.length()) s.charAt(i).toInt() else # }",
     ]),
     (Type::Bool, 'B', "Bool", &[
