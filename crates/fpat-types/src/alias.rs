@@ -126,7 +126,7 @@ impl Types {
     }
 
     /// The scrutinee and the cases, with fresh binders, of a match type or of an alias for one.
-    pub fn open_match(&mut self, mut ty: Ty) -> Option<(Ty, Vec<TypeCase>)> {
+    pub(crate) fn open_match(&mut self, mut ty: Ty) -> Option<(Ty, Vec<TypeCase>)> {
         while let TyKind::Alias(alias, arguments) = self.kind(ty).clone() {
             ty = self.unfold(alias, &arguments)?;
         }
@@ -141,6 +141,29 @@ impl Types {
             TypeCase { binders, pattern, body }
         });
         Some((scrutinee, cases.collect()))
+    }
+
+    /// As [`open_match`](Self::open_match), with the type that each branch of a `match` on a value must have.
+    ///
+    /// That one value matches a pattern does not put the scrutinee below it. So a case that may owe its place below a
+    /// stated bound to that fact must meet the bound too.
+    pub fn open_match_for_values(&mut self, ty: Ty) -> Option<(Ty, Vec<TypeCase>)> {
+        let (scrutinee, mut cases) = self.open_match(ty)?;
+        let bound = self.normal(ty).bound;
+        for case in cases.iter_mut().filter(|_| bound != Ty::OBJ) {
+            if !self.is_plainly_below(case.body, bound) {
+                case.body = self.intersection([case.body, bound]);
+            }
+        }
+        Some((scrutinee, cases))
+    }
+
+    /// Whether every result is below the bound, with nothing assumed of any scrutinee.
+    fn is_plainly_below(&mut self, body: Ty, bound: Ty) -> bool {
+        match matches!(self.kind(body), TyKind::Match(..)).then(|| self.open_match(body)).flatten() {
+            Some((_, cases)) => cases.iter().all(|case| crate::with_stack(|| self.is_plainly_below(case.body, bound))),
+            None => self.is_subtype(body, bound),
+        }
     }
 
     /// Whether every result that an alias's body can give is below its stated bound.

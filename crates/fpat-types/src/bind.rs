@@ -136,6 +136,8 @@ impl Types {
             });
         }
         let Some(arguments) = self.ancestor_arguments(ty, class) else { return false };
+        // An empty type is below every instance, so only one that has values fixes an invariant argument.
+        let is_fixed = !is_loose && self.stays_inhabited(ty);
         let is_loose = is_loose || self.is_partly_abstract(ty);
         params.iter().zip(patterns).zip(&arguments).all(|((&param, &pattern), &argument)| {
             let variance = self.params[param].variance;
@@ -143,7 +145,7 @@ impl Types {
                 TyKind::Param(binder) if binding.binders.contains(&binder) => {
                     let bound = self.instantiate(self.params[param].upper, &params, &arguments);
                     let value = match variance {
-                        Variance::Invariant => Some(argument),
+                        Variance::Invariant => is_fixed.then_some(argument),
                         _ if is_loose => None,
                         _ if self.is_subtype(argument, bound) => Some(argument),
                         _ => Some(self.intersection([argument, bound])),

@@ -131,7 +131,7 @@ impl Types {
     }
 
     /// Whether the type, or a part of a union or intersection, is known only by its bounds.
-    pub(crate) fn is_partly_abstract(&mut self, ty: Ty) -> bool {
+    pub fn is_partly_abstract(&mut self, ty: Ty) -> bool {
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
             TyKind::Union(parts) | TyKind::Intersection(parts) => {

@@ -68,9 +68,18 @@ impl Types {
     }
 
     /// Whether no choice of type arguments can turn this type into an empty one, which is below every pattern.
-    fn stays_inhabited(&mut self, ty: Ty) -> bool {
-        let is_unknown = matches!(self.kind(ty), TyKind::Param(param) if self.unknowns.contains(param));
-        is_unknown || !self.is_partly_abstract(ty) || self.is_inhabited(ty)
+    pub(crate) fn stays_inhabited(&mut self, ty: Ty) -> bool {
+        let ty = self.reduce(ty);
+        let may_vanish = match self.kind(ty).clone() {
+            TyKind::Param(param) => !self.unknowns.contains(&param),
+            TyKind::Union(parts) => self.nested(true, |types| parts.iter().any(|&part| !types.stays_inhabited(part))),
+            // Its parts may come to clash, as `Ref[A]` and `Ref[B]` do.
+            TyKind::Intersection(_) => {
+                self.is_partly_abstract(ty) || self.free_params(ty).iter().any(|param| !self.unknowns.contains(param))
+            }
+            kind => kind.is_abstract(),
+        };
+        !may_vanish || self.is_inhabited(ty)
     }
 
     fn as_instance(&self, ty: Ty) -> Option<Instance> {

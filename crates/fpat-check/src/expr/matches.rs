@@ -116,7 +116,7 @@ impl ModuleChecker<'_> {
     /// The cases of the wanted match type, if the `match` has the same patterns in the same order, and no guards.
     fn mirrored_cases(&mut self, ty: Ty, written: &[ast::Case], expect: Expect) -> Option<Vec<TypeCase>> {
         let wanted = expect.hint().filter(|&hint| !self.known.placeholders.hole.is_in(self.types, hint))?;
-        let (scrutinee, cases) = self.types.open_match(wanted)?;
+        let (scrutinee, cases) = self.types.open_match_for_values(wanted)?;
         let reduced = self.types.reduce(wanted);
         let is_abstract = self.types.has_params(scrutinee) || self.types.has_computation(reduced);
         if !is_abstract || cases.len() != written.len() || !self.types.is_subtype(ty, scrutinee) {
@@ -133,7 +133,8 @@ impl ModuleChecker<'_> {
                 }
                 _ => return false,
             };
-            binders.len() == mirror.binders.len() && {
+            // A test for a type parameter only tells its values from the rest of a union, and refuses `null`.
+            binders.len() == mirror.binders.len() && !self.types.is_partly_abstract(tested) && {
                 let theirs = self.types.param_types(&mirror.binders);
                 let tested = self.types.instantiate(tested, &binders, &theirs);
                 self.types.is_equivalent(tested, mirror.pattern)
