@@ -18,7 +18,7 @@ enum Progress {
 #[derive(Clone, Copy)]
 enum Measure {
     Fields,
-    /// Adding this, which is 1 or -1, to a number that has not reached a fixed bound.
+    /// Adding a constant of this sign to a number that has not reached a fixed bound.
     Counting(i64),
 }
 
@@ -30,7 +30,8 @@ struct Prover<'f> {
     calls: Vec<&'f [Value]>,
 }
 
-/// Calls of other functions are not looked at.
+/// Calls of other functions are not looked at. A count that includes its bound is taken to end, though it wraps if that
+/// is the last `Int`.
 pub(crate) fn terminates(function: &Function, id: FuncId) -> bool {
     let calls = function.insts().filter(|inst| inst.callee() == Some(id)).map(|inst| &inst.args[..]).collect();
     let prover = Prover { function, cfg: Cfg::new(function), definitions: Definitions::new(function), calls };
@@ -81,10 +82,11 @@ impl Prover<'_> {
     fn is_step(&self, inst: &Inst, block: BlockId, measure: Measure) -> bool {
         match (measure, inst.op) {
             (Measure::Fields, Op::Field(_)) => true,
-            (Measure::Counting(step), Op::Intrinsic(Intrinsic::IntAdd)) => {
+            (Measure::Counting(sign), Op::Intrinsic(Intrinsic::IntAdd)) => {
+                let Some(Const::Raw(_, step)) = self.definitions.constant(inst.args[1]) else { return false };
                 let dominators =
                     std::iter::successors(Some(block), |&at| (at != BlockId::ENTRY).then(|| self.cfg.dominator[at]));
-                self.definitions.constant(inst.args[1]) == Some(Const::int(step))
+                step.signum() == sign
                     && dominators.into_iter().any(|guarded| self.is_short_of_bound(inst.args[0], step, guarded))
             }
             _ => false,
@@ -98,14 +100,16 @@ impl Prover<'_> {
         match &exit.kind {
             ExitKind::Switch(cases) if exit.args[0] == counter => {
                 let last = if step > 0 { cases[cases.len() - 1] } else { cases[0] };
-                last.target != block
+                last.target != block && last.last.abs_diff(last.first) >= step.unsigned_abs() - 1
             }
-            &ExitKind::Branch(yes, _) => self.definitions.inst(exit.args[0]).is_some_and(|test| {
-                let at = usize::from((yes == block) != (step > 0));
-                test.op == Op::Intrinsic(Intrinsic::IntCompare(Comparison::Less))
-                    && test.args[at] == counter
-                    && self.is_fixed(test.args[1 - at])
-            }),
+            &ExitKind::Branch(yes, _) if step.unsigned_abs() == 1 => {
+                self.definitions.inst(exit.args[0]).is_some_and(|test| {
+                    let at = usize::from((yes == block) != (step > 0));
+                    test.op == Op::Intrinsic(Intrinsic::IntCompare(Comparison::Less))
+                        && test.args[at] == counter
+                        && self.is_fixed(test.args[1 - at])
+                })
+            }
             _ => false,
         }
     }

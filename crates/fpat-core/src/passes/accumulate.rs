@@ -1,11 +1,11 @@
 //! Turns the last call of `f(left) + f(right)` into a loop with a running total.
 //!
-//! Runaway recursion must still end in a stack overflow, so the function must end, or the call follow another.
+//! Runaway recursion must still end in a stack overflow, so the function must be proved to end.
 
 use cranelift_entity::SecondaryMap;
 
 use super::tidy;
-use crate::analysis::{Cfg, terminates, use_counts};
+use crate::analysis::{terminates, use_counts};
 use crate::ir::{Block, BlockId, Const, Effect, Exit, ExitKind, FuncId, Function, Intrinsic, Op, Rep, Value};
 
 /// The operations that may be regrouped, with their identities.
@@ -17,19 +17,15 @@ pub(crate) fn run(function: &mut Function, id: FuncId) -> bool {
     if function.results[..] != [Rep::Int] || has_tail_call || function.callees().all(|callee| callee != id) {
         return false;
     }
-    let (uses, cfg) = (use_counts(function), Cfg::new(function));
-    let mut recursions = SecondaryMap::<BlockId, usize>::new();
-    for (block, code) in &function.blocks {
-        recursions[block] = recursions[cfg.dominator[block]] + code.callees().filter(|&callee| callee == id).count();
-    }
-    let ends = std::cell::LazyCell::new(|| terminates(function, id));
+    let uses = use_counts(function);
     let sites_for = |(operation, identity)| {
         let sites =
             function.blocks.iter().filter_map(|(block, code)| Some((block, last_call(code, id, operation, &uses)?)));
-        let sites: Vec<_> = sites.filter(|&(block, _)| recursions[block] > 1 || *ends).collect();
+        let sites: Vec<_> = sites.collect();
         (!sites.is_empty()).then_some((operation, identity, sites))
     };
-    let Some((operation, identity, sites)) = MONOIDS.into_iter().find_map(sites_for) else { return false };
+    let found = MONOIDS.into_iter().find_map(sites_for).filter(|_| terminates(function, id));
+    let Some((operation, identity, sites)) = found else { return false };
 
     let (span, start) = (function.span, function.detach_entry());
     let (total, identity) = (function.add_param(start, Rep::Int), Const::int(identity));

@@ -1,4 +1,4 @@
-//! Replaces each read of a global that is set to a constant.
+//! Replaces each read of a global that is always set to one constant.
 
 use cranelift_entity::SecondaryMap;
 
@@ -8,14 +8,16 @@ use crate::world::World;
 
 /// Gives the functions that it changed.
 pub(crate) fn run(world: &mut World) -> Vec<FuncId> {
-    let mut values = SecondaryMap::<GlobalId, Option<Const>>::new();
+    // Jump threading copies an initialiser for each way into it, so a global may be set in several places.
+    let mut values = SecondaryMap::<GlobalId, Option<Option<Const>>>::new();
     for function in world.program.functions.values() {
         let mut sets = function.insts().filter(|inst| matches!(inst.op, Op::SetGlobal(_))).peekable();
         let Some(definitions) = sets.peek().map(|_| Definitions::new(function)) else { continue };
         for inst in sets {
             // A `Bool` may be the flag that guards another global, and flags are read before they are set.
             if let Op::SetGlobal(global) = inst.op {
-                values[global] = definitions.constant(inst.args[0]).filter(|constant| constant.rep() != Rep::Bool);
+                let value = definitions.constant(inst.args[0]).filter(|constant| constant.rep() != Rep::Bool);
+                values[global] = Some(value.filter(|_| values[global].is_none_or(|other| other == value)));
             }
         }
     }
@@ -23,7 +25,7 @@ pub(crate) fn run(world: &mut World) -> Vec<FuncId> {
     for (id, function) in &mut world.program.functions {
         for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
             if let Op::GetGlobal(global) = inst.op
-                && let Some(constant) = values[global]
+                && let Some(Some(constant)) = values[global]
             {
                 inst.op = Op::Const(constant);
                 changed.push(id);

@@ -16,7 +16,7 @@ struct Used {
     tags: Set,
 }
 
-/// Drops the cases for tags that are never built, and gives the functions that are still reachable.
+/// Drops the cases for tags that are never built, and gives the functions that are still reachable, in order.
 pub(crate) fn prune(world: &mut World) -> Vec<FuncId> {
     let mut used = find(world);
     for _ in 0..ROUNDS {

@@ -112,6 +112,7 @@ fn runaway_programs_still_run_out_of_room() {
         ("def f(n: Int): Int = 1 + f(n + 1)\nprintln(f(0))", "stack overflow"),
         ("def f(n: Int): List[Int] = n :: f(n + 1)\nprintln(f(0).length())", "out of memory"),
         ("def f(n: Int): List[Int] = n :: f(n + 1)\nprintln(f(0))", "out of memory"),
+        ("def f(n: Int): Int = if (n < 1) 1 else f(n - 1) + f(n)\nprintln(f(1))", "stack overflow"),
         ("def f(xs: List[Int]): Int = f(1 :: xs)\nprintln(f(Nil))", "out of memory"),
     ] {
         let project = Project::of(program);

@@ -61,6 +61,7 @@ impl Inliner<'_, '_> {
         let is_late = |value: &Value| later.iter().any(|inst| inst.results.contains(value));
         let growth = builder.holes.len() * round.function.size();
         if carried.iter().chain(&round.inputs).any(is_late)
+            || later.iter().any(|inst| matches!(inst.op, Op::SetGlobal(_)))
             || carried.len() + call.results.len() > MOST_CARRIED
             || growth > LARGEST_ROUNDS
         {

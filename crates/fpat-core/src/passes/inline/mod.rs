@@ -101,6 +101,11 @@ impl<'a, 'w> Inliner<'a, 'w> {
             world.program.functions[**id].callees().any(|callee| world.roles[callee] == Role::ClosureDispatcher)
         };
         reachable.iter().filter(calls_closure).chain(&changed).for_each(|&id| self.states[id] = State::Pending);
+        // Code that is unreachable now may build tags whose cases have just been dropped, so nothing may revive it.
+        let is_reachable = |id: FuncId| reachable.binary_search(&id).is_ok();
+        self.specialisations.retain(|_, copy| is_reachable(*copy));
+        self.dispatch_tables
+            .retain(|&id, table| world.roles[id] == Role::ClosureDispatcher || table.callees().all(is_reachable));
         self.opens_closure_dispatchers = true;
         reachable.iter().for_each(|&id| self.optimise(id));
     }

@@ -14,6 +14,7 @@ def twice[T](f: T => T, x: T): T = f(f(x))
 def say(n: Int): Int = { println(n); n }
 def drain(xs: List[Int], later: List[Int], sum: Int): Int =
   xs match { case x :: rest => drain(rest, later, sum + x); case [] => if (later.isEmpty()) sum else drain(later, Nil, sum) }
+var turn = args().length()
 val shared = Ref(0)
 val slots = Array[Obj](3, null)
 "#;
@@ -121,12 +122,20 @@ impl Generator {
         let mut this = Self { random, functions: Vec::new(), scope: Vec::new(), names: 0, cost: 0, repeats: 1 };
         let mut text = PREAMBLE.to_owned();
         for index in 0..functions {
+            text += &this.global(index);
             text += &this.function(format!("f{index}"));
             (this.cost, this.repeats) = (0, 1);
             let call = this.call(index, 2);
             text += &format!("try println({call}) catch {{ case e: Error => println(e.message) }}\n");
         }
         text
+    }
+
+    /// A top-level value for the next function, set on one of two paths that meet again only later.
+    fn global(&mut self, index: usize) -> String {
+        let (test, value) = (format!("turn == {}", self.random.u32(..2)), self.expand("# else #", Type::Int, 0));
+        self.scope.push((format!("g{index}"), Type::Int, false));
+        format!("val g{index}: Int = if ({test}) {value}\nif ({test}) println(g{index}) else turn = 1 - turn\n")
     }
 
     fn any_type(&mut self) -> Type {
@@ -142,7 +151,7 @@ impl Generator {
     fn function(&mut self, name: String) -> String {
         let (walked, other, result) =
             ([Type::Int, Type::Ints, Type::Tree][self.random.usize(..3)], self.any_type(), self.any_type());
-        self.scope = vec![("a".into(), walked, false), ("b".into(), other, false)];
+        self.scope.extend([("a".into(), walked, false), ("b".into(), other, false)]);
         (self.cost, self.repeats) = (0, if walked == Type::Int { 1 } else { REPEATS });
         let (pattern, parts) =
             if walked == Type::Ints { ("x :: r", &["r"][..]) } else { ("Fork(l, r)", &["l", "r"][..]) };
