@@ -72,6 +72,7 @@ impl Translator<'_> {
         (inst.op == Op::StringEqual
             && inst.results == self.block.exit.args
             && self.last_uses[inst.result()] != usize::MAX
+            && self.liveness.residents[inst.result()].is_none()
             && self.short_string(&inst.args).is_none())
         .then_some((yes, no))
     }

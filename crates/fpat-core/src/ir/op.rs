@@ -66,7 +66,8 @@ pub enum Op {
     Lookup(TableId),
     /// Reads a cell.
     Load,
-    /// `(object, value)`: writes a cell's field 0, or fills in a field that `New` left `null`.
+    /// `(object, value)`: writes a cell's field 0, or fills in a field that `New` left `null`. Its result is never
+    /// used, as the store may go with its cell.
     Store(u32),
     GetGlobal(GlobalId),
     SetGlobal(GlobalId),

@@ -14,7 +14,10 @@ impl Body<'_, '_> {
             Intrinsic::Cast => return args[0],
             Intrinsic::RefNew => Op::New(Tag::REF),
             Intrinsic::RefGet => Op::Load,
-            Intrinsic::RefSet => Op::Store(0),
+            Intrinsic::RefSet => {
+                self.emit(Op::Store(0), &args, result);
+                return self.constant(Const::UNIT);
+            }
             _ => Op::Intrinsic(intrinsic),
         };
         if matches!(intrinsic, Intrinsic::IntDivide | Intrinsic::IntRemainder) {

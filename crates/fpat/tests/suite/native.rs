@@ -171,6 +171,18 @@ fn frames_and_objects_may_hold_hundreds_of_values() {
 }
 
 #[test]
+fn a_tested_comparison_keeps_its_value_among_many_live_ones() {
+    let program = format!(
+        "def f(a: Array[Int], s: Array[String]): Unit = {{\n{}\nval same = s(0) == s(1)\n\
+         if (same) print(\"same \") else print(\"different \")\na(0) = {}\nprint((same, a(0)))\n}}\n\
+         f(Array(110, 1), Array(2, args().toString()))",
+        joined(110, "\n", |n| format!("val a{n} = a({n})")),
+        joined(110, " + ", |n| format!("a{n}")),
+    );
+    assert_eq!(run_with(&Project::of(program), &[]).printed(), "same (true, 110)");
+}
+
+#[test]
 fn a_program_may_have_more_classes_than_sixteen_bits_can_tag() {
     let program = format!(
         "abstract class B\n{}class Big(n: Int) extends B\nclass Link(next: Obj, n: Int) extends B\n\

@@ -76,7 +76,7 @@ const FORMS: [(Type, char, &str, &[&str]); 11] = [
     (Type::Shape, 'H', "Shape", &["Dot()", "Line(#)", "Line($I)", "Slab($I, $I)"]),
     (Type::Step, 'S', "(Int => Int)", &["say", "((n: Int) => n + #)", "((%x: Int) => *$I)"]),
     (Type::Maybe, 'M', "Int?", &["null", "#", "$I"]),
-    (Type::Any, 'A', "Obj", &["null", "'c'", "$I", "$F", "$B", "$T", "$P", "$L", "$H", "slots($I & 1)"]),
+    (Type::Any, 'A', "Obj", &["null", "'c'", "$I", "$F", "$B", "$T", "$P", "$L", "$H", "slots($I & 1)", "Ref[Int](#).set($I)"]),
 ];
 
 /// Expressions of any type, which `$$` stands for.
