@@ -157,10 +157,10 @@ impl Checker {
         &mut self.program.types
     }
 
-    /// The program, which is fit to run only if no module had an error.
-    pub fn finish(mut self) -> Program {
+    /// The program, once no module has had an error. One whose tree holds an error all the same is refused.
+    pub fn finish(mut self) -> Result<Program, Box<Diagnostic>> {
         self.program.boundary.exports.retain(|_, _| self.interfaces.is_library);
-        self.program
+        crate::unreported::first_error(&self.program).map_or(Ok(self.program), |error| Err(Box::new(error)))
     }
 
     /// The checks that work on a module's typed tree.

@@ -21,6 +21,7 @@ pub mod open;
 mod pattern;
 mod safety;
 pub mod tree;
+mod unreported;
 mod wording;
 mod written;
 

@@ -65,7 +65,7 @@ impl Session {
     pub fn check(&mut self, entry: &Path) -> Result<tree::Program, Error> {
         let (checker, _) = self.check_modules(entry)?;
         self.stop_on_errors()?;
-        Ok(checker.finish())
+        checker.finish().map_err(|diagnostic| self.reject([*diagnostic]))
     }
 
     /// The steps by which `text` reduces as a type of the file at `entry`, and then the result. Errors in the file do

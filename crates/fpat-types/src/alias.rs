@@ -8,6 +8,7 @@ use std::sync::Arc;
 use cranelift_entity::entity_impl;
 use rustc_hash::FxHashSet;
 
+use crate::explain::Blocker;
 use crate::{Name, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -90,8 +91,26 @@ impl Types {
         self.instantiate(self.aliases[alias].bound, &self.aliases[alias].params.clone(), arguments)
     }
 
-    pub(crate) fn unfold(&mut self, alias: AliasId, arguments: &[Ty]) -> Option<Ty> {
-        Some(self.instantiate(self.aliases[alias].body?, &self.aliases[alias].params.clone(), arguments))
+    /// The alias's body for these arguments.
+    ///
+    /// Subtyping and erasure trust a stated bound, which was proved only for arguments within their own bounds. Others
+    /// arise in patterns, and in a case that is opened for a `match` on a value. For those the alias stays folded.
+    pub(crate) fn unfold(&mut self, alias: AliasId, arguments: &[Ty]) -> Result<Ty, Blocker> {
+        let Alias { params, bound, body, .. } = self.aliases[alias].clone();
+        let body = body.ok_or(Blocker::Abstract)?;
+        let substitution = Substitution::new(&params, arguments);
+        if bound != Ty::OBJ || !self.kind(body).is_computed() {
+            params.iter().try_for_each(|&param| self.check_bounds(param, &substitution))?;
+        }
+        Ok(self.substitute(body, &substitution))
+    }
+
+    /// Whether what the substitution gives to the parameter is within the parameter's bounds.
+    pub(crate) fn check_bounds(&mut self, param: ParamId, substitution: &Substitution) -> Result<(), Blocker> {
+        let written = [self.params[param].lower, self.param(param), self.params[param].upper];
+        let [lower, argument, upper] = written.map(|ty| self.substitute(ty, substitution));
+        let is_within = self.meets_bound(argument, upper) && self.meets_bound(lower, argument);
+        if is_within { Ok(()) } else { Err(Blocker::OutOfBounds { param, argument }) }
     }
 
     pub fn match_type(&mut self, scrutinee: Ty, cases: Vec<TypeCase>) -> Ty {
@@ -128,7 +147,7 @@ impl Types {
     /// The scrutinee and the cases, with fresh binders, of a match type or of an alias for one.
     pub(crate) fn open_match(&mut self, mut ty: Ty) -> Option<(Ty, Vec<TypeCase>)> {
         while let TyKind::Alias(alias, arguments) = self.kind(ty).clone() {
-            ty = self.unfold(alias, &arguments)?;
+            ty = self.unfold(alias, &arguments).ok()?;
         }
         let TyKind::Match(id, arguments) = self.kind(ty) else { return None };
         let definition = self.matches[*id].clone();
@@ -159,7 +178,7 @@ impl Types {
     }
 
     /// Whether every result is below the bound, with nothing assumed of any scrutinee.
-    fn is_plainly_below(&mut self, body: Ty, bound: Ty) -> bool {
+    pub(crate) fn is_plainly_below(&mut self, body: Ty, bound: Ty) -> bool {
         match matches!(self.kind(body), TyKind::Match(..)).then(|| self.open_match(body)).flatten() {
             Some((_, cases)) => cases.iter().all(|case| crate::with_stack(|| self.is_plainly_below(case.body, bound))),
             None => self.is_subtype(body, bound),

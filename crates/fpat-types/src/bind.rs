@@ -1,5 +1,6 @@
 //! Matches a type against a pattern, and checks that a pattern's binders stand where they can be solved.
 
+use crate::explain::Blocker;
 use crate::{ClassId, Name, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,6 +95,22 @@ impl Types {
         }
     }
 
+    /// A case's body was checked with its binders within their bounds, so what has been found for them must be too.
+    pub(crate) fn check_binders(&mut self, binders: &[ParamId], found: &Substitution) -> Result<(), Blocker> {
+        let mut relied_on: Vec<_> = binders.iter().copied().filter(|&binder| !self.is_wildcard(binder)).collect();
+        let mut next = 0;
+        while let Some(&binder) = relied_on.get(next) {
+            self.check_bounds(binder, found)?;
+            for param in self.free_params(self.params[binder].upper) {
+                if binders.contains(&param) && !relied_on.contains(&param) {
+                    relied_on.push(param);
+                }
+            }
+            next += 1;
+        }
+        Ok(())
+    }
+
     /// `is_loose` says that `ty` is only a bound of the real type, which may have tighter arguments.
     fn bind_below(&mut self, ty: Ty, pattern: Ty, is_loose: bool, binding: &mut Binding) -> bool {
         if !self.mentions(pattern, binding.binders) {
@@ -143,11 +160,12 @@ impl Types {
             let variance = self.params[param].variance;
             match *self.kind(pattern) {
                 TyKind::Param(binder) if binding.binders.contains(&binder) => {
-                    let bound = self.instantiate(self.params[param].upper, &params, &arguments);
+                    let bound = self.params[param].upper;
                     let value = match variance {
                         Variance::Invariant => is_fixed.then_some(argument),
                         _ if is_loose => None,
-                        _ if self.is_subtype(argument, bound) => Some(argument),
+                        // A bound over the class's parameters is not the same type for each value.
+                        _ if self.has_params(bound) || self.is_subtype(argument, bound) => Some(argument),
                         _ => Some(self.intersection([argument, bound])),
                     };
                     self.solve(binder, value, binding);

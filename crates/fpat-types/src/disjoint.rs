@@ -82,6 +82,46 @@ impl Types {
         !may_vanish || self.is_inhabited(ty)
     }
 
+    /// Whether no choice of type arguments makes `sub` a subtype of `sup`. That they are disjoint is not enough: `A` is
+    /// disjoint from `Nothing`, and `Some[A]` from `Option[Nothing]`, but each is below the other type once it is empty.
+    pub(crate) fn is_never_below(&mut self, sub: Ty, sup: Ty) -> bool {
+        if let (Some(class), Some(other)) = (self.class_of(sub), self.class_of(sup))
+            && !self.is_subclass(class, other)
+        {
+            return true;
+        }
+        self.decide(Relation::NeverBelow, sub, sup, |types| {
+            types.differs_in_shape(sub, sup) || types.is_disjoint(sub, sup) && types.is_inhabited(sub)
+        })
+    }
+
+    fn differs_in_shape(&mut self, sub: Ty, sup: Ty) -> bool {
+        let reduced = (self.reduce(sub), self.reduce(sup));
+        if reduced != (sub, sup) {
+            return self.is_never_below(reduced.0, reduced.1);
+        }
+        match (self.kind(sub).clone(), self.kind(sup).clone()) {
+            (TyKind::Union(parts), _) => parts.iter().any(|&part| self.is_never_below(part, sup)),
+            (_, TyKind::Intersection(parts)) => parts.iter().any(|&part| self.is_never_below(sub, part)),
+            _ if self.class_of(sub).is_none() => false,
+            (_, TyKind::Union(parts)) => parts.iter().all(|&part| self.is_never_below(sub, part)),
+            (_, TyKind::Nothing | TyKind::Poly(..)) | (TyKind::Class(..), TyKind::Exact(..)) => true,
+            (_, TyKind::Exact(class, _)) if self.class_of(sub) != Some(class) => true,
+            (_, TyKind::Class(class, wanted) | TyKind::Exact(class, wanted)) => {
+                let given = self.ancestor_arguments(sub, class).unwrap_or_default();
+                given.into_iter().zip(wanted).zip(self.variances(class)).any(|((given, wanted), variance)| {
+                    variance != Variance::Contravariant && self.is_never_below(given, wanted)
+                        || variance != Variance::Covariant && self.is_never_below(wanted, given)
+                })
+            }
+            (_, kind) if kind.is_abstract() => {
+                let bound = self.upper_bound(sup);
+                self.is_never_below(sub, bound)
+            }
+            _ => false,
+        }
+    }
+
     fn as_instance(&self, ty: Ty) -> Option<Instance> {
         let (class, kind) = (self.class_of(ty)?, self.kind(ty));
         Some(Instance { ty, class, is_exact: matches!(kind, TyKind::Exact(..)) })

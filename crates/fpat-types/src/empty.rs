@@ -49,7 +49,10 @@ impl Types {
             TyKind::Class(class, _) if self.is_sealed_and_abstract(class) => {
                 self.classes[class].children.clone().into_iter().any(|child| {
                     let child = self.instance(child, ty);
-                    self.is_inhabited(child) && !self.is_disjoint(child, ty)
+                    // A child that extends `E[Int]` may be an `E[A]`, but is not one for every `A`.
+                    let fits =
+                        if self.has_params(ty) { self.is_subtype(child, ty) } else { !self.is_disjoint(child, ty) };
+                    fits && self.is_inhabited(child)
                 })
             }
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {

@@ -37,6 +37,11 @@ pub(crate) enum Blocker {
         binder: ParamId,
     },
     NoCase(Ty),
+    /// Of an alias's parameter, or of a binder.
+    OutOfBounds {
+        param: ParamId,
+        argument: Ty,
+    },
 }
 
 impl Outcome {
@@ -161,6 +166,13 @@ impl Types {
                 format!("`{}` has no values, so every case would fit it equally", self.display(scrutinee))
             }
             Blocker::NoCase(scrutinee) => format!("no case accepts `{}`", self.display(scrutinee)),
+            Blocker::OutOfBounds { param, argument } => {
+                format!(
+                    "`{}` is not known to be within the bounds of `{}`",
+                    self.display(argument),
+                    self.params[param].name
+                )
+            }
             Blocker::Unbound { scrutinee, pattern, binder } => format!(
                 "`case {}` accepts `{}`, but only through a bound or an empty part, which leaves `{}` undetermined",
                 self.display(pattern),
@@ -190,6 +202,9 @@ impl Types {
         if self.is_disjoint(scrutinee, pattern) && !self.separates(Relation::Apart, scrutinee, pattern) {
             let culprit = param.filter(|_| !self.has_computation(scrutinee)).map_or(shown.0, String::from);
             return format!("`{culprit}` may become `Nothing`, as no variable of that type is in scope");
+        }
+        if self.is_disjoint(scrutinee, pattern) {
+            return format!("`{}` may have no values, and so fit, as no variable of that type is in scope", shown.0);
         }
         let overlap = format!("`{}` and `{}` may share a value", shown.0, shown.1);
         let cause = match (self.class_of(scrutinee), self.class_of(pattern), param) {

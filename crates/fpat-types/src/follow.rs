@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::substitute::position;
-use crate::{ClassId, ParamId, Substitution, Ty, TyKind, Types, Variance};
+use crate::{ClassId, Context, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
 /// What is known of one argument.
 #[derive(Clone, Copy)]
@@ -23,7 +23,26 @@ impl Known {
 impl Types {
     /// The class's arguments that follow from the static type, and fresh abstract types for the rest.
     pub fn pattern_arguments(&mut self, class: ClassId, static_type: Ty) -> Vec<Ty> {
-        self.fresh_arguments(class, static_type).0
+        self.matched_arguments(class, static_type).0
+    }
+
+    /// As [`pattern_arguments`](Self::pattern_arguments), with the subtypings that hold only once a value has matched.
+    ///
+    /// A type that is declared between two unrelated bounds would relate them wherever it can be named, as in another
+    /// alternative. So unless some arguments are sure to fit, the lower bounds are left for the caller to assume.
+    pub fn matched_arguments(&mut self, class: ClassId, static_type: Ty) -> (Vec<Ty>, Vec<(Ty, Ty)>) {
+        let (arguments, fresh) = self.fresh_arguments(class, static_type);
+        let least: Vec<_> = fresh.iter().map(|&param| self.params[param].lower).collect();
+        let is_satisfiable = fresh.iter().zip(&least).all(|(&param, &lower)| {
+            let upper = self.instantiate(self.params[param].upper, &fresh, &least);
+            self.in_context(Context::EMPTY, |types| types.is_subtype(lower, upper))
+        });
+        let mut implied = Vec::new();
+        for (&param, lower) in fresh.iter().zip(least).filter(|_| !is_satisfiable) {
+            self.params[param].lower = Ty::NOTHING;
+            implied.push((lower, self.param(param)));
+        }
+        (arguments, implied)
     }
 
     /// A type that holds every value of `ty` that has this class.

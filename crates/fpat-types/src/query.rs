@@ -54,6 +54,10 @@ pub(crate) enum Relation {
     Disjoint,
     /// Disjoint, and for a reason that no parameter's becoming `Nothing` can spoil.
     Apart,
+    /// Not a subtype, whatever the parameters become.
+    NeverBelow,
+    /// A subtype, by the stated bounds of its computations.
+    Promises,
     Empty,
     Inhabited,
     ExcludesNull,

@@ -75,12 +75,14 @@ impl Types {
             let outcome = match self.kind(ty).clone() {
                 TyKind::Alias(alias, arguments) => {
                     bounds.push(self.alias_bound(alias, &arguments));
-                    let Some(body) = self.unfold(alias, &arguments) else { break };
-                    if matches!(self.kind(body), TyKind::Match(..)) {
-                        ty = body;
-                        continue;
+                    match self.unfold(alias, &arguments) {
+                        Ok(body) if matches!(self.kind(body), TyKind::Match(..)) => {
+                            ty = body;
+                            continue;
+                        }
+                        Ok(body) => Outcome::Unfolded(body),
+                        Err(blocker) => Outcome::Blocked(blocker),
                     }
-                    Outcome::Unfolded(body)
                 }
                 TyKind::Match(id, arguments) => self.choose_case(id, &arguments),
                 TyKind::Operator(operator, left, right) => self.fold(operator, left, right),
@@ -153,7 +155,12 @@ impl Types {
             match self.bind(scrutinee, pattern, &case.unknowns) {
                 Ok(found) => {
                     for (&binder, &unknown) in case.written.binders.iter().zip(&case.unknowns) {
-                        substitution.insert(binder, found.get(unknown).unwrap_or(Ty::OBJ));
+                        if let Some(value) = found.get(unknown) {
+                            substitution.insert(binder, value);
+                        }
+                    }
+                    if let Err(blocker) = self.check_binders(&case.written.binders, &substitution) {
+                        return Outcome::Blocked(blocker);
                     }
                     self.burn_fuel();
                     return Outcome::Taken { pattern, result: self.substitute(case.written.body, &substitution) };
@@ -169,7 +176,7 @@ impl Types {
     }
 
     fn may_skip(&mut self, scrutinee: Ty, pattern: Ty) -> bool {
-        self.separates(Relation::Apart, scrutinee, pattern)
+        self.separates(Relation::Apart, scrutinee, pattern) && self.is_never_below(scrutinee, pattern)
             || self.has_params(scrutinee) && self.has_variable(scrutinee) && self.is_disjoint(scrutinee, pattern)
     }
 

@@ -55,6 +55,19 @@ impl Types {
         promised != Ty::OBJ && !self.kind(sup).is_computed() && self.is_subtype(promised, sup)
     }
 
+    /// As `is_subtype`, but it runs no computation whose promise is enough, so that an argument stays unreduced.
+    pub(crate) fn meets_bound(&mut self, argument: Ty, bound: Ty) -> bool {
+        let promised = match self.kind(argument).clone() {
+            _ if argument == bound || bound == Ty::OBJ => return true,
+            TyKind::Union(parts) if self.has_computation(argument) => parts.to_vec(),
+            TyKind::Alias(alias, arguments) => vec![self.alias_bound(alias, &arguments)],
+            TyKind::Operator(operator, ..) => vec![operator.result()],
+            _ => return self.is_subtype(argument, bound),
+        };
+        let is_promised = |types: &mut Self| promised.iter().all(|&ty| types.meets_bound(ty, bound));
+        self.decide(Relation::Promises, argument, bound, is_promised) || self.is_subtype(argument, bound)
+    }
+
     fn is_below_by_shape(&mut self, sub: Ty, left: &TyKind, sup: Ty, right: &TyKind) -> bool {
         match (left, right) {
             (TyKind::Class(..) | TyKind::Exact(..) | TyKind::Intersection(_), TyKind::Class(class, wanted)) => {
@@ -70,7 +83,7 @@ impl Types {
                 let (a, b) = (self.normal(sub).head, self.normal(sup).head);
                 match (self.kind(a), self.kind(b)) {
                     (&TyKind::Match(first, _), &TyKind::Match(second, _)) if first != second => {
-                        self.cases_fit((first, a), (second, b))
+                        self.cases_fit((first, a), (second, b)) && self.keeps_stated_bound(sub, sup)
                     }
                     _ => self.is_same_computation(a, b),
                 }
@@ -198,6 +211,13 @@ impl Types {
             });
         self.queries.comparing.pop();
         fits
+    }
+
+    /// The cases of `sup` may owe their place below its bound to their patterns, which a `match` on a value does not
+    /// prove. So the values of `sub` must meet that bound for a reason of their own.
+    fn keeps_stated_bound(&mut self, sub: Ty, sup: Ty) -> bool {
+        let (known, stated, cases) = (self.upper_bound(sub), self.normal(sup).bound, self.normal(sub).head);
+        self.is_subtype(known, stated) || self.is_plainly_below(cases, stated)
     }
 
     /// The union, less the parts that lie below others: the type of an expression with these branches.

@@ -54,7 +54,7 @@ impl<'a> ModuleChecker<'a> {
             if named.is_none_or(|named| named.type_args.is_empty()) {
                 supertypes.push(self.require_implied_parent(class, enumeration, implied));
                 parents = &parents[usize::from(named.is_some())..];
-                self.types.classes[class.id].passes_parent_arguments = named.is_some_and(|named| named.args.is_some());
+                named.into_iter().for_each(|named| self.note_parent_call(class.id, named));
             }
         }
         for parent in parents {
@@ -108,7 +108,7 @@ impl<'a> ModuleChecker<'a> {
     }
 
     /// Reports what is wrong with one parent, and says whether to keep it.
-    fn admit_parent(&mut self, class: &ClassDeclaration<'a>, written: &ast::Parent, ty: Ty, earlier: &[Ty]) -> bool {
+    fn admit_parent(&mut self, class: &ClassDeclaration<'a>, written: &'a ast::Parent, ty: Ty, earlier: &[Ty]) -> bool {
         let child = &class.name.text;
         let parent_id = match *self.types.kind(ty) {
             TyKind::Class(id, _) => id,
@@ -147,7 +147,7 @@ impl<'a> ModuleChecker<'a> {
         } else if is_trait && written.args.as_ref().is_some_and(|args| !args.is_empty()) {
             self.error(ARITY, written.span, format!("the trait `{name}` has no constructor to take arguments"));
         } else if !is_trait {
-            self.types.classes[class.id].passes_parent_arguments = written.args.is_some();
+            self.note_parent_call(class.id, written);
         }
         fault.is_none()
     }

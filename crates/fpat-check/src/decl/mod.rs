@@ -52,6 +52,8 @@ pub struct Declarations<'a> {
     /// Those whose definition has not begun.
     aliases: BTreeMap<AliasId, &'a ast::TypeAlias>,
     computed_fields: IndexMap<FieldId, fields::ComputedField<'a>, FxBuildHasher>,
+    /// The `P(args)` of each class that says `extends P(args)`.
+    parent_calls: FxHashMap<ClassId, &'a ast::Parent>,
     inferred_parents: FxHashMap<ClassId, parent_arguments::InferredParent<'a>>,
     steps: Vec<initialiser::Step<'a>>,
     /// The step that sets each global whose type is not written.

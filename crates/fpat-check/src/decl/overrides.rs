@@ -99,11 +99,14 @@ impl<'a> ModuleChecker<'a> {
         if let Some(&second) = rest.first() {
             let (one, other) = (self.owner_of(first), self.owner_of(second));
             let has_both = |id| self.types.is_subclass(id, one) && self.types.is_subclass(id, other);
-            if !self.types.supertypes(class.id).any(has_both) {
-                let message =
-                    format!("`{}` inherits two bodies for `{name}`, and neither overrides the other", class.name.text);
-                self.report_conflict(class, message, [first, second], format!("give it its own `def {name}`"));
+            // Such a supertype has been reported, or has declared the method again without a body.
+            if self.types.supertypes(class.id).any(has_both) {
+                return false;
             }
+            let message =
+                format!("`{}` inherits two bodies for `{name}`, and neither overrides the other", class.name.text);
+            self.report_conflict(class, message, [first, second], format!("give it its own `def {name}`"));
+            self.known.members.lost.entry(name.clone()).or_default().push(class.id);
             return true;
         }
         for declaration in declarations.into_iter().filter(|&declaration| declaration != first) {

@@ -45,6 +45,14 @@ impl<'a> ModuleChecker<'a> {
         self.types.class_type(parent, &arguments)
     }
 
+    /// `written` names the parent of `class`, and not one of its traits.
+    pub(super) fn note_parent_call(&mut self, class: ClassId, written: &'a ast::Parent) {
+        if written.args.is_some() {
+            self.types.classes[class].passes_parent_arguments = true;
+            self.declared.parent_calls.insert(class, written);
+        }
+    }
+
     /// The class's ancestors have been through this.
     pub(super) fn infer_parent(&mut self, class: ClassId) {
         let Some(inferred) = self.declared.inferred_parents.get(&class) else { return };
@@ -68,9 +76,8 @@ impl<'a> ModuleChecker<'a> {
 
     pub(super) fn check_parent_arguments(&mut self, class: &ClassDeclaration<'a>) {
         let entry = &self.types.classes[class.id];
-        if entry.passes_parent_arguments
+        if let Some(&written) = self.declared.parent_calls.get(&class.id)
             && !self.declared.inferred_parents.contains_key(&class.id)
-            && let Some(written) = class.parents.iter().find(|parent| parent.args.is_some())
             && let Some(parent) = self.types.parent_class(class.id)
         {
             self.construct_parent(class.id, written, parent, entry.parent);

@@ -135,7 +135,13 @@ impl ModuleChecker<'_> {
     /// The arguments that `ty` gives to the type parameters of its ancestor `class`.
     pub fn class_arguments(&mut self, ty: Ty, class: ClassId) -> Substitution {
         let count = self.types.classes[class].params.len();
-        let arguments = if count == 0 { None } else { self.types.ancestor_arguments(ty, class) };
+        // The parts of a union may agree on their arguments for a descendant of `class`, and not for `class` itself.
+        let arguments = (count > 0).then(|| {
+            self.types.ancestor_arguments(ty, class).or_else(|| {
+                self.types.member_bases(ty).into_iter().find_map(|base| self.types.ancestor_arguments(base, class))
+            })
+        });
+        let arguments = arguments.flatten();
         Substitution::new(&self.types.classes[class].params, &arguments.unwrap_or_else(|| vec![Ty::ERROR; count]))
     }
 

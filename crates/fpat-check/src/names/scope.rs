@@ -28,6 +28,8 @@ pub struct Scope {
     pub closures: Vec<FunctionId>,
     /// Variables for the fields that patterns name, to be set before the construct that holds the patterns.
     pub hoisted: Vec<Stmt>,
+    /// The subtypings that will hold if the pattern being checked matches.
+    pub implied: Vec<(Ty, Ty)>,
     /// For each intersection that a pattern made, the type that the pattern itself names.
     pub proved: FxHashMap<Ty, Ty>,
     pub effort: Effort,

@@ -27,7 +27,7 @@ impl ModuleChecker<'_> {
         let arguments = match ty {
             _ if count == 0 => Vec::new(),
             Ty::ERROR | Ty::NOTHING => vec![ty; count],
-            _ => self.types.pattern_arguments(class, ty),
+            _ => self.matched_arguments(class, ty),
         };
         self.types.class_type(class, &arguments)
     }

@@ -7,7 +7,7 @@ mod type_tests;
 
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast::{self, PatternKind as Written};
-use fpat_types::{Name, Ty};
+use fpat_types::{ClassId, Name, Ty};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -95,11 +95,29 @@ impl ModuleChecker<'_> {
     ) -> (T, Vec<LocalId>) {
         let (bound, all) = Default::default();
         let mut bindings = Bindings { roots, bound, all, types: Vec::new(), is_proving: false };
+        let first = self.scope.implied.len();
         let result = work(self, &mut bindings);
+        // Not before now, as the parts of a pattern may be tried in any order.
+        self.scope.implied.split_off(first).into_iter().for_each(|(sub, sup)| self.types.assume_subtype(sub, sup));
         bindings.types.iter().for_each(|(name, ty)| self.scope.bind_type(name, *ty));
         let locals: Vec<_> = bindings.bound.into_values().collect();
         locals.iter().for_each(|&local| self.enter_local(local));
         (result, locals)
+    }
+
+    /// The type arguments of a value of type `ty` that turns out to be of `class`.
+    fn matched_arguments(&mut self, class: ClassId, ty: Ty) -> Vec<Ty> {
+        let (arguments, implied) = self.types.matched_arguments(class, ty);
+        self.scope.implied.extend(implied);
+        arguments
+    }
+
+    /// Checks a part of a pattern that need not match for the whole to match, and so implies nothing.
+    fn one_choice<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let first = self.scope.implied.len();
+        let result = work(self);
+        self.scope.implied.truncate(first);
+        result
     }
 
     fn pattern(&mut self, written: &ast::Pattern, ty: Ty, bindings: &mut Bindings) -> (Pattern, Ty) {
@@ -231,7 +249,7 @@ impl ModuleChecker<'_> {
         let mut shared: Option<IndexMap<_, _, _>> = None;
         let (mut patterns, mut proofs, mut is_faulty) = (Vec::new(), Vec::new(), false);
         for alternative in written {
-            let (pattern, proved) = self.pattern(alternative, ty, bindings);
+            let (pattern, proved) = self.one_choice(|this| this.pattern(alternative, ty, bindings));
             patterns.push(pattern);
             proofs.push(proved);
             let own = bindings.bound.split_off(start);

@@ -84,7 +84,9 @@ impl ModuleChecker<'_> {
                 Ok((TypeTest::Exact(class), self.test_class(tested, class, &arguments, ty, binders)?))
             }
             TyKind::Union(parts) => {
-                let outcomes = parts.iter().map(|&part| self.erase(part, ty, binders)).collect::<Result<Vec<_>, _>>();
+                let outcomes = self.one_choice(|this| {
+                    parts.iter().map(|&part| this.erase(part, ty, binders)).collect::<Result<Vec<_>, _>>()
+                });
                 let (tests, types): (Vec<_>, Vec<_>) = outcomes
                     .or_else(|part| self.test_abstract(tested, ty).map(|it| vec![it]).map_err(|_| part))?
                     .into_iter()
@@ -116,7 +118,7 @@ impl ModuleChecker<'_> {
         if arguments.is_empty() {
             return Ok(self.narrowed(ty, tested));
         }
-        let known = self.types.pattern_arguments(class, ty);
+        let known = self.matched_arguments(class, ty);
         for (&argument, &known) in arguments.iter().zip(&known) {
             self.types.read_off(argument, known, binders.params, &mut |param, ty| binders.found.propose(param, ty));
         }
