@@ -5,6 +5,7 @@
 //! never competes for an object of a class that it can.
 
 mod ambiguity;
+mod bound;
 mod defaults;
 mod index;
 mod shape;

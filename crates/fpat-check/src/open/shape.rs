@@ -2,6 +2,7 @@
 
 use fpat_types::{ClassId, ClassKind, Erased, FieldId, Literal, Ty, TyKind, Types};
 
+use super::bound::{Bound, Part};
 use crate::tree::{Pattern, PatternKind, TypeTest};
 
 /// Tests that the static type already makes are left out, so two ways to write one set usually give one shape.
@@ -60,46 +61,64 @@ impl Shape {
     }
 
     pub fn is_subset(&self, types: &Types, other: &Self) -> bool {
-        match (self, other) {
-            (_, Self::Any) => true,
-            (Self::Literal(a), Self::Literal(b)) => a == b,
-            (Self::Literal(literal), Self::Class(tested, _)) => types.is_subclass(literal.class(), tested.class),
-            (Self::Class(mine, own), Self::Class(theirs, fields)) => {
-                is_within(types, *mine, *theirs)
-                    && fields.iter().all(|(field, shape)| match own.iter().find(|(own, _)| own == field) {
-                        Some((_, own)) => own.is_subset(types, shape),
-                        None => shape.is_implied(types, mine.class, *field),
+        *other == Self::Any || self.is_subset_within(types, &Bound::any(), other)
+    }
+
+    /// Whether `other` accepts all the values of the bound that this one does.
+    fn is_subset_within(&self, types: &Types, bound: &Bound, other: &Self) -> bool {
+        bound.parts(types).iter().all(|part| match (self.class_within(types, part), other) {
+            (None, _) | (_, Self::Any) => true,
+            (_, Self::Literal(literal)) => self == other || part.literal.as_ref() == Some(literal),
+            (Some(mine), Self::Class(theirs, fields)) => {
+                is_within(types, mine, *theirs)
+                    && fields.iter().all(|(field, shape)| {
+                        let own = self.fields().iter().find(|(own, _)| own == field).map_or(&Self::Any, |own| &own.1);
+                        own.is_subset_within(types, &part.field(types, mine.class, *field), shape)
                     })
             }
-            _ => false,
+        })
+    }
+
+    /// Whether it accepts no value of the bound.
+    fn is_empty_within(&self, types: &Types, bound: &Bound) -> bool {
+        bound.parts(types).iter().all(|part| {
+            self.class_within(types, part).is_none_or(|Erased { class, .. }| {
+                let mut fields = self.fields().iter();
+                fields.any(|(field, shape)| shape.is_empty_within(types, &part.field(types, class, *field)))
+            })
+        })
+    }
+
+    /// The class of the part's values that pass its outermost test, if any do.
+    fn class_within(&self, types: &Types, part: &Part) -> Option<Erased> {
+        match self {
+            Self::Any => Some(part.class),
+            Self::Literal(literal) if part.literal.as_ref().is_some_and(|only| only != literal) => None,
+            Self::Literal(literal) => narrower(types, Erased { class: literal.class(), is_exact: false }, part.class),
+            Self::Class(tested, _) => narrower(types, *tested, part.class),
         }
     }
 
-    /// Whether a field passes this test in every instance of a class that has narrowed the field's type.
-    fn is_implied(&self, types: &Types, class: ClassId, field: FieldId) -> bool {
-        let Self::Class(tested, fields) = self else { return false };
-        let (owner, mut ty) = (types.fields[field].owner, types.fields[field].ty);
-        let below: Vec<_> = types.lineage(class).take_while(|&class| class != owner).collect();
-        for (&child, parent) in below.iter().rev().zip([owner].into_iter().chain(below.iter().rev().copied())) {
-            let TyKind::Param(param) = types.kind(ty) else { break };
-            let mut arguments = types.classes[child].parent.iter().flat_map(|&parent| types.kind(parent).children());
-            let index = types.classes[parent].params.iter().position(|own| own == param);
-            ty = index.and_then(|index| arguments.nth(index)).unwrap_or(ty);
-        }
-        fields.is_empty() && types.erasure(ty).into_iter().all(|known| is_within(types, known, *tested))
+    fn fields(&self) -> &[(FieldId, Self)] {
+        if let Self::Class(_, fields) = self { fields } else { &[] }
     }
 
     /// The values that both accept, if there are any.
     pub fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
+        self.both(types, other).filter(|both| both.fields().is_empty() || !both.is_empty_within(types, &Bound::any()))
+    }
+
+    /// The tests of both, unless two of them exclude each other.
+    fn both(&self, types: &Types, other: &Self) -> Option<Self> {
         let (Self::Class(a, first), Self::Class(b, second)) = (self, other) else {
             let narrower = [(self, other), (other, self)].into_iter().find(|(a, b)| a.is_subset(types, b));
             return narrower.map(|(shape, _)| shape.clone());
         };
-        let tested = [(*a, *b), (*b, *a)].into_iter().find(|&(a, b)| is_within(types, a, b))?.0;
+        let tested = narrower(types, *a, *b)?;
         let mut fields = first.clone();
         for (field, shape) in second {
             match fields.binary_search_by_key(field, |(field, _)| *field) {
-                Ok(index) => fields[index].1 = fields[index].1.overlap(types, shape)?,
+                Ok(index) => fields[index].1 = fields[index].1.both(types, shape)?,
                 Err(index) => fields.insert(index, (*field, shape.clone())),
             }
         }
@@ -145,6 +164,10 @@ impl Shape {
             }
         }
     }
+}
+
+fn narrower(types: &Types, a: Erased, b: Erased) -> Option<Erased> {
+    [(a, b), (b, a)].into_iter().find(|&(a, b)| is_within(types, a, b)).map(|(inner, _)| inner)
 }
 
 fn is_within(types: &Types, inner: Erased, outer: Erased) -> bool {
