@@ -100,8 +100,14 @@ pub trait Host {
     }
 
     /// Whether the function is cheap and certain to give the same result again. Any other is called at most once on
-    /// the same arguments.
+    /// the same arguments, or if it is fresh, at most once for each place.
     fn is_primitive(&self, _function: Function) -> bool {
+        false
+    }
+
+    /// Whether its result may hold mutable state that the call makes. Each place that calls it then has a call of its
+    /// own. Coverage still takes equal calls to accept the same values. Not asked of primitives.
+    fn is_fresh(&mut self, _function: Function) -> bool {
         false
     }
 

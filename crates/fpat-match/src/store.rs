@@ -26,7 +26,7 @@ pub enum Term {
     Constant(Constant),
     Field(TermId, Field),
     Construct(Tag, Box<[TermId]>),
-    /// `copy` tells apart the calls that the naive strategy repeats.
+    /// `copy` tells apart the calls of a fresh function, and those that the naive strategy repeats.
     Call {
         function: Function,
         arguments: Box<[TermId]>,

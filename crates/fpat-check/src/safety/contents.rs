@@ -104,6 +104,17 @@ fn is_passed(types: &Types, child: ClassId, parent: ClassId, param: ParamId) -> 
     arguments.any(|(ty, variance)| *types.kind(ty) == TyKind::Param(param) && variance != Variance::Contravariant)
 }
 
+/// Whether a value of the type may be or hold an `Array`, a `Ref` or a function, which may have captured a `var`.
+pub(crate) fn may_hold_state(types: &Types, ty: Ty) -> bool {
+    let mut found = false;
+    visit(types, ty, |Content { class, is_open, .. }| {
+        let is_function = types.classes[class].kind == ClassKind::Function;
+        found |= is_open || is_function || matches!(class, ClassId::ARRAY | ClassId::REF);
+        !found
+    });
+    found
+}
+
 /// Whether `==` on values of these types may come to compare two functions.
 pub fn functions_may_meet(types: &Types, left: Ty, right: Ty) -> bool {
     let may_hold_function = |ty| {

@@ -10,14 +10,16 @@ mod overrides;
 mod steps;
 
 use fpat_diagnostics::{Diagnostic, Severity, Span};
-use fpat_types::ModuleId;
+use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashSet;
 
 use crate::codes::UNSAFE;
 use crate::matching::Site;
-use crate::tree::{Expr, Extractor, Pattern, Program, Safety};
+use crate::tree::{Body, Expr, Extractor, FunctionId, Pattern, Program, Safety};
 pub use contents::functions_may_meet;
+pub(crate) use contents::may_hold_state;
 use graph::{Fault, Graph, Node};
+pub(crate) use overrides::children;
 
 /// A longer chain of calls is shown by its two ends.
 const CHAIN_ENDS: usize = 4;
@@ -59,6 +61,24 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
             )));
         }
     }
+}
+
+/// Whether all that the class's constructor runs is safe.
+pub(crate) fn is_built_safely(program: &Program, class: ClassId) -> bool {
+    is_proved(program, program.types.classes[class].module, Node::Initialisers(class))
+}
+
+/// Whether the function has a body of its own, and that is safe.
+pub(crate) fn has_safe_body(program: &Program, id: FunctionId) -> bool {
+    let function = &program.functions[id];
+    matches!(function.body, Body::Expr(_)) && is_proved(program, function.module, Node::Body(id, None))
+}
+
+fn is_proved(program: &Program, module: ModuleId, node: Node) -> bool {
+    let mut graph = Graph::new(program, module);
+    let root = graph.add(node);
+    graph.prove();
+    graph.faults(root).is_empty()
 }
 
 /// Adds the calls that lead from a fault to the unsafe step behind it.

@@ -62,7 +62,7 @@ pub(super) fn is_adopted(program: &Program, class: ClassId, method: FunctionId) 
     method.safety == Safety::Safe && method.module != program.types.classes[class].module
 }
 
-pub(super) fn children(program: &Program, class: ClassId) -> Vec<ClassId> {
+pub(crate) fn children(program: &Program, class: ClassId) -> Vec<ClassId> {
     let types = &program.types;
     match class {
         ClassId::OBJ => types.classes.keys().filter(|&child| types.parent_class(child) == Some(class)).collect(),

@@ -118,6 +118,10 @@ impl Translator<'_> {
         match self.store.term(object) {
             Term::Construct(tag, arguments) => match self.host.initialiser(*tag, field) {
                 Initialiser::Argument(position) => return arguments[position],
+                // A proof makes no code, so there it may stay a call, by which the proof says where it stopped.
+                Initialiser::Computed(function) if self.purpose == Purpose::Proof => {
+                    return self.call(function, arguments.clone());
+                }
                 Initialiser::Computed(function) => {
                     if let Some(value) = self.open(function, &arguments.clone()) {
                         return value;
@@ -149,11 +153,14 @@ impl Translator<'_> {
         if let Some(&result) = self.results.get(&key) {
             return result;
         }
+        let is_distinct =
+            self.purpose == Purpose::Naive || self.purpose != Purpose::Coverage && self.host.is_fresh(function);
         let result = self.open(function, &key.1).unwrap_or_else(|| {
-            self.copies += u32::from(self.purpose == Purpose::Naive);
-            self.store.add_once_term(Term::Call { function, arguments: key.1.clone(), copy: self.copies })
+            self.copies += u32::from(is_distinct);
+            let copy = if is_distinct { self.copies } else { 0 };
+            self.store.add_once_term(Term::Call { function, arguments: key.1.clone(), copy })
         });
-        if matches!(self.purpose, Purpose::Fuse | Purpose::Proof) {
+        if !is_distinct && matches!(self.purpose, Purpose::Fuse | Purpose::Proof) {
             self.results.insert(key, result);
         }
         result

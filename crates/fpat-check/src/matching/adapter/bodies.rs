@@ -1,5 +1,6 @@
 //! Safe functions in the matcher's pure language, so that it can see through them.
 
+use fpat_diagnostics::Span;
 use fpat_match::{self as matcher, Arm, Constant, Expr as Out, Relation, Scalar, Set, Var};
 use fpat_types::{ClassId, FieldId, Literal, Ty};
 use indexmap::IndexMap;
@@ -96,6 +97,7 @@ impl Converter<'_> {
 
     fn initialiser(&mut self, class: ClassId, wanted: FieldId) -> Option<matcher::Body> {
         let program = self.program;
+        self.is_unproved = self.numbering.unknown().is_some() && !self.is_built_safely(class);
         let name = |field| program.field_locals.get(&field).map_or(Var(u32::MAX), |&local| var(local));
         let params = program.types.constructor_fields(class).into_iter().map(name).collect();
         let mut earlier = Vec::new();
@@ -127,7 +129,10 @@ impl Converter<'_> {
             ExprKind::Local(local) => self.local(*local),
             ExprKind::Global(global) => self.global(*global)?,
             ExprKind::Field(object, field) => Out::Field(Box::new(self.expr(object)?), matcher::Field(field.as_u32())),
-            ExprKind::New(class, arguments) => Out::Construct(self.numbering.tag(*class), self.exprs(arguments)?),
+            ExprKind::New(class, arguments) => {
+                let arguments = self.exprs(arguments)?;
+                self.construct(*class, arguments, expr.span)?
+            }
             ExprKind::List(items) => {
                 let [nil, cons] = ["Nil", "Cons"].map(|name| self.numbering.tag(program.prelude_classes[name]));
                 let prepend = |rest, item| Out::Construct(cons, vec![item, rest]);
@@ -164,13 +169,36 @@ impl Converter<'_> {
         })
     }
 
+    /// Equal constructions are one term, and code may build one twice. An object that can be told from its like is
+    /// therefore a call in code. A proof, which needs its fields, gives it its identity as one more argument.
+    fn construct(&mut self, class: ClassId, mut arguments: Vec<Out>, span: Span) -> Option<Out> {
+        let is_fresh = self.is_fresh(Callee::New(class));
+        if self.numbering.unknown().is_none() {
+            if is_fresh {
+                return Some(Out::Call(self.callees.id(Callee::New(class)), arguments));
+            }
+        } else if self.is_constant {
+            if is_fresh || !self.is_built_safely(class) {
+                arguments.push(Out::Constant(Constant::String(format!("{span:?}").into())));
+            }
+        } else if self.is_unproved && !self.is_built_safely(class) {
+            return None;
+        } else if is_fresh {
+            arguments.push(Out::Call(self.callees.id(Callee::New(class)), Vec::new()));
+        }
+        Some(Out::Construct(self.numbering.tag(class), arguments))
+    }
+
     /// A constant stands for its value. Code may build that again, so there it must be one that nobody can tell apart.
     fn global(&mut self, global: GlobalId) -> Option<Out> {
         let constant = self.program.globals[global].constant.as_ref().filter(|_| self.numbering.is_set(global));
         let is_proof = self.numbering.unknown().is_some();
         match constant {
             Some(value) if self.is_plain_data(value) || is_proof && self.is_built_of(value, PROVED_SIZE, |_| true) => {
-                self.expr(value)
+                let outer = std::mem::replace(&mut self.is_constant, true);
+                let value = self.expr(value);
+                self.is_constant = outer;
+                value
             }
             _ => Some(Out::Call(self.callees.id(Callee::Global(global)), Vec::new())),
         }
@@ -217,7 +245,8 @@ impl Converter<'_> {
 
     pub(super) fn direct_call(&mut self, id: FunctionId, mut arguments: Vec<Out>) -> Option<Out> {
         let function = &self.program.functions[id];
-        if self.is_unproved && function.safety == Safety::Unmarked {
+        let is_proof = self.numbering.unknown().is_some();
+        if self.is_unproved && function.safety == Safety::Unmarked && !(is_proof && self.has_safe_body(id)) {
             return None;
         }
         if let Body::Intrinsic(intrinsic) = function.body

@@ -5,6 +5,7 @@ mod control;
 mod fold;
 mod names;
 mod patterns;
+mod reach;
 mod sites;
 
 use std::rc::Rc;
@@ -20,7 +21,7 @@ pub(super) use patterns::{Labelled, Notes, Shape};
 pub use sites::Problem;
 
 use super::Site;
-use crate::tree::{FunctionId, FunctionKind, GlobalId, Intrinsic, LocalId, Program};
+use crate::tree::{Extractor, FunctionId, FunctionKind, GlobalId, Intrinsic, LocalId, Program};
 
 /// The tag of the tuple that stands for several columns. It is never built.
 const COLUMNS: Tag = -1;
@@ -72,10 +73,20 @@ pub enum Callee {
     Concat,
     Global(GlobalId),
     NotNull,
-    /// A field's value, from the arguments of the class's constructor. It is opened or unused.
+    /// A constructor that makes mutable state. In a proof it has no arguments, and is only the object's identity.
+    New(ClassId),
+    /// True, once its argument has been computed. A test of it keeps a computation that may throw.
+    Evaluated,
+    /// A field's value, from the arguments of the class's constructor. In code it is opened or unused.
     Initialiser(ClassId, FieldId),
     /// Whether a class yet to come has the trait. Only coverage asks.
     HasTrait(ClassId),
+}
+
+impl Callee {
+    fn of_extractor(extractor: &Extractor) -> Self {
+        if extractor.receiver.is_some() { Self::Method(extractor.function) } else { Self::Direct(extractor.function) }
+    }
 }
 
 /// The functions met so far, and their bodies. It is kept from match to match.
@@ -85,6 +96,7 @@ pub struct Callees {
     bodies: FxHashMap<Callee, Option<Rc<matcher::Body>>>,
     extractors: FxHashSet<FunctionId>,
     extractor_methods: FxHashSet<Name>,
+    reach: reach::Reach,
 }
 
 impl Callees {
@@ -145,8 +157,10 @@ struct Converter<'a> {
     notes: Option<&'a mut Notes>,
     /// Inside a body: how many more nodes it may have.
     room: Option<usize>,
-    /// The body is the library's, and only trusted: what it calls may be unsafe.
+    /// What the body calls may be unsafe: it is the library's and only trusted, or a field of a class that is not safe.
     is_unproved: bool,
+    /// Inside the value of a constant, each of whose constructors has run just once.
+    is_constant: bool,
     /// The body is in the calculus, where a match may miss a value.
     is_calculus: bool,
 }
@@ -170,7 +184,16 @@ impl<'a> Converter<'a> {
         callees: &'a mut Callees,
         notes: Option<&'a mut Notes>,
     ) -> Self {
-        Self { program, numbering, callees, notes, room: None, is_unproved: false, is_calculus: false }
+        Self {
+            program,
+            numbering,
+            callees,
+            notes,
+            room: None,
+            is_unproved: false,
+            is_constant: false,
+            is_calculus: false,
+        }
     }
 
     fn spend(&mut self) -> Option<()> {
@@ -210,6 +233,10 @@ impl<W: World> Host for Adapter<'_, W> {
 
     fn body(&mut self, function: matcher::Function) -> Option<Rc<matcher::Body>> {
         let callee = self.callees.get(function);
+        // Opened, it would skip the reads that its result does not need.
+        if self.converter().reads_early(callee) {
+            return None;
+        }
         if let Some(known) = self.callees.bodies.get(&callee) {
             return known.clone();
         }
@@ -220,7 +247,12 @@ impl<W: World> Host for Adapter<'_, W> {
 
     fn is_primitive(&self, function: matcher::Function) -> bool {
         use Callee::*;
-        matches!(self.callees.get(function), Intrinsic(_) | Concat | Global(_) | NotNull | HasTrait(_))
+        matches!(self.callees.get(function), Intrinsic(_) | Concat | Global(_) | NotNull | Evaluated | HasTrait(_))
+    }
+
+    fn is_fresh(&mut self, function: matcher::Function) -> bool {
+        let callee = self.callees.get(function);
+        self.converter().is_fresh(callee)
     }
 
     fn fold(&self, function: matcher::Function, arguments: &[Option<&Constant>]) -> Folded {
@@ -236,9 +268,10 @@ impl<W: World> Host for Adapter<'_, W> {
             Callee::Direct(id) | Callee::Method(id) | Callee::Override(id) => program.functions[id].result,
             Callee::Intrinsic(intrinsic) => fold::result_type(intrinsic)?,
             Callee::Global(global) => program.globals[global].ty,
-            Callee::Equal(..) | Callee::HasTrait(_) => Ty::BOOL,
+            Callee::Equal(..) | Callee::Evaluated | Callee::HasTrait(_) => Ty::BOOL,
             Callee::Concat => Ty::STRING,
-            Callee::NotNull | Callee::Initialiser(..) => return None,
+            Callee::Initialiser(_, field) => program.types.fields[field].ty,
+            Callee::NotNull | Callee::New(_) => return None,
         }))
     }
 

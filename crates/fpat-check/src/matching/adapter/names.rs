@@ -39,7 +39,8 @@ impl Callee {
             Self::NotNull => "!".into(),
             Self::Global(global) => program.globals[global].name.to_string(),
             Self::Initialiser(_, field) => program.types.fields[field].name.to_string(),
-            Self::HasTrait(class) => program.types.classes[class].name.to_string(),
+            Self::Evaluated => "isEvaluated".into(),
+            Self::New(class) | Self::HasTrait(class) => program.types.classes[class].name.to_string(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::Span;
 use fpat_match::{self as matcher, Constant, Label, Pattern as Out, Scalar, Set};
-use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, ParamId, Ty, TyKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Callee, Converter, constant, type_id, var};
@@ -131,10 +131,14 @@ impl Converter<'_> {
             FunctionKind::Method(_) => self.callees.extractor_methods.insert(function.name.clone()),
             _ => self.callees.extractors.insert(extractor.function),
         };
+        let mut parts = Vec::from_iter(extractor.input_test.as_ref().map(|test| self.type_test(test, ty)));
         let view = match &extractor.receiver {
             Some(receiver) => {
-                let arguments = vec![self.expr(receiver)?, matcher::Expr::Viewed];
-                self.method_call(extractor.function, arguments)?
+                let object = self.expr(receiver)?;
+                if self.receiver_reads_early(receiver) {
+                    parts.push(self.evaluated(object.clone()));
+                }
+                self.method_call(extractor.function, vec![object, matcher::Expr::Viewed])?
             }
             None => self.direct_call(extractor.function, vec![matcher::Expr::Viewed])?,
         };
@@ -149,11 +153,15 @@ impl Converter<'_> {
             }
         };
         let label = self.label(|this| Labelled::Extractor { name: extractor.name(this.program), shape });
-        let view = Out::View { label, view, result: Box::new(result) };
-        Some(match &extractor.input_test {
-            Some(test) => Out::All(vec![self.type_test(test, ty), view]),
-            None => view,
-        })
+        let reads_early = matches!(view, matcher::Expr::Call(called, _) if self.reads_early(self.callees.get(called)));
+        let result = if reads_early { Out::All(vec![self.evaluated(matcher::Expr::Viewed), result]) } else { result };
+        parts.push(Out::View { label, view, result: Box::new(result) });
+        Some(if parts.len() == 1 { parts.remove(0) } else { Out::All(parts) })
+    }
+
+    /// Accepts anything, and computes the value exactly when trying the cases one by one would.
+    fn evaluated(&mut self, value: matcher::Expr) -> Out {
+        Out::Ordered(Box::new(holds(UNLABELLED, matcher::Expr::Call(self.callees.id(Callee::Evaluated), vec![value]))))
     }
 
     /// What the covers that name this extractor promise of a value of type `ty`.
@@ -172,7 +180,14 @@ impl Converter<'_> {
             // A cover with an error in it is taken to promise anything, so that no error follows from that one.
             let extractors = extractors.collect::<Option<_>>().unwrap_or_default();
             let promise = Out::Assume { fact: Box::new(Out::Or(None, extractors)), hides: false };
-            Out::Or(None, vec![Out::All(vec![self.values_of(cover.ty, ty, true), promise]), Out::Any])
+            let covered = self.values_of(cover.ty, ty, true);
+            let is_plain = matches!(&covered, Out::Class { fields, .. } if fields.is_empty());
+            let promise = Out::Or(None, vec![Out::All(vec![covered, promise]), Out::Any]);
+            if is_plain {
+                return promise;
+            }
+            // Tags do not say that a class yet to come has the traits of the static type.
+            Out::All(vec![Out::Assume { fact: Box::new(self.values_of(ty, ty, false)), hides: false }, promise])
         };
         fitting.into_iter().map(promise).collect()
     }
@@ -226,26 +241,31 @@ impl Converter<'_> {
     /// The values of `ty`, as a pattern on the static type `on`. Type arguments are left out. What else no pattern can
     /// say makes it accept too much, or with `at_most` too little.
     fn values_of(&mut self, ty: Ty, on: Ty, at_most: bool) -> Out {
+        self.values_in(ty, on, at_most, &[])
+    }
+
+    /// The same, inside the bounds of the `open` parameters, which may name them again.
+    fn values_in(&mut self, ty: Ty, on: Ty, at_most: bool, open: &[ParamId]) -> Out {
         let types = &self.program.types;
         match types.kind(ty) {
             TyKind::Union(parts) => {
-                Out::Or(None, parts.iter().map(|&part| self.values_of(part, on, at_most)).collect())
+                Out::Or(None, parts.iter().map(|&part| self.values_in(part, on, at_most, open)).collect())
             }
             TyKind::Intersection(parts) => {
-                Out::All(parts.iter().map(|&part| self.values_of(part, on, at_most)).collect())
+                Out::All(parts.iter().map(|&part| self.values_in(part, on, at_most, open)).collect())
             }
             TyKind::Literal(literal) => self.literal_pattern(literal, on),
             TyKind::Class(class, parts) if types.classes[*class].kind == ClassKind::Tuple => {
-                let fields = types.classes[*class]
-                    .case_fields
-                    .iter()
-                    .zip(parts)
-                    .map(|(field, &part)| (matcher::Field(field.as_u32()), self.values_of(part, Ty::OBJ, at_most)));
+                let fields = types.classes[*class].case_fields.iter().zip(parts).map(|(field, &part)| {
+                    (matcher::Field(field.as_u32()), self.values_in(part, Ty::OBJ, at_most, open))
+                });
                 Out::Class { of: type_id(on), fields: fields.collect(), tags: self.numbering.of_class(*class) }
             }
             TyKind::Class(class, _) => self.class_test(*class, on),
             TyKind::Exact(class, _) => tags_pattern(self.numbering.of_exact(*class), on),
-            TyKind::Param(param) => self.values_of(types.params[*param].upper, on, at_most),
+            TyKind::Param(param) if !open.contains(param) => {
+                self.values_in(types.params[*param].upper, on, at_most, &[open, &[*param]].concat())
+            }
             TyKind::Nothing => Out::Or(None, Vec::new()),
             _ if at_most => Out::Or(None, Vec::new()),
             _ => Out::Any,

@@ -84,6 +84,9 @@ impl CoverageChecker {
                 format!("the method `{}`, which another module may override", program.functions[id].name)
             }
             Callee::Global(global) => format!("the value of `{}`", program.globals[global].name),
+            Callee::Initialiser(_, field) => {
+                format!("the field `{}`, whose value the proof cannot work out", program.types.fields[field].name)
+            }
             Callee::HasTrait(class) => format!("whether it has the trait `{}`", program.types.classes[class].name),
             Callee::Equal(..) => "the outcome of `==`".into(),
             _ => format!("the result of `{}`, which the proof does not reason about", callee.name(program)),
@@ -94,23 +97,34 @@ impl CoverageChecker {
 /// Whether the cover speaks of every value of static type `ty` that has the classes of the covered type. Only type
 /// arguments can stand in the way: a cover of `List[Nothing]` says nothing of a `List[Int]`.
 pub(super) fn fits(types: &mut Types, cover: &Cover, ty: Ty) -> bool {
-    types.union_parts(&cover.ty).to_vec().into_iter().all(|part| {
-        let (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) = types.kind(part).clone() else {
-            return !types.has_params(part)
-                || matches!(types.kind(part), TyKind::Param(_))
-                || types.is_subtype(ty, part);
-        };
-        if arguments.is_empty() {
-            return true;
+    fits_part(types, cover, cover.ty, ty)
+}
+
+fn fits_part(types: &mut Types, cover: &Cover, part: Ty, ty: Ty) -> bool {
+    match types.kind(part).clone() {
+        TyKind::Union(parts) => return parts.iter().all(|&part| fits_part(types, cover, part, ty)),
+        TyKind::Param(param) => return fits_part(types, cover, types.params[param].upper, ty),
+        _ if types.is_subtype(ty, part) => return true,
+        _ => {}
+    }
+    // The classes of an intersection must fit under one choice of the cover's parameters.
+    let (mut pending, mut chosen, mut pairs) = (vec![part], Substitution::default(), Vec::new());
+    while let Some(part) = pending.pop() {
+        match types.kind(part).clone() {
+            TyKind::Union(parts) | TyKind::Intersection(parts) => pending.extend(parts.iter()),
+            TyKind::Param(param) => pending.push(types.params[param].upper),
+            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) if !arguments.is_empty() => {
+                let (covered, instance) = (types.class_type(class, &arguments), types.instance(class, ty));
+                types.read_off(covered, instance, &cover.type_params, &mut |param, ty| chosen.propose(param, ty));
+                pairs.push((instance, covered));
+            }
+            _ => {}
         }
-        let (covered, instance) = (types.class_type(class, &arguments), types.instance(class, ty));
-        let mut chosen = Substitution::default();
-        types.read_off(covered, instance, &cover.type_params, &mut |param, ty| chosen.propose(param, ty));
-        let covered = types.substitute(covered, &chosen);
-        let is_within_bounds = cover.type_params.iter().all(|&param| {
-            let bound = types.substitute(types.params[param].upper, &chosen);
-            chosen.get(param).is_none_or(|argument| types.is_subtype(argument, bound))
-        });
-        is_within_bounds && types.is_subtype(instance, covered)
+    }
+    let bounds = cover.type_params.iter().filter_map(|&param| Some((chosen.get(param)?, types.params[param].upper)));
+    pairs.extend(bounds);
+    pairs.into_iter().all(|(lower, upper)| {
+        let upper = types.substitute(upper, &chosen);
+        types.is_subtype(lower, upper)
     })
 }

@@ -231,6 +231,7 @@ impl Describer<'_, '_> {
         let is_method = match callee {
             Callee::Direct(id) => matches!(self.tree.functions[id].kind, tree::FunctionKind::Method(_)),
             Callee::Global(_) => return name,
+            Callee::New(_) => false,
             _ => true,
         };
         match operands {

@@ -144,7 +144,7 @@ impl Walk<'_, '_, '_, '_> {
                 Callee::Direct(id) | Callee::Method(id) | Callee::Override(id) => tree.functions[id].result,
                 Callee::Intrinsic(intrinsic) => return Rep::signature(intrinsic).1,
                 Callee::Global(global) => tree.globals[global].ty,
-                Callee::Equal(..) => return Rep::Bool,
+                Callee::Equal(..) | Callee::Evaluated => return Rep::Bool,
                 _ => return Rep::Word,
             },
             Term::Choice(_, only, TermId::STUCK) | Term::Choice(_, TermId::STUCK, only) => return self.rep(only),
@@ -237,6 +237,8 @@ impl Walk<'_, '_, '_, '_> {
             Callee::Concat => return body.concat(args),
             Callee::Global(global) => return body.read_global(global),
             Callee::NotNull => return body.not_null(args[0]),
+            Callee::New(class) => return body.construct(class, args),
+            Callee::Evaluated => return body.constant(Const::bool(true)),
             Callee::Initialiser(..) | Callee::HasTrait(_) => unreachable!("{callee:?} never stays a call"),
         };
         body.call(function, args)

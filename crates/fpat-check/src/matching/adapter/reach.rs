@@ -1,0 +1,179 @@
+//! Two things that safe code can do and that make its calls no pure terms: make mutable state, and read a global that
+//! is not set yet. Both are found by following all that the code may run.
+
+use std::cmp::Reverse;
+
+use fpat_types::{ClassId, Ty};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::{Callee, Converter};
+use crate::safety::{children, has_safe_body, is_built_safely, may_hold_state};
+use crate::tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Stmt};
+
+/// What has been found so far.
+#[derive(Default)]
+pub(super) struct Reach {
+    makes_state: FxHashMap<Callee, bool>,
+    last_global: FxHashMap<Callee, Option<GlobalId>>,
+    holds_state: FxHashMap<Ty, bool>,
+    is_built_safely: FxHashMap<ClassId, bool>,
+    has_safe_body: FxHashMap<FunctionId, bool>,
+}
+
+/// What some code does itself.
+#[derive(Default)]
+struct Acts {
+    makes_state: bool,
+    /// Globals are numbered in the order in which they are set.
+    last_global: Option<GlobalId>,
+    calls: Vec<Callee>,
+}
+
+impl Converter<'_> {
+    /// Whether its result may hold an `Array`, a `Ref` or a captured `var` that the call itself made.
+    pub(super) fn is_fresh(&mut self, callee: Callee) -> bool {
+        let mut known = std::mem::take(&mut self.callees.reach.makes_state);
+        let is_fresh = greatest(&mut known, callee, |callee| {
+            let acts = if self.may_give_state(callee) { self.acts(callee) } else { Acts::default() };
+            (acts.makes_state, acts.calls)
+        });
+        self.callees.reach.makes_state = known;
+        is_fresh
+    }
+
+    /// Whether it may throw `InitError` in the code being compiled.
+    pub(super) fn reads_early(&mut self, callee: Callee) -> bool {
+        if self.numbering.unknown().is_some() {
+            return false;
+        }
+        let mut known = std::mem::take(&mut self.callees.reach.last_global);
+        let last = greatest(&mut known, callee, |callee| {
+            let acts = self.acts(callee);
+            (acts.last_global, acts.calls)
+        });
+        self.callees.reach.last_global = known;
+        last.is_some_and(|global| !self.numbering.is_set(global))
+    }
+
+    /// The same, of an extractor's receiver.
+    pub(super) fn receiver_reads_early(&mut self, receiver: &Expr) -> bool {
+        let mut acts = Acts::default();
+        self.read(receiver, &mut acts);
+        let globals = acts.last_global.map(Callee::Global);
+        globals.into_iter().chain(acts.calls).any(|callee| self.reads_early(callee))
+    }
+
+    pub(super) fn is_built_safely(&mut self, class: ClassId) -> bool {
+        *self.callees.reach.is_built_safely.entry(class).or_insert_with(|| is_built_safely(self.program, class))
+    }
+
+    pub(super) fn has_safe_body(&mut self, id: FunctionId) -> bool {
+        *self.callees.reach.has_safe_body.entry(id).or_insert_with(|| has_safe_body(self.program, id))
+    }
+
+    fn may_give_state(&mut self, callee: Callee) -> bool {
+        let (Callee::Direct(id) | Callee::Method(id) | Callee::Override(id)) = callee else { return true };
+        let result = self.program.functions[id].result;
+        *self.callees.reach.holds_state.entry(result).or_insert_with(|| may_hold_state(&self.program.types, result))
+    }
+
+    fn acts(&mut self, callee: Callee) -> Acts {
+        let (program, mut acts) = (self.program, Acts::default());
+        match callee {
+            Callee::Direct(id) => match &program.functions[id].body {
+                Body::Expr(body) => self.read(body, &mut acts),
+                Body::Open(open) => acts.calls.extend(open.cases.iter().map(|case| Callee::Direct(case.body))),
+                Body::Intrinsic(Intrinsic::ArrayNew | Intrinsic::RefNew) | Body::Extern => acts.makes_state = true,
+                Body::Intrinsic(_) | Body::Abstract => {}
+            },
+            Callee::Method(id) | Callee::Override(id) => acts.calls = self.bodies_of(id),
+            Callee::New(class) => {
+                program.classes[class].initialisers().for_each(|value| self.read(value, &mut acts));
+                acts.calls.extend(program.types.parent_class(class).map(Callee::New));
+            }
+            Callee::Global(global) => acts.last_global = Some(global),
+            _ => {}
+        }
+        acts
+    }
+
+    /// The bodies that a call of the method may run, in the classes that are known here.
+    fn bodies_of(&mut self, method: FunctionId) -> Vec<Callee> {
+        let (program, mut bodies) = (self.program, vec![Callee::Direct(method)]);
+        let FunctionKind::Method(owner) = program.functions[method].kind else { return bodies };
+        let (mut pending, mut seen) = (children(program, owner), FxHashSet::default());
+        while let Some(class) = pending.pop() {
+            if seen.insert(class) {
+                pending.extend(children(program, class));
+                if self.numbering.unknown().is_none() || !self.numbering.of_class(class).is_empty() {
+                    bodies.extend(program.method(class, &program.functions[method].name).map(Callee::Direct));
+                }
+            }
+        }
+        bodies
+    }
+
+    fn read(&self, expr: &Expr, acts: &mut Acts) {
+        match &expr.kind {
+            ExprKind::Global(global) => acts.last_global = acts.last_global.max(Some(*global)),
+            ExprKind::New(class, _) => acts.calls.push(Callee::New(*class)),
+            ExprKind::Call(function, _) => acts.calls.push(Callee::Direct(*function)),
+            ExprKind::Dispatch(method, _) => acts.calls.push(Callee::Method(*method)),
+            ExprKind::Closure(function) => {
+                let captures = &self.program.functions[*function].captures;
+                acts.makes_state |= captures.iter().any(|&local| self.is_shared(local));
+            }
+            ExprKind::Apply(..) => acts.makes_state = true,
+            ExprKind::Match(matched) => matched.cases.iter().for_each(|case| read_pattern(&case.pattern, acts)),
+            ExprKind::Try(_, cases) => cases.iter().for_each(|case| read_pattern(&case.pattern, acts)),
+            ExprKind::For(item, ..) => read_pattern(&item.pattern, acts),
+            ExprKind::Block(statements, _) => {
+                for statement in statements {
+                    if let Stmt::Destructure(binding, _) = statement {
+                        read_pattern(&binding.pattern, acts);
+                    }
+                }
+            }
+            _ => {}
+        }
+        expr.for_each_child(&mut |child| self.read(child, acts));
+    }
+}
+
+fn read_pattern(pattern: &Pattern, acts: &mut Acts) {
+    acts.calls.extend(pattern.extractor().map(Callee::of_extractor));
+    pattern.for_each_child(&mut |child| read_pattern(child, acts));
+}
+
+/// The greatest value of all that `root` leads to. `step` gives a callee's own value and its calls, and is asked once
+/// for each callee, as the answers for all of them stay in `known`.
+fn greatest<T: Copy + Ord>(
+    known: &mut FxHashMap<Callee, T>,
+    root: Callee,
+    mut step: impl FnMut(Callee) -> (T, Vec<Callee>),
+) -> T {
+    if let Some(&value) = known.get(&root) {
+        return value;
+    }
+    let mut met = IndexSet::<_, FxBuildHasher>::from_iter([root]);
+    let (mut values, mut callers) = (Vec::new(), vec![Vec::new()]);
+    while let Some(&callee) = met.get_index(values.len()) {
+        let (own, calls) = known.get(&callee).map_or_else(|| step(callee), |&value| (value, Vec::new()));
+        for call in calls {
+            let index = met.insert_full(call).0;
+            callers.resize(met.len(), Vec::new());
+            callers[index].push(values.len());
+        }
+        values.push((own, values.len()));
+    }
+    values.sort_unstable_by_key(|&(value, _)| Reverse(value));
+    for (value, source) in values {
+        let mut pending = vec![source];
+        while let Some(index) = pending.pop() {
+            known.entry(met[index]).or_insert(value);
+            pending.append(&mut callers[index]);
+        }
+    }
+    known[&root]
+}
