@@ -33,7 +33,7 @@ pub(crate) enum Role {
     Final,
     /// They may still be tried.
     Passing,
-    /// The row no longer matters, and is dropped.
+    /// The row cannot affect the outcome, and is dropped.
     Spent,
 }
 

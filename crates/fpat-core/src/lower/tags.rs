@@ -96,8 +96,7 @@ impl<'t> Tags<'t> {
             Body::Expr(body) => Some(body),
             _ => None,
         });
-        let fields =
-            tree.classes.values().flat_map(|class| class.parent_arguments.iter().chain(&class.computed_values));
+        let fields = tree.classes.values().flat_map(|class| class.initialisers());
         let mut found = Vec::new();
         bodies.chain(fields).for_each(|expr| collect(expr, &mut found));
         let arity = |function: &FunctionId| tree.functions[*function].params.len();

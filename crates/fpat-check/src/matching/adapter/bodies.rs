@@ -20,7 +20,7 @@ const METHOD_BODIES: usize = 8;
 
 impl Converter<'_> {
     pub(super) fn body(&mut self, callee: Callee) -> Option<matcher::Body> {
-        self.room = Some(if self.numbering.unknown().is_some() { PROVED_SIZE } else { FUSED_SIZE });
+        self.room = Some(if self.is_proof() { PROVED_SIZE } else { FUSED_SIZE });
         match callee {
             Callee::Direct(function) => self.function_body(function),
             Callee::Method(method) => self.dispatch(method),
@@ -33,7 +33,7 @@ impl Converter<'_> {
         let program = self.program;
         let function = &program.functions[id];
         // A proof makes no code, so it may read a trusted body like any other.
-        self.is_unproved = function.safety == Safety::Trusted && self.numbering.unknown().is_none();
+        self.is_unproved = function.safety == Safety::Trusted && !self.is_proof();
         self.is_calculus = program.modules[function.module].is_calculus;
         if self.is_unproved && !program.modules[function.module].is_builtin {
             return None;
@@ -41,7 +41,7 @@ impl Converter<'_> {
         let params: Vec<_> = function.params.iter().chain(&function.captures).map(|&param| var(param)).collect();
         let value = match &function.body {
             Body::Expr(body) => self.value(body, true)?,
-            Body::Open(open) if self.numbering.unknown().is_none() => {
+            Body::Open(open) if !self.is_proof() => {
                 let columns = program.param_types(id);
                 let arms = dispatch_order(program, open).into_iter().map(|case| {
                     let case = &open.cases[case];
@@ -72,7 +72,7 @@ impl Converter<'_> {
                 bodies.entry(body).or_default().push((tag, tag));
             }
         }
-        if bodies.len() > METHOD_BODIES && self.numbering.unknown().is_none() {
+        if bodies.len() > METHOD_BODIES && !self.is_proof() {
             return None;
         }
         let params: Vec<_> = declared.params.iter().map(|&param| var(param)).collect();
@@ -85,10 +85,7 @@ impl Converter<'_> {
         let value = Out::Call(self.callees.id(Callee::Override(method)), arguments());
         arms.push(Arm { pattern: matcher::Pattern::Any, guard: None, value });
         // With the whole program known the last body takes what is left, and needs no test.
-        if self.numbering.unknown().is_none()
-            && receivers.values().all(|tag| self.numbering.class(tag).is_some())
-            && arms.len() > 1
-        {
+        if !self.is_proof() && receivers.values().all(|tag| self.numbering.class(tag).is_some()) && arms.len() > 1 {
             arms.pop();
             arms.last_mut()?.pattern = matcher::Pattern::Any;
         }
@@ -97,7 +94,7 @@ impl Converter<'_> {
 
     fn initialiser(&mut self, class: ClassId, wanted: FieldId) -> Option<matcher::Body> {
         let program = self.program;
-        self.is_unproved = self.numbering.unknown().is_some() && !self.is_built_safely(class);
+        self.is_unproved = self.is_proof() && !self.is_built_safely(class);
         let name = |field| program.field_locals.get(&field).map_or(Var(u32::MAX), |&local| var(local));
         let params = program.types.constructor_fields(class).into_iter().map(name).collect();
         let mut earlier = Vec::new();
@@ -173,7 +170,7 @@ impl Converter<'_> {
     /// therefore a call in code. A proof, which needs its fields, gives it its identity as one more argument.
     fn construct(&mut self, class: ClassId, mut arguments: Vec<Out>, span: Span) -> Option<Out> {
         let is_fresh = self.is_fresh(Callee::New(class));
-        if self.numbering.unknown().is_none() {
+        if !self.is_proof() {
             if is_fresh {
                 return Some(Out::Call(self.callees.id(Callee::New(class)), arguments));
             }
@@ -192,9 +189,10 @@ impl Converter<'_> {
     /// A constant stands for its value. Code may build that again, so there it must be one that nobody can tell apart.
     fn global(&mut self, global: GlobalId) -> Option<Out> {
         let constant = self.program.globals[global].constant.as_ref().filter(|_| self.numbering.is_set(global));
-        let is_proof = self.numbering.unknown().is_some();
         match constant {
-            Some(value) if self.is_plain_data(value) || is_proof && self.is_built_of(value, PROVED_SIZE, |_| true) => {
+            Some(value)
+                if self.is_plain_data(value) || self.is_proof() && self.is_built_of(value, PROVED_SIZE, |_| true) =>
+            {
                 let outer = std::mem::replace(&mut self.is_constant, true);
                 let value = self.expr(value);
                 self.is_constant = outer;
@@ -245,8 +243,7 @@ impl Converter<'_> {
 
     pub(super) fn direct_call(&mut self, id: FunctionId, mut arguments: Vec<Out>) -> Option<Out> {
         let function = &self.program.functions[id];
-        let is_proof = self.numbering.unknown().is_some();
-        if self.is_unproved && function.safety == Safety::Unmarked && !(is_proof && self.has_safe_body(id)) {
+        if self.is_unproved && function.safety == Safety::Unmarked && !(self.is_proof() && self.has_safe_body(id)) {
             return None;
         }
         if let Body::Intrinsic(intrinsic) = function.body

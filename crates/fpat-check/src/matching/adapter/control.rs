@@ -51,7 +51,7 @@ impl Converter<'_> {
         match &expr.kind {
             ExprKind::Literal(_) => self.resume(rest),
             // A proof asks only for the result, which a call for its effect leaves alone.
-            ExprKind::Call(..) | ExprKind::Dispatch(..) if self.numbering.unknown().is_some() => {
+            ExprKind::Call(..) | ExprKind::Dispatch(..) if self.is_proof() => {
                 self.expr(expr).and_then(|_| self.resume(rest))
             }
             ExprKind::Return(value) => self.value(value, true),
@@ -94,7 +94,7 @@ impl Converter<'_> {
         let is_total =
             |case: &Case| case.guard.is_none() && matches!(case.pattern.unbound().kind, PatternKind::Wildcard);
         let is_doubtful = || self.is_calculus || matched.cases.iter().any(|case| self.is_on_trust(&case.pattern));
-        self.numbering.unknown().is_none() && !matched.cases.last().is_some_and(is_total) && is_doubtful()
+        !self.is_proof() && !matched.cases.last().is_some_and(is_total) && is_doubtful()
     }
 
     /// Whether the pattern has an extractor of a trusted cover.

@@ -202,6 +202,11 @@ impl<'a> Converter<'a> {
         }
         Some(())
     }
+
+    /// Whether the result serves a proof, which must hold for unseen classes too, and makes no code.
+    fn is_proof(&self) -> bool {
+        self.numbering.unknown().is_some()
+    }
 }
 
 /// Converts for coverage, which also wants to know what types and covers promise.

@@ -93,7 +93,7 @@ impl Converter<'_> {
     /// Whether comparing with a named value may find it not set, or meet two functions. No safe body does the latter.
     fn comparison_may_throw(&self, ty: Ty, named: &Expr) -> bool {
         match named.kind {
-            _ if self.room.is_some() || self.numbering.unknown().is_some() => false,
+            _ if self.room.is_some() || self.is_proof() => false,
             ExprKind::Global(global) if !self.numbering.is_set(global) => true,
             _ => !self.is_plain_data(named) && functions_may_meet(&self.program.types, ty, named.ty),
         }

@@ -44,7 +44,7 @@ impl Converter<'_> {
 
     /// Whether it may throw `InitError` in the code being compiled.
     pub(super) fn reads_early(&mut self, callee: Callee) -> bool {
-        if self.numbering.unknown().is_some() {
+        if self.is_proof() {
             return false;
         }
         let mut known = std::mem::take(&mut self.callees.reach.last_global);
@@ -106,7 +106,7 @@ impl Converter<'_> {
         while let Some(class) = pending.pop() {
             if seen.insert(class) {
                 pending.extend(children(program, class));
-                if self.numbering.unknown().is_none() || !self.numbering.of_class(class).is_empty() {
+                if !self.is_proof() || !self.numbering.of_class(class).is_empty() {
                     bodies.extend(program.method(class, &program.functions[method].name).map(Callee::Direct));
                 }
             }
