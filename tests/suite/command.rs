@@ -1,8 +1,8 @@
 //! The command's flags, and what it does with bad input.
 
 use crate::support::{Outcome, Project};
+use fpat_diagnostics::DiagnosticCode;
 use std::fs;
-use std::path::Path;
 use std::process::{Command, Stdio};
 
 const HELLO: &str = "println(\"hello\")";
@@ -136,21 +136,9 @@ fn version_completions_and_timings() {
     project.fpat(&["check", "--timings", "main.fpat"]).fails(0, "parse");
 }
 
-fn codes_in(path: &Path) -> Vec<String> {
-    if path.is_dir() {
-        return fs::read_dir(path).unwrap().flat_map(|entry| codes_in(&entry.unwrap().path())).collect();
-    }
-    let text = fs::read_to_string(path).unwrap_or_default();
-    let after = |marker| text.split(marker).skip(1).filter_map(|rest| Some(rest.split_once('"')?.0.to_owned()));
-    after("Code(\"").chain(after("OutOfFuel { .. } => \"")).collect()
-}
-
 #[test]
 fn the_codes_with_a_help_page_are_those_that_the_compiler_reports() {
-    let crates = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("..")).unwrap();
-    let mut reported: Vec<_> = crates.flat_map(|entry| codes_in(&entry.unwrap().path().join("src"))).collect();
-    reported.sort();
-    reported.dedup();
+    let reported: Vec<_> = DiagnosticCode::ALL.iter().map(|code| code.name()).collect();
     let project = Project::of("");
     let list = project.fpat(&["help", "codes"]).printed();
     assert_eq!(list.lines().filter_map(|line| line.split(' ').next()).collect::<Vec<_>>(), reported);

@@ -1,8 +1,8 @@
 //! Writes the Rust module for a library: `support.rs.in`, and on it a method for each export.
 
 use crate::names::Names;
-use fpat_check::tree::{Crossing, Foreign};
 use fpat_driver::Api;
+use fpat_tree::{Crossing, Foreign};
 
 struct Writer<'a> {
     api: &'a Api<'a>,

@@ -1,6 +1,6 @@
 //! FPat's names in Rust's style.
 
-use fpat_check::c_names::spell;
+use fpat_tree::c_names::spell;
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use std::collections::BTreeSet;
 

@@ -1,10 +1,9 @@
 //! Holds types to the limit on their size and to their bounds.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_types::{Context, ParamId, Substitution, Ty};
 
 use crate::checker::ModuleChecker;
-use crate::codes::{LIMIT, TYPE_MISMATCH};
 use crate::expr::Want;
 
 /// A check on a written type, which must wait while the declarations that it depends on are being resolved.
@@ -31,7 +30,11 @@ impl ModuleChecker<'_> {
     pub fn report_if_huge(&mut self, ty: Ty, span: Span) -> bool {
         let is_huge = self.types.size(ty) > LARGEST_TYPE;
         if is_huge && !self.types.has_error(ty) {
-            self.error(LIMIT, span, format!("the type here has more than {LARGEST_TYPE} parts when written out"));
+            self.error(
+                DiagnosticCode::Limit,
+                span,
+                format!("the type here has more than {LARGEST_TYPE} parts when written out"),
+            );
         }
         is_huge
     }
@@ -66,7 +69,11 @@ impl ModuleChecker<'_> {
                 let (lower, upper) = (self.types.params[param].lower, self.types.params[param].upper);
                 if !self.types.is_subtype(lower, upper) {
                     let (lower, upper) = (self.types.show(lower), self.types.show(upper));
-                    self.error(TYPE_MISMATCH, span, format!("the lower bound `{lower}` is not below `{upper}`"));
+                    self.error(
+                        DiagnosticCode::TypeMismatch,
+                        span,
+                        format!("the lower bound `{lower}` is not below `{upper}`"),
+                    );
                 }
             }
             Demand::Outcome(ty, span, bound) => {
@@ -78,7 +85,7 @@ impl ModuleChecker<'_> {
                 if !self.types.is_subtype(ty, Ty::INT) && self.types.is_disjoint(ty, Ty::INT) {
                     let message =
                         format!("this operator needs an `Int` type, and `{}` is not one", self.types.show(ty));
-                    self.error(TYPE_MISMATCH, span, message);
+                    self.error(DiagnosticCode::TypeMismatch, span, message);
                 }
             }
         }
@@ -100,7 +107,10 @@ impl ModuleChecker<'_> {
             let (shown, limit) = (self.show_beside(argument, bound), self.types.show(bound));
             let message =
                 format!("`{shown}` is outside the bound `{} {relation} {limit}`", self.types.params[param].name);
-            self.report_with_reduction(Diagnostic::error(TYPE_MISMATCH, span, message), &[argument, bound]);
+            self.report_with_reduction(
+                Diagnostic::error(DiagnosticCode::TypeMismatch, span, message),
+                &[argument, bound],
+            );
         }
         false
     }

@@ -4,12 +4,11 @@
 //! functions are in scope in their whole block, so this is also where a use before a captured variable is set is found.
 
 use cranelift_entity::EntityRef;
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_tree::{FunctionId, LocalId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::checker::ModuleChecker;
-use crate::codes::FORWARD_REFERENCE;
-use crate::tree::{FunctionId, LocalId};
 
 pub struct Captures {
     first_local: usize,
@@ -87,7 +86,7 @@ impl ModuleChecker<'_> {
         for (span, local) in too_early {
             let local = &self.locals[local];
             let message = format!("this function needs `{}`, which is not set yet", local.name);
-            let diagnostic = Diagnostic::error(FORWARD_REFERENCE, span, message)
+            let diagnostic = Diagnostic::error(DiagnosticCode::ForwardReference, span, message)
                 .with_label(local.span, "set only here")
                 .with_help(format!("move the declaration of `{}` above this use", local.name));
             self.report(diagnostic);

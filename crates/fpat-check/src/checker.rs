@@ -1,8 +1,9 @@
 //! The checker's state, and the order of its stages on one module.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use fpat_diagnostics::{Code, Diagnostic, FileId, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Span};
 use fpat_syntax::ast;
+use fpat_tree::{self as tree, ClassBody, Cover, Function, FunctionId, Global, GlobalId, Local, LocalId, Program};
 use fpat_types::{ClassId, FieldId, ModuleId, Name, Ty, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +12,6 @@ use crate::constraints::Constraint;
 use crate::decl::{ClassFacts, Declarations, FieldFacts};
 use crate::infer::Placeholders;
 use crate::names::{MemberIndex, Namespace, Scope, Space, Symbol};
-use crate::tree::{self, ClassBody, Cover, Function, FunctionId, Global, GlobalId, Local, LocalId, Program};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -212,11 +212,17 @@ impl ModuleChecker<'_> {
         self.scope.diagnostics.push(diagnostic);
     }
 
-    pub fn error(&mut self, code: Code, span: Span, message: impl Into<String>) {
+    pub fn error(&mut self, code: DiagnosticCode, span: Span, message: impl Into<String>) {
         self.report(Diagnostic::error(code, span, message));
     }
 
-    pub fn error_with_help(&mut self, code: Code, span: Span, message: impl Into<String>, help: impl Into<String>) {
+    pub fn error_with_help(
+        &mut self,
+        code: DiagnosticCode,
+        span: Span,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) {
         self.report(Diagnostic::error(code, span, message).with_help(help));
     }
 

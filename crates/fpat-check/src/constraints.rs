@@ -1,12 +1,11 @@
 //! `where` clauses and `assert type`.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, Relation};
+use fpat_tree::FunctionId;
 use fpat_types::{Substitution, Ty};
 
 use crate::checker::ModuleChecker;
-use crate::codes::{TYPE_ASSERTION, UNMET_CONSTRAINT};
-use crate::tree::FunctionId;
 
 /// One part of a `where` clause, or an assertion.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +26,7 @@ impl ModuleChecker<'_> {
         let assertion = self.resolve_constraint(written);
         if !self.holds(assertion) {
             let message = format!("the assertion fails: {}", self.describe_failure(assertion));
-            let diagnostic = Diagnostic::error(TYPE_ASSERTION, span, message);
+            let diagnostic = Diagnostic::error(DiagnosticCode::TypeAssertion, span, message);
             self.report_with_reduction(diagnostic, &[assertion.left, assertion.right]);
         }
     }
@@ -72,8 +71,8 @@ impl ModuleChecker<'_> {
             let constraint = self.substitute_constraint(constraint, arguments);
             if !self.holds(constraint) {
                 let message = format!("a `where` clause is not met: {}", self.describe_failure(constraint));
-                let diagnostic =
-                    Diagnostic::error(UNMET_CONSTRAINT, span, message).with_label(constraint.span, "required here");
+                let diagnostic = Diagnostic::error(DiagnosticCode::UnmetConstraint, span, message)
+                    .with_label(constraint.span, "required here");
                 self.report_with_reduction(diagnostic, &[constraint.left, constraint.right]);
             }
         }

@@ -2,14 +2,13 @@
 //!
 //! C is trusted with nothing but its own types, so whatever it can pass must be a value of the FPat type.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_tree::c_names;
+use fpat_tree::{Body, Crossing, Foreign, FunctionId, HandleType, Program};
 use fpat_types::{ModuleId, Ty};
 use rustc_hash::FxHashMap;
 
-use crate::c_names;
 use crate::checker::Interfaces;
-use crate::codes::BAD_FOREIGN;
-use crate::tree::{Body, Crossing, Foreign, FunctionId, HandleType, Program};
 
 /// What every library has beside its exports.
 const CONSTRUCTORS: [&str; 2] = ["new", "new_with"];
@@ -91,14 +90,14 @@ impl Pass<'_> {
     }
 
     fn refuse(&mut self, span: Span, message: String, help: &str) {
-        self.diagnostics.push(Diagnostic::error(BAD_FOREIGN, span, message).with_help(help));
+        self.diagnostics.push(Diagnostic::error(DiagnosticCode::BadForeign, span, message).with_help(help));
     }
 
     fn clash(&mut self, id: FunctionId, first: FunctionId, message: String, help: &str) {
         let (function, first) = (&self.program.functions[id], &self.program.functions[first]);
         // Within a module, the duplicate has been reported as such.
         if (function.module, &function.name) != (first.module, &first.name) {
-            let error = Diagnostic::error(BAD_FOREIGN, function.span, message);
+            let error = Diagnostic::error(DiagnosticCode::BadForeign, function.span, message);
             self.diagnostics.push(error.with_label(first.span, "the other one").with_help(help));
         }
     }

@@ -5,10 +5,8 @@
 //! tree. Whatever is reported leaves an `Error` node or type behind, which fits everywhere, so no error follows from another.
 
 mod bounds;
-pub mod c_names;
 mod captures;
 mod checker;
-mod codes;
 mod constraints;
 mod decl;
 mod expr;
@@ -20,9 +18,9 @@ mod names;
 pub mod open;
 mod pattern;
 mod safety;
-pub mod tree;
 mod unreported;
 mod wording;
 mod written;
 
 pub use checker::{Checker, ModuleInput, Options, Role};
+pub use fpat_tree::{self as tree, c_names};

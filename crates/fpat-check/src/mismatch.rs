@@ -1,12 +1,11 @@
 //! Holds expressions to the types that their places need, and explains why one does not fit.
 
-use fpat_diagnostics::{Code, Diagnostic, Span};
+use fpat_diagnostics::{Code, Diagnostic, DiagnosticCode, Span};
+use fpat_tree::{Body, Expr, ExprKind, FunctionKind, Stmt};
 use fpat_types::{ClassId, Ty, TyKind};
 
 use crate::checker::ModuleChecker;
-use crate::codes::TYPE_MISMATCH;
 use crate::expr::Want;
-use crate::tree::{Body, Expr, ExprKind, FunctionKind, Stmt};
 
 impl ModuleChecker<'_> {
     /// `value` as a value of the wanted type. Where `Unit` is wanted, any other value is discarded.
@@ -80,8 +79,9 @@ impl ModuleChecker<'_> {
             return;
         }
         let (shown, wanted) = (self.show_beside(found, want.ty), self.types.show(want.ty));
-        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, span, format!("expected `{wanted}`, found `{shown}`"))
-            .with_label(span, format!("this has type `{shown}`"));
+        let mut diagnostic =
+            Diagnostic::error(DiagnosticCode::TypeMismatch, span, format!("expected `{wanted}`, found `{shown}`"))
+                .with_label(span, format!("this has type `{shown}`"));
         diagnostic.labels.extend(want.origin.map(|origin| (origin, "expected because of this".to_owned())));
         if shown == wanted {
             diagnostic.notes.push("these are two different types with one name".into());

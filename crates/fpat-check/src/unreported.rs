@@ -1,12 +1,11 @@
 //! The last check on a program. Whatever leaves an `Error` node or type in the tree should have been reported, and the
 //! later stages rely on there being none. If one has slipped through, the program is still rejected.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_tree::{Body, Expr, ExprKind, Pattern, PatternKind, Program, Stmt};
 use fpat_types::Ty;
 
-use crate::codes::CANNOT_INFER;
 use crate::matching::Site;
-use crate::tree::{Body, Expr, ExprKind, Pattern, PatternKind, Program, Stmt};
 
 pub fn first_error(program: &Program) -> Option<Diagnostic> {
     let mut search = Search { program, found: None };
@@ -32,7 +31,8 @@ pub fn first_error(program: &Program) -> Option<Diagnostic> {
         let fields = program.types.classes[class].own_fields();
         fields.for_each(|field| search.ty(program.types.fields[field].ty, program.classes[class].span));
     }
-    let diagnostic = Diagnostic::error(CANNOT_INFER, search.found?, "the type of this cannot be worked out");
+    let diagnostic =
+        Diagnostic::error(DiagnosticCode::CannotInfer, search.found?, "the type of this cannot be worked out");
     Some(diagnostic.with_help("give its parts to `val`s with written types"))
 }
 

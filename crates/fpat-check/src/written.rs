@@ -1,12 +1,11 @@
 //! Turns types as they are written into types.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, BinaryOp, TypeKind};
 use fpat_types::{ClassKind, Literal, Operator, ParamId, Ty, TyKind, TypeCase, Variance};
 
 use crate::bounds::Demand;
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, BAD_PATTERN, CYCLIC_TYPE, MISPLACED, TYPE_MISMATCH, VARIANCE};
 use crate::expr::Want;
 use crate::names::{Space, Symbol};
 use crate::wording::wrong_count;
@@ -66,11 +65,21 @@ impl ModuleChecker<'_> {
             TypeKind::Wildcard if reading.binders.is_some() && reading.is_binding => self.add_binder("_", reading),
             TypeKind::Wildcard => {
                 let message = "`_` stands for a type only in a pattern, or for a parameter with a variance";
-                self.error_with_help(MISPLACED, written.span, message, "name a type parameter, or write `Obj`");
+                self.error_with_help(
+                    DiagnosticCode::Misplaced,
+                    written.span,
+                    message,
+                    "name a type parameter, or write `Obj`",
+                );
                 Ty::ERROR
             }
             TypeKind::Literal(ast::Literal::Float(_)) => {
-                self.error_with_help(MISPLACED, written.span, "a `Float` literal is not a type", "write `Float`");
+                self.error_with_help(
+                    DiagnosticCode::Misplaced,
+                    written.span,
+                    "a `Float` literal is not a type",
+                    "write `Float`",
+                );
                 Ty::ERROR
             }
             TypeKind::Literal(value) => self.types.literal(literal(value)),
@@ -115,7 +124,11 @@ impl ModuleChecker<'_> {
             && (name.is_lower_case() && name.text != "int")
         {
             if binders.iter().any(|&binder| self.types.params[binder].name == name.text) {
-                self.error(BAD_PATTERN, span, format!("this pattern binds the type `{}` twice", name.text));
+                self.error(
+                    DiagnosticCode::BadPattern,
+                    span,
+                    format!("this pattern binds the type `{}` twice", name.text),
+                );
             }
             return self.add_binder(&name.text, reading);
         }
@@ -162,7 +175,7 @@ impl ModuleChecker<'_> {
         };
         if symbol != Symbol::Error && arguments.len() != params.len() {
             self.error(
-                ARITY,
+                DiagnosticCode::Arity,
                 span,
                 wrong_count(&format!("`{}`", name.text), params.len(), "type argument", args.len()),
             );
@@ -207,7 +220,7 @@ impl ModuleChecker<'_> {
             TyKind::Error => Ty::ERROR,
             _ => {
                 let message = format!("`exact` needs a class, and `{}` is not one", self.types.display(ty));
-                self.error(TYPE_MISMATCH, written.span, message);
+                self.error(DiagnosticCode::TypeMismatch, written.span, message);
                 Ty::ERROR
             }
         }
@@ -257,7 +270,7 @@ impl ModuleChecker<'_> {
             _ => self.read_pattern(&case.pattern, true),
         };
         if let Err(fault) = self.types.bound_binders(pattern, &binders) {
-            self.error(BAD_PATTERN, case.pattern.span, fault.message());
+            self.error(DiagnosticCode::BadPattern, case.pattern.span, fault.message());
             pattern = Ty::ERROR;
         }
         self.enter_type_params(&binders);
@@ -270,7 +283,7 @@ impl ModuleChecker<'_> {
         self.require_distinct(written.iter().map(|param| &param.name));
         for param in written.iter().filter(|param| param.variance != ast::Variance::Invariant) {
             let message = "only the type parameter of a class or a trait has a variance";
-            self.error_with_help(VARIANCE, param.name.span, message, "remove the `+` or `-`");
+            self.error_with_help(DiagnosticCode::Variance, param.name.span, message, "remove the `+` or `-`");
         }
         written.iter().map(|param| self.types.add_param(param.name.text.clone(), Variance::Invariant)).collect()
     }
@@ -282,7 +295,7 @@ impl ModuleChecker<'_> {
             let upper = written.upper.as_ref().map_or(Ty::OBJ, |bound| self.resolve_type(bound));
             if !self.types.set_bounds(param, lower, upper) {
                 let message = format!("the bound of `{}` leads back to itself", written.name.text);
-                self.error(CYCLIC_TYPE, written.name.span, message);
+                self.error(DiagnosticCode::CyclicType, written.name.span, message);
             } else if let (Some(bound), Some(_)) = (&written.lower, &written.upper) {
                 self.demand(Demand::OrderedBounds(param, bound.span));
             }

@@ -7,8 +7,8 @@ mod passes;
 mod verify;
 mod world;
 
-use fpat_check::tree;
 use fpat_match::Strategy;
+use fpat_tree as tree;
 pub use lower::{MatchGraph, Node, NodeKind, explain};
 
 #[derive(Clone, Debug)]

@@ -1,10 +1,6 @@
 //! What the compiler has to say about a program.
 
-use crate::Span;
-
-/// The stable name of a kind of diagnostic, such as `type-mismatch`. Each crate defines those that it reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Code(pub &'static str);
+use crate::{Code, Fix, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Severity {
@@ -25,18 +21,29 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do next.
     pub help: Vec<String>,
+    /// Alternatives, the likeliest first.
+    pub fixes: Vec<Fix>,
 }
 
 impl Diagnostic {
-    pub fn new(severity: Severity, code: Code, span: Span, message: impl Into<String>) -> Self {
-        Self { severity, code, message: message.into(), span, labels: Vec::new(), notes: Vec::new(), help: Vec::new() }
+    pub fn new(severity: Severity, code: impl Into<Code>, span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity,
+            code: code.into(),
+            message: message.into(),
+            span,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: Vec::new(),
+            fixes: Vec::new(),
+        }
     }
 
-    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
+    pub fn error(code: impl Into<Code>, span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, code, span, message)
     }
 
-    pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
+    pub fn warning(code: impl Into<Code>, span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, code, span, message)
     }
 
@@ -52,6 +59,11 @@ impl Diagnostic {
 
     pub fn with_help(mut self, text: impl Into<String>) -> Self {
         self.help.push(text.into());
+        self
+    }
+
+    pub fn with_fix(mut self, fix: Fix) -> Self {
+        self.fixes.push(fix);
         self
     }
 

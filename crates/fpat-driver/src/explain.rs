@@ -1,10 +1,10 @@
 //! The decision graphs of a program's matches, by the names that its author knows.
 
 use crate::{Error, Session};
-use fpat_check::tree::{Body, Function, FunctionKind, Program};
 use fpat_core::MatchGraph;
 use fpat_diagnostics::did_you_mean;
 use fpat_match::Strategy;
+use fpat_tree::{Body, Function, FunctionKind, Program};
 
 impl Session {
     /// The graph of each match outside the library, with the name of its function. If a `function` is named, as `f`,

@@ -17,17 +17,12 @@ mod stack;
 mod standard;
 
 pub use error::Error;
-pub use fpat_check::tree::Program as Checked;
 pub use fpat_codegen as codegen;
 pub use fpat_core::{MatchGraph, Node, NodeKind};
 pub use fpat_match::Strategy;
+pub use fpat_tree::Program as Checked;
 pub use library::{Api, LibraryKind};
 pub use link::Linker;
 pub use output::write_file;
 pub use session::{Lowering, Options, Session};
 pub use stack::with_large_stack;
-
-use fpat_diagnostics::Code;
-
-const IMPORT: Code = Code("import");
-const LIMIT: Code = Code("limit");

@@ -2,9 +2,9 @@
 
 use crate::search::Search;
 use crate::standard::{self, PRELUDE};
-use crate::{Error, IMPORT, LIMIT, Session};
+use crate::{Error, Session};
 use fpat_check::Role;
-use fpat_diagnostics::{Diagnostic, FileId};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId};
 use fpat_syntax::{MAX_FILE_BYTES, ast};
 use std::collections::BTreeMap;
 use std::fs;
@@ -121,12 +121,12 @@ impl<'s> Loader<'s> {
     fn import(&mut self, import: &ast::Import, folder: &Path) -> Result<Option<usize>, Box<Diagnostic>> {
         if self.importers.len() > MAX_DEPTH {
             let message = format!("imports are nested more than {MAX_DEPTH} modules deep");
-            self.too_deep.get_or_insert(Diagnostic::error(LIMIT, import.span, message));
+            self.too_deep.get_or_insert(Diagnostic::error(DiagnosticCode::Limit, import.span, message));
             return Ok(None);
         }
         let segments: Vec<_> = import.path.iter().map(|segment| segment.text.as_str()).collect();
         let name = segments.join(".");
-        let error = |message: String| Diagnostic::error(IMPORT, import.span, message);
+        let error = |message: String| Diagnostic::error(DiagnosticCode::Import, import.span, message);
         let progress = if let Some(stem) = name.strip_prefix("std.") {
             let found = if stem == PRELUDE { None } else { self.builtin(stem, name.clone()) };
             found.ok_or_else(|| {

@@ -1,10 +1,10 @@
 //! The native back end's stages: machine code, for a run in this process or for an executable.
 
 use crate::output::replace_file;
-use crate::{Error, LIMIT, Linker, Session};
+use crate::{Error, Linker, Session};
 use fpat_codegen::Image;
 use fpat_core::ir;
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 use std::path::Path;
 
 impl Session {
@@ -27,6 +27,6 @@ impl Session {
     /// A program that is too large has an error, like one that is wrong.
     fn codegen_error(&mut self, program: &ir::Program, error: fpat_codegen::Error) -> Error {
         let fpat_codegen::Error::Limit(message) = error else { return error.into() };
-        self.reject([Diagnostic::error(LIMIT, program.functions[program.entry].span, message)])
+        self.reject([Diagnostic::error(DiagnosticCode::Limit, program.functions[program.entry].span, message)])
     }
 }

@@ -2,10 +2,11 @@
 
 use crate::load::Loader;
 use crate::{Error, standard};
-use fpat_check::{Checker, ModuleInput, tree};
+use fpat_check::{Checker, ModuleInput};
 use fpat_core::ir;
 use fpat_diagnostics::{Code, Diagnostic, Sources};
 use fpat_match::Strategy;
+use fpat_tree as tree;
 use fpat_types::{ModuleId, Trace};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

@@ -1,6 +1,6 @@
 //! The prelude and `std.*`, which the compiler carries inside itself.
 
-use fpat_diagnostics::{Diagnostic, FileId, Sources};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Sources};
 use fpat_syntax::ast::{self, Item, PatternKind, SmolStr};
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -44,7 +44,7 @@ fn public_name(item: Item) -> Option<SmolStr> {
 pub fn advise_imports(diagnostics: &mut [Diagnostic], module: &ast::Module, sources: &Sources) {
     let imports = module.imports.iter().filter(|import| import.path.len() == 2 && import.path[0].text == "std");
     let imported: BTreeSet<_> = imports.map(|import| import.path[1].text.as_str()).collect();
-    for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.code.0 == "unknown-name") {
+    for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.code == DiagnosticCode::UnknownName) {
         let name = sources.text(diagnostic.span);
         // A name after a dot is a member, which no import supplies.
         let is_member = sources.get(diagnostic.span.file).text[..diagnostic.span.start as usize].ends_with('.');

@@ -1,7 +1,7 @@
 //! What depends on a value's class at run time: type tests, methods and hashes.
 
-use fpat_check::tree::{FunctionId, Program, TypeTest};
 use fpat_runtime::text::hash;
+use fpat_tree::{FunctionId, Program, TypeTest};
 use fpat_types::{ClassId, ClassKind, TyKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 

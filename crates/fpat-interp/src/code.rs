@@ -2,8 +2,8 @@
 //!
 //! A frame is a function's arguments, its captured variables and its other slots, with its operands on top.
 
-use fpat_check::tree::{FunctionId, GlobalId, Intrinsic, OpenFunction, TypeTest};
 use fpat_diagnostics::Span;
+use fpat_tree::{FunctionId, GlobalId, Intrinsic, OpenFunction, TypeTest};
 use fpat_types::ClassId;
 
 use crate::value::Value;

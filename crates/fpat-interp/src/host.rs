@@ -3,10 +3,10 @@
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Write};
 use std::time::{Instant, SystemTime};
 
-use fpat_check::tree::Intrinsic;
 use fpat_diagnostics::io_reason;
 use fpat_runtime::Config;
 use fpat_runtime::text::{self, Input};
+use fpat_tree::Intrinsic;
 
 use crate::value::Value;
 use crate::{Stop, memory};

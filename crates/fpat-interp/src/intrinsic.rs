@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use fpat_check::tree::{Comparison, Intrinsic};
 use fpat_runtime::text;
+use fpat_tree::{Comparison, Intrinsic};
 use fpat_types::ClassId;
 
 use crate::classes::Classes;

@@ -18,8 +18,8 @@ mod specificity;
 mod translate;
 mod value;
 
-use fpat_check::tree::Program;
 use fpat_diagnostics::{Sources, Span};
+use fpat_tree::Program;
 
 use crate::{host::Host, machine::Machine};
 

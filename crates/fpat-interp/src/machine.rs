@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use fpat_check::tree::{FunctionId, GlobalId, Intrinsic, Program};
 use fpat_diagnostics::Span;
+use fpat_tree::{FunctionId, GlobalId, Intrinsic, Program};
 use fpat_types::ClassId;
 use rustc_hash::FxHashMap;
 

@@ -1,7 +1,7 @@
 //! Which of the cases of an open function that accept some arguments is the most specific.
 
 use fpat_check::open::is_more_specific;
-use fpat_check::tree::{FunctionId, OpenCase, Program};
+use fpat_tree::{FunctionId, OpenCase, Program};
 use rustc_hash::FxHashMap;
 
 /// Whether one case is more specific than another, by their bodies.

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use fpat_check::tree::FunctionId;
+use fpat_tree::FunctionId;
 use fpat_types::{ClassId, Literal};
 use smallvec::SmallVec;
 

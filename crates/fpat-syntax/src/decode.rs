@@ -1,7 +1,6 @@
 //! Bytes to text: the one place that knows how people save files.
 
-use crate::{ENCODING, LIMIT};
-use fpat_diagnostics::{Code, Diagnostic, FileId, Sources, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Sources, Span};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// The size of the largest source file.
@@ -9,7 +8,7 @@ pub const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// Why a file cannot be read, and the text before that point.
 struct Fault {
-    code: Code,
+    code: DiagnosticCode,
     before: String,
     after: String,
     message: String,
@@ -17,7 +16,7 @@ struct Fault {
 }
 
 impl Fault {
-    fn in_whole_file(code: Code, message: impl Into<String>, help: &'static str) -> Self {
+    fn in_whole_file(code: DiagnosticCode, message: impl Into<String>, help: &'static str) -> Self {
         Self { code, before: String::new(), after: String::new(), message: message.into(), help }
     }
 }
@@ -41,9 +40,9 @@ pub fn decode(sources: &mut Sources, name: String, bytes: &[u8]) -> Result<FileI
 fn to_unicode(bytes: &[u8]) -> Result<String, Fault> {
     if bytes.len() > MAX_FILE_BYTES {
         let message = format!("this file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
-        return Err(Fault::in_whole_file(LIMIT, message, "split it into modules"));
+        return Err(Fault::in_whole_file(DiagnosticCode::Limit, message, "split it into modules"));
     }
-    let unreadable = |message| Err(Fault::in_whole_file(ENCODING, message, SAVE_AS_UTF8));
+    let unreadable = |message| Err(Fault::in_whole_file(DiagnosticCode::Encoding, message, SAVE_AS_UTF8));
     match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [_, 0, 0, 0, ..] | [0, 0, 0, _, ..] => {
             unreadable("this file is in UTF-32, or is not text")
@@ -62,10 +61,14 @@ fn from_utf8(bytes: &[u8]) -> Result<String, Fault> {
         Err(error) => error.valid_up_to(),
     };
     if bytes.contains(&0) {
-        return Err(Fault::in_whole_file(ENCODING, "this file is not text", "give the path of an FPat source file"));
+        return Err(Fault::in_whole_file(
+            DiagnosticCode::Encoding,
+            "this file is not text",
+            "give the path of an FPat source file",
+        ));
     }
     Err(Fault {
-        code: ENCODING,
+        code: DiagnosticCode::Encoding,
         before: String::from_utf8_lossy(&bytes[..valid]).into_owned(),
         after: String::from_utf8_lossy(&bytes[valid..]).into_owned(),
         message: format!(
@@ -80,7 +83,7 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Fault> {
     let (pairs, odd_byte) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());
     let fault = |before, message: &str| Fault {
-        code: ENCODING,
+        code: DiagnosticCode::Encoding,
         before,
         after: char::REPLACEMENT_CHARACTER.into(),
         message: message.into(),

@@ -13,11 +13,7 @@ mod token;
 pub use decode::{MAX_FILE_BYTES, decode};
 pub use parser::{parse, parse_type};
 
-use fpat_diagnostics::{Code, Diagnostic};
-
-const SYNTAX: Code = Code("syntax");
-const ENCODING: Code = Code("encoding");
-const LIMIT: Code = Code("limit");
+use fpat_diagnostics::Diagnostic;
 
 /// A file that is no program at all has a fault in every few bytes; more than these help nobody.
 const MAX_ERRORS: usize = 10_000;

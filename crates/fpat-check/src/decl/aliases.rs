@@ -1,11 +1,10 @@
 //! Type aliases, match types among them.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, TypeKind};
 use fpat_types::{AliasId, Ty};
 
 use crate::checker::ModuleChecker;
-use crate::codes::CYCLIC_TYPE;
 use crate::expr::Want;
 use crate::names::{Place, Space, Symbol};
 
@@ -49,7 +48,7 @@ impl<'a> ModuleChecker<'a> {
             if !this.types.define_alias(alias, body) {
                 let message = format!("the type `{}` is defined by itself", syntax.name.text);
                 let help = "only a case of a match type may recurse; for recursive data, declare an `enum` or a class";
-                this.error_with_help(CYCLIC_TYPE, syntax.name.span, message, help);
+                this.error_with_help(DiagnosticCode::CyclicType, syntax.name.span, message, help);
             }
         });
     }

@@ -1,14 +1,13 @@
 //! Gives every top-level declaration its id and its name, so that they may come in any order.
 
-use fpat_diagnostics::did_you_mean;
+use fpat_diagnostics::{DiagnosticCode, did_you_mean};
 use fpat_syntax::ast::{self, Item, TypeKind};
+use fpat_tree::FunctionKind;
 use fpat_types::{Class, ClassId, ClassKind, Extension, ModuleId, Variance};
 
 use super::ClassDeclaration;
 use crate::checker::{ModuleChecker, Role};
-use crate::codes::ANNOTATION;
 use crate::names::{Space, Symbol};
-use crate::tree::FunctionKind;
 
 const BOTH: &[Space] = &[Space::Type, Space::Value];
 
@@ -55,9 +54,14 @@ impl<'a> ModuleChecker<'a> {
                     true => "remove it".to_owned(),
                     false => format!("it takes {}", list.join(", ")),
                 });
-                self.error_with_help(ANNOTATION, annotation.span, format!("this declaration takes no `@{name}`"), help);
+                self.error_with_help(
+                    DiagnosticCode::Annotation,
+                    annotation.span,
+                    format!("this declaration takes no `@{name}`"),
+                    help,
+                );
             } else if annotation.argument.is_some() {
-                self.error(ANNOTATION, annotation.span, format!("`@{name}` takes no argument"));
+                self.error(DiagnosticCode::Annotation, annotation.span, format!("`@{name}` takes no argument"));
             }
         }
     }

@@ -1,9 +1,9 @@
 //! Types the parts of a `cover`; proving it is left to the pass on matches.
 
 use fpat_syntax::ast;
+use fpat_tree::Cover;
 
 use crate::checker::ModuleChecker;
-use crate::tree::Cover;
 
 impl ModuleChecker<'_> {
     pub(super) fn check_cover(&mut self, cover: &ast::Cover) {

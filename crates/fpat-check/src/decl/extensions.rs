@@ -1,13 +1,13 @@
 //! The cases of open functions.
 
+use fpat_diagnostics::DiagnosticCode;
 use fpat_syntax::ast;
+use fpat_tree::{Body, FunctionId, FunctionKind, OpenCase, Pattern, PatternKind, TypeTest};
 use fpat_types::{ClassId, Ty};
 
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, BAD_PATTERN, TYPE_MISMATCH};
 use crate::expr::Want;
 use crate::names::{Returns, Space, Symbol};
-use crate::tree::{Body, FunctionId, FunctionKind, OpenCase, Pattern, PatternKind, TypeTest};
 use crate::wording::wrong_count;
 
 impl ModuleChecker<'_> {
@@ -24,7 +24,7 @@ impl ModuleChecker<'_> {
         if !is_complete {
             if open.is_some() {
                 self.error(
-                    ARITY,
+                    DiagnosticCode::Arity,
                     name.span,
                     wrong_count(&format!("`{}`", name.text), params.len(), "pattern", case.patterns.len()),
                 );
@@ -38,7 +38,12 @@ impl ModuleChecker<'_> {
             let (patterns, locals) = this.check_patterns(&case.patterns, &params);
             if let Some(guard) = &case.guard {
                 let help = "cases are ordered by their patterns alone: test the condition in the body";
-                this.error_with_help(BAD_PATTERN, guard.span, "a case of an open function cannot have a guard", help);
+                this.error_with_help(
+                    DiagnosticCode::BadPattern,
+                    guard.span,
+                    "a case of an open function cannot have a guard",
+                    help,
+                );
                 this.check(guard, Want::BOOL);
             }
             let value = this.check(&case.body, result);
@@ -78,7 +83,12 @@ impl ModuleChecker<'_> {
             PatternKind::Extractor(_) => "an extractor",
         };
         let help = "it takes variables, literals, tuples, lists, `@`, and type and constructor patterns of classes";
-        self.error_with_help(BAD_PATTERN, pattern.span, format!("a case of an open function cannot use {form}"), help);
+        self.error_with_help(
+            DiagnosticCode::BadPattern,
+            pattern.span,
+            format!("a case of an open function cannot use {form}"),
+            help,
+        );
         pattern.kind = PatternKind::Error;
     }
 
@@ -91,7 +101,7 @@ impl ModuleChecker<'_> {
             _ => {
                 let message = format!("`{}` is not an open function", case.function.name.text);
                 self.error_with_help(
-                    TYPE_MISMATCH,
+                    DiagnosticCode::TypeMismatch,
                     case.function.span(),
                     message,
                     "only an `open def` can be extended",
@@ -111,7 +121,7 @@ impl ModuleChecker<'_> {
                 let name = &case.function.name;
                 let message =
                     wrong_count(&format!("`{}`", name.text), params.len(), "type parameter", case.type_params.len());
-                self.error(ARITY, name.span, message);
+                self.error(DiagnosticCode::Arity, name.span, message);
             }
         }
         for (index, written) in case.type_params.iter().enumerate() {
@@ -125,7 +135,7 @@ impl ModuleChecker<'_> {
                 let ty = self.resolve_type(bound);
                 if !self.types.is_equivalent(ty, declared) {
                     let message = format!("a case cannot change the bounds of `{}`", written.name.text);
-                    self.error(TYPE_MISMATCH, bound.span, message);
+                    self.error(DiagnosticCode::TypeMismatch, bound.span, message);
                 }
             }
         }

@@ -1,15 +1,14 @@
 //! Fields, and the values of the computed ones.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, Member, PatternKind};
+use fpat_tree::{Expr, Local, LocalId};
 use fpat_types::{ClassId, FieldId, Ty};
 
 use super::{ClassDeclaration, Progress};
 use crate::checker::ModuleChecker;
-use crate::codes::{CANNOT_INFER, MISPLACED};
 use crate::expr::Want;
 use crate::names::Place;
-use crate::tree::{Expr, Local, LocalId};
 
 pub struct ComputedField<'a> {
     syntax: &'a ast::Val,
@@ -52,7 +51,7 @@ impl<'a> ModuleChecker<'a> {
         if self.types.classes[class].is_trait() {
             self.known.members.lost.entry(name.text.clone()).or_default().push(class);
             let help = format!("declare a method, as in `def {}(): T`", name.text);
-            return self.error_with_help(MISPLACED, syntax.keyword, "a trait has no fields", help);
+            return self.error_with_help(DiagnosticCode::Misplaced, syntax.keyword, "a trait has no fields", help);
         }
         self.require_new_field(class, name);
         let ty = syntax.ty.as_ref().map_or(Ty::OBJ, |ty| self.resolve_declared_type(ty));
@@ -92,7 +91,12 @@ impl<'a> ModuleChecker<'a> {
 
     pub(super) fn report_cyclic_inference(&mut self, name: &str, usage: Span) {
         let message = format!("the type of `{name}` cannot be inferred, since its value depends on itself");
-        self.error_with_help(CANNOT_INFER, usage, message, format!("write its type: `val {name}: T = ...`"));
+        self.error_with_help(
+            DiagnosticCode::CannotInfer,
+            usage,
+            message,
+            format!("write its type: `val {name}: T = ...`"),
+        );
     }
 
     pub(super) fn check_computed_fields(&mut self) {

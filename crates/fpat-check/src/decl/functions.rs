@@ -1,16 +1,15 @@
 //! The signatures and bodies of functions, methods and local functions.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, Member};
+use fpat_tree::{Body, Expr, Function, FunctionId, FunctionKind, Intrinsic, OpenFunction, Safety};
 use fpat_types::{Context, Name, Ty};
 
 use super::ClassDeclaration;
 use crate::checker::{ModuleChecker, Role};
-use crate::codes::{ANNOTATION, CASE_OWNER, MISPLACED};
 use crate::expr::Want;
 use crate::names::{Place, Returns};
 use crate::open::owner_class;
-use crate::tree::{Body, Expr, Function, FunctionId, FunctionKind, Intrinsic, OpenFunction, Safety};
 
 impl<'a> ModuleChecker<'a> {
     /// A new function that takes nothing and has no body yet.
@@ -44,7 +43,11 @@ impl<'a> ModuleChecker<'a> {
         self.check_annotations(modifiers, allowed);
         let safety = match (modifiers.annotation("safe"), modifiers.annotation("trusted")) {
             (Some(_), Some(trusted)) => {
-                self.error(ANNOTATION, trusted.span, "a function is either `@safe`, and checked, or `@trusted`");
+                self.error(
+                    DiagnosticCode::Annotation,
+                    trusted.span,
+                    "a function is either `@safe`, and checked, or `@trusted`",
+                );
                 Safety::Trusted
             }
             (Some(_), None) => Safety::Safe,
@@ -67,11 +70,11 @@ impl<'a> ModuleChecker<'a> {
         let intrinsic = def.modifiers.annotation("intrinsic").filter(|_| self.role == Role::Builtin);
         let marks: Vec<_> = def.params.iter().enumerate().filter_map(|(at, param)| Some((at, param.owner?))).collect();
         if let Some(&(_, mark)) = marks.get(usize::from(def.modifiers.open.is_some())) {
-            self.error(MISPLACED, mark, "`#` marks the one owner position of an `open def`");
+            self.error(DiagnosticCode::Misplaced, mark, "`#` marks the one owner position of an `open def`");
         }
         let (body, help) = if let Some(annotation) = intrinsic {
             let Some(intrinsic) = annotation.argument.as_deref().and_then(Intrinsic::from_name) else {
-                self.error(ANNOTATION, annotation.span, "there is no such intrinsic");
+                self.error(DiagnosticCode::Annotation, annotation.span, "there is no such intrinsic");
                 return Body::Abstract;
             };
             (Body::Intrinsic(intrinsic), "an intrinsic has none".to_owned())
@@ -87,7 +90,7 @@ impl<'a> ModuleChecker<'a> {
             if def.body.is_none() {
                 let message = format!("`{}` has no body", def.name.text);
                 self.error_with_help(
-                    MISPLACED,
+                    DiagnosticCode::Misplaced,
                     def.name.span,
                     message,
                     "add `= ...`, or declare it `open` or `extern`",
@@ -96,7 +99,12 @@ impl<'a> ModuleChecker<'a> {
             return Body::Expr(Expr::error(def.name.span));
         };
         if let Some(written) = &def.body {
-            self.error_with_help(MISPLACED, written.span, format!("`{}` cannot have a body", def.name.text), help);
+            self.error_with_help(
+                DiagnosticCode::Misplaced,
+                written.span,
+                format!("`{}` cannot have a body", def.name.text),
+                help,
+            );
         }
         body
     }
@@ -196,7 +204,12 @@ impl<'a> ModuleChecker<'a> {
                 )
             }
         };
-        self.error_with_help(CASE_OWNER, span, message, "mark a parameter whose type is a class with `#`");
+        self.error_with_help(
+            DiagnosticCode::CaseOwner,
+            span,
+            message,
+            "mark a parameter whose type is a class with `#`",
+        );
     }
 
     fn note_open_context(&mut self, function: FunctionId) {

@@ -1,7 +1,7 @@
 //! The parents of classes and traits: who may extend what, with no cycle.
 
 use cranelift_entity::SecondaryMap;
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 use fpat_syntax::ast;
 use fpat_types::{ClassId, ClassKind, Extension, Ty, TyKind, Variance};
 use rustc_hash::FxHashMap;
@@ -9,7 +9,6 @@ use rustc_hash::FxHashMap;
 use super::{ClassDeclaration, Progress};
 use crate::bounds::Demand;
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, INHERITANCE, LIMIT};
 use crate::names::Place;
 
 /// Finding a member walks the ancestors, so their chain is bounded.
@@ -97,7 +96,7 @@ impl<'a> ModuleChecker<'a> {
             let name = self.types.classes[enumeration].name.clone();
             let message =
                 format!("`{}` lists its own type parameters, so it must give those of `{name}`", case.name.text);
-            self.error_with_help(ARITY, case.name.span, message, format!("add `extends {name}[...]`"));
+            self.error_with_help(DiagnosticCode::Arity, case.name.span, message, format!("add `extends {name}[...]`"));
         }
         let arguments: Vec<_> = implied.into_iter().map(|argument| argument.unwrap_or(Ty::ERROR)).collect();
         let params = self.types.classes[enumeration].params.clone();
@@ -115,7 +114,7 @@ impl<'a> ModuleChecker<'a> {
             TyKind::Error => return false,
             _ => {
                 let message = format!("`{child}` cannot extend `{}`: it is no class or trait", self.types.display(ty));
-                self.error(INHERITANCE, class.name.span, message);
+                self.error(DiagnosticCode::Inheritance, class.name.span, message);
                 return false;
             }
         };
@@ -137,15 +136,22 @@ impl<'a> ModuleChecker<'a> {
             _ => None,
         };
         if let Some(reason) = fault {
-            let mut diagnostic =
-                Diagnostic::error(INHERITANCE, class.name.span, format!("`{child}` cannot extend `{name}`: {reason}"))
-                    .with_label(written.span, "named here");
+            let mut diagnostic = Diagnostic::error(
+                DiagnosticCode::Inheritance,
+                class.name.span,
+                format!("`{child}` cannot extend `{name}`: {reason}"),
+            )
+            .with_label(written.span, "named here");
             if !is_builtin {
                 diagnostic = diagnostic.with_label(self.classes[parent_id].span, "declared here");
             }
             self.report(diagnostic);
         } else if is_trait && written.args.as_ref().is_some_and(|args| !args.is_empty()) {
-            self.error(ARITY, written.span, format!("the trait `{name}` has no constructor to take arguments"));
+            self.error(
+                DiagnosticCode::Arity,
+                written.span,
+                format!("the trait `{name}` has no constructor to take arguments"),
+            );
         } else if !is_trait {
             self.note_parent_call(class.id, written);
         }
@@ -175,7 +181,7 @@ impl<'a> ModuleChecker<'a> {
             } else if inherited.depth >= MOST_ANCESTORS {
                 if !facts.is_incomplete {
                     let message = format!("this class has a chain of more than {MOST_ANCESTORS} ancestors");
-                    self.error(LIMIT, self.classes[class].span, message);
+                    self.error(DiagnosticCode::Limit, self.classes[class].span, message);
                 }
                 facts.is_incomplete = true;
                 // Its descendants are cut off too, so that the rest of the chain costs nothing.
@@ -194,8 +200,11 @@ impl<'a> ModuleChecker<'a> {
 
     fn report_cycle(&mut self, first: ClassId, last: ClassId) {
         let name = &self.types.classes[first].name;
-        let mut diagnostic =
-            Diagnostic::error(INHERITANCE, self.classes[first].span, format!("`{name}` extends itself"));
+        let mut diagnostic = Diagnostic::error(
+            DiagnosticCode::Inheritance,
+            self.classes[first].span,
+            format!("`{name}` extends itself"),
+        );
         if first != last {
             diagnostic =
                 diagnostic.with_label(self.classes[last].span, format!("this ancestor extends `{name}` again"));
@@ -221,7 +230,7 @@ impl<'a> ModuleChecker<'a> {
                     let message = format!("`{}` inherits both `{first}` and `{second}`", class.name.text);
                     self.known.classes[class.id].is_incomplete = true;
                     let help = "a type inherits each generic ancestor with one list of arguments";
-                    return self.error_with_help(INHERITANCE, class.name.span, message, help);
+                    return self.error_with_help(DiagnosticCode::Inheritance, class.name.span, message, help);
                 }
             }
         }

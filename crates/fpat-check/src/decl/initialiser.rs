@@ -2,18 +2,17 @@
 //!
 //! They are checked in order, but a `val` whose type is not written is checked as soon as something needs that type.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast;
+use fpat_tree::{Body, Expr, ExprKind, FunctionKind, Global, GlobalId, LocalId, Stmt};
 use fpat_types::Ty;
 
 use super::Progress;
 use crate::checker::{ModuleChecker, Role};
-use crate::codes::{ARITY, MISPLACED};
 use crate::expr::{Expect, Want};
 use crate::infer::Arguments;
 use crate::names::{Place, Space, Symbol};
 use crate::pattern::bound_names;
-use crate::tree::{Body, Expr, ExprKind, FunctionKind, Global, GlobalId, LocalId, Stmt};
 
 pub struct Step<'a> {
     source: Source<'a>,
@@ -74,7 +73,12 @@ impl<'a> ModuleChecker<'a> {
         };
         if self.role != Role::Entry && !matches!(source, Source::Expr(ast::Expr { kind: ast::ExprKind::Error, .. })) {
             let help = "move it into a function, or write `val _ = ...` to run it when the module is loaded";
-            self.error_with_help(MISPLACED, statement.span(), "only the entry file may hold statements", help);
+            self.error_with_help(
+                DiagnosticCode::Misplaced,
+                statement.span(),
+                "only the entry file may hold statements",
+                help,
+            );
         }
         self.add_step(source, Vec::new());
     }
@@ -141,7 +145,12 @@ impl<'a> ModuleChecker<'a> {
         };
         let (span, ty) = (self.functions[main].span, self.functions[main].result);
         if !self.functions[main].params.is_empty() {
-            self.error_with_help(ARITY, span, "`main` takes no parameters", "`args()` gives the program's arguments");
+            self.error_with_help(
+                DiagnosticCode::Arity,
+                span,
+                "`main` takes no parameters",
+                "`args()` gives the program's arguments",
+            );
             return None;
         }
         let signature = self.function_signature(main, Default::default());

@@ -15,17 +15,16 @@ mod variance;
 use std::collections::BTreeMap;
 use std::mem;
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast;
+use fpat_tree::{FunctionId, GlobalId};
 use fpat_types::{AliasId, ClassId, FieldId, Name};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::bounds::Postponed;
 use crate::checker::ModuleChecker;
-use crate::codes::LIMIT;
 use crate::names::Place;
-use crate::tree::{FunctionId, GlobalId};
 
 #[derive(Clone, Default)]
 pub struct ClassFacts {
@@ -99,7 +98,12 @@ impl<'a> ModuleChecker<'a> {
         if self.depth > DEEPEST_INTERRUPTION {
             let message =
                 format!("types wait for those of later declarations more than {DEEPEST_INTERRUPTION} levels deep");
-            self.error_with_help(LIMIT, usage, message, "declare what is named here earlier, or write its type");
+            self.error_with_help(
+                DiagnosticCode::Limit,
+                usage,
+                message,
+                "declare what is named here earlier, or write its type",
+            );
         }
         self.depth <= DEEPEST_INTERRUPTION
     }

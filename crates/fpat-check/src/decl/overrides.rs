@@ -1,16 +1,15 @@
 //! Checks overrides, and settles which body each class runs for each method.
 
-use fpat_diagnostics::{Diagnostic, did_you_mean};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, did_you_mean};
 use fpat_syntax::ast::Member;
+use fpat_tree::{Body, FunctionId};
 use fpat_types::{ClassId, Name, Ty};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::ClassDeclaration;
 use crate::checker::ModuleChecker;
-use crate::codes::{BAD_OVERRIDE, INHERITANCE};
 use crate::constraints::Constraint;
-use crate::tree::{Body, FunctionId};
 use crate::wording::count;
 
 impl<'a> ModuleChecker<'a> {
@@ -52,20 +51,23 @@ impl<'a> ModuleChecker<'a> {
             let inherited = ancestors[1..].iter().flat_map(|&ancestor| self.classes[ancestor].methods.keys());
             let help =
                 did_you_mean(&name, inherited.map(|name| name.as_str())).unwrap_or("remove `override`".to_owned());
-            self.error_with_help(BAD_OVERRIDE, span, format!("`{name}` overrides nothing"), help);
+            self.error_with_help(DiagnosticCode::BadOverride, span, format!("`{name}` overrides nothing"), help);
         }
         for overridden in overridden {
             if self.is_hidden_method(overridden) {
-                let diagnostic =
-                    Diagnostic::error(BAD_OVERRIDE, span, format!("`{name}` would override a private method"))
-                        .with_label(self.functions[overridden].span, "private to its module")
-                        .with_help("choose another name");
+                let diagnostic = Diagnostic::error(
+                    DiagnosticCode::BadOverride,
+                    span,
+                    format!("`{name}` would override a private method"),
+                )
+                .with_label(self.functions[overridden].span, "private to its module")
+                .with_help("choose another name");
                 return self.report(diagnostic);
             }
             if let Some(reason) = self.override_fault(class, method, overridden) {
                 let owner = &self.types.classes[self.owner_of(overridden)].name;
                 let message = format!("`{name}` does not fit the method of `{owner}` that it overrides: {reason}");
-                let diagnostic = Diagnostic::error(BAD_OVERRIDE, span, message)
+                let diagnostic = Diagnostic::error(DiagnosticCode::BadOverride, span, message)
                     .with_label(self.functions[overridden].span, "the overridden method")
                     .with_help("an override has the same parameter types, and the same or a narrower result");
                 return self.report(diagnostic);
@@ -131,7 +133,7 @@ impl<'a> ModuleChecker<'a> {
         methods: [FunctionId; 2],
         help: String,
     ) {
-        let mut diagnostic = Diagnostic::error(INHERITANCE, class.name.span, message).with_help(help);
+        let mut diagnostic = Diagnostic::error(DiagnosticCode::Inheritance, class.name.span, message).with_help(help);
         for method in methods {
             let owner = &self.types.classes[self.owner_of(method)].name;
             diagnostic = diagnostic.with_label(self.functions[method].span, format!("from `{owner}`"));
@@ -142,7 +144,7 @@ impl<'a> ModuleChecker<'a> {
     fn report_missing_bodies(&mut self, class: &ClassDeclaration<'a>, missing: &[Name]) {
         let list: Vec<_> = missing.iter().map(|name| format!("`{name}`")).collect();
         let message = format!("`{}` has no body for {}", class.name.text, list.join(", "));
-        let mut diagnostic = Diagnostic::error(INHERITANCE, class.name.span, message);
+        let mut diagnostic = Diagnostic::error(DiagnosticCode::Inheritance, class.name.span, message);
         let this = self.types.own_type(class.id);
         for name in missing.iter().take(8) {
             let Some(method) = self.find_method(this, name) else { continue };

@@ -3,12 +3,12 @@
 //! A class needs its parent before any expression can be checked. So each type argument that is left out starts as an
 //! alias without a body, of which nothing is known, and is defined once the arguments have been checked.
 
+use fpat_diagnostics::DiagnosticCode;
 use fpat_syntax::ast;
 use fpat_types::{AliasId, ClassId, Ty};
 
 use super::ClassDeclaration;
 use crate::checker::ModuleChecker;
-use crate::codes::CANNOT_INFER;
 use crate::expr::Expect;
 use crate::infer::Arguments;
 use crate::names::{Place, Space, Symbol};
@@ -65,7 +65,12 @@ impl<'a> ModuleChecker<'a> {
                 let name = &written.path.name.text;
                 let message =
                     format!("the type arguments of `{name}` cannot be inferred, since they depend on themselves");
-                self.error_with_help(CANNOT_INFER, written.span, message, format!("write them: `{name}[...]`"));
+                self.error_with_help(
+                    DiagnosticCode::CannotInfer,
+                    written.span,
+                    message,
+                    format!("write them: `{name}[...]`"),
+                );
                 *argument = Ty::ERROR;
             }
         }

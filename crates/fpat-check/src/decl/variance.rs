@@ -1,13 +1,12 @@
 //! Checks that a class's type parameters stand only where their variance allows.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, Relation};
+use fpat_tree::FunctionId;
 use fpat_types::{ClassId, Ty, Variance};
 
 use super::ClassDeclaration;
 use crate::checker::ModuleChecker;
-use crate::codes::VARIANCE;
-use crate::tree::FunctionId;
 
 fn word(variance: Variance) -> &'static str {
     match variance {
@@ -86,6 +85,6 @@ impl<'a> ModuleChecker<'a> {
             }
             _ => format!("declare `{name}` without its variance mark"),
         };
-        self.error_with_help(VARIANCE, span, message, help);
+        self.error_with_help(DiagnosticCode::Variance, span, message, help);
     }
 }

@@ -2,17 +2,16 @@
 
 use std::ops::Range;
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, BinaryOp, ExprKind as Written};
+use fpat_tree::{Expr, ExprKind, Local, LocalId, Stmt};
 use fpat_types::{ClassId, Ty};
 
 use super::Want;
 use super::references::{Target, Use};
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, IMMUTABLE};
 use crate::mismatch::INFERRED_FROM_EMPTY;
 use crate::names::Place;
-use crate::tree::{Expr, ExprKind, Local, LocalId, Stmt};
 use crate::wording::wrong_count;
 
 impl ModuleChecker<'_> {
@@ -79,9 +78,16 @@ impl ModuleChecker<'_> {
                 None,
                 "objects never change: build a new one, or hold a `Ref` in the field",
             ),
-            _ => return self.error(IMMUTABLE, span, "only a `var` or an item of an `Array` can be assigned"),
+            _ => {
+                return self.error(
+                    DiagnosticCode::Immutable,
+                    span,
+                    "only a `var` or an item of an `Array` can be assigned",
+                );
+            }
         };
-        let mut diagnostic = Diagnostic::error(IMMUTABLE, span, format!("`{name}` cannot be assigned")).with_help(help);
+        let mut diagnostic =
+            Diagnostic::error(DiagnosticCode::Immutable, span, format!("`{name}` cannot be assigned")).with_help(help);
         diagnostic.labels.extend(declaration.map(|span| (span, "declared immutable here".to_owned())));
         self.report(diagnostic);
     }
@@ -107,7 +113,7 @@ impl ModuleChecker<'_> {
             (array, methods, _) => {
                 match array {
                     _ if methods.is_some() => {
-                        self.error(ARITY, span, wrong_count("an array", 1, "argument", args.len()))
+                        self.error(DiagnosticCode::Arity, span, wrong_count("an array", 1, "argument", args.len()))
                     }
                     Some(array) if ty == Ty::ERROR || self.value_signature(ty).is_none() => {
                         drop(self.report_not_callable(array))

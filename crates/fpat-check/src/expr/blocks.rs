@@ -2,13 +2,13 @@
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast;
+use fpat_tree::{Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
 use fpat_types::Ty;
 
 use super::{Expect, Want};
 use crate::checker::ModuleChecker;
 use crate::names::Binding;
 use crate::pattern::bound_names;
-use crate::tree::{Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
 
 impl ModuleChecker<'_> {
     pub(super) fn block(&mut self, written: &[ast::Stmt], span: Span, expect: Expect) -> Expr {

@@ -1,16 +1,15 @@
 //! Calls of functions, methods, constructors, function values and arrays.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
+use fpat_tree::{Expr, ExprKind, FunctionId};
 use fpat_types::{ClassId, ClassKind, ModuleId, Substitution, Ty};
 
 use super::Expect;
 use super::references::{Target, Use};
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, NULLABLE_ACCESS, TYPE_MISMATCH};
 use crate::infer::{Arguments, Signature};
 use crate::names::{Method, Symbol};
-use crate::tree::{Expr, ExprKind, FunctionId};
 
 /// How a call is made once its arguments are there.
 pub(super) enum Callee {
@@ -64,7 +63,8 @@ impl ModuleChecker<'_> {
         let (target, effects) = self.tracking(|this| this.target(callee, Use::Call));
         if matches!(callee.kind, Written::Call { .. })
             && let Some(fault) = self.scope.diagnostics[effects.diagnostics.clone()].last_mut()
-            && (fault.code, fault.span.end) == (ARITY, callee.span.end)
+            && fault.code == DiagnosticCode::Arity
+            && fault.span.end == callee.span.end
         {
             fault.help.push("a function takes all its arguments in one list: `f(a, b)`, and not `f(a)(b)`".into());
         }
@@ -137,10 +137,15 @@ impl ModuleChecker<'_> {
         let is_callable = self.value_signature(present).is_some() || self.array_method(present, "get").is_some();
         if present != value.ty && present != Ty::NOTHING && is_callable {
             let message = format!("cannot apply a value of type `{shown}`, which may be `null`");
-            self.error_with_help(NULLABLE_ACCESS, span, message, "test it with a `match`, or assert it with `!`");
+            self.error_with_help(
+                DiagnosticCode::NullableAccess,
+                span,
+                message,
+                "test it with a `match`, or assert it with `!`",
+            );
         } else if !self.is_incomplete(value.ty) {
             let message = format!("expected a function or an `Array`, found `{shown}`");
-            let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, span, message);
+            let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
             if self.types.is_subtype(value.ty, Ty::STRING) {
                 diagnostic.help.push("a character of a string is `text.charAt(index)`".into());
             } else if self.types.ancestor_arguments(value.ty, self.prelude_class("List")).is_some() {
@@ -173,7 +178,7 @@ impl ModuleChecker<'_> {
             _ => return Ok((Callee::Constructor(class), self.constructor_signature(class))),
         };
         let message = format!("`{}` is {what}, so it has no constructor", entry.name);
-        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, span, message);
+        let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
         let child = entry.children.iter().map(|&child| &self.types.classes[child]).find(|child| child.is_concrete());
         if entry.name == "List" && entry.module == ModuleId::PRELUDE {
             diagnostic.help.push("a list is written in brackets, as in `[1, 2, 3]`".into());

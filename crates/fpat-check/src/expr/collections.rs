@@ -2,10 +2,10 @@
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast;
+use fpat_tree::{Expr, ExprKind};
 
 use super::Expect;
 use crate::checker::ModuleChecker;
-use crate::tree::{Expr, ExprKind};
 
 impl ModuleChecker<'_> {
     pub(super) fn tuple(&mut self, written: &[ast::Expr], span: Span, expect: Expect) -> Expr {

@@ -1,14 +1,13 @@
 //! Conditions, loops, `throw` and `return`.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, BinaryOp};
+use fpat_tree::{Expr, ExprKind, Iteration};
 use fpat_types::{ClassId, Literal, Ty};
 
 use super::{Expect, Want};
 use crate::checker::ModuleChecker;
-use crate::codes::{LIMIT, MISPLACED, TYPE_MISMATCH};
 use crate::names::Returns;
-use crate::tree::{Expr, ExprKind, Iteration};
 
 /// Register allocation is quadratic in the depth of loops.
 const DEEPEST_LOOP: usize = 1000;
@@ -35,7 +34,12 @@ impl ModuleChecker<'_> {
         let ast::ExprKind::Assign { op: None, target, value } = &written.kind else {
             return self.check(written, Want::BOOL);
         };
-        self.error_with_help(TYPE_MISMATCH, written.span, "expected `Bool`, found an assignment", "compare with `==`");
+        self.error_with_help(
+            DiagnosticCode::TypeMismatch,
+            written.span,
+            "expected `Bool`, found an assignment",
+            "compare with `==`",
+        );
         Expr::failed(self.check_blindly(&[target, value]), written.span)
     }
 
@@ -47,7 +51,7 @@ impl ModuleChecker<'_> {
             Expect::Is(want) if !self.types.is_subtype(Ty::UNIT, want.ty) => {
                 let message =
                     format!("expected `{}`, but an `if` without `else` gives `Unit`", self.types.show(want.ty));
-                self.error_with_help(TYPE_MISMATCH, span, message, "add an `else` branch");
+                self.error_with_help(DiagnosticCode::TypeMismatch, span, message, "add an `else` branch");
                 Expr::failed(vec![value], span)
             }
             _ => value,
@@ -77,7 +81,12 @@ impl ModuleChecker<'_> {
     fn in_loop<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
         if self.loops == DEEPEST_LOOP {
             let message = format!("this loop stands inside {DEEPEST_LOOP} others");
-            self.error_with_help(LIMIT, span, message, "move the inner loops to a function of their own");
+            self.error_with_help(
+                DiagnosticCode::Limit,
+                span,
+                message,
+                "move the inner loops to a function of their own",
+            );
         }
         self.loops += 1;
         let checked = check(self);
@@ -115,7 +124,7 @@ impl ModuleChecker<'_> {
         }
         let (shown, present) = (self.show_widened(source.ty), self.types.without_null(source.ty));
         let message = format!("`for` runs over a `List`, an `Array` or a range, not over `{shown}`");
-        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, source.span, message);
+        let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, source.span, message);
         if present != source.ty {
             diagnostic.help.push("it may be `null`: test it with a `match`, or assert it with `!`".into());
         } else if self.types.is_subtype(source.ty, Ty::STRING) {
@@ -158,9 +167,9 @@ impl ModuleChecker<'_> {
             Returns::FromLambda => {
                 let help =
                     "loop with `for` to leave the enclosing function, or use a local `def` to leave just this one";
-                self.error_with_help(MISPLACED, span, "a lambda cannot `return`", help);
+                self.error_with_help(DiagnosticCode::Misplaced, span, "a lambda cannot `return`", help);
             }
-            Returns::Nowhere => self.error(MISPLACED, span, "`return` stands outside any function"),
+            Returns::Nowhere => self.error(DiagnosticCode::Misplaced, span, "`return` stands outside any function"),
         }
         Expr::failed(self.check_blindly(written.as_slice()), span)
     }

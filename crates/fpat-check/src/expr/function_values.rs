@@ -1,17 +1,16 @@
 //! Names that are not called: variables, and functions, methods and constructors as values.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
+use fpat_tree::{Body, Expr, ExprKind, FunctionKind, Stmt};
 use fpat_types::{ClassKind, Ty, TyKind};
 
 use super::calls::{Callee, split_type_arguments};
 use super::references::{Target, Use};
 use super::{Expect, Want};
 use crate::checker::ModuleChecker;
-use crate::codes::TYPE_MISMATCH;
 use crate::infer::{Arguments, Signature};
 use crate::names::{Binding, ModuleName, Returns, Space, Symbol};
-use crate::tree::{Body, Expr, ExprKind, FunctionKind, Stmt};
 
 /// How many levels, and how many items, of an argument are searched for a lambda.
 const LOOKAHEAD: usize = 4;
@@ -26,7 +25,12 @@ impl ModuleChecker<'_> {
             Target::Value(value) if types.is_none() => return value,
             Target::Value(value) if self.value_signature(value.ty).is_none() && value.ty != Ty::ERROR => {
                 let message = format!("a value of type `{}` takes no type arguments", self.show_widened(value.ty));
-                self.error_with_help(TYPE_MISMATCH, span, message, "an array is indexed with parentheses: `a(i)`");
+                self.error_with_help(
+                    DiagnosticCode::TypeMismatch,
+                    span,
+                    message,
+                    "an array is indexed with parentheses: `a(i)`",
+                );
                 return Expr::failed(vec![value], span);
             }
             target => target,

@@ -1,14 +1,13 @@
 //! Lambdas, polymorphic ones too.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast;
+use fpat_tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
 use fpat_types::{ParamId, Ty, TyKind};
 
 use super::{Expect, Want};
 use crate::checker::ModuleChecker;
-use crate::codes::{CANNOT_INFER, TYPE_MISMATCH};
 use crate::names::Returns;
-use crate::tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
 use crate::wording::count;
 
 /// What the context says of a lambda.
@@ -117,7 +116,7 @@ impl ModuleChecker<'_> {
             }
             _ => return false,
         };
-        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, span, message);
+        let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
         if matches!(&written.params[..], [only] if matches!(only.name.text.as_str(), "_" | "default")) {
             diagnostic.help.push("if this is the last case of a match, write `case _ => ...`".into());
         }
@@ -131,7 +130,12 @@ impl ModuleChecker<'_> {
             None if self.known.placeholders.hole.is_in(self.types, hint) => {
                 let name = &param.name.text;
                 let message = format!("nothing here says what type `{name}` has");
-                self.error_with_help(CANNOT_INFER, param.name.span, message, format!("write it: `({name}: T) => ...`"));
+                self.error_with_help(
+                    DiagnosticCode::CannotInfer,
+                    param.name.span,
+                    message,
+                    format!("write it: `({name}: T) => ...`"),
+                );
                 Ty::ERROR
             }
             None => hint,

@@ -1,14 +1,13 @@
 //! `match`, `typecase`, `?{}` and `try`.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, PatternKind as Written};
+use fpat_tree::{Case, Expr, ExprKind, Match, MatchKind, Pattern, PatternKind, TypeTest};
 use fpat_types::{ClassId, Ty, TypeCase};
 use rustc_hash::FxHashMap;
 
 use super::{Expect, Want};
 use crate::checker::ModuleChecker;
-use crate::codes::BAD_PATTERN;
-use crate::tree::{Case, Expr, ExprKind, Match, MatchKind, Pattern, PatternKind, TypeTest};
 use crate::written::literal;
 
 /// The test of a pattern such as `x: T`, below its variable.
@@ -195,11 +194,17 @@ impl ModuleChecker<'_> {
                 Ok((class, first)) if first == span => *kind = PatternKind::Type(TypeTest::Class(class)),
                 Ok((class, first)) => {
                     let message = format!("two branches name `{}`", self.types.classes[class].name);
-                    self.report(Diagnostic::error(BAD_PATTERN, span, message).with_label(first, "the first is here"));
+                    self.report(
+                        Diagnostic::error(DiagnosticCode::BadPattern, span, message)
+                            .with_label(first, "the first is here"),
+                    );
                 }
-                Err(Some(message)) => {
-                    self.error_with_help(BAD_PATTERN, span, message, "use `match`, which tries its cases in order")
-                }
+                Err(Some(message)) => self.error_with_help(
+                    DiagnosticCode::BadPattern,
+                    span,
+                    message,
+                    "use `match`, which tries its cases in order",
+                ),
                 Err(None) => {}
             }
             cases.push(case);

@@ -13,10 +13,10 @@ mod references;
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast::{self, ExprKind as Written};
+use fpat_tree::{Expr, ExprKind};
 use fpat_types::{ClassId, Literal, Ty, TyKind};
 
 use crate::checker::ModuleChecker;
-use crate::tree::{Expr, ExprKind, Stmt};
 use crate::written::literal;
 
 pub use references::Target;
@@ -67,30 +67,6 @@ impl Expect {
             Self::Is(want) => Self::Is(Want { ty, ..want }),
             _ => Self::Hint(ty),
         }
-    }
-}
-
-impl Expr {
-    pub(crate) fn new(kind: ExprKind, ty: Ty, span: Span) -> Self {
-        Self { kind, ty, span }
-    }
-
-    pub(crate) fn unit(span: Span) -> Self {
-        Self::new(ExprKind::Literal(Literal::Unit), Ty::UNIT, span)
-    }
-
-    pub(crate) fn error(span: Span) -> Self {
-        Self::new(ExprKind::Error, Ty::ERROR, span)
-    }
-
-    pub(crate) fn block(statements: Vec<Stmt>, result: Expr, span: Span) -> Self {
-        let ty = result.ty;
-        if statements.is_empty() { result } else { Self::new(ExprKind::Block(statements, Box::new(result)), ty, span) }
-    }
-
-    /// An expression that has been reported. It keeps its parts, in which later passes may find more.
-    pub(crate) fn failed(parts: Vec<Expr>, span: Span) -> Self {
-        Self::block(parts.into_iter().map(Stmt::Expr).collect(), Self::error(span), span)
     }
 }
 

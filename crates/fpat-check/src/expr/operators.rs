@@ -1,15 +1,14 @@
 //! Prefix, infix and postfix operators, and interpolation.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, BinaryOp, Piece, UnaryOp};
+use fpat_tree::{Comparison, Expr, ExprKind, Intrinsic};
 use fpat_types::{ClassId, Literal, Ty};
 
 use super::references::Target;
 use super::{Expect, Want};
 use crate::checker::ModuleChecker;
-use crate::codes::{MISPLACED, TYPE_MISMATCH};
 use crate::infer::Arguments;
-use crate::tree::{Comparison, Expr, ExprKind, Intrinsic};
 
 /// The types that operators work on.
 const OPERANDS: [Ty; 5] = [Ty::INT, Ty::FLOAT, Ty::STRING, Ty::CHAR, Ty::BOOL];
@@ -112,7 +111,7 @@ impl ModuleChecker<'_> {
             }
             BinaryOp::Range | BinaryOp::RangeInclusive => {
                 let help = "loop over it with `for (i <- a..b)`, or match against it with `case a..b`";
-                self.error_with_help(MISPLACED, op_span, "a range is not a value", help);
+                self.error_with_help(DiagnosticCode::Misplaced, op_span, "a range is not a value", help);
                 Expr::failed(self.check_blindly(&[left, right]), span)
             }
             _ => {
@@ -179,7 +178,7 @@ impl ModuleChecker<'_> {
         let names: Vec<_> = allowed.iter().map(|&ty| format!("`{}`", self.types.display(ty))).collect();
         let message =
             format!("`{symbol}` works on {}, but not on `{}`", names.join(", "), self.show_widened(operand.ty));
-        let mut diagnostic = Diagnostic::error(TYPE_MISMATCH, operand.span, message);
+        let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, operand.span, message);
         if self.types.is_subtype(operand.ty, Ty::CHAR) {
             diagnostic.help.push("convert the character with `.toInt()` or `.toString()`".into());
         } else if symbol == "^" && self.types.is_subtype(operand.ty, Ty::STRING) {

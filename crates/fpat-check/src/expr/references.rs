@@ -1,13 +1,12 @@
 //! Resolves names and members in expressions.
 
-use fpat_diagnostics::Span;
+use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
+use fpat_tree::{Expr, ExprKind, FunctionId, LocalId};
 use fpat_types::{ClassId, FieldId, Ty};
 
 use crate::checker::ModuleChecker;
-use crate::codes::{MISPLACED, UNKNOWN_NAME};
 use crate::names::{Binding, Method, ModuleName, Place, Space, Symbol};
-use crate::tree::{Expr, ExprKind, FunctionId, LocalId};
 
 /// What a name or a member stands for, before it is called or used as a value.
 pub enum Target {
@@ -36,7 +35,7 @@ impl ModuleChecker<'_> {
             Written::Member { object, name } => self.member_target(object, name, span, usage),
             Written::This => Target::Value(self.this(span).unwrap_or_else(|| Expr::error(span))),
             Written::Super => {
-                self.error(MISPLACED, span, "`super` can only call a method, as in `super.show()`");
+                self.error(DiagnosticCode::Misplaced, span, "`super` can only call a method, as in `super.show()`");
                 Target::Value(Expr::error(span))
             }
             _ => Target::Value(self.infer(written)),
@@ -77,9 +76,9 @@ impl ModuleChecker<'_> {
             Place::Method { this, .. } => return Some(self.read_local(this, span)),
             Place::Constructor { .. } => {
                 let help = "the object is not built yet: name its earlier fields directly";
-                self.error_with_help(UNKNOWN_NAME, span, "there is no `this` in a constructor", help);
+                self.error_with_help(DiagnosticCode::UnknownName, span, "there is no `this` in a constructor", help);
             }
-            _ => self.error(UNKNOWN_NAME, span, "there is no `this` outside a method"),
+            _ => self.error(DiagnosticCode::UnknownName, span, "there is no `this` outside a method"),
         }
         None
     }
@@ -259,7 +258,7 @@ impl ModuleChecker<'_> {
         let Some(&function) = of_parent.or(bodies.last()) else {
             if !self.may_have_lost(class, &name.text) {
                 let message = format!("`{}` inherits no body for `{}`", self.types.classes[class].name, name.text);
-                self.error(UNKNOWN_NAME, name.span, message);
+                self.error(DiagnosticCode::UnknownName, name.span, message);
             }
             return failed;
         };

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use fpat_syntax::ast;
+use fpat_tree::{Body, Expr, ExprKind};
 
 use crate::checker::ModuleChecker;
 use crate::expr::Expect;
-use crate::tree::{Body, Expr, ExprKind};
 
 /// A few arguments are checked a second time, with a better type to aim at. This keeps the work that is thrown away
 /// in proportion to the rest, however such calls nest.

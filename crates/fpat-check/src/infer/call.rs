@@ -1,7 +1,8 @@
 //! Checks the arguments of a call against a signature, inferring the type arguments that are not written.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast;
+use fpat_tree::Expr;
 use fpat_types::{Substitution, Ty};
 
 use super::attempt::Attempt;
@@ -9,10 +10,8 @@ use super::relate::Evidence;
 use super::solve::Widening;
 use super::{Inference, Signature};
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, MISPLACED};
 use crate::expr::{Expect, Want};
 use crate::names::Symbol;
-use crate::tree::Expr;
 use crate::wording::wrong_count;
 
 pub struct Arguments<'e> {
@@ -69,7 +68,7 @@ impl ModuleChecker<'_> {
             arguments.values.iter().find(|it| self.as_named_argument(it).is_some_and(|(name, _)| is_param(name)));
         if let Some(named) = named {
             let help = format!("give them in order: `{}`", self.show_signature(signature));
-            self.error_with_help(MISPLACED, named.span, "arguments cannot be given by name", help);
+            self.error_with_help(DiagnosticCode::Misplaced, named.span, "arguments cannot be given by name", help);
         }
         named.is_some()
     }
@@ -83,7 +82,7 @@ impl ModuleChecker<'_> {
             return;
         }
         let message = wrong_count(&signature.title(), signature.params.len(), "argument", arguments.values.len());
-        let mut diagnostic = Diagnostic::error(ARITY, arguments.span, message);
+        let mut diagnostic = Diagnostic::error(DiagnosticCode::Arity, arguments.span, message);
         if signature.origin.is_some() {
             diagnostic = diagnostic.with_note(format!("it is declared as `{}`", self.show_signature(signature)));
         }
@@ -105,7 +104,7 @@ impl ModuleChecker<'_> {
         let arguments: Vec<_> = written.iter().map(|ty| self.resolve_type(ty)).collect();
         if arguments.len() != signature.type_params.len() {
             let message = wrong_count(&signature.title(), signature.type_params.len(), "type argument", written.len());
-            self.error(ARITY, span, message);
+            self.error(DiagnosticCode::Arity, span, message);
             return None;
         }
         let (substitution, _) = self.require_valid_arguments(signature, &arguments, span, |index| written[index].span);

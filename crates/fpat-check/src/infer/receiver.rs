@@ -2,6 +2,7 @@
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast;
+use fpat_tree::{Expr, ExprKind};
 use fpat_types::{Substitution, Ty, Variance};
 
 use super::Arguments;
@@ -9,7 +10,6 @@ use super::signature::Parameter;
 use crate::checker::ModuleChecker;
 use crate::expr::Expect;
 use crate::names::Method;
-use crate::tree::{Expr, ExprKind};
 
 impl ModuleChecker<'_> {
     /// Whether inference had nothing to go on for a type argument of the receiver that cannot be widened later.

@@ -1,11 +1,11 @@
 //! The one form in which functions, methods, constructors and function values are called.
 
 use fpat_diagnostics::Span;
+use fpat_tree::{FunctionId, FunctionKind};
 use fpat_types::{ClassId, Name, ParamId, Substitution, Ty, TyKind};
 
 use crate::checker::ModuleChecker;
 use crate::constraints::Constraint;
-use crate::tree::{FunctionId, FunctionKind};
 
 pub struct Signature {
     /// What is called, and where it is declared. A function value has none.

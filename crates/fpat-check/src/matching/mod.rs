@@ -9,7 +9,7 @@ pub use adapter::{
 };
 pub(crate) use coverage::{CoverageChecker, check_module};
 
-use crate::tree::{Case, Destructuring, Expr, ExprKind, FunctionId, Match, Stmt};
+use fpat_tree::{Case, Destructuring, Expr, ExprKind, FunctionId, Match, Stmt};
 
 /// A place where patterns are tried.
 #[derive(Clone, Copy, Debug)]

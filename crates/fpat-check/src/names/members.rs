@@ -1,13 +1,12 @@
 //! Finds fields and methods, in a class and its ancestors or on a type.
 
-use fpat_diagnostics::{Diagnostic, did_you_mean};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, did_you_mean};
 use fpat_syntax::ast;
+use fpat_tree::{Body, FunctionId, FunctionKind};
 use fpat_types::{ClassId, ClassKind, FieldId, Name, Operator, Substitution, Ty, TyKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::checker::ModuleChecker;
-use crate::codes::{NULLABLE_ACCESS, UNKNOWN_NAME};
-use crate::tree::{Body, FunctionId, FunctionKind};
 
 /// A method as some receiver sees it.
 pub struct Method {
@@ -196,10 +195,13 @@ impl ModuleChecker<'_> {
             let help = format!("test it with `?{{x: {present} => ...}}/{{...}}` or a `match`, or assert it with `!`");
             let note =
                 "comparing with `null` does not narrow a type: only the name that a pattern binds has the narrow one";
-            return self.report(Diagnostic::error(NULLABLE_ACCESS, name.span, message).with_note(note).with_help(help));
+            return self.report(
+                Diagnostic::error(DiagnosticCode::NullableAccess, name.span, message).with_note(note).with_help(help),
+            );
         }
         let what = if is_call { "method" } else { "field" };
-        let mut diagnostic = Diagnostic::error(UNKNOWN_NAME, name.span, format!("`{shown}` has no {what} `{text}`"));
+        let mut diagnostic =
+            Diagnostic::error(DiagnosticCode::UnknownName, name.span, format!("`{shown}` has no {what} `{text}`"));
         if has_method {
             diagnostic.help.push(format!("`{text}` is a method: call it, as in `.{text}()`"));
         } else if self.may_guess() {

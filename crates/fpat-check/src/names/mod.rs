@@ -6,9 +6,8 @@ mod scope;
 mod suggest;
 
 use fpat_diagnostics::Span;
+use fpat_tree::{FunctionId, GlobalId};
 use fpat_types::{AliasId, ClassId, Ty};
-
-use crate::tree::{FunctionId, GlobalId};
 
 pub use members::{MemberIndex, Method};
 pub use modules::{ModuleName, Namespace};

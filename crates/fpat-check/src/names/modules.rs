@@ -1,14 +1,13 @@
 //! The top-level names of each module, and their lookup through imports.
 
-use fpat_diagnostics::{Diagnostic, Span, did_you_mean};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span, did_you_mean};
 use fpat_syntax::ast;
+use fpat_tree::FunctionId;
 use fpat_types::{ClassId, ModuleId, Name, Ty};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Entry, Place, Space, Symbol};
 use crate::checker::{ModuleChecker, Role};
-use crate::codes::{DUPLICATE_NAME, PRIVATE_NAME, UNKNOWN_NAME};
-use crate::tree::FunctionId;
 
 #[derive(Default)]
 pub struct Namespace {
@@ -165,11 +164,14 @@ impl ModuleChecker<'_> {
             Err(Miss::Clash(imports)) => {
                 let [first, second] = imports.map(|index| &self.known.namespaces[self.module].imports[index]);
                 let text = &name.text;
-                let diagnostic =
-                    Diagnostic::error(DUPLICATE_NAME, name.span, format!("two imports supply the name `{text}`"))
-                        .with_label(first.span, "one comes from here")
-                        .with_label(second.span, "and one from here")
-                        .with_help(format!("write `{}.{text}` or `{}.{text}`", first.name, second.name));
+                let diagnostic = Diagnostic::error(
+                    DiagnosticCode::DuplicateName,
+                    name.span,
+                    format!("two imports supply the name `{text}`"),
+                )
+                .with_label(first.span, "one comes from here")
+                .with_label(second.span, "and one from here")
+                .with_help(format!("write `{}.{text}` or `{}.{text}`", first.name, second.name));
                 self.report(diagnostic);
             }
         }
@@ -197,7 +199,7 @@ impl ModuleChecker<'_> {
         };
         if first.module.is_some() && second.module.is_some() {
             let message = format!("two imported modules are called `{}`", name.text);
-            let diagnostic = Diagnostic::error(DUPLICATE_NAME, name.span, message)
+            let diagnostic = Diagnostic::error(DiagnosticCode::DuplicateName, name.span, message)
                 .with_label(first.span, "this one")
                 .with_label(second.span, "and this one")
                 .with_help("take the names that you need bare, as in `import path.{name}`");
@@ -216,7 +218,7 @@ impl ModuleChecker<'_> {
                 let what = if space == Space::Type { "type" } else { "name" };
                 let message = format!("the module `{}` has no {what} `{}`", qualifier.text, name.text);
                 let public = table.iter().filter(|(_, entry)| !entry.is_private).map(|(name, _)| name.as_str());
-                let mut diagnostic = Diagnostic::error(UNKNOWN_NAME, name.span, message);
+                let mut diagnostic = Diagnostic::error(DiagnosticCode::UnknownName, name.span, message);
                 diagnostic.help.extend(did_you_mean(&name.text, public));
                 self.report(diagnostic);
             }
@@ -225,9 +227,12 @@ impl ModuleChecker<'_> {
     }
 
     pub fn report_private(&mut self, name: &ast::Name, declaration: Span) {
-        let diagnostic =
-            Diagnostic::error(PRIVATE_NAME, name.span, format!("`{}` is private to its module", name.text))
-                .with_label(declaration, "declared `private` here");
+        let diagnostic = Diagnostic::error(
+            DiagnosticCode::PrivateName,
+            name.span,
+            format!("`{}` is private to its module", name.text),
+        )
+        .with_label(declaration, "declared `private` here");
         self.report(diagnostic);
     }
 
@@ -246,7 +251,7 @@ impl ModuleChecker<'_> {
 }
 
 fn duplicate(name: &ast::Name, earlier: Span) -> Diagnostic {
-    Diagnostic::error(DUPLICATE_NAME, name.span, format!("`{}` is declared twice", name.text))
+    Diagnostic::error(DiagnosticCode::DuplicateName, name.span, format!("`{}` is declared twice", name.text))
         .with_label(earlier, "first declared here")
         .with_label(name.span, "declared again here")
 }

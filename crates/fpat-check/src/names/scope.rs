@@ -4,6 +4,7 @@ use std::mem;
 
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast;
+use fpat_tree::{FunctionId, Local, LocalId, Stmt};
 use fpat_types::{ClassId, Context, Name, ParamId, Ty};
 use rustc_hash::FxHashMap;
 
@@ -11,7 +12,6 @@ use super::{Space, Symbol};
 use crate::checker::ModuleChecker;
 use crate::expr::Want;
 use crate::infer::Effort;
-use crate::tree::{FunctionId, Local, LocalId, Stmt};
 
 /// The state that belongs to one top-level declaration. Checking one can interrupt another, whose type it needs.
 #[derive(Default)]

@@ -1,12 +1,11 @@
 //! Reports of unknown names, with a guess at what was meant.
 
-use fpat_diagnostics::{Diagnostic, did_you_mean};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, did_you_mean};
 use fpat_syntax::ast;
 use fpat_types::{ClassKind, ModuleId};
 
 use super::{Place, Space, Symbol};
 use crate::checker::ModuleChecker;
-use crate::codes::UNKNOWN_NAME;
 
 /// A guess compares the name with every other in sight, so in a flood of errors only the first ones get one.
 const MOST_GUESSES: usize = 100;
@@ -46,7 +45,7 @@ impl ModuleChecker<'_> {
     pub fn report_unknown(&mut self, space: Space, name: &ast::Name) {
         let what = if space == Space::Type { "type" } else { "name" };
         let message = format!("there is no {what} `{}` in scope", name.text);
-        let mut diagnostic = Diagnostic::error(UNKNOWN_NAME, name.span, message);
+        let mut diagnostic = Diagnostic::error(DiagnosticCode::UnknownName, name.span, message);
         if self.may_guess() {
             diagnostic.help.extend(self.advice(space, &name.text));
         }
@@ -63,13 +62,13 @@ impl ModuleChecker<'_> {
                         format!("an enum's cases and all functions are named at module level, as in `{}`", name.text)
                     }
                 };
-                Diagnostic::error(UNKNOWN_NAME, qualifier.span, message).with_help(help)
+                Diagnostic::error(DiagnosticCode::UnknownName, qualifier.span, message).with_help(help)
             }
             _ => {
                 let message = format!("no imported module is called `{}`", qualifier.text);
                 let imports = self.known.namespaces[self.module].imports.iter().map(|import| import.name.as_str());
                 let help = did_you_mean(&qualifier.text, imports).into_iter().collect();
-                Diagnostic { help, ..Diagnostic::error(UNKNOWN_NAME, qualifier.span, message) }
+                Diagnostic { help, ..Diagnostic::error(DiagnosticCode::UnknownName, qualifier.span, message) }
             }
         };
         self.report(diagnostic);

@@ -1,13 +1,12 @@
 //! Rule 2: no two visible cases are equally specific, and each overlap has a case of its own.
 
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
+use fpat_tree::Program;
 use rustc_hash::FxHashSet;
 
 use super::index::CaseIndex;
 use super::specificity::Domain;
 use super::{Visible, VisibleCase};
-use crate::codes::AMBIGUOUS_CASE;
-use crate::tree::Program;
 
 pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<Diagnostic>) {
     let types = &program.types;
@@ -61,7 +60,7 @@ fn report(
         let help = "remove one of them, or narrow its patterns".into();
         (format!("two cases of `{name}` accept the same arguments"), "this case is equally specific", help)
     };
-    Diagnostic::error(AMBIGUOUS_CASE, later, message)
+    Diagnostic::error(DiagnosticCode::AmbiguousCase, later, message)
         .with_label(earlier, label)
         .with_note(format!("both accept `{name}({example})`"))
         .with_help(help)

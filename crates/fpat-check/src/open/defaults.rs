@@ -1,16 +1,15 @@
 //! Rules 3 and 4: some case accepts every call.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_match::TooComplex;
+use fpat_tree::Program;
 use fpat_types::{ClassId, Erased, ModuleId, Ty};
 
 use super::index::CaseIndex;
 use super::shape::Shape;
 use super::specificity::Domain;
 use super::{Visible, VisibleCase, owner_class};
-use crate::codes::{LIMIT, MISSING_DEFAULT};
 use crate::matching::CoverageChecker;
-use crate::tree::Program;
 
 /// How many classes one error names, when a function lacks cases for many of its own module.
 const CLASSES_SHOWN: usize = 5;
@@ -56,7 +55,7 @@ impl Defaults {
         diagnostics.extend(errors.unwrap_or_else(|TooComplex| {
             let name = &program.functions[visible.function].name;
             let message = format!("the cases of `{name}` are too intricate to check that they miss no call");
-            vec![Diagnostic::error(LIMIT, span, message).with_help("add a default case")]
+            vec![Diagnostic::error(DiagnosticCode::Limit, span, message).with_help("add a default case")]
         }));
     }
 
@@ -127,7 +126,7 @@ fn local_error(program: &Program, visible: &Visible, span: Span, gaps: &[(ClassI
     let mut names: Vec<_> = shown.iter().map(|(class, _)| format!("`{}`", types.classes[*class].name)).collect();
     names.extend((gaps.len() > shown.len()).then(|| format!("{} more classes", gaps.len() - shown.len())));
     let message = format!("`{name}` has no default case for {}", names.join(", "));
-    let mut diagnostic = Diagnostic::error(MISSING_DEFAULT, span, message);
+    let mut diagnostic = Diagnostic::error(DiagnosticCode::MissingDefault, span, message);
     for (class, gap) in shown {
         diagnostic = diagnostic.with_note(format!("no case accepts `{name}({})`", gap.join(", ")));
         let line = default_line(program, visible, &Shape::Class(Erased { class: *class, is_exact: false }, Vec::new()));
@@ -145,7 +144,7 @@ fn local_error(program: &Program, visible: &Visible, span: Span, gaps: &[(ClassI
 fn global_error(program: &Program, visible: &Visible, owner: ClassId, gap: &[String]) -> Diagnostic {
     let (function, owner) = (&program.functions[visible.function], &program.types.classes[owner]);
     let (name, line) = (&function.name, default_line(program, visible, &Shape::Any));
-    Diagnostic::error(MISSING_DEFAULT, function.span, format!("`{name}` has no global default case"))
+    Diagnostic::error(DiagnosticCode::MissingDefault, function.span, format!("`{name}` has no global default case"))
         .with_note(format!("no case accepts `{name}({})`", gap.join(", ")))
         .with_note(format!(
             "`{}` is declared in `{}`, so a module can use or extend it without seeing `{name}`",

@@ -11,12 +11,11 @@ mod index;
 mod shape;
 mod specificity;
 
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
+use fpat_tree::{Body, FunctionId, OpenCase, OpenFunction, Program};
 use fpat_types::{ClassId, ClassKind, Context, ModuleId, Ty, TyKind, Types};
 use rustc_hash::FxHashSet;
 
-use crate::codes::CASE_OWNER;
-use crate::tree::{Body, FunctionId, OpenCase, OpenFunction, Program};
 use specificity::Domain;
 pub use specificity::{dispatch_order, is_more_specific, known_case};
 
@@ -116,7 +115,7 @@ impl Visible {
             None => "the owner pattern names no class".into(),
         };
         let message = format!("this module may not add this case to `{}`", function.name);
-        Diagnostic::error(CASE_OWNER, case.span, message)
+        Diagnostic::error(DiagnosticCode::CaseOwner, case.span, message)
             .with_label(pattern.span, label)
             .with_note(
                 "a case stands in the module of its function or of the class that its owner pattern names; otherwise \

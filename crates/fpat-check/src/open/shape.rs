@@ -1,9 +1,9 @@
 //! The set of values that a case's pattern accepts, with every class taken as open to new children.
 
+use fpat_tree::{Pattern, PatternKind, TypeTest};
 use fpat_types::{ClassId, ClassKind, Erased, FieldId, Literal, Ty, TyKind, Types};
 
 use super::bound::{Bound, Part};
-use crate::tree::{Pattern, PatternKind, TypeTest};
 
 /// Tests that the static type already makes are left out, so two ways to write one set usually give one shape.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

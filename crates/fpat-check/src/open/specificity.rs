@@ -1,10 +1,10 @@
 //! Compares the cases of an open function.
 
+use fpat_tree::{OpenCase, OpenFunction, Program};
 use fpat_types::{Ty, Types};
 
 use super::index::CaseIndex;
 use super::shape::Shape;
-use crate::tree::{OpenCase, OpenFunction, Program};
 
 /// The argument lists that a case accepts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

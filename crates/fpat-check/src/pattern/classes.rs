@@ -1,13 +1,12 @@
 //! Constructor, tuple and list patterns.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast;
+use fpat_tree::{Pattern, PatternKind, TypeTest};
 use fpat_types::{ClassId, FieldId, Ty};
 
 use super::{Bindings, Checked, FAILED};
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, BAD_PATTERN};
-use crate::tree::{Pattern, PatternKind, TypeTest};
 use crate::wording::wrong_count;
 
 /// An object whose fields a pattern takes apart.
@@ -75,7 +74,11 @@ impl ModuleChecker<'_> {
                     Some((parts.positions[index], self.types.field_type(parts.positions[index], parts.ty)))
                 }
                 None => {
-                    self.error(BAD_PATTERN, arg.pattern.span, "sub-patterns by position come before those by name");
+                    self.error(
+                        DiagnosticCode::BadPattern,
+                        arg.pattern.span,
+                        "sub-patterns by position come before those by name",
+                    );
                     None
                 }
                 Some(name) => self.named_field(parts, name, &fields),
@@ -97,8 +100,11 @@ impl ModuleChecker<'_> {
             return None;
         };
         if let Some((_, first)) = earlier.iter().find(|(other, _)| *other == field) {
-            let diagnostic =
-                Diagnostic::error(BAD_PATTERN, name.span, format!("the field `{}` has two patterns", name.text));
+            let diagnostic = Diagnostic::error(
+                DiagnosticCode::BadPattern,
+                name.span,
+                format!("the field `{}` has two patterns", name.text),
+            );
             self.report(diagnostic.with_label(first.span, "the first is here"));
             return None;
         }
@@ -118,7 +124,7 @@ impl ModuleChecker<'_> {
             true => "a list pattern is written in brackets, as in `[a, b]`".to_owned(),
             false => format!("write `{title}({}{rest})`", names.join(", ")),
         };
-        self.error_with_help(ARITY, span, message, help);
+        self.error_with_help(DiagnosticCode::Arity, span, message, help);
     }
 
     pub(super) fn tuple_pattern(
@@ -140,7 +146,7 @@ impl ModuleChecker<'_> {
                     self.types.show(present),
                     parts.len()
                 );
-                self.error(ARITY, span, message);
+                self.error(DiagnosticCode::Arity, span, message);
                 return self.failed_pattern(parts, bindings);
             }
             if !self.require_possible(class, ty, span, "a tuple pattern") {

@@ -1,14 +1,13 @@
 //! Literals, ranges and named values in patterns.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, Literal};
+use fpat_tree::{Expr, ExprKind, PatternKind, Stmt};
 use fpat_types::{ClassId, Ty};
 
 use super::{Bindings, Checked, FAILED, bound_names};
 use crate::checker::ModuleChecker;
-use crate::codes::{BAD_PATTERN, TYPE_MISMATCH};
 use crate::expr::Target;
-use crate::tree::{Expr, ExprKind, PatternKind, Stmt};
 use crate::written::literal;
 
 impl ModuleChecker<'_> {
@@ -22,7 +21,7 @@ impl ModuleChecker<'_> {
             return true;
         }
         let message = format!("{what} cannot match a value of type `{}`", self.show_widened(ty));
-        self.error(TYPE_MISMATCH, span, message);
+        self.error(DiagnosticCode::TypeMismatch, span, message);
         false
     }
 
@@ -54,7 +53,7 @@ impl ModuleChecker<'_> {
         });
         let class = start.or(end).map_or(ClassId::OBJ, |(class, _)| class);
         if class == ClassId::OBJ || end.is_some_and(|(other, _)| other != class) {
-            self.error(TYPE_MISMATCH, span, "the ends of a range are two `Int`s or two `Char`s");
+            self.error(DiagnosticCode::TypeMismatch, span, "the ends of a range are two `Int`s or two `Char`s");
             return FAILED;
         }
         let (least, greatest) =
@@ -64,7 +63,7 @@ impl ModuleChecker<'_> {
         let Some(last) = last.filter(|&last| first <= last) else {
             let help =
                 if start == end { "`..` leaves its end out; `..=` takes it in" } else { "put the lesser end first" };
-            self.error_with_help(BAD_PATTERN, span, "this range is empty", help);
+            self.error_with_help(DiagnosticCode::BadPattern, span, "this range is empty", help);
             return FAILED;
         };
         let proved = self.types.class_type(class, &[]);
@@ -89,7 +88,7 @@ impl ModuleChecker<'_> {
                 let name = &path.name.text;
                 let help = format!("to use it as an extractor, write `{name}(...)`");
                 self.error_with_help(
-                    BAD_PATTERN,
+                    DiagnosticCode::BadPattern,
                     span,
                     format!("`{name}` is a function, not a value to compare with"),
                     help,
@@ -104,7 +103,7 @@ impl ModuleChecker<'_> {
         let bound = bindings.roots.iter().flat_map(bound_names).find(|bound| bound.text == name.text);
         if let Some(bound) = bound {
             let message = format!("a pattern cannot use `{}`, which the same case binds", name.text);
-            let diagnostic = Diagnostic::error(BAD_PATTERN, name.span, message)
+            let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, name.span, message)
                 .with_label(bound.span, "bound here")
                 .with_help("use a guard, or a nested `match`");
             self.report(diagnostic);
@@ -121,7 +120,7 @@ impl ModuleChecker<'_> {
             ExprKind::Local(local) if self.locals[local].is_mutable => {
                 let name = &self.locals[local].name;
                 let (message, help) = (format!("a pattern cannot use the `var` `{name}`"), "copy it to a `val` first");
-                self.error_with_help(BAD_PATTERN, span, message, help);
+                self.error_with_help(DiagnosticCode::BadPattern, span, message, help);
                 return None;
             }
             ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Global(_) => kind,
@@ -143,7 +142,12 @@ impl ModuleChecker<'_> {
             }
             _ => {
                 let message = "a receiver in a pattern is made of literals, immutable variables and constructor calls";
-                self.error_with_help(BAD_PATTERN, span, message, "compute this in a `val` before the match");
+                self.error_with_help(
+                    DiagnosticCode::BadPattern,
+                    span,
+                    message,
+                    "compute this in a `val` before the match",
+                );
                 return None;
             }
         };

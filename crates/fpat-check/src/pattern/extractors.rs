@@ -1,16 +1,15 @@
 //! Extractor patterns: what they apply, to what, and how the result meets the sub-patterns.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
+use fpat_tree::{Expr, Extractor, FunctionId, Pattern, PatternKind, ResultShape, TypeTest};
 use fpat_types::{ClassId, ClassKind, FieldId, Substitution, Ty, TyKind};
 
 use super::classes::Parts;
 use super::{Bindings, Checked, FAILED};
 use crate::checker::ModuleChecker;
-use crate::codes::{ARITY, BAD_PATTERN};
 use crate::expr::{Target, Want};
 use crate::infer::Signature;
-use crate::tree::{Expr, Extractor, FunctionId, Pattern, PatternKind, ResultShape, TypeTest};
 use crate::wording::{count, wrong_count};
 
 /// An extractor that has been applied to a value of some static type.
@@ -98,7 +97,7 @@ impl ModuleChecker<'_> {
             Target::Value(value) if value.ty == Ty::ERROR => return None,
             _ => {
                 let help = "an extractor is a `def` of one parameter, named directly or on a receiver";
-                self.error_with_help(BAD_PATTERN, span, format!("`{name}` is not an extractor"), help);
+                self.error_with_help(DiagnosticCode::BadPattern, span, format!("`{name}` is not an extractor"), help);
                 return None;
             }
         };
@@ -109,7 +108,7 @@ impl ModuleChecker<'_> {
                 count(signature.params.len(), "parameter")
             );
             self.error_with_help(
-                ARITY,
+                DiagnosticCode::Arity,
                 span,
                 message,
                 "put the other arguments in a receiver, as in `Above(3).excess(d)`",
@@ -205,7 +204,7 @@ impl ModuleChecker<'_> {
             _ => {
                 let declared = self.types.show(self.functions[application.function].result);
                 let diagnostic = Diagnostic::error(
-                    ARITY,
+                    DiagnosticCode::Arity,
                     span,
                     wrong_count(&format!("`{name}`"), wanted, "sub-pattern", args.len()),
                 );

@@ -5,15 +5,14 @@ mod constants;
 mod extractors;
 mod type_tests;
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, PatternKind as Written};
+use fpat_tree::{Destructuring, LocalId, Pattern, PatternKind};
 use fpat_types::{ClassId, Name, Ty};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::checker::ModuleChecker;
-use crate::codes::BAD_PATTERN;
-use crate::tree::{Destructuring, LocalId, Pattern, PatternKind};
 
 /// What the patterns of one case have bound so far. None of it is in scope until they are all checked.
 struct Bindings<'p> {
@@ -186,10 +185,13 @@ impl ModuleChecker<'_> {
             return inner.kind;
         }
         if let Some(&first) = bindings.bound.get(&name.text) {
-            let diagnostic =
-                Diagnostic::error(BAD_PATTERN, name.span, format!("this case binds `{}` twice", name.text))
-                    .with_label(self.locals[first].span, "first bound here")
-                    .with_help("to compare the two values, give them different names and add a guard: `if a == b`");
+            let diagnostic = Diagnostic::error(
+                DiagnosticCode::BadPattern,
+                name.span,
+                format!("this case binds `{}` twice", name.text),
+            )
+            .with_label(self.locals[first].span, "first bound here")
+            .with_help("to compare the two values, give them different names and add a guard: `if a == b`");
             self.report(diagnostic);
             return PatternKind::Error;
         }
@@ -234,7 +236,7 @@ impl ModuleChecker<'_> {
                     return (inner.kind, proved);
                 }
                 self.error_with_help(
-                    BAD_PATTERN,
+                    DiagnosticCode::BadPattern,
                     span,
                     "only a variable or `_` can be tested for a type",
                     "write `x: T`",
@@ -261,11 +263,14 @@ impl ModuleChecker<'_> {
             let lacking =
                 || shared.iter().find(|(name, _)| !own.contains_key(*name)).map(|found| (found, alternative.span));
             if let Some(((name, &local), without)) = extra.or_else(lacking).filter(|_| !is_faulty) {
-                let diagnostic =
-                    Diagnostic::error(BAD_PATTERN, alternative.span, format!("only some alternatives bind `{name}`"))
-                        .with_label(self.locals[local].span, "bound here")
-                        .with_label(without, "but not here")
-                        .with_help("bind the same names in each, or give each its own case");
+                let diagnostic = Diagnostic::error(
+                    DiagnosticCode::BadPattern,
+                    alternative.span,
+                    format!("only some alternatives bind `{name}`"),
+                )
+                .with_label(self.locals[local].span, "bound here")
+                .with_label(without, "but not here")
+                .with_help("bind the same names in each, or give each its own case");
                 self.report(diagnostic);
                 is_faulty = true;
             }

@@ -1,14 +1,13 @@
 //! Patterns that test for a type. Type arguments are erased, so whatever the test cannot see must follow from the
 //! static type.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast;
+use fpat_tree::{PatternKind, TypeTest};
 use fpat_types::{ClassId, ParamId, Substitution, Ty, TyKind};
 
 use super::{Bindings, Checked};
 use crate::checker::ModuleChecker;
-use crate::codes::UNCHECKED_TYPE_TEST;
-use crate::tree::{PatternKind, TypeTest};
 
 /// The types that a tested type binds, and what has been found for them.
 struct Binders<'b> {
@@ -66,8 +65,11 @@ impl ModuleChecker<'_> {
                 "test for a class instead".to_owned(),
             ),
         };
-        let diagnostic =
-            Diagnostic::error(UNCHECKED_TYPE_TEST, span, format!("a test for `{shown}` cannot be made at run time"));
+        let diagnostic = Diagnostic::error(
+            DiagnosticCode::UncheckedTypeTest,
+            span,
+            format!("a test for `{shown}` cannot be made at run time"),
+        );
         self.report_with_reduction(diagnostic.with_note(note).with_help(help), &[part]);
     }
 

@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 
 use fpat_diagnostics::Span;
+use fpat_tree::{Extractor, FunctionId, Program, Safety};
 use fpat_types::{ClassId, ModuleId, Name};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::cycles::{self, Edge, EdgeId};
 use super::steps::{self, Steps};
-use crate::tree::{Extractor, FunctionId, Program, Safety};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {

@@ -9,13 +9,12 @@ mod graph;
 mod overrides;
 mod steps;
 
-use fpat_diagnostics::{Diagnostic, Severity, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Severity, Span};
+use fpat_tree::{Body, Expr, Extractor, FunctionId, Pattern, Program, Safety};
 use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashSet;
 
-use crate::codes::UNSAFE;
 use crate::matching::Site;
-use crate::tree::{Body, Expr, Extractor, FunctionId, Pattern, Program, Safety};
 pub use contents::functions_may_meet;
 pub(crate) use contents::may_hold_state;
 use graph::{Fault, Graph, Node};
@@ -45,7 +44,7 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
         let function = &program.functions[function];
         for fault in graph.faults(node).into_iter().filter(|fault| reported.insert(fault.span)) {
             let message = format!("`{}` must be safe, but {}", function.name, fault.reason);
-            let diagnostic = Diagnostic::new(severity, UNSAFE, fault.span, message);
+            let diagnostic = Diagnostic::new(severity, DiagnosticCode::Unsafe, fault.span, message);
             diagnostics.push(with_chain(diagnostic, &graph, &fault).with_help(
                 "a safe function ends, throws nothing and has no effect; if this one does, mark it `@trusted`",
             ));
@@ -55,10 +54,13 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
         if let Some(fault) = graph.faults(node).into_iter().next().filter(|_| reported.insert(span)) {
             let name = &program.functions[extractor.function].name;
             let message = format!("`{name}` cannot be used as an extractor: {}", fault.reason);
-            diagnostics.push(with_chain(Diagnostic::error(UNSAFE, span, message), &graph, &fault).with_help(format!(
-                "an extractor must end, throw nothing and have no effect; mark `{name}` `@safe` or `@trusted`, or \
+            diagnostics
+                .push(with_chain(Diagnostic::error(DiagnosticCode::Unsafe, span, message), &graph, &fault).with_help(
+                format!(
+                    "an extractor must end, throw nothing and have no effect; mark `{name}` `@safe` or `@trusted`, or \
                  call it in a guard"
-            )));
+                ),
+            ));
         }
     }
 }

@@ -1,11 +1,9 @@
 //! Passes the promise of a `@safe` method or open function on to whatever may run in its place.
 
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
+use fpat_tree::{Body, FunctionId, FunctionKind, Program, Safety};
 use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashSet;
-
-use crate::codes::UNSAFE;
-use crate::tree::{Body, FunctionId, FunctionKind, Program, Safety};
 
 /// Marks as `@safe` what is held to it unwritten: overrides of a `@safe` method, and cases of a `@safe open def`. Gives
 /// the module's classes that keep such a promise with a method of another module, each with that method.
@@ -39,7 +37,7 @@ pub(super) fn inherit_safety(
                     let class = &program.types.classes[child].name;
                     let message = format!("`{class}` must have a safe `{name}`, but inherits one that is not `@safe`");
                     diagnostics.push(
-                        Diagnostic::error(UNSAFE, program.classes[child].span, message)
+                        Diagnostic::error(DiagnosticCode::Unsafe, program.classes[child].span, message)
                             .with_label(program.functions[promise].span, "declared `@safe` here")
                             .with_help(format!("override `{name}` in `{class}`")),
                     );

@@ -13,7 +13,7 @@ mod transfer;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use fpat_diagnostics::{FileId, Span};
 
-pub use fpat_check::tree::{Comparison, Crossing, Foreign, HandleType, Intrinsic};
+pub use fpat_tree::{Comparison, Crossing, Foreign, HandleType, Intrinsic};
 pub use function::{Block, BlockId, Case, Exit, ExitKind, Function, Inst, Value, Values};
 pub(crate) use op::Effect;
 pub use op::{Const, Counter, Op};

@@ -1,7 +1,7 @@
 //! The function being lowered: its blocks, its variables, and where values go.
 
-use fpat_check::tree::{self, LocalId};
 use fpat_diagnostics::Span;
+use fpat_tree::{self as tree, LocalId};
 use fpat_types::{FieldId, Literal, Ty};
 use rustc_hash::FxHashMap;
 

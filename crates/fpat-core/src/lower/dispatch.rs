@@ -1,7 +1,7 @@
 //! Method calls and calls of function values, as switches on a tag.
 
-use fpat_check::tree::FunctionId;
 use fpat_match::Set;
+use fpat_tree::FunctionId;
 use fpat_types::{ClassId, Name};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};

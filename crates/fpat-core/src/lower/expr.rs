@@ -1,6 +1,6 @@
 //! Expressions and statements.
 
-use fpat_check::tree::{self, Case, Expr, ExprKind, Stmt};
+use fpat_tree::{self as tree, Case, Expr, ExprKind, Stmt};
 use fpat_types::{Literal, Ty};
 
 use super::body::{Body, Dest};

@@ -1,8 +1,8 @@
 //! Functions that C calls or supplies. Their values are converted here, one [`Transfer`] at a time, so that each is an
 //! ordinary root while the next is made.
 
-use fpat_check::tree::FunctionId;
 use fpat_diagnostics::Span;
+use fpat_tree::FunctionId;
 
 use super::Lowerer;
 use super::body::{Body, Dest};

@@ -1,6 +1,6 @@
 //! `while` and `for`.
 
-use fpat_check::tree::{Destructuring, Expr, Iteration};
+use fpat_tree::{Destructuring, Expr, Iteration};
 
 use super::body::Body;
 use crate::ir::{BlockId, Comparison, Const, ExitKind, Intrinsic, Op, Rep, Value};

@@ -19,9 +19,9 @@ use std::collections::VecDeque;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fpat_check::matching::Callees;
-use fpat_check::tree::{self, FunctionId, FunctionKind, LocalId};
 use fpat_diagnostics::Span;
 use fpat_match::Set;
+use fpat_tree::{self as tree, FunctionId, FunctionKind, LocalId};
 use fpat_types::ClassId;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};

@@ -1,6 +1,6 @@
 //! The layout of each tag's objects. Only tags that the program builds get fields.
 
-use fpat_check::tree::Program;
+use fpat_tree::Program;
 use fpat_types::{ClassId, ClassKind};
 
 use super::Lowerer;

@@ -1,8 +1,8 @@
 //! Numbers the classes and closures, and says which tags a type admits and how its values are held.
 
 use cranelift_entity::SecondaryMap;
-use fpat_check::tree::{Body, Expr, ExprKind, FunctionId, Program};
 use fpat_match::Set;
+use fpat_tree::{Body, Expr, ExprKind, FunctionId, Program};
 use fpat_types::{ClassId, ClassKind, FieldId, Ty};
 use rustc_hash::FxHashMap;
 

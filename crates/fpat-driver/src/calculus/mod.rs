@@ -8,8 +8,8 @@ mod rules;
 use std::cmp::Reverse;
 use std::path::Path;
 
-use fpat_check::tree::{Body, Expr, ExprKind, Match, MatchKind, Program};
 use fpat_diagnostics::{FileId, Span};
+use fpat_tree::{Body, Expr, ExprKind, Match, MatchKind, Program};
 use fpat_types::ModuleId;
 
 use crate::{Error, Session};

@@ -1,6 +1,6 @@
 //! The test at the top of a pattern, as source text. Two patterns with equal probes share one test.
 
-use fpat_check::tree::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
+use fpat_tree::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
 use fpat_types::{ClassId, ClassKind, ModuleId, Ty, TyKind};
 
 use super::{Obstacle, Translated, Translator, braced, nested};

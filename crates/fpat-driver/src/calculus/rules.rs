@@ -7,8 +7,8 @@
 
 use std::ops::Range;
 
-use fpat_check::tree::ResultShape::{Bool, Fields, Whole};
-use fpat_check::tree::{Expr, ExprKind, LocalId, Match, Pattern, PatternKind, TypeTest};
+use fpat_tree::ResultShape::{Bool, Fields, Whole};
+use fpat_tree::{Expr, ExprKind, LocalId, Match, Pattern, PatternKind, TypeTest};
 use fpat_types::{ClassId, ClassKind, FieldId, TyKind};
 
 use super::probe::Probe;

@@ -1,9 +1,9 @@
 //! What a library offers its host and asks of it, and under which names.
 
 use crate::{Checked, Error};
-use fpat_check::c_names;
-use fpat_check::tree::{Foreign, HandleType};
 use fpat_codegen::is_in_c_library;
+use fpat_tree::c_names;
+use fpat_tree::{Foreign, HandleType};
 use std::collections::BTreeSet;
 use std::path::Path;
 

@@ -1,8 +1,8 @@
 //! A library's header, for C99 and C++.
 
 use super::Api;
-use fpat_check::c_names;
-use fpat_check::tree::{Crossing, Foreign};
+use fpat_tree::c_names;
+use fpat_tree::{Crossing, Foreign};
 use std::collections::BTreeSet;
 
 pub fn header(api: &Api) -> String {

@@ -1,6 +1,6 @@
 //! Expressions. The code of each leaves one operand.
 
-use fpat_check::tree::{Comparison, Expr, ExprKind, Intrinsic, Iteration, LocalId, Pattern, Stmt};
+use fpat_tree::{Comparison, Expr, ExprKind, Intrinsic, Iteration, LocalId, Pattern, Stmt};
 use fpat_types::ClassId;
 
 use super::Translator;

@@ -3,8 +3,8 @@
 mod expr;
 mod pattern;
 
-use fpat_check::tree::{Body, Expr, FunctionId, LocalId, OpenFunction, Program};
 use fpat_diagnostics::Span;
+use fpat_tree::{Body, Expr, FunctionId, LocalId, OpenFunction, Program};
 use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashMap;
 

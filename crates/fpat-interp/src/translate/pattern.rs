@@ -1,6 +1,6 @@
 //! Matches and patterns. Nothing is shared or reordered: each case tests all that it names, from left to right.
 
-use fpat_check::tree::{Case, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, ResultShape, TypeTest};
+use fpat_tree::{Case, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, ResultShape, TypeTest};
 use fpat_types::{ClassId, FieldId};
 
 use super::Translator;

@@ -4,8 +4,7 @@ mod foreign;
 mod literal;
 
 use crate::token::{Kind, Token, Value};
-use crate::{LIMIT, SYNTAX};
-use fpat_diagnostics::{Diagnostic, FileId, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 /// How many tokens a file may have, with one for each line that has any. It bounds the memory of the later stages.
@@ -95,7 +94,7 @@ impl<'t> Lexer<'t> {
     }
 
     fn report(&mut self, start: usize, message: impl Into<String>, help: &str) {
-        let diagnostic = Diagnostic::error(SYNTAX, self.span_from(start), message).with_help(help);
+        let diagnostic = Diagnostic::error(DiagnosticCode::Syntax, self.span_from(start), message).with_help(help);
         crate::report(&mut self.out.diagnostics, diagnostic);
     }
 
@@ -108,7 +107,8 @@ impl<'t> Lexer<'t> {
     fn give_up(&mut self, start: usize) {
         let message = format!("this file has more than {MAX_TOKENS} tokens");
         let help = "split it into modules, or read its data from a file";
-        self.out.diagnostics = vec![Diagnostic::error(LIMIT, self.span_from(start), message).with_help(help)];
+        self.out.diagnostics =
+            vec![Diagnostic::error(DiagnosticCode::Limit, self.span_from(start), message).with_help(help)];
         self.out.is_cut_short = true;
         self.splices.clear();
         self.at = self.text.len();

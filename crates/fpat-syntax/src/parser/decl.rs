@@ -10,11 +10,10 @@ use super::recovery::{braced, whole};
 use super::salvage::declared_names;
 use super::state::State;
 use super::ty::{Types, path, types};
-use crate::SYNTAX;
 use crate::ast::*;
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
 /// A declaration or an expression, with its modifiers not yet judged.
 pub fn item<'t>() -> Rule<'t, Declaration> {
@@ -76,7 +75,7 @@ fn brace_below<'t>(is_body: fn(&State<'t>, usize) -> bool, help: &'static str) -
         }
         input.skip();
         let message = "the line break ends the declaration, so this block is not its body";
-        let diagnostic = Diagnostic::error(SYNTAX, input.state().span_at(at + 1), message);
+        let diagnostic = Diagnostic::error(DiagnosticCode::Syntax, input.state().span_at(at + 1), message);
         input.state().report(diagnostic.with_help(help));
         Ok(())
     })

@@ -7,11 +7,10 @@ use super::pattern::{Patterns, patterns};
 use super::recovery::{braced, case_body, recovering, sequence};
 use super::state::State;
 use super::ty::{Types, before_arrow};
-use crate::SYNTAX;
 use crate::ast::*;
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 
 pub fn expression<'t>(types: &Types<'t>, statement: &Rule<'t, Stmt>) -> Rule<'t, Expr> {
     recursive(|expr| {
@@ -285,9 +284,9 @@ fn assign(target: Expr, op: Option<BinaryOp>, value: Expr, matched: &mut Matched
         }
         _ => {
             let help = "assign to a `var`, or to an element of an array as `a(i) = x`; compare with `==`";
-            matched
-                .state()
-                .report(Diagnostic::error(SYNTAX, target.span, "this cannot be assigned to").with_help(help));
+            matched.state().report(
+                Diagnostic::error(DiagnosticCode::Syntax, target.span, "this cannot be assigned to").with_help(help),
+            );
             error(span)
         }
     }

@@ -2,11 +2,10 @@
 
 use super::combinators::*;
 use super::state::State;
-use crate::SYNTAX;
 use crate::ast::{Literal, SmolStr};
 use crate::token::{Kind, Value};
 use chumsky::prelude::*;
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
 pub const FIRST: &[Kind] = &[Kind::Number, Kind::Minus, Kind::String, Kind::Char, Kind::True, Kind::False, Kind::Null];
 
@@ -33,7 +32,9 @@ pub fn literal<'t>() -> impl Grammar<'t, Option<Literal>> + Copy {
             _ => return decline(),
         };
         if let Err((message, note)) = literal {
-            state.report(Diagnostic::error(SYNTAX, state.span(start..last + 1), message).with_note(note));
+            state.report(
+                Diagnostic::error(DiagnosticCode::Syntax, state.span(start..last + 1), message).with_note(note),
+            );
         }
         (start..=last).for_each(|_| input.skip());
         Ok(literal.ok())

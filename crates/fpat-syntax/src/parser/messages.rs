@@ -3,16 +3,19 @@
 use super::habits::hint;
 use super::state::{Failure, MAX_DEPTH, Problem, State};
 use crate::token::Kind;
-use crate::{LIMIT, SYNTAX};
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
 /// `None` if the lexer has reported the fault.
 pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<Diagnostic> {
     let Problem::Expected(expected) = problem else {
         return Some(
-            Diagnostic::error(LIMIT, state.span_at(at), format!("this is nested more than {MAX_DEPTH} levels deep"))
-                .with_note("each bracket, each operator of a chain and each `else if` is a level")
-                .with_help("name some parts with `val`, `def` or `type`, or put the data in a list"),
+            Diagnostic::error(
+                DiagnosticCode::Limit,
+                state.span_at(at),
+                format!("this is nested more than {MAX_DEPTH} levels deep"),
+            )
+            .with_note("each bracket, each operator of a chain and each `else if` is a level")
+            .with_help("name some parts with `val`, `def` or `type`, or put the data in a list"),
         );
     };
     let token = state.token(at);
@@ -22,7 +25,8 @@ pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<D
         Kind::Stray => {
             let message = format!("this `{}` has no opening bracket", state.text(at));
             return Some(
-                Diagnostic::error(SYNTAX, state.span_at(at), message).with_help("remove it, or add its partner"),
+                Diagnostic::error(DiagnosticCode::Syntax, state.span_at(at), message)
+                    .with_help("remove it, or add its partner"),
             );
         }
         Kind::LineBreak if state.kind(at + 1) == Kind::End => (state.span(at..at), Kind::End.description().into()),
@@ -32,7 +36,7 @@ pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<D
         }
         _ => (state.span_at(at), format!("`{}`", state.text(at))),
     };
-    let diagnostic = Diagnostic::error(SYNTAX, span, format!("expected {expected}, found {found}"));
+    let diagnostic = Diagnostic::error(DiagnosticCode::Syntax, span, format!("expected {expected}, found {found}"));
     Some(match hint(state, at, expected) {
         Some(help) => diagnostic.with_help(help),
         None => diagnostic,
@@ -46,6 +50,10 @@ fn unclosed(state: &State<'_>, at: usize) -> Diagnostic {
         Kind::LBracket => ']',
         _ => '}',
     };
-    Diagnostic::error(SYNTAX, state.span_at(opener), format!("this `{}` is never closed", state.text(opener)))
-        .with_label(state.span_at(at), format!("the `{closer}` may belong here"))
+    Diagnostic::error(
+        DiagnosticCode::Syntax,
+        state.span_at(opener),
+        format!("this `{}` is never closed", state.text(opener)),
+    )
+    .with_label(state.span_at(at), format!("the `{closer}` may belong here"))
 }

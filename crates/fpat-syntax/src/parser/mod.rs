@@ -15,7 +15,6 @@ mod salvage;
 mod state;
 mod ty;
 
-use crate::SYNTAX;
 use crate::ast::{Import, Item, Module, Name, Type, TypeKind};
 use crate::layout::lay_out;
 use crate::lexer::{Lexed, lex};
@@ -23,7 +22,7 @@ use crate::token::Kind;
 use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
 use combinators::*;
-use fpat_diagnostics::{Diagnostic, FileId, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Span};
 use recovery::{recovering, sequence, whole};
 use state::State;
 use std::ops::Range;
@@ -135,7 +134,11 @@ fn language<'t>() -> Rule<'t, Entry> {
         .map_with(|_, matched| {
             let span = span(matched);
             if matched.span().start > 0 {
-                let diagnostic = Diagnostic::error(SYNTAX, span, "`language calculus` must be the first line of code");
+                let diagnostic = Diagnostic::error(
+                    DiagnosticCode::Syntax,
+                    span,
+                    "`language calculus` must be the first line of code",
+                );
                 matched.state().report(diagnostic.with_help("move it to the top of the file"));
             }
             Entry::Calculus(span)

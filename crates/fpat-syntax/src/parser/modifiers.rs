@@ -3,11 +3,10 @@
 use super::combinators::*;
 use super::literal::string;
 use super::state::State;
-use crate::SYNTAX;
 use crate::ast::{Annotation, Modifiers};
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 
 const WORDS: [Kind; 7] =
     [Kind::Private, Kind::Abstract, Kind::Final, Kind::Sealed, Kind::Override, Kind::Open, Kind::Extern];
@@ -41,7 +40,8 @@ pub fn modifiers<'t>() -> Rule<'t, Modifiers> {
             }
             let span = input.parse(token(kind))?;
             if slot(&mut modifiers, kind).replace(span).is_some() {
-                let diagnostic = Diagnostic::error(SYNTAX, span, format!("{} is written twice", kind.description()));
+                let diagnostic =
+                    Diagnostic::error(DiagnosticCode::Syntax, span, format!("{} is written twice", kind.description()));
                 input.state().report(diagnostic.with_help("remove one"));
             }
         }
@@ -60,7 +60,7 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
                 _ => "remove it",
             };
             let message = format!("{what} cannot be {}", word.description());
-            state.report(Diagnostic::error(SYNTAX, span, message).with_help(help));
+            state.report(Diagnostic::error(DiagnosticCode::Syntax, span, message).with_help(help));
         }
     }
     for (first, second) in [(Kind::Abstract, Kind::Final), (Kind::Sealed, Kind::Final), (Kind::Open, Kind::Extern)] {
@@ -68,7 +68,9 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
             && let Some(span) = slot(modifiers, second).take()
         {
             let message = format!("{what} cannot be both {} and {}", first.description(), second.description());
-            state.report(Diagnostic::error(SYNTAX, span, message).with_label(kept, "keep one of the two"));
+            state.report(
+                Diagnostic::error(DiagnosticCode::Syntax, span, message).with_label(kept, "keep one of the two"),
+            );
         }
     }
 }

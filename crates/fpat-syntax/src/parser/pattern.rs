@@ -6,11 +6,10 @@ use super::expr::{self, Suffix};
 use super::literal::{self, literal};
 use super::state::State;
 use super::ty::Types;
-use crate::SYNTAX;
 use crate::ast::{Callee, Expr, ExprKind, Literal, Path, Pattern, PatternKind, SubPattern};
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
 #[derive(Clone)]
 pub struct Patterns<'t> {
@@ -107,7 +106,11 @@ fn applied((callee, args): (Callee, Option<Vec<SubPattern>>), matched: &mut Matc
         None => PatternKind::Named(Path { module: None, name }),
         Some(ExprKind::Name(module)) => PatternKind::Named(Path { module: Some(module), name }),
         Some(_) => {
-            let diagnostic = Diagnostic::error(SYNTAX, name.span, "expected `(` and sub-patterns after an extractor");
+            let diagnostic = Diagnostic::error(
+                DiagnosticCode::Syntax,
+                name.span,
+                "expected `(` and sub-patterns after an extractor",
+            );
             matched.state().report(diagnostic.with_help("to compare with a field, use a guard: `case x if x == a.b`"));
             PatternKind::Error
         }

@@ -5,10 +5,9 @@ use super::modifiers::restrict;
 use super::recovery::ends_statement;
 use super::salvage::declared_names;
 use super::state::State;
-use crate::SYNTAX;
 use crate::ast::{ClassKind, Item, Member, Modifiers, Name, PatternKind, Stmt};
 use crate::token::Kind::{self, Abstract, Extern, Final, Open, Override, Private, Sealed};
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 
 pub struct Declaration {
     /// `None` for an expression.
@@ -32,7 +31,11 @@ impl Declaration {
             Item::Error(..) => {}
             Item::AssertType(..) | Item::Stmt(_) => {
                 if let Some(annotation) = modifiers.annotations.first() {
-                    let diagnostic = Diagnostic::error(SYNTAX, annotation.span, format!("{what} takes no annotation"));
+                    let diagnostic = Diagnostic::error(
+                        DiagnosticCode::Syntax,
+                        annotation.span,
+                        format!("{what} takes no annotation"),
+                    );
                     state.report(diagnostic.with_help("remove it"));
                 }
             }
@@ -107,7 +110,9 @@ fn misplaced(matched: &mut Matched<'_, '_>, what: &str, place: &str, help: &str)
     // If more text follows, as in `fn f()`, the fault is another, and the caller reports it.
     if ends_statement(state, tokens.end) {
         let first = state.span_at(tokens.start);
-        state.report(Diagnostic::error(SYNTAX, first, format!("{what} cannot stand in {place}")).with_help(help));
+        state.report(
+            Diagnostic::error(DiagnosticCode::Syntax, first, format!("{what} cannot stand in {place}")).with_help(help),
+        );
     }
     (span, declared_names(state, tokens))
 }

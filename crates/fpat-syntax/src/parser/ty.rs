@@ -5,11 +5,10 @@ use super::expected::{NAME, TYPE};
 use super::literal::{self, literal};
 use super::recovery::{braced, whole};
 use super::state::State;
-use crate::SYNTAX;
 use crate::ast::{BinaryOp, Constraint, Literal, Name, Path, Relation, Type, TypeCase, TypeKind, TypeParam, Variance};
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 
 #[derive(Clone)]
 pub struct Types<'t> {
@@ -179,7 +178,11 @@ fn generalise((parameters, body): (Vec<TypeParam>, Type), matched: &mut Matched<
         }
         TypeKind::Error => TypeKind::Error,
         _ => {
-            let diagnostic = Diagnostic::error(SYNTAX, body.span, "expected a function type after the type parameters");
+            let diagnostic = Diagnostic::error(
+                DiagnosticCode::Syntax,
+                body.span,
+                "expected a function type after the type parameters",
+            );
             matched.state().report(diagnostic.with_help("a polymorphic function type is `[X] => X => List[X]`"));
             TypeKind::Error
         }

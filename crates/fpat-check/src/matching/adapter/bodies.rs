@@ -2,6 +2,7 @@
 
 use fpat_diagnostics::Span;
 use fpat_match::{self as matcher, Arm, Constant, Expr as Out, Relation, Scalar, Set, Var};
+use fpat_tree::{Body, Comparison, Expr, ExprKind, FunctionId, GlobalId, Intrinsic, LocalId, Program, Safety};
 use fpat_types::{ClassId, FieldId, Literal, Ty};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -9,7 +10,6 @@ use rustc_hash::FxBuildHasher;
 use super::patterns::tags_pattern;
 use super::{COLUMNS, Callee, Converter, Input, constant, fold, type_id, var};
 use crate::open::dispatch_order;
-use crate::tree::{Body, Comparison, Expr, ExprKind, FunctionId, GlobalId, Intrinsic, LocalId, Program, Safety};
 
 /// The most nodes of a body that is fused, and of one that a proof looks into.
 const FUSED_SIZE: usize = 400;

@@ -4,9 +4,9 @@
 //! assignment is a new definition that hides the old one.
 
 use fpat_match::{Arm, Expr as Out};
+use fpat_tree::{Case, Destructuring, Expr, ExprKind, LocalId, Match, Pattern, PatternKind, Stmt};
 
 use super::{Converter, var};
-use crate::tree::{Case, Destructuring, Expr, ExprKind, LocalId, Match, Pattern, PatternKind, Stmt};
 
 /// What is left of a block.
 #[derive(Clone, Copy)]

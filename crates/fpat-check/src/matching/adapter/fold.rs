@@ -1,9 +1,8 @@
 //! What the matcher may know of an intrinsic's result.
 
 use fpat_match::{Constant, Folded, Set};
+use fpat_tree::Intrinsic::{self, *};
 use fpat_types::Ty;
-
-use crate::tree::Intrinsic::{self, *};
 
 /// The type of its result, or `None` if the intrinsic is no pure function of its operands.
 pub(super) fn result_type(intrinsic: Intrinsic) -> Option<Ty> {

@@ -12,6 +12,7 @@ use std::rc::Rc;
 
 use cranelift_entity::EntityRef;
 use fpat_match::{self as matcher, Constant, Folded, Host, Initialiser, Scalar, Set, Tag};
+use fpat_tree::{Extractor, FunctionId, FunctionKind, GlobalId, Intrinsic, LocalId, Program};
 use fpat_types::{ClassId, FieldId, Literal, Name, Ty};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -21,7 +22,6 @@ pub(super) use patterns::{Labelled, Notes, Shape};
 pub use sites::Problem;
 
 use super::Site;
-use crate::tree::{Extractor, FunctionId, FunctionKind, GlobalId, Intrinsic, LocalId, Program};
 
 /// The tag of the tuple that stands for several columns. It is never built.
 const COLUMNS: Tag = -1;

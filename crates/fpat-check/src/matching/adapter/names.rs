@@ -1,32 +1,10 @@
-//! Extractors, callees and ranges as a program would write them.
+//! Callees and ranges as a program would write them.
 
 use fpat_match::Scalar;
+use fpat_tree::{Comparison, Intrinsic, Program};
 use fpat_types::Literal;
 
 use super::Callee;
-use crate::tree::{Comparison, Expr, ExprKind, Extractor, Intrinsic, Program};
-
-impl Extractor {
-    /// With its receiver, such as `Above(100).excess`.
-    pub fn name(&self, program: &Program) -> String {
-        let name = &program.functions[self.function].name;
-        self.receiver.as_ref().map_or_else(|| name.to_string(), |value| format!("{}.{name}", receiver(program, value)))
-    }
-}
-
-fn receiver(program: &Program, expr: &Expr) -> String {
-    match &expr.kind {
-        ExprKind::Literal(literal) => literal.to_string(),
-        ExprKind::Local(local) => program.locals[*local].name.to_string(),
-        ExprKind::Global(global) => program.globals[*global].name.to_string(),
-        ExprKind::NotNull(value) => receiver(program, value),
-        ExprKind::New(class, arguments) => {
-            let arguments: Vec<_> = arguments.iter().map(|argument| receiver(program, argument)).collect();
-            format!("{}({})", program.types.classes[*class].name, arguments.join(", "))
-        }
-        _ => "_".into(),
-    }
-}
 
 impl Callee {
     /// A name, or an operator.

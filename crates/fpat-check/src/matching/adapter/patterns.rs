@@ -2,12 +2,12 @@
 
 use fpat_diagnostics::Span;
 use fpat_match::{self as matcher, Constant, Label, Pattern as Out, Scalar, Set};
+use fpat_tree::{Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape, TypeTest};
 use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, ParamId, Ty, TyKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Callee, Converter, constant, type_id, var};
 use crate::safety::functions_may_meet;
-use crate::tree::{Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape, TypeTest};
 
 /// Where nobody will ask what a label stands for.
 const UNLABELLED: Label = Label(u32::MAX);

@@ -3,13 +3,13 @@
 
 use std::cmp::Reverse;
 
+use fpat_tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Stmt};
 use fpat_types::{ClassId, Ty};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Callee, Converter};
 use crate::safety::{children, has_safe_body, is_built_safely, may_hold_state};
-use crate::tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Stmt};
 
 /// What has been found so far.
 #[derive(Default)]

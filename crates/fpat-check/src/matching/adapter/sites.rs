@@ -3,13 +3,13 @@
 use std::cmp::Ordering;
 
 use fpat_match::{self as matcher, Guard, Set};
+use fpat_tree::{Body, Case, Destructuring, Expr, ExprKind, Match, MatchKind, Pattern};
 use fpat_types::{ClassKind, Ty};
 use rustc_hash::FxHashSet;
 
 use super::{Annotator, COLUMNS, Converter, Input, type_id, var};
 use crate::matching::Site;
 use crate::open::dispatch_order;
-use crate::tree::{Body, Case, Destructuring, Expr, ExprKind, Match, MatchKind, Pattern};
 
 /// A guard of up to so many nodes may be emitted at several places.
 const SMALL_GUARD: usize = 24;

@@ -1,13 +1,12 @@
 //! `cover T by e1, e2`: its proof, and where it applies.
 
-use fpat_diagnostics::{Diagnostic, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_match::{Obstacle, TooComplex, Witness};
+use fpat_tree::{Body, Cover, Expr, ExprKind, Program};
 use fpat_types::{Substitution, Ty, TyKind, Types};
 
 use super::CoverageChecker;
-use crate::codes::BAD_COVER;
 use crate::matching::adapter::{Annotator, Callee};
-use crate::tree::{Body, Cover, Expr, ExprKind, Program};
 
 impl CoverageChecker {
     pub(super) fn prove(&mut self, program: &mut Program, index: usize, reported: &[Diagnostic]) -> Option<Diagnostic> {
@@ -24,8 +23,12 @@ impl CoverageChecker {
 
         let shown = program.types.show(ty);
         let unproved = || {
-            Diagnostic::error(BAD_COVER, span, format!("cannot prove that these extractors accept every `{shown}`"))
-                .with_help("if they do, write `@trusted cover`; a value that escapes is then a `MatchError`")
+            Diagnostic::error(
+                DiagnosticCode::BadCover,
+                span,
+                format!("cannot prove that these extractors accept every `{shown}`"),
+            )
+            .with_help("if they do, write `@trusted cover`; a value that escapes is then a `MatchError`")
         };
         let escapes = match escapes? {
             Ok(escapes) => escapes,
@@ -42,9 +45,13 @@ impl CoverageChecker {
                 unproved()
                     .with_note(format!("whether {which} is accepted depends on {}", self.describe(program, *obstacle)))
             }
-            _ => Diagnostic::error(BAD_COVER, span, format!("these extractors do not accept every `{shown}`"))
-                .with_label(span, format!("`{value}` escapes"))
-                .with_help("make one of the extractors accept it, or add one that does"),
+            _ => Diagnostic::error(
+                DiagnosticCode::BadCover,
+                span,
+                format!("these extractors do not accept every `{shown}`"),
+            )
+            .with_label(span, format!("`{value}` escapes"))
+            .with_help("make one of the extractors accept it, or add one that does"),
         })
     }
 

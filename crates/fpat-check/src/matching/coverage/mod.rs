@@ -7,16 +7,15 @@ mod covers;
 mod open_world;
 mod witness;
 
-use fpat_diagnostics::{Diagnostic, Severity, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Severity, Span};
 use fpat_match::{TooComplex, Unreachable, Witness};
+use fpat_tree::{MatchKind, Pattern, Program};
 use fpat_types::{Context, ModuleId, Ty};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::adapter::{Annotator, Labelled, Notes};
 use super::{Adapter, Callees, Site, World};
-use crate::codes::{LIMIT, NON_EXHAUSTIVE, UNREACHABLE};
-use crate::tree::{MatchKind, Pattern, Program};
 use open_world::{OpenTags, OpenWorld};
 use witness::Printer;
 
@@ -153,7 +152,7 @@ impl CoverageChecker {
             Ok(missing) => diagnostics.push(self.non_exhaustive(program, question, &missing)),
             Err(TooComplex) => diagnostics.push(
                 Diagnostic::error(
-                    LIMIT,
+                    DiagnosticCode::Limit,
                     question.keyword,
                     "this match is too intricate to check that it misses no value",
                 )
@@ -180,8 +179,8 @@ impl CoverageChecker {
         let is_warning = question.form == Form::Typecase || program.modules[self.module].is_calculus;
         let severity = if is_warning { Severity::Warning } else { Severity::Error };
         let label = if first == "_" { "some values are missed".into() } else { format!("{verb} `{first}`") };
-        let mut diagnostic =
-            Diagnostic::new(severity, NON_EXHAUSTIVE, question.keyword, message).with_label(question.keyword, label);
+        let mut diagnostic = Diagnostic::new(severity, DiagnosticCode::NonExhaustive, question.keyword, message)
+            .with_label(question.keyword, label);
         diagnostic.notes = printer.remarks;
         if question.input.cases.iter().any(|case| case.guard.is_some()) {
             diagnostic = diagnostic.with_note("a case with a guard does not count, since the guard may fail");
@@ -213,7 +212,8 @@ impl CoverageChecker {
             Labelled::Extractor { .. } => None,
         });
         let (span, what) = alternative.map_or((question.patterns[dead.case], "case"), |span| (span, "alternative"));
-        let mut diagnostic = Diagnostic::warning(UNREACHABLE, span, format!("this {what} is unreachable"));
+        let mut diagnostic =
+            Diagnostic::warning(DiagnosticCode::Unreachable, span, format!("this {what} is unreachable"));
         if dead.is_empty {
             let label = format!("no `{}` can match this", program.types.display(question.ty));
             return diagnostic.with_label(span, label).with_help(format!("remove the {what}"));

@@ -3,11 +3,11 @@
 
 use cranelift_entity::SecondaryMap;
 use fpat_match::{Set, Tag};
+use fpat_tree::{GlobalId, Program};
 use fpat_types::{ClassId, Context, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::matching::{Numbering, World};
-use crate::tree::{GlobalId, Program};
 
 pub(super) struct OpenTags {
     /// By tag: its class, and whether it is the spare one.

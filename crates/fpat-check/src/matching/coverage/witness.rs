@@ -1,12 +1,12 @@
 //! Missing values as patterns that can be pasted into the match.
 
 use fpat_match::{Literals, Set, Witness};
+use fpat_tree::Program;
 use fpat_types::{ClassId, ClassKind, Extension, ModuleId};
 
 use super::open_world::OpenTags;
 use crate::matching::adapter::{Labelled, Notes, Shape};
 use crate::matching::{Numbering, field_of, literal_of, range_text};
-use crate::tree::Program;
 
 /// The most alternatives inside a pattern.
 const NESTED_ALTERNATIVES: usize = 3;

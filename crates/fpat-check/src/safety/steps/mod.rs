@@ -3,6 +3,10 @@
 mod calls;
 
 use fpat_diagnostics::Span;
+use fpat_tree::{
+    Body, Case, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Match, MatchKind, Pattern,
+    PatternKind, Program, Safety, Stmt,
+};
 use fpat_types::{ClassId, ClassKind, Extension, Literal, ModuleId, Ty, TyKind};
 use rustc_hash::FxHashMap;
 
@@ -10,10 +14,6 @@ use super::contents::functions_may_meet;
 use super::cycles::{Arguments, Part};
 use super::graph::Node;
 use super::overrides::{children, is_adopted, own_implementation};
-use crate::tree::{
-    Body, Case, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Match, MatchKind, Pattern,
-    PatternKind, Program, Safety, Stmt,
-};
 
 #[derive(Default)]
 pub(super) struct Steps {

@@ -3,9 +3,9 @@
 use fpat_check::matching::{
     Adapter, Callee, Callees, Input, Numbering, Problem, Site, field_of, literal_of, local_of, range_text,
 };
-use fpat_check::tree::{self, FunctionId, MatchKind};
 use fpat_diagnostics::{Sources, Span};
 use fpat_match::{Exit, Graph, Scalar, Set, Step, Strategy, Subject, Term, TermId};
+use fpat_tree::{self as tree, FunctionId, MatchKind};
 use fpat_types::ClassKind;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;

@@ -6,7 +6,7 @@ mod literals;
 mod world;
 
 use fpat_check::matching::{Problem, Site};
-use fpat_check::tree::{self, Case, Destructuring, FunctionId, Match};
+use fpat_tree::{self as tree, Case, Destructuring, FunctionId, Match};
 
 pub use explain::{MatchGraph, Node, NodeKind, explain};
 

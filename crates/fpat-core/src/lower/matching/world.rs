@@ -2,8 +2,8 @@
 
 use cranelift_entity::SecondaryMap;
 use fpat_check::matching::{Adapter, Numbering, World};
-use fpat_check::tree::{GlobalId, Program};
 use fpat_match::{Set, Tag};
+use fpat_tree::{GlobalId, Program};
 use fpat_types::{ClassId, Ty};
 
 use crate::lower::tags::{Owner, Tags};

@@ -4,7 +4,7 @@ use fpat_types::Ty;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::FunctionId;
+use crate::FunctionId;
 
 #[derive(Debug, Default)]
 pub struct Boundary {

@@ -4,6 +4,7 @@
 //! here speaks of tags, layout or boxing.
 
 mod boundary;
+pub mod c_names;
 mod expr;
 mod intrinsic;
 mod pattern;
@@ -188,17 +189,17 @@ impl ClassBody {
 }
 
 impl Program {
-    pub(crate) fn functions_of(&self, module: ModuleId) -> impl Iterator<Item = (FunctionId, &Function)> {
+    pub fn functions_of(&self, module: ModuleId) -> impl Iterator<Item = (FunctionId, &Function)> {
         let ids = (self.modules[module].initialiser.index()..self.functions.len()).map(FunctionId::new);
         ids.map(|id| (id, &self.functions[id])).take_while(move |(_, function)| function.module == module)
     }
 
-    pub(crate) fn classes_of(&self, module: ModuleId) -> impl Iterator<Item = ClassId> {
+    pub fn classes_of(&self, module: ModuleId) -> impl Iterator<Item = ClassId> {
         self.types.classes.iter().filter(move |(_, class)| class.module == module).map(|(id, _)| id)
     }
 
     /// The module's outermost expressions: the bodies of its functions, and its classes' initialisers.
-    pub(crate) fn code_of(&self, module: ModuleId) -> impl Iterator<Item = &Expr> {
+    pub fn code_of(&self, module: ModuleId) -> impl Iterator<Item = &Expr> {
         let bodies = self.functions_of(module).filter_map(|(_, function)| match &function.body {
             Body::Expr(body) => Some(body),
             _ => None,
@@ -207,7 +208,7 @@ impl Program {
     }
 
     /// The module, and all that it imports directly or not.
-    pub(crate) fn visible_from(&self, module: ModuleId) -> FxHashSet<ModuleId> {
+    pub fn visible_from(&self, module: ModuleId) -> FxHashSet<ModuleId> {
         let (mut visible, mut pending) = (FxHashSet::default(), vec![module, ModuleId::PRELUDE]);
         while let Some(module) = pending.pop() {
             if visible.insert(module) {
@@ -218,7 +219,7 @@ impl Program {
     }
 
     /// The types of the function's parameters.
-    pub(crate) fn param_types(&self, function: FunctionId) -> Vec<Ty> {
+    pub fn param_types(&self, function: FunctionId) -> Vec<Ty> {
         self.functions[function].params.iter().map(|&param| self.locals[param].ty).collect()
     }
 

@@ -3,7 +3,7 @@
 use fpat_diagnostics::Span;
 use fpat_types::{ClassId, FieldId, Literal, Ty};
 
-use super::{Expr, FunctionId, LocalId};
+use crate::{Expr, ExprKind, FunctionId, LocalId, Program};
 
 #[derive(Clone, Debug)]
 pub struct Pattern {
@@ -74,6 +74,28 @@ pub enum ResultShape {
     Whole(Pattern),
 }
 
+impl Extractor {
+    /// With its receiver, such as `Above(100).excess`.
+    pub fn name(&self, program: &Program) -> String {
+        let name = &program.functions[self.function].name;
+        self.receiver.as_ref().map_or_else(|| name.to_string(), |value| format!("{}.{name}", receiver(program, value)))
+    }
+}
+
+fn receiver(program: &Program, expr: &Expr) -> String {
+    match &expr.kind {
+        ExprKind::Literal(literal) => literal.to_string(),
+        ExprKind::Local(local) => program.locals[*local].name.to_string(),
+        ExprKind::Global(global) => program.globals[*global].name.to_string(),
+        ExprKind::NotNull(value) => receiver(program, value),
+        ExprKind::New(class, arguments) => {
+            let arguments: Vec<_> = arguments.iter().map(|argument| receiver(program, argument)).collect();
+            format!("{}({})", program.types.classes[*class].name, arguments.join(", "))
+        }
+        _ => "_".into(),
+    }
+}
+
 impl Pattern {
     /// The variable, if the pattern is nothing more.
     pub fn as_variable(&self) -> Option<LocalId> {
@@ -84,12 +106,12 @@ impl Pattern {
     }
 
     /// The pattern below any `x @`.
-    pub(crate) fn unbound(&self) -> &Self {
+    pub fn unbound(&self) -> &Self {
         if let PatternKind::Bind(_, inner) = &self.kind { inner.unbound() } else { self }
     }
 
     /// The class that it names at its top.
-    pub(crate) fn named_class(&self) -> Option<ClassId> {
+    pub fn named_class(&self) -> Option<ClassId> {
         match self.unbound().kind {
             PatternKind::Class(class, _) | PatternKind::Type(TypeTest::Class(class) | TypeTest::Exact(class)) => {
                 Some(class)

@@ -3,7 +3,7 @@
 use fpat_diagnostics::Span;
 use fpat_types::{ClassId, Context, FieldId, Literal, Ty};
 
-use super::{FunctionId, GlobalId, Intrinsic, LocalId, Pattern};
+use crate::{FunctionId, GlobalId, Intrinsic, LocalId, Pattern};
 
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -53,7 +53,7 @@ pub enum ExprKind {
     Try(Box<Expr>, Vec<Case>),
     /// The operand is an `Error`, and not `null`.
     Throw(Box<Expr>),
-    /// Leaves the [`Function`](super::Function) that it stands in.
+    /// Leaves the [`Function`](crate::Function) that it stands in.
     Return(Box<Expr>),
     /// `e!`.
     NotNull(Box<Expr>),
@@ -108,7 +108,7 @@ pub struct Match {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MatchKind {
     Match,
-    /// Each pattern is a [`TypeTest::Class`](super::TypeTest::Class), bound or not; the closest ancestor wins.
+    /// Each pattern is a [`TypeTest::Class`](crate::TypeTest::Class), bound or not; the closest ancestor wins.
     Typecase,
     /// `e?{x: T => a}/{b}`: a type pattern, then a wildcard.
     Test,
@@ -123,12 +123,34 @@ pub struct Case {
 
 impl Match {
     /// The class that each branch of a `typecase` names.
-    pub(crate) fn branch_classes(&self) -> Vec<ClassId> {
+    pub fn branch_classes(&self) -> Vec<ClassId> {
         self.cases.iter().map(|case| case.pattern.named_class().unwrap_or(ClassId::OBJ)).collect()
     }
 }
 
 impl Expr {
+    pub fn new(kind: ExprKind, ty: Ty, span: Span) -> Self {
+        Self { kind, ty, span }
+    }
+
+    pub fn unit(span: Span) -> Self {
+        Self::new(ExprKind::Literal(Literal::Unit), Ty::UNIT, span)
+    }
+
+    pub fn error(span: Span) -> Self {
+        Self::new(ExprKind::Error, Ty::ERROR, span)
+    }
+
+    pub fn block(statements: Vec<Stmt>, result: Expr, span: Span) -> Self {
+        let ty = result.ty;
+        if statements.is_empty() { result } else { Self::new(ExprKind::Block(statements, Box::new(result)), ty, span) }
+    }
+
+    /// An expression that has been reported. It keeps its parts, in which later passes may find more.
+    pub fn failed(parts: Vec<Expr>, span: Span) -> Self {
+        Self::block(parts.into_iter().map(Stmt::Expr).collect(), Self::error(span), span)
+    }
+
     /// Visits each expression directly below this one, those in its patterns included. The bodies of lambdas and local
     /// functions are not below it.
     pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
