@@ -8,7 +8,8 @@ use crate::measure::{interleave, measure};
 use crate::session::{Session, source};
 use crate::{Result, table};
 
-/// The host's name for each, what it is, and how many to make. The others are measured against the first.
+/// The host's name for each, what it is, and how many to make. The others are measured against the
+/// first.
 const KINDS: [(&str, &str, u32); 5] = [
     ("c", "C function of two integers", 400_000_000),
     ("ints", "export of two `Int`s", 80_000_000),

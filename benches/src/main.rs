@@ -1,4 +1,5 @@
-//! The benchmarks. Each subcommand builds its programs, runs them in turn, and reports ratios from that one run.
+//! The benchmarks. Each subcommand builds its programs, runs them in turn, and reports ratios from
+//! that one run.
 
 mod calls;
 mod compile_speed;
@@ -43,7 +44,8 @@ enum Benchmark {
     Calls,
     /// Time the build of seven matches that make other compilers blow up, beside rustc
     Stress,
-    /// Count tests, extractor calls and allocations in a simplifier written through views, and in its twin
+    /// Count tests, extractor calls and allocations in a simplifier written through views, and in
+    /// its twin
     Views,
 }
 
@@ -58,5 +60,7 @@ fn main() -> ExitCode {
         Benchmark::Calls => calls::run(&session),
         Benchmark::OpenFunctions => open_functions::run(&session),
     });
-    outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    outcome
+        .inspect_err(|error| eprintln!("error: {error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

@@ -42,7 +42,8 @@ pub fn measure(command: &mut Command) -> Result<Measurement> {
     })
 }
 
-/// The medians of each command. They take turns, so that a change in the machine's speed touches all alike.
+/// The medians of each command. They take turns, so that a change in the machine's speed touches
+/// all alike.
 pub fn interleave(commands: &mut [Command], runs: usize) -> Result<Vec<Measurement>> {
     let mut samples = vec![Vec::new(); commands.len()];
     for _ in 0..runs {

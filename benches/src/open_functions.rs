@@ -1,4 +1,5 @@
-//! Double dispatch through an open function, beside a `match`, a visitor and methods; and the cost of checking one.
+//! Double dispatch through an open function, beside a `match`, a visitor and methods; and the cost
+//! of checking one.
 
 use std::fmt::Write;
 use std::fs;
@@ -20,10 +21,13 @@ const RUST_CASES: usize = 2_000;
 const ORDERS: [(&str, usize); 2] = [("repeating", 64), ("random", 1 << 16)];
 const CALLS: usize = 1 << 26;
 
-/// What two objects of these classes give. A class has cases for a third of the others, and a default for the rest.
+/// What two objects of these classes give. A class has cases for a third of the others, and a
+/// default for the rest.
 fn result(first: usize, second: Option<usize>, [a, b]: [&str; 2]) -> String {
     match second {
-        Some(second) => format!("{a}.size * {} + {b}.size + {}", first + 2, first * CLASSES + second),
+        Some(second) => {
+            format!("{a}.size * {} + {b}.size + {}", first + 2, first * CLASSES + second)
+        }
         None => format!("{a}.size + {first}"),
     }
 }
@@ -43,13 +47,18 @@ fn each_class(text: impl Fn(usize) -> String) -> String {
 
 fn each_case(text: impl Fn(String, String) -> String) -> String {
     let case = |first, second| {
-        text(format!("{}, {}", pattern("a", Some(first)), pattern("b", second)), result(first, second, ["a", "b"]))
+        text(
+            format!("{}, {}", pattern("a", Some(first)), pattern("b", second)),
+            result(first, second, ["a", "b"]),
+        )
     };
     each_class(|first| rivals(first).map(|second| case(first, second)).collect())
 }
 
 fn hierarchy(root_members: &str, members: impl Fn(usize) -> String) -> String {
-    let classes = each_class(|class| format!("final class C{class}() extends Body {{\n{}}}\n", members(class)));
+    let classes = each_class(|class| {
+        format!("final class C{class}() extends Body {{\n{}}}\n", members(class))
+    });
     format!("sealed abstract class Body(size: Int) {{\n{root_members}}}\n{classes}")
 }
 
@@ -60,18 +69,28 @@ fn by_open_function() -> String {
 
 fn by_match() -> String {
     let cases = each_case(|patterns, body| format!("  case {patterns} => {body}\n"));
-    format!("{}def meet(x: Body, y: Body): Int = (x, y) match {{\n{cases}}}\n", hierarchy("", |_| String::new()))
+    format!(
+        "{}def meet(x: Body, y: Body): Int = (x, y) match {{\n{cases}}}\n",
+        hierarchy("", |_| String::new())
+    )
 }
 
-/// The visitor pattern: one visitor finds the first class, and sends that class's own to find the second.
+/// The visitor pattern: one visitor finds the first class, and sends that class's own to find the
+/// second.
 fn by_visitor() -> String {
     let accept = "  def accept(visitor: Visitor): Int";
-    let bodies = hierarchy(&format!("{accept}\n"), |class| format!("{accept} = visitor.visit{class}(this)\n"));
-    let visits = each_class(|class| format!("  def visit{class}(b: C{class}): Int = otherwise(b)\n"));
-    let first = each_class(|class| format!("  def visit{class}(a: C{class}): Int = second.accept(After{class}(a))\n"));
+    let bodies = hierarchy(&format!("{accept}\n"), |class| {
+        format!("{accept} = visitor.visit{class}(this)\n")
+    });
+    let visits =
+        each_class(|class| format!("  def visit{class}(b: C{class}): Int = otherwise(b)\n"));
+    let first = each_class(|class| {
+        format!("  def visit{class}(a: C{class}): Int = second.accept(After{class}(a))\n")
+    });
     let later = each_class(|first| {
         let method = |second: Option<usize>| {
-            let head = second.map_or("otherwise(b: Body)".into(), |class| format!("visit{class}(b: C{class})"));
+            let head = second
+                .map_or("otherwise(b: Body)".into(), |class| format!("visit{class}(b: C{class})"));
             format!("  def {head}: Int = {}\n", result(first, second, ["a", "b"]))
         };
         let methods: String = rivals(first).map(method).collect();
@@ -86,8 +105,9 @@ fn by_visitor() -> String {
 
 /// Two method calls and no visitor object, with the function spread over the classes.
 fn by_methods() -> String {
-    let method =
-        |first, second| format!("  def metBy{first}(a: C{first}): Int = {}\n", result(first, second, ["a", "this"]));
+    let method = |first, second| {
+        format!("  def metBy{first}(a: C{first}): Int = {}\n", result(first, second, ["a", "this"]))
+    };
     let root = format!("  def meet(b: Body): Int\n{}", each_class(|first| method(first, None)));
     let bodies = hierarchy(&root, |class| {
         let own = (0..CLASSES).filter(|&first| rivals(first).any(|second| second == Some(class)));
@@ -125,7 +145,10 @@ fn write_modules(folder: &Path) -> Result<()> {
     }
     fs::write(folder.join("base.fpat"), base)?;
     for module in 0..MODULES {
-        let mut text = format!("import base\nclass C{module}() extends Kind{}\n", 1 + module % (CASES_PER_MODULE - 1));
+        let mut text = format!(
+            "import base\nclass C{module}() extends Kind{}\n",
+            1 + module % (CASES_PER_MODULE - 1)
+        );
         writeln!(text, "extend meet(_: C{module}, _) = {module}")?;
         for class in 1..CASES_PER_MODULE {
             writeln!(text, "extend meet(_: C{module}, _: Kind{class}) = {}", module * class)?;
@@ -133,15 +156,21 @@ fn write_modules(folder: &Path) -> Result<()> {
         fs::write(folder.join(format!("part{module}.fpat")), text)?;
     }
     let imports: String = (0..MODULES).map(|module| format!("import part{module}\n")).collect();
-    Ok(fs::write(folder.join("linked.fpat"), format!("import base\n{imports}println(meet(C1(), C2()))\n"))?)
+    Ok(fs::write(
+        folder.join("linked.fpat"),
+        format!("import base\n{imports}println(meet(C1(), C2()))\n"),
+    )?)
 }
 
 fn write_rust_match(path: &Path) -> Result<()> {
     let variants: String = (0..RUST_CASES).map(|case| format!("V{case}(i64), ")).collect();
-    let arms: String = (0..RUST_CASES).map(|case| format!("E::V{case}(n) => n + {case},\n")).collect();
+    let arms: String =
+        (0..RUST_CASES).map(|case| format!("E::V{case}(n) => n + {case},\n")).collect();
     Ok(fs::write(
         path,
-        format!("pub enum E {{ {variants}}}\n#[no_mangle]\npub fn pick(e: E) -> i64 {{ match e {{\n{arms}}} }}\n"),
+        format!(
+            "pub enum E {{ {variants}}}\n#[no_mangle]\npub fn pick(e: E) -> i64 {{ match e {{\n{arms}}} }}\n"
+        ),
     )?)
 }
 
@@ -153,8 +182,12 @@ pub fn run(session: &Session) -> Result<()> {
 }
 
 fn time_dispatch(session: &Session, folder: &Path) -> Result<Map<String, Value>> {
-    let programs =
-        [("open", by_open_function()), ("match", by_match()), ("visitor", by_visitor()), ("methods", by_methods())];
+    let programs = [
+        ("open", by_open_function()),
+        ("match", by_match()),
+        ("visitor", by_visitor()),
+        ("methods", by_methods()),
+    ];
     let mut executables = Vec::new();
     for (name, text) in &programs {
         let source = folder.join(name).with_extension("fpat");
@@ -170,7 +203,8 @@ fn time_dispatch(session: &Session, folder: &Path) -> Result<Map<String, Value>>
             return Err("the ways to dispatch print different results".into());
         }
         for ((name, _), run) in programs.iter().zip(&medians) {
-            let figures = [run.cpu_seconds, medians[0].cpu_seconds / run.cpu_seconds].map(|it| format!("{it:.3}"));
+            let figures = [run.cpu_seconds, medians[0].cpu_seconds / run.cpu_seconds]
+                .map(|it| format!("{it:.3}"));
             rows.push([order.to_string(), name.to_string()].into_iter().chain(figures).collect());
             report.insert(format!("{order}: {name}"), run.to_json());
         }
@@ -193,7 +227,10 @@ fn time_checking(session: &Session, folder: &Path) -> Result<Map<String, Value>>
         format!("rustc -O: a match of {RUST_CASES} cases"),
     ];
     let medians = interleave(&mut commands, session.runs)?;
-    let rows = names.iter().zip(&medians).map(|(name, run)| vec![name.clone(), format!("{:.3}", run.cpu_seconds)]);
+    let rows = names
+        .iter()
+        .zip(&medians)
+        .map(|(name, run)| vec![name.clone(), format!("{:.3}", run.cpu_seconds)]);
     table::print(&["compiler", "CPU s"], &Vec::from_iter(rows));
     Ok(names.into_iter().zip(medians.iter().map(|run| run.to_json())).collect())
 }

@@ -12,7 +12,9 @@ const LIMIT: f64 = 4.0;
 pub fn bars(title: &str, series: &[&str], groups: &[(&str, Vec<f64>)]) -> String {
     let group_height = BAR * (series.len() + 1);
     let bottom = TOP + group_height * groups.len();
-    let text = |x: f64, y: usize, style: &str, text: &str| format!("<text x='{x:.1}' y='{y}' {style}>{text}</text>\n");
+    let text = |x: f64, y: usize, style: &str, text: &str| {
+        format!("<text x='{x:.1}' y='{y}' {style}>{text}</text>\n")
+    };
     let rect = |x: f64, y: usize, width: f64, color: &str| {
         format!("<rect x='{x}' y='{y}' width='{width:.1}' height='{}' fill='{color}'/>\n", BAR - 1)
     };

@@ -1,4 +1,5 @@
-//! Whether ten times the work takes ten times as long, on the programs that a generational collector finds hardest.
+//! Whether ten times the work takes ten times as long, on the programs that a generational
+//! collector finds hardest.
 
 use std::process::Command;
 
@@ -9,12 +10,14 @@ use crate::session::{Session, source};
 use crate::{Result, table};
 
 /// Each with its smaller size.
-const PROGRAMS: [(&str, u32); 3] = [("heap", 1_000_000), ("recursion", 100_000), ("array", 1_000_000)];
+const PROGRAMS: [(&str, u32); 3] =
+    [("heap", 1_000_000), ("recursion", 100_000), ("array", 1_000_000)];
 
 pub fn run(session: &Session) -> Result<()> {
     let (mut rows, mut report) = (Vec::new(), Vec::new());
     for (name, size) in PROGRAMS {
-        let executable = session.build(&source(&format!("scaling/{name}.fpat")), &session.folder("scaling")?)?;
+        let executable =
+            session.build(&source(&format!("scaling/{name}.fpat")), &session.folder("scaling")?)?;
         let mut commands = [size, 10 * size].map(|size| {
             let mut command = Command::new(&executable);
             command.arg(size.to_string());
@@ -23,13 +26,17 @@ pub fn run(session: &Session) -> Result<()> {
         let medians = interleave(&mut commands, session.runs)?;
         let (small, large) = (&medians[0], &medians[1]);
         let ratio = large.cpu_seconds / small.cpu_seconds;
-        let figures = [(small.cpu_seconds, 3), (large.cpu_seconds, 3), (ratio, 1), (large.peak_megabytes, 0)];
+        let figures =
+            [(small.cpu_seconds, 3), (large.cpu_seconds, 3), (ratio, 1), (large.peak_megabytes, 0)];
         let cells = figures.map(|(figure, digits)| format!("{figure:.digits$}"));
         rows.push([name.into(), size.to_string()].into_iter().chain(cells).collect());
         report.push(
             json!({ "name": name, "n": size, "small": small.to_json(), "large": large.to_json(), "ratio": ratio }),
         );
     }
-    table::print(&["program", "n", "CPU s at n", "CPU s at 10 n", "ratio", "peak MB at 10 n"], &rows);
+    table::print(
+        &["program", "n", "CPU s at n", "CPU s at 10 n", "ratio", "peak MB at 10 n"],
+        &rows,
+    );
     session.save_json("scaling.json", &json!(report))
 }

@@ -37,18 +37,26 @@ pub fn is_installed(tool: &str) -> bool {
 
 impl Session {
     pub fn new(options: Options) -> Result<Self> {
-        let target = std::env::var_os("CARGO_TARGET_DIR").map_or_else(|| source("../target"), PathBuf::from);
+        let target =
+            std::env::var_os("CARGO_TARGET_DIR").map_or_else(|| source("../target"), PathBuf::from);
         let fpat = match options.fpat {
             Some(path) => path,
             None => {
                 let build = ["build", "--release", "--package", "fpat", "--manifest-path"];
-                if !Command::new(env!("CARGO")).args(build).arg(source("../Cargo.toml")).status()?.success() {
+                if !Command::new(env!("CARGO"))
+                    .args(build)
+                    .arg(source("../Cargo.toml"))
+                    .status()?
+                    .success()
+                {
                     return Err("cannot build the compiler".into());
                 }
                 target.join("release/fpat")
             }
         };
-        let fpat = fpat.canonicalize().map_err(|error| format!("cannot find {}: {error}", fpat.display()))?;
+        let fpat = fpat
+            .canonicalize()
+            .map_err(|error| format!("cannot find {}: {error}", fpat.display()))?;
         let out = options.out.unwrap_or_else(|| target.join("benches"));
         fs::create_dir_all(&out)?;
         Ok(Self { fpat, runs: options.runs.get(), out: out.canonicalize()? })

@@ -18,7 +18,12 @@ struct Family {
 }
 
 const FAMILIES: [Family; 7] = [
-    Family { name: "diagonal", size: 64, growth: 100, program: |n| booleans(n, n, |row| [row, row]) },
+    Family {
+        name: "diagonal",
+        size: 64,
+        growth: 100,
+        program: |n| booleans(n, n, |row| [row, row]),
+    },
     Family { name: "distant-pairs", size: 64, growth: 100, program: distant_pairs },
     Family { name: "enum", size: 2_000, growth: 10, program: large_enum },
     Family { name: "equal-pairs", size: 200, growth: 10, program: equal_pairs },
@@ -31,7 +36,8 @@ fn list(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String
     (0..count).map(item).collect::<Vec<_>>().join(separator)
 }
 
-/// A match on several parameters, called on values that are known only at run time, so that none of it is dead.
+/// A match on several parameters, called on values that are known only at run time, so that none of
+/// it is dead.
 fn several(prelude: &str, ty: &str, columns: usize, cases: &str) -> String {
     format!(
         "{prelude}\ndef pick({}): Int = ({}) match {{\n{cases}\n}}\nval values = Array[{ty}](args().length() + 1, make(0))\n\
@@ -45,8 +51,15 @@ fn several(prelude: &str, ty: &str, columns: usize, cases: &str) -> String {
 /// Each row wants `true` in two columns.
 fn booleans(columns: usize, rows: usize, tested: impl Fn(usize) -> [usize; 2]) -> String {
     let cell = |row, column| if tested(row).contains(&column) { "true".into() } else { "_".into() };
-    let cases = list(rows, "\n", |row| format!("  case {} => {row}", list(columns, ", ", |column| cell(row, column))));
-    several("def make(i: Int): Bool = i % 3 == 1", "Bool", columns, &format!("{cases}\n  case _ => -1"))
+    let cases = list(rows, "\n", |row| {
+        format!("  case {} => {row}", list(columns, ", ", |column| cell(row, column)))
+    });
+    several(
+        "def make(i: Int): Bool = i % 3 == 1",
+        "Bool",
+        columns,
+        &format!("{cases}\n  case _ => -1"),
+    )
 }
 
 fn distant_pairs(columns: usize) -> String {
@@ -62,7 +75,12 @@ fn enumeration(cases: usize) -> String {
 }
 
 fn large_enum(size: usize) -> String {
-    several(&enumeration(size), "E", 1, &list(size, "\n", |case| format!("  case V{case} => {}", case * case % 1_009)))
+    several(
+        &enumeration(size),
+        "E",
+        1,
+        &list(size, "\n", |case| format!("  case V{case} => {}", case * case % 1_009)),
+    )
 }
 
 fn equal_pairs(size: usize) -> String {
@@ -76,14 +94,19 @@ fn alternatives(columns: usize) -> String {
 }
 
 fn sparse_integers(size: usize) -> String {
-    let cases = list(size, "\n", |case| format!("  case {} => {case}", case * case * 7 + case * 1_000));
+    let cases =
+        list(size, "\n", |case| format!("  case {} => {case}", case * case * 7 + case * 1_000));
     several("def make(i: Int): Int = i * 1007", "Int", 1, &format!("{cases}\n  case _ => -1"))
 }
 
 fn extractor_alternatives(size: usize) -> String {
-    let extractors =
-        list(size, "\n", |at| format!("@safe def by{at}(n: Int): Int? = if (n % {0} == 0) n / {0} else null", at + 2));
-    let cases = format!("  case {} if x > 9 => x\n  case _ => -1", list(size, " | ", |at| format!("by{at}(x)")));
+    let extractors = list(size, "\n", |at| {
+        format!("@safe def by{at}(n: Int): Int? = if (n % {0} == 0) n / {0} else null", at + 2)
+    });
+    let cases = format!(
+        "  case {} if x > 9 => x\n  case _ => -1",
+        list(size, " | ", |at| format!("by{at}(x)"))
+    );
     several(&format!("{extractors}\ndef make(i: Int): Int = i * 1007"), "Int", 1, &cases)
 }
 
@@ -111,10 +134,12 @@ pub fn run(session: &Session) -> Result<()> {
             commands.push(session.build_command(&program, &program.with_extension("")));
         }
     }
-    let seconds: Vec<_> = interleave(&mut commands, session.runs)?.iter().map(|run| run.cpu_seconds).collect();
+    let seconds: Vec<_> =
+        interleave(&mut commands, session.runs)?.iter().map(|run| run.cpu_seconds).collect();
     let (mut rows, mut report) = (Vec::new(), Vec::new());
     for (family, times) in FAMILIES.iter().zip(seconds[1..].chunks(2)) {
-        let figures = [(times[0], 3), (times[0] / seconds[0], 2), (times[1], 3), (times[1] / times[0], 1)];
+        let figures =
+            [(times[0], 3), (times[0] / seconds[0], 2), (times[1], 3), (times[1] / times[0], 1)];
         let cells = figures.map(|(figure, digits)| format!("{figure:.digits$}"));
         rows.push(
             [family.name.into(), family.size.to_string()]
@@ -126,6 +151,9 @@ pub fn run(session: &Session) -> Result<()> {
         report.push(json!({ "name": family.name, "n": family.size, "cpu_s": times[0], "cpu_s_at_10n": times[1] }));
     }
     println!("rustc -O on a match over 2,000 cases: {:.3} CPU s\n", seconds[0]);
-    table::print(&["family", "n", "build CPU s", "/ rustc", "CPU s at 10 n", "growth", "matrix growth"], &rows);
+    table::print(
+        &["family", "n", "build CPU s", "/ rustc", "CPU s at 10 n", "growth", "matrix growth"],
+        &rows,
+    );
     session.save_json("stress.json", &json!({ "rustc_cpu_s": seconds[0], "families": report }))
 }

@@ -2,7 +2,9 @@
 
 /// Prints the rows under the header; all columns but the first are aligned to the right.
 pub fn print(header: &[&str], rows: &[Vec<String>]) {
-    let width = |column: usize| rows.iter().map(|row| row[column].len()).fold(header[column].len().max(4), usize::max);
+    let width = |column: usize| {
+        rows.iter().map(|row| row[column].len()).fold(header[column].len().max(4), usize::max)
+    };
     let print_row = |cell: &dyn Fn(usize) -> String| {
         let pad = |column| match column {
             0 => format!("{:<1$}", cell(0), width(0)),

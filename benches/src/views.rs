@@ -1,4 +1,5 @@
-//! What `fpat bench` counts on the simplifier that is written through views, and on its hand-expanded twin.
+//! What `fpat bench` counts on the simplifier that is written through views, and on its
+//! hand-expanded twin.
 
 use std::process::Command;
 
@@ -21,7 +22,12 @@ pub fn run(session: &Session) -> Result<()> {
         let found: Value = serde_json::from_str(&measure(&mut command)?.output)?;
         for strategy in found["strategies"].as_array().ok_or("the report lists no strategies")? {
             let title = format!("{name}, {}", strategy["name"].as_str().unwrap_or_default());
-            rows.push([title].into_iter().chain(FIGURES.map(|figure| strategy[figure].to_string())).collect());
+            rows.push(
+                [title]
+                    .into_iter()
+                    .chain(FIGURES.map(|figure| strategy[figure].to_string()))
+                    .collect(),
+            );
         }
         report.insert(name.into(), found);
     }

@@ -12,6 +12,7 @@ fn main() -> io::Result<()> {
         }
     }
     entries.sort();
-    let out = env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("cargo did not set OUT_DIR"))?;
+    let out =
+        env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("cargo did not set OUT_DIR"))?;
     fs::write(Path::new(&out).join("std_modules.rs"), format!("&[{}]", entries.join(",\n")))
 }

@@ -1,4 +1,5 @@
-//! Any bytes, through decoding, the lexer, the parser, the checker and the rendering of diagnostics.
+//! Any bytes, through decoding, the lexer, the parser, the checker and the rendering of
+//! diagnostics.
 
 #![no_main]
 
@@ -8,7 +9,8 @@ use fpat_syntax::ast::Module;
 use std::sync::LazyLock;
 
 const PRELUDE_TEXT: &str = include_str!("../../crates/fpat-driver/std/prelude.fpat");
-static PRELUDE: LazyLock<Module> = LazyLock::new(|| fpat_syntax::parse(FileId::default(), PRELUDE_TEXT).0);
+static PRELUDE: LazyLock<Module> =
+    LazyLock::new(|| fpat_syntax::parse(FileId::default(), PRELUDE_TEXT).0);
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut sources = Sources::default();
@@ -25,9 +27,16 @@ fn check(sources: &Sources, prelude: FileId, file: FileId) -> Vec<Diagnostic> {
     let (syntax, mut diagnostics) = fpat_syntax::parse(file, &sources.get(file).text);
     let mut checker = Checker::new(Options::default());
     let name = "prelude".into();
-    checker.check_module(ModuleInput { syntax: &PRELUDE, name, file: prelude, role: Role::Builtin, imports: &[] });
+    checker.check_module(ModuleInput {
+        syntax: &PRELUDE,
+        name,
+        file: prelude,
+        role: Role::Builtin,
+        imports: &[],
+    });
     let imports = &vec![None; syntax.imports.len()];
-    let input = ModuleInput { syntax: &syntax, name: "main".into(), file, role: Role::Entry, imports };
+    let input =
+        ModuleInput { syntax: &syntax, name: "main".into(), file, role: Role::Entry, imports };
     diagnostics.extend(checker.check_module(input).1);
     diagnostics
 }

@@ -1,14 +1,16 @@
 //! What compiled code knows of a vm.
 //!
-//! The pinned register is the allocation pointer. It runs down through the nursery, which lies in the vm's *region*:
+//! The pinned register is the allocation pointer. It runs down through the nursery, which lies in
+//! the vm's *region*:
 //!
 //! ```text
 //! region               + DATA_OFFSET                 + YOUNG_BIT                        + REGION_SIZE
 //! | Registers, the Vm  | globals, statics ...        | <- nursery | survivors | survivors |
 //! ```
 //!
-//! The region is aligned to its size. So masking the register finds the vm, the nursery is full when `YOUNG_BIT`
-//! turns to zero, and an address is young if it agrees with the register from that bit up.
+//! The region is aligned to its size. So masking the register finds the vm, the nursery is full
+//! when `YOUNG_BIT` turns to zero, and an address is young if it agrees with the register from that
+//! bit up.
 
 use crate::word::Word;
 

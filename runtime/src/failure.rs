@@ -22,7 +22,9 @@ pub struct Trace {
 impl Trace {
     pub fn of(frames: Frames) -> Self {
         let mut trace = Self::default();
-        for place in frames.filter_map(|frame| frame.site).map(|site| site.place).filter(|&place| place != 0) {
+        for place in
+            frames.filter_map(|frame| frame.site).map(|site| site.place).filter(|&place| place != 0)
+        {
             if trace.length == TRACE_LENGTH {
                 return Self { is_cut: true, ..trace };
             }
@@ -34,7 +36,8 @@ impl Trace {
 }
 
 impl Vm {
-    /// The message for the status that the last call ended with, then a line for each place in its trace.
+    /// The message for the status that the last call ended with, then a line for each place in its
+    /// trace.
     pub fn describe(&self, status: Status) -> String {
         let mut text = match status {
             Status::Returned => return String::new(),

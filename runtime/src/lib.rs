@@ -1,8 +1,9 @@
-//! The FPat runtime: values, the heap and its collector, the stack, and the routines that compiled code calls.
+//! The FPat runtime: values, the heap and its collector, the stack, and the routines that compiled
+//! code calls.
 //!
-//! It is built twice: as this library, for the compiler and its JIT, and by `build.rs` as one object file for each
-//! target (with `--cfg standalone`), which the compiler links into programs. It needs only libc and has no
-//! process-wide state: a vm owns everything.
+//! It is built twice: as this library, for the compiler and its JIT, and by `build.rs` as one
+//! object file for each target (with `--cfg standalone`), which the compiler links into programs.
+//! It needs only libc and has no process-wide state: a vm owns everything.
 
 #![no_std]
 #![allow(unsafe_code)]

@@ -38,7 +38,8 @@ impl Mapping {
             Format::Narrow => 0..1,
             Format::Wide => 1 << 33..ceiling,
         };
-        let mut whole = hints.step_by(padded.max(1 << 30)).map_while(|hint| Self::near(hint, padded));
+        let mut whole =
+            hints.step_by(padded.max(1 << 30)).map_while(|hint| Self::near(hint, padded));
         let whole = core::mem::ManuallyDrop::new(whole.find(|whole| whole.end() <= ceiling)?);
         let start = whole.start.next_multiple_of(alignment);
         drop(Self { start: whole.start, size: start - whole.start });
@@ -49,7 +50,8 @@ impl Mapping {
     fn near(hint: usize, size: usize) -> Option<Self> {
         let size = size.max(1).checked_next_multiple_of(PAGE)?;
         // SAFETY: a mapping that is not fixed replaces nothing.
-        let start = unsafe { sys::mmap(hint, size, READ_WRITE, PRIVATE_ANONYMOUS_UNRESERVED, -1, 0) };
+        let start =
+            unsafe { sys::mmap(hint, size, READ_WRITE, PRIVATE_ANONYMOUS_UNRESERVED, -1, 0) };
         (start != usize::MAX).then(|| Self { start, size })
     }
 

@@ -28,7 +28,8 @@ pub struct Outcome {
 
 /// Reports any failure on standard error.
 pub fn run(program: Program, arguments: Vec<String>) -> Outcome {
-    let refuse = |message: &str, status| Outcome { status: complain(message, status), counts: [0; 3] };
+    let refuse =
+        |message: &str, status| Outcome { status: complain(message, status), counts: [0; 3] };
     let config = match config(arguments) {
         Ok(config) => config,
         Err(message) => return refuse(&message, WRONG_CALL),
@@ -83,15 +84,21 @@ pub fn config(arguments: Vec<String>) -> Result<Config, String> {
 }
 
 fn size_variable(name: &CStr) -> Result<Option<usize>, String> {
-    let Some(value) = sys::variable(name).filter(|value| !value.is_empty()) else { return Ok(None) };
+    let Some(value) = sys::variable(name).filter(|value| !value.is_empty()) else {
+        return Ok(None);
+    };
     let (name, value) = (name.to_string_lossy(), String::from_utf8_lossy(&value));
-    parse_size(&value).map(Some).ok_or_else(|| format!("{name} is `{value}`, but must be a size such as 64M or 2G"))
+    parse_size(&value)
+        .map(Some)
+        .ok_or_else(|| format!("{name} is `{value}`, but must be a size such as 64M or 2G"))
 }
 
 fn parse_size(text: &str) -> Option<usize> {
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let unit = unit.strip_suffix(['B', 'b']).unwrap_or(unit);
-    let power = ["", "K", "M", "G", "T"].iter().position(|known| known.eq_ignore_ascii_case(unit))?;
+    let power =
+        ["", "K", "M", "G", "T"].iter().position(|known| known.eq_ignore_ascii_case(unit))?;
     digits.parse::<usize>().ok()?.checked_mul(1 << (10 * power))
 }
 
@@ -118,7 +125,11 @@ struct SignalStack {
 }
 
 unsafe extern "C" {
-    fn sigaction(signal: c_int, new: Option<&SignalAction>, old: Option<&mut SignalAction>) -> c_int;
+    fn sigaction(
+        signal: c_int,
+        new: Option<&SignalAction>,
+        old: Option<&mut SignalAction>,
+    ) -> c_int;
     fn sigaltstack(new: Option<&SignalStack>, old: Option<&mut SignalStack>) -> c_int;
 }
 
@@ -128,15 +139,23 @@ struct OverflowHandler {
 }
 
 impl OverflowHandler {
-    /// The handler stays afterwards, as other threads may be running programs; it leaves foreign faults fatal.
+    /// The handler stays afterwards, as other threads may be running programs; it leaves foreign
+    /// faults fatal.
     fn install(vm: &Vm) -> Self {
         let start = &raw const *vm as usize + YOUNG_BIT - SIGNAL_STACK_SIZE;
         let flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
-        let action = SignalAction { handler: on_fault as *const () as usize, flags, ..SignalAction::default() };
+        let action = SignalAction {
+            handler: on_fault as *const () as usize,
+            flags,
+            ..SignalAction::default()
+        };
         let mut previous_stack = SignalStack::default();
         // SAFETY: the region keeps this place for signals, and outlives the result.
         unsafe {
-            sigaltstack(Some(&SignalStack { start, flags: 0, size: SIGNAL_STACK_SIZE }), Some(&mut previous_stack));
+            sigaltstack(
+                Some(&SignalStack { start, flags: 0, size: SIGNAL_STACK_SIZE }),
+                Some(&mut previous_stack),
+            );
             sigaction(SIGSEGV, Some(&action), None);
         }
         Self { previous_stack }
@@ -152,14 +171,16 @@ impl Drop for OverflowHandler {
 
 unsafe extern "C" fn on_fault(_: c_int, info: *const [usize; 3], context: *const u8) {
     let mut stack = SignalStack::default();
-    // SAFETY: a signal stack of this size and place lies in the region of the vm that this thread is running. The
-    // kernel passes the faulting address as the third word of `info`.
+    // SAFETY: a signal stack of this size and place lies in the region of the vm that this thread
+    // is running. The kernel passes the faulting address as the third word of `info`.
     unsafe {
         sigaltstack(None, Some(&mut stack));
-        if stack.size == SIGNAL_STACK_SIZE && (stack.start + stack.size) % REGION_SIZE == YOUNG_BIT {
+        if stack.size == SIGNAL_STACK_SIZE && (stack.start + stack.size) % REGION_SIZE == YOUNG_BIT
+        {
             let vm = &mut *((stack.start & !(REGION_SIZE - 1)) as *mut Vm);
             if vm.stack.is_in_guard((*info)[2]) {
-                vm.registers.frame_pointer = context.add(CONTEXT_FRAME_POINTER).cast::<usize>().read();
+                vm.registers.frame_pointer =
+                    context.add(CONTEXT_FRAME_POINTER).cast::<usize>().read();
                 vm.leave(Status::StackOverflow);
             }
         }
@@ -174,7 +195,10 @@ mod tests {
 
     #[test]
     fn reads_sizes() {
-        assert_eq!(["64M", "2gb", "512"].map(parse_size), [Some(64 << 20), Some(2 << 30), Some(512)]);
+        assert_eq!(
+            ["64M", "2gb", "512"].map(parse_size),
+            [Some(64 << 20), Some(2 << 30), Some(512)]
+        );
         assert_eq!(["M", "1.5G", "-1", "99999999T"].map(parse_size), [None; 4]);
     }
 }

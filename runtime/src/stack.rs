@@ -1,8 +1,9 @@
 //! The vm's own stack, and walks over its frames.
 //!
-//! A minor collection promotes all that the deep frames refer to, and then puts *barriers* among them: a return address
-//! is replaced by that of a stub, which goes to the true one. While a barrier stands, no frame beyond it has run, so
-//! none holds a young word and the next minor collection stops there.
+//! A minor collection promotes all that the deep frames refer to, and then puts *barriers* among
+//! them: a return address is replaced by that of a stub, which goes to the true one. While a
+//! barrier stands, no frame beyond it has run, so none holds a young word and the next minor
+//! collection stops there.
 
 use core::ops::Range;
 
@@ -59,13 +60,16 @@ pub struct Frames<'a> {
 
 impl Stack {
     pub fn new(size: usize, largest_frame: usize) -> Option<Self> {
-        // A function checks the limit after it has made its frame, and one that makes no calls never does.
+        // A function checks the limit after it has made its frame, and one that makes no calls
+        // never does.
         let below_limit = GUARD_SIZE + RESERVE_SIZE + (2 * largest_frame).next_multiple_of(PAGE);
         let memory = Mapping::new(size.checked_add(below_limit)?)?;
         memory.guard(GUARD_SIZE)?;
         memory::prefer_huge_pages(memory.start..memory.end() - SHALLOW_SIZE);
         // At least every other gap between barriers is a full one.
-        let barriers = Mapping::new(2 * size_of::<usize>() * memory.size / (size_of::<Link>() * BARRIER_SPACING))?;
+        let barriers = Mapping::new(
+            2 * size_of::<usize>() * memory.size / (size_of::<Link>() * BARRIER_SPACING),
+        )?;
         let _known = KnownStack::new(memory.start..memory.end());
         Some(Self { _known, limit: memory.start + below_limit, memory, barriers })
     }
@@ -97,7 +101,12 @@ impl Stack {
 
     pub fn frames<'a>(&self, registers: &Registers, program: &'a Program) -> Frames<'a> {
         let bounds = self.memory.start + GUARD_SIZE..self.end() - size_of::<Link>() + 1;
-        Frames { program, bounds, link: registers.frame_pointer as *mut Link, barriers_end: registers.barriers_end }
+        Frames {
+            program,
+            bounds,
+            link: registers.frame_pointer as *mut Link,
+            barriers_end: registers.barriers_end,
+        }
     }
 }
 
@@ -106,7 +115,8 @@ impl Iterator for Frames<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Frame> {
-        // After an overflow inside a C function the chain may start anywhere, so it is held to the stack, and to rise.
+        // After an overflow inside a C function the chain may start anywhere, so it is held to the
+        // stack, and to rise.
         let callee = self.link;
         if !self.bounds.contains(&(callee as usize)) || !callee.is_aligned() {
             return None;
@@ -138,11 +148,12 @@ impl Frames<'_> {
     /// Visits the live words of the frames before the first barrier.
     pub fn visit_recent(self, visit: &mut impl FnMut(*mut Word)) {
         let program = self.program;
-        self.take_while(|frame| !frame.is_behind_barrier).for_each(|frame| frame.visit(program, visit));
+        self.take_while(|frame| !frame.is_behind_barrier)
+            .for_each(|frame| frame.visit(program, visit));
     }
 
-    /// If many frames stand before the first barrier, puts all but the newest behind barriers, and visits their live
-    /// words, which `promote` must make old. Returns the number of those frames.
+    /// If many frames stand before the first barrier, puts all but the newest behind barriers, and
+    /// visits their live words, which `promote` must make old. Returns the number of those frames.
     pub fn settle(self, registers: &mut Registers, promote: &mut impl FnMut(*mut Word)) -> usize {
         let program = self.program;
         let recent = self.take_while(|frame| !frame.is_behind_barrier);
@@ -153,7 +164,8 @@ impl Frames<'_> {
         for frame in recent.skip(BARRIER_SPACING) {
             frame.visit(program, promote);
             if count.is_multiple_of(BARRIER_SPACING) && frame.site.is_some() {
-                // SAFETY: the table has room for the barriers of a full stack, and the link is a waiting frame's.
+                // SAFETY: the table has room for the barriers of a full stack, and the link is a
+                // waiting frame's.
                 unsafe {
                     *registers.barriers_end = (*frame.callee).return_address;
                     (*frame.callee).return_address = barrier_address();
@@ -163,7 +175,13 @@ impl Frames<'_> {
             count += 1;
         }
         // SAFETY: these entries were just written.
-        unsafe { core::slice::from_raw_parts_mut(added, registers.barriers_end.offset_from_unsigned(added)) }.reverse();
+        unsafe {
+            core::slice::from_raw_parts_mut(
+                added,
+                registers.barriers_end.offset_from_unsigned(added),
+            )
+        }
+        .reverse();
         count
     }
 }

@@ -25,7 +25,8 @@ unsafe extern "C" fn fpat_main(
 ) -> c_int {
     // SAFETY: the caller's promise.
     unsafe {
-        let arguments = (1..count as usize).map(|at| CStr::from_ptr(*values.add(at)).to_string_lossy().into_owned());
+        let arguments = (1..count as usize)
+            .map(|at| CStr::from_ptr(*values.add(at)).to_string_lossy().into_owned());
         process::run(Program::new(code, tables), arguments.collect()).status
     }
 }

@@ -1,6 +1,7 @@
 //! The part of libc that the runtime uses, as Linux has it on x86-64 and aarch64.
 //!
-//! It is declared here because `build.rs` compiles the runtime with a bare `rustc`, which knows no crates.
+//! It is declared here because `build.rs` compiles the runtime with a bare `rustc`, which knows no
+//! crates.
 
 use alloc::ffi::CString;
 use alloc::vec::Vec;
@@ -23,7 +24,14 @@ const SC_PAGESIZE: c_int = 30;
 const SC_PHYS_PAGES: c_int = 85;
 
 unsafe extern "C" {
-    pub fn mmap(at: usize, size: usize, protection: c_int, flags: c_int, file: c_int, offset: i64) -> usize;
+    pub fn mmap(
+        at: usize,
+        size: usize,
+        protection: c_int,
+        flags: c_int,
+        file: c_int,
+        offset: i64,
+    ) -> usize;
     pub fn munmap(at: usize, size: usize) -> c_int;
     pub fn mprotect(at: usize, size: usize, protection: c_int) -> c_int;
     pub fn madvise(at: usize, size: usize, advice: c_int) -> c_int;
@@ -84,10 +92,15 @@ pub fn write(file: c_int, mut bytes: &[u8]) -> Result<(), Errno> {
     Ok(())
 }
 
-fn with_file<T>(path: &[u8], flags: c_int, work: impl FnOnce(c_int) -> Result<T, Errno>) -> Result<T, Errno> {
+fn with_file<T>(
+    path: &[u8],
+    flags: c_int,
+    work: impl FnOnce(c_int) -> Result<T, Errno>,
+) -> Result<T, Errno> {
     let path = CString::new(path).map_err(|_| Errno::INVALID)?;
     // SAFETY: the path ends in NUL.
-    let file = attempt(|| unsafe { open(path.as_ptr(), flags | O_CLOEXEC, 0o666) } as isize)? as c_int;
+    let file =
+        attempt(|| unsafe { open(path.as_ptr(), flags | O_CLOEXEC, 0o666) } as isize)? as c_int;
     let result = work(file);
     // SAFETY: the descriptor is this function's own.
     unsafe { close(file) };
@@ -133,5 +146,8 @@ pub fn nanoseconds(clock: c_int) -> i64 {
 pub fn memory_size() -> usize {
     let physical = (sysconf(SC_PHYS_PAGES) as usize).saturating_mul(sysconf(SC_PAGESIZE) as usize);
     let group = read_file(b"/sys/fs/cgroup/memory.max", 64).ok();
-    group.and_then(|text| str::from_utf8(&text).ok()?.trim().parse().ok()).unwrap_or(physical).min(physical)
+    group
+        .and_then(|text| str::from_utf8(&text).ok()?.trim().parse().ok())
+        .unwrap_or(physical)
+        .min(physical)
 }

@@ -35,22 +35,29 @@ pub struct Header {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub struct Layout {
-    /// Bit `i` is set if field `i` is a word. Of an object longer than this mask, its [`Shape`] tells.
+    /// Bit `i` is set if field `i` is a word. Of an object longer than this mask, its [`Shape`]
+    /// tells.
     pub word_fields: u64,
     /// In words; zero for strings, arrays and values without fields.
     pub size: u32,
-    /// The first word field, where a moved object leaves its new address. An object without one is copied anew for each
-    /// reference to it.
+    /// The first word field, where a moved object leaves its new address. An object without one is
+    /// copied anew for each reference to it.
     pub forward: u32,
 }
 
 impl Layout {
-    /// An object without word fields gets one, always `null`, if it has identity or is too large to copy twice.
+    /// An object without word fields gets one, always `null`, if it has identity or is too large to
+    /// copy twice.
     pub fn new(fields: &[Field], is_mutable: bool) -> Self {
         let is_padded = !fields.contains(&Field::Word) && (is_mutable || fields.len() > 2);
-        let are_words = || fields.iter().map(|&field| field == Field::Word).chain(is_padded.then_some(true));
+        let are_words =
+            || fields.iter().map(|&field| field == Field::Word).chain(is_padded.then_some(true));
         Self {
-            word_fields: are_words().take(64).enumerate().map(|(at, is_word)| u64::from(is_word) << at).sum(),
+            word_fields: are_words()
+                .take(64)
+                .enumerate()
+                .map(|(at, is_word)| u64::from(is_word) << at)
+                .sum(),
             size: are_words().count() as u32,
             forward: are_words().position(|is_word| is_word).unwrap_or(0) as u32,
         }
@@ -104,7 +111,8 @@ pub struct Shape {
 pub struct Site {
     /// The place in the code that the call returns to.
     pub offset: u32,
-    /// In `numbers`: pairs of a distance in words below the frame pointer, and a count of live words from there up.
+    /// In `numbers`: pairs of a distance in words below the frame pointer, and a count of live
+    /// words from there up.
     pub roots: Run,
     /// Where an error lands in the code, or 0 if it passes on.
     pub handler: u32,

@@ -1,5 +1,5 @@
-//! Tells Valgrind of a vm's stack. It would take a switch to one near the host's for a huge frame, and report the host's
-//! own frames as undefined. Outside Valgrind a request does nothing.
+//! Tells Valgrind of a vm's stack. It would take a switch to one near the host's for a huge frame,
+//! and report the host's own frames as undefined. Outside Valgrind a request does nothing.
 
 use core::arch::asm;
 use core::ops::Range;
@@ -26,7 +26,8 @@ impl Drop for KnownStack {
 
 fn request(arguments: &[usize; 6]) -> usize {
     let mut answer = 0;
-    // SAFETY: the rotations add up to two full turns, and the last instruction changes nothing either.
+    // SAFETY: the rotations add up to two full turns, and the last instruction changes nothing
+    // either.
     unsafe {
         #[cfg(target_arch = "x86_64")]
         asm!(

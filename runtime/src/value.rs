@@ -1,7 +1,7 @@
 //! Views of the values that words stand for.
 //!
-//! Routines get their words from compiled code, whose types vouch for them: a word that is read as a string is one. A
-//! view borrows the vm, so none outlives a collection.
+//! Routines get their words from compiled code, whose types vouch for them: a word that is read as
+//! a string is one. A view borrows the vm, so none outlives a collection.
 
 use alloc::string::String;
 use core::slice;
@@ -38,7 +38,11 @@ impl Object<'_> {
     pub fn field(&self, at: usize) -> (Field, u64) {
         let kind = self.kinds[at];
         // SAFETY: an object that is not packed has a word for each of its kinds.
-        (kind, self.packed_field.map_or_else(|| unsafe { *self.address.add(at) }, |field| field as u64))
+        (
+            kind,
+            self.packed_field
+                .map_or_else(|| unsafe { *self.address.add(at) }, |field| field as u64),
+        )
     }
 }
 
@@ -105,9 +109,9 @@ impl Vm {
                 tag::CHAR => Value::Char(char::from_u32_unchecked(payload as u32)),
                 tag::INT if word.0 & 1 != 0 => Value::Int(word.0 as i64 >> 1),
                 tag::INT => Value::Int(*self.address(word) as i64),
-                tag::FLOAT if word.0 & 2 != 0 => {
-                    Value::Float(f64::from_bits(word.0.rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_BIAS)))
-                }
+                tag::FLOAT if word.0 & 2 != 0 => Value::Float(f64::from_bits(
+                    word.0.rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_BIAS),
+                )),
                 tag::FLOAT => Value::Float(f64::from_bits(*self.address(word))),
                 tag::STRING => Value::String(self.text(word)),
                 tag::ARRAY => Value::Array(self.items(word)),
@@ -118,8 +122,14 @@ impl Vm {
 
     #[inline(always)]
     pub(crate) fn object(&self, tag: u32, word: Word) -> Object<'_> {
-        let (shape, kinds) = (&self.program.tables.shapes[tag as usize], self.program.tables.fields_of(tag));
-        Object { shape, kinds, address: self.address(word), packed_field: self.format().packed_field(word) }
+        let (shape, kinds) =
+            (&self.program.tables.shapes[tag as usize], self.program.tables.fields_of(tag));
+        Object {
+            shape,
+            kinds,
+            address: self.address(word),
+            packed_field: self.format().packed_field(word),
+        }
     }
 
     #[inline(always)]
@@ -156,6 +166,8 @@ impl Vm {
     #[inline(always)]
     pub(crate) fn items(&self, array: Word) -> &[Word] {
         // SAFETY: an array's length stands before its items.
-        unsafe { slice::from_raw_parts(self.address(array).add(1).cast(), *self.address(array) as usize) }
+        unsafe {
+            slice::from_raw_parts(self.address(array).add(1).cast(), *self.address(array) as usize)
+        }
     }
 }

@@ -128,9 +128,12 @@ impl Vm {
         let vm = NonNull::new(region.start as *mut Self)?;
         // SAFETY: the region is fresh, and the compiler holds the data to `DATA_LIMIT`.
         unsafe {
-            let copy = slice::from_raw_parts_mut((region.start + DATA_OFFSET) as *mut u64, data.len());
+            let copy =
+                slice::from_raw_parts_mut((region.start + DATA_OFFSET) as *mut u64, data.len());
             copy.copy_from_slice(data);
-            relocations.iter().for_each(|&at| copy[at as usize] += (region.start as u64) << header.format.shift());
+            relocations.iter().for_each(|&at| {
+                copy[at as usize] += (region.start as u64) << header.format.shift()
+            });
             vm.write(Self {
                 registers,
                 program,
@@ -158,12 +161,14 @@ impl Vm {
     /// Calls compiled code on the vm's stack.
     ///
     /// # Safety
-    /// `code` is a function of the vm's program that takes nothing or `argument`, and the vm is not already running.
+    /// `code` is a function of the vm's program that takes nothing or `argument`, and the vm is not
+    /// already running.
     #[inline(always)]
     pub unsafe fn call(&mut self, code: usize, argument: usize) -> Status {
         let stack_end = self.stack.end();
         self.status = Status::Returned;
-        // SAFETY: the caller's promise. The pointer covers the whole vm, which routines reach through it.
+        // SAFETY: the caller's promise. The pointer covers the whole vm, which routines reach
+        // through it.
         unsafe { machine::enter((&raw mut *self).cast(), code, stack_end, argument) };
         self.stack.reset(&mut self.registers);
         if self.status == Status::StackOverflow {
@@ -200,11 +205,13 @@ impl Vm {
         self.stack.frames(&self.registers, &self.program)
     }
 
-    /// The words of a string or array, which the caller must fill in. A collection updates `operands`.
+    /// The words of a string or array, which the caller must fill in. A collection updates
+    /// `operands`.
     #[inline]
     pub(crate) fn allocate(&mut self, words: usize, operands: &mut [Word]) -> *mut u64 {
         let address = self.heap.try_allocate(&mut self.registers, words).unwrap_or_else(|| {
-            let allocate = if Heap::is_large(words) { Heap::allocate_old } else { Heap::allocate_young };
+            let allocate =
+                if Heap::is_large(words) { Heap::allocate_old } else { Heap::allocate_young };
             self.with_heap(0, operands, |heap, roots| allocate(heap, roots, words))
         });
         address as *mut u64
@@ -220,10 +227,19 @@ impl Vm {
     ) -> T {
         let globals = (&raw const *self as usize + DATA_OFFSET) as *mut Word;
         // SAFETY: the data starts with this many words.
-        let globals = unsafe { slice::from_raw_parts_mut(globals, self.program.tables.header.global_words as usize) };
+        let globals = unsafe {
+            slice::from_raw_parts_mut(globals, self.program.tables.header.global_words as usize)
+        };
         let Self { program, stack, registers, heap, held, host, thrown, .. } = self;
-        let (handles, thrown) = (slice::from_mut(&mut host.handles.values), slice::from_mut(thrown));
-        let mut roots = Roots { program, stack, registers, spills, others: [globals, held, handles, thrown, operands] };
+        let (handles, thrown) =
+            (slice::from_mut(&mut host.handles.values), slice::from_mut(thrown));
+        let mut roots = Roots {
+            program,
+            stack,
+            registers,
+            spills,
+            others: [globals, held, handles, thrown, operands],
+        };
         work(heap, &mut roots).unwrap_or_else(|OutOfMemory| self.leave(Status::OutOfMemory))
     }
 }

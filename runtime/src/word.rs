@@ -6,11 +6,12 @@
 //! | `10` | a `Float`, biased and rotated |
 //! | `00` | `payload << shift \| tag << 2` |
 //!
-//! The payload is an object's address, a `Bool`, a `Char`, or zero for a value without fields. Objects have no header.
-//! An `Int` or `Float` that does not fit, and only such a one, is an object that holds its bits.
+//! The payload is an object's address, a `Bool`, a `Char`, or zero for a value without fields.
+//! Objects have no header. An `Int` or `Float` that does not fit, and only such a one, is an object
+//! that holds its bits.
 //!
-//! An object whose one field is an `Int`, `Bool` or `Char` may be *packed*: its payload is `field << 1 | 1`, which no
-//! address is. It too is allocated only if the field does not fit.
+//! An object whose one field is an `Int`, `Bool` or `Char` may be *packed*: its payload is
+//! `field << 1 | 1`, which no address is. It too is allocated only if the field does not fit.
 
 /// The tags that every program has.
 pub mod tag {
@@ -24,8 +25,8 @@ pub mod tag {
     pub const ARRAY: u32 = 7;
 }
 
-/// Added to a `Float`'s bits, this leaves `10` in bits 61 and 60 for zero, infinity, `NaN` and each magnitude from
-/// 2^-127 to 2^129.
+/// Added to a `Float`'s bits, this leaves `10` in bits 61 and 60 for zero, infinity, `NaN` and each
+/// magnitude from 2^-127 to 2^129.
 pub const FLOAT_BIAS: u64 = (1 << 59) + (2 << 60);
 /// Brings those two bits to the bottom.
 pub const FLOAT_ROTATION: u32 = 4;
@@ -112,8 +113,8 @@ impl Format {
     }
 }
 
-/// The first word of a string. Its characters follow, one byte each if all are ASCII and else four, then zeros up to a
-/// whole word. So equal strings have equal words.
+/// The first word of a string. Its characters follow, one byte each if all are ASCII and else four,
+/// then zeros up to a whole word. So equal strings have equal words.
 pub const fn string_header(length: usize, is_wide: bool) -> u64 {
     (length as u64) << 1 | is_wide as u64
 }
@@ -130,7 +131,11 @@ mod tests {
     #[test]
     fn common_numbers_need_no_box() {
         let fits = |value: f64| Word::float(value).is_some();
-        assert!([0.0, -0.0, 1e-38, -6e38, f64::INFINITY, f64::NEG_INFINITY, f64::NAN].into_iter().all(fits));
+        assert!(
+            [0.0, -0.0, 1e-38, -6e38, f64::INFINITY, f64::NEG_INFINITY, f64::NAN]
+                .into_iter()
+                .all(fits)
+        );
         assert!(![1e-39, 7e38].into_iter().any(fits));
         assert_eq!([-1 << 62, 1 << 62].map(Word::int), [Some(Word(1 << 63 | 1)), None]);
     }

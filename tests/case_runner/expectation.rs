@@ -33,7 +33,8 @@ impl Expectation {
             for (line, number) in fs::read_to_string(module)?.lines().zip(1..) {
                 for marker in line.split("//~ ").skip(1) {
                     let mut words = marker.split_whitespace().map(str::to_owned);
-                    let (severity, code) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
+                    let (severity, code) =
+                        (words.next().unwrap_or_default(), words.next().unwrap_or_default());
                     diagnostics.insert((file_name(module), number, severity, code));
                 }
             }
@@ -42,7 +43,9 @@ impl Expectation {
         let after = |marker| text.lines().filter_map(move |line| Some(line.split_once(marker)?.1));
         Ok(Self {
             diagnostics,
-            output: after("//>").flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect(),
+            output: after("//>")
+                .flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"])
+                .collect(),
             status: after("//! exit ")
                 .next()
                 .map_or(Ok(0), |status| status.trim().parse())
@@ -63,7 +66,8 @@ impl Expectation {
             let unexpected: Vec<_> = reported.difference(&self.diagnostics).collect();
             return Err(format!("missing {missing:?}, unexpected {unexpected:?}\n{stderr}"));
         }
-        let (output, wanted) = if ran { (&*self.output, self.status) } else { ("", self.is_rejected().into()) };
+        let (output, wanted) =
+            if ran { (&*self.output, self.status) } else { ("", self.is_rejected().into()) };
         if (stdout.as_str(), status.code()) != (output, Some(wanted)) {
             return Err(format!(
                 "{status}, wanted {wanted}\n--- printed\n{stdout}--- wanted\n{output}--- stderr\n{stderr}"
@@ -76,5 +80,10 @@ impl Expectation {
 fn parse_diagnostic(line: &str) -> Option<Mark> {
     let object: serde_json::Value = serde_json::from_str(line).ok()?;
     let text = |key| object[key].as_str().map(str::to_owned);
-    Some((file_name(Path::new(&text("file")?)), object["line"].as_u64()?, text("severity")?, text("code")?))
+    Some((
+        file_name(Path::new(&text("file")?)),
+        object["line"].as_u64()?,
+        text("severity")?,
+        text("code")?,
+    ))
 }

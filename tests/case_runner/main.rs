@@ -1,8 +1,8 @@
-//! Runs the programs of `tests/cases` in every mode. The examples that state their output, and each `fpat` block of the
-//! manual and of `fpat help`, run natively and in the interpreter.
+//! Runs the programs of `tests/cases` in every mode. The examples that state their output, and each
+//! `fpat` block of the manual and of `fpat help`, run natively and in the interpreter.
 //!
-//! `FPAT_MODES=build,interpret` picks the modes; see [`mode::Mode`]. A case states what it expects in comments; see
-//! [`expectation`].
+//! `FPAT_MODES=build,interpret` picks the modes; see [`mode::Mode`]. A case states what it expects
+//! in comments; see [`expectation`].
 
 mod expectation;
 mod markdown;
@@ -20,45 +20,67 @@ use std::{fs, io};
 fn main() -> io::Result<ExitCode> {
     let package = Path::new(env!("CARGO_MANIFEST_DIR"));
     let root = package.join("../..");
-    let name = |path: &Path, base: &Path| path.strip_prefix(base).unwrap_or(path).display().to_string();
+    let name =
+        |path: &Path, base: &Path| path.strip_prefix(base).unwrap_or(path).display().to_string();
     let mut trials = Vec::new();
     let cases = root.join("tests/cases");
     for case in find_cases(&cases)? {
-        trials.push(Trial::test(name(&case, &cases), move || run_case(&case, &Mode::selected(Mode::ALL)?)));
+        trials.push(Trial::test(name(&case, &cases), move || {
+            run_case(&case, &Mode::selected(Mode::ALL)?)
+        }));
     }
     for example in ["examples/lists.fpat", "examples/expressions/main.fpat"] {
         let case = root.join(example);
-        trials.push(Trial::test(example, move || run_case(&case, &Mode::selected(Mode::FOR_EXAMPLES)?)));
+        trials.push(Trial::test(example, move || {
+            run_case(&case, &Mode::selected(Mode::FOR_EXAMPLES)?)
+        }));
     }
     let manual = [vec![root.join("README.md")], files_under(&root.join("docs"), "md")?].concat();
     for (base, pages) in [(&*root, manual), (package, files_under(&package.join("help"), "md")?)] {
         for page in &pages {
             for example in markdown::examples(&fs::read_to_string(page)?) {
-                trials.push(Trial::test(format!("{}:{}", name(page, base), example.line), move || {
-                    let folder = example.write()?;
-                    run_case(&folder.path().join("main.fpat"), &Mode::selected(Mode::FOR_EXAMPLES)?)
-                }));
+                trials.push(Trial::test(
+                    format!("{}:{}", name(page, base), example.line),
+                    move || {
+                        let folder = example.write()?;
+                        run_case(
+                            &folder.path().join("main.fpat"),
+                            &Mode::selected(Mode::FOR_EXAMPLES)?,
+                        )
+                    },
+                ));
             }
         }
     }
-    // No page can hold the bytes of an `encoding` error, so that snapshot is among the tests of the command.
-    for page in files_under(&package.join("help"), "md")?.into_iter().filter(|page| !page.ends_with("encoding.md")) {
-        trials.push(Trial::test(format!("{} snapshot", name(&page, package)), move || snapshot(&page)));
+    // No page can hold the bytes of an `encoding` error, so that snapshot is among the tests of the
+    // command.
+    for page in files_under(&package.join("help"), "md")?
+        .into_iter()
+        .filter(|page| !page.ends_with("encoding.md"))
+    {
+        trials.push(Trial::test(format!("{} snapshot", name(&page, package)), move || {
+            snapshot(&page)
+        }));
     }
     Ok(libtest_mimic::run(&Arguments::from_args(), trials).exit_code())
 }
 
 fn children(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    let mut paths =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.sort();
     Ok(paths)
 }
 
 fn files_under(path: &Path, extension: &str) -> io::Result<Vec<PathBuf>> {
     if !path.is_dir() {
-        return Ok(Vec::from_iter(path.extension().filter(|found| *found == extension).map(|_| path.to_owned())));
+        return Ok(Vec::from_iter(
+            path.extension().filter(|found| *found == extension).map(|_| path.to_owned()),
+        ));
     }
-    children(path)?.iter().try_fold(Vec::new(), |found, child| Ok([found, files_under(child, extension)?].concat()))
+    children(path)?
+        .iter()
+        .try_fold(Vec::new(), |found, child| Ok([found, files_under(child, extension)?].concat()))
 }
 
 /// A case is a file, or the `main.fpat` of a folder.
@@ -70,7 +92,9 @@ fn find_cases(path: &Path) -> io::Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return files_under(path, "fpat");
     }
-    children(path)?.iter().try_fold(Vec::new(), |found, child| Ok([found, find_cases(child)?].concat()))
+    children(path)?
+        .iter()
+        .try_fold(Vec::new(), |found, child| Ok([found, find_cases(child)?].concat()))
 }
 
 fn run_case(case: &Path, modes: &[Mode]) -> Result<(), Failed> {
@@ -78,7 +102,9 @@ fn run_case(case: &Path, modes: &[Mode]) -> Result<(), Failed> {
     let expected = Expectation::read(case, &files_under(folder.unwrap_or(case), "fpat")?)?;
     let modes = if expected.is_rejected() { &[Mode::Check] } else { modes };
     for mode in modes.iter().filter(|mode| !expected.heavy || mode.suits_heavy_cases()) {
-        expected.compare(&mode.execute(case)?, *mode != Mode::Check).map_err(|fault| format!("{mode:?}: {fault}"))?;
+        expected
+            .compare(&mode.execute(case)?, *mode != Mode::Check)
+            .map_err(|fault| format!("{mode:?}: {fault}"))?;
     }
     Ok(())
 }
@@ -86,7 +112,10 @@ fn run_case(case: &Path, modes: &[Mode]) -> Result<(), Failed> {
 /// Holds the wording of a diagnostic still: that of the first example on its page.
 fn snapshot(page: &Path) -> Result<(), Failed> {
     let code = page.file_stem().unwrap_or_default().to_string_lossy();
-    let example = markdown::examples(&fs::read_to_string(page)?).into_iter().next().ok_or("there is no example")?;
+    let example = markdown::examples(&fs::read_to_string(page)?)
+        .into_iter()
+        .next()
+        .ok_or("there is no example")?;
     let folder = example.without_markers().write()?;
     let said = mode::finish(mode::fpat().args(["check", "main.fpat"]).current_dir(&folder))?.stderr;
     if !said.contains(&format!("[{code}]")) {

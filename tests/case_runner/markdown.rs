@@ -1,5 +1,5 @@
-//! The programs in a Markdown page: its `fpat` blocks. A block that opens with `// geo/shapes.fpat` is no program
-//! but a module, which the next program on the page may import.
+//! The programs in a Markdown page: its `fpat` blocks. A block that opens with `// geo/shapes.fpat`
+//! is no program but a module, which the next program on the page may import.
 
 use std::{fs, io, mem};
 use tempfile::TempDir;
@@ -17,8 +17,10 @@ pub fn examples(page: &str) -> Vec<Example> {
         let block = lines.by_ref().map(|(text, _)| text).take_while(|text| text.trim() != "```");
         let text: String = block.flat_map(|text| [text, "\n"]).collect();
         let header = text.lines().next().and_then(|first| first.strip_prefix("// "));
-        let path =
-            header.filter(|path| path.ends_with(".fpat") && !path.contains(' ')).unwrap_or("main.fpat").to_owned();
+        let path = header
+            .filter(|path| path.ends_with(".fpat") && !path.contains(' '))
+            .unwrap_or("main.fpat")
+            .to_owned();
         let is_program = path == "main.fpat";
         files.push((path, text));
         if is_program {
@@ -31,7 +33,10 @@ pub fn examples(page: &str) -> Vec<Example> {
 impl Example {
     pub fn without_markers(mut self) -> Self {
         for (_, text) in &mut self.files {
-            *text = text.lines().flat_map(|line| [line.split("//~").next().unwrap_or(line).trim_end(), "\n"]).collect();
+            *text = text
+                .lines()
+                .flat_map(|line| [line.split("//~").next().unwrap_or(line).trim_end(), "\n"])
+                .collect();
         }
         self
     }

@@ -52,10 +52,19 @@ impl Mode {
     /// Those that `FPAT_MODES` names, if it is set.
     pub fn selected(usual: &[Mode]) -> Result<Vec<Mode>, String> {
         let Ok(names) = env::var("FPAT_MODES") else {
-            return Ok(usual.iter().copied().filter(|&mode| mode != Mode::Aarch64 || *RUNS_AARCH64).collect());
+            return Ok(usual
+                .iter()
+                .copied()
+                .filter(|&mode| mode != Mode::Aarch64 || *RUNS_AARCH64)
+                .collect());
         };
-        let find = |name| Mode::ALL.iter().copied().find(|mode| format!("{mode:?}").eq_ignore_ascii_case(name));
-        names.split(',').map(|name| find(name).ok_or(format!("`{name}` is not one of {:?}", Mode::ALL))).collect()
+        let find = |name| {
+            Mode::ALL.iter().copied().find(|mode| format!("{mode:?}").eq_ignore_ascii_case(name))
+        };
+        names
+            .split(',')
+            .map(|name| find(name).ok_or(format!("`{name}` is not one of {:?}", Mode::ALL)))
+            .collect()
     }
 
     pub fn suits_heavy_cases(self) -> bool {
@@ -105,7 +114,11 @@ pub fn fpat() -> Command {
 /// Runs a command to its end, so that a hang fails one case and not the whole run.
 pub fn finish(command: &mut Command) -> io::Result<Outcome> {
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let mut child = command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()?;
+    let mut child = command
+        .stdin(Stdio::null())
+        .stdout(stdout.try_clone()?)
+        .stderr(stderr.try_clone()?)
+        .spawn()?;
     let start = Instant::now();
     let status = loop {
         match child.try_wait()? {

@@ -1,4 +1,5 @@
-//! Whether the machine has what a test needs. In CI every test runs, so that a missing tool is a failure.
+//! Whether the machine has what a test needs. In CI every test runs, so that a missing tool is a
+//! failure.
 
 use fpat_driver::codegen::Target;
 use std::io::Write;

@@ -1,4 +1,5 @@
-//! A habit from another language that only the checker can see gets one error, which says what to write.
+//! A habit from another language that only the checker can see gets one error, which says what to
+//! write.
 
 use crate::support::Project;
 

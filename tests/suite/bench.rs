@@ -22,12 +22,26 @@ fn bench(args: &[&str]) -> String {
 
 #[test]
 fn json_counts_the_calls_of_each_strategy() {
-    let report: Value = bench(&["--format", "json", "--", "-makes-every-number-odd"]).parse().unwrap();
+    let report: Value =
+        bench(&["--format", "json", "--", "-makes-every-number-odd"]).parse().unwrap();
     let rows = report["strategies"].as_array().unwrap();
-    let keys = ["name", "nodes", "code_bytes", "compile_ms", "run_ms", "tests", "extractor_calls", "allocations"];
+    let keys = [
+        "name",
+        "nodes",
+        "code_bytes",
+        "compile_ms",
+        "run_ms",
+        "tests",
+        "extractor_calls",
+        "allocations",
+    ];
     assert!(rows.iter().all(|row| row.as_object().unwrap().keys().eq(keys)));
-    let calls: Vec<_> = rows.iter().map(|row| format!("{} {}", row["name"], row["extractor_calls"])).collect();
-    assert_eq!([&calls[0], &calls[2], &calls[3]], ["\"naive\" 300", "\"pettersson\" 100", "\"fused\" 0"]);
+    let calls: Vec<_> =
+        rows.iter().map(|row| format!("{} {}", row["name"], row["extractor_calls"])).collect();
+    assert_eq!(
+        [&calls[0], &calls[2], &calls[3]],
+        ["\"naive\" 300", "\"pettersson\" 100", "\"fused\" 0"]
+    );
 }
 
 #[test]
@@ -40,19 +54,25 @@ fn named_strategies_are_the_only_ones_measured() {
 #[test]
 fn the_page_stands_alone_and_escapes_its_title() {
     let page = bench(&["--format", "html", "--", "<script>"]);
-    assert!(page.contains("main.fpat &lt;script&gt;") && !page.contains("<script") && !page.contains("http"));
+    assert!(
+        page.contains("main.fpat &lt;script&gt;")
+            && !page.contains("<script")
+            && !page.contains("http")
+    );
     assert_eq!(page.matches("<rect").count(), 7 * 4);
 }
 
 #[test]
 fn a_failing_program_is_measured_and_gives_its_status() {
-    let outcome = Project::of("throw Error(\"on purpose\")").fpat(&["bench", "main.fpat", "--runs", "1"]);
+    let outcome =
+        Project::of("throw Error(\"on purpose\")").fpat(&["bench", "main.fpat", "--runs", "1"]);
     outcome.fails(70, "on purpose");
     assert_eq!(outcome.stdout.lines().count(), 5);
 }
 
 #[test]
 fn runs_that_print_differently_are_an_error() {
-    let project = Project::of(r#"println(readFile("log")); writeFile("log", "again")"#).with("log", "first");
+    let project =
+        Project::of(r#"println(readFile("log")); writeFile("log", "again")"#).with("log", "first");
     project.fpat(&["bench", "main.fpat"]).fails(2, "with `backtrack` differs");
 }

@@ -13,7 +13,12 @@ fn check_translation(source: &str) -> String {
     let project = project.with("translated.fpat", &translated);
     let [before, after] = ["main.fpat", "translated.fpat"].map(|file| project.fpat(&["run", file]));
     assert_ne!(before.status, Some(1), "{}", before.stderr);
-    assert_eq!((after.status, after.stdout), (before.status, before.stdout), "{}\n{translated}", after.stderr);
+    assert_eq!(
+        (after.status, after.stdout),
+        (before.status, before.stdout),
+        "{}\n{translated}",
+        after.stderr
+    );
     translated
 }
 
@@ -58,16 +63,26 @@ fn shares_an_extractor_between_cases() {
 
 #[test]
 fn stays_small_where_copying_would_double_at_each_step() {
-    // Row i tests columns i and 20 + i, so each row is copied into both branches of every row above it.
-    let columns = |cell: &dyn Fn(usize) -> &'static str| Vec::from_iter((0..40).map(cell)).join(", ");
-    let row = |i| format!("case {} => {i}\n", columns(&|column| if column % 20 == i { "X().a()" } else { "_" }));
+    // Row i tests columns i and 20 + i, so each row is copied into both branches of every row above
+    // it.
+    let columns =
+        |cell: &dyn Fn(usize) -> &'static str| Vec::from_iter((0..40).map(cell)).join(", ");
+    let row = |i| {
+        format!(
+            "case {} => {i}\n",
+            columns(&|column| if column % 20 == i { "X().a()" } else { "_" })
+        )
+    };
     let values = columns(&|column| if column == 3 || column % 20 == 17 { "a" } else { "b" });
-    let wide = format!("({values}) match {{\n{}case _ => -1 }}", String::from_iter((0..20).map(row)));
+    let wide =
+        format!("({values}) match {{\n{}case _ => -1 }}", String::from_iter((0..20).map(row)));
     // The last case is reached in three ways, and holds the next match.
-    let nest = |inner, _| format!("b match {{ case X().box(X().box(X().a())) => 0; case _ => {inner} }}");
+    let nest =
+        |inner, _| format!("b match {{ case X().box(X().box(X().a())) => 0; case _ => {inner} }}");
     let deep = (0..25).fold("7".to_owned(), nest);
     for body in [wide, deep] {
-        let source = format!("{EXTRACTORS}def f(a: Obj, b: Obj): int = {{ {body} }}\nf(A(), Box(null))");
+        let source =
+            format!("{EXTRACTORS}def f(a: Obj, b: Obj): int = {{ {body} }}\nf(A(), Box(null))");
         assert!(check_translation(&source).len() < 100_000);
     }
 }
@@ -75,7 +90,9 @@ fn stays_small_where_copying_would_double_at_each_step() {
 #[test]
 fn refuses_what_is_outside_the_calculus() {
     let emit = ["emit", "calculus", "main.fpat"];
-    Project::of("1 match { case _ => 2 }").fpat(&emit).fails(2, "does not start with `language calculus`");
+    Project::of("1 match { case _ => 2 }")
+        .fpat(&emit)
+        .fails(2, "does not start with `language calculus`");
     let union = "language calculus\ndef f(x: Obj): int = x match { case _: (Int | Bool) => 1; case _ => 2 }";
     Project::of(union).fpat(&emit).fails(2, "cannot translate main.fpat:2:");
 }

@@ -11,9 +11,15 @@ const BROKEN: &str = "val n: Int = true";
 #[test]
 fn unreadable_input_exits_2() {
     let project = Project::of(HELLO).with("folder/x", "");
-    for command in [&["check"][..], &["run"], &["build"], &["emit", "core"], &["explain"], &["bench"]] {
-        project.fpat(&[command, &["absent.fpat"]].concat()).fails(2, "cannot read `absent.fpat`: No such file");
-        project.fpat(&[command, &["folder"]].concat()).fails(2, "cannot read `folder`: Is a directory");
+    for command in
+        [&["check"][..], &["run"], &["build"], &["emit", "core"], &["explain"], &["bench"]]
+    {
+        project
+            .fpat(&[command, &["absent.fpat"]].concat())
+            .fails(2, "cannot read `absent.fpat`: No such file");
+        project
+            .fpat(&[command, &["folder"]].concat())
+            .fails(2, "cannot read `folder`: Is a directory");
     }
 }
 
@@ -25,7 +31,9 @@ fn a_wrong_call_exits_2() {
     project.fpat(&["emit", "wasm", "main.fpat"]).fails(2, "calculus");
     project.fpat(&["emit", "calculus", "main.fpat"]).fails(2, "language calculus");
     project.fpat(&["build", "--target", "z80", "main.fpat"]).fails(2, "z80");
-    project.fpat(&["build", "--target", "riscv64gc-unknown-linux-gnu", "main.fpat"]).fails(2, "its targets are");
+    project
+        .fpat(&["build", "--target", "riscv64gc-unknown-linux-gnu", "main.fpat"])
+        .fails(2, "its targets are");
     project.fpat(&["explain", "--function", "absent", "main.fpat"]).fails(2, "absent");
     project.fpat(&["help", "arty"]).fails(2, "did you mean `arity`");
     project.fpat(&["help", "biuld"]).fails(2, "did you mean `build`");
@@ -35,7 +43,9 @@ fn a_wrong_call_exits_2() {
 fn a_failed_build_leaves_its_output_whole() {
     let project = Project::of(HELLO).with("broken.fpat", BROKEN).with("out", "precious");
     project.fpat(&["build", "broken.fpat", "-o", "out"]).fails(1, "type-mismatch");
-    project.fpat(&["build", "main.fpat", "-o", "out", "--linker", "false"]).fails(2, "the linker `false` failed");
+    project
+        .fpat(&["build", "main.fpat", "-o", "out", "--linker", "false"])
+        .fails(2, "the linker `false` failed");
     project
         .fpat(&["build", "main.fpat", "-o", "out", "--linker", "absent"])
         .fails(2, "cannot find the linker `absent`");
@@ -50,7 +60,10 @@ fn a_failed_build_leaves_its_output_whole() {
 #[test]
 fn paths_may_have_spaces_and_other_scripts() {
     let project = Project::of("")
-        .with("мои файлы/при вет.fpat", "import café\nimport extra\nprintln((one(), two(), args()))")
+        .with(
+            "мои файлы/при вет.fpat",
+            "import café\nimport extra\nprintln((one(), two(), args()))",
+        )
         .with("мои файлы/cafe\u{301}.fpat", "def one(): Int = 1")
         .with("库 2/extra.fpat", "def two(): Int = 2");
     let program = ["-I", "库 2", "мои файлы/при вет.fpat"];
@@ -81,7 +94,10 @@ fn a_missing_module_or_import_is_guessed_at() {
         ("def f(s: Set[Int]) = ()", "has a `Set`: add `import std.set`"),
         ("math.Pi", "add `import std.math`"),
     ] {
-        Project::of(program).with("geo/shapes.fpat", "").fpat(&["check", "main.fpat"]).fails(1, help);
+        Project::of(program)
+            .with("geo/shapes.fpat", "")
+            .fpat(&["check", "main.fpat"])
+            .fails(1, help);
     }
     for program in ["[1].add(2)", "import std.text.{lines}\nwords(\"\")", "trieGet()"] {
         let said = Project::of(program).fpat(&["check", "main.fpat"]).stderr;
@@ -92,15 +108,17 @@ fn a_missing_module_or_import_is_guessed_at() {
 #[test]
 fn json_diagnostics_count_columns_in_characters() {
     let project = Project::of("\u{FEFF}// é\r\nval é: Int = \"ü\"");
-    let diagnostics = project.fpat(&["check", "--message-format", "json", "main.fpat"]).diagnostics();
-    let fields =
-        ["severity", "code", "file", "line", "column", "end_column"].map(|key| diagnostics[0][key].to_string());
+    let diagnostics =
+        project.fpat(&["check", "--message-format", "json", "main.fpat"]).diagnostics();
+    let fields = ["severity", "code", "file", "line", "column", "end_column"]
+        .map(|key| diagnostics[0][key].to_string());
     assert_eq!(fields.join(" "), r#""error" "type-mismatch" "main.fpat" 2 14 17"#);
 }
 
 #[test]
 fn a_legacy_code_page_is_named() {
-    let project = Project::of("import old\nprintln(price())").with("old.fpat", b"def price(): String = \"5 \x80\"");
+    let project = Project::of("import old\nprintln(price())")
+        .with("old.fpat", b"def price(): String = \"5 \x80\"");
     let outcome = project.fpat(&["check", "main.fpat"]);
     outcome.fails(1, "1 error.");
     insta::assert_snapshot!(outcome.stderr);
@@ -113,7 +131,10 @@ fn colour_follows_the_environment() {
         let mut command = project.command(&["check", "main.fpat"]);
         Outcome::of(command.envs(variables.iter().map(|name| (name, "1")))).stderr.contains('\x1b')
     };
-    assert_eq!([&[][..], &["CLICOLOR_FORCE"], &["CLICOLOR_FORCE", "NO_COLOR"]].map(is_coloured), [false, true, false]);
+    assert_eq!(
+        [&[][..], &["CLICOLOR_FORCE"], &["CLICOLOR_FORCE", "NO_COLOR"]].map(is_coloured),
+        [false, true, false]
+    );
 }
 
 #[test]
@@ -122,7 +143,8 @@ fn a_closed_pipe_ends_quietly() {
     for command in [&["emit", "core"][..], &["explain"], &["run"], &["run", "--interpret"]] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let outcome = Outcome::of(project.command(command).arg("main.fpat").stdout(Stdio::from(writer)));
+        let outcome =
+            Outcome::of(project.command(command).arg("main.fpat").stdout(Stdio::from(writer)));
         assert_eq!(outcome.stderr, "", "{command:?}");
     }
 }
@@ -130,7 +152,10 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn version_completions_and_timings() {
     let project = Project::of(HELLO);
-    assert_eq!(project.fpat(&["--version"]).printed(), format!("fpat {}\n", env!("CARGO_PKG_VERSION")));
+    assert_eq!(
+        project.fpat(&["--version"]).printed(),
+        format!("fpat {}\n", env!("CARGO_PKG_VERSION"))
+    );
     assert!(project.fpat(&["completions", "bash"]).printed().contains("--strategy"));
     assert!(project.fpat(&["help", "build"]).printed().contains("--target"));
     project.fpat(&["check", "--timings", "main.fpat"]).fails(0, "parse");
@@ -141,6 +166,14 @@ fn the_codes_with_a_help_page_are_those_that_the_compiler_reports() {
     let reported: Vec<_> = DiagnosticCode::ALL.iter().map(|code| code.name()).collect();
     let project = Project::of("");
     let list = project.fpat(&["help", "codes"]).printed();
-    assert_eq!(list.lines().filter_map(|line| line.split(' ').next()).collect::<Vec<_>>(), reported);
-    assert!(project.fpat(&["help", "arity"]).printed().contains("    val unit = Circle(1.0)   // error arity\n"));
+    assert_eq!(
+        list.lines().filter_map(|line| line.split(' ').next()).collect::<Vec<_>>(),
+        reported
+    );
+    assert!(
+        project
+            .fpat(&["help", "arity"])
+            .printed()
+            .contains("    val unit = Circle(1.0)   // error arity\n")
+    );
 }

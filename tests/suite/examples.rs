@@ -25,7 +25,13 @@ impl Example {
     fn run_other(&self, program: &Path, args: &[&str], input: &[u8]) -> Outcome {
         fs::write(self.0.path("input"), input).unwrap();
         let stdin = fs::File::open(self.0.path("input")).unwrap();
-        Outcome::of(Command::new(program).args(args).current_dir(self.0.path("")).env("LC_ALL", "C").stdin(stdin))
+        Outcome::of(
+            Command::new(program)
+                .args(args)
+                .current_dir(self.0.path(""))
+                .env("LC_ALL", "C")
+                .stdin(stdin),
+        )
     }
 
     fn run(&self, args: &[&str], input: impl AsRef<[u8]>) -> Outcome {
@@ -38,16 +44,27 @@ fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
 }
 
 fn random_json(rng: &mut Rng, depth: u32) -> String {
-    const PIECES: &[&str] = &["word ", "é", "世😀", r#"\"\\\/"#, r"\b\f\n\r\t", r"\u0000\u001f\u00E9", r"\ud83d\uDE00"];
-    let string = |rng: &mut Rng| format!("\"{}\"", String::from_iter((0..rng.u32(..4)).map(|_| pick(rng, PIECES))));
+    const PIECES: &[&str] =
+        &["word ", "é", "世😀", r#"\"\\\/"#, r"\b\f\n\r\t", r"\u0000\u001f\u00E9", r"\ud83d\uDE00"];
+    let string = |rng: &mut Rng| {
+        format!("\"{}\"", String::from_iter((0..rng.u32(..4)).map(|_| pick(rng, PIECES))))
+    };
     let space = pick(rng, &["", " ", "\r\n\t"]);
     match rng.u32(..if depth == 0 { 4 } else { 7 }) {
-        0 => pick(rng, &["null", "true", "false", "-0", "1E+2", "0.5e-3", "123456789012345678901234567890"]).into(),
+        0 => pick(
+            rng,
+            &["null", "true", "false", "-0", "1E+2", "0.5e-3", "123456789012345678901234567890"],
+        )
+        .into(),
         1 => rng.i64(..).to_string(),
         2 | 3 => string(rng),
-        4 => format!("[{}{space}]", Vec::from_iter((0..rng.u32(..6)).map(|_| random_json(rng, depth - 1))).join(",")),
+        4 => format!(
+            "[{}{space}]",
+            Vec::from_iter((0..rng.u32(..6)).map(|_| random_json(rng, depth - 1))).join(",")
+        ),
         _ => {
-            let members = (0..rng.u32(..6)).map(|_| format!("{}{space}:{}", string(rng), random_json(rng, depth - 1)));
+            let members = (0..rng.u32(..6))
+                .map(|_| format!("{}{space}:{}", string(rng), random_json(rng, depth - 1)));
             format!("{{{space}{}}}", Vec::from_iter(members).join(", "))
         }
     }
@@ -57,7 +74,10 @@ fn random_json(rng: &mut Rng, depth: u32) -> String {
 fn json_reformats_and_says_where_input_is_wrong() {
     let json = Example::build("json");
     let expected = "{\n  \"a\": [\n    1.0E2,\n    {}\n  ],\n  \"é\\u0001/\": []\n}\n";
-    assert_eq!(json.run(&[], "\u{feff}{\"a\":[1.0E2,{ }],\"\\u00e9\\u0001\\/\":[]}").printed(), expected);
+    assert_eq!(
+        json.run(&[], "\u{feff}{\"a\":[1.0E2,{ }],\"\\u00e9\\u0001\\/\":[]}").printed(),
+        expected
+    );
     for (input, message) in [
         ("", "1:1: expected a value, found the end of the input"),
         ("[1,\r\n ]", "2:2: expected a value, found `]`"),
@@ -85,7 +105,10 @@ fn json_reformats_and_says_where_input_is_wrong() {
     large.push(']');
     fs::write(json.0.path("output"), json.run(&["input"], &large).printed()).unwrap();
     let compare = "import json; a, b = (json.load(open(name, 'rb')) for name in ('input', 'output')); print(a == b)";
-    assert_eq!(json.run_other(Path::new("python3"), &["-c", compare], large.as_bytes()).printed(), "True\n");
+    assert_eq!(
+        json.run_other(Path::new("python3"), &["-c", compare], large.as_bytes()).printed(),
+        "True\n"
+    );
 }
 
 #[test]
@@ -106,14 +129,18 @@ fn simplify_collects_like_terms() {
 }
 
 fn random_regex(rng: &mut Rng, depth: u32) -> String {
-    const ATOMS: &[&str] = &["a", "b", "A", ".", "[ab]", "[^a]", "[]a-c]", "[[:digit:] ]", r"\w", r"\.", "()"];
+    const ATOMS: &[&str] =
+        &["a", "b", "A", ".", "[ab]", "[^a]", "[]a-c]", "[[:digit:] ]", r"\w", r"\.", "()"];
     const REPEATS: &[&str] = &["*", "+", "?", "{2}", "{1,}", "{,2}", "{2,3}"];
     let below = |rng: &mut Rng| random_regex(rng, depth - 1);
     match rng.u32(..if depth == 0 { 1 } else { 9 }) {
         0 => pick(rng, ATOMS).into(),
         1..5 => below(rng) + &below(rng),
         5 => format!("({}|{})", below(rng), below(rng)),
-        6 => format!("({})", [format!("^{}", below(rng)), format!("{}$", below(rng))][rng.usize(..2)]),
+        6 => format!(
+            "({})",
+            [format!("^{}", below(rng)), format!("{}$", below(rng))][rng.usize(..2)]
+        ),
         _ => format!("({}){}", below(rng), pick(rng, REPEATS)),
     }
 }
@@ -122,15 +149,32 @@ fn random_regex(rng: &mut Rng, depth: u32) -> String {
 fn grep_agrees_with_the_system() {
     let grep = Example::build("grep");
     let mut rng = Rng::with_seed(1);
-    let mut line =
-        || String::from_iter((0..rng.u32(..8)).map(|_| pick(&mut rng, &["a", "a", "b", "b", "A", "1", " ", "."])));
+    let mut line = || {
+        String::from_iter(
+            (0..rng.u32(..8)).map(|_| pick(&mut rng, &["a", "a", "b", "b", "A", "1", " ", "."])),
+        )
+    };
     let text = String::from_iter((0..200).map(|_| line() + "\n"));
-    let fixed = ["", "a|", "(a", "a)", "[b-a]", "[[:nope:]]", "a{2,1}", "a{", "a{x}", "\\", "a\nb1", "(^|a){2}b"];
+    let fixed = [
+        "",
+        "a|",
+        "(a",
+        "a)",
+        "[b-a]",
+        "[[:nope:]]",
+        "a{2,1}",
+        "a{",
+        "a{x}",
+        "\\",
+        "a\nb1",
+        "(^|a){2}b",
+    ];
     let random = Vec::from_iter((0..300).map(|_| random_regex(&mut rng, 3)));
     for pattern in fixed.into_iter().chain(random.iter().map(String::as_str)) {
         let options = pick(&mut rng, &["-E", "-En", "-Ex", "-Ei", "-Evc"]);
         let args = [&[options, "--", pattern], &["input", "-"][..rng.usize(..3)]].concat();
-        let (ours, theirs) = (grep.run(&args, &text), grep.run_other(Path::new("grep"), &args, text.as_bytes()));
+        let (ours, theirs) =
+            (grep.run(&args, &text), grep.run_other(Path::new("grep"), &args, text.as_bytes()));
         assert_eq!((ours.status, ours.stdout), (theirs.status, theirs.stdout), "{args:?}");
     }
     assert_eq!(grep.run(&["-i", "^É.$"], "é世\néab\n").printed(), "é世\n");
@@ -145,7 +189,10 @@ fn infer_finds_the_types_that_ocaml_does() {
     assert_eq!(infer.run(&["input"], read("sample.ml")).printed(), read("sample.types"));
     for (program, message) in [
         ("let x = 1 +\n  true", "2:3: this has type bool, but its place needs int"),
-        ("let f x = x x", "1:13: this has type 'a -> 'b, but its place needs 'a: a type cannot contain itself"),
+        (
+            "let f x = x x",
+            "1:13: this has type 'a -> 'b, but its place needs 'a: a type cannot contain itself",
+        ),
         ("let f g = (g 1, g true)", "1:19: this has type bool, but its place needs int"),
         ("let f x = let y = x in (y 1, y true)", "1:32: this has type bool"),
         ("let f = function Some -> 1", "1:18: `Some` needs an argument"),

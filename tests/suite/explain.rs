@@ -29,7 +29,8 @@ fn text_shows_the_matches_inside_a_function() {
 #[test]
 fn json_says_what_was_fused() {
     let fate = |strategy| {
-        let report: Value = explain(PROGRAM, &["--format", "json", "--strategy", strategy]).parse().unwrap();
+        let report: Value =
+            explain(PROGRAM, &["--format", "json", "--strategy", strategy]).parse().unwrap();
         let graph = &report["matches"][2];
         json!([graph["line"], graph["fused"], graph["called"]])
     };
@@ -55,8 +56,12 @@ fn graphviz_draws_any_label() {
     );
     let project = Project::of("").with("graphs.dot", explain(&program, &["--format", "dot"]));
     if has_tool("dot") {
-        let drawn = Outcome::of(Command::new("dot").arg("-Tsvg").arg(project.path("graphs.dot"))).printed();
-        assert!(drawn.contains(r"case 2: Word(&quot;&lt;/text&gt;&amp;\&quot;\\&quot;)</text>"), "{drawn}");
+        let drawn =
+            Outcome::of(Command::new("dot").arg("-Tsvg").arg(project.path("graphs.dot"))).printed();
+        assert!(
+            drawn.contains(r"case 2: Word(&quot;&lt;/text&gt;&amp;\&quot;\\&quot;)</text>"),
+            "{drawn}"
+        );
         assert!(drawn.contains("case 1: Case0 | Case1 | "), "{drawn}");
     }
 }

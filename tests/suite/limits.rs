@@ -18,13 +18,19 @@ fn error_codes(program: String) -> Vec<Value> {
 
 #[test]
 fn a_long_list() {
-    runs(format!("[{}].foldLeft(0, (a, b) => a + b)", joined(20_000, ", ", |n| n.to_string())), "199990000");
+    runs(
+        format!("[{}].foldLeft(0, (a, b) => a + b)", joined(20_000, ", ", |n| n.to_string())),
+        "199990000",
+    );
 }
 
 #[test]
 fn a_long_sum() {
     runs(
-        format!("def f(x: Int): Int = {}\nf(args().length() + 1)", joined(2_000, " + ", |n| format!("x * {n}"))),
+        format!(
+            "def f(x: Int): Int = {}\nf(args().length() + 1)",
+            joined(2_000, " + ", |n| format!("x * {n}"))
+        ),
         "1999000",
     );
 }
@@ -32,13 +38,20 @@ fn a_long_sum() {
 #[test]
 fn a_long_chain_of_conditions() {
     let chain = joined(1_000, " else ", |n| format!("if (x == {n}) \"is {n}\""));
-    runs(format!("def f(x: Int): String = {chain} else \"none\"\nf(args().length() + 998)"), "is 998");
+    runs(
+        format!("def f(x: Int): String = {chain} else \"none\"\nf(args().length() + 998)"),
+        "is 998",
+    );
 }
 
 #[test]
 fn a_long_chain_of_classes() {
-    let chain =
-        |length| format!("class C0()\n{}\n", joined(length, "\n", |n| format!("class C{}() extends C{n}", n + 1)));
+    let chain = |length| {
+        format!(
+            "class C0()\n{}\n",
+            joined(length, "\n", |n| format!("class C{}() extends C{n}", n + 1))
+        )
+    };
     runs(chain(2_000) + "val c: C0 = C2000()\nc match { case _: C999 => 1; case _ => 0 }", "1");
     assert_eq!(error_codes(chain(20_000)), ["limit"]);
 }
@@ -51,8 +64,11 @@ fn declarations_wait_for_later_ones_to_a_limit() {
         ["class C#() { val v = C@().v }", "class C#() { val v = 1 }"],
     ];
     for [link, last] in chains {
-        let line =
-            |n| if n < 15_000 { link } else { last }.replace('#', &format!("{n}")).replace('@', &format!("{}", n + 1));
+        let line = |n| {
+            if n < 15_000 { link } else { last }
+                .replace('#', &format!("{n}"))
+                .replace('@', &format!("{}", n + 1))
+        };
         assert_eq!(error_codes(joined(15_001, "\n", line)), ["limit"], "{link}");
     }
 }
@@ -68,14 +84,16 @@ fn loops_nest_to_a_limit() {
 fn a_type_that_doubles() {
     let values = joined(64, "\n", |n| format!("val v{} = (v{n}, v{n})", n + 1));
     let aliases = joined(64, "\n", |n| format!("type T{} = (T{n}, T{n})", n + 1));
-    for program in
-        [format!("val v0 = 1\n{values}\nval n: Int = v64"), format!("type T0 = Int\n{aliases}\nval n: T64 = 1")]
-    {
+    for program in [
+        format!("val v0 = 1\n{values}\nval n: Int = v64"),
+        format!("type T0 = Int\n{aliases}\nval n: T64 = 1"),
+    ] {
         assert_eq!(error_codes(program)[0], "limit");
     }
 }
 
-/// What stands before the nest, what opens a level, the innermost text, what closes a level, and what follows.
+/// What stands before the nest, what opens a level, the innermost text, what closes a level, and
+/// what follows.
 const NESTS: &[[&str; 5]] = &[
     ["", "(", "1", ")", ""],
     ["", "[", "1", "]", ""],
@@ -135,16 +153,20 @@ fn every_nest_has_a_limit() {
 
 #[test]
 fn imports_nest_to_a_limit() {
-    let import = |project: Project, n| project.with(&format!("m{n}.fpat"), format!("import m{}", n + 1));
+    let import =
+        |project: Project, n| project.with(&format!("m{n}.fpat"), format!("import m{}", n + 1));
     let outcome = (0..10_000).fold(Project::of("import m0"), import).fpat(&["check", "main.fpat"]);
-    outcome.fails(1, "error[limit]: imports are nested more than 10000 modules deep\n --> m9999.fpat:1:1");
+    outcome.fails(
+        1,
+        "error[limit]: imports are nested more than 10000 modules deep\n --> m9999.fpat:1:1",
+    );
     outcome.fails(1, "1 error.");
 }
 
 #[test]
 fn a_file_of_too_many_tokens_is_one_error() {
-    let project =
-        Project::of("import huge\nf()").with("huge.fpat", "def f() = 1\n".to_owned() + &"x\n".repeat(1_500_000));
+    let project = Project::of("import huge\nf()")
+        .with("huge.fpat", "def f() = 1\n".to_owned() + &"x\n".repeat(1_500_000));
     let outcome = project.fpat(&["check", "main.fpat"]);
     outcome.fails(1, "error[limit]: this file has more than 3000000 tokens");
     outcome.fails(1, "1 error.");
@@ -161,7 +183,8 @@ fn brackets_that_are_never_closed_are_one_error() {
 fn a_flood_of_errors_is_capped() {
     let project = Project::of("val _: Int = true\n".repeat(1_000));
     project.fpat(&["check", "main.fpat"]).fails(1, "900 more diagnostics are not shown");
-    let diagnostics = project.fpat(&["check", "--message-format", "json", "main.fpat"]).diagnostics();
+    let diagnostics =
+        project.fpat(&["check", "--message-format", "json", "main.fpat"]).diagnostics();
     assert_eq!((diagnostics.len(), &diagnostics[99]["omitted"]), (100, &900.into()));
 }
 

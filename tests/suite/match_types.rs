@@ -36,7 +36,8 @@ const NUMPY: [f64; 54] = [
 #[test]
 fn the_tensor_example_agrees_with_numpy() {
     let printed = Project::of(TENSORS).fpat(&["run", "main.fpat"]).printed();
-    let numbers: Vec<f64> = printed.split(['[', ']', ',', ' ', '\n']).filter_map(|word| word.parse().ok()).collect();
+    let numbers: Vec<f64> =
+        printed.split(['[', ']', ',', ' ', '\n']).filter_map(|word| word.parse().ok()).collect();
     assert_eq!(numbers.len(), NUMPY.len(), "{printed}");
     for (ours, theirs) in numbers.iter().zip(NUMPY) {
         assert!((ours - theirs).abs() < 1e-10, "{ours} is not {theirs}");
@@ -45,7 +46,8 @@ fn the_tensor_example_agrees_with_numpy() {
 
 #[test]
 fn the_mean_along_the_wrong_axes_shows_3_against_25() {
-    let wrong = TENSORS.replace("greys = mean(images, dims3(1, 2, 3))", "greys = mean(images, dims3(0, 1, 2))");
+    let wrong = TENSORS
+        .replace("greys = mean(images, dims3(1, 2, 3))", "greys = mean(images, dims3(0, 1, 2))");
     let outcome = Project::of(wrong).fpat(&["check", "main.fpat"]);
     outcome.fails(1, "[unmet-constraint]");
     outcome.fails(1, "`3` is not the same type as `25`");
@@ -90,5 +92,7 @@ fn fuel_counts_the_cases_taken() {
 #[test]
 fn types_that_unfold_for_ever_run_out_of_fuel_when_compared() {
     let program = "type Tower[X] = X match { case Any => List[Tower[List[X]]] }\nassert type Tower[Int] <: Tower[Bool]";
-    Project::of(program).fpat(&["check", "main.fpat", "--type-fuel", "500"]).fails(1, "[type-fuel]");
+    Project::of(program)
+        .fpat(&["check", "main.fpat", "--type-fuel", "500"])
+        .fails(1, "[type-fuel]");
 }

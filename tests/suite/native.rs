@@ -15,7 +15,12 @@ fn built(project: &Project, flags: &[&str]) -> Command {
 }
 
 fn run_with(project: &Project, variables: &[(&str, &str)]) -> Outcome {
-    Outcome::of(project.command(&["run", "main.fpat"]).env("FPAT_VERIFY", "1").envs(variables.iter().copied()))
+    Outcome::of(
+        project
+            .command(&["run", "main.fpat"])
+            .env("FPAT_VERIFY", "1")
+            .envs(variables.iter().copied()),
+    )
 }
 
 const TARGETS: [&str; 2] = ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"];
@@ -43,17 +48,20 @@ fn a_test_of_a_class_with_many_descendants_is_one_compare_and_no_load() {
             joined(41, "", |n| format!("C{n}(), ")),
         )
     };
-    let compares = |assembly: &str| count_instructions(assembly, &["cmp", "test", "subs", "ands", "tb", "cb"]);
+    let compares =
+        |assembly: &str| count_instructions(assembly, &["cmp", "test", "subs", "ands", "tb", "cb"]);
     for target in TARGETS {
         let listing = assembly(&program("C1"), target, "-O0");
-        let f = listing.split("\n\n").find(|function| function.starts_with("main.f:")).expect(&listing);
+        let f =
+            listing.split("\n\n").find(|function| function.starts_with("main.f:")).expect(&listing);
         assert!(
             compares(f) == 1
                 && !f.lines().any(|line| line.contains("ldr") || line.contains("mov") && line.contains("(%")),
             "{f}"
         );
         // The optimiser inlines `f`, where 24 descendants still cost what none do.
-        let [many, none] = ["C1", "C40"].map(|class| compares(&assembly(&program(class), target, "-O1")));
+        let [many, none] =
+            ["C1", "C40"].map(|class| compares(&assembly(&program(class), target, "-O1")));
         assert_eq!(many, none);
     }
 }
@@ -71,7 +79,9 @@ fn a_match_on_twenty_cases_is_a_jump_table() {
             assert!(assembly(&program, target, level).contains(table), "{target} {level}");
         }
     }
-    assert!(Project::of(&program).fpat(&["emit", "clif", "main.fpat"]).printed().contains("br_table"));
+    assert!(
+        Project::of(&program).fpat(&["emit", "clif", "main.fpat"]).printed().contains("br_table")
+    );
 }
 
 #[test]
@@ -83,7 +93,10 @@ fn an_uncaught_error_gives_its_message_and_a_trace_of_the_programs_own_calls() {
     for flags in [&[][..], &["-O0"]] {
         let outcome = Outcome::of(&mut built(&project, flags));
         outcome.fails(70, "index 5 is out of bounds for length 2\n  at main.fpat:2:15");
-        assert!(outcome.stdout == "before\n" && outcome.stderr.contains("at main.fpat:5:9"), "{outcome:?}");
+        assert!(
+            outcome.stdout == "before\n" && outcome.stderr.contains("at main.fpat:5:9"),
+            "{outcome:?}"
+        );
         assert!(!outcome.stderr.contains("prelude"), "{outcome:?}");
     }
 }
@@ -104,13 +117,18 @@ fn stack_overflow_and_exhausted_memory_cannot_be_caught_and_lose_no_output() {
             "out of memory",
         ),
         ("def f(n: Int): Int = Array(n << 61, 0).length()", "out of memory"),
-        ("def g(s: String): Int = if (s == \"\") 0 else g(s + s)\ndef f(n: Int): Int = g(s\"$n\")", "out of memory"),
+        (
+            "def g(s: String): Int = if (s == \"\") 0 else g(s + s)\ndef f(n: Int): Int = g(s\"$n\")",
+            "out of memory",
+        ),
     ];
     let limits = [("FPAT_MAX_HEAP", "16M"), ("FPAT_MAX_STACK", "8M")];
     for (function, message) in endless {
-        let project =
-            Project::of(format!("{function}\nprint(1)\ntry print(f(1)) catch {{ case _: Error => print(2) }}"));
-        for outcome in [run_with(&project, &limits), Outcome::of(built(&project, &[]).envs(limits))] {
+        let project = Project::of(format!(
+            "{function}\nprint(1)\ntry print(f(1)) catch {{ case _: Error => print(2) }}"
+        ));
+        for outcome in [run_with(&project, &limits), Outcome::of(built(&project, &[]).envs(limits))]
+        {
             outcome.fails(70, message);
             assert_eq!(outcome.stdout, "1");
         }
@@ -157,7 +175,9 @@ fn minor_collections_read_each_deep_frame_once() {
 #[test]
 fn frames_and_objects_may_hold_hundreds_of_values() {
     let count = 300;
-    let argument = |n: usize| if n.is_multiple_of(3) { format!("id([{n}]).head(), ") } else { format!("id([{n}]), ") };
+    let argument = |n: usize| {
+        if n.is_multiple_of(3) { format!("id([{n}]).head(), ") } else { format!("id([{n}]), ") }
+    };
     let program = format!(
         "class Long({})\nval held = Ref[List[Int]](Nil)\n\
          def id(xs: List[Int]): List[Int] = if (xs.isEmpty()) id(0 :: xs).tail() else {{ held.set(xs); held.get().reverse() }}\n\
@@ -165,9 +185,13 @@ fn frames_and_objects_may_hold_hundreds_of_values() {
         joined(count, "", |n| format!("f{n}: {}, ", if n % 3 == 0 { "Int" } else { "List[Int]" })),
         joined(count, "", argument),
     );
-    let fields = joined(count, "", |n| if n % 3 == 0 { format!(", {n}") } else { format!(", [{n}]") });
+    let fields =
+        joined(count, "", |n| if n % 3 == 0 { format!(", {n}") } else { format!(", [{n}]") });
     let expected = format!("[Long({0}), Long({0}), Long({0})]\n", &fields[2..]);
-    assert_eq!(run_with(&Project::of(program), &[("FPAT_GC_STRESS", "1")]).printed(), expected.trim_end());
+    assert_eq!(
+        run_with(&Project::of(program), &[("FPAT_GC_STRESS", "1")]).printed(),
+        expected.trim_end()
+    );
 }
 
 #[test]
@@ -191,7 +215,10 @@ fn a_program_may_have_more_classes_than_sixteen_bits_can_tag() {
          for (i <- 0..300) held(i % 3) = Link(held(i % 3), 1)\nprint(held.toList().map(f))",
         joined(16_400, "", |n| format!("class C{n}() extends B\n")),
     );
-    assert_eq!(run_with(&Project::of(program), &[("FPAT_GC_STRESS", "1")]).printed(), "[101, 1099511627876, 100]");
+    assert_eq!(
+        run_with(&Project::of(program), &[("FPAT_GC_STRESS", "1")]).printed(),
+        "[101, 1099511627876, 100]"
+    );
 }
 
 #[test]
@@ -201,7 +228,8 @@ fn a_program_ends_quietly_when_its_reader_goes() {
     child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(141));
     let full = fs::File::create("/dev/full").unwrap();
-    Outcome::of(project.command(&["run", "main.fpat"]).stdout(full)).fails(70, "cannot write standard output");
+    Outcome::of(project.command(&["run", "main.fpat"]).stdout(full))
+        .fails(70, "cannot write standard output");
 }
 
 #[test]
@@ -221,16 +249,24 @@ fn gdb_stops_at_a_line_and_names_the_callers() {
         let executable = built(&project, flags);
         let mut gdb = Command::new("gdb");
         gdb.args(["-nx", "-batch", "-ex", "break main.fpat:3", "-ex", "run", "-ex", "backtrace"]);
-        let said = Outcome::of(gdb.arg(executable.get_program()).current_dir(project.path(""))).stdout;
+        let said =
+            Outcome::of(gdb.arg(executable.get_program()).current_dir(project.path(""))).stdout;
         let frames: Vec<_> = said.lines().filter(|line| line.starts_with('#')).collect();
-        assert!(frames.len() > 1 && frames[0].contains("inner") && frames[0].ends_with("main.fpat:3"), "{said}");
-        assert!(frames[1..].iter().any(|frame| frame.contains("outer") && frame.contains("main.fpat:")), "{said}");
+        assert!(
+            frames.len() > 1 && frames[0].contains("inner") && frames[0].ends_with("main.fpat:3"),
+            "{said}"
+        );
+        assert!(
+            frames[1..].iter().any(|frame| frame.contains("outer") && frame.contains("main.fpat:")),
+            "{said}"
+        );
     }
 }
 
 #[test]
 fn an_error_that_passes_a_handler_never_takes_the_trace_of_another() {
-    let program = "def probe(): Bool = try { throw Error(\"inner\") } catch { case _: Error => false }
+    let program =
+        "def probe(): Bool = try { throw Error(\"inner\") } catch { case _: Error => false }
         def risky(): Int = throw Error(\"outer\")
         println(try risky() catch { case _: Error if probe() => 0 })";
     let outcome = Project::of(program).fpat(&["run", "-O0", "main.fpat"]);

@@ -5,8 +5,10 @@ use crate::support::{Outcome, Project};
 /// The optimised code of every function whose name has `name` in it.
 fn core_of(program: &str, name: &str) -> String {
     let core = Project::of(program).fpat(&["emit", "core", "--lib", "main.fpat"]).printed();
-    let functions: Vec<_> =
-        core.split("\ndef ").filter(|code| code.split('#').next().unwrap().contains(name)).collect();
+    let functions: Vec<_> = core
+        .split("\ndef ")
+        .filter(|code| code.split('#').next().unwrap().contains(name))
+        .collect();
     assert!(!functions.is_empty(), "no function `{name}` in {core}");
     functions.join("\n")
 }
@@ -102,7 +104,9 @@ fn a_counted_loop_checks_no_bounds() {
 
 #[test]
 fn only_what_is_reachable_is_compiled() {
-    let core = Project::of("def unused(): Int = 1\nprintln(\"hello\")").fpat(&["emit", "core", "main.fpat"]).printed();
+    let core = Project::of("def unused(): Int = 1\nprintln(\"hello\")")
+        .fpat(&["emit", "core", "main.fpat"])
+        .printed();
     assert_eq!(core.matches("\ndef ").count(), 2, "{core}");
 }
 
@@ -116,7 +120,8 @@ fn runaway_programs_still_run_out_of_room() {
         ("def f(xs: List[Int]): Int = f(1 :: xs)\nprintln(f(Nil))", "out of memory"),
     ] {
         let project = Project::of(program);
-        Outcome::of(project.command(&["run", "main.fpat"]).env("FPAT_MAX_HEAP", "16M")).fails(70, message);
+        Outcome::of(project.command(&["run", "main.fpat"]).env("FPAT_MAX_HEAP", "16M"))
+            .fails(70, message);
     }
 }
 

@@ -57,7 +57,11 @@ impl Outcome {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Outcome {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     /// What a successful call printed.
@@ -69,7 +73,10 @@ impl Outcome {
 
     #[track_caller]
     pub fn fails(&self, status: i32, message: &str) {
-        assert!(self.status == Some(status) && self.stderr.contains(message), "wanted {status}, {message}: {self:#?}");
+        assert!(
+            self.status == Some(status) && self.stderr.contains(message),
+            "wanted {status}, {message}: {self:#?}"
+        );
     }
 
     /// Those of a call with `--message-format json`.

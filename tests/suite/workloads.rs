@@ -18,7 +18,8 @@ fn each_prints_what_its_peers_do() {
         ("hierarchy", "2", 428252208),
     ] {
         let source = repository(&format!("benches/workloads/fpat/{name}.fpat"));
-        let printed = Project::of("").fpat(&["run", source.to_str().unwrap(), "--", size]).printed();
+        let printed =
+            Project::of("").fpat(&["run", source.to_str().unwrap(), "--", size]).printed();
         assert_eq!(printed, format!("{checksum}\n"), "{name}");
     }
 }

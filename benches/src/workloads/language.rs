@@ -26,9 +26,17 @@ pub struct Configuration {
 pub const CONFIGURATIONS: [Configuration; 6] = [
     Configuration { name: "FPat", language: Language::Fpat, environment: None },
     Configuration { name: "OCaml", language: Language::Ocaml, environment: None },
-    Configuration { name: "OCaml s=4M", language: Language::Ocaml, environment: Some(("OCAMLRUNPARAM", "s=4M")) },
+    Configuration {
+        name: "OCaml s=4M",
+        language: Language::Ocaml,
+        environment: Some(("OCAMLRUNPARAM", "s=4M")),
+    },
     Configuration { name: "GHC", language: Language::Haskell, environment: None },
-    Configuration { name: "GHC -A32m", language: Language::Haskell, environment: Some(("GHCRTS", "-A32m")) },
+    Configuration {
+        name: "GHC -A32m",
+        language: Language::Haskell,
+        environment: Some(("GHCRTS", "-A32m")),
+    },
     Configuration { name: "Rust", language: Language::Rust, environment: None },
 ];
 
@@ -56,7 +64,8 @@ impl Language {
         let file = format!("{workload}.{extension}");
         let Some(tool) = self.tool() else { return session.build(&sources.join(file), &folder) };
 
-        // The peers leave files beside their sources, so they get copies. They are slow, so their programs are kept.
+        // The peers leave files beside their sources, so they get copies. They are slow, so their
+        // programs are kept.
         let executable = folder.join(workload);
         let built = fs::metadata(&executable).and_then(|executable| executable.modified()).ok();
         let mut is_stale = false;
@@ -66,7 +75,9 @@ impl Language {
             fs::copy(original.path(), folder.join(original.file_name()))?;
         }
         if is_stale {
-            measure(Command::new(tool).current_dir(&folder).args(options).args([&file, "-o", workload]))?;
+            measure(
+                Command::new(tool).current_dir(&folder).args(options).args([&file, "-o", workload]),
+            )?;
         }
         Ok(executable)
     }

@@ -51,7 +51,8 @@ pub fn run(session: &Session, selection: &Selection) -> Result<()> {
         _ => true,
     });
     let is_wanted = |language| language == Language::Fpat || peers.contains(&language);
-    let configurations: Vec<_> = CONFIGURATIONS.iter().filter(|wanted| is_wanted(wanted.language)).collect();
+    let configurations: Vec<_> =
+        CONFIGURATIONS.iter().filter(|wanted| is_wanted(wanted.language)).collect();
     let mut rows = Vec::new();
     for (workload, size) in WORKLOADS {
         if selection.names.is_empty() || selection.names.iter().any(|name| name == workload) {
@@ -62,7 +63,12 @@ pub fn run(session: &Session, selection: &Selection) -> Result<()> {
     report::publish(session, &configurations, &rows)
 }
 
-fn compare(session: &Session, configurations: &[&Configuration], workload: &'static str, size: u32) -> Result<Row> {
+fn compare(
+    session: &Session,
+    configurations: &[&Configuration],
+    workload: &'static str,
+    size: u32,
+) -> Result<Row> {
     let mut commands = Vec::new();
     for same_language in configurations.chunk_by(|a, b| a.language == b.language) {
         let executable = same_language[0].language.build(session, workload)?;
@@ -75,9 +81,11 @@ fn compare(session: &Session, configurations: &[&Configuration], workload: &'sta
     let medians = interleave(&mut commands, session.runs)?;
     let ours = &medians[0].output;
     match configurations.iter().zip(&medians).find(|(_, median)| median.output != *ours) {
-        Some((peer, theirs)) => {
-            Err(format!("{workload}: FPat prints {ours:?}, but {} prints {:?}", peer.name, theirs.output).into())
-        }
+        Some((peer, theirs)) => Err(format!(
+            "{workload}: FPat prints {ours:?}, but {} prints {:?}",
+            peer.name, theirs.output
+        )
+        .into()),
         None => Ok(Row { workload, medians }),
     }
 }

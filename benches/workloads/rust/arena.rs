@@ -1,4 +1,5 @@
-//! A bump allocator in the manner of the `bumpalo` crate, so that the workloads build with `rustc` alone.
+//! A bump allocator in the manner of the `bumpalo` crate, so that the workloads build with `rustc`
+//! alone.
 
 use std::cell::{Cell, RefCell};
 use std::mem::MaybeUninit;
@@ -21,7 +22,8 @@ impl Arena {
             self.next_chunk();
         }
         let place = self.next.get().cast::<T>();
-        // SAFETY: the chunk has aligned room for a `T` at `place`, which is handed out once until `reset` ends the borrow.
+        // SAFETY: the chunk has aligned room for a `T` at `place`, which is handed out once until
+        // `reset` ends the borrow.
         unsafe {
             self.next.set(place.add(1).cast());
             place.write(value);

@@ -66,7 +66,9 @@ fn derive<'a>(arena: &'a Arena, x: i64, e: Expr<'a>) -> Expr<'a> {
         Var(y) if x == y => &Num(1),
         Num(_) | Var(_) => &Num(0),
         Add(f, g) => add(arena, derive(arena, x, f), derive(arena, x, g)),
-        Mul(f, g) => add(arena, mul(arena, f, derive(arena, x, g)), mul(arena, g, derive(arena, x, f))),
+        Mul(f, g) => {
+            add(arena, mul(arena, f, derive(arena, x, g)), mul(arena, g, derive(arena, x, f)))
+        }
         Pow(f, g) => {
             let by_base = mul(arena, mul(arena, g, derive(arena, x, f)), pow(arena, f, &Num(-1)));
             mul(arena, e, add(arena, by_base, mul(arena, ln(arena, f), derive(arena, x, g))))
@@ -87,6 +89,11 @@ fn main() {
     let mut arena = Arena::default();
     rounds(|sum, round| {
         arena.reset();
-        mix(sum, leaves((0..8).fold(&Pow(&Var(0), &Add(&Num(round), &Var(0))), |e, _| derive(&arena, 0, e))))
+        mix(
+            sum,
+            leaves(
+                (0..8).fold(&Pow(&Var(0), &Add(&Num(round), &Var(0))), |e, _| derive(&arena, 0, e)),
+            ),
+        )
     });
 }

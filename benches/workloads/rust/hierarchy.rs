@@ -1,4 +1,5 @@
-//! The hierarchy is flattened to a kind in each node, in pre-order, so that a class's descendants are a range.
+//! The hierarchy is flattened to a kind in each node, in pre-order, so that a class's descendants
+//! are a range.
 
 mod support;
 
@@ -51,7 +52,9 @@ fn depth_bonus(node: &Node) -> i64 {
 }
 
 fn main() {
-    let nodes: Vec<_> =
-        seeds(1).zip(0..100_000).map(|(seed, value)| Node { kind: KINDS[pick(seed, 100) as usize], value }).collect();
+    let nodes: Vec<_> = seeds(1)
+        .zip(0..100_000)
+        .map(|(seed, value)| Node { kind: KINDS[pick(seed, 100) as usize], value })
+        .collect();
     rounds(|sum, _| nodes.iter().map(|node| score(node) + depth_bonus(node)).fold(sum, mix));
 }

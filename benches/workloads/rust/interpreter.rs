@@ -1,4 +1,5 @@
-//! Values are unboxed. Environments live in an arena that each round resets, which is faster than `Rc`.
+//! Values are unboxed. Environments live in an arena that each round resets, which is faster than
+//! `Rc`.
 
 mod arena;
 mod support;
@@ -55,9 +56,17 @@ fn eval<'a>(arena: &'a Arena, mut e: Expr<'a>, mut env: Env<'a>) -> Value<'a> {
         (e, env) = match *e {
             Num(n) => return Value::Number(n),
             Var(index) => return lookup(env, index),
-            Add(a, b) => return Value::Number(number(eval(arena, a, env)) + number(eval(arena, b, env))),
-            Sub(a, b) => return Value::Number(number(eval(arena, a, env)) - number(eval(arena, b, env))),
-            Less(a, b) => return Value::Truth((number(eval(arena, a, env)) < number(eval(arena, b, env))).into()),
+            Add(a, b) => {
+                return Value::Number(number(eval(arena, a, env)) + number(eval(arena, b, env)));
+            }
+            Sub(a, b) => {
+                return Value::Number(number(eval(arena, a, env)) - number(eval(arena, b, env)));
+            }
+            Less(a, b) => {
+                return Value::Truth(
+                    (number(eval(arena, a, env)) < number(eval(arena, b, env))).into(),
+                );
+            }
             Lambda(body) => return Value::Closure(arena.alloc((body, env))),
             Fix(body) => return Value::Recursive(arena.alloc((body, env))),
             If(condition, yes, no) => match eval(arena, condition, env) {
@@ -66,7 +75,9 @@ fn eval<'a>(arena: &'a Arena, mut e: Expr<'a>, mut env: Env<'a>) -> Value<'a> {
                 _ => panic!("not a truth value"),
             },
             Apply(function, argument) => match eval(arena, function, env) {
-                Value::Closure(&(body, captured)) => (body, bind(eval(arena, argument, env), captured)),
+                Value::Closure(&(body, captured)) => {
+                    (body, bind(eval(arena, argument, env), captured))
+                }
                 this @ Value::Recursive(&(body, captured)) => {
                     (body, bind(eval(arena, argument, env), bind(this, captured)))
                 }
@@ -82,10 +93,13 @@ fn main() {
     let new = |node| syntax.alloc(node);
     let call3 = |f, a, b, c| new(Apply(new(Apply(new(Apply(f, a)), b)), c));
     let fib_step = |by| new(Apply(&Var(1), new(Sub(&Var(0), new(Num(by))))));
-    let tak_step = |a, b, c| call3(&Var(3), new(Sub(new(Var(a)), &Num(1))), new(Var(b)), new(Var(c)));
-    let fib = new(Fix(new(If(&Less(&Var(0), &Num(2)), &Var(0), new(Add(fib_step(1), fib_step(2)))))));
+    let tak_step =
+        |a, b, c| call3(&Var(3), new(Sub(new(Var(a)), &Num(1))), new(Var(b)), new(Var(c)));
+    let fib =
+        new(Fix(new(If(&Less(&Var(0), &Num(2)), &Var(0), new(Add(fib_step(1), fib_step(2)))))));
     let tak_steps = call3(&Var(3), tak_step(2, 1, 0), tak_step(1, 0, 2), tak_step(0, 2, 1));
-    let tak = new(Fix(new(Lambda(new(Lambda(new(If(&Less(&Var(1), &Var(2)), tak_steps, &Var(0)))))))));
+    let tak =
+        new(Fix(new(Lambda(new(Lambda(new(If(&Less(&Var(1), &Var(2)), tak_steps, &Var(0)))))))));
     let total = new(Add(&Add(&Var(0), &Var(1)), call3(tak, &Num(18), &Num(12), &Num(6))));
     let program = new(Let(new(Apply(fib, &Num(23))), total));
     rounds(|sum, round| {

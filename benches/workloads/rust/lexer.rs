@@ -51,10 +51,16 @@ fn tokens(mut source: &[u8]) -> Vec<Token<'_>> {
             }
             [b'0'..=b'9', ..] => {
                 let (digits, rest) = span(source, |byte| byte.is_ascii_digit());
-                (Number(digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))), rest)
+                (
+                    Number(
+                        digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0')),
+                    ),
+                    rest,
+                )
             }
             [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
-                let (text, rest) = span(source, |byte| byte.is_ascii_alphanumeric() || byte == b'_');
+                let (text, rest) =
+                    span(source, |byte| byte.is_ascii_alphanumeric() || byte == b'_');
                 (word(text), rest)
             }
             [b'"', rest @ ..] => {
@@ -88,6 +94,12 @@ const VOCABULARY: [&str; 18] = [
 ];
 
 fn main() {
-    let source = seeds(1).take(5000).map(|seed| VOCABULARY[pick(seed, 18) as usize]).collect::<Vec<_>>().join(" ");
-    rounds(|sum, round| tokens(&source.as_bytes()[round as usize % 2..]).into_iter().map(weight).fold(sum, mix));
+    let source = seeds(1)
+        .take(5000)
+        .map(|seed| VOCABULARY[pick(seed, 18) as usize])
+        .collect::<Vec<_>>()
+        .join(" ");
+    rounds(|sum, round| {
+        tokens(&source.as_bytes()[round as usize % 2..]).into_iter().map(weight).fold(sum, mix)
+    });
 }

@@ -11,8 +11,11 @@ struct Order {
 }
 
 fn main() {
-    let order =
-        |seed| Order { customer: pick(seed, 100), quantity: 1 + pick(next_seed(seed), 9), price: pick(seed, 997) };
+    let order = |seed| Order {
+        customer: pick(seed, 100),
+        quantity: 1 + pick(next_seed(seed), 9),
+        price: pick(seed, 997),
+    };
     let all: Vec<_> = seeds(1).step_by(2).take(10_000).map(order).collect();
     rounds(|sum, round| {
         let billed: Vec<_> = all

@@ -1,4 +1,5 @@
-//! Versions share their nodes in an arena that each round resets. That is faster than `Rc` with updates in place.
+//! Versions share their nodes in an arena that each round resets. That is faster than `Rc` with
+//! updates in place.
 
 mod arena;
 mod support;
@@ -25,24 +26,28 @@ fn node<'a>(arena: &'a Arena, color: Color, left: Tree<'a>, key: i64, right: Tre
 
 fn balance_left<'a>(arena: &'a Arena, left: Tree<'a>, key: i64, right: Tree<'a>) -> Tree<'a> {
     match left {
-        Some(&Node(Red, Some(&Node(Red, a, x, b)), y, c) | &Node(Red, a, x, Some(&Node(Red, b, y, c)))) => {
-            node(arena, Red, node(arena, Black, a, x, b), y, node(arena, Black, c, key, right))
-        }
+        Some(
+            &Node(Red, Some(&Node(Red, a, x, b)), y, c)
+            | &Node(Red, a, x, Some(&Node(Red, b, y, c))),
+        ) => node(arena, Red, node(arena, Black, a, x, b), y, node(arena, Black, c, key, right)),
         _ => node(arena, Black, left, key, right),
     }
 }
 
 fn balance_right<'a>(arena: &'a Arena, left: Tree<'a>, key: i64, right: Tree<'a>) -> Tree<'a> {
     match right {
-        Some(&Node(Red, Some(&Node(Red, b, y, c)), z, d) | &Node(Red, b, y, Some(&Node(Red, c, z, d)))) => {
-            node(arena, Red, node(arena, Black, left, key, b), y, node(arena, Black, c, z, d))
-        }
+        Some(
+            &Node(Red, Some(&Node(Red, b, y, c)), z, d)
+            | &Node(Red, b, y, Some(&Node(Red, c, z, d))),
+        ) => node(arena, Red, node(arena, Black, left, key, b), y, node(arena, Black, c, z, d)),
         _ => node(arena, Black, left, key, right),
     }
 }
 
 fn descend<'a>(arena: &'a Arena, tree: Tree<'a>, key: i64) -> Tree<'a> {
-    let Some(&Node(color, left, here, right)) = tree else { return node(arena, Red, None, key, None) };
+    let Some(&Node(color, left, here, right)) = tree else {
+        return node(arena, Red, None, key, None);
+    };
     match color {
         Red if key < here => node(arena, Red, descend(arena, left, key), here, right),
         Red if key > here => node(arena, Red, left, here, descend(arena, right, key)),

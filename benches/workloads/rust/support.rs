@@ -1,7 +1,10 @@
 //! See `../fpat/support.fpat`.
 
 pub fn size() -> i64 {
-    std::env::args().nth(1).and_then(|size| size.parse().ok()).expect("the first argument is the size")
+    std::env::args()
+        .nth(1)
+        .and_then(|size| size.parse().ok())
+        .expect("the first argument is the size")
 }
 
 pub fn mix(sum: i64, x: i64) -> i64 {

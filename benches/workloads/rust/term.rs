@@ -25,7 +25,11 @@ fn generate(arena: &Arena, depth: i64, seed: i64) -> Term<'_> {
     let first = next_seed(seed);
     let second = next_seed(first ^ depth);
     if depth == 0 {
-        return arena.alloc(if pick(seed, 3) == 0 { Const(pick(first, 4)) } else { Var(pick(first, 2)) });
+        return arena.alloc(if pick(seed, 3) == 0 {
+            Const(pick(first, 4))
+        } else {
+            Var(pick(first, 2))
+        });
     }
     let left = generate(arena, depth - 1, first);
     arena.alloc(match pick(seed, 10) {

@@ -15,7 +15,11 @@ fn build(arena: &Arena, depth: i64, value: i64) -> Tree<'_> {
     if depth == 0 {
         return None;
     }
-    Some(arena.alloc(Node(build(arena, depth - 1, 2 * value), value, build(arena, depth - 1, 2 * value + 1))))
+    Some(arena.alloc(Node(
+        build(arena, depth - 1, 2 * value),
+        value,
+        build(arena, depth - 1, 2 * value + 1),
+    )))
 }
 
 fn total(tree: Tree) -> i64 {

@@ -55,7 +55,9 @@ fn rewrite<'a>(arena: &'a Arena, node: Node<'a>) -> Term<'a> {
             (_, Literal(1)) => left,
             (Plain(Const(a)), Other(x)) => again(MulConst(x, a)),
             (Product(x, Literal(a)), Literal(b)) => again(MulConst(x, wrap(a * b))),
-            (Sum(x, Literal(a)), Literal(b)) => arena.alloc(AddConst(again(MulConst(x, b)), wrap(a * b))),
+            (Sum(x, Literal(a)), Literal(b)) => {
+                arena.alloc(AddConst(again(MulConst(x, b)), wrap(a * b)))
+            }
             (Plain(Neg(x)), Other(Neg(y))) => again(Mul(x, y)),
             _ => arena.alloc(node),
         },

@@ -12,7 +12,8 @@ struct Writer<'a> {
 
 pub fn bindings(api: &Api) -> String {
     let mut names = Names::beside(&[]);
-    let writer = Writer { api, markers: api.handle_types.iter().map(|ty| names.ty(&ty.name)).collect() };
+    let writer =
+        Writer { api, markers: api.handle_types.iter().map(|ty| names.ty(&ty.name)).collect() };
     let support = include_str!("support.rs.in");
     let (types, vm, host) = (writer.types(), writer.vm(), writer.host());
     format!(
@@ -32,9 +33,15 @@ impl Writer<'_> {
     fn types(&self) -> String {
         let mut text = String::from("\n/// The types of handles.\npub mod types {\n");
         for (ty, marker) in self.api.handle_types.iter().zip(&self.markers) {
-            text += &format!("    #[doc = {:?}]\n    pub enum {marker} {{}}\n", format!("`{}`", ty.name));
+            text += &format!(
+                "    #[doc = {:?}]\n    pub enum {marker} {{}}\n",
+                format!("`{}`", ty.name)
+            );
             let subtypes = ty.subtypes.iter().map(|&subtype| &self.markers[subtype as usize]);
-            text.extend(subtypes.map(|subtype| format!("    impl super::Is<{marker}> for {subtype} {{}}\n")));
+            text.extend(
+                subtypes
+                    .map(|subtype| format!("    impl super::Is<{marker}> for {subtype} {{}}\n")),
+            );
         }
         text + "}\n"
     }
@@ -52,7 +59,9 @@ impl Writer<'_> {
             ),
         };
         let mut names = Names::beside(&["new", "new_with"]);
-        let methods = String::from_iter(self.api.exports.iter().map(|export| self.method(export, &mut names)));
+        let methods = String::from_iter(
+            self.api.exports.iter().map(|export| self.method(export, &mut names)),
+        );
         let (prefix, only_param) = (&self.api.prefix, if host.is_empty() { "" } else { "host: H" });
         format!(
             r#"
@@ -84,7 +93,8 @@ impl{bound} Vm{generic} {{
     fn method(&self, export: &Foreign, names: &mut Names) -> String {
         let (name, symbol, doc) = (names.value(&export.name), self.api.symbol(export), doc(export));
         let params = params(export);
-        let typed = list(&params, |name, crossing| format!("{name}: {}", self.rust_type(crossing, true)));
+        let typed =
+            list(&params, |name, crossing| format!("{name}: {}", self.rust_type(crossing, true)));
         let raw_types = list(&params, |_, crossing| format!("_: {}", raw_type(crossing)));
         let args = list(&params, to_raw);
         let (result, raw_result) = (self.rust_type(export.result, false), raw_type(export.result));
@@ -111,17 +121,21 @@ impl{bound} Vm{generic} {{
 
     /// The trait, and for each of its methods the C function that calls it.
     fn host(&self) -> String {
-        let (mut methods, mut functions, mut names) = (String::new(), String::new(), Names::beside(&[]));
+        let (mut methods, mut functions, mut names) =
+            (String::new(), String::new(), Names::beside(&[]));
         for (index, import) in self.api.imports.iter().enumerate() {
             let (name, symbol, params) = (names.value(&import.name), &import.name, params(import));
             // A string is lent to the host, and a handle is given to it.
             let own_type = |crossing| self.rust_type(crossing, crossing == Crossing::String);
             let typed = list(&params, |name, crossing| format!("{name}: {}", own_type(crossing)));
-            let result = format!(" -> {}", self.rust_type(import.result, false)).replace(" -> ()", "");
+            let result =
+                format!(" -> {}", self.rust_type(import.result, false)).replace(" -> ()", "");
             methods += &format!("{}    fn {name}(&mut self{typed}){result};\n", doc(import));
 
-            let raw_params = list(&params, |name, crossing| format!("{name}: {}", raw_type(crossing)));
-            let (raw_params, raw_result) = (raw_params.trim_start_matches(", "), raw_type(import.result));
+            let raw_params =
+                list(&params, |name, crossing| format!("{name}: {}", raw_type(crossing)));
+            let (raw_params, raw_result) =
+                (raw_params.trim_start_matches(", "), raw_type(import.result));
             let args = list(&params, |name, crossing| from_raw(name, crossing, "call.dropped", ""));
             let value = match import.result {
                 Crossing::String => "call.keep(result)".into(),
@@ -148,8 +162,11 @@ extern "C" fn import_{index}({raw_params}) -> {raw_result} {{
             Crossing::Char => "char".into(),
             Crossing::String => if is_borrowed { "&str" } else { "String" }.into(),
             Crossing::Handle { ty, is_nullable } => {
-                let handle =
-                    format!("{}Handle<types::{}>", if is_borrowed { "&" } else { "" }, self.markers[ty as usize]);
+                let handle = format!(
+                    "{}Handle<types::{}>",
+                    if is_borrowed { "&" } else { "" },
+                    self.markers[ty as usize]
+                );
                 if is_nullable { format!("Option<{handle}>") } else { handle }
             }
             _ => raw_type(crossing).into(),
@@ -173,7 +190,9 @@ fn to_raw(value: &str, crossing: Crossing) -> String {
     match crossing {
         Crossing::Char => format!("u32::from({value})"),
         Crossing::String => format!("RawStr::new({value})"),
-        Crossing::Handle { is_nullable: true, .. } => format!("{value}.as_ref().map_or(0, |it| it.raw())"),
+        Crossing::Handle { is_nullable: true, .. } => {
+            format!("{value}.as_ref().map_or(0, |it| it.raw())")
+        }
         Crossing::Handle { .. } => format!("{value}.raw()"),
         _ => value.into(),
     }
@@ -184,7 +203,9 @@ fn from_raw(raw: &str, crossing: Crossing, dropped: &str, copy: &str) -> String 
     match crossing {
         Crossing::Char => format!("char::from_u32({raw}).unwrap_or_default()"),
         Crossing::String => format!("unsafe {{ {raw}.as_str() }}{copy}"),
-        Crossing::Handle { is_nullable: true, .. } => format!("({raw} != 0).then(|| Handle::new({raw}, &{dropped}))"),
+        Crossing::Handle { is_nullable: true, .. } => {
+            format!("({raw} != 0).then(|| Handle::new({raw}, &{dropped}))")
+        }
         Crossing::Handle { .. } => format!("Handle::new({raw}, &{dropped})"),
         _ => raw.into(),
     }
@@ -204,7 +225,9 @@ fn list(params: &[(String, Crossing)], item: impl Fn(&str, Crossing) -> String) 
 fn doc(foreign: &Foreign) -> String {
     // Rust would run an indented or fenced block as a test.
     let doc = foreign.doc.iter().flat_map(|doc| doc.lines().chain([""]));
-    let lines = doc.map(|line| line.trim_start().trim_start_matches("```").trim_start_matches("~~~").to_owned());
+    let lines = doc.map(|line| {
+        line.trim_start().trim_start_matches("```").trim_start_matches("~~~").to_owned()
+    });
     let lines = lines.chain([format!("`{}`", foreign.declaration)]);
     String::from_iter(lines.map(|line| format!("    #[doc = {line:?}]\n")))
 }

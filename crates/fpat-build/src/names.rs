@@ -23,7 +23,9 @@ impl Names {
     /// `List[Int | String]` becomes `ListIntOrString`.
     pub fn ty(&mut self, written: &str) -> String {
         let words = [("=>", " to "), ("|", " or "), ("&", " and "), ("?", " or null ")];
-        let words = words.into_iter().fold(written.to_owned(), |text, (sign, word)| text.replace(sign, word));
+        let words = words
+            .into_iter()
+            .fold(written.to_owned(), |text, (sign, word)| text.replace(sign, word));
         self.claim(spell(&words).to_upper_camel_case(), "Type")
     }
 

@@ -6,7 +6,8 @@ use fpat_types::{Context, ParamId, Substitution, Ty};
 use crate::checker::ModuleChecker;
 use crate::expr::Want;
 
-/// A check on a written type, which must wait while the declarations that it depends on are being resolved.
+/// A check on a written type, which must wait while the declarations that it depends on are being
+/// resolved.
 pub enum Demand {
     Bounds {
         params: Vec<ParamId>,
@@ -66,7 +67,8 @@ impl ModuleChecker<'_> {
                 }
             }
             Demand::OrderedBounds(param, span) => {
-                let (lower, upper) = (self.types.params[param].lower, self.types.params[param].upper);
+                let (lower, upper) =
+                    (self.types.params[param].lower, self.types.params[param].upper);
                 if !self.types.is_subtype(lower, upper) {
                     let (lower, upper) = (self.types.show(lower), self.types.show(upper));
                     self.error(
@@ -83,8 +85,10 @@ impl ModuleChecker<'_> {
             }
             Demand::IntOperand(ty, span) => {
                 if !self.types.is_subtype(ty, Ty::INT) && self.types.is_disjoint(ty, Ty::INT) {
-                    let message =
-                        format!("this operator needs an `Int` type, and `{}` is not one", self.types.show(ty));
+                    let message = format!(
+                        "this operator needs an `Int` type, and `{}` is not one",
+                        self.types.show(ty)
+                    );
                     self.error(DiagnosticCode::TypeMismatch, span, message);
                 }
             }
@@ -92,7 +96,12 @@ impl ModuleChecker<'_> {
     }
 
     /// The bound of `param` that `argument` breaks, with the way it is written.
-    pub fn broken_bound(&mut self, param: ParamId, argument: Ty, all: &Substitution) -> Option<(&'static str, Ty)> {
+    pub fn broken_bound(
+        &mut self,
+        param: ParamId,
+        argument: Ty,
+        all: &Substitution,
+    ) -> Option<(&'static str, Ty)> {
         let (lower, upper) = (self.types.params[param].lower, self.types.params[param].upper);
         let (lower, upper) = (self.types.substitute(lower, all), self.types.substitute(upper, all));
         if !self.types.is_subtype(argument, upper) {
@@ -101,12 +110,20 @@ impl ModuleChecker<'_> {
         (!self.types.is_subtype(lower, argument)).then_some((">:", lower))
     }
 
-    pub fn require_within_bounds(&mut self, param: ParamId, argument: Ty, all: &Substitution, span: Span) -> bool {
+    pub fn require_within_bounds(
+        &mut self,
+        param: ParamId,
+        argument: Ty,
+        all: &Substitution,
+        span: Span,
+    ) -> bool {
         let Some((relation, bound)) = self.broken_bound(param, argument, all) else { return true };
         if !self.is_incomplete(argument) {
             let (shown, limit) = (self.show_beside(argument, bound), self.types.show(bound));
-            let message =
-                format!("`{shown}` is outside the bound `{} {relation} {limit}`", self.types.params[param].name);
+            let message = format!(
+                "`{shown}` is outside the bound `{} {relation} {limit}`",
+                self.types.params[param].name
+            );
             self.report_with_reduction(
                 Diagnostic::error(DiagnosticCode::TypeMismatch, span, message),
                 &[argument, bound],

@@ -1,7 +1,8 @@
 //! Works out which variables each lambda and local function captures.
 //!
-//! A function captures the outer variables that it names, and those that the local functions it names capture. Local
-//! functions are in scope in their whole block, so this is also where a use before a captured variable is set is found.
+//! A function captures the outer variables that it names, and those that the local functions it
+//! names capture. Local functions are in scope in their whole block, so this is also where a use
+//! before a captured variable is set is found.
 
 use cranelift_entity::EntityRef;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};

@@ -3,7 +3,9 @@
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Span};
 use fpat_syntax::ast;
-use fpat_tree::{self as tree, ClassBody, Cover, Function, FunctionId, Global, GlobalId, Local, LocalId, Program};
+use fpat_tree::{
+    self as tree, ClassBody, Cover, Function, FunctionId, Global, GlobalId, Local, LocalId, Program,
+};
 use fpat_types::{ClassId, FieldId, ModuleId, Name, Ty, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -53,9 +55,11 @@ pub(crate) struct Interfaces {
     pub members: MemberIndex,
     /// The `where` clauses of the functions that have one.
     pub constraints: FxHashMap<FunctionId, Vec<Constraint>>,
-    /// The functions that give `Unit` for want of a written result type, which a message may point out.
+    /// The functions that give `Unit` for want of a written result type, which a message may point
+    /// out.
     pub without_result_type: FxHashSet<FunctionId>,
-    /// The functions whose name has been reported as declared twice. A call may mean either, so it is not checked.
+    /// The functions whose name has been reported as declared twice. A call may mean either, so it
+    /// is not checked.
     pub overloaded: FxHashSet<FunctionId>,
     pub placeholders: Placeholders,
     pub is_library: bool,
@@ -78,7 +82,8 @@ pub(crate) struct ModuleChecker<'a> {
     pub declared: Declarations<'a>,
     pub scope: Scope,
     pub captures: Captures,
-    /// How many expressions, patterns and types enclose this point, in all the declarations that wait for each other.
+    /// How many expressions, patterns and types enclose this point, in all the declarations that
+    /// wait for each other.
     pub depth: usize,
     /// How many of those are loops.
     pub loops: usize,
@@ -148,7 +153,8 @@ impl Checker {
 
     /// Resolves a type as if it stood at the top level of `module`.
     pub fn resolve_type(&mut self, module: ModuleId, ty: &ast::Type) -> (Ty, Vec<Diagnostic>) {
-        let role = if self.program.modules[module].is_builtin { Role::Builtin } else { Role::Imported };
+        let role =
+            if self.program.modules[module].is_builtin { Role::Builtin } else { Role::Imported };
         let mut checker = self.enter(module, role);
         (checker.resolve_type(ty), checker.into_diagnostics())
     }
@@ -157,10 +163,12 @@ impl Checker {
         &mut self.program.types
     }
 
-    /// The program, once no module has had an error. One whose tree holds an error all the same is refused.
+    /// The program, once no module has had an error. One whose tree holds an error all the same is
+    /// refused.
     pub fn finish(mut self) -> Result<Program, Box<Diagnostic>> {
         self.program.boundary.exports.retain(|_, _| self.interfaces.is_library);
-        crate::unreported::first_error(&self.program).map_or(Ok(self.program), |error| Err(Box::new(error)))
+        crate::unreported::first_error(&self.program)
+            .map_or(Ok(self.program), |error| Err(Box::new(error)))
     }
 
     /// The checks that work on a module's typed tree.
@@ -172,8 +180,17 @@ impl Checker {
     }
 
     fn enter(&mut self, module: ModuleId, role: Role) -> ModuleChecker<'_> {
-        let Program { types, modules, functions, globals, locals, classes, field_locals, covers, .. } =
-            &mut self.program;
+        let Program {
+            types,
+            modules,
+            functions,
+            globals,
+            locals,
+            classes,
+            field_locals,
+            covers,
+            ..
+        } = &mut self.program;
         ModuleChecker {
             captures: Captures::new(locals.next_key().index()),
             types,
@@ -199,8 +216,12 @@ impl Checker {
     fn publish_prelude(&mut self) {
         for (name, entry) in self.interfaces.namespaces[ModuleId::PRELUDE].table(Space::Value) {
             match entry.symbol {
-                Symbol::Function(function) => drop(self.program.prelude_functions.insert(name.clone(), function)),
-                Symbol::Class(class) => drop(self.program.prelude_classes.insert(name.clone(), class)),
+                Symbol::Function(function) => {
+                    drop(self.program.prelude_functions.insert(name.clone(), function))
+                }
+                Symbol::Class(class) => {
+                    drop(self.program.prelude_classes.insert(name.clone(), class))
+                }
                 _ => {}
             }
         }

@@ -51,8 +51,13 @@ impl ModuleChecker<'_> {
         }
     }
 
-    pub fn substitute_constraint(&mut self, constraint: Constraint, substitution: &Substitution) -> Constraint {
-        let [left, right] = [constraint.left, constraint.right].map(|ty| self.types.substitute(ty, substitution));
+    pub fn substitute_constraint(
+        &mut self,
+        constraint: Constraint,
+        substitution: &Substitution,
+    ) -> Constraint {
+        let [left, right] =
+            [constraint.left, constraint.right].map(|ty| self.types.substitute(ty, substitution));
         Constraint { left, right, ..constraint }
     }
 
@@ -66,11 +71,17 @@ impl ModuleChecker<'_> {
     }
 
     /// Checks a function's `where` clause at the place that names it.
-    pub fn require_constraints(&mut self, constraints: &[Constraint], arguments: &Substitution, span: Span) {
+    pub fn require_constraints(
+        &mut self,
+        constraints: &[Constraint],
+        arguments: &Substitution,
+        span: Span,
+    ) {
         for &constraint in constraints {
             let constraint = self.substitute_constraint(constraint, arguments);
             if !self.holds(constraint) {
-                let message = format!("a `where` clause is not met: {}", self.describe_failure(constraint));
+                let message =
+                    format!("a `where` clause is not met: {}", self.describe_failure(constraint));
                 let diagnostic = Diagnostic::error(DiagnosticCode::UnmetConstraint, span, message)
                     .with_label(constraint.span, "required here");
                 self.report_with_reduction(diagnostic, &[constraint.left, constraint.right]);

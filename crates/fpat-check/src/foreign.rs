@@ -1,6 +1,8 @@
-//! Decides how the values of each `@export` and `extern` function cross to and from C, and refuses those that cannot.
+//! Decides how the values of each `@export` and `extern` function cross to and from C, and refuses
+//! those that cannot.
 //!
-//! C is trusted with nothing but its own types, so whatever it can pass must be a value of the FPat type.
+//! C is trusted with nothing but its own types, so whatever it can pass must be a value of the FPat
+//! type.
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_tree::c_names;
@@ -33,7 +35,12 @@ struct Pass<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
-pub fn check_module(program: &mut Program, known: &Interfaces, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
+pub fn check_module(
+    program: &mut Program,
+    known: &Interfaces,
+    module: ModuleId,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let own = program
         .functions_of(module)
         .map(|(id, function)| (id, function.is_exported, matches!(function.body, Body::Extern)));
@@ -41,13 +48,22 @@ pub fn check_module(program: &mut Program, known: &Interfaces, module: ModuleId,
     if own.is_empty() {
         return;
     }
-    let [mut exports, mut externs] = [&program.boundary.exports, &program.boundary.externs]
-        .map(|earlier| earlier.iter().map(|(&id, foreign)| (foreign.name.clone(), id)).collect::<FxHashMap<_, _>>());
+    let [mut exports, mut externs] =
+        [&program.boundary.exports, &program.boundary.externs].map(|earlier| {
+            earlier
+                .iter()
+                .map(|(&id, foreign)| (foreign.name.clone(), id))
+                .collect::<FxHashMap<_, _>>()
+        });
     let mut pass = Pass { program, diagnostics };
     for (id, is_exported, is_extern) in own {
         let function = &pass.program.functions[id];
         if !function.type_params.is_empty() || known.constraints.contains_key(&id) {
-            let what = if function.type_params.is_empty() { "a `where` clause" } else { "type parameters" };
+            let what = if function.type_params.is_empty() {
+                "a `where` clause"
+            } else {
+                "type parameters"
+            };
             let message = format!("`{}` has {what}, which C cannot check", function.name);
             pass.refuse(function.span, message, "write a function for each type that C needs");
             continue;
@@ -62,19 +78,38 @@ pub fn check_module(program: &mut Program, known: &Interfaces, module: ModuleId,
 }
 
 impl Pass<'_> {
-    fn add_export(&mut self, id: FunctionId, foreign: Foreign, taken: &mut FxHashMap<String, FunctionId>) {
+    fn add_export(
+        &mut self,
+        id: FunctionId,
+        foreign: Foreign,
+        taken: &mut FxHashMap<String, FunctionId>,
+    ) {
         let (name, span) = (&foreign.name, self.program.functions[id].span);
         let first = *taken.entry(name.clone()).or_insert(id);
         if CONSTRUCTORS.contains(&name.as_str()) {
-            self.refuse(span, format!("every library has a function `{name}`, which makes a vm"), "rename this one");
+            self.refuse(
+                span,
+                format!("every library has a function `{name}`, which makes a vm"),
+                "rename this one",
+            );
         } else if first != id {
-            self.clash(id, first, format!("two exports have the name `{name}` in C"), "rename one of them");
+            self.clash(
+                id,
+                first,
+                format!("two exports have the name `{name}` in C"),
+                "rename one of them",
+            );
         } else {
             self.program.boundary.exports.insert(id, foreign);
         }
     }
 
-    fn add_extern(&mut self, id: FunctionId, foreign: Foreign, taken: &mut FxHashMap<String, FunctionId>) {
+    fn add_extern(
+        &mut self,
+        id: FunctionId,
+        foreign: Foreign,
+        taken: &mut FxHashMap<String, FunctionId>,
+    ) {
         let function = &self.program.functions[id];
         let name = &function.name;
         if foreign.name != *name || c_names::is_reserved(name) || name == "main" {
@@ -82,7 +117,13 @@ impl Pass<'_> {
             return self.refuse(function.span, format!("`{name}` cannot name a C function"), help);
         }
         let first = *taken.entry(foreign.name.clone()).or_insert(id);
-        if self.program.boundary.externs.get(&first).is_some_and(|other| other.crossings().ne(foreign.crossings())) {
+        if self
+            .program
+            .boundary
+            .externs
+            .get(&first)
+            .is_some_and(|other| other.crossings().ne(foreign.crossings()))
+        {
             let message = format!("the C function `{name}` is declared with two signatures");
             return self.clash(id, first, message, "declare it in one module, and import it");
         }
@@ -90,7 +131,8 @@ impl Pass<'_> {
     }
 
     fn refuse(&mut self, span: Span, message: String, help: &str) {
-        self.diagnostics.push(Diagnostic::error(DiagnosticCode::BadForeign, span, message).with_help(help));
+        self.diagnostics
+            .push(Diagnostic::error(DiagnosticCode::BadForeign, span, message).with_help(help));
     }
 
     fn clash(&mut self, id: FunctionId, first: FunctionId, message: String, help: &str) {
@@ -102,17 +144,31 @@ impl Pass<'_> {
         }
     }
 
-    fn signature(&mut self, id: FunctionId, of_params: Direction, of_result: Direction) -> Option<Foreign> {
+    fn signature(
+        &mut self,
+        id: FunctionId,
+        of_params: Direction,
+        of_result: Direction,
+    ) -> Option<Foreign> {
         let Program { functions, locals, types, .. } = &*self.program;
         let function = &functions[id];
         let params = function.params.iter().map(|&param| &locals[param]);
-        let params: Vec<_> = params.map(|param| (param.name.to_string(), param.ty, param.span)).collect();
-        let written: Vec<_> = params.iter().map(|(name, ty, _)| format!("{name}: {}", types.display(*ty))).collect();
-        let declaration = format!("{}({}): {}", function.name, written.join(", "), types.display(function.result));
+        let params: Vec<_> =
+            params.map(|param| (param.name.to_string(), param.ty, param.span)).collect();
+        let written: Vec<_> =
+            params.iter().map(|(name, ty, _)| format!("{name}: {}", types.display(*ty))).collect();
+        let declaration = format!(
+            "{}({}): {}",
+            function.name,
+            written.join(", "),
+            types.display(function.result)
+        );
         let (name, doc) = (c_names::spell(&function.name), function.doc.clone());
 
         let result = self.crossing(function.result, function.span, of_result);
-        let params = params.into_iter().map(|(name, ty, span)| Some((name, self.crossing(ty, span, of_params)?)));
+        let params = params
+            .into_iter()
+            .map(|(name, ty, span)| Some((name, self.crossing(ty, span, of_params)?)));
         let params = params.collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
         Some(Foreign { name, declaration, doc, params, result: result? })
     }
@@ -122,7 +178,9 @@ impl Pass<'_> {
         if types.has_error(ty) {
             return None;
         }
-        let Some((primitive, crossing)) = PRIMITIVES.into_iter().find(|&(above, _)| types.is_subtype(ty, above)) else {
+        let Some((primitive, crossing)) =
+            PRIMITIVES.into_iter().find(|&(above, _)| types.is_subtype(ty, above))
+        else {
             let is_nullable = match direction {
                 Direction::FromC => types.is_subtype(Ty::NULL, ty),
                 Direction::ToC => types.admits_null(ty),
@@ -133,7 +191,11 @@ impl Pass<'_> {
         if direction == Direction::FromC && !types.is_subtype(primitive, ty) {
             let (narrow, wide) = (types.display(ty), types.display(primitive));
             let help = format!("write `{wide}`, and deal with the other values in FPat");
-            self.refuse(span, format!("C can give any `{wide}` here, and not every one is a `{narrow}`"), &help);
+            self.refuse(
+                span,
+                format!("C can give any `{wide}` here, and not every one is a `{narrow}`"),
+                &help,
+            );
             return None;
         }
         Some(crossing)
@@ -145,14 +207,26 @@ impl Pass<'_> {
         if let Some(index) = known.iter().position(|other| other.ty == ty) {
             return index as u32;
         }
-        let subtypes: Vec<u32> =
-            (0..).zip(&*known).filter(|(_, it)| types.is_subtype(it.ty, ty)).map(|it| it.0).collect();
-        if let Some(&same) = subtypes.iter().find(|&&index| types.is_subtype(ty, known[index as usize].ty)) {
+        let subtypes: Vec<u32> = (0..)
+            .zip(&*known)
+            .filter(|(_, it)| types.is_subtype(it.ty, ty))
+            .map(|it| it.0)
+            .collect();
+        if let Some(&same) =
+            subtypes.iter().find(|&&index| types.is_subtype(ty, known[index as usize].ty))
+        {
             return same;
         }
         let index = known.len() as u32;
-        known.iter_mut().filter(|other| types.is_subtype(ty, other.ty)).for_each(|other| other.subtypes.push(index));
-        known.push(HandleType { ty, name: types.display(ty), subtypes: [subtypes, vec![index]].concat() });
+        known
+            .iter_mut()
+            .filter(|other| types.is_subtype(ty, other.ty))
+            .for_each(|other| other.subtypes.push(index));
+        known.push(HandleType {
+            ty,
+            name: types.display(ty),
+            subtypes: [subtypes, vec![index]].concat(),
+        });
         index
     }
 }

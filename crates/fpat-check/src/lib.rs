@@ -1,8 +1,9 @@
 //! The FPat type checker: syntax tree to typed tree.
 //!
-//! A [`Checker`] takes one module at a time, each after its imports. For each it collects the names (`names`), resolves
-//! the declarations (`decl`), types the bodies (`expr`, `pattern`, `infer`), and then runs the passes that need the typed
-//! tree. Whatever is reported leaves an `Error` node or type behind, which fits everywhere, so no error follows from another.
+//! A [`Checker`] takes one module at a time, each after its imports. For each it collects the names
+//! (`names`), resolves the declarations (`decl`), types the bodies (`expr`, `pattern`, `infer`),
+//! and then runs the passes that need the typed tree. Whatever is reported leaves an `Error` node
+//! or type behind, which fits everywhere, so no error follows from another.
 
 mod bounds;
 mod captures;

@@ -1,5 +1,6 @@
-//! The last check on a program. Whatever leaves an `Error` node or type in the tree should have been reported, and the
-//! later stages rely on there being none. If one has slipped through, the program is still rejected.
+//! The last check on a program. Whatever leaves an `Error` node or type in the tree should have
+//! been reported, and the later stages rely on there being none. If one has slipped through, the
+//! program is still rejected.
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_tree::{Body, Expr, ExprKind, Pattern, PatternKind, Program, Stmt};
@@ -20,19 +21,29 @@ pub fn first_error(program: &Program) -> Option<Diagnostic> {
         match &function.body {
             // So is a lambda that inference has tried and given up.
             Body::Abstract => continue,
-            Body::Open(open) => open.cases.iter().flat_map(|case| &case.patterns).for_each(|it| search.pattern(it)),
+            Body::Open(open) => {
+                open.cases.iter().flat_map(|case| &case.patterns).for_each(|it| search.pattern(it))
+            }
             _ => {}
         }
         search.ty(function.result, function.span);
-        function.params.iter().for_each(|&param| search.ty(program.locals[param].ty, function.span));
+        function
+            .params
+            .iter()
+            .for_each(|&param| search.ty(program.locals[param].ty, function.span));
     }
     program.globals.values().for_each(|global| search.ty(global.ty, global.span));
     for class in program.types.classes.keys() {
         let fields = program.types.classes[class].own_fields();
-        fields.for_each(|field| search.ty(program.types.fields[field].ty, program.classes[class].span));
+        fields.for_each(|field| {
+            search.ty(program.types.fields[field].ty, program.classes[class].span)
+        });
     }
-    let diagnostic =
-        Diagnostic::error(DiagnosticCode::CannotInfer, search.found?, "the type of this cannot be worked out");
+    let diagnostic = Diagnostic::error(
+        DiagnosticCode::CannotInfer,
+        search.found?,
+        "the type of this cannot be worked out",
+    );
     Some(diagnostic.with_help("give its parts to `val`s with written types"))
 }
 
@@ -65,7 +76,10 @@ impl Search<'_> {
         if let PatternKind::Bind(local, _) = pattern.kind {
             self.ty(self.program.locals[local].ty, pattern.span);
         }
-        self.ty(if matches!(pattern.kind, PatternKind::Error) { Ty::ERROR } else { pattern.ty }, pattern.span);
+        self.ty(
+            if matches!(pattern.kind, PatternKind::Error) { Ty::ERROR } else { pattern.ty },
+            pattern.span,
+        );
     }
 }
 
@@ -79,7 +93,8 @@ mod tests {
     fn refusal(text: &str) -> Option<&'static str> {
         let (syntax, file) = (&fpat_syntax::parse(FileId::default(), text).0, FileId::default());
         let mut checker = Checker::new(Options::default());
-        let input = ModuleInput { syntax, name: "prelude".into(), file, role: Role::Builtin, imports: &[] };
+        let input =
+            ModuleInput { syntax, name: "prelude".into(), file, role: Role::Builtin, imports: &[] };
         assert_eq!(checker.check_module(input).1, []);
         checker.finish().err().map(|diagnostic| diagnostic.code.0)
     }

@@ -15,8 +15,8 @@ use crate::wording::wrong_count;
 struct Reading {
     /// In a pattern, the types that it has bound so far.
     binders: Option<Vec<ParamId>>,
-    /// Whether a lower-case name here binds, and a generic class needs its arguments. In a type test that is so only
-    /// below the top.
+    /// Whether a lower-case name here binds, and a generic class needs its arguments. In a type
+    /// test that is so only below the top.
     is_binding: bool,
     /// The calculus's rule for signatures, fields and `val`s.
     classes_admit_null: bool,
@@ -41,7 +41,10 @@ impl ModuleChecker<'_> {
 
     /// The type of a parameter, a result, a field or a variable.
     pub fn resolve_declared_type(&mut self, written: &ast::Type) -> Ty {
-        self.read(written, &mut Reading { classes_admit_null: self.is_calculus, ..Reading::default() })
+        self.read(
+            written,
+            &mut Reading { classes_admit_null: self.is_calculus, ..Reading::default() },
+        )
     }
 
     /// The type in `x: T`, and the types that it binds.
@@ -50,7 +53,8 @@ impl ModuleChecker<'_> {
     }
 
     fn read_pattern(&mut self, written: &ast::Type, is_binding: bool) -> (Ty, Vec<ParamId>) {
-        let mut reading = Reading { binders: Some(Vec::new()), is_binding, classes_admit_null: false };
+        let mut reading =
+            Reading { binders: Some(Vec::new()), is_binding, classes_admit_null: false };
         (self.read(written, &mut reading), reading.binders.unwrap_or_default())
     }
 
@@ -62,9 +66,12 @@ impl ModuleChecker<'_> {
     fn read_any_size(&mut self, written: &ast::Type, reading: &mut Reading) -> Ty {
         match &written.kind {
             TypeKind::Named { path, args } => self.read_named(written.span, path, args, reading),
-            TypeKind::Wildcard if reading.binders.is_some() && reading.is_binding => self.add_binder("_", reading),
+            TypeKind::Wildcard if reading.binders.is_some() && reading.is_binding => {
+                self.add_binder("_", reading)
+            }
             TypeKind::Wildcard => {
-                let message = "`_` stands for a type only in a pattern, or for a parameter with a variance";
+                let message =
+                    "`_` stands for a type only in a pattern, or for a parameter with a variance";
                 self.error_with_help(
                     DiagnosticCode::Misplaced,
                     written.span,
@@ -107,7 +114,9 @@ impl ModuleChecker<'_> {
                 let function = this.types.function(&params, result);
                 this.types.poly(&type_params, function)
             }),
-            TypeKind::Operator { op, left, right } => self.read_operator(*op, [left, right], reading),
+            TypeKind::Operator { op, left, right } => {
+                self.read_operator(*op, [left, right], reading)
+            }
             TypeKind::Match { .. } => self.resolve_outcomes(written, None),
             TypeKind::Error => Ty::ERROR,
         }
@@ -117,7 +126,13 @@ impl ModuleChecker<'_> {
         written.iter().map(|part| self.read(part, reading)).collect()
     }
 
-    fn read_named(&mut self, span: Span, path: &ast::Path, args: &[ast::Type], reading: &mut Reading) -> Ty {
+    fn read_named(
+        &mut self,
+        span: Span,
+        path: &ast::Path,
+        args: &[ast::Type],
+        reading: &mut Reading,
+    ) -> Ty {
         let name = &path.name;
         if let Some(binders) = &reading.binders
             && (reading.is_binding && path.module.is_none() && args.is_empty())
@@ -141,7 +156,9 @@ impl ModuleChecker<'_> {
         let ty = self.apply_symbol(symbol, span, name, args, reading);
         let admits_null = |class| !matches!(self.types.classes[class].kind, ClassKind::Builtin);
         match symbol {
-            Symbol::Class(class) if reading.classes_admit_null && admits_null(class) => self.types.nullable(ty),
+            Symbol::Class(class) if reading.classes_admit_null && admits_null(class) => {
+                self.types.nullable(ty)
+            }
             _ => ty,
         }
     }
@@ -170,7 +187,9 @@ impl ModuleChecker<'_> {
         } else {
             below_the_top(reading, |reading| {
                 let arguments = args.iter().enumerate();
-                arguments.map(|(index, arg)| self.read_argument(arg, params.get(index), reading)).collect::<Vec<_>>()
+                arguments
+                    .map(|(index, arg)| self.read_argument(arg, params.get(index), reading))
+                    .collect::<Vec<_>>()
             })
         };
         if symbol != Symbol::Error && arguments.len() != params.len() {
@@ -194,11 +213,20 @@ impl ModuleChecker<'_> {
     }
 
     /// Outside a pattern, `List[_]` is the type above every list.
-    fn read_argument(&mut self, written: &ast::Type, param: Option<&ParamId>, reading: &mut Reading) -> Ty {
+    fn read_argument(
+        &mut self,
+        written: &ast::Type,
+        param: Option<&ParamId>,
+        reading: &mut Reading,
+    ) -> Ty {
         let is_wildcard = written.kind == TypeKind::Wildcard && reading.binders.is_none();
         match param.map(|&param| &self.types.params[param]).filter(|_| is_wildcard) {
             Some(param) if param.variance == Variance::Contravariant => Ty::NOTHING,
-            Some(param) if param.variance == Variance::Covariant && !self.types.has_params(param.upper) => param.upper,
+            Some(param)
+                if param.variance == Variance::Covariant && !self.types.has_params(param.upper) =>
+            {
+                param.upper
+            }
             _ => self.read(written, reading),
         }
     }
@@ -219,14 +247,20 @@ impl ModuleChecker<'_> {
             }
             TyKind::Error => Ty::ERROR,
             _ => {
-                let message = format!("`exact` needs a class, and `{}` is not one", self.types.display(ty));
+                let message =
+                    format!("`exact` needs a class, and `{}` is not one", self.types.display(ty));
                 self.error(DiagnosticCode::TypeMismatch, written.span, message);
                 Ty::ERROR
             }
         }
     }
 
-    fn read_operator(&mut self, op: BinaryOp, operands: [&ast::Type; 2], reading: &mut Reading) -> Ty {
+    fn read_operator(
+        &mut self,
+        op: BinaryOp,
+        operands: [&ast::Type; 2],
+        reading: &mut Reading,
+    ) -> Ty {
         let operator = match op {
             BinaryOp::Add => Operator::Add,
             BinaryOp::Sub => Operator::Subtract,
@@ -255,11 +289,14 @@ impl ModuleChecker<'_> {
     pub fn resolve_outcomes(&mut self, written: &ast::Type, bound: Option<Want>) -> Ty {
         let TypeKind::Match { scrutinee, cases, .. } = &written.kind else {
             let ty = self.resolve_type(written);
-            bound.into_iter().for_each(|bound| self.demand(Demand::Outcome(ty, written.span, bound)));
+            bound
+                .into_iter()
+                .for_each(|bound| self.demand(Demand::Outcome(ty, written.span, bound)));
             return ty;
         };
         let scrutinee = self.resolve_type(scrutinee);
-        let read_case = |case| self.in_block(|this| this.deeper(|this| this.read_case(scrutinee, case, bound)));
+        let read_case =
+            |case| self.in_block(|this| this.deeper(|this| this.read_case(scrutinee, case, bound)));
         let cases = cases.iter().map(read_case).collect();
         self.types.match_type(scrutinee, cases)
     }
@@ -283,15 +320,28 @@ impl ModuleChecker<'_> {
         self.require_distinct(written.iter().map(|param| &param.name));
         for param in written.iter().filter(|param| param.variance != ast::Variance::Invariant) {
             let message = "only the type parameter of a class or a trait has a variance";
-            self.error_with_help(DiagnosticCode::Variance, param.name.span, message, "remove the `+` or `-`");
+            self.error_with_help(
+                DiagnosticCode::Variance,
+                param.name.span,
+                message,
+                "remove the `+` or `-`",
+            );
         }
-        written.iter().map(|param| self.types.add_param(param.name.text.clone(), Variance::Invariant)).collect()
+        written
+            .iter()
+            .map(|param| self.types.add_param(param.name.text.clone(), Variance::Invariant))
+            .collect()
     }
 
     /// Sets the bounds of type parameters that are in scope.
-    pub fn resolve_bounds<'p>(&mut self, params: &[ParamId], written: impl IntoIterator<Item = &'p ast::TypeParam>) {
+    pub fn resolve_bounds<'p>(
+        &mut self,
+        params: &[ParamId],
+        written: impl IntoIterator<Item = &'p ast::TypeParam>,
+    ) {
         for (&param, written) in params.iter().zip(written) {
-            let lower = written.lower.as_ref().map_or(Ty::NOTHING, |bound| self.resolve_type(bound));
+            let lower =
+                written.lower.as_ref().map_or(Ty::NOTHING, |bound| self.resolve_type(bound));
             let upper = written.upper.as_ref().map_or(Ty::OBJ, |bound| self.resolve_type(bound));
             if !self.types.set_bounds(param, lower, upper) {
                 let message = format!("the bound of `{}` leads back to itself", written.name.text);

@@ -4,8 +4,8 @@ use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    self, AbiParam, Block, BlockArg, ExtFuncData, ExternalName, FuncRef, InsertBuilder, InstBuilder, InstructionData,
-    MemFlagsData, Opcode, Signature, Type, UserExternalName, Value,
+    self, AbiParam, Block, BlockArg, ExtFuncData, ExternalName, FuncRef, InsertBuilder,
+    InstBuilder, InstructionData, MemFlagsData, Opcode, Signature, Type, UserExternalName, Value,
 };
 use cranelift_codegen::isa::CallConv;
 use fpat_core::ir::ExternId;
@@ -83,7 +83,8 @@ impl<'a> Builder<'a> {
 
     /// A new block, which is also cold if the current one is.
     pub fn block(&mut self, is_cold: bool) -> Block {
-        let is_cold = is_cold || self.cursor.current_block().is_some_and(|block| self.is_cold(block));
+        let is_cold =
+            is_cold || self.cursor.current_block().is_some_and(|block| self.is_cold(block));
         self.block_with_heat(is_cold)
     }
 
@@ -127,7 +128,12 @@ impl<'a> Builder<'a> {
     }
 
     /// Branches to two new blocks, for true and for false.
-    pub fn fork(&mut self, condition: Value, is_yes_cold: bool, is_no_cold: bool) -> (Block, Block) {
+    pub fn fork(
+        &mut self,
+        condition: Value,
+        is_yes_cold: bool,
+        is_no_cold: bool,
+    ) -> (Block, Block) {
         let (yes, no) = (self.block(is_yes_cold), self.block(is_no_cold));
         self.branch(condition, yes, no);
         (yes, no)
@@ -185,7 +191,8 @@ impl<'a> Builder<'a> {
         self.ins().band_imm_s(pointer, -(REGION_SIZE as i64))
     }
 
-    /// The allocation pointer after `words` more, and a value that is zero if the nursery lacks them.
+    /// The allocation pointer after `words` more, and a value that is zero if the nursery lacks
+    /// them.
     pub fn bump(&mut self, words: u32) -> (Value, Value) {
         let pointer = self.allocation_pointer();
         let lowered = self.ins().iadd_imm_s(pointer, -8 * i64::from(words));
@@ -202,7 +209,9 @@ impl<'a> Builder<'a> {
         let index = self.callees.len() as u32;
         let function = &mut *self.cursor.func;
         *self.callees.entry(callee).or_insert_with(|| {
-            let name = ExternalName::user(function.declare_imported_user_function(UserExternalName::new(0, index)));
+            let name = ExternalName::user(
+                function.declare_imported_user_function(UserExternalName::new(0, index)),
+            );
             let signature = function.import_signature(signature());
             let colocated = matches!(callee, Callee::Unit(_));
             function.import_function(ExtFuncData { name, signature, colocated, patchable: false })

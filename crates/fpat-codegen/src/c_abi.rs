@@ -26,8 +26,9 @@ pub fn types(crossing: Crossing) -> &'static [Type] {
     }
 }
 
-/// The parameters that come out as those of a C function would. A string is never split between the last register and
-/// the stack; x86-64 gives that register to a later argument, and aarch64 to none.
+/// The parameters that come out as those of a C function would. A string is never split between the
+/// last register and the stack; x86-64 gives that register to a later argument, and aarch64 to
+/// none.
 pub fn parts(params: impl IntoIterator<Item = Crossing>, target: Target) -> Vec<Part> {
     let mut registers: usize = match target {
         Target::X86_64 => 6,
@@ -35,7 +36,8 @@ pub fn parts(params: impl IntoIterator<Item = Crossing>, target: Target) -> Vec<
     };
     let (mut parts, mut slot, mut skipped) = (Vec::new(), 0, None);
     for crossing in params {
-        let own = types(crossing).iter().zip(slot..).map(|(&ty, slot)| Part { ty, slot: Some(slot) });
+        let own =
+            types(crossing).iter().zip(slot..).map(|(&ty, slot)| Part { ty, slot: Some(slot) });
         let integers = if crossing == Crossing::Float { 0 } else { types(crossing).len() };
         if (integers, registers) == (2, 1) {
             skipped = (target == Target::X86_64).then_some(parts.len());

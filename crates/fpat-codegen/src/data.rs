@@ -13,7 +13,8 @@ pub struct Data {
     pub format: Format,
     /// By tag.
     pub layouts: Vec<Layout>,
-    /// The globals that are words, the other globals, room for the parts of a `Concat`, statics and tables.
+    /// The globals that are words, the other globals, room for the parts of a `Concat`, statics and
+    /// tables.
     pub words: Vec<u64>,
     pub relocations: Vec<u32>,
     pub global_words: usize,
@@ -46,8 +47,11 @@ pub fn field(rep: Rep) -> Field {
 /// A string as the runtime holds it.
 pub fn string_words(text: &str) -> Vec<u64> {
     let is_wide = !text.is_ascii();
-    let mut bytes: Vec<u8> =
-        if is_wide { text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect() } else { text.into() };
+    let mut bytes: Vec<u8> = if is_wide {
+        text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect()
+    } else {
+        text.into()
+    };
     bytes.resize(bytes.len().next_multiple_of(8), 0);
     let characters = bytes.as_chunks().0.iter().map(|&chunk| u64::from_le_bytes(chunk));
     std::iter::once(string_header(text.chars().count(), is_wide)).chain(characters).collect()
@@ -55,8 +59,9 @@ pub fn string_words(text: &str) -> Vec<u64> {
 
 impl Data {
     pub fn new(program: &Program) -> Result<Self, Error> {
-        let format = Format::for_tags(program.shapes.len())
-            .ok_or_else(|| Error::Limit("the program has more than 4 million classes and lambdas".into()))?;
+        let format = Format::for_tags(program.shapes.len()).ok_or_else(|| {
+            Error::Limit("the program has more than 4 million classes and lambdas".into())
+        })?;
         let layouts = program.shapes.iter().enumerate().map(|(tag, shape)| match Tag(tag as u32) {
             Tag::INT | Tag::FLOAT => Layout::new(&[Field::Int], false),
             _ => Layout::new(
@@ -64,9 +69,14 @@ impl Data {
                 shape.kind == ShapeKind::Cell,
             ),
         });
-        let (traced, raw): (Vec<_>, Vec<_>) = program.globals.keys().partition(|&id| program.globals[id] == Rep::Word);
-        let most_parts =
-            program.insts().filter(|inst| inst.op == Op::Concat).map(|inst| inst.args.len()).max().unwrap_or(0);
+        let (traced, raw): (Vec<_>, Vec<_>) =
+            program.globals.keys().partition(|&id| program.globals[id] == Rep::Word);
+        let most_parts = program
+            .insts()
+            .filter(|inst| inst.op == Op::Concat)
+            .map(|inst| inst.args.len())
+            .max()
+            .unwrap_or(0);
         let mut data = Self {
             format,
             layouts: layouts.collect(),
@@ -98,7 +108,10 @@ impl Data {
             }
         }
         if 8 * data.words.len() > DATA_LIMIT {
-            return Err(Error::Limit(format!("the program's constants take more than {} MB", DATA_LIMIT >> 20)));
+            return Err(Error::Limit(format!(
+                "the program's constants take more than {} MB",
+                DATA_LIMIT >> 20
+            )));
         }
         Ok(data)
     }
@@ -128,7 +141,9 @@ impl Data {
             Const::Boxed(rep, bits) => self.format.pack(Tag::of_boxed(rep)?.0, bits as u64),
             Const::Atom(tag) => Word::atom(tag.0),
             Const::Static(id) => {
-                return Some(self.statics[id]).filter(|&(_, is_object)| !is_object).map(|(bits, _)| bits);
+                return Some(self.statics[id])
+                    .filter(|&(_, is_object)| !is_object)
+                    .map(|(bits, _)| bits);
             }
         };
         Some(word.0)
@@ -147,10 +162,15 @@ impl Data {
 
     fn add_static(&mut self, program: &Program, value: &Static) -> (u64, bool) {
         match value {
-            Static::String(text) => self.place(Tag::STRING, string_words(text).into_iter().map(|word| (word, false))),
+            Static::String(text) => {
+                self.place(Tag::STRING, string_words(text).into_iter().map(|word| (word, false)))
+            }
             Static::Object(tag, fields) => {
                 let fields: Vec<_> = fields.iter().map(|&field| self.object(field)).collect();
-                let packed = program.shape(*tag).is_packed.then(|| self.format.pack_field(tag.0, fields[0].0 as i64));
+                let packed = program
+                    .shape(*tag)
+                    .is_packed
+                    .then(|| self.format.pack_field(tag.0, fields[0].0 as i64));
                 packed.flatten().map_or_else(|| self.place(*tag, fields), |word| (word.0, false))
             }
         }

@@ -31,15 +31,21 @@ pub(crate) struct Symbol {
 }
 
 impl Image {
-    pub(crate) fn new(context: &Context, sources: &Sources, units: Vec<MachineCode>) -> Result<Self, Error> {
+    pub(crate) fn new(
+        context: &Context,
+        sources: &Sources,
+        units: Vec<MachineCode>,
+    ) -> Result<Self, Error> {
         if units.iter().map(|code| code.bytes.len()).sum::<usize>() > 1 << 30 {
             return Err(Error::Limit("the program's machine code takes more than 1 GB".into()));
         }
         let labels: FxHashMap<Unit, usize> = units.iter().map(|code| code.unit).zip(0..).collect();
         let mut text = context.isa.text_section_builder(units.len());
-        let (mut imports, mut references, mut symbols) = (IndexMap::default(), Vec::new(), Vec::new());
+        let (mut imports, mut references, mut symbols) =
+            (IndexMap::default(), Vec::new(), Vec::new());
         for code in &units {
-            let start = text.append(true, &code.bytes, code.alignment, &mut ControlPlane::default()) as u32;
+            let start =
+                text.append(true, &code.bytes, code.alignment, &mut ControlPlane::default()) as u32;
             symbols.push(Symbol {
                 name: code.unit.name(context.program),
                 offset: start,
@@ -47,11 +53,24 @@ impl Image {
             });
             for &Reference { offset, kind, addend, target } in &code.references {
                 match target {
-                    Callee::Unit(unit) if text.resolve_reloc((start + offset).into(), kind, addend, labels[&unit]) => {}
-                    Callee::Unit(_) => return Err(Error::Internal(format!("a call needs the relocation {kind}"))),
+                    Callee::Unit(unit)
+                        if text.resolve_reloc(
+                            (start + offset).into(),
+                            kind,
+                            addend,
+                            labels[&unit],
+                        ) => {}
+                    Callee::Unit(_) => {
+                        return Err(Error::Internal(format!("a call needs the relocation {kind}")));
+                    }
                     Callee::Import(import) => {
                         let entry = imports.entry(import);
-                        references.push(Reference { offset: start + offset, kind, addend, target: entry.index() });
+                        references.push(Reference {
+                            offset: start + offset,
+                            kind,
+                            addend,
+                            target: entry.index(),
+                        });
                         entry.or_insert_with(|| import.symbol(context.program).to_owned());
                     }
                 }
@@ -64,7 +83,10 @@ impl Image {
             options: context.options,
             code: text.finish(&mut ControlPlane::default()),
             tables: tables::build(context, sources, entry, placed()),
-            lines: context.options.debug_info.then(|| LineTable::new(context.program, sources, &units)),
+            lines: context
+                .options
+                .debug_info
+                .then(|| LineTable::new(context.program, sources, &units)),
             exports: context.program.exports.iter().map(|&(_, entry)| start_of(entry)).collect(),
             imports,
             references,

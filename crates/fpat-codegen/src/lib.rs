@@ -1,10 +1,12 @@
 //! Core to machine code, by Cranelift.
 //!
-//! [`compile`] translates the functions in parallel and lays them out as one piece of code, with the tables that tell
-//! the runtime about it. That [`Image`] then becomes an object file, or runs in this process.
+//! [`compile`] translates the functions in parallel and lays them out as one piece of code, with
+//! the tables that tell the runtime about it. That [`Image`] then becomes an object file, or runs
+//! in this process.
 //!
-//! Cranelift selects instructions and allocates registers; its optimiser is off, as core has had its own. Which values
-//! live in the frame across a call is decided here (`translate/state.rs`), so that a path without calls stores nothing.
+//! Cranelift selects instructions and allocates registers; its optimiser is off, as core has had
+//! its own. Which values live in the frame across a call is decided here (`translate/state.rs`), so
+//! that a path without calls stores nothing.
 
 mod analysis;
 mod builder;
@@ -38,7 +40,8 @@ pub struct Options {
     pub target: Target,
     /// The code is for [`Image::run`], not for an object file.
     pub in_memory: bool,
-    /// Compare the stack pointer with a limit in each function that calls, where no signal handler may watch the guard.
+    /// Compare the stack pointer with a limit in each function that calls, where no signal handler
+    /// may watch the guard.
     pub checks_stack: bool,
     /// Keep the source line of each instruction.
     pub debug_info: bool,
@@ -58,7 +61,9 @@ impl Display for Error {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
             Self::Limit(text) | Self::Extern(text) => f.write_str(text),
-            Self::Internal(text) => write!(f, "the code generator failed, which is a bug in FPat: {text}"),
+            Self::Internal(text) => {
+                write!(f, "the code generator failed, which is a bug in FPat: {text}")
+            }
         }
     }
 }
@@ -75,7 +80,12 @@ struct Context<'a> {
 
 impl<'a> Context<'a> {
     fn new(program: &'a Program, options: Options) -> Result<Self, Error> {
-        Ok(Self { program, options, isa: options.target.isa(!options.in_memory), data: Data::new(program)? })
+        Ok(Self {
+            program,
+            options,
+            isa: options.target.isa(!options.in_memory),
+            data: Data::new(program)?,
+        })
     }
 }
 

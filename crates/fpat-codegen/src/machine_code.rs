@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Block, ExternalName};
-use cranelift_codegen::{CodegenError, CompiledCode, FinalizedMachExceptionHandler, FinalizedRelocTarget};
+use cranelift_codegen::{
+    CodegenError, CompiledCode, FinalizedMachExceptionHandler, FinalizedRelocTarget,
+};
 use fpat_core::ir::{FuncId, Program};
 use fpat_diagnostics::Span;
 use indexmap::IndexSet;
@@ -83,19 +85,27 @@ impl Import {
 /// Every function in order, then the stubs that they use.
 pub fn compile_all(context: &Context, listing: Option<Listing>) -> Result<Vec<MachineCode>, Error> {
     let functions = &context.program.functions;
-    let size = |id: FuncId| functions[id].blocks.values().map(|block| 1 + block.insts.len()).sum::<usize>();
+    let size = |id: FuncId| {
+        functions[id].blocks.values().map(|block| 1 + block.insts.len()).sum::<usize>()
+    };
     let mut queue: Vec<_> = functions.keys().map(|id| (size(id), id)).collect();
     queue.sort_unstable_by(|a, b| b.cmp(a));
     let next = AtomicUsize::new(0);
     let work = || {
         let mut cranelift = cranelift_codegen::Context::new();
         let ids = std::iter::from_fn(|| queue.get(next.fetch_add(1, Ordering::Relaxed)));
-        ids.map(|&(_, id)| (id, compile(context, &mut cranelift, Unit::Function(id), listing))).collect::<Vec<_>>()
+        ids.map(|&(_, id)| (id, compile(context, &mut cranelift, Unit::Function(id), listing)))
+            .collect::<Vec<_>>()
     };
     let most = queue.iter().map(|&(size, _)| size).sum::<usize>() / PARALLEL_SIZE;
-    let threads = if most > 1 { std::thread::available_parallelism().map_or(1, usize::from).min(most) } else { 1 };
+    let threads = if most > 1 {
+        std::thread::available_parallelism().map_or(1, usize::from).min(most)
+    } else {
+        1
+    };
     let mut results = std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, work).ok();
+        let spawn =
+            |_| std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, work).ok();
         let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
         let mut results = work();
         for helper in helpers {
@@ -111,9 +121,15 @@ pub fn compile_all(context: &Context, listing: Option<Listing>) -> Result<Vec<Ma
     let mut searched = 0;
     while searched < compiled.len() {
         let known = stubs.len();
-        stubs.extend(compiled[searched..].iter().flat_map(|code| &code.references).filter_map(|reference| {
-            if let Callee::Unit(unit @ Unit::Stub(_)) = reference.target { Some(unit) } else { None }
-        }));
+        stubs.extend(compiled[searched..].iter().flat_map(|code| &code.references).filter_map(
+            |reference| {
+                if let Callee::Unit(unit @ Unit::Stub(_)) = reference.target {
+                    Some(unit)
+                } else {
+                    None
+                }
+            },
+        ));
         searched = compiled.len();
         for &stub in &stubs[known..] {
             compiled.push(compile(context, &mut cranelift, stub, None)?);
@@ -136,12 +152,18 @@ fn compile(
     let clif = (listing == Some(Listing::Clif)).then(|| cranelift.func.display().to_string());
     cranelift.set_disasm(listing == Some(Listing::Assembly));
     let name = || unit.name(context.program);
-    let code = cranelift.compile(&*context.isa, &mut ControlPlane::default()).map_err(|error| match error.inner {
-        CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge => {
-            Error::Limit(format!("`{}` is too large to compile; split it into smaller functions", name()))
-        }
-        _ => Error::Internal(format!("in `{}`: {error:?}", name())),
-    })?;
+    let code =
+        cranelift.compile(&*context.isa, &mut ControlPlane::default()).map_err(
+            |error| match error.inner {
+                CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge => {
+                    Error::Limit(format!(
+                        "`{}` is too large to compile; split it into smaller functions",
+                        name()
+                    ))
+                }
+                _ => Error::Internal(format!("in `{}`: {error:?}", name())),
+            },
+        )?;
 
     let references = code.buffer.relocs().iter().map(|reloc| match reloc.target {
         FinalizedRelocTarget::ExternalName(ExternalName::User(name)) => {
@@ -155,8 +177,14 @@ fn compile(
     let text = clif.as_ref().or(code.vcode.as_ref());
     let mut bytes = code.code_buffer().to_vec();
     for range in code.buffer.get_srclocs_sorted() {
-        if let Some(Location { marks: Some(Mark::JumpTable(targets)), .. }) = locations.get(range.loc.bits() as usize) {
-            share_edges(&mut bytes[range.start as usize..range.end as usize], targets, context.options.target);
+        if let Some(Location { marks: Some(Mark::JumpTable(targets)), .. }) =
+            locations.get(range.loc.bits() as usize)
+        {
+            share_edges(
+                &mut bytes[range.start as usize..range.end as usize],
+                targets,
+                context.options.target,
+            );
         }
     }
     Ok(MachineCode {
@@ -165,17 +193,21 @@ fn compile(
         alignment: code.buffer.alignment.max(context.isa.function_alignment().preferred),
         references: references.collect::<Result<_, _>>()?,
         frame_size: frame.frame_to_fp_offset,
-        slots_distance: frame.frame_to_fp_offset - frame.stackslots.values().next().map_or(0, |slot| slot.offset),
-        lines: lines.filter_map(|range| Some((range.start, locations.get(range.loc.bits() as usize)?.span))).collect(),
+        slots_distance: frame.frame_to_fp_offset
+            - frame.stackslots.values().next().map_or(0, |slot| slot.offset),
+        lines: lines
+            .filter_map(|range| Some((range.start, locations.get(range.loc.bits() as usize)?.span)))
+            .collect(),
         calls: calls(code, &mut locations),
-        listing: text.map_or_else(String::new, |text| with_names(context.program, unit, text, &callees)),
+        listing: text
+            .map_or_else(String::new, |text| with_names(context.program, unit, text, &callees)),
     })
 }
 
 /// Points the entries of a jump table that have one target at one address.
 ///
-/// Cranelift gives every entry an edge of its own, and any moves on it make the edges distinct copies of the same code.
-/// The processor would have to predict which copy is next.
+/// Cranelift gives every entry an edge of its own, and any moves on it make the edges distinct
+/// copies of the same code. The processor would have to predict which copy is next.
 fn share_edges(instruction: &mut [u8], targets: &[Block], target: Target) {
     let Some(start) = instruction.len().checked_sub(4 * targets.len()) else { return };
     let (jump, table) = instruction.split_at_mut(start);
@@ -191,7 +223,8 @@ fn calls(code: &CompiledCode, locations: &mut [Location]) -> Vec<Call> {
     let ranges = code.buffer.get_srclocs_sorted();
     let calls = code.buffer.call_sites().filter_map(|site| {
         let range = ranges.get(ranges.partition_point(|range| range.end < site.ret_addr))?;
-        let location = locations.get_mut(range.loc.bits() as usize).filter(|_| range.start < site.ret_addr)?;
+        let location =
+            locations.get_mut(range.loc.bits() as usize).filter(|_| range.start < site.ret_addr)?;
         let handler = site.exception_handlers.iter().find_map(|handler| match handler {
             FinalizedMachExceptionHandler::Default(offset) => Some(*offset),
             _ => None,
@@ -212,7 +245,8 @@ fn with_names(program: &Program, unit: Unit, text: &str, callees: &[Callee]) -> 
     for line in text.lines() {
         let named = ["User(userextname", "u0:"].into_iter().find_map(|mark| {
             let (before, rest) = line.split_once(mark).filter(|_| !line.starts_with("function"))?;
-            let (number, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
+            let (number, after) =
+                rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
             Some(format!("{before}{}{}", name(number)?, after.strip_prefix(')').unwrap_or(after)))
         });
         listing.extend([named.as_deref().unwrap_or(line), "\n"]);

@@ -1,4 +1,5 @@
-//! Finds the source function that a place lies in, which after inlining may not be the one that runs.
+//! Finds the source function that a place lies in, which after inlining may not be the one that
+//! runs.
 
 use fpat_core::ir::Program;
 use fpat_diagnostics::{FileId, Span};
@@ -8,11 +9,14 @@ pub struct Origins<'a>(Vec<((FileId, u32), Option<&'a str>)>);
 
 impl<'a> Origins<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let mut functions: Vec<_> = program.origins.iter().map(|(span, name)| (*span, Some(name.as_str()))).collect();
+        let mut functions: Vec<_> =
+            program.origins.iter().map(|(span, name)| (*span, Some(name.as_str()))).collect();
         functions.sort_by_key(|(span, _)| (span.file, span.start, std::cmp::Reverse(span.end)));
         let (mut changes, mut open) = (Vec::new(), Vec::<(Span, _)>::new());
         for next in functions.into_iter().map(Some).chain([None]) {
-            let has_ended = |span: Span| next.is_none_or(|(next, _)| (span.file, span.end) <= (next.file, next.start));
+            let has_ended = |span: Span| {
+                next.is_none_or(|(next, _)| (span.file, span.end) <= (next.file, next.start))
+            };
             while let Some((span, _)) = open.pop_if(|(span, _)| has_ended(*span)) {
                 changes.push(((span.file, span.end), open.last().and_then(|&(_, name)| name)));
             }

@@ -1,5 +1,5 @@
-//! The common cases of some routines, which their stubs settle without the runtime. Each shortcut returns, or falls
-//! through to the call.
+//! The common cases of some routines, which their stubs settle without the runtime. Each shortcut
+//! returns, or falls through to the call.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -37,9 +37,11 @@ impl Builder<'_> {
         let source = self.ins().iadd(string, from);
         let first_word = self.ins().load(I64, unaligned, source, 8);
         self.store(first_word, start, 8);
-        // This reads past the slice, into mapped memory; the shifts, taken modulo 64, clear the excess.
+        // This reads past the slice, into mapped memory; the shifts, taken modulo 64, clear the
+        // excess.
         let source = self.ins().iadd(source, offset);
-        let (last_word, excess) = (self.ins().load(I64, unaligned, source, 8), self.ins().imul_imm_s(length, -8));
+        let (last_word, excess) =
+            (self.ins().load(I64, unaligned, source, 8), self.ins().imul_imm_s(length, -8));
         let last_word = self.ins().ishl(last_word, excess);
         let last_word = self.ins().ushr(last_word, excess);
         self.store(last_word, end, 8);
@@ -49,8 +51,8 @@ impl Builder<'_> {
         self.go_to(other);
     }
 
-    /// Two words of different classes, or of one whose values are not allocated, are equal only if they are the same.
-    /// Floats and functions are the exceptions.
+    /// Two words of different classes, or of one whose values are not allocated, are equal only if
+    /// they are the same. Floats and functions are the exceptions.
     pub fn return_evident_equality(&mut self, context: &Context, left: Value, right: Value) {
         let (other, evident, format) = (self.block(false), self.block(false), context.data.format);
         let is_float = self.ins().band_imm_s(left, 2);
@@ -59,9 +61,15 @@ impl Builder<'_> {
         let bits = self.ins().band_imm_s(left, format.tag_mask() as i64);
         let is_closure = |shape: &Shape| shape.kind == ShapeKind::Closure;
         let shapes = || context.program.shapes.iter();
-        if let Some((first, last)) = shapes().position(is_closure).zip(shapes().rposition(is_closure)) {
+        if let Some((first, last)) =
+            shapes().position(is_closure).zip(shapes().rposition(is_closure))
+        {
             let lowered = self.ins().iadd_imm_s(bits, -4 * first as i64);
-            let is_data = self.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, lowered, 4 * (last - first) as i64);
+            let is_data = self.ins().icmp_imm_s(
+                IntCC::UnsignedGreaterThan,
+                lowered,
+                4 * (last - first) as i64,
+            );
             self.require(is_data, other);
         }
         let other_bits = self.ins().band_imm_s(right, format.tag_mask() as i64);

@@ -12,7 +12,8 @@ use crate::Context;
 use crate::builder::{Builder, Callee, Import, Values, register, signature};
 use crate::machine_code::Unit;
 
-/// All but the first take nothing and keep every register, so that a cold call of one costs the code around it nothing.
+/// All but the first take nothing and keep every register, so that a cold call of one costs the
+/// code around it nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stub {
     /// Hands the vm to a routine that takes control.
@@ -20,14 +21,17 @@ pub enum Stub {
     Interrupt(Routine),
     /// Allocates one word, for a number that fits no immediate.
     Box,
-    /// The write barrier's slow path, before the store: logs the vm's `written_slot`, unless it is young already.
+    /// The write barrier's slow path, before the store: logs the vm's `written_slot`, unless it is
+    /// young already.
     Remember,
 }
 
 impl Stub {
     pub fn name(self) -> String {
         match self {
-            Self::Call(routine) | Self::Interrupt(routine) => routine.symbol().replace("_rt_", "_stub_"),
+            Self::Call(routine) | Self::Interrupt(routine) => {
+                routine.symbol().replace("_rt_", "_stub_")
+            }
             Self::Box => "fpat_stub_box".into(),
             Self::Remember => "fpat_stub_remember".into(),
         }
@@ -36,7 +40,10 @@ impl Stub {
     fn signature(self) -> Signature {
         match self {
             Self::Call(routine) => {
-                let params = routine.float_operands().iter().map(|&is_float| if is_float { F64 } else { I64 });
+                let params = routine
+                    .float_operands()
+                    .iter()
+                    .map(|&is_float| if is_float { F64 } else { I64 });
                 signature(CallConv::Tail, params, [I64])
             }
             _ => signature(CallConv::PreserveAll, [], []),
@@ -49,8 +56,12 @@ impl Stub {
         let result = match self {
             Self::Call(routine) => {
                 match routine {
-                    Routine::StringSlice => builder.return_short_slice(format, params[0], params[1], params[2]),
-                    Routine::Equal => builder.return_evident_equality(context, params[0], params[1]),
+                    Routine::StringSlice => {
+                        builder.return_short_slice(format, params[0], params[1], params[2])
+                    }
+                    Routine::Equal => {
+                        builder.return_evident_equality(context, params[0], params[1])
+                    }
                     _ => {}
                 }
                 Some(builder.hand_over(routine, &params))
@@ -81,7 +92,8 @@ impl Builder<'_> {
     }
 
     fn hand_over(&mut self, routine: Routine, operands: &[Value]) -> Value {
-        let (vm, pointer, frame) = (self.vm(), self.allocation_pointer(), self.ins().get_frame_pointer(I64));
+        let (vm, pointer, frame) =
+            (self.vm(), self.allocation_pointer(), self.ins().get_frame_pointer(I64));
         self.store(pointer, vm, register!(allocation_pointer));
         self.store(frame, vm, register!(frame_pointer));
         let args: Values = std::iter::once(vm).chain(operands.iter().copied()).collect();
@@ -113,7 +125,8 @@ impl Builder<'_> {
         let pointer = self.allocation_pointer();
         let difference = self.ins().bxor(address, pointer);
         let difference = self.ins().bor(difference, immediate);
-        let is_logged = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, difference, YOUNG_BIT as i64);
+        let is_logged =
+            self.ins().icmp_imm_s(IntCC::UnsignedLessThan, difference, YOUNG_BIT as i64);
         let (done, log) = self.fork(is_logged, false, false);
         self.go_to(done);
         self.ins().return_(&[]);

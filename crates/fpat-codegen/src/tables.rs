@@ -31,10 +31,15 @@ pub fn build<'a>(
             places.extend(span.map(|span| {
                 let name = origins.function_at(span).unwrap_or(&function.name);
                 let position = sources.position(span);
-                let (function, file) = (writer.text(name), writer.text(&sources.get(span.file).name));
+                let (function, file) =
+                    (writer.text(name), writer.text(&sources.get(span.file).name));
                 Place { function, file, line: position.line, column: position.column }
             }));
-            let roots = call.safepoint.roots.iter().flat_map(|run| [code.slots_distance / 8 - run.start, run.length]);
+            let roots = call
+                .safepoint
+                .roots
+                .iter()
+                .flat_map(|run| [code.slots_distance / 8 - run.start, run.length]);
             sites.push(Site {
                 offset: start + call.return_offset,
                 roots: writer.numbers(roots.collect()),
@@ -48,11 +53,19 @@ pub fn build<'a>(
     }
     let handle_types = program.handle_types.iter();
     let handle_types: Vec<_> = handle_types
-        .map(|ty| HandleType { name: writer.text(&ty.name), subtypes: writer.numbers(ty.subtypes.clone()) })
+        .map(|ty| HandleType {
+            name: writer.text(&ty.name),
+            subtypes: writer.numbers(ty.subtypes.clone()),
+        })
         .collect();
     let data = &context.data;
     let tables = Tables {
-        header: Header { format: data.format, entry, global_words: data.global_words as u32, largest_frame },
+        header: Header {
+            format: data.format,
+            entry,
+            global_words: data.global_words as u32,
+            largest_frame,
+        },
         layouts: &data.layouts,
         shapes: &shapes,
         fields: &writer.fields,
@@ -97,7 +110,11 @@ impl<'a> Writer<'a> {
             ShapeKind::List => (Kind::List, hash::name(&shape.name), &[][..], false),
             ShapeKind::Closure => (Kind::Closure, hash::FUNCTION, &[][..], false),
             ShapeKind::Object { ref printed, has_parentheses, overrides_to_string } => {
-                let kind = if has_parentheses || !printed.is_empty() { Kind::Constructed } else { Kind::Bare };
+                let kind = if has_parentheses || !printed.is_empty() {
+                    Kind::Constructed
+                } else {
+                    Kind::Bare
+                };
                 (kind, hash::name(&shape.name), &printed[..], overrides_to_string)
             }
         };

@@ -58,7 +58,8 @@ impl Target {
         ] {
             flags.set(name, value).expect("Cranelift has this setting");
         }
-        let mut isa = isa::lookup_by_name(&self.to_string()).expect("Cranelift is built with both targets");
+        let mut isa =
+            isa::lookup_by_name(&self.to_string()).expect("Cranelift is built with both targets");
         if self == Self::X86_64 {
             isa.enable("x86-64-v2").expect("Cranelift has this preset");
         }
@@ -77,14 +78,17 @@ impl FromStr for Target {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let is_linux = |triple: &Triple| {
-            triple.operating_system == OperatingSystem::Linux && triple.environment == Environment::Gnu
+            triple.operating_system == OperatingSystem::Linux
+                && triple.environment == Environment::Gnu
         };
         match text.parse().ok().filter(is_linux).map(|triple: Triple| triple.architecture) {
             Some(Architecture::X86_64) => Ok(Self::X86_64),
             Some(Architecture::Aarch64(Aarch64Architecture::Aarch64)) => Ok(Self::Aarch64),
-            _ => {
-                Err(format!("FPat cannot compile for `{text}`; its targets are {} and {}", Self::X86_64, Self::Aarch64))
-            }
+            _ => Err(format!(
+                "FPat cannot compile for `{text}`; its targets are {} and {}",
+                Self::X86_64,
+                Self::Aarch64
+            )),
         }
     }
 }

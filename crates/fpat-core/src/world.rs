@@ -29,12 +29,19 @@ pub(crate) enum Role {
 
 impl World {
     pub fn new(program: Program) -> Self {
-        Self { program, roles: SecondaryMap::new(), live_tags: Set::all(), static_ids: FxHashMap::default() }
+        Self {
+            program,
+            roles: SecondaryMap::new(),
+            live_tags: Set::all(),
+            static_ids: FxHashMap::default(),
+        }
     }
 
     pub fn intern(&mut self, value: Static) -> Const {
         let statics = &mut self.program.statics;
-        Const::Static(*self.static_ids.entry(value).or_insert_with_key(|value| statics.push(value.clone())))
+        Const::Static(
+            *self.static_ids.entry(value).or_insert_with_key(|value| statics.push(value.clone())),
+        )
     }
 
     /// Empties the table of statics, to be filled again by `intern`.
@@ -45,7 +52,8 @@ impl World {
 
     /// The functions that are called from outside, whose signatures are fixed.
     pub fn roots(&self) -> impl Iterator<Item = FuncId> {
-        std::iter::once(self.program.entry).chain(self.program.exports.iter().map(|&(_, entry)| entry))
+        std::iter::once(self.program.entry)
+            .chain(self.program.exports.iter().map(|&(_, entry)| entry))
     }
 
     /// The number that a switch sees in a constant: a word's tag, or a raw value's bits.

@@ -13,13 +13,15 @@ pub(crate) fn lines(sources: &Sources, shown: &[&Diagnostic], omitted: usize) ->
 }
 
 fn object(sources: &Sources, diagnostic: &Diagnostic) -> Value {
-    let texts = |texts: &[String]| texts.iter().take(MAX_PARTS).map(|text| clip(text)).collect::<Value>();
+    let texts =
+        |texts: &[String]| texts.iter().take(MAX_PARTS).map(|text| clip(text)).collect::<Value>();
     let severity = if diagnostic.is_error() { "error" } else { "warning" };
     let head = json!({ "severity": severity, "code": diagnostic.code.0, "message": clip(&diagnostic.message) });
     let mut object = with_place(head, sources, diagnostic.span);
     let labels = diagnostic.labels.iter().take(MAX_PARTS);
-    object["labels"] =
-        labels.map(|(span, text)| with_place(json!({ "message": clip(text) }), sources, *span)).collect();
+    object["labels"] = labels
+        .map(|(span, text)| with_place(json!({ "message": clip(text) }), sources, *span))
+        .collect();
     object["notes"] = texts(&diagnostic.notes);
     object["help"] = texts(&diagnostic.help);
     object

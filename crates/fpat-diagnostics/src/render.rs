@@ -32,7 +32,9 @@ pub fn render(sources: &Sources, diagnostics: &[Diagnostic], format: Format) -> 
     let omitted = diagnostics.len() - shown.len();
     match format {
         Format::Json => json::lines(sources, &shown, omitted),
-        Format::Plain | Format::Coloured => human::report(sources, &shown, omitted, format == Format::Coloured),
+        Format::Plain | Format::Coloured => {
+            human::report(sources, &shown, omitted, format == Format::Coloured)
+        }
     }
 }
 

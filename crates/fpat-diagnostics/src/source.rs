@@ -50,14 +50,16 @@ pub struct Source {
     pub name: String,
     pub text: String,
     line_starts: Vec<u32>,
-    /// The bytes that start no character, so that a column on a very long line is found without counting.
+    /// The bytes that start no character, so that a column on a very long line is found without
+    /// counting.
     continuations: Vec<u32>,
 }
 
 impl Source {
     /// The bytes of a line, without its `\n`.
     pub(crate) fn line_range(&self, line: u32) -> Range<usize> {
-        let end = self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize - 1);
+        let end =
+            self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize - 1);
         self.line_starts[line as usize - 1] as usize..end
     }
 }
@@ -72,7 +74,8 @@ impl Sources {
     pub fn add(&mut self, name: String, text: String) -> FileId {
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        let continuations = (0..text.len()).filter(|&at| !text.is_char_boundary(at)).map(|at| at as u32).collect();
+        let continuations =
+            (0..text.len()).filter(|&at| !text.is_char_boundary(at)).map(|at| at as u32).collect();
         self.files.push(Source { name, text, line_starts, continuations });
         FileId(self.files.len() as u32 - 1)
     }
@@ -89,8 +92,10 @@ impl Sources {
     pub fn position(&self, span: Span) -> Position {
         let source = self.get(span.file);
         let line = source.line_starts.partition_point(|&start| start <= span.start);
-        let characters_before = |end: u32| end - source.continuations.partition_point(|&at| at < end) as u32;
-        let column = characters_before(span.start) - characters_before(source.line_starts[line - 1]) + 1;
+        let characters_before =
+            |end: u32| end - source.continuations.partition_point(|&at| at < end) as u32;
+        let column =
+            characters_before(span.start) - characters_before(source.line_starts[line - 1]) + 1;
         Position { line: line as u32, column }
     }
 

@@ -7,7 +7,9 @@ pub fn nearest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Opt
     let (lowered, length) = (name.to_lowercase(), name.chars().count());
     let tolerance = if length < 3 { 0 } else { (length / 3).min(4) };
     candidates
-        .filter(|candidate| *candidate != name && candidate.chars().count().abs_diff(length) <= tolerance)
+        .filter(|candidate| {
+            *candidate != name && candidate.chars().count().abs_diff(length) <= tolerance
+        })
         .map(|candidate| (strsim::osa_distance(&lowered, &candidate.to_lowercase()), candidate))
         .filter(|(distance, _)| *distance <= tolerance)
         .min()

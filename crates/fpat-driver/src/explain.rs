@@ -7,8 +7,8 @@ use fpat_match::Strategy;
 use fpat_tree::{Body, Function, FunctionKind, Program};
 
 impl Session {
-    /// The graph of each match outside the library, with the name of its function. If a `function` is named, as `f`,
-    /// `Class.f` or `module.f`, only those that stand in it, at any depth.
+    /// The graph of each match outside the library, with the name of its function. If a `function`
+    /// is named, as `f`, `Class.f` or `module.f`, only those that stand in it, at any depth.
     pub fn explain(
         &self,
         program: &Program,
@@ -17,31 +17,50 @@ impl Session {
     ) -> Result<Vec<(String, MatchGraph)>, Error> {
         let mut graphs = fpat_core::explain(program, &self.sources, strategy);
         if let Some(wanted) = function {
-            let own = || program.functions.iter().filter(|(_, function)| !program.modules[function.module].is_builtin);
-            let named: Vec<_> = own().filter(|(_, function)| is_named(program, function, wanted)).collect();
+            let own = || {
+                program
+                    .functions
+                    .iter()
+                    .filter(|(_, function)| !program.modules[function.module].is_builtin)
+            };
+            let named: Vec<_> =
+                own().filter(|(_, function)| is_named(program, function, wanted)).collect();
             if named.is_empty() {
                 let guess = did_you_mean(wanted, own().map(|(_, other)| other.name.as_str()));
                 let advice = guess.map_or(String::new(), |guess| format!("; {guess}"));
-                return Err(Error::Failed(format!("the program has no function `{wanted}`{advice}")));
+                return Err(Error::Failed(format!(
+                    "the program has no function `{wanted}`{advice}"
+                )));
             }
-            graphs
-                .retain(|graph| named.iter().any(|&(id, function)| id == graph.function || encloses(function, graph)));
+            graphs.retain(|graph| {
+                named
+                    .iter()
+                    .any(|&(id, function)| id == graph.function || encloses(function, graph))
+            });
         }
-        Ok(graphs.into_iter().map(|graph| (full_name(program, &program.functions[graph.function]), graph)).collect())
+        Ok(graphs
+            .into_iter()
+            .map(|graph| (full_name(program, &program.functions[graph.function]), graph))
+            .collect())
     }
 }
 
 fn full_name(program: &Program, function: &Function) -> String {
     match function.kind {
-        FunctionKind::Method(class) => format!("{}.{}", program.types.classes[class].name, function.name),
+        FunctionKind::Method(class) => {
+            format!("{}.{}", program.types.classes[class].name, function.name)
+        }
         FunctionKind::Initialiser => "the top level".into(),
         FunctionKind::Lambda => "a lambda".into(),
-        FunctionKind::TopLevel | FunctionKind::Local | FunctionKind::OpenCase => function.name.to_string(),
+        FunctionKind::TopLevel | FunctionKind::Local | FunctionKind::OpenCase => {
+            function.name.to_string()
+        }
     }
 }
 
 fn is_named(program: &Program, function: &Function, wanted: &str) -> bool {
-    let path = format!(".{}.{}", program.modules[function.module].name, full_name(program, function));
+    let path =
+        format!(".{}.{}", program.modules[function.module].name, full_name(program, function));
     path.ends_with(&format!(".{wanted}"))
 }
 

@@ -1,7 +1,8 @@
-//! The FPat compiler as a library: it finds modules, runs the stages and links. File I/O starts here.
+//! The FPat compiler as a library: it finds modules, runs the stages and links. File I/O starts
+//! here.
 //!
-//! A [`Session`] takes one program through the stages, and keeps what they have to say about it. The stages recurse
-//! over trees, so run them inside [`with_large_stack`].
+//! A [`Session`] takes one program through the stages, and keeps what they have to say about it.
+//! The stages recurse over trees, so run them inside [`with_large_stack`].
 
 mod calculus;
 mod error;

@@ -24,12 +24,20 @@ impl Linker {
                  target, install it with FPAT_CROSS_RUSTC naming a `rustc` that has it"
             ))
         })?;
-        let usual =
-            if target == Target::default() { "cc".into() } else { format!("{}-linux-gnu-gcc", target.architecture()) };
+        let usual = if target == Target::default() {
+            "cc".into()
+        } else {
+            format!("{}-linux-gnu-gcc", target.architecture())
+        };
         Ok(Self { target, program: program.unwrap_or_else(|| usual.into()), runtime })
     }
 
-    pub(crate) fn link(&self, object: &[u8], keeps_debug_info: bool, output: &Path) -> Result<(), Error> {
+    pub(crate) fn link(
+        &self,
+        object: &[u8],
+        keeps_debug_info: bool,
+        output: &Path,
+    ) -> Result<(), Error> {
         self.link_with(&["-Wl,--as-needed", "-lm"], object, keeps_debug_info, output)
     }
 
@@ -43,7 +51,9 @@ impl Linker {
         // The folder of `output` is a scratch one.
         let inputs = [("program", object), ("runtime", self.runtime)].map(|(name, bytes)| {
             let path = output.with_added_extension(format!("{name}.o"));
-            fs::write(&path, bytes).map_err(|cause| Error::io("write", &path, &cause)).map(|()| path)
+            fs::write(&path, bytes)
+                .map_err(|cause| Error::io("write", &path, &cause))
+                .map(|()| path)
         });
         let mut command = Command::new(&self.program);
         command.args(inputs.into_iter().collect::<Result<Vec<_>, _>>()?).arg("-o").arg(output);
@@ -55,9 +65,18 @@ impl Linker {
     }
 
     /// Runs one of the binary utilities, as the C compiler finds it for its target.
-    pub(crate) fn run_utility(&self, name: &str, args: &[&OsStr], output: &Path) -> Result<(), Error> {
-        let asked = Command::new(&self.program).arg(format!("-print-prog-name={name}")).stdin(Stdio::null()).output();
-        let answer = asked.ok().and_then(|answer| String::from_utf8(answer.stdout).ok()).unwrap_or_default();
+    pub(crate) fn run_utility(
+        &self,
+        name: &str,
+        args: &[&OsStr],
+        output: &Path,
+    ) -> Result<(), Error> {
+        let asked = Command::new(&self.program)
+            .arg(format!("-print-prog-name={name}"))
+            .stdin(Stdio::null())
+            .output();
+        let answer =
+            asked.ok().and_then(|answer| String::from_utf8(answer.stdout).ok()).unwrap_or_default();
         let program = if answer.trim().is_empty() { name } else { answer.trim() };
         make(Command::new(program).args(args), "the tool", output, || {
             Error::Failed(format!(
@@ -84,7 +103,12 @@ impl Linker {
 }
 
 /// Runs a command that must write `output`.
-fn make(command: &mut Command, role: &str, output: &Path, missing: impl FnOnce() -> Error) -> Result<(), Error> {
+fn make(
+    command: &mut Command,
+    role: &str,
+    output: &Path,
+    missing: impl FnOnce() -> Error,
+) -> Result<(), Error> {
     let program = PathBuf::from(command.get_program());
     let outcome = command.stdin(Stdio::null()).output().map_err(|cause| match cause.kind() {
         ErrorKind::NotFound => missing(),
@@ -93,6 +117,7 @@ fn make(command: &mut Command, role: &str, output: &Path, missing: impl FnOnce()
     if outcome.status.success() && output.exists() {
         return Ok(());
     }
-    let said = String::from_iter(String::from_utf8_lossy(&outcome.stderr).split_inclusive('\n').take(20));
+    let said =
+        String::from_iter(String::from_utf8_lossy(&outcome.stderr).split_inclusive('\n').take(20));
     Err(Error::Failed(format!("{role} `{}` failed\n{said}", program.display()).trim_end().into()))
 }

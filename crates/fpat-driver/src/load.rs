@@ -90,17 +90,28 @@ impl<'s> Loader<'s> {
         }
         let bytes = read(path)?;
         self.session.files.push(path.to_owned());
-        Ok(match fpat_syntax::decode(&mut self.session.sources, path.display().to_string(), &bytes) {
-            Ok(file) => self.module(identity, file, name, role, path.parent().unwrap_or(path)),
-            Err(diagnostic) => {
-                self.session.diagnostics.push(*diagnostic);
-                *self.progress.entry(identity).or_insert(Progress::Undecodable)
-            }
-        })
+        Ok(
+            match fpat_syntax::decode(&mut self.session.sources, path.display().to_string(), &bytes)
+            {
+                Ok(file) => self.module(identity, file, name, role, path.parent().unwrap_or(path)),
+                Err(diagnostic) => {
+                    self.session.diagnostics.push(*diagnostic);
+                    *self.progress.entry(identity).or_insert(Progress::Undecodable)
+                }
+            },
+        )
     }
 
-    fn module(&mut self, identity: Identity, file: FileId, name: String, role: Role, folder: &Path) -> Progress {
-        let (syntax, mut diagnostics) = fpat_syntax::parse(file, &self.session.sources.get(file).text);
+    fn module(
+        &mut self,
+        identity: Identity,
+        file: FileId,
+        name: String,
+        role: Role,
+        folder: &Path,
+    ) -> Progress {
+        let (syntax, mut diagnostics) =
+            fpat_syntax::parse(file, &self.session.sources.get(file).text);
         self.progress.insert(identity.clone(), Progress::Started(self.importers.len()));
         self.importers.push(name.clone());
         let mut imports = Vec::new();
@@ -118,19 +129,31 @@ impl<'s> Loader<'s> {
     }
 
     /// Gives the index of the module, unless it has a fault that is reported elsewhere.
-    fn import(&mut self, import: &ast::Import, folder: &Path) -> Result<Option<usize>, Box<Diagnostic>> {
+    fn import(
+        &mut self,
+        import: &ast::Import,
+        folder: &Path,
+    ) -> Result<Option<usize>, Box<Diagnostic>> {
         if self.importers.len() > MAX_DEPTH {
             let message = format!("imports are nested more than {MAX_DEPTH} modules deep");
-            self.too_deep.get_or_insert(Diagnostic::error(DiagnosticCode::Limit, import.span, message));
+            self.too_deep.get_or_insert(Diagnostic::error(
+                DiagnosticCode::Limit,
+                import.span,
+                message,
+            ));
             return Ok(None);
         }
         let segments: Vec<_> = import.path.iter().map(|segment| segment.text.as_str()).collect();
         let name = segments.join(".");
-        let error = |message: String| Diagnostic::error(DiagnosticCode::Import, import.span, message);
+        let error =
+            |message: String| Diagnostic::error(DiagnosticCode::Import, import.span, message);
         let progress = if let Some(stem) = name.strip_prefix("std.") {
             let found = if stem == PRELUDE { None } else { self.builtin(stem, name.clone()) };
             found.ok_or_else(|| {
-                let help = format!("its modules are std.{}", Vec::from_iter(standard::importable()).join(", std."));
+                let help = format!(
+                    "its modules are std.{}",
+                    Vec::from_iter(standard::importable()).join(", std.")
+                );
                 error(format!("the standard library has no module `{name}`")).with_help(help)
             })?
         } else {
@@ -138,15 +161,23 @@ impl<'s> Loader<'s> {
             let path = search.find(&segments).ok_or_else(|| {
                 let missing = error(format!("cannot find the module `{name}`"));
                 self.guesses += 1;
-                if self.guesses > MOST_GUESSES { missing } else { search.explain_missing(missing, &segments) }
+                if self.guesses > MOST_GUESSES {
+                    missing
+                } else {
+                    search.explain_missing(missing, &segments)
+                }
             })?;
-            self.file(&path, name.clone(), Role::Imported).map_err(|cause| error(cause.to_string()))?
+            self.file(&path, name.clone(), Role::Imported)
+                .map_err(|cause| error(cause.to_string()))?
         };
         match progress {
             Progress::Loaded(index) => Ok(Some(index)),
             Progress::Started(first) => Err(Box::new(
                 error(format!("importing `{name}` closes a cycle"))
-                    .with_note(format!("{} imports {name}", self.importers[first..].join(" imports ")))
+                    .with_note(format!(
+                        "{} imports {name}",
+                        self.importers[first..].join(" imports ")
+                    ))
                     .with_help("move what these modules share into another that they import"),
             )),
             Progress::Undecodable => Ok(None),

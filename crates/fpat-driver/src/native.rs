@@ -8,8 +8,13 @@ use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 use std::path::Path;
 
 impl Session {
-    pub fn compile(&mut self, program: &ir::Program, options: fpat_codegen::Options) -> Result<Image, Error> {
-        let image = self.timed("codegen", |session| fpat_codegen::compile(program, &session.sources, options));
+    pub fn compile(
+        &mut self,
+        program: &ir::Program,
+        options: fpat_codegen::Options,
+    ) -> Result<Image, Error> {
+        let image = self
+            .timed("codegen", |session| fpat_codegen::compile(program, &session.sources, options));
         image.map_err(|error| self.codegen_error(program, error))
     }
 
@@ -19,14 +24,25 @@ impl Session {
     }
 
     /// Writes an executable. A file that is already at `output` stays whole unless this succeeds.
-    pub fn link_executable(&mut self, image: &Image, linker: &Linker, output: &Path) -> Result<(), Error> {
+    pub fn link_executable(
+        &mut self,
+        image: &Image,
+        linker: &Linker,
+        output: &Path,
+    ) -> Result<(), Error> {
         let object = image.executable_object()?;
-        self.timed("link", |_| replace_file(output, |scratch| linker.link(&object, image.options.debug_info, scratch)))
+        self.timed("link", |_| {
+            replace_file(output, |scratch| linker.link(&object, image.options.debug_info, scratch))
+        })
     }
 
     /// A program that is too large has an error, like one that is wrong.
     fn codegen_error(&mut self, program: &ir::Program, error: fpat_codegen::Error) -> Error {
         let fpat_codegen::Error::Limit(message) = error else { return error.into() };
-        self.reject([Diagnostic::error(DiagnosticCode::Limit, program.functions[program.entry].span, message)])
+        self.reject([Diagnostic::error(
+            DiagnosticCode::Limit,
+            program.functions[program.entry].span,
+            message,
+        )])
     }
 }

@@ -18,16 +18,22 @@ impl Search<'_> {
         let relative = relative_path(segments);
         // Some systems store the accents of a file's name decomposed.
         let spellings = [relative.clone(), relative.nfd().collect()];
-        let mut paths = self.folders().flat_map(|folder| spellings.iter().map(|spelling| folder.join(spelling)));
+        let mut paths = self
+            .folders()
+            .flat_map(|folder| spellings.iter().map(|spelling| folder.join(spelling)));
         paths.find(|path| path.is_file())
     }
 
     /// Adds where the module was looked for, and what to do.
     pub fn explain_missing(&self, diagnostic: Diagnostic, segments: &[&str]) -> Diagnostic {
-        let tried: Vec<_> = self.folders().map(|folder| folder.join(relative_path(segments))).collect();
+        let tried: Vec<_> =
+            self.folders().map(|folder| folder.join(relative_path(segments))).collect();
         let (last, parents) = segments.split_last().unwrap_or((&"", &[]));
         let help = if !parents.is_empty() && self.find(parents).is_some() {
-            format!("to take one name from a module, write `import {}.{{{last}}}`", parents.join("."))
+            format!(
+                "to take one name from a module, write `import {}.{{{last}}}`",
+                parents.join(".")
+            )
         } else if let Some(similar) = tried.iter().find_map(|path| similar_module(path)) {
             format!("did you mean `{}`?", [parents, &[&similar]].concat().join("."))
         } else if parents.is_empty() && standard::importable().any(|stem| stem == *last) {
@@ -51,6 +57,8 @@ fn relative_path(segments: &[&str]) -> String {
 /// The module beside the missing file whose name is nearly the same.
 fn similar_module(missing: &Path) -> Option<String> {
     let files = fs::read_dir(Path::new(".").join(missing.parent()?)).ok()?.flatten();
-    let stems = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".fpat")?.to_owned()));
-    nearest(missing.file_stem()?.to_str()?, Vec::from_iter(stems).iter().map(String::as_str)).map(str::to_owned)
+    let stems =
+        files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".fpat")?.to_owned()));
+    nearest(missing.file_stem()?.to_str()?, Vec::from_iter(stems).iter().map(String::as_str))
+        .map(str::to_owned)
 }

@@ -69,13 +69,14 @@ impl Session {
         checker.finish().map_err(|diagnostic| self.reject([*diagnostic]))
     }
 
-    /// The steps by which `text` reduces as a type of the file at `entry`, and then the result. Errors in the file do
-    /// not stop it, as the steps may explain them.
+    /// The steps by which `text` reduces as a type of the file at `entry`, and then the result.
+    /// Errors in the file do not stop it, as the steps may explain them.
     pub fn reduce_type(&mut self, entry: &Path, text: &str) -> Result<Vec<String>, Error> {
         let (mut checker, module) = self.check_modules(entry)?;
         let file = fpat_syntax::decode(&mut self.sources, "<type>".into(), text.as_bytes());
         let file = file.map_err(|diagnostic| self.reject([*diagnostic]))?;
-        let (written, mut diagnostics) = fpat_syntax::parse_type(file, &self.sources.get(file).text);
+        let (written, mut diagnostics) =
+            fpat_syntax::parse_type(file, &self.sources.get(file).text);
         let (ty, faults) = checker.resolve_type(module, &written);
         diagnostics.extend(faults);
         if !diagnostics.is_empty() {
@@ -83,19 +84,25 @@ impl Session {
         }
         let Trace { mut lines, result, failure } = checker.types().trace(ty);
         match failure {
-            Some(failure) => {
-                self.diagnostics.push(Diagnostic::error(Code(failure.code()), written.span, failure.to_string()))
-            }
+            Some(failure) => self.diagnostics.push(Diagnostic::error(
+                Code(failure.code()),
+                written.span,
+                failure.to_string(),
+            )),
             None => lines.push(checker.types().display(result)),
         }
         Ok(lines)
     }
 
-    /// Turns a checked program into core. The IR is verified in debug builds, and if `FPAT_VERIFY` is 1.
+    /// Turns a checked program into core. The IR is verified in debug builds, and if `FPAT_VERIFY`
+    /// is 1.
     pub fn lower(&mut self, program: &tree::Program, lowering: Lowering) -> ir::Program {
         let Lowering { strategy, optimise, count } = lowering;
-        let verify = cfg!(debug_assertions) || std::env::var_os("FPAT_VERIFY").is_some_and(|value| value == "1");
-        self.timed("core", |_| fpat_core::compile(program, &fpat_core::Options { strategy, optimise, count, verify }))
+        let verify = cfg!(debug_assertions)
+            || std::env::var_os("FPAT_VERIFY").is_some_and(|value| value == "1");
+        self.timed("core", |_| {
+            fpat_core::compile(program, &fpat_core::Options { strategy, optimise, count, verify })
+        })
     }
 
     /// Runs a checked program in the reference interpreter, and gives its exit status.
@@ -111,14 +118,23 @@ impl Session {
         let mut ids = Vec::new();
         self.timed("check", |session| {
             for mut module in modules {
-                let imports: Vec<_> = module.imports.iter().map(|import| import.map(|index| ids[index])).collect();
+                let imports: Vec<_> =
+                    module.imports.iter().map(|import| import.map(|index| ids[index])).collect();
                 let (syntax, name) = (&module.syntax, module.name.as_str().into());
-                let input = ModuleInput { syntax, name, file: module.file, role: module.role, imports: &imports };
+                let input = ModuleInput {
+                    syntax,
+                    name,
+                    file: module.file,
+                    role: module.role,
+                    imports: &imports,
+                };
                 let (id, mut diagnostics) = checker.check_module(input);
                 standard::advise_imports(&mut diagnostics, syntax, &session.sources);
                 ids.push(id);
                 module.diagnostics.extend(diagnostics);
-                module.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+                module
+                    .diagnostics
+                    .sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
                 session.diagnostics.extend(module.diagnostics);
             }
         });
@@ -131,6 +147,10 @@ impl Session {
     }
 
     pub fn stop_on_errors(&self) -> Result<(), Error> {
-        if self.diagnostics.iter().any(Diagnostic::is_error) { Err(Error::Rejected) } else { Ok(()) }
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            Err(Error::Rejected)
+        } else {
+            Ok(())
+        }
     }
 }

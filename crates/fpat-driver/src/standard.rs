@@ -22,8 +22,14 @@ pub fn importable() -> impl Iterator<Item = &'static str> {
 
 /// The public top-level names of each importable module.
 static NAMES: LazyLock<Vec<(&str, Vec<SmolStr>)>> = LazyLock::new(|| {
-    let names =
-        |text| fpat_syntax::parse(FileId::default(), text).0.items.into_iter().filter_map(public_name).collect();
+    let names = |text| {
+        fpat_syntax::parse(FileId::default(), text)
+            .0
+            .items
+            .into_iter()
+            .filter_map(public_name)
+            .collect()
+    };
     importable().filter_map(file).map(|(stem, text)| (stem, names(text))).collect()
 });
 
@@ -40,17 +46,28 @@ fn public_name(item: Item) -> Option<SmolStr> {
     modifiers.private.is_none().then_some(name.text)
 }
 
-/// Where a module lacks a name for want of an import, says which. The checker cannot: it sees only what is imported.
+/// Where a module lacks a name for want of an import, says which. The checker cannot: it sees only
+/// what is imported.
 pub fn advise_imports(diagnostics: &mut [Diagnostic], module: &ast::Module, sources: &Sources) {
-    let imports = module.imports.iter().filter(|import| import.path.len() == 2 && import.path[0].text == "std");
+    let imports = module
+        .imports
+        .iter()
+        .filter(|import| import.path.len() == 2 && import.path[0].text == "std");
     let imported: BTreeSet<_> = imports.map(|import| import.path[1].text.as_str()).collect();
-    for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.code == DiagnosticCode::UnknownName) {
+    for diagnostic in
+        diagnostics.iter_mut().filter(|diagnostic| diagnostic.code == DiagnosticCode::UnknownName)
+    {
         let name = sources.text(diagnostic.span);
         // A name after a dot is a member, which no import supplies.
-        let is_member = sources.get(diagnostic.span.file).text[..diagnostic.span.start as usize].ends_with('.');
-        let home = NAMES.iter().find(|(stem, names)| *stem == name || names.iter().any(|other| other == name));
+        let is_member =
+            sources.get(diagnostic.span.file).text[..diagnostic.span.start as usize].ends_with('.');
+        let home = NAMES
+            .iter()
+            .find(|(stem, names)| *stem == name || names.iter().any(|other| other == name));
         if let Some((stem, _)) = home.filter(|(stem, _)| !is_member && !imported.contains(stem)) {
-            diagnostic.help.insert(0, format!("the standard library has a `{name}`: add `import std.{stem}`"));
+            diagnostic
+                .help
+                .insert(0, format!("the standard library has a `{name}`: add `import std.{stem}`"));
         }
     }
 }

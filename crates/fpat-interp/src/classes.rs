@@ -17,9 +17,15 @@ pub struct Classes<'p> {
 
 impl<'p> Classes<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let functions = program.types.classes.iter().filter(|(_, class)| class.kind == ClassKind::Function);
+        let functions =
+            program.types.classes.iter().filter(|(_, class)| class.kind == ClassKind::Function);
         let function_classes = functions.map(|(id, class)| (class.params.len() - 1, id)).collect();
-        Self { program, function_classes, descents: FxHashMap::default(), methods: FxHashMap::default() }
+        Self {
+            program,
+            function_classes,
+            descents: FxHashMap::default(),
+            methods: FxHashMap::default(),
+        }
     }
 
     pub fn class_of(&self, value: &Value) -> ClassId {
@@ -32,7 +38,9 @@ impl<'p> Classes<'p> {
             Value::Float(_) => ClassId::FLOAT,
             Value::String(_) => ClassId::STRING,
             Value::Object(class, _) => class,
-            Value::Closure(function, _) => self.function_classes[&self.program.functions[function].params.len()],
+            Value::Closure(function, _) => {
+                self.function_classes[&self.program.functions[function].params.len()]
+            }
         }
     }
 
@@ -76,7 +84,10 @@ impl<'p> Classes<'p> {
     /// What the receiver runs for a method.
     pub fn dispatch(&mut self, receiver: &Value, method: FunctionId) -> Option<FunctionId> {
         let (program, class) = (self.program, self.class_of(receiver));
-        *self.methods.entry((class, method)).or_insert_with(|| program.method(class, &program.functions[method].name))
+        *self
+            .methods
+            .entry((class, method))
+            .or_insert_with(|| program.method(class, &program.functions[method].name))
     }
 
     pub fn hash(&self, value: &Value) -> i64 {
@@ -96,7 +107,11 @@ impl<'p> Classes<'p> {
                 Value::Object(class, fields) => {
                     pending.extend(fields.values.borrow().iter().rev().cloned());
                     let class = &self.program.types.classes[*class];
-                    if class.kind == ClassKind::Tuple { hash::TUPLE } else { hash::name(&class.name) }
+                    if class.kind == ClassKind::Tuple {
+                        hash::TUPLE
+                    } else {
+                        hash::name(&class.name)
+                    }
                 }
             };
             state = hash::mix(state, code);

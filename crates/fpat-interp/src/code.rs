@@ -1,6 +1,7 @@
 //! The instructions that a function is flattened to.
 //!
-//! A frame is a function's arguments, its captured variables and its other slots, with its operands on top.
+//! A frame is a function's arguments, its captured variables and its other slots, with its operands
+//! on top.
 
 use fpat_diagnostics::Span;
 use fpat_tree::{FunctionId, GlobalId, Intrinsic, OpenFunction, TypeTest};
@@ -50,7 +51,8 @@ pub enum Op<'p> {
     Require(usize, Test<'p>, Label),
     /// Takes a value, and jumps to the branch whose class is its closest ancestor, if there is one.
     JumpToClosest(Vec<ClassId>, Vec<Label>),
-    /// Takes a `Bool` for each case, and jumps to the most specific of those that accepted, if any did.
+    /// Takes a `Bool` for each case, and jumps to the most specific of those that accepted, if any
+    /// did.
     JumpToMostSpecific(&'p OpenFunction, Vec<Label>),
     Jump(Label),
     /// Takes a value, and jumps unless it is `true`.

@@ -12,7 +12,12 @@ use crate::memory::object_size;
 use crate::value::{Slots, Value};
 use crate::{Stop, show};
 
-pub fn apply(intrinsic: Intrinsic, operands: &[Value], classes: &mut Classes, host: &mut Host) -> Result<Value, Stop> {
+pub fn apply(
+    intrinsic: Intrinsic,
+    operands: &[Value],
+    classes: &mut Classes,
+    host: &mut Host,
+) -> Result<Value, Stop> {
     use Intrinsic::*;
     use Value::{Bool, Char, Float, Int};
     Ok(match (intrinsic, operands) {
@@ -59,8 +64,12 @@ pub fn apply(intrinsic: Intrinsic, operands: &[Value], classes: &mut Classes, ho
         (BoolAnd, &[Bool(a), Bool(b)]) => Bool(a & b),
         (BoolOr, &[Bool(a), Bool(b)]) => Bool(a | b),
         (BoolXor, &[Bool(a), Bool(b)]) => Bool(a ^ b),
-        (IntCompare(test) | CharCompare(test), [a, b]) => Bool(holds(test, a.ordinal().cmp(&b.ordinal()))),
-        (FloatCompare(test), [Float(a), Float(b)]) => Bool(a.partial_cmp(b).is_some_and(|order| holds(test, order))),
+        (IntCompare(test) | CharCompare(test), [a, b]) => {
+            Bool(holds(test, a.ordinal().cmp(&b.ordinal())))
+        }
+        (FloatCompare(test), [Float(a), Float(b)]) => {
+            Bool(a.partial_cmp(b).is_some_and(|order| holds(test, order)))
+        }
         (StringCompare(test), [a, b]) => Bool(holds(test, a.chars().cmp(b.chars()))),
 
         (CharToInt, [c]) => Int(c.ordinal()),
@@ -72,10 +81,14 @@ pub fn apply(intrinsic: Intrinsic, operands: &[Value], classes: &mut Classes, ho
 
         (StringLength, [string]) => Int(string.chars().len() as i64),
         (StringAt, [string, at]) => Char(string.chars()[index(at)]),
-        (StringSlice, [string, from, to]) => string.chars()[index(from)..index(to)].iter().copied().collect(),
+        (StringSlice, [string, from, to]) => {
+            string.chars()[index(from)..index(to)].iter().copied().collect()
+        }
         (StringFind, [string, part, from]) => {
             let (chars, part) = (string.chars(), part.chars());
-            Int((index(from)..=chars.len()).find(|&at| chars[at..].starts_with(part)).map_or(-1, |at| at as i64))
+            Int((index(from)..=chars.len())
+                .find(|&at| chars[at..].starts_with(part))
+                .map_or(-1, |at| at as i64))
         }
         (StringFromChars, [array, count]) => {
             let items = &array.slots().values.borrow()[..index(count)];
@@ -86,7 +99,10 @@ pub fn apply(intrinsic: Intrinsic, operands: &[Value], classes: &mut Classes, ho
 
         (ArrayNew, [length, fill]) => {
             host.require_room(object_size(index(length)))?;
-            Value::Object(ClassId::ARRAY, Slots::new(std::iter::repeat_n(fill.clone(), index(length))))
+            Value::Object(
+                ClassId::ARRAY,
+                Slots::new(std::iter::repeat_n(fill.clone(), index(length))),
+            )
         }
         (ArrayLength, [array]) => Int(array.slots().values.borrow().len() as i64),
         (ArrayGet, [array, at]) => array.slots().get(index(at)),

@@ -1,11 +1,12 @@
 //! The reference semantics of FPat, on the typed tree.
 //!
-//! It is the oracle for the matcher and the optimiser, and shares nothing with them: cases are tried one by one, each
-//! extractor is called wherever it is written, a `typecase` walks up from the value's class, and an open function tries
-//! all its cases and takes the most specific of those that accept.
+//! It is the oracle for the matcher and the optimiser, and shares nothing with them: cases are
+//! tried one by one, each extractor is called wherever it is written, a `typecase` walks up from
+//! the value's class, and an open function tries all its cases and takes the most specific of those
+//! that accept.
 //!
-//! A function is flattened to stack instructions when it is first called, so the program's stack is plain data. That
-//! gives proper tail calls, deep recursion and a clean overflow.
+//! A function is flattened to stack instructions when it is first called, so the program's stack is
+//! plain data. That gives proper tail calls, deep recursion and a clean overflow.
 
 mod classes;
 mod code;
@@ -40,7 +41,8 @@ impl Stop {
     }
 }
 
-/// Runs a program that was checked without errors, on this process's standard streams, and gives its exit status.
+/// Runs a program that was checked without errors, on this process's standard streams, and gives
+/// its exit status.
 pub fn run(program: &Program, sources: &Sources, args: &[String]) -> i32 {
     let mut host = match fpat_runtime::process::config(args.to_vec()) {
         Ok(config) => Host::new(config),

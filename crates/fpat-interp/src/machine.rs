@@ -14,8 +14,8 @@ use crate::specificity::Specificity;
 use crate::value::{FunctionComparison, Slots, Value};
 use crate::{Stop, intrinsic, translate};
 
-/// What a frame and a value count for against the stack's size. The default of 1 GiB then holds the prelude's recursion
-/// over a list of ten million items.
+/// What a frame and a value count for against the stack's size. The default of 1 GiB then holds the
+/// prelude's recursion over a list of ten million items.
 const FRAME_BYTES: usize = 100;
 const VALUE_BYTES: usize = 8;
 
@@ -81,7 +81,8 @@ impl<'p, 'h> Machine<'p, 'h> {
     pub fn run(&mut self, function: FunctionId) -> Result<(), Stop> {
         let code = self.code_of(function);
         self.stack = vec![Value::Unit; code.slot_count];
-        let mut frame = Frame { code, next: 0, base: 0, called_from: self.program.functions[function].span };
+        let mut frame =
+            Frame { code, next: 0, base: 0, called_from: self.program.functions[function].span };
         while self.run_until_transfer(&mut frame)? {}
         Ok(())
     }
@@ -108,12 +109,20 @@ impl<'p, 'h> Machine<'p, 'h> {
                     self.globals.insert(global, value);
                 }
                 Op::Field(index) => self.replace(|object| object.slots().get(index)),
-                Op::Allocate(class, count) => self.combine(count, |fields| Value::Object(class, Slots::new(fields))),
-                Op::Close(function, count) => self.combine(count, |held| Value::Closure(function, Slots::new(held))),
-                Op::Call { callee, count, is_tail } => return self.call(frame, callee, count, is_tail),
+                Op::Allocate(class, count) => {
+                    self.combine(count, |fields| Value::Object(class, Slots::new(fields)))
+                }
+                Op::Close(function, count) => {
+                    self.combine(count, |held| Value::Closure(function, Slots::new(held)))
+                }
+                Op::Call { callee, count, is_tail } => {
+                    return self.call(frame, callee, count, is_tail);
+                }
                 Op::CallExtern(function) => {
                     let name = &self.program.functions[function].name;
-                    let message = format!("the interpreter cannot call the C function `{name}`; drop `--interpret`");
+                    let message = format!(
+                        "the interpreter cannot call the C function `{name}`; drop `--interpret`"
+                    );
                     return Err(Stop::Failure(message, Some(frame.called_from)));
                 }
                 Op::Return => return Ok(self.leave(frame)),
@@ -124,7 +133,12 @@ impl<'p, 'h> Machine<'p, 'h> {
                 }
                 Op::Intrinsic(intrinsic, count) => {
                     let start = self.stack.len() - count;
-                    let result = intrinsic::apply(intrinsic, &self.stack[start..], &mut self.classes, self.host)?;
+                    let result = intrinsic::apply(
+                        intrinsic,
+                        &self.stack[start..],
+                        &mut self.classes,
+                        self.host,
+                    )?;
                     self.stack.truncate(start);
                     self.stack.push(result);
                 }
@@ -132,7 +146,9 @@ impl<'p, 'h> Machine<'p, 'h> {
                     let (right, left) = (self.pop(), self.pop());
                     match left.equals(right) {
                         Ok(is_equal) => self.stack.push(Value::Bool(is_equal)),
-                        Err(FunctionComparison) => return self.fail(frame, "throwFunctionComparison", 0),
+                        Err(FunctionComparison) => {
+                            return self.fail(frame, "throwFunctionComparison", 0);
+                        }
                     }
                 }
                 Op::Concat(count) => {
@@ -140,7 +156,9 @@ impl<'p, 'h> Machine<'p, 'h> {
                     self.combine(count, |_| text);
                 }
                 Op::Successor => self.replace(|value| match value {
-                    Value::Char(c) => (c..=char::MAX).skip(1).map(Value::Char).next().unwrap_or(value),
+                    Value::Char(c) => {
+                        (c..=char::MAX).skip(1).map(Value::Char).next().unwrap_or(value)
+                    }
                     _ => Value::Int(value.ordinal() + 1),
                 }),
                 Op::Require(slot, ref test, label) => {
@@ -156,8 +174,11 @@ impl<'p, 'h> Machine<'p, 'h> {
                 }
                 Op::JumpToMostSpecific(open, ref labels) => {
                     let verdicts = self.stack.drain(self.stack.len() - labels.len()..).enumerate();
-                    let accepting = verdicts.filter_map(|(case, is)| matches!(is, Value::Bool(true)).then_some(case));
-                    if let Some(case) = self.specificity.most_specific(self.program, &open.cases, accepting) {
+                    let accepting = verdicts
+                        .filter_map(|(case, is)| matches!(is, Value::Bool(true)).then_some(case));
+                    if let Some(case) =
+                        self.specificity.most_specific(self.program, &open.cases, accepting)
+                    {
                         frame.jump(labels[case]);
                     }
                 }
@@ -171,7 +192,11 @@ impl<'p, 'h> Machine<'p, 'h> {
                     }
                 }
                 Op::Try(label) => {
-                    self.handlers.push(Handler { callers: self.callers.len(), values: self.stack.len(), label });
+                    self.handlers.push(Handler {
+                        callers: self.callers.len(),
+                        values: self.stack.len(),
+                        label,
+                    });
                 }
                 Op::EndTry => _ = self.handlers.pop(),
                 Op::Throw => {
@@ -209,10 +234,19 @@ impl<'p, 'h> Machine<'p, 'h> {
     }
 
     fn code_of(&mut self, function: FunctionId) -> Rc<Code<'p>> {
-        self.functions.entry(function).or_insert_with(|| translate::function(self.program, function).into()).clone()
+        self.functions
+            .entry(function)
+            .or_insert_with(|| translate::function(self.program, function).into())
+            .clone()
     }
 
-    fn call(&mut self, frame: &mut Frame<'p>, callee: Callee, count: usize, is_tail: bool) -> Result<bool, Stop> {
+    fn call(
+        &mut self,
+        frame: &mut Frame<'p>,
+        callee: Callee,
+        count: usize,
+        is_tail: bool,
+    ) -> Result<bool, Stop> {
         // A program can go on only by calls and jumps, so they are where its memory is looked at.
         self.host.require_room(0)?;
         let mut base = self.stack.len() - count;
@@ -239,11 +273,14 @@ impl<'p, 'h> Machine<'p, 'h> {
         if is_tail {
             self.stack.drain(frame.base..base);
             base = frame.base;
-        } else if (self.callers.len() * FRAME_BYTES).max(base * VALUE_BYTES) >= self.host.config.stack_size {
+        } else if (self.callers.len() * FRAME_BYTES).max(base * VALUE_BYTES)
+            >= self.host.config.stack_size
+        {
             return Err(Stop::fatal("stack overflow"));
         }
         self.stack.resize(base + code.slot_count, Value::Unit);
-        let caller = std::mem::replace(frame, Frame { code, next: 0, base, called_from: frame.position() });
+        let caller =
+            std::mem::replace(frame, Frame { code, next: 0, base, called_from: frame.position() });
         if !is_tail {
             self.callers.push(caller);
         }

@@ -1,4 +1,5 @@
-//! Counts live data at about its native size, so that a program that grows without end is stopped as it is there.
+//! Counts live data at about its native size, so that a program that grows without end is stopped
+//! as it is there.
 
 use std::cell::Cell;
 

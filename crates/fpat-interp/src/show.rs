@@ -28,15 +28,19 @@ struct Printer<'c, 'p> {
     entered: FxHashSet<*const Slots>,
 }
 
-/// A string, or an array in which strings alternate with the objects inside `value` that override `toString`.
+/// A string, or an array in which strings alternate with the objects inside `value` that override
+/// `toString`.
 pub fn parts(value: &Value, classes: &mut Classes) -> Value {
     let default = classes.program.classes[ClassId::OBJ].methods["toString"];
-    let mut printer = Printer { classes, tasks: Vec::new(), text: String::new(), entered: FxHashSet::default() };
+    let mut printer =
+        Printer { classes, tasks: Vec::new(), text: String::new(), entered: FxHashSet::default() };
     let mut parts = Vec::new();
     printer.write(value);
     while let Some(task) = printer.tasks.pop() {
         match task {
-            Task::Value(object @ Value::Object(..)) if printer.classes.dispatch(&object, default) != Some(default) => {
+            Task::Value(object @ Value::Object(..))
+                if printer.classes.dispatch(&object, default) != Some(default) =>
+            {
                 parts.extend([printer.text.drain(..).collect(), object]);
             }
             Task::Value(value) => printer.write(&value),
@@ -46,7 +50,11 @@ pub fn parts(value: &Value, classes: &mut Classes) -> Value {
         }
     }
     let last = printer.text.chars().collect();
-    if parts.is_empty() { last } else { Value::Object(ClassId::ARRAY, Slots::new(parts.into_iter().chain([last]))) }
+    if parts.is_empty() {
+        last
+    } else {
+        Value::Object(ClassId::ARRAY, Slots::new(parts.into_iter().chain([last])))
+    }
 }
 
 impl Printer<'_, '_> {
@@ -77,7 +85,11 @@ impl Printer<'_, '_> {
         if class.kind != ClassKind::Builtin {
             let fields = program.types.constructor_fields(id);
             if class.has_parentheses || !fields.is_empty() {
-                self.write_arguments(fields.iter().map(|&field| slots.get(program.types.fields[field].index as usize)));
+                self.write_arguments(
+                    fields
+                        .iter()
+                        .map(|&field| slots.get(program.types.fields[field].index as usize)),
+                );
             }
         } else if self.entered.insert(Rc::as_ptr(slots)) {
             self.tasks.push(Task::Leave(slots.clone()));
@@ -90,7 +102,9 @@ impl Printer<'_, '_> {
     fn write_arguments(&mut self, arguments: impl DoubleEndedIterator<Item = Value>) {
         self.text.push('(');
         self.tasks.push(Task::Text(")"));
-        self.tasks.extend(arguments.rev().flat_map(|argument| [Task::Text(", "), Task::Value(argument)]).skip(1));
+        self.tasks.extend(
+            arguments.rev().flat_map(|argument| [Task::Text(", "), Task::Value(argument)]).skip(1),
+        );
     }
 
     fn write_items(&mut self, list: &Slots, separator: &str) {

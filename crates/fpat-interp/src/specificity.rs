@@ -18,8 +18,10 @@ impl Specificity {
     ) -> Option<usize> {
         accepting.reduce(|best, next| {
             let (case, other) = (&cases[next], &cases[best]);
-            let is_better =
-                self.0.entry((case.body, other.body)).or_insert_with(|| is_more_specific(program, case, other));
+            let is_better = self
+                .0
+                .entry((case.body, other.body))
+                .or_insert_with(|| is_more_specific(program, case, other));
             if *is_better { next } else { best }
         })
     }

@@ -69,9 +69,18 @@ impl Value {
         while let Some(pair) = next {
             let is_equal = match &pair {
                 (Value::Closure(..), Value::Closure(..)) => return Err(FunctionComparison),
-                (Value::Object(ClassId::ARRAY | ClassId::REF, a), Value::Object(_, b)) => Rc::ptr_eq(a, b),
+                (Value::Object(ClassId::ARRAY | ClassId::REF, a), Value::Object(_, b)) => {
+                    Rc::ptr_eq(a, b)
+                }
                 (Value::Object(class, a), Value::Object(other, b)) if class == other => {
-                    pending.extend(a.values.borrow().iter().cloned().zip(b.values.borrow().iter().cloned()).rev());
+                    pending.extend(
+                        a.values
+                            .borrow()
+                            .iter()
+                            .cloned()
+                            .zip(b.values.borrow().iter().cloned())
+                            .rev(),
+                    );
                     true
                 }
                 (a, b) => a.equals_primitive(b),
@@ -107,7 +116,9 @@ impl Value {
     }
 
     pub fn chars(&self) -> &[char] {
-        let Value::String(text) = self else { unreachable!("the checker allows only a `String` here") };
+        let Value::String(text) = self else {
+            unreachable!("the checker allows only a `String` here")
+        };
         &text.chars
     }
 
@@ -116,7 +127,9 @@ impl Value {
     }
 
     pub fn slots(&self) -> &Slots {
-        let Value::Object(_, slots) = self else { unreachable!("the checker allows only an object here") };
+        let Value::Object(_, slots) = self else {
+            unreachable!("the checker allows only an object here")
+        };
         slots
     }
 }

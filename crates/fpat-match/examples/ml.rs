@@ -14,8 +14,9 @@
 use std::rc::Rc;
 
 use fpat_match::{
-    Arm, Body, Case, Constant, Exit, Expr, Field, Function, Graph, Host, Initialiser, Label, Match, Pattern, Scalar,
-    Set, Strategy, Subject, Tag, Term, TermId, Type, Var, compile, coverage, prove_cover,
+    Arm, Body, Case, Constant, Exit, Expr, Field, Function, Graph, Host, Initialiser, Label, Match,
+    Pattern, Scalar, Set, Strategy, Subject, Tag, Term, TermId, Type, Var, compile, coverage,
+    prove_cover,
 };
 
 const INT: Type = Type(0);
@@ -36,7 +37,10 @@ const CONSTRUCTORS: [(&str, Type, &[Type]); 7] = [
 const VIEWS: [&str; 2] = ["Done", "Next"];
 
 fn tag(name: &str) -> Tag {
-    CONSTRUCTORS.iter().position(|constructor| constructor.0 == name).expect("a declared constructor") as Tag
+    CONSTRUCTORS
+        .iter()
+        .position(|constructor| constructor.0 == name)
+        .expect("a declared constructor") as Tag
 }
 
 /// A field is named by its constructor and its position.
@@ -45,8 +49,15 @@ fn field(tag: Tag, position: usize) -> Field {
 }
 
 fn pattern(name: &str, arguments: Vec<Pattern>) -> Pattern {
-    let fields = arguments.into_iter().enumerate().map(|(position, part)| (field(tag(name), position), part));
-    Pattern::Class { of: CONSTRUCTORS[tag(name) as usize].1, tags: Set::one(tag(name)), fields: fields.collect() }
+    let fields = arguments
+        .into_iter()
+        .enumerate()
+        .map(|(position, part)| (field(tag(name), position), part));
+    Pattern::Class {
+        of: CONSTRUCTORS[tag(name) as usize].1,
+        tags: Set::one(tag(name)),
+        fields: fields.collect(),
+    }
 }
 
 fn view(index: u32, result: Pattern) -> Pattern {
@@ -69,7 +80,11 @@ struct Ml;
 
 impl Host for Ml {
     fn tags(&mut self, ty: Type) -> Set {
-        (0..).zip(CONSTRUCTORS).filter(|(_, constructor)| constructor.1 == ty).map(|(tag, _)| (tag, tag)).collect()
+        (0..)
+            .zip(CONSTRUCTORS)
+            .filter(|(_, constructor)| constructor.1 == ty)
+            .map(|(tag, _)| (tag, tag))
+            .collect()
     }
 
     fn scalar_tag(&self, _scalar: Scalar) -> Tag {
@@ -94,7 +109,10 @@ impl Host for Ml {
             ],
         };
         arms.push(arm(Pattern::Any, build("None", vec![])));
-        Some(Rc::new(Body { params: vec![input], value: Expr::Match(Box::new(Expr::Local(input)), arms) }))
+        Some(Rc::new(Body {
+            params: vec![input],
+            value: Expr::Match(Box::new(Expr::Local(input)), arms),
+        }))
     }
 
     fn initialiser(&mut self, _class: Tag, field: Field) -> Initialiser {
@@ -130,7 +148,9 @@ fn print(graph: &Graph) {
                 };
                 let edges = edges.iter().map(|edge| match edge.first == edge.last {
                     true => format!("{} -> {}", name(edge.first), edge.target),
-                    false => format!("{}..{} -> {}", name(edge.first), name(edge.last), edge.target),
+                    false => {
+                        format!("{}..{} -> {}", name(edge.first), name(edge.last), edge.target)
+                    }
                 });
                 let tested: String = subject.terms().map(|term| show(graph, term)).collect();
                 println!("  {id}: switch {tested}: {}", edges.collect::<Vec<_>>().join(", "));
@@ -149,10 +169,18 @@ fn main() {
     }
 
     let cover = on_a_seq(vec![done(), next(Pattern::Any, Pattern::Any)]);
-    println!("Done and Next cover seq: {}", prove_cover(&mut Ml, &cover).is_ok_and(|escapes| escapes.is_empty()));
+    println!(
+        "Done and Next cover seq: {}",
+        prove_cover(&mut Ml, &cover).is_ok_and(|escapes| escapes.is_empty())
+    );
 
-    let found = coverage(&mut Ml, &on_a_seq(["Empty", "One", "Empty"].map(|name| pattern(name, vec![])).into()));
-    for tag in found.missing.iter().flatten().flat_map(|witness| &witness.tags).flat_map(Set::values) {
+    let found = coverage(
+        &mut Ml,
+        &on_a_seq(["Empty", "One", "Empty"].map(|name| pattern(name, vec![])).into()),
+    );
+    for tag in
+        found.missing.iter().flatten().flat_map(|witness| &witness.tags).flat_map(Set::values)
+    {
         println!("Empty | One _ | Empty misses {}", CONSTRUCTORS[tag as usize].0);
     }
     for dead in found.unreachable {

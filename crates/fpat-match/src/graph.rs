@@ -6,20 +6,21 @@ use crate::{Constant, Function, Subject, Term, TermId};
 pub type BlockId = usize;
 
 /// A compiled match. On every path:
-/// - a term is computed before it is used, and a field only after the tests that show the object to have it;
+/// - a term is computed before it is used, and a field only after the tests that show the object to
+///   have it;
 /// - a call that is not primitive is made at most once;
 /// - the guards that run, and the case taken, are those of trying the cases one by one.
 #[derive(Debug)]
 pub struct Graph {
     pub(crate) terms: Vec<Term>,
     pub(crate) storage: Vec<Storage>,
-    /// The first is the entry. A block comes after all that lead to it, and the blocks that it dominates follow it
-    /// directly, so the latest `Compute` of a term is the one in scope.
+    /// The first is the entry. A block comes after all that lead to it, and the blocks that it
+    /// dominates follow it directly, so the latest `Compute` of a term is the one in scope.
     pub blocks: Vec<Block>,
     /// The functions whose bodies were opened.
     pub fused: Vec<Function>,
-    /// More than one if the cases were cut into groups that fall through: for the size budget, a large guard or an
-    /// ordered pattern.
+    /// More than one if the cases were cut into groups that fall through: for the size budget, a
+    /// large guard or an ordered pattern.
     pub groups: usize,
     /// The work that it took, for tests of complexity.
     pub steps: u64,
@@ -56,7 +57,8 @@ pub enum Storage {
 #[derive(Debug)]
 pub enum Exit {
     Goto(BlockId),
-    /// On a tag, an order, or an `Int`, `Char` or `Bool`. The edges are sorted and disjoint; no other key can occur.
+    /// On a tag, an order, or an `Int`, `Char` or `Bool`. The edges are sorted and disjoint; no
+    /// other key can occur.
     Switch {
         subject: Subject,
         edges: Vec<Edge>,
@@ -98,7 +100,9 @@ impl Graph {
 
     /// The terms whose flags must be cleared on entry.
     pub fn flagged(&self) -> impl Iterator<Item = TermId> + '_ {
-        (0..self.terms.len() as u32).map(TermId).filter(|&term| self.storage(term) == Storage::Flagged)
+        (0..self.terms.len() as u32)
+            .map(TermId)
+            .filter(|&term| self.storage(term) == Storage::Flagged)
     }
 
     /// How many tests, guards and outcomes it has.

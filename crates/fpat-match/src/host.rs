@@ -17,7 +17,8 @@ pub struct Type(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Field(pub u32);
 
-/// The host's name for an extractor, a helper or a primitive operation. It must end, throw nothing and have no effect.
+/// The host's name for an extractor, a helper or a primitive operation. It must end, throw nothing
+/// and have no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Function(pub u32);
 
@@ -77,13 +78,13 @@ pub enum Folded {
     Unknown,
 }
 
-/// The matcher's whole view of a language. The first two methods are enough for constructors, literals and opaque
-/// extractors; the rest let it see through extractors.
+/// The matcher's whole view of a language. The first two methods are enough for constructors,
+/// literals and opaque extractors; the rest let it see through extractors.
 pub trait Host {
     /// The tags that a value of this type can have.
     ///
-    /// For coverage in an open world, give each extensible class a spare tag that stands for children yet to come,
-    /// and leave out the classes that have no values.
+    /// For coverage in an open world, give each extensible class a spare tag that stands for
+    /// children yet to come, and leave out the classes that have no values.
     fn tags(&mut self, ty: Type) -> Set;
 
     /// The tag of the values of this kind.
@@ -94,19 +95,21 @@ pub trait Host {
         None
     }
 
-    /// The function's body, or `None` if it must stay a call. The matcher finds recursion by itself.
+    /// The function's body, or `None` if it must stay a call. The matcher finds recursion by
+    /// itself.
     fn body(&mut self, _function: Function) -> Option<Rc<Body>> {
         None
     }
 
-    /// Whether the function is cheap and certain to give the same result again. Any other is called at most once on
-    /// the same arguments, or if it is fresh, at most once for each place.
+    /// Whether the function is cheap and certain to give the same result again. Any other is called
+    /// at most once on the same arguments, or if it is fresh, at most once for each place.
     fn is_primitive(&self, _function: Function) -> bool {
         false
     }
 
-    /// Whether its result may hold mutable state that the call makes. Each place that calls it then has a call of its
-    /// own. Coverage still takes equal calls to accept the same values. Not asked of primitives.
+    /// Whether its result may hold mutable state that the call makes. Each place that calls it then
+    /// has a call of its own. Coverage still takes equal calls to accept the same values. Not asked
+    /// of primitives.
     fn is_fresh(&mut self, _function: Function) -> bool {
         false
     }
@@ -121,7 +124,8 @@ pub trait Host {
         None
     }
 
-    /// A type that the field has in every object of type `object`, or in every object at all if that is `None`.
+    /// A type that the field has in every object of type `object`, or in every object at all if
+    /// that is `None`.
     fn field_type(&mut self, _object: Option<Type>, _field: Field) -> Option<Type> {
         None
     }

@@ -1,8 +1,9 @@
 //! The pattern matrix, and its one operation: splitting on a subject.
 //!
-//! A row holds what is left of a clause's condition. What a test has shown is substituted into the rows and then
-//! forgotten, so a state is its rows and nothing else, and states that differ only in useless facts are equal.
-//! Lists of rows are hash-consed: a state is one integer, and the rows that a split leaves alone are shared.
+//! A row holds what is left of a clause's condition. What a test has shown is substituted into the
+//! rows and then forgotten, so a state is its rows and nothing else, and states that differ only in
+//! useless facts are equal. Lists of rows are hash-consed: a state is one integer, and the rows
+//! that a split leaves alone are shared.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -108,7 +109,11 @@ impl Matrix {
         rows.iter().filter(|row| row.cond != CondId::FALSE).rfold(rest, |rest, &row| {
             let (index, is_new) = self.cells.insert_full((row, rest));
             if is_new {
-                let own = self.store.of_cond(row.cond).mentions.and(self.store.of_term(row.carried).mentions);
+                let own = self
+                    .store
+                    .of_cond(row.cond)
+                    .mentions
+                    .and(self.store.of_term(row.carried).mentions);
                 self.mentions.push(own.and(self.mentions_of(rest)));
             }
             Rows(index as u32)
@@ -135,8 +140,9 @@ impl Matrix {
         if self.steps > self.step_limit { Err(OverBudget) } else { Ok(()) }
     }
 
-    /// Divides the keys that the subject can have into disjoint sets that settle every test of it, each with the
-    /// rows that can still accept there, in order. Some row must have the subject on its frontier.
+    /// Divides the keys that the subject can have into disjoint sets that settle every test of it,
+    /// each with the rows that can still accept there, in order. Some row must have the subject on
+    /// its frontier.
     pub fn split(
         &mut self,
         rows: Rows,
@@ -159,7 +165,11 @@ impl Matrix {
                     None => pieces.len(),
                 };
                 #[cfg(test)]
-                let end = if is_tested && crate::tests::IS_SABOTAGED.get() { end.min(start + 1) } else { end };
+                let end = if is_tested && crate::tests::IS_SABOTAGED.get() {
+                    end.min(start + 1)
+                } else {
+                    end
+                };
                 let mut at = open_from(&mut pieces, start);
                 while at < end {
                     fact.key = (at < named).then_some(pieces[at].first);
@@ -168,7 +178,8 @@ impl Matrix {
                         let carried = self.assume_in_term(row.carried, fact);
                         pieces[at].rows.push(Row { cond, carried, ..row });
                         pieces[at].is_bare &= !is_tested;
-                        pieces[at].next_open += usize::from(cond == CondId::TRUE && role(row.index) == Role::Final);
+                        pieces[at].next_open +=
+                            usize::from(cond == CondId::TRUE && role(row.index) == Role::Final);
                     }
                     at = open_from(&mut pieces, at + 1);
                 }
@@ -179,7 +190,8 @@ impl Matrix {
         let mut places = FxHashMap::default();
         let mut groups = Vec::with_capacity(pieces.len());
         for (at, piece) in pieces.iter().enumerate() {
-            let rows = self.prepend(&piece.rows, if piece.next_open == at { shared } else { Rows::NONE });
+            let rows =
+                self.prepend(&piece.rows, if piece.next_open == at { shared } else { Rows::NONE });
             let place = *places.entry(rows).or_insert(groups.len());
             if place == groups.len() {
                 groups.push((Vec::new(), rows, piece.is_bare));
@@ -190,10 +202,14 @@ impl Matrix {
                 groups[place].0.extend(others.intervals());
             }
         }
-        Ok(groups.into_iter().map(|(set, rows, is_bare)| Branch { set: Set::from_iter(set), rows, is_bare }).collect())
+        Ok(groups
+            .into_iter()
+            .map(|(set, rows, is_bare)| Branch { set: Set::from_iter(set), rows, is_bare })
+            .collect())
     }
 
-    /// The rows up to the last that tests the subject, each with whether it does, and the list of the rest.
+    /// The rows up to the last that tests the subject, each with whether it does, and the list of
+    /// the rest.
     fn affected_rows(
         &mut self,
         mut rows: Rows,
@@ -222,7 +238,8 @@ impl Matrix {
         (affected, shared)
     }
 
-    /// The intervals that some test names, in order; then one more piece for the other keys, if there are any.
+    /// The intervals that some test names, in order; then one more piece for the other keys, if
+    /// there are any.
     fn pieces(&mut self, mut tested: Tested) -> (Vec<Piece>, Set) {
         tested.sets.sort_unstable();
         tested.sets.dedup();
@@ -234,14 +251,22 @@ impl Matrix {
         }
         self.steps += intervals.len() as u64;
         let named: Set = intervals.iter().copied().collect();
-        let mut ends: Vec<i64> =
-            intervals.iter().flat_map(|&(first, last)| first.checked_sub(1).into_iter().chain([last])).collect();
+        let mut ends: Vec<i64> = intervals
+            .iter()
+            .flat_map(|&(first, last)| first.checked_sub(1).into_iter().chain([last]))
+            .collect();
         ends.sort_unstable();
         ends.dedup();
 
         let mut pieces = Vec::with_capacity(intervals.len() + 1);
         let mut add = |first, last| {
-            pieces.push(Piece { first, last, rows: SmallVec::new(), is_bare: true, next_open: pieces.len() });
+            pieces.push(Piece {
+                first,
+                last,
+                rows: SmallVec::new(),
+                is_bare: true,
+                next_open: pieces.len(),
+            });
         };
         for &(mut first, last) in named.intervals() {
             let start = ends.partition_point(|&end| end < first);
@@ -301,7 +326,8 @@ impl Matrix {
         }
     }
 
-    /// A superset of the keys for which the condition can hold; `None` for all. It spares a row the other pieces.
+    /// A superset of the keys for which the condition can hold; `None` for all. It spares a row the
+    /// other pieces.
     fn reach(&mut self, cond: CondId, fact: Fact) -> Option<Set> {
         fn meet(left: Option<Set>, right: Option<Set>) -> Option<Set> {
             match (left, right) {
@@ -313,14 +339,18 @@ impl Matrix {
             return (cond == CondId::FALSE).then(Set::default);
         }
         match self.store.cond(cond) {
-            Cond::Test(test) if test.subject == fact.subject => Some(self.store.set(test.set).clone()),
+            Cond::Test(test) if test.subject == fact.subject => {
+                Some(self.store.set(test.set).clone())
+            }
             Cond::Both(left, right) | Cond::If(left, right, CondId::FALSE) => {
                 meet(self.reach(left, fact), self.reach(right, fact))
             }
-            Cond::If(first, yes, no) => {
-                Some(self.reach(no, fact)?.union(&meet(self.reach(first, fact), self.reach(yes, fact))?))
+            Cond::If(first, yes, no) => Some(
+                self.reach(no, fact)?.union(&meet(self.reach(first, fact), self.reach(yes, fact))?),
+            ),
+            Cond::Either(left, right) => {
+                Some(self.reach(left, fact)?.union(&self.reach(right, fact)?))
             }
-            Cond::Either(left, right) => Some(self.reach(left, fact)?.union(&self.reach(right, fact)?)),
             _ => None,
         }
     }
@@ -379,7 +409,9 @@ impl Matrix {
             }
             Term::Construct(_, arguments) | Term::Call { arguments, .. } => {
                 self.steps += arguments.len() as u64;
-                arguments.iter_mut().for_each(|argument| *argument = self.assume_in_term(*argument, fact));
+                arguments
+                    .iter_mut()
+                    .for_each(|argument| *argument = self.assume_in_term(*argument, fact));
             }
             _ => {}
         }

@@ -13,8 +13,8 @@ pub enum Pattern {
     Bind(Var),
     /// What all accept. Each may rely on those before it.
     All(Vec<Pattern>),
-    /// The first alternative that accepts binds the variables. All bind the same ones. Coverage reports dead
-    /// alternatives only where there is a label.
+    /// The first alternative that accepts binds the variables. All bind the same ones. Coverage
+    /// reports dead alternatives only where there is a label.
     Or(Option<Label>, Vec<Pattern>),
     /// A value with one of the tags, whose fields match.
     Class {
@@ -33,18 +33,18 @@ pub enum Pattern {
         first: i64,
         last: i64,
     },
-    /// Matches `result` against `view`, in which [`Expr::Viewed`] is the value. An extractor is a view whose result
-    /// pattern rejects `None`, `null` or `false`.
+    /// Matches `result` against `view`, in which [`Expr::Viewed`] is the value. An extractor is a
+    /// view whose result pattern rejects `None`, `null` or `false`.
     View {
         label: Label,
         view: Expr,
         result: Box<Pattern>,
     },
-    /// A pattern whose tests may throw. They are made exactly when trying the cases one by one, each from left to
-    /// right, would make them, so its case shares no test with another.
+    /// A pattern whose tests may throw. They are made exactly when trying the cases one by one,
+    /// each from left to right, would make them, so its case shares no test with another.
     Ordered(Box<Pattern>),
-    /// Accepts anything, and tells coverage that `fact` accepts every value that can stand here. It can make a case
-    /// unreachable only if it `hides`.
+    /// Accepts anything, and tells coverage that `fact` accepts every value that can stand here. It
+    /// can make a case unreachable only if it `hides`.
     Assume {
         fact: Box<Pattern>,
         hides: bool,
@@ -99,7 +99,8 @@ pub struct Body {
 
 #[derive(Clone, Debug)]
 pub struct Match {
-    /// An input, or for several values a tuple constructed of inputs. The tuple is built only if a case binds it.
+    /// An input, or for several values a tuple constructed of inputs. The tuple is built only if a
+    /// case binds it.
     pub scrutinee: Expr,
     pub cases: Vec<Case>,
 }

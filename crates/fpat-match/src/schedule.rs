@@ -1,9 +1,9 @@
 //! Nodes to blocks: where each term is computed.
 //!
-//! A term is computed at the last moment, and again wherever no dominating block has it. That is harmless for a field
-//! or a primitive, but not for a call: if an extractor's claim to be pure were false, a second call could give an
-//! object without the fields that the tests of the first had promised. So a call is kept in a variable, with a flag
-//! where only some paths have made it.
+//! A term is computed at the last moment, and again wherever no dominating block has it. That is
+//! harmless for a field or a primitive, but not for a call: if an extractor's claim to be pure were
+//! false, a second call could give an object without the fields that the tests of the first had
+//! promised. So a call is kept in a variable, with a flag where only some paths have made it.
 
 use rustc_hash::FxHashMap;
 
@@ -24,16 +24,22 @@ struct Place {
     block: BlockId,
 }
 
-pub(crate) fn schedule(store: &Store, nodes: &Interner<Node>, root: NodeId) -> (Vec<Block>, Vec<Storage>) {
+pub(crate) fn schedule(
+    store: &Store,
+    nodes: &Interner<Node>,
+    root: NodeId,
+) -> (Vec<Block>, Vec<Storage>) {
     let mut places = dominators(nodes, root);
-    let mut scope = Scope { store, is_at_hand: vec![false; store.term_count()], computed: Vec::new() };
+    let mut scope =
+        Scope { store, is_at_hand: vec![false; store.term_count()], computed: Vec::new() };
     let mut storage = vec![Storage::Value; store.term_count()];
     let mut bodies: Vec<(Vec<Step>, NodeId)> = Vec::new();
     let mut pending = vec![(root, 0)];
     while let Some((id, known)) = pending.pop() {
         scope.forget_after(known);
         let place = places[id as usize];
-        let continues = place.entrances == 1 && matches!(nodes[place.parent as usize], Node::Assign { .. });
+        let continues =
+            place.entrances == 1 && matches!(nodes[place.parent as usize], Node::Assign { .. });
         if !continues || id == root {
             bodies.push((Vec::new(), id));
         }
@@ -42,7 +48,9 @@ pub(crate) fn schedule(store: &Store, nodes: &Interner<Node>, root: NodeId) -> (
         let (steps, last) = &mut bodies[block];
         *last = id;
         match nodes[id as usize] {
-            Node::Switch { subject, .. } => subject.terms().for_each(|term| scope.compute(term, steps)),
+            Node::Switch { subject, .. } => {
+                subject.terms().for_each(|term| scope.compute(term, steps))
+            }
             Node::Assign { target, value, .. } => {
                 scope.compute(value, steps);
                 storage[target.index()] = Storage::Variable;
@@ -54,7 +62,10 @@ pub(crate) fn schedule(store: &Store, nodes: &Interner<Node>, root: NodeId) -> (
         pending.extend(place.first_child.map(|child| (child, scope.computed.len())));
     }
     let block_of = |node: NodeId| places[node as usize].block;
-    let finish = |(steps, last): (_, NodeId)| Block { steps, exit: exit(store, &nodes[last as usize], block_of) };
+    let finish = |(steps, last): (_, NodeId)| Block {
+        steps,
+        exit: exit(store, &nodes[last as usize], block_of),
+    };
     let mut blocks: Vec<_> = bodies.into_iter().map(finish).collect();
     call_at_most_once(store, &mut blocks, &mut storage);
     (blocks, storage)
@@ -71,13 +82,15 @@ fn dominators(nodes: &Interner<Node>, root: NodeId) -> Vec<Place> {
             let parent = places[id as usize].parent;
             let above = places[parent as usize];
             let far = places[above.jump as usize];
-            let is_balanced = above.depth - far.depth == far.depth - places[far.jump as usize].depth;
+            let is_balanced =
+                above.depth - far.depth == far.depth - places[far.jump as usize].depth;
             places[id as usize].jump = if is_balanced { far.jump } else { parent };
             places[id as usize].depth = above.depth + 1;
         }
         let mut enter = |next: NodeId| {
             let place = places[next as usize];
-            let parent = if place.entrances == 0 { id } else { common_ancestor(&places, place.parent, id) };
+            let parent =
+                if place.entrances == 0 { id } else { common_ancestor(&places, place.parent, id) };
             places[next as usize] = Place { entrances: place.entrances + 1, parent, ..place };
         };
         match nodes[id as usize] {
@@ -87,7 +100,8 @@ fn dominators(nodes: &Interner<Node>, root: NodeId) -> Vec<Place> {
             Node::Accept(_) | Node::Fail => {}
         }
     }
-    // Children are listed by falling id, so that a walk of the tree meets each node after all that lead to it.
+    // Children are listed by falling id, so that a walk of the tree meets each node after all that
+    // lead to it.
     for id in 0..root {
         if places[id as usize].entrances > 0 {
             let parent = places[id as usize].parent as usize;
@@ -100,8 +114,9 @@ fn dominators(nodes: &Interner<Node>, root: NodeId) -> Vec<Place> {
 fn common_ancestor(places: &[Place], mut left: NodeId, mut right: NodeId) -> NodeId {
     while left != right {
         let [a, b] = [left, right].map(|node| &places[node as usize]);
-        let towards =
-            |from: &Place, depth| if places[from.jump as usize].depth >= depth { from.jump } else { from.parent };
+        let towards = |from: &Place, depth| {
+            if places[from.jump as usize].depth >= depth { from.jump } else { from.parent }
+        };
         match a.depth.cmp(&b.depth) {
             std::cmp::Ordering::Greater => left = towards(a, b.depth),
             std::cmp::Ordering::Less => right = towards(b, a.depth),
@@ -126,7 +141,9 @@ impl Scope<'_> {
 
     fn compute(&mut self, id: TermId, steps: &mut Vec<Step>) {
         let term = self.store.term(id);
-        if matches!(term, Term::Field(..) | Term::Construct(..) | Term::Call { .. }) && !self.is_at_hand[id.index()] {
+        if matches!(term, Term::Field(..) | Term::Construct(..) | Term::Call { .. })
+            && !self.is_at_hand[id.index()]
+        {
             term.operands().iter().for_each(|&operand| self.compute(operand, steps));
             self.is_at_hand[id.index()] = true;
             self.computed.push(id);
@@ -137,16 +154,26 @@ impl Scope<'_> {
 
 fn exit(store: &Store, node: &Node, block_of: impl Fn(NodeId) -> BlockId) -> Exit {
     match *node {
-        Node::Switch { subject: Subject::Value(Scalar::String | Scalar::Float, term), ref edges } => {
-            // The first edge holds the negative keys, which stand for every other value, if there is any other.
+        Node::Switch {
+            subject: Subject::Value(Scalar::String | Scalar::Float, term),
+            ref edges,
+        } => {
+            // The first edge holds the negative keys, which stand for every other value, if there
+            // is any other.
             let otherwise = edges[0].2;
             let named = edges.iter().filter(|edge| edge.2 != otherwise);
-            let keys = named.flat_map(|&(first, last, target)| (first..=last).map(move |key| (key, target)));
-            let literals = keys.map_while(|(key, target)| Some((store.literal(key)?.clone(), block_of(target))));
+            let keys = named
+                .flat_map(|&(first, last, target)| (first..=last).map(move |key| (key, target)));
+            let literals = keys
+                .map_while(|(key, target)| Some((store.literal(key)?.clone(), block_of(target))));
             Exit::Lookup { term, literals: literals.collect(), otherwise: block_of(otherwise) }
         }
         Node::Switch { subject, ref edges } => {
-            let edges = edges.iter().map(|&(first, last, target)| Edge { first, last, target: block_of(target) });
+            let edges = edges.iter().map(|&(first, last, target)| Edge {
+                first,
+                last,
+                target: block_of(target),
+            });
             Exit::Switch { subject, edges: edges.collect() }
         }
         Node::Assign { next, .. } | Node::Pass(next) => Exit::Goto(block_of(next)),
@@ -158,7 +185,8 @@ fn exit(store: &Store, node: &Node, block_of: impl Fn(NodeId) -> BlockId) -> Exi
     }
 }
 
-/// Finds, for each call that stands in several blocks, where all paths have made it and where some have.
+/// Finds, for each call that stands in several blocks, where all paths have made it and where some
+/// have.
 fn call_at_most_once(store: &Store, blocks: &mut [Block], storage: &mut [Storage]) {
     let mut sites = FxHashMap::<TermId, usize>::default();
     let mut bits = FxHashMap::default();
@@ -194,7 +222,9 @@ fn call_at_most_once(store: &Store, blocks: &mut [Block], storage: &mut [Storage
             always & mask == 0
         });
         for next in block.exit.successors() {
-            for (entry, made) in entries[next].get_or_insert_with(|| made.clone()).iter_mut().zip(&made) {
+            for (entry, made) in
+                entries[next].get_or_insert_with(|| made.clone()).iter_mut().zip(&made)
+            {
                 *entry = (entry.0 & made.0, entry.1 | made.1);
             }
         }

@@ -1,7 +1,8 @@
 //! Hash-consed terms and conditions.
 //!
-//! A *term* is a pure expression over the match's inputs. A *condition* says when a pattern accepts, by tests on terms.
-//! Equal things have equal ids, so "the same extractor on the same value" and "the same state" are integer compares.
+//! A *term* is a pure expression over the match's inputs. A *condition* says when a pattern
+//! accepts, by tests on terms. Equal things have equal ids, so "the same extractor on the same
+//! value" and "the same state" are integer compares.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -34,7 +35,8 @@ pub enum Term {
     },
     /// A variable of a case. It is assigned, never computed.
     Variable(Var),
-    /// The first term if the condition holds, else the second. In a graph it is assigned, never computed.
+    /// The first term if the condition holds, else the second. In a graph it is assigned, never
+    /// computed.
     Choice(CondId, TermId, TermId),
     /// The value of a match in an extractor that no arm accepts. It stands only in a `Choice`.
     Stuck,
@@ -69,7 +71,8 @@ pub(crate) enum Cond {
     Either(CondId, CondId),
     /// Holds, and sets a variable. Only for strategies that keep the order of tests.
     Assign(TermId, TermId),
-    /// Tests that are made in their turn, even if nothing depends on their outcome. No matrix holds one.
+    /// Tests that are made in their turn, even if nothing depends on their outcome. No matrix holds
+    /// one.
     Ordered(CondId),
 }
 
@@ -108,8 +111,9 @@ impl Subject {
     }
 }
 
-/// A cheap superset of the subjects that something tests, which lets a split share all that it does not touch.
-/// Terms are numbered left to right, so the range is sharp for wide rows, and the bits for scattered ones.
+/// A cheap superset of the subjects that something tests, which lets a split share all that it does
+/// not touch. Terms are numbered left to right, so the range is sharp for wide rows, and the bits
+/// for scattered ones.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mentions {
     lowest: u32,
@@ -262,7 +266,8 @@ impl Store {
         self.intern_term(term, false)
     }
 
-    /// A term that runs the host's code. Its operands are never rewritten, so it keeps one identity, and so one value.
+    /// A term that runs the host's code. Its operands are never rewritten, so it keeps one
+    /// identity, and so one value.
     pub fn add_once_term(&mut self, term: Term) -> TermId {
         self.intern_term(term, true)
     }
@@ -275,8 +280,13 @@ impl Store {
         if is_new {
             let term = &self.terms[index];
             let mut summary = match *term {
-                Term::Choice(cond, yes, no) => self.of_cond(cond).and(self.of_term(yes)).and(self.of_term(no)),
-                _ => term.operands().iter().fold(Summary::EMPTY, |sum, &operand| sum.and(self.of_term(operand))),
+                Term::Choice(cond, yes, no) => {
+                    self.of_cond(cond).and(self.of_term(yes)).and(self.of_term(no))
+                }
+                _ => term
+                    .operands()
+                    .iter()
+                    .fold(Summary::EMPTY, |sum, &operand| sum.and(self.of_term(operand))),
             };
             if is_once || matches!(term, Term::Field(..)) {
                 summary.mentions = Mentions::NONE;
@@ -302,13 +312,19 @@ impl Store {
             self.cond_summaries.push(match cond {
                 Cond::False | Cond::True | Cond::Assign(..) => Summary::EMPTY,
                 Cond::Test(Test { subject, set, .. }) => {
-                    let weight = subject.terms().fold(1u32, |sum, term| sum.saturating_add(self.of_term(term).weight));
+                    let weight = subject
+                        .terms()
+                        .fold(1u32, |sum, term| sum.saturating_add(self.of_term(term).weight));
                     let size = weight.saturating_add(self.set(set).intervals().len() as u32 - 1);
                     Summary { mentions: Mentions::of(subject), weight, size, is_ordered: false }
                 }
                 Cond::Ordered(inner) => Summary { is_ordered: true, ..self.of_cond(inner) },
-                Cond::If(first, yes, no) => self.of_cond(first).and(self.of_cond(yes)).and(self.of_cond(no)),
-                Cond::Both(left, right) | Cond::Either(left, right) => self.of_cond(left).and(self.of_cond(right)),
+                Cond::If(first, yes, no) => {
+                    self.of_cond(first).and(self.of_cond(yes)).and(self.of_cond(no))
+                }
+                Cond::Both(left, right) | Cond::Either(left, right) => {
+                    self.of_cond(left).and(self.of_cond(right))
+                }
             });
         }
         CondId(index as u32)
@@ -347,7 +363,9 @@ impl Store {
 
     pub fn both(&mut self, left: CondId, right: CondId) -> CondId {
         match (left, right) {
-            (CondId::FALSE, _) | (_, CondId::FALSE) if !self.of_cond(left).is_ordered => CondId::FALSE,
+            (CondId::FALSE, _) | (_, CondId::FALSE) if !self.of_cond(left).is_ordered => {
+                CondId::FALSE
+            }
             (CondId::TRUE, other) | (other, CondId::TRUE) => other,
             _ if left == right => left,
             _ => self.add_cond(Cond::Both(left, right)),
@@ -369,14 +387,18 @@ impl Store {
             return conds.iter().rfold(CondId::FALSE, |rest, &cond| self.either(cond, rest));
         }
         type Group = (CondId, Subject, SetId);
-        let mut groups = indexmap::IndexMap::<Result<Group, CondId>, Vec<(i64, i64)>, FxBuildHasher>::default();
+        let mut groups =
+            indexmap::IndexMap::<Result<Group, CondId>, Vec<(i64, i64)>, FxBuildHasher>::default();
         for &cond in conds {
             let (before, last) = match self.cond(cond) {
                 Cond::If(before, last, CondId::FALSE) => (before, last),
                 _ => (CondId::TRUE, cond),
             };
             if let Cond::Test(Test { subject, set, possible }) = self.cond(last) {
-                groups.entry(Ok((before, subject, possible))).or_default().extend(self.set(set).intervals());
+                groups
+                    .entry(Ok((before, subject, possible)))
+                    .or_default()
+                    .extend(self.set(set).intervals());
             } else {
                 groups.entry(Err(cond)).or_default();
             }

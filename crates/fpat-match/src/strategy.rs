@@ -2,14 +2,17 @@
 
 use std::{fmt, str::FromStr};
 
-/// Every strategy picks the same case and runs the same guards. They differ in the work that it takes.
+/// Every strategy picks the same case and runs the same guards. They differ in the work that it
+/// takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Strategy {
     /// Case after case, with every extractor called again.
     Naive,
-    /// A backtracking automaton (Le Fessant and Maranget, 2001), whose size is linear in the patterns.
+    /// A backtracking automaton (Le Fessant and Maranget, 2001), whose size is linear in the
+    /// patterns.
     Backtrack,
-    /// A decision graph, left to right. No extractor is called twice on one value, and equal states are merged.
+    /// A decision graph, left to right. No extractor is called twice on one value, and equal states
+    /// are merged.
     Pettersson,
     /// `Pettersson`, with extractor bodies opened into the matrix and columns chosen by heuristic.
     #[default]

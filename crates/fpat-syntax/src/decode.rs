@@ -24,7 +24,11 @@ impl Fault {
 const SAVE_AS_UTF8: &str = "save the file as UTF-8";
 
 /// Adds a file to `sources` as NFC text with `\n` line ends and no byte-order mark.
-pub fn decode(sources: &mut Sources, name: String, bytes: &[u8]) -> Result<FileId, Box<Diagnostic>> {
+pub fn decode(
+    sources: &mut Sources,
+    name: String,
+    bytes: &[u8],
+) -> Result<FileId, Box<Diagnostic>> {
     match to_unicode(bytes) {
         Ok(text) => Ok(sources.add(name, normalise(text))),
         Err(fault) => {
@@ -32,7 +36,10 @@ pub fn decode(sources: &mut Sources, name: String, bytes: &[u8]) -> Result<FileI
             let start = before.len() as u32;
             let end = start + fault.after.chars().next().map_or(0, char::len_utf8) as u32;
             let file = sources.add(name, before + &normalise(fault.after));
-            Err(Box::new(Diagnostic::error(fault.code, Span { file, start, end }, fault.message).with_help(fault.help)))
+            Err(Box::new(
+                Diagnostic::error(fault.code, Span { file, start, end }, fault.message)
+                    .with_help(fault.help),
+            ))
         }
     }
 }
@@ -42,14 +49,17 @@ fn to_unicode(bytes: &[u8]) -> Result<String, Fault> {
         let message = format!("this file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
         return Err(Fault::in_whole_file(DiagnosticCode::Limit, message, "split it into modules"));
     }
-    let unreadable = |message| Err(Fault::in_whole_file(DiagnosticCode::Encoding, message, SAVE_AS_UTF8));
+    let unreadable =
+        |message| Err(Fault::in_whole_file(DiagnosticCode::Encoding, message, SAVE_AS_UTF8));
     match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [_, 0, 0, 0, ..] | [0, 0, 0, _, ..] => {
             unreadable("this file is in UTF-32, or is not text")
         }
         [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
-        [0, _, ..] | [_, 0, ..] => unreadable("this file is in UTF-16 without a byte-order mark, or is not text"),
+        [0, _, ..] | [_, 0, ..] => {
+            unreadable("this file is in UTF-16 without a byte-order mark, or is not text")
+        }
         [0xEF, 0xBB, 0xBF, rest @ ..] => from_utf8(rest),
         _ => from_utf8(bytes),
     }
@@ -95,7 +105,11 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Fault> {
             Err(_) => return Err(fault(text, "this UTF-16 file has half of a surrogate pair")),
         }
     }
-    if odd_byte.is_empty() { Ok(text) } else { Err(fault(text, "this UTF-16 file ends in the middle of a character")) }
+    if odd_byte.is_empty() {
+        Ok(text)
+    } else {
+        Err(fault(text, "this UTF-16 file ends in the middle of a character"))
+    }
 }
 
 fn normalise(mut text: String) -> String {

@@ -1,7 +1,9 @@
-//! Settles what depends on the surrounding brackets, so that the grammar needs no context and no backtracking: which
-//! brackets pair up, which line breaks separate, which `=>` ends a pattern, and which names are keywords.
+//! Settles what depends on the surrounding brackets, so that the grammar needs no context and no
+//! backtracking: which brackets pair up, which line breaks separate, which `=>` ends a pattern, and
+//! which names are keywords.
 //!
-//! In the result every opening bracket has a partner, if only a [`Kind::Unclosed`]; the parser reports those.
+//! In the result every opening bracket has a partner, if only a [`Kind::Unclosed`]; the parser
+//! reports those.
 
 use crate::token::{Kind, Token};
 
@@ -96,7 +98,13 @@ impl Layout<'_> {
     /// Adds a token that has no text, at the end of the last one.
     fn insert(&mut self, kind: Kind, link: usize) {
         if let Some(&last) = self.out.last() {
-            self.out.push(Token { kind, first_on_line: false, start: last.end, link: link as u32, ..last });
+            self.out.push(Token {
+                kind,
+                first_on_line: false,
+                start: last.end,
+                link: link as u32,
+                ..last
+            });
         }
     }
 
@@ -112,7 +120,10 @@ impl Layout<'_> {
         }
         if token.first_on_line {
             self.indent = token.indent;
-            if self.group.shape == Shape::Curly && can_end(self.previous()) && !self.continues(token.kind, at) {
+            if self.group.shape == Shape::Curly
+                && can_end(self.previous())
+                && !self.continues(token.kind, at)
+            {
                 self.insert(Kind::LineBreak, 0);
                 self.group.head = Head::None;
             }
@@ -140,7 +151,12 @@ impl Layout<'_> {
             // Outside the head of a `for`, `a<-1` compares.
             (Kind::LeftArrow, _) => {
                 self.out.push(Token { kind: Kind::Lt, end: token.start + 1, ..token });
-                token = Token { kind: Kind::Minus, start: token.start + 1, first_on_line: false, ..token };
+                token = Token {
+                    kind: Kind::Minus,
+                    start: token.start + 1,
+                    first_on_line: false,
+                    ..token
+                };
             }
             _ => {}
         }
@@ -168,18 +184,24 @@ impl Layout<'_> {
         closed.opener
     }
 
-    /// Whether the innermost bracket should have been closed before `token`. Never so in a correct program.
+    /// Whether the innermost bracket should have been closed before `token`. Never so in a correct
+    /// program.
     fn abandons_group(&self, token: Token) -> bool {
         let Group { shape, indent, .. } = self.group;
         let lacks_closer = self.missing[shape as usize] > 0;
         match Shape::of(token.kind) {
             Some(closed) if token.kind.closes() && closed != shape => {
-                self.open[closed as usize] > 0 && (lacks_closer || self.missing[closed as usize] >= 0)
+                self.open[closed as usize] > 0
+                    && (lacks_closer || self.missing[closed as usize] >= 0)
             }
-            Some(_) if token.kind.closes() => lacks_closer && token.first_on_line && token.indent < indent,
+            Some(_) if token.kind.closes() => {
+                lacks_closer && token.first_on_line && token.indent < indent
+            }
             _ if token.kind == Kind::End => true,
             _ if !token.first_on_line || token.indent > indent => false,
-            _ if shape == Shape::Curly => lacks_closer && (token.kind != Kind::Case || token.indent < indent),
+            _ if shape == Shape::Curly => {
+                lacks_closer && (token.kind != Kind::Case || token.indent < indent)
+            }
             _ => lacks_closer || token.kind.declares(),
         }
     }
@@ -201,18 +223,30 @@ impl Layout<'_> {
         let follows = |accept: fn(Kind) -> bool| !next.first_on_line && accept(next.kind);
         let starts_statement = || {
             let annotated = self.out.len() >= 2 && self.out[self.out.len() - 2].kind == Kind::At;
-            token.first_on_line || self.previous().separates() || self.previous().is_modifier() || annotated
+            token.first_on_line
+                || self.previous().separates()
+                || self.previous().is_modifier()
+                || annotated
         };
-        let modifies = || follows(|kind| kind == Kind::Def || kind == Kind::Class || kind.is_modifier());
+        let modifies =
+            || follows(|kind| kind == Kind::Def || kind == Kind::Class || kind.is_modifier());
         // In `case open @ _`, `open` is a variable.
-        let is_modifier = || modifies() && (next.kind != Kind::At || self.outer.is_empty() && starts_statement());
+        let is_modifier =
+            || modifies() && (next.kind != Kind::At || self.outer.is_empty() && starts_statement());
         match token.text(self.text) {
             "assert" if follows(|kind| kind == Kind::Type) => Some(Kind::Assert),
             "open" if is_modifier() => Some(Kind::Open),
             "extern" if is_modifier() => Some(Kind::Extern),
-            "where" if self.group.head == Head::Def && can_end(self.previous()) => Some(Kind::Where),
-            "language" if follows(|kind| kind == Kind::Name) && starts_statement() => Some(Kind::Language),
-            "cover" if starts_statement() && (follows(|kind| kind == Kind::Name) || self.line_has_by(at)) => {
+            "where" if self.group.head == Head::Def && can_end(self.previous()) => {
+                Some(Kind::Where)
+            }
+            "language" if follows(|kind| kind == Kind::Name) && starts_statement() => {
+                Some(Kind::Language)
+            }
+            "cover"
+                if starts_statement()
+                    && (follows(|kind| kind == Kind::Name) || self.line_has_by(at)) =>
+            {
                 Some(Kind::Cover)
             }
             _ => None,
@@ -224,7 +258,9 @@ impl Layout<'_> {
         let mut depth = 0;
         for pair in self.raw[start..].windows(2).take_while(|_| self.outer.is_empty()) {
             let (before, token) = (pair[0], pair[1]);
-            if depth == 0 && (token.first_on_line && can_end(before.kind) || token.kind == Kind::Semicolon) {
+            if depth == 0
+                && (token.first_on_line && can_end(before.kind) || token.kind == Kind::Semicolon)
+            {
                 break;
             }
             if depth == 0 && token.text(self.text) == "by" {
@@ -243,6 +279,16 @@ impl Layout<'_> {
 fn can_end(kind: Kind) -> bool {
     use Kind::*;
     kind.closes()
-        || matches!(kind, Name | QuotedName | Underscore | Number | Char | String | InterpolationEnd | Stray | Invalid)
+        || matches!(
+            kind,
+            Name | QuotedName
+                | Underscore
+                | Number
+                | Char
+                | String
+                | InterpolationEnd
+                | Stray
+                | Invalid
+        )
         || matches!(kind, True | False | Null | This | Super | Throw | Return | Bang | Question)
 }

@@ -1,7 +1,8 @@
 //! The FPat parser: text to syntax tree. This crate knows nothing of names and types.
 //!
-//! [`decode`] turns bytes into text, `lexer` turns text into tokens, `layout` pairs the brackets and decides which
-//! line breaks separate, and `parser` builds the [`ast`]. No stage gives up: each reports what is wrong and goes on.
+//! [`decode`] turns bytes into text, `lexer` turns text into tokens, `layout` pairs the brackets
+//! and decides which line breaks separate, and `parser` builds the [`ast`]. No stage gives up: each
+//! reports what is wrong and goes on.
 
 pub mod ast;
 mod decode;

@@ -85,7 +85,8 @@ kinds! {
         /// `s"`, then any of `String`, a word and a block, then `InterpolationEnd`.
         InterpolationStart "a string"
         InterpolationEnd "the end of the string"
-        /// The `=>` that ends the head of a case or a `?{}`, or the `=` that ends the head of an `extend`.
+        /// The `=>` that ends the head of a case or a `?{}`, or the `=` that ends the head of an
+        /// `extend`.
         HeadEnd "`=>`"
         /// A line break that separates.
         LineBreak "the end of the line"

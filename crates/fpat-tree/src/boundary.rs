@@ -43,7 +43,8 @@ pub enum Crossing {
     },
 }
 
-/// Type arguments are erased, so a handle carries the type that it was given out with. No two of these are equivalent.
+/// Type arguments are erased, so a handle carries the type that it was given out with. No two of
+/// these are equivalent.
 #[derive(Clone, Debug)]
 pub struct HandleType {
     pub ty: Ty,

@@ -15,10 +15,14 @@ pub fn is_keyword(name: &str) -> bool {
 
 /// Whether a header cannot give this name to a function or parameter.
 pub fn is_reserved(name: &str) -> bool {
-    is_keyword(name) || name.ends_with("_t") || name.starts_with("fpat_") || name.starts_with("FPAT_")
+    is_keyword(name)
+        || name.ends_with("_t")
+        || name.starts_with("fpat_")
+        || name.starts_with("FPAT_")
 }
 
-/// The name in ASCII: another letter becomes `u` and its code, as in `cafu00e9`, and any other sign becomes `_`.
+/// The name in ASCII: another letter becomes `u` and its code, as in `cafu00e9`, and any other sign
+/// becomes `_`.
 pub fn spell(name: &str) -> String {
     let spelt = name.chars().map(|c| match c {
         _ if c.is_ascii_alphanumeric() => c.to_string(),

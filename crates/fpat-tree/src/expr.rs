@@ -12,8 +12,8 @@ pub struct Expr {
     pub span: Span,
 }
 
-/// Operands are evaluated left to right. A value always has its expression's type: where the language discards one for
-/// `Unit`, the tree has a block that says so.
+/// Operands are evaluated left to right. A value always has its expression's type: where the
+/// language discards one for `Unit`, the tree has a block that says so.
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Literal(Literal),
@@ -29,7 +29,8 @@ pub enum ExprKind {
     New(ClassId, Vec<Expr>),
     /// `[a, b, c]`.
     List(Vec<Expr>),
-    /// A call of just this function: top-level, local, open, or a method through `super` (the receiver first).
+    /// A call of just this function: top-level, local, open, or a method through `super` (the
+    /// receiver first).
     Call(FunctionId, Vec<Expr>),
     /// A call of the method of this one's name that the first argument's class has.
     Dispatch(FunctionId, Vec<Expr>),
@@ -108,7 +109,8 @@ pub struct Match {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MatchKind {
     Match,
-    /// Each pattern is a [`TypeTest::Class`](crate::TypeTest::Class), bound or not; the closest ancestor wins.
+    /// Each pattern is a [`TypeTest::Class`](crate::TypeTest::Class), bound or not; the closest
+    /// ancestor wins.
     Typecase,
     /// `e?{x: T => a}/{b}`: a type pattern, then a wildcard.
     Test,
@@ -143,23 +145,31 @@ impl Expr {
 
     pub fn block(statements: Vec<Stmt>, result: Expr, span: Span) -> Self {
         let ty = result.ty;
-        if statements.is_empty() { result } else { Self::new(ExprKind::Block(statements, Box::new(result)), ty, span) }
+        if statements.is_empty() {
+            result
+        } else {
+            Self::new(ExprKind::Block(statements, Box::new(result)), ty, span)
+        }
     }
 
-    /// An expression that has been reported. It keeps its parts, in which later passes may find more.
+    /// An expression that has been reported. It keeps its parts, in which later passes may find
+    /// more.
     pub fn failed(parts: Vec<Expr>, span: Span) -> Self {
         Self::block(parts.into_iter().map(Stmt::Expr).collect(), Self::error(span), span)
     }
 
-    /// Visits each expression directly below this one, those in its patterns included. The bodies of lambdas and local
-    /// functions are not below it.
+    /// Visits each expression directly below this one, those in its patterns included. The bodies
+    /// of lambdas and local functions are not below it.
     pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         use ExprKind::*;
         match &self.kind {
             Literal(_) | Local(_) | Global(_) | Closure(_) | Error => {}
             Assign(_, operand) | InitGlobal(_, operand) | Field(operand, _) => visit(operand),
             Throw(operand) | Return(operand) | NotNull(operand) => visit(operand),
-            New(_, operands) | Call(_, operands) | Dispatch(_, operands) | Intrinsic(_, operands) => {
+            New(_, operands)
+            | Call(_, operands)
+            | Dispatch(_, operands)
+            | Intrinsic(_, operands) => {
                 operands.iter().for_each(visit);
             }
             List(operands) | Concat(operands) => operands.iter().for_each(visit),
@@ -175,7 +185,9 @@ impl Expr {
             For(item, iteration, body) => {
                 match &**iteration {
                     Iteration::List(items) | Iteration::Array(items) => visit(items),
-                    Iteration::Range { start, end, .. } => [start, end].into_iter().for_each(&mut *visit),
+                    Iteration::Range { start, end, .. } => {
+                        [start, end].into_iter().for_each(&mut *visit)
+                    }
                 }
                 item.pattern.for_each_expr(visit);
                 visit(body);

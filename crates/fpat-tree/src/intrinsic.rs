@@ -10,8 +10,8 @@ pub enum Comparison {
 
 macro_rules! intrinsics {
     (operators { $($operators:tt)* } named { $($(#[$doc:meta])* $name:ident,)* }) => {
-        /// Only `IntDivide` and `IntRemainder` throw. Others state what their operands must satisfy, and the prelude
-        /// checks that first.
+        /// Only `IntDivide` and `IntRemainder` throw. Others state what their operands must
+        /// satisfy, and the prelude checks that first.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Intrinsic {
             $($operators)*
@@ -99,7 +99,8 @@ intrinsics! {
         StringAt,
         /// `(String, from: Int, to: Int): String`; `0 <= from <= to <= length`.
         StringSlice,
-        /// `(String, part: String, from: Int): Int`: the first place at or after `from <= length`, or -1.
+        /// `(String, part: String, from: Int): Int`: the first place at or after `from <= length`,
+        /// or -1.
         StringFind,
         /// `(Array[Char], count: Int): String`, of the first `count <= length` items.
         StringFromChars,
@@ -114,7 +115,8 @@ intrinsics! {
         ArrayGet,
         /// The index is in range.
         ArraySet,
-        /// `[T](from: Array[T], start: Int, to: Array[T], at: Int, count: Int)`; both ranges are in bounds, and may overlap.
+        /// `[T](from: Array[T], start: Int, to: Array[T], at: Int, count: Int)`; both ranges are in
+        /// bounds, and may overlap.
         ArrayCopy,
         RefNew,
         RefGet,
@@ -123,14 +125,16 @@ intrinsics! {
         Cast,
         /// `(Obj): Int`: equal values hash alike, in every way of running a program.
         Hash,
-        /// `(Obj): String | Array[Obj]`: the default text of a value. If objects whose class overrides `toString`
-        /// stand inside it, the result alternates pieces of text with those objects.
+        /// `(Obj): String | Array[Obj]`: the default text of a value. If objects whose class
+        /// overrides `toString` stand inside it, the result alternates pieces of text with those
+        /// objects.
         ShowParts,
         /// `(String)`, to standard output.
         WriteOut,
         /// `(String)`, to standard error, after what standard output holds.
         WriteError,
-        /// `(): String?`: a line of standard input without its end, or `null` at the end of input or on a failure.
+        /// `(): String?`: a line of standard input without its end, or `null` at the end of input
+        /// or on a failure.
         ReadLine,
         /// `(): String?`: the rest of standard input, or `null` on a failure.
         ReadAll,

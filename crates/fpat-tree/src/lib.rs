@@ -1,7 +1,7 @@
 //! The typed tree: a program with every name resolved and every expression typed.
 //!
-//! Lambdas, local `def`s and open-function cases are [`Function`]s of their own, so each body is first-order. Nothing
-//! here speaks of tags, layout or boxing.
+//! Lambdas, local `def`s and open-function cases are [`Function`]s of their own, so each body is
+//! first-order. Nothing here speaks of tags, layout or boxing.
 
 mod boundary;
 pub mod c_names;
@@ -28,7 +28,8 @@ entity_impl!(FunctionId, "function");
 pub struct GlobalId(u32);
 entity_impl!(GlobalId, "global");
 
-/// A variable. Ids are unique in the whole program, so a captured variable has one id in every function that sees it.
+/// A variable. Ids are unique in the whole program, so a captured variable has one id in every
+/// function that sees it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LocalId(u32);
 entity_impl!(LocalId, "local");
@@ -42,7 +43,8 @@ pub struct Program {
     pub globals: PrimaryMap<GlobalId, Global>,
     pub locals: PrimaryMap<LocalId, Local>,
     pub classes: SecondaryMap<ClassId, ClassBody>,
-    /// The variable by which parent arguments and body `val`s name a field. Only fields that they name need one.
+    /// The variable by which parent arguments and body `val`s name a field. Only fields that they
+    /// name need one.
     pub field_locals: FxHashMap<FieldId, LocalId>,
     pub covers: Vec<Cover>,
     pub boundary: Boundary,
@@ -61,8 +63,9 @@ pub struct Module {
     pub is_builtin: bool,
     pub is_calculus: bool,
     pub imports: Vec<ModuleId>,
-    /// Takes nothing; sets the module's globals and runs its statements, in order. In the entry file it also prints the
-    /// last expression, or calls `main`. It is the first of the module's functions, which are numbered in a row.
+    /// Takes nothing; sets the module's globals and runs its statements, in order. In the entry
+    /// file it also prints the last expression, or calls `main`. It is the first of the module's
+    /// functions, which are numbered in a row.
     pub initialiser: FunctionId,
 }
 
@@ -81,8 +84,8 @@ pub struct Function {
     /// A method's first is `this`.
     pub params: Vec<LocalId>,
     pub result: Ty,
-    /// The variables of enclosing functions that it needs, for itself or for the local functions that it names. All are
-    /// in scope and set wherever it is called or made a value.
+    /// The variables of enclosing functions that it needs, for itself or for the local functions
+    /// that it names. All are in scope and set wherever it is called or made a value.
     pub captures: Vec<LocalId>,
     pub body: Body,
 }
@@ -142,8 +145,8 @@ pub struct Global {
     pub span: Span,
     pub is_private: bool,
     pub ty: Ty,
-    /// Its value, if that is a literal, an earlier global that is a constant, or constructors and lists of those. The
-    /// initialiser still sets it, and reading it before then still throws.
+    /// Its value, if that is a literal, an earlier global that is a constant, or constructors and
+    /// lists of those. The initialiser still sets it, and reading it before then still throws.
     pub constant: Option<Expr>,
 }
 
@@ -190,15 +193,18 @@ impl ClassBody {
 
 impl Program {
     pub fn functions_of(&self, module: ModuleId) -> impl Iterator<Item = (FunctionId, &Function)> {
-        let ids = (self.modules[module].initialiser.index()..self.functions.len()).map(FunctionId::new);
-        ids.map(|id| (id, &self.functions[id])).take_while(move |(_, function)| function.module == module)
+        let ids =
+            (self.modules[module].initialiser.index()..self.functions.len()).map(FunctionId::new);
+        ids.map(|id| (id, &self.functions[id]))
+            .take_while(move |(_, function)| function.module == module)
     }
 
     pub fn classes_of(&self, module: ModuleId) -> impl Iterator<Item = ClassId> {
         self.types.classes.iter().filter(move |(_, class)| class.module == module).map(|(id, _)| id)
     }
 
-    /// The module's outermost expressions: the bodies of its functions, and its classes' initialisers.
+    /// The module's outermost expressions: the bodies of its functions, and its classes'
+    /// initialisers.
     pub fn code_of(&self, module: ModuleId) -> impl Iterator<Item = &Expr> {
         let bodies = self.functions_of(module).filter_map(|(_, function)| match &function.body {
             Body::Expr(body) => Some(body),
@@ -228,8 +234,9 @@ impl Program {
         self.types.lineage(class).find_map(|class| self.classes[class].methods.get(name).copied())
     }
 
-    /// How a constructor fills the fields that it does not take, in the order of evaluation: parent arguments from the
-    /// class upwards, then computed fields from the root down. Earlier fields are in scope by `field_locals`.
+    /// How a constructor fills the fields that it does not take, in the order of evaluation: parent
+    /// arguments from the class upwards, then computed fields from the root down. Earlier fields
+    /// are in scope by `field_locals`.
     pub fn field_initialisers(&self, class: ClassId) -> Vec<(FieldId, &Expr)> {
         let lineage: Vec<_> = self.types.lineage(class).collect();
         let mut steps = Vec::new();

@@ -28,7 +28,8 @@ pub enum PatternKind {
     /// What is `==` to a variable or a global.
     Equal(Box<Expr>),
     Type(TypeTest),
-    /// A class or a descendant, with patterns for some of its fields. Tuple and list patterns take this form too.
+    /// A class or a descendant, with patterns for some of its fields. Tuple and list patterns take
+    /// this form too.
     Class(ClassId, Vec<(FieldId, Pattern)>),
     /// Each alternative binds the same variables.
     Or(Vec<Pattern>),
@@ -54,7 +55,8 @@ pub enum TypeTest {
 #[derive(Clone, Debug)]
 pub struct Extractor {
     pub function: FunctionId,
-    /// For a method, which dispatches on it: literals, immutable variables, globals, and constructor calls of those.
+    /// For a method, which dispatches on it: literals, immutable variables, globals, and
+    /// constructor calls of those.
     pub receiver: Option<Expr>,
     /// Made first, if the parameter's type is narrower than the value's.
     pub input_test: Option<TypeTest>,
@@ -78,7 +80,10 @@ impl Extractor {
     /// With its receiver, such as `Above(100).excess`.
     pub fn name(&self, program: &Program) -> String {
         let name = &program.functions[self.function].name;
-        self.receiver.as_ref().map_or_else(|| name.to_string(), |value| format!("{}.{name}", receiver(program, value)))
+        self.receiver.as_ref().map_or_else(
+            || name.to_string(),
+            |value| format!("{}.{name}", receiver(program, value)),
+        )
     }
 }
 
@@ -89,7 +94,8 @@ fn receiver(program: &Program, expr: &Expr) -> String {
         ExprKind::Global(global) => program.globals[*global].name.to_string(),
         ExprKind::NotNull(value) => receiver(program, value),
         ExprKind::New(class, arguments) => {
-            let arguments: Vec<_> = arguments.iter().map(|argument| receiver(program, argument)).collect();
+            let arguments: Vec<_> =
+                arguments.iter().map(|argument| receiver(program, argument)).collect();
             format!("{}({})", program.types.classes[*class].name, arguments.join(", "))
         }
         _ => "_".into(),
@@ -100,7 +106,9 @@ impl Pattern {
     /// The variable, if the pattern is nothing more.
     pub fn as_variable(&self) -> Option<LocalId> {
         match &self.kind {
-            PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Wildcard) => Some(*local),
+            PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Wildcard) => {
+                Some(*local)
+            }
             _ => None,
         }
     }
@@ -113,9 +121,8 @@ impl Pattern {
     /// The class that it names at its top.
     pub fn named_class(&self) -> Option<ClassId> {
         match self.unbound().kind {
-            PatternKind::Class(class, _) | PatternKind::Type(TypeTest::Class(class) | TypeTest::Exact(class)) => {
-                Some(class)
-            }
+            PatternKind::Class(class, _)
+            | PatternKind::Type(TypeTest::Class(class) | TypeTest::Exact(class)) => Some(class),
             _ => None,
         }
     }

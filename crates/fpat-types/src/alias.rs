@@ -1,7 +1,8 @@
 //! Aliases and match types, as they are declared.
 //!
-//! A match type is stored once, as a closed definition over the parameters that it mentions, and a use of it is that
-//! definition with arguments. So substitution never passes under a binder, and a step builds only the case it takes.
+//! A match type is stored once, as a closed definition over the parameters that it mentions, and a
+//! use of it is that definition with arguments. So substitution never passes under a binder, and a
+//! step builds only the case it takes.
 
 use std::sync::Arc;
 
@@ -46,7 +47,8 @@ pub(crate) struct MatchType {
 #[derive(Debug)]
 pub(crate) struct StoredCase {
     pub written: TypeCase,
-    /// What stands for each binder during reduction. Unlike the binders, these can never occur in a scrutinee.
+    /// What stands for each binder during reduction. Unlike the binders, these can never occur in a
+    /// scrutinee.
     pub unknowns: Vec<ParamId>,
 }
 
@@ -60,7 +62,8 @@ impl Types {
         self.queries.forget();
     }
 
-    /// Sets the body, or an error if the alias would contain itself outside any match type; says which it did.
+    /// Sets the body, or an error if the alias would contain itself outside any match type; says
+    /// which it did.
     pub fn define_alias(&mut self, alias: AliasId, body: Ty) -> bool {
         let (mut pending, mut seen, mut is_cyclic) = (vec![body], FxHashSet::default(), false);
         while let Some(ty) = pending.pop() {
@@ -93,8 +96,9 @@ impl Types {
 
     /// The alias's body for these arguments.
     ///
-    /// Subtyping and erasure trust a stated bound, which was proved only for arguments within their own bounds. Others
-    /// arise in patterns, and in a case that is opened for a `match` on a value. For those the alias stays folded.
+    /// Subtyping and erasure trust a stated bound, which was proved only for arguments within their
+    /// own bounds. Others arise in patterns, and in a case that is opened for a `match` on a value.
+    /// For those the alias stays folded.
     pub(crate) fn unfold(&mut self, alias: AliasId, arguments: &[Ty]) -> Result<Ty, Blocker> {
         let Alias { params, bound, body, .. } = self.aliases[alias].clone();
         let body = body.ok_or(Blocker::Abstract)?;
@@ -106,7 +110,11 @@ impl Types {
     }
 
     /// Whether what the substitution gives to the parameter is within the parameter's bounds.
-    pub(crate) fn check_bounds(&mut self, param: ParamId, substitution: &Substitution) -> Result<(), Blocker> {
+    pub(crate) fn check_bounds(
+        &mut self,
+        param: ParamId,
+        substitution: &Substitution,
+    ) -> Result<(), Blocker> {
         let written = [self.params[param].lower, self.param(param), self.params[param].upper];
         let [lower, argument, upper] = written.map(|ty| self.substitute(ty, substitution));
         let is_within = self.meets_bound(argument, upper) && self.meets_bound(lower, argument);
@@ -156,16 +164,18 @@ impl Types {
         let cases = definition.cases.iter().map(|StoredCase { written, .. }| {
             let mut inner = outer.clone();
             let binders = self.fresh_params(&written.binders, &mut inner);
-            let (pattern, body) = (self.substitute(written.pattern, &inner), self.substitute(written.body, &inner));
+            let (pattern, body) =
+                (self.substitute(written.pattern, &inner), self.substitute(written.body, &inner));
             TypeCase { binders, pattern, body }
         });
         Some((scrutinee, cases.collect()))
     }
 
-    /// As [`open_match`](Self::open_match), with the type that each branch of a `match` on a value must have.
+    /// As [`open_match`](Self::open_match), with the type that each branch of a `match` on a value
+    /// must have.
     ///
-    /// That one value matches a pattern does not put the scrutinee below it. So a case that may owe its place below a
-    /// stated bound to that fact must meet the bound too.
+    /// That one value matches a pattern does not put the scrutinee below it. So a case that may owe
+    /// its place below a stated bound to that fact must meet the bound too.
     pub fn open_match_for_values(&mut self, ty: Ty) -> Option<(Ty, Vec<TypeCase>)> {
         let (scrutinee, mut cases) = self.open_match(ty)?;
         let bound = self.normal(ty).bound;
@@ -179,15 +189,19 @@ impl Types {
 
     /// Whether every result is below the bound, with nothing assumed of any scrutinee.
     pub(crate) fn is_plainly_below(&mut self, body: Ty, bound: Ty) -> bool {
-        match matches!(self.kind(body), TyKind::Match(..)).then(|| self.open_match(body)).flatten() {
-            Some((_, cases)) => cases.iter().all(|case| crate::with_stack(|| self.is_plainly_below(case.body, bound))),
+        match matches!(self.kind(body), TyKind::Match(..)).then(|| self.open_match(body)).flatten()
+        {
+            Some((_, cases)) => cases
+                .iter()
+                .all(|case| crate::with_stack(|| self.is_plainly_below(case.body, bound))),
             None => self.is_subtype(body, bound),
         }
     }
 
     /// Whether every result that an alias's body can give is below its stated bound.
     pub fn fits_bound(&mut self, body: Ty, bound: Ty) -> bool {
-        let opened = matches!(self.kind(body), TyKind::Match(..)).then(|| self.open_match(body)).flatten();
+        let opened =
+            matches!(self.kind(body), TyKind::Match(..)).then(|| self.open_match(body)).flatten();
         let Some((scrutinee, cases)) = opened else {
             return self.is_promised_below(body, bound) || self.is_subtype(body, bound);
         };

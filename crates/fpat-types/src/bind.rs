@@ -1,4 +1,5 @@
-//! Matches a type against a pattern, and checks that a pattern's binders stand where they can be solved.
+//! Matches a type against a pattern, and checks that a pattern's binders stand where they can be
+//! solved.
 
 use crate::explain::Blocker;
 use crate::{ClassId, Name, ParamId, Substitution, Ty, TyKind, Types, Variance};
@@ -16,8 +17,12 @@ impl BinderError {
     pub fn message(&self) -> String {
         match self {
             Self::Repeated(name) => format!("the type `{name}` is bound twice in this pattern"),
-            Self::TooDeep(name) => format!("`{name}` is nested under a type parameter that is not covariant"),
-            Self::Misplaced(name) => format!("`{name}` cannot be bound here: it must be an argument of a class"),
+            Self::TooDeep(name) => {
+                format!("`{name}` is nested under a type parameter that is not covariant")
+            }
+            Self::Misplaced(name) => {
+                format!("`{name}` cannot be bound here: it must be an argument of a class")
+            }
         }
     }
 }
@@ -47,14 +52,24 @@ impl Types {
         self.params[binder].name == "_"
     }
 
-    fn place_binders(&mut self, ty: Ty, binders: &[ParamId], seen: &mut Vec<ParamId>) -> Result<(), BinderError> {
-        let inside: Vec<_> = self.free_params(ty).into_iter().filter(|param| binders.contains(param)).collect();
-        let Some(&first) = inside.iter().find(|&&binder| !self.is_wildcard(binder)).or(inside.first()) else {
+    fn place_binders(
+        &mut self,
+        ty: Ty,
+        binders: &[ParamId],
+        seen: &mut Vec<ParamId>,
+    ) -> Result<(), BinderError> {
+        let inside: Vec<_> =
+            self.free_params(ty).into_iter().filter(|param| binders.contains(param)).collect();
+        let Some(&first) =
+            inside.iter().find(|&&binder| !self.is_wildcard(binder)).or(inside.first())
+        else {
             return Ok(());
         };
         let name = self.params[first].name.clone();
         match self.kind(ty).clone() {
-            TyKind::Param(binder) if seen.contains(&binder) && name != "_" => Err(BinderError::Repeated(name)),
+            TyKind::Param(binder) if seen.contains(&binder) && name != "_" => {
+                Err(BinderError::Repeated(name))
+            }
             TyKind::Param(binder) => {
                 seen.push(binder);
                 Ok(())
@@ -64,11 +79,14 @@ impl Types {
                 for (&param, &argument) in params.iter().zip(&arguments) {
                     match *self.kind(argument) {
                         TyKind::Param(binder) if binders.contains(&binder) => {
-                            let upper = self.instantiate(self.params[param].upper, &params, &arguments);
+                            let upper =
+                                self.instantiate(self.params[param].upper, &params, &arguments);
                             self.set_bounds(binder, Ty::NOTHING, upper);
                         }
                         _ if self.params[param].variance != Variance::Covariant => {
-                            if let Some(&deep) = self.free_params(argument).iter().find(|p| binders.contains(p)) {
+                            if let Some(&deep) =
+                                self.free_params(argument).iter().find(|p| binders.contains(p))
+                            {
                                 return Err(BinderError::TooDeep(self.params[deep].name.clone()));
                             }
                         }
@@ -86,7 +104,12 @@ impl Types {
     }
 
     /// The tightest types for the binders that put the scrutinee below the pattern.
-    pub(crate) fn bind(&mut self, scrutinee: Ty, pattern: Ty, binders: &[ParamId]) -> Result<Substitution, Mismatch> {
+    pub(crate) fn bind(
+        &mut self,
+        scrutinee: Ty,
+        pattern: Ty,
+        binders: &[ParamId],
+    ) -> Result<Substitution, Mismatch> {
         let mut binding = Binding { binders, found: Substitution::default(), unbound: None };
         match (self.bind_below(scrutinee, pattern, false, &mut binding), binding.unbound) {
             (false, _) => Err(Mismatch::NotBelow),
@@ -95,9 +118,15 @@ impl Types {
         }
     }
 
-    /// A case's body was checked with its binders within their bounds, so what has been found for them must be too.
-    pub(crate) fn check_binders(&mut self, binders: &[ParamId], found: &Substitution) -> Result<(), Blocker> {
-        let mut relied_on: Vec<_> = binders.iter().copied().filter(|&binder| !self.is_wildcard(binder)).collect();
+    /// A case's body was checked with its binders within their bounds, so what has been found for
+    /// them must be too.
+    pub(crate) fn check_binders(
+        &mut self,
+        binders: &[ParamId],
+        found: &Substitution,
+    ) -> Result<(), Blocker> {
+        let mut relied_on: Vec<_> =
+            binders.iter().copied().filter(|&binder| !self.is_wildcard(binder)).collect();
         let mut next = 0;
         while let Some(&binder) = relied_on.get(next) {
             self.check_bounds(binder, found)?;
@@ -111,7 +140,8 @@ impl Types {
         Ok(())
     }
 
-    /// `is_loose` says that `ty` is only a bound of the real type, which may have tighter arguments.
+    /// `is_loose` says that `ty` is only a bound of the real type, which may have tighter
+    /// arguments.
     fn bind_below(&mut self, ty: Ty, pattern: Ty, is_loose: bool, binding: &mut Binding) -> bool {
         if !self.mentions(pattern, binding.binders) {
             return self.is_subtype(ty, pattern);
@@ -124,14 +154,21 @@ impl Types {
             TyKind::Union(choices) => {
                 let ty = self.reduce(ty);
                 let parts = self.union_parts(&ty).to_vec();
-                parts.into_iter().all(|part| choices.iter().any(|&choice| self.bind_below(part, choice, true, binding)))
+                parts.into_iter().all(|part| {
+                    choices.iter().any(|&choice| self.bind_below(part, choice, true, binding))
+                })
             }
-            TyKind::Intersection(parts) => parts.iter().all(|&part| self.bind_below(ty, part, is_loose, binding)),
-            TyKind::Class(class, patterns) => self.bind_arguments(ty, class, &patterns, is_loose, binding),
+            TyKind::Intersection(parts) => {
+                parts.iter().all(|&part| self.bind_below(ty, part, is_loose, binding))
+            }
+            TyKind::Class(class, patterns) => {
+                self.bind_arguments(ty, class, &patterns, is_loose, binding)
+            }
             TyKind::Exact(class, patterns) => {
                 let arguments = self.ancestor_arguments(ty, class).unwrap_or_default();
                 let exact = self.exact(class, &arguments);
-                self.is_subtype(ty, exact) && self.bind_arguments(ty, class, &patterns, is_loose, binding)
+                self.is_subtype(ty, exact)
+                    && self.bind_arguments(ty, class, &patterns, is_loose, binding)
             }
             _ => false,
         }
@@ -147,13 +184,16 @@ impl Types {
     ) -> bool {
         let params = self.classes[class].params.clone();
         if self.is_subtype(ty, Ty::NOTHING) {
-            return params.iter().zip(patterns).all(|(&param, &pattern)| match self.params[param].variance {
-                Variance::Covariant => self.bind_below(Ty::NOTHING, pattern, is_loose, binding),
-                _ => self.bind_below(Ty::NOTHING, pattern, true, binding),
+            return params.iter().zip(patterns).all(|(&param, &pattern)| {
+                match self.params[param].variance {
+                    Variance::Covariant => self.bind_below(Ty::NOTHING, pattern, is_loose, binding),
+                    _ => self.bind_below(Ty::NOTHING, pattern, true, binding),
+                }
             });
         }
         let Some(arguments) = self.ancestor_arguments(ty, class) else { return false };
-        // An empty type is below every instance, so only one that has values fixes an invariant argument.
+        // An empty type is below every instance, so only one that has values fixes an invariant
+        // argument.
         let is_fixed = !is_loose && self.stays_inhabited(ty);
         let is_loose = is_loose || self.is_partly_abstract(ty);
         params.iter().zip(patterns).zip(&arguments).all(|((&param, &pattern), &argument)| {
@@ -165,13 +205,17 @@ impl Types {
                         Variance::Invariant => is_fixed.then_some(argument),
                         _ if is_loose => None,
                         // A bound over the class's parameters is not the same type for each value.
-                        _ if self.has_params(bound) || self.is_subtype(argument, bound) => Some(argument),
+                        _ if self.has_params(bound) || self.is_subtype(argument, bound) => {
+                            Some(argument)
+                        }
                         _ => Some(self.intersection([argument, bound])),
                     };
                     self.solve(binder, value, binding);
                     true
                 }
-                _ if variance == Variance::Covariant => self.bind_below(argument, pattern, is_loose, binding),
+                _ if variance == Variance::Covariant => {
+                    self.bind_below(argument, pattern, is_loose, binding)
+                }
                 _ => self.fits(variance, argument, pattern),
             }
         })

@@ -43,11 +43,14 @@ pub enum ClassKind {
     /// An enum: sealed and abstract, and the type that its cases widen to.
     Enum,
     EnumCase,
-    /// `Null`, a primitive type, `Array` or `Ref`: final, and with no fields that a program can name.
+    /// `Null`, a primitive type, `Array` or `Ref`: final, and with no fields that a program can
+    /// name.
     Builtin,
-    /// The tuples of one length: final, with a covariant parameter and a field `_1`, `_2`, ... for each component.
+    /// The tuples of one length: final, with a covariant parameter and a field `_1`, `_2`, ... for
+    /// each component.
     Tuple,
-    /// The functions of one arity: final, with a contravariant parameter for each argument, then a covariant result.
+    /// The functions of one arity: final, with a contravariant parameter for each argument, then a
+    /// covariant result.
     Function,
 }
 
@@ -71,7 +74,8 @@ pub struct Class {
     pub parent: Option<Ty>,
     /// The traits that it names directly, over `params`.
     pub traits: Vec<Ty>,
-    /// The classes and traits that name this one directly, from every module checked so far. `Obj` lists none.
+    /// The classes and traits that name this one directly, from every module checked so far. `Obj`
+    /// lists none.
     pub children: Vec<ClassId>,
     /// The class's own parameters.
     pub case_fields: Vec<FieldId>,
@@ -85,7 +89,12 @@ pub struct Class {
 
 impl Class {
     /// A public child of `Obj`, with no parameters and no fields.
-    pub fn new(name: impl Into<Name>, module: ModuleId, kind: ClassKind, extension: Extension) -> Self {
+    pub fn new(
+        name: impl Into<Name>,
+        module: ModuleId,
+        kind: ClassKind,
+        extension: Extension,
+    ) -> Self {
         Self {
             name: name.into(),
             module,

@@ -1,4 +1,5 @@
-//! Builds types. These constructors look only at syntax, so they are safe to call before declarations are complete.
+//! Builds types. These constructors look only at syntax, so they are safe to call before
+//! declarations are complete.
 
 use std::iter::repeat_n;
 
@@ -44,8 +45,11 @@ impl Types {
         if let Some(&class) = self.tuple_classes.get(&length) {
             return class;
         }
-        let class =
-            self.add_final_class(format!("Tuple{length}"), ClassKind::Tuple, repeat_n(Variance::Covariant, length));
+        let class = self.add_final_class(
+            format!("Tuple{length}"),
+            ClassKind::Tuple,
+            repeat_n(Variance::Covariant, length),
+        );
         for index in 0..length {
             let component = self.param(self.classes[class].params[index]);
             self.add_field(class, format!("_{}", index + 1), component, false);
@@ -59,7 +63,8 @@ impl Types {
             return class;
         }
         let variances = repeat_n(Variance::Contravariant, arity).chain([Variance::Covariant]);
-        let class = self.add_final_class(format!("Function{arity}"), ClassKind::Function, variances);
+        let class =
+            self.add_final_class(format!("Function{arity}"), ClassKind::Function, variances);
         self.function_classes.insert(arity, class);
         class
     }
@@ -91,7 +96,9 @@ impl Types {
         for part in parts {
             flat.extend_from_slice(self.union_parts(&part));
         }
-        let has = |wanted| flat.iter().any(|&part| *self.kind(part) == TyKind::Literal(Literal::Bool(wanted)));
+        let has = |wanted| {
+            flat.iter().any(|&part| *self.kind(part) == TyKind::Literal(Literal::Bool(wanted)))
+        };
         if has(true) && has(false) {
             flat.push(Ty::BOOL);
         }
@@ -142,7 +149,8 @@ impl Types {
         Ty(Ty::OBJ.0 + literal.class().as_u32())
     }
 
-    /// The same shape of type with each child replaced. A polymorphic function keeps its parameters.
+    /// The same shape of type with each child replaced. A polymorphic function keeps its
+    /// parameters.
     pub(crate) fn map_children(&mut self, ty: Ty, mut map: impl FnMut(&mut Self, Ty) -> Ty) -> Ty {
         let kind = self.kind(ty).clone();
         let children: Box<[Ty]> = kind.children().map(|child| map(self, child)).collect();

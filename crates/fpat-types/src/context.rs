@@ -5,7 +5,8 @@ use rustc_hash::FxBuildHasher;
 
 use crate::{Ty, TyKind, Types, Variance};
 
-/// A set of assumptions. Equal handles are equal sets, which is what lets answers be cached by context.
+/// A set of assumptions. Equal handles are equal sets, which is what lets answers be cached by
+/// context.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Context {
     relations: Chain,
@@ -16,7 +17,8 @@ impl Context {
     pub const EMPTY: Self = Self { relations: Chain(0), variables: Chain(0) };
 }
 
-/// A hash-consed list of facts: 0 is the empty one, and any other is one more than the index of its first link.
+/// A hash-consed list of facts: 0 is the empty one, and any other is one more than the index of its
+/// first link.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 struct Chain(u32);
 
@@ -34,7 +36,8 @@ pub(crate) struct Assumptions {
     current: Context,
 }
 
-/// How far back to look for a variable of the same type, so that most variables leave the context as it is.
+/// How far back to look for a variable of the same type, so that most variables leave the context
+/// as it is.
 const RECENT_VARIABLES: usize = 32;
 
 impl Assumptions {
@@ -72,21 +75,27 @@ impl Types {
         self.assumptions.current = context;
     }
 
-    /// Notes that a variable of this type is in scope, so that the type has a value wherever the code runs.
+    /// Notes that a variable of this type is in scope, so that the type has a value wherever the
+    /// code runs.
     pub fn assume_inhabited(&mut self, ty: Ty) {
         let (fact, known) = (Fact::HasVariable(ty), self.context().variables);
-        if self.has_params(ty) && !self.assumptions.facts(known).take(RECENT_VARIABLES).any(|other| other == fact) {
+        if self.has_params(ty)
+            && !self.assumptions.facts(known).take(RECENT_VARIABLES).any(|other| other == fact)
+        {
             self.assumptions.add(fact);
         }
     }
 
     pub(crate) fn has_variable(&mut self, ty: Ty) -> bool {
         let variables: Vec<_> = self.assumptions.facts(self.context().variables).collect();
-        variables.into_iter().any(|fact| matches!(fact, Fact::HasVariable(variable) if self.is_subtype(variable, ty)))
+        variables.into_iter().any(
+            |fact| matches!(fact, Fact::HasVariable(variable) if self.is_subtype(variable, ty)),
+        )
     }
 
     pub fn assume_subtype(&mut self, sub: Ty, sup: Ty) {
-        // Nothing is known of a type that is related to a faulty one, so no error may follow from it.
+        // Nothing is known of a type that is related to a faulty one, so no error may follow from
+        // it.
         if let (Ty::ERROR, other) | (other, Ty::ERROR) = (sub, sup)
             && matches!(self.kind(other), TyKind::Param(_))
         {
@@ -97,11 +106,17 @@ impl Types {
         }
         let (sub, sup) = (self.reduce(sub), self.reduce(sup));
         self.nested((), |types| match (types.kind(sub).clone(), types.kind(sup).clone()) {
-            (TyKind::Union(parts), _) => parts.iter().for_each(|&part| types.assume_subtype(part, sup)),
-            (_, TyKind::Intersection(parts)) => parts.iter().for_each(|&part| types.assume_subtype(sub, part)),
+            (TyKind::Union(parts), _) => {
+                parts.iter().for_each(|&part| types.assume_subtype(part, sup))
+            }
+            (_, TyKind::Intersection(parts)) => {
+                parts.iter().for_each(|&part| types.assume_subtype(sub, part))
+            }
             (TyKind::Class(..) | TyKind::Exact(..), TyKind::Class(class, wanted)) => {
                 let given = types.ancestor_arguments(sub, class).unwrap_or_default();
-                for ((given, wanted), variance) in given.into_iter().zip(wanted).zip(types.variances(class)) {
+                for ((given, wanted), variance) in
+                    given.into_iter().zip(wanted).zip(types.variances(class))
+                {
                     match variance {
                         Variance::Covariant => types.assume_subtype(given, wanted),
                         Variance::Contravariant => types.assume_subtype(wanted, given),
@@ -116,7 +131,8 @@ impl Types {
     pub fn assume_equal(&mut self, first: Ty, second: Ty) {
         for (from, to) in [(first, second), (second, first)] {
             let (head, value) = (self.normal(from).head, self.normal(to).head);
-            let is_circular = matches!(self.kind(head), TyKind::Param(param) if self.mentions(value, &[*param]));
+            let is_circular =
+                matches!(self.kind(head), TyKind::Param(param) if self.mentions(value, &[*param]));
             if self.kind(head).is_abstract() && !self.is_partly_abstract(value) && !is_circular {
                 // The bounds of `from` would be lost with it.
                 let (lower, upper) = (self.lower_bound(from), self.upper_bound(from));
@@ -141,7 +157,8 @@ impl Types {
         }
     }
 
-    /// All that is known to lie above a parameter or an unreduced type. Any other type is its own bound.
+    /// All that is known to lie above a parameter or an unreduced type. Any other type is its own
+    /// bound.
     pub fn upper_bound(&mut self, ty: Ty) -> Ty {
         let normal = self.normal(ty);
         let declared = match self.kind(normal.head) {
@@ -154,7 +171,8 @@ impl Types {
         self.intersection(assumed.into_iter().chain([declared, normal.bound]))
     }
 
-    /// All that is known to lie below a parameter or an unreduced type. Any other type is its own bound.
+    /// All that is known to lie below a parameter or an unreduced type. Any other type is its own
+    /// bound.
     pub fn lower_bound(&mut self, ty: Ty) -> Ty {
         let head = self.normal(ty).head;
         let declared = match self.kind(head) {
@@ -171,7 +189,8 @@ impl Types {
         let mut bounds = Vec::new();
         for fact in self.assumptions.relations() {
             if let Fact::Below(sub, sup) = fact {
-                let (subject, bound) = if direction == Variance::Covariant { (sub, sup) } else { (sup, sub) };
+                let (subject, bound) =
+                    if direction == Variance::Covariant { (sub, sup) } else { (sup, sub) };
                 let is_same = subject == head
                     || self.kind(head).is_computed() && self.kind(subject).is_computed() && {
                         let subject = self.normal(subject).head;
@@ -183,8 +202,14 @@ impl Types {
         bounds
     }
 
-    /// Looks at the upper bound of an abstract type, or gives `fallback` where assumptions lead round in a circle.
-    pub(crate) fn through_bound<R>(&mut self, ty: Ty, fallback: R, look: impl FnOnce(&mut Self, Ty) -> R) -> R {
+    /// Looks at the upper bound of an abstract type, or gives `fallback` where assumptions lead
+    /// round in a circle.
+    pub(crate) fn through_bound<R>(
+        &mut self,
+        ty: Ty,
+        fallback: R,
+        look: impl FnOnce(&mut Self, Ty) -> R,
+    ) -> R {
         if self.queries.climbing.contains(&ty) {
             return fallback;
         }

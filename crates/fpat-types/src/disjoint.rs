@@ -67,23 +67,28 @@ impl Types {
         }
     }
 
-    /// Whether no choice of type arguments can turn this type into an empty one, which is below every pattern.
+    /// Whether no choice of type arguments can turn this type into an empty one, which is below
+    /// every pattern.
     pub(crate) fn stays_inhabited(&mut self, ty: Ty) -> bool {
         let ty = self.reduce(ty);
         let may_vanish = match self.kind(ty).clone() {
             TyKind::Param(param) => !self.unknowns.contains(&param),
-            TyKind::Union(parts) => self.nested(true, |types| parts.iter().any(|&part| !types.stays_inhabited(part))),
+            TyKind::Union(parts) => {
+                self.nested(true, |types| parts.iter().any(|&part| !types.stays_inhabited(part)))
+            }
             // Its parts may come to clash, as `Ref[A]` and `Ref[B]` do.
             TyKind::Intersection(_) => {
-                self.is_partly_abstract(ty) || self.free_params(ty).iter().any(|param| !self.unknowns.contains(param))
+                self.is_partly_abstract(ty)
+                    || self.free_params(ty).iter().any(|param| !self.unknowns.contains(param))
             }
             kind => kind.is_abstract(),
         };
         !may_vanish || self.is_inhabited(ty)
     }
 
-    /// Whether no choice of type arguments makes `sub` a subtype of `sup`. That they are disjoint is not enough: `A` is
-    /// disjoint from `Nothing`, and `Some[A]` from `Option[Nothing]`, but each is below the other type once it is empty.
+    /// Whether no choice of type arguments makes `sub` a subtype of `sup`. That they are disjoint
+    /// is not enough: `A` is disjoint from `Nothing`, and `Some[A]` from `Option[Nothing]`, but
+    /// each is below the other type once it is empty.
     pub(crate) fn is_never_below(&mut self, sub: Ty, sup: Ty) -> bool {
         if let (Some(class), Some(other)) = (self.class_of(sub), self.class_of(sup))
             && !self.is_subclass(class, other)
@@ -91,7 +96,8 @@ impl Types {
             return true;
         }
         self.decide(Relation::NeverBelow, sub, sup, |types| {
-            types.differs_in_shape(sub, sup) || types.is_disjoint(sub, sup) && types.is_inhabited(sub)
+            types.differs_in_shape(sub, sup)
+                || types.is_disjoint(sub, sup) && types.is_inhabited(sub)
         })
     }
 
@@ -102,17 +108,23 @@ impl Types {
         }
         match (self.kind(sub).clone(), self.kind(sup).clone()) {
             (TyKind::Union(parts), _) => parts.iter().any(|&part| self.is_never_below(part, sup)),
-            (_, TyKind::Intersection(parts)) => parts.iter().any(|&part| self.is_never_below(sub, part)),
+            (_, TyKind::Intersection(parts)) => {
+                parts.iter().any(|&part| self.is_never_below(sub, part))
+            }
             _ if self.class_of(sub).is_none() => false,
             (_, TyKind::Union(parts)) => parts.iter().all(|&part| self.is_never_below(sub, part)),
-            (_, TyKind::Nothing | TyKind::Poly(..)) | (TyKind::Class(..), TyKind::Exact(..)) => true,
+            (_, TyKind::Nothing | TyKind::Poly(..)) | (TyKind::Class(..), TyKind::Exact(..)) => {
+                true
+            }
             (_, TyKind::Exact(class, _)) if self.class_of(sub) != Some(class) => true,
             (_, TyKind::Class(class, wanted) | TyKind::Exact(class, wanted)) => {
                 let given = self.ancestor_arguments(sub, class).unwrap_or_default();
-                given.into_iter().zip(wanted).zip(self.variances(class)).any(|((given, wanted), variance)| {
-                    variance != Variance::Contravariant && self.is_never_below(given, wanted)
-                        || variance != Variance::Covariant && self.is_never_below(wanted, given)
-                })
+                given.into_iter().zip(wanted).zip(self.variances(class)).any(
+                    |((given, wanted), variance)| {
+                        variance != Variance::Contravariant && self.is_never_below(given, wanted)
+                            || variance != Variance::Covariant && self.is_never_below(wanted, given)
+                    },
+                )
             }
             (_, kind) if kind.is_abstract() => {
                 let bound = self.upper_bound(sup);
@@ -129,7 +141,8 @@ impl Types {
 
     /// The classes themselves are known not to be disjoint.
     fn instances_are_disjoint(&mut self, relation: Relation, a: &Instance, b: &Instance) -> bool {
-        let (is_below, is_above) = (self.is_subclass(a.class, b.class), self.is_subclass(b.class, a.class));
+        let (is_below, is_above) =
+            (self.is_subclass(a.class, b.class), self.is_subclass(b.class, a.class));
         if a.is_exact && !is_below || b.is_exact && !is_above {
             return true;
         }
@@ -140,29 +153,38 @@ impl Types {
             return self.instances_are_disjoint(relation, b, a);
         }
         if !is_above && self.is_subtype(a.ty, b.ty) {
-            // Coverage asks this of every descendant of a class, and the walk below would be quadratic.
+            // Coverage asks this of every descendant of a class, and the walk below would be
+            // quadratic.
             return false;
         }
         let theirs = self.generic_ancestors(b);
         for (ancestor, mine) in self.generic_ancestors(a) {
-            let other = theirs.get(&ancestor).copied().unwrap_or_else(|| self.instance(ancestor, b.ty));
-            let [first, second] = [mine, other].map(|ty| self.kind(ty).children().collect::<Vec<_>>());
+            let other =
+                theirs.get(&ancestor).copied().unwrap_or_else(|| self.instance(ancestor, b.ty));
+            let [first, second] =
+                [mine, other].map(|ty| self.kind(ty).children().collect::<Vec<_>>());
             if self.arguments_are_disjoint(relation, ancestor, &first, &second) {
                 return true;
             }
         }
-        self.children_are_disjoint(relation, a, b) || !is_below && self.children_are_disjoint(relation, b, a)
+        self.children_are_disjoint(relation, a, b)
+            || !is_below && self.children_are_disjoint(relation, b, a)
     }
 
-    /// The instance's class and those that it inherits, with their arguments, as far up as any has parameters.
+    /// The instance's class and those that it inherits, with their arguments, as far up as any has
+    /// parameters.
     fn generic_ancestors(&mut self, instance: &Instance) -> IndexMap<ClassId, Ty, FxBuildHasher> {
         let mut found = IndexMap::from_iter([(instance.class, instance.ty)]);
         let mut next = 0;
         while let Some((&class, &ty)) = found.get_index(next) {
-            let substitution =
-                Substitution::new(&self.classes[class].params, &Vec::from_iter(self.kind(ty).children()));
+            let substitution = Substitution::new(
+                &self.classes[class].params,
+                &Vec::from_iter(self.kind(ty).children()),
+            );
             for above in self.classes[class].supertypes().collect::<Vec<_>>() {
-                if let Some(class) = self.class_of(above).filter(|&class| self.has_generic_ancestor(class)) {
+                if let Some(class) =
+                    self.class_of(above).filter(|&class| self.has_generic_ancestor(class))
+                {
                     found.entry(class).or_insert_with(|| self.substitute(above, &substitution));
                 }
             }
@@ -171,29 +193,48 @@ impl Types {
         found
     }
 
-    fn children_are_disjoint(&mut self, relation: Relation, sealed: &Instance, other: &Instance) -> bool {
+    fn children_are_disjoint(
+        &mut self,
+        relation: Relation,
+        sealed: &Instance,
+        other: &Instance,
+    ) -> bool {
         let class = &self.classes[sealed.class];
-        let shares_own_instances = class.is_concrete() && self.is_subclass(sealed.class, other.class);
+        let shares_own_instances =
+            class.is_concrete() && self.is_subclass(sealed.class, other.class);
         class.extension == Extension::Sealed
             && !shares_own_instances
             && class.children.clone().into_iter().all(|child| {
                 let child = self.instance(child, sealed.ty);
-                self.separates(relation, child, other.ty) || self.separates(relation, child, sealed.ty)
+                self.separates(relation, child, other.ty)
+                    || self.separates(relation, child, sealed.ty)
             })
     }
 
     /// Whether the parameter is the type of one of the class's own fields.
     pub(crate) fn stores(&self, class: ClassId, param: ParamId) -> bool {
-        self.classes[class].own_fields().any(|field| *self.kind(self.fields[field].ty) == TyKind::Param(param))
+        self.classes[class]
+            .own_fields()
+            .any(|field| *self.kind(self.fields[field].ty) == TyKind::Param(param))
     }
 
-    fn arguments_are_disjoint(&mut self, relation: Relation, class: ClassId, first: &[Ty], second: &[Ty]) -> bool {
+    fn arguments_are_disjoint(
+        &mut self,
+        relation: Relation,
+        class: ClassId,
+        first: &[Ty],
+        second: &[Ty],
+    ) -> bool {
         let params = self.classes[class].params.clone();
-        params.into_iter().zip(first.iter().zip(second)).any(|(param, (&a, &b))| match self.params[param].variance {
-            Variance::Contravariant => false,
-            _ if self.stores(class, param) => self.separates(relation, a, b),
-            Variance::Covariant => false,
-            Variance::Invariant => self.separates(relation, a, b) && (self.is_inhabited(a) || self.is_inhabited(b)),
+        params.into_iter().zip(first.iter().zip(second)).any(|(param, (&a, &b))| {
+            match self.params[param].variance {
+                Variance::Contravariant => false,
+                _ if self.stores(class, param) => self.separates(relation, a, b),
+                Variance::Covariant => false,
+                Variance::Invariant => {
+                    self.separates(relation, a, b) && (self.is_inhabited(a) || self.is_inhabited(b))
+                }
+            }
         })
     }
 }

@@ -4,7 +4,8 @@ use std::fmt::{self, Write};
 
 use crate::{ClassKind, Literal, Operator, ParamId, Ty, TyKind, Types};
 
-/// A type may be exponentially longer written out than stored, so its text is kept to about this many bytes.
+/// A type may be exponentially longer written out than stored, so its text is kept to about this
+/// many bytes.
 pub(crate) const MAX_LENGTH: usize = 600;
 
 /// How tightly a form binds, loosest first.
@@ -41,14 +42,20 @@ impl Types {
         self.display_within(ty, MAX_LENGTH)
     }
 
-    /// As many levels of the type as fit in about `length` bytes. If not even one does, its end is cut off.
+    /// As many levels of the type as fit in about `length` bytes. If not even one does, its end is
+    /// cut off.
     pub(crate) fn display_within(&self, ty: Ty, length: usize) -> String {
         let write = |levels| {
             let mut printer = Printer { types: self, text: String::new(), length, levels };
-            if printer.ty(ty, Level::Arrow, None).is_ok() { Ok(printer.text) } else { Err(printer.text) }
+            if printer.ty(ty, Level::Arrow, None).is_ok() {
+                Ok(printer.text)
+            } else {
+                Err(printer.text)
+            }
         };
         write(usize::MAX).unwrap_or_else(|_| {
-            let fitting = Vec::from_iter(1..length).partition_point(|&levels| write(levels).is_ok());
+            let fitting =
+                Vec::from_iter(1..length).partition_point(|&levels| write(levels).is_ok());
             write(fitting.max(1)).unwrap_or_else(|start| start + "...")
         })
     }
@@ -67,7 +74,9 @@ impl Write for Printer<'_> {
 impl Printer<'_> {
     fn level(&self, ty: Ty) -> Level {
         match self.types.kind(ty) {
-            TyKind::Class(class, _) if self.types.classes[*class].kind == ClassKind::Function => Level::Arrow,
+            TyKind::Class(class, _) if self.types.classes[*class].kind == ClassKind::Function => {
+                Level::Arrow
+            }
             TyKind::Poly(..) | TyKind::Match(..) => Level::Arrow,
             TyKind::Union(parts) if matches!(parts[..], [Ty::NULL, _]) => Level::Atom,
             TyKind::Union(_) => Level::Union,
@@ -80,14 +89,25 @@ impl Printer<'_> {
         }
     }
 
-    fn list(&mut self, parts: &[Ty], separator: &str, level: Level, scope: Option<&Scope>) -> fmt::Result {
+    fn list(
+        &mut self,
+        parts: &[Ty],
+        separator: &str,
+        level: Level,
+        scope: Option<&Scope>,
+    ) -> fmt::Result {
         parts.iter().enumerate().try_for_each(|(index, &part)| {
             self.write_str(if index == 0 { "" } else { separator })?;
             self.ty(part, level, scope)
         })
     }
 
-    fn bracketed(&mut self, [open, close]: [&str; 2], parts: &[Ty], scope: Option<&Scope>) -> fmt::Result {
+    fn bracketed(
+        &mut self,
+        [open, close]: [&str; 2],
+        parts: &[Ty],
+        scope: Option<&Scope>,
+    ) -> fmt::Result {
         self.write_str(open)?;
         self.list(parts, ", ", Level::Arrow, scope)?;
         self.write_str(close)
@@ -125,27 +145,39 @@ impl Printer<'_> {
                     None => self.write_str(&types.params[*param].name),
                 }
             }
-            TyKind::Class(class, arguments) => match (types.classes[*class].kind, arguments.split_last()) {
-                (ClassKind::Tuple, _) => self.bracketed(["(", ")"], arguments, scope),
-                (ClassKind::Function, Some((&result, params))) => {
-                    let is_tuple = |ty| types.class_of(ty).is_some_and(|c| types.classes[c].kind == ClassKind::Tuple);
-                    match params {
-                        &[only] if !is_tuple(only) => self.ty(only, Level::Atom, scope)?,
-                        _ => self.bracketed(["(", ")"], params, scope)?,
+            TyKind::Class(class, arguments) => {
+                match (types.classes[*class].kind, arguments.split_last()) {
+                    (ClassKind::Tuple, _) => self.bracketed(["(", ")"], arguments, scope),
+                    (ClassKind::Function, Some((&result, params))) => {
+                        let is_tuple = |ty| {
+                            types
+                                .class_of(ty)
+                                .is_some_and(|c| types.classes[c].kind == ClassKind::Tuple)
+                        };
+                        match params {
+                            &[only] if !is_tuple(only) => self.ty(only, Level::Atom, scope)?,
+                            _ => self.bracketed(["(", ")"], params, scope)?,
+                        }
+                        self.write_str(" => ")?;
+                        self.ty(result, Level::Arrow, scope)
                     }
-                    self.write_str(" => ")?;
-                    self.ty(result, Level::Arrow, scope)
+                    _ => self.applied(&types.classes[*class].name, arguments, scope),
                 }
-                _ => self.applied(&types.classes[*class].name, arguments, scope),
-            },
+            }
             TyKind::Exact(class, arguments) => {
                 self.write_str("exact ")?;
                 self.applied(&types.classes[*class].name, arguments, scope)
             }
-            TyKind::Alias(alias, arguments) => self.applied(&types.aliases[*alias].name, arguments, scope),
+            TyKind::Alias(alias, arguments) => {
+                self.applied(&types.aliases[*alias].name, arguments, scope)
+            }
             TyKind::Union(parts) => match parts[..] {
-                [Ty::NULL, other] => self.ty(other, Level::Atom, scope).and_then(|()| self.write_str("?")),
-                [Ty::NULL, ref rest @ ..] => self.list(&[rest, &[Ty::NULL]].concat(), " | ", Level::Union, scope),
+                [Ty::NULL, other] => {
+                    self.ty(other, Level::Atom, scope).and_then(|()| self.write_str("?"))
+                }
+                [Ty::NULL, ref rest @ ..] => {
+                    self.list(&[rest, &[Ty::NULL]].concat(), " | ", Level::Union, scope)
+                }
                 _ => self.list(parts, " | ", Level::Union, scope),
             },
             TyKind::Intersection(parts) => self.list(parts, " & ", Level::Intersection, scope),
@@ -163,7 +195,9 @@ impl Printer<'_> {
                 for (index, &param) in params.iter().enumerate() {
                     let param = &types.params[param];
                     write!(self, "{}{}", if index == 0 { "[" } else { ", " }, param.name)?;
-                    for (sign, bound, none) in [(" >: ", param.lower, Ty::NOTHING), (" <: ", param.upper, Ty::OBJ)] {
+                    for (sign, bound, none) in
+                        [(" >: ", param.lower, Ty::NOTHING), (" <: ", param.upper, Ty::OBJ)]
+                    {
                         if bound != none {
                             self.write_str(sign)?;
                             self.ty(bound, Level::Arrow, scope)?;

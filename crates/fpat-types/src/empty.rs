@@ -1,10 +1,12 @@
-//! Proves that a type has no values, or that it surely has some. For a type with parameters, neither may hold.
+//! Proves that a type has no values, or that it surely has some. For a type with parameters,
+//! neither may hold.
 
 use crate::query::Relation;
 use crate::{ClassId, Extension, Ty, TyKind, Types};
 
 impl Types {
-    /// Whether the type has no values, whatever its parameters become and whatever classes are added.
+    /// Whether the type has no values, whatever its parameters become and whatever classes are
+    /// added.
     pub fn is_empty(&mut self, ty: Ty) -> bool {
         match self.kind(ty) {
             TyKind::Nothing => true,
@@ -19,12 +21,15 @@ impl Types {
         match self.kind(ty).clone() {
             TyKind::Union(parts) => parts.iter().all(|&part| self.is_empty(part)),
             TyKind::Intersection(parts) => parts.iter().enumerate().any(|(index, &part)| {
-                self.is_empty(part) || parts[..index].iter().any(|&other| self.is_disjoint(part, other))
+                self.is_empty(part)
+                    || parts[..index].iter().any(|&other| self.is_disjoint(part, other))
             }),
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
                 self.is_sealed_and_abstract(class) && self.classes[class].children.is_empty()
                     || self.has_field(class, &arguments, false, Self::is_empty)
-                    || self.parent_type(class, &arguments).is_some_and(|parent| self.is_empty(parent))
+                    || self
+                        .parent_type(class, &arguments)
+                        .is_some_and(|parent| self.is_empty(parent))
             }
             kind if kind.is_abstract() => {
                 let bound = self.upper_bound(ty);
@@ -34,9 +39,12 @@ impl Types {
         }
     }
 
-    /// Whether the type has a value, whatever its parameters become. An open class has those of classes to come.
+    /// Whether the type has a value, whatever its parameters become. An open class has those of
+    /// classes to come.
     pub(crate) fn is_inhabited(&mut self, ty: Ty) -> bool {
-        self.decide(Relation::Inhabited, ty, ty, |types| types.derive_inhabited(ty) || types.has_variable(ty))
+        self.decide(Relation::Inhabited, ty, ty, |types| {
+            types.derive_inhabited(ty) || types.has_variable(ty)
+        })
     }
 
     fn derive_inhabited(&mut self, ty: Ty) -> bool {
@@ -44,25 +52,35 @@ impl Types {
         match self.kind(ty).clone() {
             TyKind::Union(parts) => parts.iter().any(|&part| self.is_inhabited(part)),
             TyKind::Intersection(_) => {
-                !self.has_params(ty) && !self.has_computation(ty) && !self.is_empty(ty) && !self.is_disjoint(ty, ty)
+                !self.has_params(ty)
+                    && !self.has_computation(ty)
+                    && !self.is_empty(ty)
+                    && !self.is_disjoint(ty, ty)
             }
             TyKind::Class(class, _) if self.is_sealed_and_abstract(class) => {
                 self.classes[class].children.clone().into_iter().any(|child| {
                     let child = self.instance(child, ty);
                     // A child that extends `E[Int]` may be an `E[A]`, but is not one for every `A`.
-                    let fits =
-                        if self.has_params(ty) { self.is_subtype(child, ty) } else { !self.is_disjoint(child, ty) };
+                    let fits = if self.has_params(ty) {
+                        self.is_subtype(child, ty)
+                    } else {
+                        !self.is_disjoint(child, ty)
+                    };
                     fits && self.is_inhabited(child)
                 })
             }
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
                 let mut current = Some((class, arguments.to_vec()));
                 while let Some((class, arguments)) = current {
-                    if self.has_field(class, &arguments, true, |types, field| !types.is_inhabited(field)) {
+                    if self.has_field(class, &arguments, true, |types, field| {
+                        !types.is_inhabited(field)
+                    }) {
                         return false;
                     }
                     let parent = self.parent_class(class);
-                    current = parent.map(|parent| (parent, self.inherited_arguments(class, &arguments, parent)));
+                    current = parent.map(|parent| {
+                        (parent, self.inherited_arguments(class, &arguments, parent))
+                    });
                 }
                 true
             }
@@ -79,12 +97,22 @@ impl Types {
     }
 
     fn parent_type(&mut self, class: ClassId, arguments: &[Ty]) -> Option<Ty> {
-        Some(self.instantiate(self.classes[class].parent?, &self.classes[class].params.clone(), arguments))
+        Some(self.instantiate(
+            self.classes[class].parent?,
+            &self.classes[class].params.clone(),
+            arguments,
+        ))
     }
 
-    /// Whether one of the class's own fields has a type that passes the test. A field that holds ever larger
-    /// instances of its own class is not followed, and counts as `endless`.
-    fn has_field(&mut self, class: ClassId, arguments: &[Ty], endless: bool, test: fn(&mut Self, Ty) -> bool) -> bool {
+    /// Whether one of the class's own fields has a type that passes the test. A field that holds
+    /// ever larger instances of its own class is not followed, and counts as `endless`.
+    fn has_field(
+        &mut self,
+        class: ClassId,
+        arguments: &[Ty],
+        endless: bool,
+        test: fn(&mut Self, Ty) -> bool,
+    ) -> bool {
         let declared = &self.classes[class];
         let params = declared.params.clone();
         let fields: Vec<_> = declared.own_fields().collect();

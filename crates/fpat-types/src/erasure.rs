@@ -15,16 +15,24 @@ const ANYTHING: Erased = Erased { class: ClassId::OBJ, is_exact: false };
 const MAX_NESTING: u32 = 12;
 
 impl Types {
-    /// Every value of the type belongs to one of these, which are sorted and distinct. `Nothing` has none, and `Obj`
-    /// stands alone. No assumption is used, and a computation is seen through only if it has been reduced before.
+    /// Every value of the type belongs to one of these, which are sorted and distinct. `Nothing`
+    /// has none, and `Obj` stands alone. No assumption is used, and a computation is seen through
+    /// only if it has been reduced before.
     pub fn erasure(&self, ty: Ty) -> Vec<Erased> {
         self.erase(ty, MAX_NESTING)
     }
 
     /// What a computation without parameters has been found to reduce to; else the type itself.
     pub fn reduced_before(&self, ty: Ty) -> Ty {
-        let normal = self.kind(ty).is_computed().then(|| self.queries.closed.normals.get(&(Context::EMPTY, ty)));
-        normal.flatten().map(|normal| normal.head).filter(|&head| !self.kind(head).is_computed()).unwrap_or(ty)
+        let normal = self
+            .kind(ty)
+            .is_computed()
+            .then(|| self.queries.closed.normals.get(&(Context::EMPTY, ty)));
+        normal
+            .flatten()
+            .map(|normal| normal.head)
+            .filter(|&head| !self.kind(head).is_computed())
+            .unwrap_or(ty)
     }
 
     fn erase(&self, ty: Ty, budget: u32) -> Vec<Erased> {
@@ -44,7 +52,8 @@ impl Types {
                 _ => self.erase(self.aliases[*alias].bound, budget),
             },
             TyKind::Union(parts) => {
-                let mut all: Vec<_> = parts.iter().flat_map(|&part| self.erase(part, budget)).collect();
+                let mut all: Vec<_> =
+                    parts.iter().flat_map(|&part| self.erase(part, budget)).collect();
                 all.sort_unstable();
                 all.dedup();
                 if all.contains(&ANYTHING) { vec![ANYTHING] } else { all }
@@ -62,7 +71,11 @@ impl Types {
         let mut all: Vec<_> = overlapping
             .map(|(a, b)| {
                 let is_trait = self.classes[a.class].is_trait() && b.class != ClassId::OBJ;
-                if !a.is_exact && (b.is_exact || is_trait || self.is_subclass(b.class, a.class)) { b } else { a }
+                if !a.is_exact && (b.is_exact || is_trait || self.is_subclass(b.class, a.class)) {
+                    b
+                } else {
+                    a
+                }
             })
             .collect();
         all.sort_unstable();

@@ -1,4 +1,5 @@
-//! Puts a reduction into words: the steps taken, the case that blocks, and why it is neither taken nor skipped.
+//! Puts a reduction into words: the steps taken, the case that blocks, and why it is neither taken
+//! nor skipped.
 
 use std::mem;
 
@@ -64,7 +65,8 @@ pub struct Explanation {
 
 #[derive(Clone, Debug)]
 pub struct Trace {
-    /// A sentence for each step, in the order that they were taken, and for each reduction that is blocked.
+    /// A sentence for each step, in the order that they were taken, and for each reduction that is
+    /// blocked.
     pub lines: Vec<String>,
     /// As far as it reduces.
     pub result: Ty,
@@ -73,20 +75,26 @@ pub struct Trace {
 
 /// How many lines from each end of a long trace an error shows.
 const ENDS_IN_ERRORS: usize = 5;
-/// A reduction that fails has often grown at every step, so its types are shown in about this many bytes.
+/// A reduction that fails has often grown at every step, so its types are shown in about this many
+/// bytes.
 const LENGTH_IN_FAILURES: usize = 40;
 
 impl Types {
-    /// Reduces the type at every depth, and tells each step. A reduction that fails shows only its two ends.
+    /// Reduces the type at every depth, and tells each step. A reduction that fails shows only its
+    /// two ends.
     pub fn trace(&mut self, ty: Ty) -> Trace {
         self.trace_ends(ty, usize::MAX)
     }
 
-    /// Explains the computations in the types of a failed check. Two types are taken as a subtype and a supertype.
+    /// Explains the computations in the types of a failed check. Two types are taken as a subtype
+    /// and a supertype.
     pub fn explain(&mut self, types: &[Ty]) -> Explanation {
         let mut explanation = Explanation::default();
         for (index, &ty) in types.iter().enumerate() {
-            if self.has_computation(ty) && !types[..index].contains(&ty) && explanation.failure.is_none() {
+            if self.has_computation(ty)
+                && !types[..index].contains(&ty)
+                && explanation.failure.is_none()
+            {
                 let trace = self.trace_ends(ty, ENDS_IN_ERRORS);
                 explanation.notes.extend((!trace.lines.is_empty()).then(|| trace.lines.join("\n")));
                 explanation.failure = trace.failure;
@@ -96,7 +104,9 @@ impl Types {
             explanation.failure = self.failure_of(|types| _ = types.is_subtype(sub, sup));
         }
         if let Some(Failure::OutOfFuel { .. }) = explanation.failure {
-            explanation.notes.push("if the reduction does end, allow it more steps with `--type-fuel N`".into());
+            explanation
+                .notes
+                .push("if the reduction does end, allow it more steps with `--type-fuel N`".into());
         }
         explanation
     }
@@ -120,7 +130,11 @@ impl Types {
         let failure = self.failure_of(|types| _ = types.simplify(ty));
         let mut events = self.queries.events.take().unwrap_or_default();
         events.retain(|event| !matches!(event.outcome, Outcome::Blocked(Blocker::Abstract)));
-        let (ends, length) = if failure.is_some() { (ENDS_IN_ERRORS, LENGTH_IN_FAILURES) } else { (ends, MAX_LENGTH) };
+        let (ends, length) = if failure.is_some() {
+            (ENDS_IN_ERRORS, LENGTH_IN_FAILURES)
+        } else {
+            (ends, MAX_LENGTH)
+        };
         let left_out = events.len().saturating_sub(ends.saturating_mul(2));
         let mut lines = Vec::new();
         for (index, &event) in events.iter().enumerate() {
@@ -151,7 +165,9 @@ impl Types {
                 let [left, right, result] = [left, right, result].map(show);
                 format!("`{left} {} {right}` is `{result}`", operator.symbol())
             }
-            Outcome::Blocked(blocker) => format!("`{subject}` does not reduce: {}", self.describe_blocker(blocker)),
+            Outcome::Blocked(blocker) => {
+                format!("`{subject}` does not reduce: {}", self.describe_blocker(blocker))
+            }
         }
     }
 
@@ -163,7 +179,10 @@ impl Types {
             }
             Blocker::NotLiteral(operand) => format!("`{}` is not a literal", self.display(operand)),
             Blocker::Empty(scrutinee) => {
-                format!("`{}` has no values, so every case would fit it equally", self.display(scrutinee))
+                format!(
+                    "`{}` has no values, so every case would fit it equally",
+                    self.display(scrutinee)
+                )
             }
             Blocker::NoCase(scrutinee) => format!("no case accepts `{}`", self.display(scrutinee)),
             Blocker::OutOfBounds { param, argument } => {
@@ -192,19 +211,32 @@ impl Types {
 
     fn has_unstored_variant_argument(&self, class: ClassId) -> bool {
         let mut params = self.classes[class].params.iter();
-        params.any(|&param| self.params[param].variance != Variance::Invariant && !self.stores(class, param))
+        params.any(|&param| {
+            self.params[param].variance != Variance::Invariant && !self.stores(class, param)
+        })
     }
 
     fn why_not_skipped(&mut self, scrutinee: Ty, pattern: Ty) -> String {
         let shown = (self.display(scrutinee), self.display(pattern));
         let params = [scrutinee, pattern].map(|ty| self.free_params(ty)).concat();
-        let param = params.iter().find(|param| !self.unknowns.contains(param)).map(|&p| self.params[p].name.clone());
-        if self.is_disjoint(scrutinee, pattern) && !self.separates(Relation::Apart, scrutinee, pattern) {
-            let culprit = param.filter(|_| !self.has_computation(scrutinee)).map_or(shown.0, String::from);
-            return format!("`{culprit}` may become `Nothing`, as no variable of that type is in scope");
+        let param = params
+            .iter()
+            .find(|param| !self.unknowns.contains(param))
+            .map(|&p| self.params[p].name.clone());
+        if self.is_disjoint(scrutinee, pattern)
+            && !self.separates(Relation::Apart, scrutinee, pattern)
+        {
+            let culprit =
+                param.filter(|_| !self.has_computation(scrutinee)).map_or(shown.0, String::from);
+            return format!(
+                "`{culprit}` may become `Nothing`, as no variable of that type is in scope"
+            );
         }
         if self.is_disjoint(scrutinee, pattern) {
-            return format!("`{}` may have no values, and so fit, as no variable of that type is in scope", shown.0);
+            return format!(
+                "`{}` may have no values, and so fit, as no variable of that type is in scope",
+                shown.0
+            );
         }
         let overlap = format!("`{}` and `{}` may share a value", shown.0, shown.1);
         let cause = match (self.class_of(scrutinee), self.class_of(pattern), param) {
@@ -219,7 +251,9 @@ impl Types {
             (Some(a), Some(b), _) if !self.is_subclass(a, b) && !self.is_subclass(b, a) => {
                 "another module may declare a class that extends both".into()
             }
-            _ if matches!(self.kind(scrutinee), TyKind::Union(_)) => "a union is matched as a whole".into(),
+            _ if matches!(self.kind(scrutinee), TyKind::Union(_)) => {
+                "a union is matched as a whole".into()
+            }
             _ => return overlap,
         };
         format!("{overlap} ({cause})")

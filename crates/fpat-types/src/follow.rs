@@ -1,4 +1,5 @@
-//! What a value's static type says of the type arguments of a class that the value turns out to have.
+//! What a value's static type says of the type arguments of a class that the value turns out to
+//! have.
 
 use rustc_hash::FxHashSet;
 
@@ -17,20 +18,28 @@ struct Known {
 }
 
 impl Known {
-    const NOTHING: Self = Self { lower: Ty::NOTHING, upper: Ty::OBJ, is_exact: false, is_limited: [false; 2] };
+    const NOTHING: Self =
+        Self { lower: Ty::NOTHING, upper: Ty::OBJ, is_exact: false, is_limited: [false; 2] };
 }
 
 impl Types {
-    /// The class's arguments that follow from the static type, and fresh abstract types for the rest.
+    /// The class's arguments that follow from the static type, and fresh abstract types for the
+    /// rest.
     pub fn pattern_arguments(&mut self, class: ClassId, static_type: Ty) -> Vec<Ty> {
         self.matched_arguments(class, static_type).0
     }
 
-    /// As [`pattern_arguments`](Self::pattern_arguments), with the subtypings that hold only once a value has matched.
+    /// As [`pattern_arguments`](Self::pattern_arguments), with the subtypings that hold only once a
+    /// value has matched.
     ///
-    /// A type that is declared between two unrelated bounds would relate them wherever it can be named, as in another
-    /// alternative. So unless some arguments are sure to fit, the lower bounds are left for the caller to assume.
-    pub fn matched_arguments(&mut self, class: ClassId, static_type: Ty) -> (Vec<Ty>, Vec<(Ty, Ty)>) {
+    /// A type that is declared between two unrelated bounds would relate them wherever it can be
+    /// named, as in another alternative. So unless some arguments are sure to fit, the lower bounds
+    /// are left for the caller to assume.
+    pub fn matched_arguments(
+        &mut self,
+        class: ClassId,
+        static_type: Ty,
+    ) -> (Vec<Ty>, Vec<(Ty, Ty)>) {
         let (arguments, fresh) = self.fresh_arguments(class, static_type);
         let least: Vec<_> = fresh.iter().map(|&param| self.params[param].lower).collect();
         let is_satisfiable = fresh.iter().zip(&least).all(|(&param, &lower)| {
@@ -85,7 +94,11 @@ impl Types {
             _ if known.is_exact => Some(known.upper),
             Variance::Covariant if known.is_limited[0] => {
                 let is_within = self.has_params(declared) || self.is_subtype(known.upper, declared);
-                Some(if is_within { known.upper } else { self.intersection([known.upper, declared]) })
+                Some(if is_within {
+                    known.upper
+                } else {
+                    self.intersection([known.upper, declared])
+                })
             }
             Variance::Contravariant if known.is_limited[1] => Some(known.lower),
             _ => None,
@@ -109,14 +122,18 @@ impl Types {
                 for shared in self.shared_generic_ancestors(base, class) {
                     let passed = self.inherited_arguments(class, &own, shared);
                     let given = self.inherited_arguments(base, &arguments, shared);
-                    for ((passed, given), variance) in passed.into_iter().zip(given).zip(self.variances(shared)) {
+                    for ((passed, given), variance) in
+                        passed.into_iter().zip(given).zip(self.variances(shared))
+                    {
                         self.learn(passed, given, variance, &params, &mut known);
                     }
                 }
             }
             TyKind::Union(parts) => self.nested((), |types| {
-                let possible: Vec<_> = parts.iter().filter(|&&part| types.may_have_class(part, class)).collect();
-                let each: Vec<_> = possible.into_iter().map(|&part| types.known_arguments(class, part)).collect();
+                let possible: Vec<_> =
+                    parts.iter().filter(|&&part| types.may_have_class(part, class)).collect();
+                let each: Vec<_> =
+                    possible.into_iter().map(|&part| types.known_arguments(class, part)).collect();
                 for (index, known) in known.iter_mut().enumerate() {
                     let column = each.iter().map(|part| part[index]);
                     *known = column.reduce(|a, b| types.either(a, b)).unwrap_or(Known::NOTHING);
@@ -125,11 +142,15 @@ impl Types {
             TyKind::Intersection(parts) => self.nested((), |types| {
                 for &part in &parts {
                     let more = types.known_arguments(class, part);
-                    known.iter_mut().zip(more).for_each(|(known, more)| *known = types.both(*known, more));
+                    known
+                        .iter_mut()
+                        .zip(more)
+                        .for_each(|(known, more)| *known = types.both(*known, more));
                 }
             }),
             kind if kind.is_abstract() => {
-                return self.through_bound(ty, known, |types, bound| types.known_arguments(class, bound));
+                return self
+                    .through_bound(ty, known, |types, bound| types.known_arguments(class, bound));
             }
             _ => {}
         }
@@ -155,12 +176,21 @@ impl Types {
         found
     }
 
-    /// Learns from `passed`, a type over `params`, standing for `given` at a position of this variance.
-    fn learn(&mut self, passed: Ty, given: Ty, variance: Variance, params: &[ParamId], known: &mut [Known]) {
+    /// Learns from `passed`, a type over `params`, standing for `given` at a position of this
+    /// variance.
+    fn learn(
+        &mut self,
+        passed: Ty,
+        given: Ty,
+        variance: Variance,
+        params: &[ParamId],
+        known: &mut [Known],
+    ) {
         match self.kind(passed).clone() {
             TyKind::Param(param) => {
                 let Some(index) = position(params, param) else { return };
-                let (above, below) = (variance != Variance::Contravariant, variance != Variance::Covariant);
+                let (above, below) =
+                    (variance != Variance::Contravariant, variance != Variance::Covariant);
                 let more = Known {
                     lower: if below { given } else { Ty::NOTHING },
                     upper: if above { given } else { Ty::OBJ },
@@ -182,15 +212,21 @@ impl Types {
                     }
                     _ => return,
                 };
-                for ((passed, given), inner) in passed.into_iter().zip(given).zip(types.variances(shared)) {
+                for ((passed, given), inner) in
+                    passed.into_iter().zip(given).zip(types.variances(shared))
+                {
                     types.learn(passed, given, variance.compose(inner), params, known);
                 }
             }),
             TyKind::Union(parts) if variance != Variance::Contravariant => {
-                parts.iter().for_each(|&part| self.learn(part, given, Variance::Covariant, params, known));
+                parts
+                    .iter()
+                    .for_each(|&part| self.learn(part, given, Variance::Covariant, params, known));
             }
             TyKind::Intersection(parts) if variance != Variance::Covariant => {
-                parts.iter().for_each(|&part| self.learn(part, given, Variance::Contravariant, params, known));
+                parts.iter().for_each(|&part| {
+                    self.learn(part, given, Variance::Contravariant, params, known)
+                });
             }
             _ => {}
         }

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{ClassId, Extension, FieldId, Ty, TyKind, Types, with_stack};
 
-/// An index of the class graph, built as it is asked for, behind a lock so that asking needs no `&mut`.
+/// An index of the class graph, built as it is asked for, behind a lock so that asking needs no
+/// `&mut`.
 #[derive(Debug, Default)]
 pub(crate) struct Hierarchy(Mutex<Index>);
 
@@ -62,9 +63,14 @@ impl Index {
         if let Some(parent) = types.parent_class(class) {
             let above = self.place(types, parent);
             let far = self.place(types, above.jump);
-            let spans_agree = above.depth - far.depth == far.depth - self.place(types, far.jump).depth;
-            place =
-                Place { depth: above.depth + 1, parent, jump: if spans_agree { far.jump } else { parent }, ..place };
+            let spans_agree =
+                above.depth - far.depth == far.depth - self.place(types, far.jump).depth;
+            place = Place {
+                depth: above.depth + 1,
+                parent,
+                jump: if spans_agree { far.jump } else { parent },
+                ..place
+            };
         }
         self.places[class] = Some(place);
         place
@@ -77,7 +83,11 @@ impl Index {
             if place.depth <= depth {
                 return class == ancestor;
             }
-            class = if self.place(types, place.jump).depth >= depth { place.jump } else { place.parent };
+            class = if self.place(types, place.jump).depth >= depth {
+                place.jump
+            } else {
+                place.parent
+            };
         }
     }
 
@@ -91,7 +101,9 @@ impl Index {
         if let Some(&answer) = self.has_trait.get(&(class, wanted)) {
             return answer;
         }
-        let answer = with_stack(|| types.supertypes(class).any(|above| self.has_trait(types, above, wanted)));
+        let answer = with_stack(|| {
+            types.supertypes(class).any(|above| self.has_trait(types, above, wanted))
+        });
         self.has_trait.insert((class, wanted), answer);
         answer
     }
@@ -147,7 +159,9 @@ impl Types {
         let (mut found, mut seen) = (vec![class], FxHashSet::default());
         let mut next = 0;
         while let Some(&class) = found.get(next) {
-            found.extend(self.supertypes(class).filter(|&above| above != ClassId::OBJ && seen.insert(above)));
+            found.extend(
+                self.supertypes(class).filter(|&above| above != ClassId::OBJ && seen.insert(above)),
+            );
             next += 1;
         }
         found.extend((class != ClassId::OBJ).then_some(ClassId::OBJ));
@@ -160,8 +174,12 @@ impl Types {
             return true;
         }
         match &self.classes[ancestor] {
-            declared if declared.extension == Extension::Final && declared.children.is_empty() => false,
-            declared if declared.is_trait() => self.hierarchy.lock().has_trait(self, class, ancestor),
+            declared if declared.extension == Extension::Final && declared.children.is_empty() => {
+                false
+            }
+            declared if declared.is_trait() => {
+                self.hierarchy.lock().has_trait(self, class, ancestor)
+            }
             _ => self.hierarchy.lock().has_class(self, class, ancestor),
         }
     }
@@ -186,7 +204,9 @@ impl Types {
                     (_, Extension::Sealed) => (&b.children, pair.0),
                     _ => return false,
                 };
-                pending.extend(children.iter().map(|&child| (child, other)).filter(|&pair| seen.insert(pair)));
+                pending.extend(
+                    children.iter().map(|&child| (child, other)).filter(|&pair| seen.insert(pair)),
+                );
             }
             let Some(next) = pending.pop() else { return true };
             pair = next;

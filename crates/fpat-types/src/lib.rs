@@ -1,10 +1,12 @@
-//! FPat's types: subtyping, disjointness and match-type reduction. This crate knows nothing of expressions.
+//! FPat's types: subtyping, disjointness and match-type reduction. This crate knows nothing of
+//! expressions.
 //!
-//! Everything is a method of [`Types`]. Types are hash-consed, so a type is a graph and never a tree, and each walk
-//! over one is memoised. Questions are asked in the table's current [`Context`], and each answer is remembered under
-//! the context that it was found in.
+//! Everything is a method of [`Types`]. Types are hash-consed, so a type is a graph and never a
+//! tree, and each walk over one is memoised. Questions are asked in the table's current
+//! [`Context`], and each answer is remembered under the context that it was found in.
 //!
-//! Every relation errs towards "not provable": a question that meets itself, or that runs out of fuel, is answered no.
+//! Every relation errs towards "not provable": a question that meets itself, or that runs out of
+//! fuel, is answered no.
 
 mod alias;
 mod bind;

@@ -40,9 +40,13 @@ impl Operator {
             _ => return Ok(None),
         };
         let operation = || format!("{a} {} {b}", self.symbol());
-        let number = |n: Option<i64>| n.map(Literal::Int).ok_or_else(|| Failure::Overflow { operation: operation() });
+        let number = |n: Option<i64>| {
+            n.map(Literal::Int).ok_or_else(|| Failure::Overflow { operation: operation() })
+        };
         Ok(Some(match self {
-            Self::Divide | Self::Remainder if b == 0 => return Err(Failure::DivisionByZero { operation: operation() }),
+            Self::Divide | Self::Remainder if b == 0 => {
+                return Err(Failure::DivisionByZero { operation: operation() });
+            }
             Self::Add => number(a.checked_add(b))?,
             Self::Subtract => number(a.checked_sub(b))?,
             Self::Multiply => number(a.checked_mul(b))?,

@@ -10,7 +10,8 @@ use crate::{ClassId, Context, FieldId, MatchId, Ty, Types, with_stack};
 
 pub const DEFAULT_FUEL: u64 = 30_000;
 
-/// Fuel counts only the cases taken. These bound the rest, which a step on a growing type makes ever dearer.
+/// Fuel counts only the cases taken. These bound the rest, which a step on a growing type makes
+/// ever dearer.
 const BASE_WORK: u64 = 1_000_000;
 const WORK_PER_FUEL: u64 = 40;
 const NEGLIGIBLE_WORK: u64 = 100;
@@ -40,9 +41,13 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::OutOfFuel { fuel } => write!(out, "this type is still reducing after {fuel} steps"),
+            Self::OutOfFuel { fuel } => {
+                write!(out, "this type is still reducing after {fuel} steps")
+            }
             Self::Overflow { operation } => write!(out, "the type `{operation}` overflows `Int`"),
-            Self::DivisionByZero { operation } => write!(out, "the type `{operation}` divides by zero"),
+            Self::DivisionByZero { operation } => {
+                write!(out, "the type `{operation}` divides by zero")
+            }
             Self::TooLarge => write!(out, "this type grows too large to check"),
         }
     }
@@ -143,7 +148,8 @@ impl Types {
         }
     }
 
-    /// Runs one level of a question, or gives `fallback` if the question has failed. The outermost gets new budgets.
+    /// Runs one level of a question, or gives `fallback` if the question has failed. The outermost
+    /// gets new budgets.
     pub(crate) fn nested<R>(&mut self, fallback: R, work: impl FnOnce(&mut Self) -> R) -> R {
         let queries = &mut self.queries;
         if queries.nesting == 0 {
@@ -193,7 +199,11 @@ impl Types {
         if is_open { self.context() } else { Context::EMPTY }
     }
 
-    pub(crate) fn in_context<R>(&mut self, context: Context, work: impl FnOnce(&mut Self) -> R) -> R {
+    pub(crate) fn in_context<R>(
+        &mut self,
+        context: Context,
+        work: impl FnOnce(&mut Self) -> R,
+    ) -> R {
         let outer = self.context();
         self.set_context(context);
         let result = work(self);
@@ -201,9 +211,15 @@ impl Types {
         result
     }
 
-    /// Finds the least relation closed under `rule`, by tabling: a question that meets itself is answered no, and if
-    /// it then turns out true, the refusals made in the meantime are withdrawn.
-    pub(crate) fn decide(&mut self, relation: Relation, a: Ty, b: Ty, rule: impl FnOnce(&mut Self) -> bool) -> bool {
+    /// Finds the least relation closed under `rule`, by tabling: a question that meets itself is
+    /// answered no, and if it then turns out true, the refusals made in the meantime are withdrawn.
+    pub(crate) fn decide(
+        &mut self,
+        relation: Relation,
+        a: Ty,
+        b: Ty,
+        rule: impl FnOnce(&mut Self) -> bool,
+    ) -> bool {
         let is_open = self.has_params(a) || self.has_params(b);
         let context = self.context_for(is_open);
         let question = (relation, context, a, b);

@@ -60,7 +60,8 @@ impl Types {
     }
 
     fn may_reduce(&self, ty: Ty) -> bool {
-        self.kind(ty).is_computed() || self.kind(ty).is_abstract() && self.assumptions.has_relations()
+        self.kind(ty).is_computed()
+            || self.kind(ty).is_abstract() && self.assumptions.has_relations()
     }
 
     /// Takes steps until none is left. A recursion in tail position takes no stack.
@@ -117,13 +118,21 @@ impl Types {
         }
         let operands = (self.as_literal(left), self.as_literal(right));
         let (Some(a), Some(b)) = &operands else {
-            return Outcome::Blocked(Blocker::NotLiteral(if operands.0.is_none() { left } else { right }));
+            return Outcome::Blocked(Blocker::NotLiteral(if operands.0.is_none() {
+                left
+            } else {
+                right
+            }));
         };
         match operator.fold(a, b) {
-            Ok(Some(value)) => Outcome::Folded { operator, left, right, result: self.literal(value) },
-            Ok(None) => {
-                Outcome::Blocked(Blocker::NotLiteral(if self.is_subtype(left, Ty::INT) { right } else { left }))
+            Ok(Some(value)) => {
+                Outcome::Folded { operator, left, right, result: self.literal(value) }
             }
+            Ok(None) => Outcome::Blocked(Blocker::NotLiteral(if self.is_subtype(left, Ty::INT) {
+                right
+            } else {
+                left
+            })),
             Err(failure) => {
                 self.fail(failure);
                 Outcome::Blocked(Blocker::Abstract)
@@ -139,11 +148,13 @@ impl Types {
         if scrutinee == Ty::ERROR {
             return Outcome::Unfolded(Ty::ERROR);
         }
-        // Arguments are passed unreduced. Passing on those that have been reduced keeps `N - 1 - 1 - 1` from piling up.
+        // Arguments are passed unreduced. Passing on those that have been reduced keeps
+        // `N - 1 - 1 - 1` from piling up.
         for (&param, &argument) in definition.params.iter().zip(arguments) {
             substitution.insert(param, self.known_reduction(argument));
         }
-        // This is wider than `is_empty`: it finds a sealed type none of whose children fits its arguments.
+        // This is wider than `is_empty`: it finds a sealed type none of whose children fits its
+        // arguments.
         if self.is_disjoint(scrutinee, scrutinee) {
             return Outcome::Blocked(Blocker::Empty(scrutinee));
         }
@@ -163,33 +174,47 @@ impl Types {
                         return Outcome::Blocked(blocker);
                     }
                     self.burn_fuel();
-                    return Outcome::Taken { pattern, result: self.substitute(case.written.body, &substitution) };
+                    return Outcome::Taken {
+                        pattern,
+                        result: self.substitute(case.written.body, &substitution),
+                    };
                 }
                 Err(Mismatch::Unbound(binder)) => {
                     return Outcome::Blocked(Blocker::Unbound { scrutinee, pattern, binder });
                 }
                 Err(Mismatch::NotBelow) if self.may_skip(scrutinee, pattern) => {}
-                Err(Mismatch::NotBelow) => return Outcome::Blocked(Blocker::Overlap { scrutinee, pattern }),
+                Err(Mismatch::NotBelow) => {
+                    return Outcome::Blocked(Blocker::Overlap { scrutinee, pattern });
+                }
             }
         }
         Outcome::Blocked(Blocker::NoCase(scrutinee))
     }
 
     fn may_skip(&mut self, scrutinee: Ty, pattern: Ty) -> bool {
-        self.separates(Relation::Apart, scrutinee, pattern) && self.is_never_below(scrutinee, pattern)
-            || self.has_params(scrutinee) && self.has_variable(scrutinee) && self.is_disjoint(scrutinee, pattern)
+        self.separates(Relation::Apart, scrutinee, pattern)
+            && self.is_never_below(scrutinee, pattern)
+            || self.has_params(scrutinee)
+                && self.has_variable(scrutinee)
+                && self.is_disjoint(scrutinee, pattern)
     }
 
-    /// The type with every computation done that can be, at any depth; or the type as it is, if that fails.
+    /// The type with every computation done that can be, at any depth; or the type as it is, if
+    /// that fails.
     pub fn simplify(&mut self, ty: Ty) -> Ty {
         if !self.has_computation(ty) {
             return ty;
         }
         let is_open = self.has_params(ty);
-        self.attempt(is_open, (Relation::Simplifies, self.context_for(is_open), ty, ty), ty, |types| {
-            let simple = types.simplify_shared(ty, &mut FxHashMap::default());
-            if types.has_failed() { ty } else { simple }
-        })
+        self.attempt(
+            is_open,
+            (Relation::Simplifies, self.context_for(is_open), ty, ty),
+            ty,
+            |types| {
+                let simple = types.simplify_shared(ty, &mut FxHashMap::default());
+                if types.has_failed() { ty } else { simple }
+            },
+        )
     }
 
     fn simplify_shared(&mut self, ty: Ty, done: &mut FxHashMap<Ty, Ty>) -> Ty {
@@ -202,8 +227,9 @@ impl Types {
         // A type that unfolds to contain itself stays folded there.
         done.insert(ty, ty);
         let head = self.reduce(ty);
-        let simple =
-            self.nested(ty, |types| types.map_children(head, |types, child| types.simplify_shared(child, done)));
+        let simple = self.nested(ty, |types| {
+            types.map_children(head, |types, child| types.simplify_shared(child, done))
+        });
         done.insert(ty, simple);
         simple
     }

@@ -30,7 +30,8 @@ impl Substitution {
 /// Below this size, walking a type again costs less than remembering it.
 const WORTH_REMEMBERING: u32 = 16;
 
-/// The parameters of one declaration are made in order, so a wide tuple needs no scan for each of its parts.
+/// The parameters of one declaration are made in order, so a wide tuple needs no scan for each of
+/// its parts.
 pub(crate) fn position(params: &[ParamId], param: ParamId) -> Option<usize> {
     params.binary_search(&param).ok().or_else(|| params.iter().position(|&other| other == param))
 }
@@ -41,7 +42,9 @@ impl Types {
             return ty;
         }
         match *self.kind(ty) {
-            TyKind::Param(param) => position(params, param).and_then(|at| arguments.get(at)).copied().unwrap_or(ty),
+            TyKind::Param(param) => {
+                position(params, param).and_then(|at| arguments.get(at)).copied().unwrap_or(ty)
+            }
             _ => self.substitute(ty, &Substitution::new(params, arguments)),
         }
     }
@@ -62,7 +65,11 @@ impl Types {
         }
         let result = match self.kind(ty).clone() {
             TyKind::Param(param) => return substitution.get(param).unwrap_or(ty),
-            TyKind::Poly(..) if self.free_params(ty).iter().all(|param| !substitution.0.contains_key(param)) => ty,
+            TyKind::Poly(..)
+                if self.free_params(ty).iter().all(|param| !substitution.0.contains_key(param)) =>
+            {
+                ty
+            }
             TyKind::Poly(params, function) => {
                 // Renaming avoids capture, and gives the new bounds a place to live.
                 let mut inner = substitution.clone();
@@ -70,7 +77,9 @@ impl Types {
                 let function = self.substitute(function, &inner);
                 self.poly(&params, function)
             }
-            _ => with_stack(|| self.map_children(ty, |types, child| types.replace(child, substitution, done))),
+            _ => with_stack(|| {
+                self.map_children(ty, |types, child| types.replace(child, substitution, done))
+            }),
         };
         if self.size(ty) >= WORTH_REMEMBERING {
             done.insert(ty, result);
@@ -78,9 +87,15 @@ impl Types {
         result
     }
 
-    /// Copies the parameters, adds the renaming to the substitution, and applies that to the copies' bounds.
-    pub fn fresh_params(&mut self, params: &[ParamId], substitution: &mut Substitution) -> Vec<ParamId> {
-        let copies: Vec<_> = params.iter().map(|&param| self.params.push(self.params[param].clone())).collect();
+    /// Copies the parameters, adds the renaming to the substitution, and applies that to the
+    /// copies' bounds.
+    pub fn fresh_params(
+        &mut self,
+        params: &[ParamId],
+        substitution: &mut Substitution,
+    ) -> Vec<ParamId> {
+        let copies: Vec<_> =
+            params.iter().map(|&param| self.params.push(self.params[param].clone())).collect();
         for (&param, &copy) in params.iter().zip(&copies) {
             substitution.insert(param, self.param(copy));
         }
@@ -107,7 +122,9 @@ impl Types {
                 TyKind::Param(param) if !bound.contains(param) => found.push(*param),
                 TyKind::Poly(params, _) => {
                     bound.extend(params.iter().copied());
-                    pending.extend(params.iter().flat_map(|&p| [self.params[p].lower, self.params[p].upper]));
+                    pending.extend(
+                        params.iter().flat_map(|&p| [self.params[p].lower, self.params[p].upper]),
+                    );
                 }
                 _ => {}
             }

@@ -9,7 +9,10 @@ impl Types {
     }
 
     pub fn is_subtype(&mut self, sub: Ty, sup: Ty) -> bool {
-        if sub == sup || matches!(sub, Ty::ERROR | Ty::NOTHING) || matches!(sup, Ty::ERROR | Ty::OBJ) {
+        if sub == sup
+            || matches!(sub, Ty::ERROR | Ty::NOTHING)
+            || matches!(sup, Ty::ERROR | Ty::OBJ)
+        {
             return true;
         }
         match (self.class_of(sub), self.kind(sup)) {
@@ -23,7 +26,8 @@ impl Types {
     }
 
     fn derive_subtype(&mut self, sub: Ty, sup: Ty) -> bool {
-        // A computation on constants is always run, so that its overflow or its endlessness is seen.
+        // A computation on constants is always run, so that its overflow or its endlessness is
+        // seen.
         if self.has_params(sub) && self.is_promised_below(sub, sup) {
             return true;
         }
@@ -36,7 +40,9 @@ impl Types {
         }
         match (self.kind(sub).clone(), self.kind(sup).clone()) {
             (TyKind::Union(parts), _) => parts.iter().all(|&part| self.is_subtype(part, sup)),
-            (_, TyKind::Intersection(parts)) => parts.iter().all(|&part| self.is_subtype(sub, part)),
+            (_, TyKind::Intersection(parts)) => {
+                parts.iter().all(|&part| self.is_subtype(sub, part))
+            }
             (left, right) => {
                 self.is_below_by_shape(sub, &left, sup, &right)
                     || self.is_below_by_parts(sub, &left, sup, &right)
@@ -45,7 +51,8 @@ impl Types {
         }
     }
 
-    /// Whether a computation promises, before it is run, to be below a type. This spares a reduction that need not end.
+    /// Whether a computation promises, before it is run, to be below a type. This spares a
+    /// reduction that need not end.
     pub(crate) fn is_promised_below(&mut self, sub: Ty, sup: Ty) -> bool {
         let promised = match self.kind(sub).clone() {
             TyKind::Alias(alias, arguments) => self.alias_bound(alias, &arguments),
@@ -55,7 +62,8 @@ impl Types {
         promised != Ty::OBJ && !self.kind(sup).is_computed() && self.is_subtype(promised, sup)
     }
 
-    /// As `is_subtype`, but it runs no computation whose promise is enough, so that an argument stays unreduced.
+    /// As `is_subtype`, but it runs no computation whose promise is enough, so that an argument
+    /// stays unreduced.
     pub(crate) fn meets_bound(&mut self, argument: Ty, bound: Ty) -> bool {
         let promised = match self.kind(argument).clone() {
             _ if argument == bound || bound == Ty::OBJ => return true,
@@ -64,15 +72,20 @@ impl Types {
             TyKind::Operator(operator, ..) => vec![operator.result()],
             _ => return self.is_subtype(argument, bound),
         };
-        let is_promised = |types: &mut Self| promised.iter().all(|&ty| types.meets_bound(ty, bound));
-        self.decide(Relation::Promises, argument, bound, is_promised) || self.is_subtype(argument, bound)
+        let is_promised =
+            |types: &mut Self| promised.iter().all(|&ty| types.meets_bound(ty, bound));
+        self.decide(Relation::Promises, argument, bound, is_promised)
+            || self.is_subtype(argument, bound)
     }
 
     fn is_below_by_shape(&mut self, sub: Ty, left: &TyKind, sup: Ty, right: &TyKind) -> bool {
         match (left, right) {
-            (TyKind::Class(..) | TyKind::Exact(..) | TyKind::Intersection(_), TyKind::Class(class, wanted)) => {
-                self.ancestor_arguments(sub, *class).is_some_and(|given| self.arguments_fit(*class, &given, wanted))
-            }
+            (
+                TyKind::Class(..) | TyKind::Exact(..) | TyKind::Intersection(_),
+                TyKind::Class(class, wanted),
+            ) => self
+                .ancestor_arguments(sub, *class)
+                .is_some_and(|given| self.arguments_fit(*class, &given, wanted)),
             (TyKind::Exact(class, given), TyKind::Exact(other, wanted)) => {
                 class == other && self.arguments_fit(*class, given, wanted)
             }
@@ -118,7 +131,8 @@ impl Types {
             let rest = self.intersection(rest.map(|(_, &part)| part));
             return choices.iter().all(|&choice| {
                 let case = self.intersection([rest, choice]);
-                self.is_subtype(case, sup) || !self.kind(sup).is_abstract() && self.is_disjoint(rest, choice)
+                self.is_subtype(case, sup)
+                    || !self.kind(sup).is_abstract() && self.is_disjoint(rest, choice)
             });
         }
         false
@@ -165,14 +179,16 @@ impl Types {
         if given.0.len() != wanted.0.len() {
             return false;
         }
-        // The parameters may be in scope where this is asked, with assumptions that must not bear on it.
+        // The parameters may be in scope where this is asked, with assumptions that must not bear
+        // on it.
         let mut left = Substitution::default();
         let shared = self.fresh_params(given.0, &mut left);
         let right = Substitution::new(wanted.0, &self.param_types(&shared));
         let bounds_agree = shared.iter().zip(wanted.0).all(|(&param, &other)| {
             let lower = self.substitute(self.params[other].lower, &right);
             let upper = self.substitute(self.params[other].upper, &right);
-            self.is_equivalent(self.params[param].lower, lower) && self.is_equivalent(self.params[param].upper, upper)
+            self.is_equivalent(self.params[param].lower, lower)
+                && self.is_equivalent(self.params[param].upper, upper)
         });
         let (given, wanted) = (self.substitute(given.1, &left), self.substitute(wanted.1, &right));
         bounds_agree && self.is_subtype(given, wanted)
@@ -190,7 +206,8 @@ impl Types {
         is_same_head && left.children().zip(right.children()).all(|(a, b)| self.is_equivalent(a, b))
     }
 
-    /// Two match types that were written apart are related if they match alike, and their results are related.
+    /// Two match types that were written apart are related if they match alike, and their results
+    /// are related.
     fn cases_fit(&mut self, sub: (MatchId, Ty), sup: (MatchId, Ty)) -> bool {
         if self.queries.comparing.contains(&(sub.0, sup.0)) {
             return false;
@@ -205,22 +222,27 @@ impl Types {
             && self.is_equivalent(scrutinee, other_scrutinee)
             && cases.iter().zip(&others).all(|(case, other)| {
                 let renaming = Substitution::new(&other.binders, &self.param_types(&case.binders));
-                let (pattern, body) =
-                    (self.substitute(other.pattern, &renaming), self.substitute(other.body, &renaming));
+                let (pattern, body) = (
+                    self.substitute(other.pattern, &renaming),
+                    self.substitute(other.body, &renaming),
+                );
                 self.is_equivalent(case.pattern, pattern) && self.is_subtype(case.body, body)
             });
         self.queries.comparing.pop();
         fits
     }
 
-    /// The cases of `sup` may owe their place below its bound to their patterns, which a `match` on a value does not
-    /// prove. So the values of `sub` must meet that bound for a reason of their own.
+    /// The cases of `sup` may owe their place below its bound to their patterns, which a `match` on
+    /// a value does not prove. So the values of `sub` must meet that bound for a reason of their
+    /// own.
     fn keeps_stated_bound(&mut self, sub: Ty, sup: Ty) -> bool {
-        let (known, stated, cases) = (self.upper_bound(sub), self.normal(sup).bound, self.normal(sub).head);
+        let (known, stated, cases) =
+            (self.upper_bound(sub), self.normal(sup).bound, self.normal(sub).head);
         self.is_subtype(known, stated) || self.is_plainly_below(cases, stated)
     }
 
-    /// The union, less the parts that lie below others: the type of an expression with these branches.
+    /// The union, less the parts that lie below others: the type of an expression with these
+    /// branches.
     pub fn join(&mut self, branches: impl IntoIterator<Item = Ty>) -> Ty {
         /// Comparing all pairs only tidies the type, so a wide union is left as it is.
         const WIDEST_TIDIED: usize = 12;

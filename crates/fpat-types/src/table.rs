@@ -9,11 +9,12 @@ use crate::context::Assumptions;
 use crate::hierarchy::Hierarchy;
 use crate::query::Queries;
 use crate::{
-    Alias, AliasId, Class, ClassId, ClassKind, DEFAULT_FUEL, Extension, Field, FieldId, MatchId, ModuleId, Name, Param,
-    ParamId, Ty, TyKind, Variance,
+    Alias, AliasId, Class, ClassId, ClassKind, DEFAULT_FUEL, Extension, Field, FieldId, MatchId,
+    ModuleId, Name, Param, ParamId, Ty, TyKind, Variance,
 };
 
-/// Supertypes, fields and bounds are set through methods, which drop the answers that the change could falsify.
+/// Supertypes, fields and bounds are set through methods, which drop the answers that the change
+/// could falsify.
 #[derive(Debug)]
 pub struct Types {
     kinds: IndexSet<TyKind, FxBuildHasher>,
@@ -27,7 +28,8 @@ pub struct Types {
     pub(crate) matches: PrimaryMap<MatchId, MatchType>,
     pub(crate) tuple_classes: FxHashMap<usize, ClassId>,
     pub(crate) function_classes: FxHashMap<usize, ClassId>,
-    /// Parameters that stand for "some type within these bounds", and that no substitution will ever replace.
+    /// Parameters that stand for "some type within these bounds", and that no substitution will
+    /// ever replace.
     pub(crate) unknowns: FxHashSet<ParamId>,
     pub(crate) hierarchy: Hierarchy,
     pub(crate) assumptions: Assumptions,
@@ -117,7 +119,8 @@ impl Types {
         self.summaries[ty.0 as usize].has_error
     }
 
-    /// Whether a type parameter, free or bound by a polymorphic function, stands anywhere in the type.
+    /// Whether a type parameter, free or bound by a polymorphic function, stands anywhere in the
+    /// type.
     pub fn has_params(&self, ty: Ty) -> bool {
         self.summaries[ty.0 as usize].has_params
     }
@@ -155,7 +158,11 @@ impl Types {
     pub fn set_supertypes(&mut self, class: ClassId, parent: Ty, traits: Vec<Ty>) {
         self.classes[class].parent = Some(parent);
         self.classes[class].traits = traits;
-        for supertype in self.supertypes(class).filter(|&supertype| supertype != ClassId::OBJ).collect::<Vec<_>>() {
+        for supertype in self
+            .supertypes(class)
+            .filter(|&supertype| supertype != ClassId::OBJ)
+            .collect::<Vec<_>>()
+        {
             self.classes[supertype].children.push(class);
         }
         self.hierarchy.forget(class);
@@ -164,13 +171,21 @@ impl Types {
 
     /// Gives the class's parent other type arguments.
     pub fn set_parent_arguments(&mut self, class: ClassId, arguments: &[Ty]) {
-        self.classes[class].parent = self.parent_class(class).map(|parent| self.class_type(parent, arguments));
+        self.classes[class].parent =
+            self.parent_class(class).map(|parent| self.class_type(parent, arguments));
         self.queries.forget();
     }
 
     /// Adds a field after all those that the class and its ancestors have so far.
-    pub fn add_field(&mut self, owner: ClassId, name: impl Into<Name>, ty: Ty, is_computed: bool) -> FieldId {
-        let last = self.lineage(owner).find_map(|class| self.classes[class].own_fields().next_back());
+    pub fn add_field(
+        &mut self,
+        owner: ClassId,
+        name: impl Into<Name>,
+        ty: Ty,
+        is_computed: bool,
+    ) -> FieldId {
+        let last =
+            self.lineage(owner).find_map(|class| self.classes[class].own_fields().next_back());
         let index = last.map_or(0, |last| self.fields[last].index + 1);
         let field = self.fields.push(Field { name: name.into(), owner, index, ty });
         let class = &mut self.classes[owner];
@@ -192,7 +207,8 @@ impl Types {
         self.params.push(Param { name: name.into(), variance, lower: Ty::NOTHING, upper: Ty::OBJ })
     }
 
-    /// Sets the bounds, unless one leads back to the parameter without passing through a class; says whether it did.
+    /// Sets the bounds, unless one leads back to the parameter without passing through a class;
+    /// says whether it did.
     pub fn set_bounds(&mut self, param: ParamId, lower: Ty, upper: Ty) -> bool {
         if self.bound_reaches(upper, param, |param| param.upper)
             || self.bound_reaches(lower, param, |param| param.lower)
@@ -212,7 +228,9 @@ impl Types {
             match self.kind(ty) {
                 TyKind::Param(param) if *param == target => return true,
                 TyKind::Param(param) if seen.insert(ty) => pending.push(next(&self.params[*param])),
-                TyKind::Union(parts) | TyKind::Intersection(parts) if seen.insert(ty) => pending.extend(parts),
+                TyKind::Union(parts) | TyKind::Intersection(parts) if seen.insert(ty) => {
+                    pending.extend(parts)
+                }
                 _ => {}
             }
         }

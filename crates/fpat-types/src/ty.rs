@@ -4,7 +4,8 @@ use cranelift_entity::entity_impl;
 
 use crate::{AliasId, ClassId, MatchId, Name, Operator};
 
-/// An interned type: equal ids are the same type as written, though different ids may still be equivalent.
+/// An interned type: equal ids are the same type as written, though different ids may still be
+/// equivalent.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ty(pub(crate) u32);
 entity_impl!(Ty, "ty");
@@ -22,17 +23,20 @@ impl Ty {
     pub const STRING: Self = Self(9);
 }
 
-/// A type parameter, a binder in a type pattern, or the fresh abstract type of a constructor pattern.
+/// A type parameter, a binder in a type pattern, or the fresh abstract type of a constructor
+/// pattern.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ParamId(u32);
 entity_impl!(ParamId, "param");
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum TyKind {
-    /// Stands where an error has been reported, and fits everywhere so that no other follows from it.
+    /// Stands where an error has been reported, and fits everywhere so that no other follows from
+    /// it.
     Error,
     Nothing,
-    /// A class or trait and its descendants. `Obj`, `Null`, the primitives, tuples and functions are classes too.
+    /// A class or trait and its descendants. `Obj`, `Null`, the primitives, tuples and functions
+    /// are classes too.
     Class(ClassId, Box<[Ty]>),
     /// The instances of a class and of no subclass.
     Exact(ClassId, Box<[Ty]>),
@@ -53,13 +57,15 @@ pub enum TyKind {
 }
 
 impl TyKind {
-    /// The types directly below this one. The bounds of a polymorphic function's parameters are not among them.
+    /// The types directly below this one. The bounds of a polymorphic function's parameters are not
+    /// among them.
     pub fn children(&self) -> impl Iterator<Item = Ty> {
         let (many, few): (&[Ty], _) = match self {
             Self::Error | Self::Nothing | Self::Literal(_) | Self::Param(_) => (&[], [None, None]),
-            Self::Class(_, parts) | Self::Exact(_, parts) | Self::Alias(_, parts) | Self::Match(_, parts) => {
-                (parts, [None, None])
-            }
+            Self::Class(_, parts)
+            | Self::Exact(_, parts)
+            | Self::Alias(_, parts)
+            | Self::Match(_, parts) => (parts, [None, None]),
             Self::Union(parts) | Self::Intersection(parts) => (parts, [None, None]),
             Self::Poly(_, function) => (&[], [Some(*function), None]),
             Self::Operator(_, left, right) => (&[], [Some(*left), Some(*right)]),

@@ -24,7 +24,8 @@ impl Types {
         self.classes[class].params.iter().map(|&param| self.params[param].variance).collect()
     }
 
-    /// A parameter that is misplaced when the type stands at `position`, and the position that it is found in.
+    /// A parameter that is misplaced when the type stands at `position`, and the position that it
+    /// is found in.
     pub fn variance_error(&self, ty: Ty, position: Variance) -> Option<(ParamId, Variance)> {
         let (mut pending, mut seen) = (vec![(ty, position)], FxHashSet::default());
         while let Some((ty, position)) = pending.pop() {
@@ -38,13 +39,20 @@ impl Types {
                     }
                 }
                 TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
-                    let positions = self.variances(*class).into_iter().map(|inner| position.compose(inner));
+                    let positions =
+                        self.variances(*class).into_iter().map(|inner| position.compose(inner));
                     pending.extend(arguments.iter().copied().zip(positions));
                 }
                 TyKind::Poly(params, function) => {
                     // Bounds must agree in subtyping.
-                    let bounds = params.iter().flat_map(|&param| [self.params[param].lower, self.params[param].upper]);
-                    pending.extend(bounds.map(|bound| (bound, Variance::Invariant)).chain([(*function, position)]));
+                    let bounds = params
+                        .iter()
+                        .flat_map(|&param| [self.params[param].lower, self.params[param].upper]);
+                    pending.extend(
+                        bounds
+                            .map(|bound| (bound, Variance::Invariant))
+                            .chain([(*function, position)]),
+                    );
                 }
                 kind => {
                     let position = if kind.is_computed() { Variance::Invariant } else { position };

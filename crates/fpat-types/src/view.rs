@@ -6,7 +6,8 @@ use crate::query::Relation;
 use crate::{ClassId, ClassKind, FieldId, ParamId, Ty, TyKind, Types, Variance, with_stack};
 
 impl Types {
-    /// The tightest arguments for which `ty` is below `ancestor`, if there are any. `Nothing` has none.
+    /// The tightest arguments for which `ty` is below `ancestor`, if there are any. `Nothing` has
+    /// none.
     pub fn ancestor_arguments(&mut self, ty: Ty, ancestor: ClassId) -> Option<Vec<Ty>> {
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
@@ -14,23 +15,33 @@ impl Types {
             _ if ancestor == ClassId::OBJ => Some(Vec::new()),
             TyKind::Nothing | TyKind::Poly(..) => None,
             TyKind::Literal(literal) => (literal.class() == ancestor).then(Vec::new),
-            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
-                self.is_subclass(class, ancestor).then(|| self.inherited_arguments(class, &arguments, ancestor))
-            }
+            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => self
+                .is_subclass(class, ancestor)
+                .then(|| self.inherited_arguments(class, &arguments, ancestor)),
             TyKind::Union(parts) => self.nested(None, |types| {
-                let views: Option<Vec<_>> = parts.iter().map(|&p| types.ancestor_arguments(p, ancestor)).collect();
+                let views: Option<Vec<_>> =
+                    parts.iter().map(|&p| types.ancestor_arguments(p, ancestor)).collect();
                 types.merge_arguments(ancestor, &views?, Variance::Covariant)
             }),
             TyKind::Intersection(parts) => self.nested(None, |types| {
-                let views: Vec<_> = parts.iter().filter_map(|&p| types.ancestor_arguments(p, ancestor)).collect();
-                types.merge_arguments(ancestor, &views, Variance::Contravariant).or(views.into_iter().next())
+                let views: Vec<_> =
+                    parts.iter().filter_map(|&p| types.ancestor_arguments(p, ancestor)).collect();
+                types
+                    .merge_arguments(ancestor, &views, Variance::Contravariant)
+                    .or(views.into_iter().next())
             }),
-            _ => self.through_bound(ty, None, |types, bound| types.ancestor_arguments(bound, ancestor)),
+            _ => self
+                .through_bound(ty, None, |types, bound| types.ancestor_arguments(bound, ancestor)),
         }
     }
 
     /// The arguments that `class[arguments]` gives to a class that it inherits.
-    pub(crate) fn inherited_arguments(&mut self, class: ClassId, arguments: &[Ty], ancestor: ClassId) -> Vec<Ty> {
+    pub(crate) fn inherited_arguments(
+        &mut self,
+        class: ClassId,
+        arguments: &[Ty],
+        ancestor: ClassId,
+    ) -> Vec<Ty> {
         if class == ancestor {
             return arguments.to_vec();
         }
@@ -40,9 +51,12 @@ impl Types {
         let inherited = match self.queries.inherited.get(&(class, ancestor)) {
             Some(&inherited) => inherited,
             None => {
-                let leads_there = |&above: &Ty| self.class_of(above).is_some_and(|c| self.is_subclass(c, ancestor));
+                let leads_there = |&above: &Ty| {
+                    self.class_of(above).is_some_and(|c| self.is_subclass(c, ancestor))
+                };
                 let above = self.classes[class].supertypes().find(leads_there).unwrap_or(Ty::ERROR);
-                let arguments = with_stack(|| self.ancestor_arguments(above, ancestor)).unwrap_or_default();
+                let arguments =
+                    with_stack(|| self.ancestor_arguments(above, ancestor)).unwrap_or_default();
                 let inherited = self.class_type(ancestor, &arguments);
                 self.queries.inherited.insert((class, ancestor), inherited);
                 inherited
@@ -52,12 +66,19 @@ impl Types {
         self.kind(view).children().collect()
     }
 
-    /// The arguments of the union of some instances of a class; with `Contravariant`, of their intersection.
-    fn merge_arguments(&mut self, class: ClassId, views: &[Vec<Ty>], direction: Variance) -> Option<Vec<Ty>> {
+    /// The arguments of the union of some instances of a class; with `Contravariant`, of their
+    /// intersection.
+    fn merge_arguments(
+        &mut self,
+        class: ClassId,
+        views: &[Vec<Ty>],
+        direction: Variance,
+    ) -> Option<Vec<Ty>> {
         views.first()?;
         let variances = self.variances(class).into_iter().enumerate();
         let merged = variances.map(|(index, variance)| {
-            let column: Vec<_> = views.iter().map(|view| view.get(index).copied().unwrap_or(Ty::ERROR)).collect();
+            let column: Vec<_> =
+                views.iter().map(|view| view.get(index).copied().unwrap_or(Ty::ERROR)).collect();
             self.merge(&column, variance.compose(direction))
         });
         merged.collect()
@@ -75,9 +96,16 @@ impl Types {
         }
     }
 
-    /// Walks `general` beside `actual`, and visits each of `params` with the type that stands in its place. It only
-    /// proposes: nothing says that the two types are related once the parameters are replaced.
-    pub fn read_off(&mut self, general: Ty, actual: Ty, params: &[ParamId], visit: &mut dyn FnMut(ParamId, Ty)) {
+    /// Walks `general` beside `actual`, and visits each of `params` with the type that stands in
+    /// its place. It only proposes: nothing says that the two types are related once the parameters
+    /// are replaced.
+    pub fn read_off(
+        &mut self,
+        general: Ty,
+        actual: Ty,
+        params: &[ParamId],
+        visit: &mut dyn FnMut(ParamId, Ty),
+    ) {
         if !self.mentions(general, params) {
             return;
         }
@@ -90,7 +118,8 @@ impl Types {
                 }
             }
             TyKind::Union(parts) => {
-                let actual = if parts.contains(&Ty::NULL) { self.without_null(actual) } else { actual };
+                let actual =
+                    if parts.contains(&Ty::NULL) { self.without_null(actual) } else { actual };
                 parts.iter().for_each(|&part| self.read_off(part, actual, params, visit));
             }
             _ => {}
@@ -110,7 +139,8 @@ impl Types {
         self.instantiate(ty, &self.classes[owner].params.clone(), &arguments)
     }
 
-    /// The class types whose members a value of this type has. There are none for `Nothing` or an error.
+    /// The class types whose members a value of this type has. There are none for `Nothing` or an
+    /// error.
     pub fn member_bases(&mut self, ty: Ty) -> Vec<Ty> {
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
@@ -119,41 +149,52 @@ impl Types {
             TyKind::Exact(class, arguments) => vec![self.class_type(class, &arguments)],
             TyKind::Literal(literal) => vec![Self::base_type(&literal)],
             TyKind::Poly(..) => vec![Ty::OBJ],
-            TyKind::Union(parts) | TyKind::Intersection(parts) => self.nested(vec![Ty::OBJ], |types| {
-                let is_union = matches!(types.kind(ty), TyKind::Union(_));
-                let starts = if is_union { &parts[..1] } else { &parts[..] };
-                let bases: Vec<_> = starts.iter().flat_map(|&part| types.member_bases(part)).collect();
-                types.closest_ancestors(ty, &bases)
-            }),
+            TyKind::Union(parts) | TyKind::Intersection(parts) => {
+                self.nested(vec![Ty::OBJ], |types| {
+                    let is_union = matches!(types.kind(ty), TyKind::Union(_));
+                    let starts = if is_union { &parts[..1] } else { &parts[..] };
+                    let bases: Vec<_> =
+                        starts.iter().flat_map(|&part| types.member_bases(part)).collect();
+                    types.closest_ancestors(ty, &bases)
+                })
+            }
             _ => self.through_bound(ty, vec![Ty::OBJ], Self::member_bases),
         }
     }
 
     /// The lowest ancestors of `ty` at or above `starts`.
     fn closest_ancestors(&mut self, ty: Ty, starts: &[Ty]) -> Vec<Ty> {
-        let mut pending: Vec<_> = starts.iter().rev().filter_map(|&start| self.class_of(start)).collect();
+        let mut pending: Vec<_> =
+            starts.iter().rev().filter_map(|&start| self.class_of(start)).collect();
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         pending.insert(0, ClassId::OBJ);
         while let Some(class) = pending.pop() {
             if seen.insert(class) {
                 match self.ancestor_arguments(ty, class) {
                     Some(arguments) => found.push((class, self.class_type(class, &arguments))),
-                    None => pending.extend(self.supertypes(class).collect::<Vec<_>>().into_iter().rev()),
+                    None => {
+                        pending.extend(self.supertypes(class).collect::<Vec<_>>().into_iter().rev())
+                    }
                 }
             }
         }
-        let is_closest = |class| !found.iter().any(|&(other, _)| other != class && self.is_subclass(other, class));
+        let is_closest = |class| {
+            !found.iter().any(|&(other, _)| other != class && self.is_subclass(other, class))
+        };
         found.iter().filter(|&&(class, _)| is_closest(class)).map(|&(_, view)| view).collect()
     }
 
     fn arguments_of_kind(&mut self, ty: Ty, wanted: ClassKind) -> Option<Vec<Ty>> {
         self.member_bases(ty).into_iter().find_map(|base| match self.kind(base) {
-            TyKind::Class(class, arguments) if self.classes[*class].kind == wanted => Some(arguments.to_vec()),
+            TyKind::Class(class, arguments) if self.classes[*class].kind == wanted => {
+                Some(arguments.to_vec())
+            }
             _ => None,
         })
     }
 
-    /// The parameters and result with which a value of this type can be called. A polymorphic function has none.
+    /// The parameters and result with which a value of this type can be called. A polymorphic
+    /// function has none.
     pub fn as_function(&mut self, ty: Ty) -> Option<(Vec<Ty>, Ty)> {
         let mut params = self.arguments_of_kind(ty, ClassKind::Function)?;
         let result = params.pop()?;

@@ -9,12 +9,14 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const RESERVE: &str = "MIMALLOC_ARENA_RESERVE";
 
-/// mimalloc takes 1 GiB of address space before `main`, which under `ulimit -v` leaves `fpat run` none for the program.
-/// It reads a smaller size only from the environment, so the process starts again with one.
+/// mimalloc takes 1 GiB of address space before `main`, which under `ulimit -v` leaves `fpat run`
+/// none for the program. It reads a smaller size only from the environment, so the process starts
+/// again with one.
 pub fn fit_address_limit() {
     let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    let mut soft_limit =
-        limits.lines().filter_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next());
+    let mut soft_limit = limits
+        .lines()
+        .filter_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next());
     if soft_limit.any(|limit| limit != "unlimited")
         && env::var_os(RESERVE).is_none()
         && let Ok(program) = env::current_exe()

@@ -68,7 +68,8 @@ pub struct Build {
     /// Make a shared library, and its C header
     #[arg(long)]
     pub shared: bool,
-    /// Where to put the executable [default: the file's name without `.fpat`], or a library's directory [default: .]
+    /// Where to put the executable [default: the file's name without `.fpat`], or a library's
+    /// directory [default: .]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
     /// The machine to compile for
@@ -220,7 +221,8 @@ impl Tuning {
 }
 
 fn strategies() -> impl TypedValueParser<Value = Strategy> {
-    PossibleValuesParser::new(Strategy::ALL.map(Strategy::name)).try_map(|name| name.parse::<Strategy>())
+    PossibleValuesParser::new(Strategy::ALL.map(Strategy::name))
+        .try_map(|name| name.parse::<Strategy>())
 }
 
 /// A program and how to read it.

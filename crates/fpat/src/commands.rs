@@ -16,7 +16,9 @@ pub fn execute(command: Command) -> Result<u8, Error> {
         Command::Bench(options) => return bench::bench(&options),
         Command::Measure(options) => return bench::trial::measure(&options),
         Command::Build(options) => build(&options)?,
-        Command::Check(Check { input, .. }) => in_session(&input, |session| check(session, &input).map(drop))?,
+        Command::Check(Check { input, .. }) => {
+            in_session(&input, |session| check(session, &input).map(drop))?
+        }
         Command::Emit(options) => emit(&options)?,
         Command::Explain(options) => explain::explain(&options)?,
         Command::Type(options) => reduce_type(&options)?,
@@ -42,13 +44,17 @@ fn run(Run { input, tuning, interpret, args }: &Run) -> Result<u8, Error> {
     })
 }
 
-fn build(Build { input, tuning, lib, shared, output, target, linker, debug_info }: &Build) -> Result<(), Error> {
+fn build(
+    Build { input, tuning, lib, shared, output, target, linker, debug_info }: &Build,
+) -> Result<(), Error> {
     in_session(input, |session| {
         session.options.is_library = *lib || *shared;
         let program = check(session, input)?;
         let linker = Linker::new(*target, linker.clone())?;
-        let options = codegen::Options { target: *target, debug_info: *debug_info, ..Default::default() };
-        let lower = |session: &mut Session| ManuallyDrop::new(session.lower(&program, tuning.lowering()));
+        let options =
+            codegen::Options { target: *target, debug_info: *debug_info, ..Default::default() };
+        let lower =
+            |session: &mut Session| ManuallyDrop::new(session.lower(&program, tuning.lowering()));
         if session.options.is_library {
             let (api, core) = (Api::new(&input.file, &program)?, lower(session));
             let kind = if *shared { LibraryKind::Shared } else { LibraryKind::Static };
@@ -61,7 +67,8 @@ fn build(Build { input, tuning, lib, shared, output, target, linker, debug_info 
                 output.as_deref().unwrap_or(".".as_ref()),
             );
         }
-        let output = output.as_deref().unwrap_or(input.file.file_stem().unwrap_or_default().as_ref());
+        let output =
+            output.as_deref().unwrap_or(input.file.file_stem().unwrap_or_default().as_ref());
         refuse_to_replace(output, &session.files)?;
         let core = lower(session);
         let image = session.compile(&core, options)?;
@@ -70,9 +77,13 @@ fn build(Build { input, tuning, lib, shared, output, target, linker, debug_info 
 }
 
 fn refuse_to_replace(output: &Path, sources: &[PathBuf]) -> Result<(), Error> {
-    let is_source = |output: PathBuf| sources.iter().flat_map(fs::canonicalize).any(|source| source == output);
+    let is_source =
+        |output: PathBuf| sources.iter().flat_map(fs::canonicalize).any(|source| source == output);
     if fs::canonicalize(output).is_ok_and(is_source) {
-        return Err(Error::Failed(format!("`{}` is a source file; name another output with `-o`", output.display())));
+        return Err(Error::Failed(format!(
+            "`{}` is a source file; name another output with `-o`",
+            output.display()
+        )));
     }
     Ok(())
 }
@@ -80,7 +91,8 @@ fn refuse_to_replace(output: &Path, sources: &[PathBuf]) -> Result<(), Error> {
 fn emit(Emit { stage, lib, input, tuning, target }: &Emit) -> Result<(), Error> {
     in_session(input, |session| {
         session.options.is_library = *lib;
-        let mut core = || check(session, input).map(|program| session.lower(&program, tuning.lowering()));
+        let mut core =
+            || check(session, input).map(|program| session.lower(&program, tuning.lowering()));
         let options = codegen::Options { target: *target, ..Default::default() };
         terminal::print(&match stage {
             Stage::Core => core()?.to_string(),

@@ -34,10 +34,16 @@ pub fn help(topic: Option<&str>) -> Result<(), Error> {
     if let Some((code, page)) = PAGES.iter().find(|(code, _)| *code == topic) {
         return terminal::print(&format!("{code}: {}", plain(page)));
     }
-    let commands = command.get_subcommands().filter(|command| !command.is_hide_set()).map(|command| command.get_name());
+    let commands = command
+        .get_subcommands()
+        .filter(|command| !command.is_hide_set())
+        .map(|command| command.get_name());
     let topics = PAGES.iter().map(|(code, _)| *code).chain(commands);
-    let advice = did_you_mean(topic, topics).unwrap_or_else(|| "`fpat help codes` lists the codes".into());
-    Err(Error::Failed(format!("`{topic}` is neither a command nor the code of a diagnostic; {advice}")))
+    let advice =
+        did_you_mean(topic, topics).unwrap_or_else(|| "`fpat help codes` lists the codes".into());
+    Err(Error::Failed(format!(
+        "`{topic}` is neither a command nor the code of a diagnostic; {advice}"
+    )))
 }
 
 /// Indents the examples, and turns the marks that their tests read into ordinary comments.

@@ -6,9 +6,15 @@ use fpat_driver::{Checked, Error, Options, Session};
 use std::mem::ManuallyDrop;
 
 /// Runs `work`, and prints what the session has to say whether or not it succeeds.
-pub fn in_session<T>(input: &Input, work: impl FnOnce(&mut Session) -> Result<T, Error>) -> Result<T, Error> {
-    let mut session =
-        Session::new(Options { include: input.include.clone(), type_fuel: input.type_fuel, is_library: false });
+pub fn in_session<T>(
+    input: &Input,
+    work: impl FnOnce(&mut Session) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let mut session = Session::new(Options {
+        include: input.include.clone(),
+        type_fuel: input.type_fuel,
+        is_library: false,
+    });
     let outcome = work(&mut session);
     terminal::report_session(&mut session, input);
     outcome

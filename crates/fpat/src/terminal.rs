@@ -1,4 +1,5 @@
-//! What the command prints. Colour follows the terminal and `NO_COLOR`, and a closed pipe is no error.
+//! What the command prints. Colour follows the terminal and `NO_COLOR`, and a closed pipe is no
+//! error.
 
 use crate::cli::{Input, MessageFormat};
 use anstream::{AutoStream, ColorChoice};
@@ -14,7 +15,9 @@ const WRONG_CALL: u8 = 2;
 pub fn print(text: &str) -> Result<(), Error> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("write", Path::new("stdout"), &cause)),
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", Path::new("stdout"), &cause))
+        }
         _ => Ok(()),
     }
 }
@@ -53,7 +56,8 @@ pub fn report_session(session: &mut Session, input: &Input) {
     print_error(&render(&session.sources, &diagnostics, format));
     let errors: Vec<_> = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).collect();
     if let Some(first) = errors.first().filter(|_| format != Format::Json) {
-        let count = if errors.len() == 1 { "1 error".into() } else { format!("{} errors", errors.len()) };
+        let count =
+            if errors.len() == 1 { "1 error".into() } else { format!("{} errors", errors.len()) };
         print_error(&format!("{count}. For an explanation, run `fpat help {}`.\n", first.code.0));
     }
     for (stage, time) in session.timings.drain(..).filter(|_| input.timings) {

@@ -1,4 +1,5 @@
-//! Optimises a filter by the rules in `filters.fpat`. Its words are the arguments, as in `not age '<' 18 and score = 7`.
+//! Optimises a filter by the rules in `filters.fpat`. Its words are the arguments, as in
+//! `not age '<' 18 and score = 7`.
 
 mod filters {
     include!(concat!(env!("OUT_DIR"), "/filters.rs"));
@@ -16,7 +17,8 @@ struct Table(Vec<(&'static str, Vec<i64>)>);
 
 impl filters::Host for Table {
     fn rows_between(&mut self, column: &str, low: i64, high: i64) -> i64 {
-        let values = self.0.iter().filter(|(name, _)| *name == column).flat_map(|(_, values)| values);
+        let values =
+            self.0.iter().filter(|(name, _)| *name == column).flat_map(|(_, values)| values);
         values.filter(|value| (low..=high).contains(value)).count() as i64
     }
 }
@@ -48,9 +50,9 @@ impl Parser<'_> {
     fn test(&mut self) -> Result<Handle<Filter>> {
         match self.word()?.as_str() {
             "not" => self.test().and_then(|inner| Ok(self.vm.not(&inner)?)),
-            "(" => self
-                .alternatives()
-                .and_then(|inner| Ok(self.words.next_if_eq(")").map(|_| inner).ok_or("a `)` is missing")?)),
+            "(" => self.alternatives().and_then(|inner| {
+                Ok(self.words.next_if_eq(")").map(|_| inner).ok_or("a `)` is missing")?)
+            }),
             column => {
                 let (operator, number) = (self.word()?, self.word()?.parse()?);
                 Ok(self.vm.compare(column, &operator, number)?)
@@ -64,7 +66,8 @@ impl Parser<'_> {
 }
 
 fn optimise() -> Result<String> {
-    let table = Table(vec![("age", (0..100).collect()), ("score", (0..100).map(|row| row % 10).collect())]);
+    let table =
+        Table(vec![("age", (0..100).collect()), ("score", (0..100).map(|row| row % 10).collect())]);
     let mut vm = Vm::new(table)?;
     let mut words = env::args().peekable();
     words.next();
@@ -79,5 +82,7 @@ fn optimise() -> Result<String> {
 
 fn main() -> ExitCode {
     let outcome = optimise().map(|sql| println!("{sql}"));
-    outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    outcome
+        .inspect_err(|error| eprintln!("error: {error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

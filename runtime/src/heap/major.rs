@@ -1,9 +1,9 @@
 //! The major collection: marks the old space, then slides its live words down.
 //!
-//! Objects have no headers, so marking writes down all that compaction needs, two bits a word: whether it is live, and
-//! whether it is a word field. An object's new address is then the number of live words before it, and compaction is
-//! one pass that knows nothing of objects. A dense start of the space stays where it is; so a heap that only grows is
-//! only marked.
+//! Objects have no headers, so marking writes down all that compaction needs, two bits a word:
+//! whether it is live, and whether it is a word field. An object's new address is then the number
+//! of live words before it, and compaction is one pass that knows nothing of objects. A dense start
+//! of the space stays where it is; so a heap that only grows is only marked.
 
 use core::ops::Range;
 use core::{ptr, slice};
@@ -60,7 +60,12 @@ impl<const SHIFT: u32> Marks<SHIFT> {
 
     fn chunks(&mut self) -> &mut [Chunk] {
         // SAFETY: the mapping has this many, and zeros are a valid chunk.
-        unsafe { slice::from_raw_parts_mut(self.chunks.start as *mut Chunk, self.objects.len().div_ceil(CHUNK_BYTES)) }
+        unsafe {
+            slice::from_raw_parts_mut(
+                self.chunks.start as *mut Chunk,
+                self.objects.len().div_ceil(CHUNK_BYTES),
+            )
+        }
     }
 
     /// The bytes that are live.
@@ -69,8 +74,8 @@ impl<const SHIFT: u32> Marks<SHIFT> {
         8 * self.chunks().iter().map(|chunk| chunk.live.count_ones() as usize).sum::<usize>()
     }
 
-    /// Leaves in place the longest start of the space that is nearly all live and has at most `allowance` bytes of
-    /// garbage.
+    /// Leaves in place the longest start of the space that is nearly all live and has at most
+    /// `allowance` bytes of garbage.
     #[cfg_attr(target_arch = "x86_64", target_feature(enable = "popcnt"))]
     pub unsafe fn keep_dense_start(&mut self, allowance: usize) {
         let (mut garbage, mut dense) = (0, 0);
@@ -89,8 +94,8 @@ impl<const SHIFT: u32> Marks<SHIFT> {
     /// Moves the objects to `destination`, and returns where they end.
     ///
     /// # Safety
-    /// The roots are those that were traced. `destination` is the start of the objects or, if no dense start is kept, of
-    /// another space with room.
+    /// The roots are those that were traced. `destination` is the start of the objects or, if no
+    /// dense start is kept, of another space with room.
     #[cfg_attr(target_arch = "x86_64", target_feature(enable = "popcnt"))]
     pub unsafe fn compact(mut self, destination: usize, roots: &mut Roots) -> usize {
         let (objects, dense) = (self.objects.clone(), self.dense);
@@ -104,8 +109,8 @@ impl<const SHIFT: u32> Marks<SHIFT> {
             return destination + (8 * rank).min(objects.len());
         }
         let moving = Words::<SHIFT>::of(&(objects.start + dense * CHUNK_BYTES..objects.end));
-        // SAFETY: a word that is moving has a chunk. Marked words lie in the space, and none is overwritten before it
-        // is read, as words only move down.
+        // SAFETY: a word that is moving has a chunk. Marked words lie in the space, and none is
+        // overwritten before it is read, as words only move down.
         unsafe {
             let relocated = |word: u64| {
                 let at = ((word >> SHIFT) as usize - objects.start) / 8;
@@ -135,7 +140,9 @@ impl<const SHIFT: u32> Marks<SHIFT> {
                     });
                 }
                 if destination != objects.start && (at * CHUNK_BYTES).is_multiple_of(4 * MB) {
-                    memory::release((from as usize).saturating_sub(4 * MB).max(objects.start)..from as usize);
+                    memory::release(
+                        (from as usize).saturating_sub(4 * MB).max(objects.start)..from as usize,
+                    );
                 }
             }
             to as usize
@@ -186,7 +193,8 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
     unsafe fn mark_from(self, root: u64) {
         let start = (self.objects.first >> SHIFT) as usize;
         let (mut word, mut top) = (root, self.work);
-        // SAFETY: each word on the work stack leads to an object of its tag, whose layout says which fields are words.
+        // SAFETY: each word on the work stack leads to an object of its tag, whose layout says
+        // which fields are words.
         unsafe {
             loop {
                 let object = (word >> SHIFT) as *const u64;
@@ -210,7 +218,9 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                         // The first field that needs marking is next, and stays in a register.
                         let mut next = 0;
                         let follow = |at: usize| {
-                            if layout.word_fields >> at & 1 != 0 && self.objects.hold(*object.add(at)) {
+                            if layout.word_fields >> at & 1 != 0
+                                && self.objects.hold(*object.add(at))
+                            {
                                 if next != 0 {
                                     top = self.push(top, next);
                                 }
@@ -235,7 +245,8 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                     } else {
                         self.set(at..at + size, false);
                         let fields = self.tables.fields_of(tag);
-                        for field in (0..fields.len()).rev().filter(|&at| fields[at] == Field::Word) {
+                        for field in (0..fields.len()).rev().filter(|&at| fields[at] == Field::Word)
+                        {
                             self.set(at + field..at + field + 1, true);
                             top = self.push(top, *object.add(field));
                         }
@@ -256,7 +267,10 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
             return top;
         }
         prefetch((word >> SHIFT) as usize);
-        prefetch(self.chunks.wrapping_add(((word - self.objects.first) >> SHIFT) as usize / CHUNK_BYTES) as usize);
+        prefetch(
+            self.chunks.wrapping_add(((word - self.objects.first) >> SHIFT) as usize / CHUNK_BYTES)
+                as usize,
+        );
         // SAFETY: the work stack has a place for each word of the space.
         unsafe {
             *top = word;
@@ -267,10 +281,12 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
     /// Pushes the first of `count` items, above a count and an odd word that stand for the rest.
     unsafe fn push_items(self, mut top: *mut u64, items: *const u64, count: usize) -> *mut u64 {
         let stride = if count < 2 * Self::STRIDE { count } else { Self::STRIDE };
-        // SAFETY: the items are words, and the rest have more places on the work stack than the two that they take.
+        // SAFETY: the items are words, and the rest have more places on the work stack than the two
+        // that they take.
         unsafe {
             if stride < count {
-                top.cast::<[u64; 2]>().write([(count - stride) as u64, (items.add(stride) as u64) << SHIFT | 1]);
+                top.cast::<[u64; 2]>()
+                    .write([(count - stride) as u64, (items.add(stride) as u64) << SHIFT | 1]);
                 top = top.add(2);
             }
             (0..stride).rev().fold(top, |top, at| self.push(top, *items.add(at)))

@@ -1,7 +1,9 @@
-//! The minor collection: copies the live young objects, depth first, so that each lies next to its first field.
+//! The minor collection: copies the live young objects, depth first, so that each lies next to its
+//! first field.
 //!
-//! An object that survives for the first time moves to a survivor space, and for the second time to the old space. What
-//! an old object or a deep frame refers to is promoted at once, since it would be reached again anyway.
+//! An object that survives for the first time moves to a survivor space, and for the second time to
+//! the old space. What an old object or a deep frame refers to is promoted at once, since it would
+//! be reached again anyway.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -35,12 +37,14 @@ pub(super) struct Spaces<'a> {
 /// Returns how many frames it settled.
 ///
 /// # Safety
-/// The roots and spaces describe a consistent heap whose words shift by `SHIFT`, and the old space has room.
+/// The roots and spaces describe a consistent heap whose words shift by `SHIFT`, and the old space
+/// has room.
 pub(super) unsafe fn collect<const SHIFT: u32>(spaces: &mut Spaces, roots: &mut Roots) -> usize {
     let remembered = core::mem::take(spaces.remembered);
     let mut scavenger = Scavenger::<SHIFT> { tables: &roots.program.tables, spaces };
-    // SAFETY: every root and remembered slot holds a valid word. Nothing enters the survivor space until all slots
-    // that may be visited twice are done, so each young word that is met has yet to move.
+    // SAFETY: every root and remembered slot holds a valid word. Nothing enters the survivor space
+    // until all slots that may be visited twice are done, so each young word that is met has yet to
+    // move.
     unsafe {
         for (at, &slot) in remembered.iter().enumerate() {
             remembered.get(at + 16).inspect(|&&later| prefetch(later as usize));
@@ -49,9 +53,12 @@ pub(super) unsafe fn collect<const SHIFT: u32>(spaces: &mut Spaces, roots: &mut 
         }
         *scavenger.spaces.remembered = remembered;
         scavenger.spaces.remembered.clear();
-        let settled = roots.frames().settle(roots.registers, &mut |slot| scavenger.trace::<false>(slot));
+        let settled =
+            roots.frames().settle(roots.registers, &mut |slot| scavenger.trace::<false>(slot));
         let ages = !scavenger.spaces.survivors.is_empty();
-        let mut trace = |slot| if ages { scavenger.trace::<true>(slot) } else { scavenger.trace::<false>(slot) };
+        let mut trace = |slot| {
+            if ages { scavenger.trace::<true>(slot) } else { scavenger.trace::<false>(slot) }
+        };
         roots.frames().visit_recent(&mut trace);
         roots.visit_others(&mut trace);
         settled
@@ -89,8 +96,8 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
         let layouts = self.tables.layouts.as_ptr();
         let is_young = |word: u64| word & Self::YOUNG_MASK == (young as u64) << SHIFT;
         let mut work_top = work;
-        // SAFETY: a young word has the tag of its object, whose layout says which fields are words. Each space has
-        // slack for the words that are read and written beyond a small object.
+        // SAFETY: a young word has the tag of its object, whose layout says which fields are words.
+        // Each space has slack for the words that are read and written beyond a small object.
         unsafe {
             let mut word = (*slot).0;
             loop {
@@ -100,7 +107,11 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                 let (size, first) = (layout.size as usize, *from.add(layout.forward as usize));
                 let is_slot_old = AGES && (slot as usize).wrapping_sub(old_start) < old_size;
                 let mut claim = |size: usize| {
-                    if AGES && !is_slot_old && (from as usize) < aged && survivor_top + 8 * size <= survivor_end {
+                    if AGES
+                        && !is_slot_old
+                        && (from as usize) < aged
+                        && survivor_top + 8 * size <= survivor_end
+                    {
                         survivor_top += 8 * size;
                         (survivor_top - 8 * size) as *mut u64
                     } else {
@@ -108,7 +119,8 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                         (old_top - 8 * size) as *mut u64
                     }
                 };
-                // The first young field is next, and stays in registers: the walk's speed is that of this chain.
+                // The first young field is next, and stays in registers: the walk's speed is that
+                // of this chain.
                 let mut next = (ptr::null_mut::<Word>(), 0);
                 let mut follow = |field: *mut u64, word: u64| {
                     if !next.0.is_null() {
@@ -132,12 +144,18 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                             }
                         };
                         if size <= SMALL {
-                            (0..SMALL).rev().for_each(|at| copy(at, layout.word_fields >> at & 1 != 0));
+                            (0..SMALL)
+                                .rev()
+                                .for_each(|at| copy(at, layout.word_fields >> at & 1 != 0));
                         } else if size <= 64 {
-                            (0..size).rev().for_each(|at| copy(at, layout.word_fields >> at & 1 != 0));
+                            (0..size)
+                                .rev()
+                                .for_each(|at| copy(at, layout.word_fields >> at & 1 != 0));
                         } else {
                             let fields = self.tables.fields_of(tag_bits as u32 >> 2);
-                            (0..size).rev().for_each(|at| copy(at, fields.get(at) == Some(&Field::Word)));
+                            (0..size)
+                                .rev()
+                                .for_each(|at| copy(at, fields.get(at) == Some(&Field::Word)));
                         }
                         *from.add(layout.forward as usize) = (to as u64) << SHIFT | Self::FORWARDED;
                         to as u64
@@ -147,7 +165,8 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                     ptr::copy_nonoverlapping(from, to, 2);
                     to as u64
                 } else if (first as i64) < 0 {
-                    // A moved string or array holds the complement of its new address in place of its length.
+                    // A moved string or array holds the complement of its new address in place of
+                    // its length.
                     !first
                 } else {
                     let is_array = tag_bits == Word::atom(tag::ARRAY).0;

@@ -1,5 +1,5 @@
-//! The heap: a nursery and two survivor spaces in the vm's region, and one contiguous old space. This file decides when
-//! to collect, and how large the old space may grow.
+//! The heap: a nursery and two survivor spaces in the vm's region, and one contiguous old space.
+//! This file decides when to collect, and how large the old space may grow.
 
 mod major;
 mod minor;
@@ -53,7 +53,8 @@ pub struct Heap {
     threshold: usize,
     /// How many major collections in a row found much garbage.
     churn: usize,
-    /// The old slots that may hold young words, and the length at which repeats among them are dropped.
+    /// The old slots that may hold young words, and the length at which repeats among them are
+    /// dropped.
     remembered: Vec<*mut Word>,
     remembered_limit: usize,
     work: Mapping,
@@ -103,7 +104,8 @@ impl Heap {
 
     pub fn stats(&self, registers: &Registers) -> Stats {
         Stats {
-            allocated: self.stats.allocated + self.nursery_top.saturating_sub(registers.allocation_pointer),
+            allocated: self.stats.allocated
+                + self.nursery_top.saturating_sub(registers.allocation_pointer),
             largest_nursery: self.stats.largest_nursery.max(self.nursery_size),
             largest_old: self.stats.largest_old.max(self.old_size()),
             ..self.stats
@@ -117,28 +119,37 @@ impl Heap {
     /// The address of `words` fresh words, if the nursery has them.
     #[inline]
     pub fn try_allocate(&self, registers: &mut Registers, words: usize) -> Option<usize> {
-        (!Self::is_large(words) && registers.allocation_pointer - 8 * words >= self.young).then(|| {
-            registers.allocation_pointer -= 8 * words;
-            registers.allocation_pointer
-        })
+        (!Self::is_large(words) && registers.allocation_pointer - 8 * words >= self.young).then(
+            || {
+                registers.allocation_pointer -= 8 * words;
+                registers.allocation_pointer
+            },
+        )
     }
 
     /// Collects, and takes `words` from the empty nursery.
-    pub fn allocate_young(&mut self, roots: &mut Roots, words: usize) -> Result<usize, OutOfMemory> {
+    pub fn allocate_young(
+        &mut self,
+        roots: &mut Roots,
+        words: usize,
+    ) -> Result<usize, OutOfMemory> {
         if 8 * words > LARGEST_NURSERY {
             return Err(OutOfMemory);
         }
-        let is_major = self.old_size() > self.threshold || self.is_stressed && self.stress_countdown == 0;
+        let is_major =
+            self.old_size() > self.threshold || self.is_stressed && self.stress_countdown == 0;
         self.minor(roots, !is_major);
         if is_major || self.lacks_room(roots) {
             self.major(roots, 0)?;
         }
-        self.nursery_top = self.young + if self.is_stressed { 8 * words } else { self.nursery_size.max(8 * words) };
+        self.nursery_top = self.young
+            + if self.is_stressed { 8 * words } else { self.nursery_size.max(8 * words) };
         roots.registers.allocation_pointer = self.nursery_top - 8 * words;
         Ok(roots.registers.allocation_pointer)
     }
 
-    /// Takes `words` from the old space. The caller must remember each young word that it stores there.
+    /// Takes `words` from the old space. The caller must remember each young word that it stores
+    /// there.
     pub fn allocate_old(&mut self, roots: &mut Roots, words: usize) -> Result<usize, OutOfMemory> {
         let size = words.checked_mul(8).filter(|&size| size < 1 << 46).ok_or(OutOfMemory)?;
         if self.old_size() + size > self.threshold || self.is_stressed {
@@ -159,7 +170,8 @@ impl Heap {
 
     #[inline]
     pub fn is_young(&self, word: Word) -> bool {
-        word.0 & self.format.immediate_mask() == 0 && self.is_young_address(self.format.payload(word) as usize)
+        word.0 & self.format.immediate_mask() == 0
+            && self.is_young_address(self.format.payload(word) as usize)
     }
 
     #[inline]
@@ -170,7 +182,8 @@ impl Heap {
     /// Notes old slots that hold young words.
     pub fn remember(&mut self, slots: &[*mut Word]) {
         self.remembered.extend(slots);
-        // A slot that turns young and back over and over is noted each time, even if nothing is allocated.
+        // A slot that turns young and back over and over is noted each time, even if nothing is
+        // allocated.
         if self.remembered.len() > self.remembered_limit {
             self.remembered.sort_unstable();
             self.remembered.dedup();
@@ -200,7 +213,10 @@ impl Heap {
 
     fn prepare_pages(&mut self, request: usize) {
         // SAFETY: the objects end at `old_top`.
-        unsafe { self.paging.prepare(self.old_top + request, self.old_peak.max(self.old_top)..self.old.end()) };
+        unsafe {
+            self.paging
+                .prepare(self.old_top + request, self.old_peak.max(self.old_top)..self.old.end())
+        };
     }
 
     fn lacks_room(&self, roots: &Roots) -> bool {
@@ -217,7 +233,8 @@ impl Heap {
         self.take_log(roots.registers);
         let nursery = roots.registers.allocation_pointer..self.nursery_top;
         let aged = self.young + LARGEST_NURSERY;
-        let empty = if self.survivors.start == aged { aged + SURVIVOR_SPACE + HUGE_PAGE } else { aged };
+        let empty =
+            if self.survivors.start == aged { aged + SURVIVOR_SPACE + HUGE_PAGE } else { aged };
         let ages = may_age && self.ageing_pause == 0;
         let mut spaces = minor::Spaces {
             young: self.young,
@@ -228,7 +245,8 @@ impl Heap {
             work: self.work.start as *mut *mut Word,
             remembered: &mut self.remembered,
         };
-        // SAFETY: the write barrier has kept `remembered`, and the old space has the room that `room_for` gives.
+        // SAFETY: the write barrier has kept `remembered`, and the old space has the room that
+        // `room_for` gives.
         self.stats.settled_frames += unsafe {
             match self.format {
                 Format::Narrow => minor::collect::<{ Format::Narrow.shift() }>(&mut spaces, roots),
@@ -251,8 +269,13 @@ impl Heap {
             self.nursery_top = self.young;
         } else {
             // Ageing is wasted work while most of what survives once survives twice.
-            let is_wasted = ages && promoted > self.nursery_size / 64 && promoted > emptied.len() / 2;
-            self.ageing_pause = if is_wasted && !emptied.is_empty() { 16 } else { self.ageing_pause.saturating_sub(1) };
+            let is_wasted =
+                ages && promoted > self.nursery_size / 64 && promoted > emptied.len() / 2;
+            self.ageing_pause = if is_wasted && !emptied.is_empty() {
+                16
+            } else {
+                self.ageing_pause.saturating_sub(1)
+            };
             if nursery.len() > self.nursery_size / 2 {
                 self.resize_nursery(copied);
             }
@@ -273,7 +296,9 @@ impl Heap {
             unsafe { memory::release(self.young..self.young + HUGE_PAGE) };
         } else if self.nursery_size < before {
             // SAFETY: the nursery is empty.
-            unsafe { memory::release(self.young + self.nursery_size.max(HUGE_PAGE)..self.young + before) };
+            unsafe {
+                memory::release(self.young + self.nursery_size.max(HUGE_PAGE)..self.young + before)
+            };
         }
         self.stats.largest_nursery = self.stats.largest_nursery.max(self.nursery_size);
     }
@@ -292,19 +317,27 @@ impl Heap {
         result
     }
 
-    fn mark_and_compact<const SHIFT: u32>(&mut self, roots: &mut Roots, request: usize) -> Result<(), OutOfMemory> {
+    fn mark_and_compact<const SHIFT: u32>(
+        &mut self,
+        roots: &mut Roots,
+        request: usize,
+    ) -> Result<(), OutOfMemory> {
         let objects = self.old.start..self.old_top;
-        // SAFETY: no object is young. Compiled code needs the same processor features as these functions.
+        // SAFETY: no object is young. Compiled code needs the same processor features as these
+        // functions.
         let (mut marks, live) = unsafe {
-            let mut marks = major::Marks::<SHIFT>::trace(objects.clone(), roots).ok_or(OutOfMemory)?;
+            let mut marks =
+                major::Marks::<SHIFT>::trace(objects.clone(), roots).ok_or(OutOfMemory)?;
             let live = marks.live_size();
             (marks, live)
         };
         self.stats.marked += live;
         // Close to the limit, collections would take all the time.
         let ceiling = self.limit.saturating_sub(self.nursery_size);
-        let headroom = ceiling.checked_sub(live + request).filter(|&headroom| headroom >= live / 32);
-        // A heap that keeps filling with garbage earns more room, as its pages are paid for once and marking each time.
+        let headroom =
+            ceiling.checked_sub(live + request).filter(|&headroom| headroom >= live / 32);
+        // A heap that keeps filling with garbage earns more room, as its pages are paid for once
+        // and marking each time.
         self.churn = if live < objects.len() / 4 * 3 { self.churn + 1 } else { 0 };
         // So does one that is only being built up, where a collection finds nothing to free.
         let bonus = match self.churn {
@@ -339,10 +372,13 @@ impl Heap {
         } else if self.is_stressed {
             poison(self.old_top..objects.end);
         } else {
-            let kept = (self.old.start + self.threshold + self.nursery_size).next_multiple_of(HUGE_PAGE);
+            let kept =
+                (self.old.start + self.threshold + self.nursery_size).next_multiple_of(HUGE_PAGE);
             self.old_peak = self.old_peak.max(objects.end);
             // SAFETY: the objects end below the threshold, or else at `old_top`.
-            unsafe { memory::release(kept.max(self.old_top)..self.old_peak.next_multiple_of(HUGE_PAGE)) };
+            unsafe {
+                memory::release(kept.max(self.old_top)..self.old_peak.next_multiple_of(HUGE_PAGE))
+            };
             self.old_peak = self.old_peak.min(kept);
         }
         self.paging = Paging::new(self.old_peak.max(self.old_top));
@@ -351,8 +387,8 @@ impl Heap {
     }
 }
 
-/// The address space that an old space of `size` needs, so that no minor collection overruns it. At worst each word
-/// that is young, old or a root gets a copy of its own of a two-word object.
+/// The address space that an old space of `size` needs, so that no minor collection overruns it. At
+/// worst each word that is young, old or a root gets a copy of its own of a two-word object.
 fn room_for(size: usize, largest_roots: usize) -> usize {
     3 * size + 2 * largest_roots + 3 * (LARGEST_NURSERY + SURVIVOR_SPACE)
 }

@@ -1,7 +1,8 @@
 //! Chooses the size of the old space's fresh pages.
 //!
-//! A huge page usually costs a fifth of the small ones that it replaces. But where the kernel must compact memory to
-//! find one, or a hypervisor must supply it first, it costs three times as much. So now and then one is timed.
+//! A huge page usually costs a fifth of the small ones that it replaces. But where the kernel must
+//! compact memory to find one, or a hypervisor must supply it first, it costs three times as much.
+//! So now and then one is timed.
 
 use core::ops::Range;
 

@@ -11,8 +11,8 @@ pub struct Roots<'a> {
     pub registers: &'a mut Registers,
     /// How many of the registers' spills are live.
     pub spills: usize,
-    /// Globals, words that the runtime holds, the array of handles, the last error, and the operands of the routine
-    /// that allocates.
+    /// Globals, words that the runtime holds, the array of handles, the last error, and the
+    /// operands of the routine that allocates.
     pub others: [&'a mut [Word]; 5],
 }
 

@@ -7,7 +7,8 @@ pub const SMALLEST_NURSERY: usize = 256 * KB;
 /// Fits the third-level cache. A nursery grows beyond it only in proportion to the old space.
 const CACHED_NURSERY: usize = 32 * MB;
 pub const LARGEST_NURSERY: usize = 64 * MB;
-/// A nursery of this size that stays nearly all alive grows no more, until the old space fills with garbage.
+/// A nursery of this size that stays nearly all alive grows no more, until the old space fills with
+/// garbage.
 const FIRST_TRY: usize = 2 * MB;
 
 #[derive(Default)]
@@ -16,12 +17,13 @@ pub struct Sizing {
     copied: usize,
     /// How many collections in a row found next to nothing alive.
     idle: u32,
-    /// How many in a row found a large nursery nearly all alive. From two on, the program is building something that
-    /// lasts, which is best copied while it is still in the cache.
+    /// How many in a row found a large nursery nearly all alive. From two on, the program is
+    /// building something that lasts, which is best copied while it is still in the cache.
     futile: u32,
     /// The last collection found the nursery nearly all alive.
     pub is_building: bool,
-    /// What seemed to last has been seen to die in the old space, so larger nurseries are worth a try.
+    /// What seemed to last has been seen to die in the old space, so larger nurseries are worth a
+    /// try.
     is_patient: bool,
 }
 
@@ -34,17 +36,26 @@ impl Sizing {
     }
 
     /// The size after a collection that copied `copied` bytes out of a full nursery of `size`.
-    pub fn next_size(&mut self, size: usize, copied: usize, old_size: usize, limit: usize) -> usize {
+    pub fn next_size(
+        &mut self,
+        size: usize,
+        copied: usize,
+        old_size: usize,
+        limit: usize,
+    ) -> usize {
         self.copied += copied;
         self.is_building = copied > size / 4 * 3;
         self.idle = if copied < size / 1024 { self.idle + 1 } else { 0 };
         if copied < size / 2 {
             self.futile = 0;
-        } else if self.is_building && size >= if self.is_patient { CACHED_NURSERY / 2 } else { FIRST_TRY } {
+        } else if self.is_building
+            && size >= if self.is_patient { CACHED_NURSERY / 2 } else { FIRST_TRY }
+        {
             self.futile += 1;
         }
         let largest = (old_size / 4).clamp(CACHED_NURSERY, LARGEST_NURSERY).min(limit);
-        // Fresh pages cost about as much as copying into them, so a larger nursery must first be earned.
+        // Fresh pages cost about as much as copying into them, so a larger nursery must first be
+        // earned.
         let is_earned = self.copied >= if self.futile == 0 { size / 2 } else { 2 * size };
         if self.futile >= 2 {
             SMALLEST_NURSERY
@@ -80,7 +91,9 @@ mod tests {
     #[test]
     fn large_temporaries_get_their_nursery_once_they_are_seen_to_die() {
         let settle = |sizing: &mut Sizing| {
-            (0..500).fold(SMALLEST_NURSERY, |size, _| sizing.next_size(size, size.min(6 * MB), 0, usize::MAX))
+            (0..500).fold(SMALLEST_NURSERY, |size, _| {
+                sizing.next_size(size, size.min(6 * MB), 0, usize::MAX)
+            })
         };
         let mut sizing = Sizing::default();
         assert_eq!(settle(&mut sizing), SMALLEST_NURSERY);

@@ -34,6 +34,8 @@ impl Display for Stats {
             ("largest nursery", self.largest_nursery >> 10, " KB"),
             ("largest old space", self.largest_old >> 10, " KB"),
         ];
-        lines.iter().try_for_each(|(name, figure, unit)| writeln!(f, "{name:<18}{figure:>12}{unit}"))
+        lines
+            .iter()
+            .try_for_each(|(name, figure, unit)| writeln!(f, "{name:<18}{figure:>12}{unit}"))
     }
 }

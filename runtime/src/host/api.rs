@@ -1,7 +1,9 @@
-//! The C API of a library. The compiler adds a small function for each export and constructor, which calls one of these.
+//! The C API of a library. The compiler adds a small function for each export and constructor,
+//! which calls one of these.
 //!
-//! Each library has its own copy of the runtime, yet the functions named `fpat_*` are common to all, and the linker keeps
-//! any one of each. So they only call what the vm itself names, which belongs to the library that made it.
+//! Each library has its own copy of the runtime, yet the functions named `fpat_*` are common to
+//! all, and the linker keeps any one of each. So they only call what the vm itself names, which
+//! belongs to the library that made it.
 
 use alloc::boxed::Box;
 use alloc::ffi::CString;
@@ -61,7 +63,8 @@ struct Common {
     free: unsafe extern "C" fn(*mut Instance),
 }
 
-/// C's `fpat_vm`. An `extern` may use it in the middle of a call, so no reference to it is held across one.
+/// C's `fpat_vm`. An `extern` may use it in the middle of a call, so no reference to it is held
+/// across one.
 #[repr(C)]
 struct Instance {
     common: Common,
@@ -85,12 +88,17 @@ enum State {
 /// # Safety
 /// Each pointer is valid, or `limits` or `out` is null.
 #[cfg_attr(standalone, unsafe(no_mangle))]
-unsafe extern "C" fn fpat_lib_new_with(library: &Library, limits: Option<&Limits>, out: *mut *mut Instance) -> Code {
+unsafe extern "C" fn fpat_lib_new_with(
+    library: &Library,
+    limits: Option<&Limits>,
+    out: *mut *mut Instance,
+) -> Code {
     // SAFETY: the caller's promise.
     let Some(out) = (unsafe { out.as_mut() }) else { return Code::BadValue };
     *out = ptr::null_mut();
     // SAFETY: the compiler gives the names and slots that the function asks for.
-    let math = library.open_math.map(|open| unsafe { open(library.math_names, library.math_slots) });
+    let math =
+        library.open_math.map(|open| unsafe { open(library.math_names, library.math_slots) });
     if math.as_ref().is_some_and(|math| math.library.is_null()) {
         return Code::BadVm;
     }
@@ -104,8 +112,10 @@ unsafe extern "C" fn fpat_lib_new_with(library: &Library, limits: Option<&Limits
     let program = unsafe { Program::new(library.code, library.tables) };
     let Some(mut vm) = Vm::create(program, config) else { return Code::OutOfMemory };
     vm.io.is_guest = true;
-    let common = Common { tables: library.tables, error: c"".as_ptr(), exit_code: 0, release, free };
-    let instance = Instance { common, state: State::Running, vm, message: CString::default(), _math: math };
+    let common =
+        Common { tables: library.tables, error: c"".as_ptr(), exit_code: 0, release, free };
+    let instance =
+        Instance { common, state: State::Running, vm, message: CString::default(), _math: math };
     let instance = Box::into_raw(Box::new(instance));
     // SAFETY: nothing else knows the instance yet.
     unsafe {
@@ -134,18 +144,31 @@ extern "C" fn fpat_lib_new(library: &Library) -> *mut Instance {
 /// Runs the entry of an export, which takes its arguments from `slots` and leaves its result there.
 ///
 /// # Safety
-/// `instance` is null or a live vm of any library, which no other thread is using. `entry` belongs with `tables`.
+/// `instance` is null or a live vm of any library, which no other thread is using. `entry` belongs
+/// with `tables`.
 #[cfg_attr(standalone, unsafe(no_mangle))]
-unsafe extern "C" fn fpat_lib_call(instance: *mut Instance, tables: *const u8, entry: usize, slots: *mut u64) -> Code {
-    // SAFETY: the caller's promise. Only the common part is read until the vm is known to be this library's.
+unsafe extern "C" fn fpat_lib_call(
+    instance: *mut Instance,
+    tables: *const u8,
+    entry: usize,
+    slots: *mut u64,
+) -> Code {
+    // SAFETY: the caller's promise. Only the common part is read until the vm is known to be this
+    // library's.
     unsafe {
-        if instance.is_null() || (*instance).common.tables != tables || (*instance).state != State::Idle {
+        if instance.is_null()
+            || (*instance).common.tables != tables
+            || (*instance).state != State::Idle
+        {
             return refuse(instance, tables);
         }
         (*instance).state = State::Running;
         let vm: *mut Vm = OwnedVm::deref_mut(&mut (*instance).vm);
         let status = (*vm).call(entry, slots as usize);
-        if matches!(status, Status::Returned) && !(*vm).io.has_output() && (*instance).state == State::Running {
+        if matches!(status, Status::Returned)
+            && !(*vm).io.has_output()
+            && (*instance).state == State::Running
+        {
             (*instance).state = State::Idle;
             return Code::Ok;
         }
@@ -160,9 +183,14 @@ unsafe fn refuse(instance: *mut Instance, tables: *const u8) -> Code {
     unsafe {
         let (code, message) = match instance.cast::<Common>().as_ref() {
             None => return Code::BadVm,
-            Some(common) if common.tables != tables => (Code::BadVm, c"the vm was made by another library"),
+            Some(common) if common.tables != tables => {
+                (Code::BadVm, c"the vm was made by another library")
+            }
             _ if (*instance).state == State::Unstarted => (Code::BadVm, c"the vm failed to start"),
-            _ => (Code::Busy, c"the vm is in a call already, and an `extern` cannot call back into it"),
+            _ => (
+                Code::Busy,
+                c"the vm is in a call already, and an `extern` cannot call back into it",
+            ),
         };
         (*instance).common.error = message.as_ptr();
         code
@@ -175,7 +203,8 @@ unsafe fn refuse(instance: *mut Instance, tables: *const u8) -> Code {
 unsafe fn finish(pointer: *mut Instance, mut status: Status) -> Code {
     // SAFETY: the instance is this library's, and its call has ended.
     let instance = unsafe { &mut *pointer };
-    if instance.vm.io.has_output() && instance.vm.io.flush().is_err() && status == Status::Returned {
+    if instance.vm.io.has_output() && instance.vm.io.flush().is_err() && status == Status::Returned
+    {
         status = Status::OutputFailed;
     }
     if core::mem::replace(&mut instance.state, State::Idle) == State::Doomed {
@@ -196,7 +225,8 @@ unsafe fn finish(pointer: *mut Instance, mut status: Status) -> Code {
             Code::Exited
         }
     };
-    instance.message = CString::new(instance.vm.describe(status).replace('\0', "\\0")).unwrap_or_default();
+    instance.message =
+        CString::new(instance.vm.describe(status).replace('\0', "\\0")).unwrap_or_default();
     instance.common.error = instance.message.as_ptr();
     instance.vm.io.output_failure = None;
     code
@@ -226,7 +256,8 @@ unsafe extern "C" fn free(instance: *mut Instance) {
 #[cfg_attr(standalone, unsafe(no_mangle))]
 extern "C" fn fpat_error(vm: Option<&Common>) -> *const c_char {
     vm.map_or(
-        c"there is no vm: the system lacks the memory or the libm for one, or it failed to start".as_ptr(),
+        c"there is no vm: the system lacks the memory or the libm for one, or it failed to start"
+            .as_ptr(),
         |vm| vm.error,
     )
 }

@@ -1,7 +1,8 @@
 //! Handles: the numbers by which C holds values.
 //!
-//! A handle is an index and a *stamp*, which is valid while the entry at that index has the same stamp. Each vm counts
-//! its stamps from a start of its own, so another vm's handle is refused like a stale one, with no state shared.
+//! A handle is an index and a *stamp*, which is valid while the entry at that index has the same
+//! stamp. Each vm counts its stamps from a start of its own, so another vm's handle is refused like
+//! a stale one, with no state shared.
 
 use alloc::vec::Vec;
 
@@ -15,8 +16,8 @@ const STAMP_STEP: u64 = 1 << INDEX_BITS;
 const FIRST_CAPACITY: usize = 16;
 
 pub struct Handles {
-    /// The values, by index. Being an ordinary array, it counts towards the heap's limit, and a minor collection reads
-    /// only its new items.
+    /// The values, by index. Being an ordinary array, it counts towards the heap's limit, and a
+    /// minor collection reads only its new items.
     pub values: Word,
     entries: Vec<Entry>,
     free: Vec<u32>,
@@ -63,10 +64,13 @@ impl Vm {
     /// The value and its type.
     pub(super) fn look_up(&self, handle: u64) -> Option<(Word, u32)> {
         let handles = &self.host.handles;
-        handles.index_of(handle).map(|index| (self.items(handles.values)[index], handles.entries[index].ty))
+        handles
+            .index_of(handle)
+            .map(|index| (self.items(handles.values)[index], handles.entries[index].ty))
     }
 
-    /// Says whether the handle was valid. It allocates nothing, so it may run while the vm waits for an `extern`.
+    /// Says whether the handle was valid. It allocates nothing, so it may run while the vm waits
+    /// for an `extern`.
     pub(super) fn release(&mut self, handle: u64) -> bool {
         let Some(index) = self.host.handles.index_of(handle) else { return false };
         self.host.handles.entries[index] = Entry::default();
@@ -86,13 +90,16 @@ impl Vm {
         let length = self.host.handles.entries.len();
         let capacity = FIRST_CAPACITY.max(2 * length);
         let Handles { entries, free, .. } = &mut self.host.handles;
-        if capacity as u64 > STAMP_STEP || entries.try_reserve(length).and(free.try_reserve(capacity)).is_err() {
+        if capacity as u64 > STAMP_STEP
+            || entries.try_reserve(length).and(free.try_reserve(capacity)).is_err()
+        {
             self.leave(Status::OutOfMemory);
         }
         let values = array_new(self, capacity, Word::NULL);
         if length == 0 {
             // Live vms differ in address, and vms at one address differ in time.
-            let seed = (&raw const *self as u64).rotate_left(16) ^ sys::nanoseconds(CLOCK_MONOTONIC) as u64;
+            let seed = (&raw const *self as u64).rotate_left(16)
+                ^ sys::nanoseconds(CLOCK_MONOTONIC) as u64;
             self.host.handles.stamp = scramble(scramble(seed)) << INDEX_BITS;
         } else {
             array_copy(self, self.host.handles.values, 0, values, 0, length);

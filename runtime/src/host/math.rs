@@ -11,20 +11,26 @@ unsafe extern "C" {
     fn dlclose(library: *mut u8) -> c_int;
 }
 
-/// Keeps libm loaded. Only a library that needs one links the function that makes it, and so refers to `dlopen`.
+/// Keeps libm loaded. Only a library that needs one links the function that makes it, and so refers
+/// to `dlopen`.
 #[repr(C)]
 pub struct Math {
     pub library: *mut u8,
     close: unsafe extern "C" fn(*mut u8) -> c_int,
 }
 
-/// Writes the address of each name's function to its slot. The result's `library` is null on failure.
+/// Writes the address of each name's function to its slot. The result's `library` is null on
+/// failure.
 ///
 /// # Safety
 /// Each name ends in NUL and has a slot, and an empty one follows the last.
 #[cfg_attr(standalone, unsafe(no_mangle))]
-unsafe extern "C" fn fpat_lib_open_math(mut names: *const c_char, mut slots: *const AtomicUsize) -> Math {
-    // SAFETY: the caller's promise. While any vm lives libm stays where it is, so a slot in use never changes.
+unsafe extern "C" fn fpat_lib_open_math(
+    mut names: *const c_char,
+    mut slots: *const AtomicUsize,
+) -> Math {
+    // SAFETY: the caller's promise. While any vm lives libm stays where it is, so a slot in use
+    // never changes.
     unsafe {
         let math = Math { library: dlopen(c"libm.so.6".as_ptr(), RTLD_NOW), close: dlclose };
         while *names != 0 && !math.library.is_null() {

@@ -19,7 +19,10 @@ pub use handles::Handles;
 pub struct Host {
     pub handles: Handles,
     /// The strings that C may be reading.
-    #[expect(clippy::vec_box, reason = "compiled code holds the address of one while the next is made")]
+    #[expect(
+        clippy::vec_box,
+        reason = "compiled code holds the address of one while the next is made"
+    )]
     buffers: Vec<Box<values::Buffer>>,
     /// Why a value from C was refused.
     pub refusal: String,

@@ -14,10 +14,15 @@ unsafe extern "C" {
     static stdout: *mut u8;
     fn fflush(stream: *mut u8) -> c_int;
     safe fn sigprocmask(how: c_int, new: &Signals, old: Option<&mut Signals>) -> c_int;
-    safe fn sigtimedwait(signals: &Signals, info: Option<&mut Signals>, timeout: &[i64; 2]) -> c_int;
+    safe fn sigtimedwait(
+        signals: &Signals,
+        info: Option<&mut Signals>,
+        timeout: &[i64; 2],
+    ) -> c_int;
 }
 
-/// Writes after all that C has printed. For a guest in another's process a broken pipe is an error, and never a signal.
+/// Writes after all that C has printed. For a guest in another's process a broken pipe is an error,
+/// and never a signal.
 pub fn write(file: c_int, bytes: &[u8], is_guest: bool) -> Result<(), Errno> {
     let write = || {
         // SAFETY: the stream is libc's own.

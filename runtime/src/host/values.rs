@@ -37,7 +37,11 @@ impl Vm {
 
 pub fn take_char(vm: &mut Vm, code: u64, what: Word) -> u64 {
     if char::from_u32(code as u32).is_none() {
-        vm.refuse(Status::BadValue, what, format_args!("is {code:#X}, which is not a Unicode scalar value"));
+        vm.refuse(
+            Status::BadValue,
+            what,
+            format_args!("is {code:#X}, which is not a Unicode scalar value"),
+        );
     }
     code
 }
@@ -48,7 +52,11 @@ pub fn take_string(vm: &mut Vm, string: *const Str, what: Word) -> Word {
     if length == 0 {
         return vm.new_string("");
     } else if start.is_null() {
-        vm.refuse(Status::BadValue, what, format_args!("has a null pointer and a length of {length}"));
+        vm.refuse(
+            Status::BadValue,
+            what,
+            format_args!("has a null pointer and a length of {length}"),
+        );
     } else if length > isize::MAX as usize {
         vm.refuse(Status::BadValue, what, format_args!("has a negative length"));
     }
@@ -59,7 +67,11 @@ pub fn take_string(vm: &mut Vm, string: *const Str, what: Word) -> Word {
     }
     match str::from_utf8(bytes) {
         Ok(text) => vm.new_string(text),
-        Err(error) => vm.refuse(Status::BadValue, what, format_args!("is not UTF-8 at byte {}", error.valid_up_to())),
+        Err(error) => vm.refuse(
+            Status::BadValue,
+            what,
+            format_args!("is not UTF-8 at byte {}", error.valid_up_to()),
+        ),
     }
 }
 
@@ -72,16 +84,27 @@ pub fn take_handle(vm: &mut Vm, handle: u64, what: Word, wanted: u64, is_nullabl
         Some((value, ty)) if subtypes.binary_search(&ty).is_ok() => value,
         Some((_, ty)) => {
             let (given, wanted) = (name(ty.into()), name(wanted));
-            vm.refuse(Status::BadHandle, what, format_args!("is a handle of type `{given}`, not `{wanted}`"))
+            vm.refuse(
+                Status::BadHandle,
+                what,
+                format_args!("is a handle of type `{given}`, not `{wanted}`"),
+            )
         }
         None if handle == 0 && is_nullable != 0 => Word::NULL,
-        None if handle == 0 => vm.refuse(Status::BadHandle, what, format_args!("is null, not a `{}`", name(wanted))),
-        None => vm.refuse(Status::BadHandle, what, format_args!("is a released handle, or none of this vm's")),
+        None if handle == 0 => {
+            vm.refuse(Status::BadHandle, what, format_args!("is null, not a `{}`", name(wanted)))
+        }
+        None => vm.refuse(
+            Status::BadHandle,
+            what,
+            format_args!("is a released handle, or none of this vm's"),
+        ),
     }
 }
 
 pub fn give_string(vm: &mut Vm, string: Word, index: usize) -> *const Str {
-    let empty = || Box::new(Buffer { text: String::new(), view: Str { start: ptr::null(), length: 0 } });
+    let empty =
+        || Box::new(Buffer { text: String::new(), view: Str { start: ptr::null(), length: 0 } });
     if vm.host.buffers.len() <= index {
         vm.host.buffers.resize_with(index + 1, empty);
     }

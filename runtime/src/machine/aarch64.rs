@@ -8,7 +8,12 @@ use super::{ALLOCATION_POINTER, BARRIERS_END, HOST_STACK_POINTER, REGION_MASK, R
 pub const CONTEXT_FRAME_POINTER: usize = 416;
 
 #[unsafe(naked)]
-pub unsafe extern "C" fn enter(registers: *mut Registers, code: usize, stack_end: usize, argument: usize) {
+pub unsafe extern "C" fn enter(
+    registers: *mut Registers,
+    code: usize,
+    stack_end: usize,
+    argument: usize,
+) {
     naked_asm!(
         "stp x29, x30, [sp, -160]!", "mov x29, sp",
         "stp x19, x20, [sp, 16]", "stp x21, x22, [sp, 32]", "stp x23, x24, [sp, 48]",
@@ -45,7 +50,13 @@ pub unsafe extern "C" fn leave(registers: *mut Registers) -> ! {
 }
 
 #[unsafe(naked)]
-pub unsafe extern "C" fn resume(handler: usize, stack: usize, frame: usize, error: u64, allocation: usize) -> ! {
+pub unsafe extern "C" fn resume(
+    handler: usize,
+    stack: usize,
+    frame: usize,
+    error: u64,
+    allocation: usize,
+) -> ! {
     naked_asm!("mov x16, x0", "mov sp, x1", "mov x29, x2", "mov x0, x3", "mov x21, x4", "br x16")
 }
 
@@ -65,5 +76,7 @@ pub unsafe extern "C" fn barrier() {
 #[inline(always)]
 pub fn prefetch(address: usize) {
     // SAFETY: a prefetch never faults.
-    unsafe { asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags)) }
+    unsafe {
+        asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags))
+    }
 }

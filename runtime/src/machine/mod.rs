@@ -2,13 +2,13 @@
 //!
 //! Each target has the same four functions.
 //!
-//! - `enter(registers, code, stack_end, argument)` calls `code` on the vm's stack with the allocation pointer in the
-//!   pinned register.
+//! - `enter(registers, code, stack_end, argument)` calls `code` on the vm's stack with the
+//!   allocation pointer in the pinned register.
 //! - `leave(registers)` abandons the vm's stack and returns from `enter`.
-//! - `resume(handler, stack_pointer, frame_pointer, error, allocation_pointer)` continues at the landing pad of a
-//!   `try_call`.
-//! - `barrier` stands in for a return address (see `stack.rs`). It pops the true one and goes there, and changes no
-//!   register that may hold a result.
+//! - `resume(handler, stack_pointer, frame_pointer, error, allocation_pointer)` continues at the
+//!   landing pad of a `try_call`.
+//! - `barrier` stands in for a return address (see `stack.rs`). It pops the true one and goes
+//!   there, and changes no register that may hold a result.
 
 use core::mem::offset_of;
 

@@ -8,7 +8,12 @@ use super::{ALLOCATION_POINTER, BARRIERS_END, HOST_STACK_POINTER, REGION_MASK, R
 pub const CONTEXT_FRAME_POINTER: usize = 120;
 
 #[unsafe(naked)]
-pub unsafe extern "C" fn enter(registers: *mut Registers, code: usize, stack_end: usize, argument: usize) {
+pub unsafe extern "C" fn enter(
+    registers: *mut Registers,
+    code: usize,
+    stack_end: usize,
+    argument: usize,
+) {
     naked_asm!(
         "push rbp", "mov rbp, rsp", "push rbx", "push r12", "push r13", "push r14", "push r15",
         "mov [rdi + {host}], rsp",
@@ -38,7 +43,13 @@ pub unsafe extern "C" fn leave(registers: *mut Registers) -> ! {
 }
 
 #[unsafe(naked)]
-pub unsafe extern "C" fn resume(handler: usize, stack: usize, frame: usize, error: u64, allocation: usize) -> ! {
+pub unsafe extern "C" fn resume(
+    handler: usize,
+    stack: usize,
+    frame: usize,
+    error: u64,
+    allocation: usize,
+) -> ! {
     naked_asm!("mov rsp, rsi", "mov rbp, rdx", "mov rax, rcx", "mov r15, r8", "jmp rdi")
 }
 

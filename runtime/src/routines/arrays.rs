@@ -24,7 +24,14 @@ pub fn array_new(vm: &mut Vm, length: usize, fill: Word) -> Word {
     vm.format().pack(tag::ARRAY, array as u64)
 }
 
-pub fn array_copy(vm: &mut Vm, from: Word, start: usize, to: Word, at: usize, count: usize) -> Word {
+pub fn array_copy(
+    vm: &mut Vm,
+    from: Word,
+    start: usize,
+    to: Word,
+    at: usize,
+    count: usize,
+) -> Word {
     // SAFETY: the library has checked both ranges.
     unsafe {
         let source = vm.address(from).add(1 + start).cast::<Word>();

@@ -7,7 +7,9 @@ use crate::word::Word;
 
 pub fn collect(vm: &mut Vm) -> Word {
     let site = vm.frames().find_map(|frame| frame.site).expect("every allocation has a site");
-    vm.with_heap(site.spills as usize, &mut [], |heap, roots| heap.allocate_young(roots, site.request as usize));
+    vm.with_heap(site.spills as usize, &mut [], |heap, roots| {
+        heap.allocate_young(roots, site.request as usize)
+    });
     Word::UNIT
 }
 
@@ -21,18 +23,22 @@ pub fn throw(vm: &mut Vm, error: Word) -> ! {
     unwind(vm, error)
 }
 
-/// The error keeps its trace, unless a guard of the handler has thrown another since. Then it starts from the handler.
+/// The error keeps its trace, unless a guard of the handler has thrown another since. Then it
+/// starts from the handler.
 pub fn rethrow(vm: &mut Vm, error: Word) -> ! {
     if error == vm.thrown { unwind(vm, error) } else { throw(vm, error) }
 }
 
 fn unwind(vm: &mut Vm, error: Word) -> ! {
     let mut frames = vm.frames();
-    let handling = frames.find_map(|frame| Some((frame.pointer, frame.site.filter(|site| site.handler != 0)?)));
+    let handling = frames
+        .find_map(|frame| Some((frame.pointer, frame.site.filter(|site| site.handler != 0)?)));
     let Some((frame, site)) = handling else { vm.leave(Status::Threw) };
     vm.registers.barriers_end = frames.barriers_end;
-    let (handler, stack) = (vm.program.code + site.handler as usize, frame - site.frame_size as usize);
-    // SAFETY: the site is a `try_call` of a waiting frame, and its handler expects no other register to be kept.
+    let (handler, stack) =
+        (vm.program.code + site.handler as usize, frame - site.frame_size as usize);
+    // SAFETY: the site is a `try_call` of a waiting frame, and its handler expects no other
+    // register to be kept.
     unsafe { machine::resume(handler, stack, frame, error.0, vm.registers.allocation_pointer) }
 }
 

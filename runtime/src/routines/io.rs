@@ -45,7 +45,8 @@ impl Io {
     }
 
     pub fn describe_output_failure(&self) -> String {
-        self.output_failure.map_or_else(String::new, |error| format!("cannot write standard output: {error}"))
+        self.output_failure
+            .map_or_else(String::new, |error| format!("cannot write standard output: {error}"))
     }
 }
 
@@ -60,7 +61,8 @@ impl Vm {
     fn finish_read(&mut self, outcome: Result<bool, String>) -> Word {
         let has_text = outcome == Ok(true);
         self.io.failure = outcome.err();
-        let string = if has_text { self.string_from_buffer(0..self.text.len()) } else { Word::NULL };
+        let string =
+            if has_text { self.string_from_buffer(0..self.text.len()) } else { Word::NULL };
         if self.text.capacity() > OUTPUT_BUFFER {
             self.text = String::new();
         }
@@ -128,7 +130,8 @@ fn read_input(
 pub fn read_file(vm: &mut Vm, path: Word) -> Word {
     let outcome = {
         let path = vm.text(path).to_utf8();
-        let bytes = sys::read_file(path.as_bytes(), vm.heap.limit).map_err(|error| error.to_string());
+        let bytes =
+            sys::read_file(path.as_bytes(), vm.heap.limit).map_err(|error| error.to_string());
         let text = bytes.and_then(|bytes| match String::from_utf8(bytes) {
             Ok(text) if !text.starts_with('\u{FEFF}') => Ok(text),
             other => {

@@ -1,5 +1,5 @@
-//! The functions that compiled code calls. Each takes the vm, then operands of 64 bits: words, `Float`s, and integers
-//! for the other representations.
+//! The functions that compiled code calls. Each takes the vm, then operands of 64 bits: words,
+//! `Float`s, and integers for the other representations.
 
 pub(crate) mod arrays;
 mod control;
@@ -39,8 +39,8 @@ macro_rules! routines {
                 match self { $($(Self::$variant => const { &[$(matches!(stringify!($ty).as_bytes(), b"f64")),*] },)*)* }
             }
 
-            /// Whether it may collect, read frames or leave the vm. The caller must then store the frame and allocation
-            /// pointers in the `Registers`, and load the latter afterwards.
+            /// Whether it may collect, read frames or leave the vm. The caller must then store the
+            /// frame and allocation pointers in the `Registers`, and load the latter afterwards.
             pub fn takes_control(self) -> bool {
                 match self { $($(Self::$variant => routines!(@takes_control $kind),)*)* }
             }

@@ -33,7 +33,9 @@ pub fn float_to_string(vm: &mut Vm, value: f64) -> Word {
 }
 
 pub fn string_to_float(vm: &mut Vm, string: Word) -> Word {
-    let Some(value) = vm.text(string).as_ascii().and_then(|text| text.parse().ok()) else { return Word::NULL };
+    let Some(value) = vm.text(string).as_ascii().and_then(|text| text.parse().ok()) else {
+        return Word::NULL;
+    };
     Word::float(value).unwrap_or_else(|| {
         let bits = vm.allocate(1, &mut []);
         // SAFETY: the word was just allocated.
@@ -42,7 +44,8 @@ pub fn string_to_float(vm: &mut Vm, string: Word) -> Word {
     })
 }
 
-/// C's `fmod`, which is exact. It is here so that a library that uses `%` does not make its host link libm.
+/// C's `fmod`, which is exact. It is here so that a library that uses `%` does not make its host
+/// link libm.
 pub fn float_remainder(_: &Vm, dividend: f64, divisor: f64) -> f64 {
     remainder(dividend, divisor)
 }
@@ -74,11 +77,27 @@ mod tests {
 
     #[test]
     fn the_remainder_is_that_of_the_system() {
-        let values = [0.0, 5e-324, 3e-310, 2.3e-308, 1e-300, 0.1, 1.0, 5.5, 360.0, 1e22, f64::MAX, f64::INFINITY];
+        let values = [
+            0.0,
+            5e-324,
+            3e-310,
+            2.3e-308,
+            1e-300,
+            0.1,
+            1.0,
+            5.5,
+            360.0,
+            1e22,
+            f64::MAX,
+            f64::INFINITY,
+        ];
         let values = || values.into_iter().flat_map(|value| [value, -value]);
         for (a, b) in values().flat_map(|a| values().map(move |b| (a, b))) {
             let (ours, theirs) = (remainder(a, b), a % b);
-            assert!(ours.to_bits() == theirs.to_bits() || ours.is_nan() && theirs.is_nan(), "{a} % {b}");
+            assert!(
+                ours.to_bits() == theirs.to_bits() || ours.is_nan() && theirs.is_nan(),
+                "{a} % {b}"
+            );
         }
     }
 }

@@ -17,12 +17,16 @@ pub fn show_parts(vm: &mut Vm, value: Word) -> Word {
     let mut text = core::mem::take(&mut vm.text);
     text.clear();
     let limit = vm.heap.limit;
-    let mut printer = Printer { vm, text, steps: Vec::new(), open: BTreeSet::new(), holes: Vec::new() };
+    let mut printer =
+        Printer { vm, text, steps: Vec::new(), open: BTreeSet::new(), holes: Vec::new() };
     let is_whole = printer.print(value, limit);
     let Printer { text, holes, .. } = { printer };
     vm.text = text;
-    // Each hole is held as its place in the text, which gives way to the text before it, and its object.
-    vm.held.extend(holes.into_iter().flat_map(|(place, object)| [Word((place as u64) << 1 | 1), object]));
+    // Each hole is held as its place in the text, which gives way to the text before it, and its
+    // object.
+    vm.held.extend(
+        holes.into_iter().flat_map(|(place, object)| [Word((place as u64) << 1 | 1), object]),
+    );
     if !is_whole {
         vm.text = String::new();
         vm.leave(Status::OutOfMemory);
@@ -117,7 +121,9 @@ impl<'a> Printer<'a> {
             Value::Unit => self.text.push_str("()"),
             Value::Bool(value) => self.text.push_str(if value { "true" } else { "false" }),
             Value::Char(c) => push_quoted(&mut self.text, [c], '\''),
-            Value::Int(value) => self.text.extend(decimal(value, &mut [0; 20]).iter().map(|&byte| byte as char)),
+            Value::Int(value) => {
+                self.text.extend(decimal(value, &mut [0; 20]).iter().map(|&byte| byte as char))
+            }
             Value::Float(value) => _ = write!(self.text, "{value:?}"),
             Value::String(text) => push_quoted(&mut self.text, text.chars(), '"'),
             Value::Array(items) => {
@@ -151,13 +157,16 @@ impl<'a> Printer<'a> {
             Kind::Tuple => self.parenthesised((0..kinds.len()).map(field)),
             Kind::Constructed => {
                 self.text.push_str(tables.name(shape.name));
-                self.parenthesised(shape.printed.of(tables.numbers).iter().map(|&at| field(at as usize)));
+                self.parenthesised(
+                    shape.printed.of(tables.numbers).iter().map(|&at| field(at as usize)),
+                );
             }
         }
     }
 
     fn items_of(&mut self, cons: Object) {
-        self.steps.extend([Step::Tail(Word(cons.field(1).1)), Step::Field(Field::Word, cons.field(0).1)]);
+        self.steps
+            .extend([Step::Tail(Word(cons.field(1).1)), Step::Field(Field::Word, cons.field(0).1)]);
     }
 
     fn parenthesised(&mut self, fields: impl DoubleEndedIterator<Item = Step<'a>>) {

@@ -25,7 +25,11 @@ impl Builder {
         unsafe {
             *string.add(size - 1) = 0;
             *string = header;
-            Self { string: vm.format().pack(tag::STRING, string as u64), next: string.add(1).cast(), is_wide }
+            Self {
+                string: vm.format().pack(tag::STRING, string as u64),
+                next: string.add(1).cast(),
+                is_wide,
+            }
         }
     }
 
@@ -133,15 +137,18 @@ pub fn char_to_string(vm: &mut Vm, code: u64) -> Word {
 #[inline]
 pub fn string_equal(vm: &Vm, left: Word, right: Word) -> u64 {
     let (left, right) = (vm.string_words(left), vm.string_words(right));
-    (if left.len() <= 8 { left.iter().zip(right).all(|(a, b)| a == b) } else { left == right }).into()
+    (if left.len() <= 8 { left.iter().zip(right).all(|(a, b)| a == b) } else { left == right })
+        .into()
 }
 
 pub fn string_order(vm: &Vm, left: Word, right: Word) -> i64 {
     match (vm.text(left), vm.text(right)) {
         (Text::Ascii(a), Text::Ascii(b)) => {
-            // The padding is zeros, so only the lengths can tell a string from itself with NULs at its end.
+            // The padding is zeros, so only the lengths can tell a string from itself with NULs at
+            // its end.
             let words = vm.string_words(left)[1..].iter().zip(&vm.string_words(right)[1..]);
-            let difference = words.map(|(a, b)| a.to_be().cmp(&b.to_be())).find(|order| order.is_ne());
+            let difference =
+                words.map(|(a, b)| a.to_be().cmp(&b.to_be())).find(|order| order.is_ne());
             difference.unwrap_or(a.len().cmp(&b.len())) as i64
         }
         (a, b) => a.chars().cmp(b.chars()) as i64,
@@ -151,8 +158,12 @@ pub fn string_order(vm: &Vm, left: Word, right: Word) -> i64 {
 pub fn string_find(vm: &Vm, string: Word, part: Word, from: usize) -> i64 {
     let found = match (vm.text(string), vm.text(part)) {
         (Text::Ascii(_), Text::Wide(_)) => None,
-        (Text::Ascii(bytes), Text::Ascii(&[wanted])) => bytes[from..].iter().position(|&byte| byte == wanted),
-        (string @ Text::Ascii(_), part) => string.as_ascii().zip(part.as_ascii()).and_then(|(a, b)| a[from..].find(b)),
+        (Text::Ascii(bytes), Text::Ascii(&[wanted])) => {
+            bytes[from..].iter().position(|&byte| byte == wanted)
+        }
+        (string @ Text::Ascii(_), part) => {
+            string.as_ascii().zip(part.as_ascii()).and_then(|(a, b)| a[from..].find(b))
+        }
         (Text::Wide(chars), Text::Ascii(part)) => find_wide(&chars[from..], part),
         (Text::Wide(chars), Text::Wide(part)) => find_wide(&chars[from..], part),
     };
@@ -167,16 +178,19 @@ fn find_wide<T: Copy + Into<u64>>(chars: &[char], part: &[T]) -> Option<usize> {
     let weight = part.iter().fold(1, |weight, _| roll(weight, 0));
     let mut hash = chars.get(..part.len())?.iter().fold(0, |hash, &c| roll(hash, c.into()));
     for at in 0.. {
-        if hash == wanted && part.iter().zip(&chars[at..]).all(|(&a, &b)| a.into() == u64::from(b)) {
+        if hash == wanted && part.iter().zip(&chars[at..]).all(|(&a, &b)| a.into() == u64::from(b))
+        {
             return Some(at);
         }
-        hash = roll(hash, (*chars.get(at + part.len())?).into()).wrapping_sub(weight.wrapping_mul(chars[at].into()));
+        hash = roll(hash, (*chars.get(at + part.len())?).into())
+            .wrapping_sub(weight.wrapping_mul(chars[at].into()));
     }
     None
 }
 
 pub fn string_slice(vm: &mut Vm, string: Word, from: usize, to: usize) -> Word {
-    let is_wide = matches!(vm.text(string), Text::Wide(chars) if !chars[from..to].iter().all(char::is_ascii));
+    let is_wide =
+        matches!(vm.text(string), Text::Wide(chars) if !chars[from..to].iter().all(char::is_ascii));
     let mut operands = [string];
     let mut builder = Builder::new(vm, to - from, is_wide, &mut operands);
     builder.push(match vm.text(operands[0]) {
@@ -191,7 +205,9 @@ pub fn string_from_chars(vm: &mut Vm, chars: Word, count: usize) -> Word {
     let is_wide = vm.items(chars)[..count].iter().any(|&c| format.payload(c) > 0x7F);
     let mut operands = [chars];
     let mut builder = Builder::new(vm, count, is_wide, &mut operands);
-    vm.items(operands[0])[..count].iter().for_each(|&c| builder.push_char(char_of(format.payload(c))));
+    vm.items(operands[0])[..count]
+        .iter()
+        .for_each(|&c| builder.push_char(char_of(format.payload(c))));
     builder.string
 }
 
@@ -212,7 +228,8 @@ pub fn string_join(vm: &mut Vm, parts: Word, count: usize) -> Word {
     builder.string
 }
 
-/// The length of the parts together, held to one that can be refused without overflow, and whether any is wide.
+/// The length of the parts together, held to one that can be refused without overflow, and whether
+/// any is wide.
 #[inline(always)]
 fn measure(vm: &Vm, parts: &[Word]) -> (usize, bool) {
     parts.iter().map(|&part| vm.text(part)).fold((0, false), |(length, is_wide), part| {

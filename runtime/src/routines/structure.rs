@@ -9,7 +9,8 @@ use crate::value::{Text, Value};
 use crate::vm::Vm;
 use crate::word::{Word, tag};
 
-/// What a walk has yet to visit: for `==` two words, and for `hash` 1 and a word, or 0 and a raw field's code.
+/// What a walk has yet to visit: for `==` two words, and for `hash` 1 and a word, or 0 and a raw
+/// field's code.
 pub type Pending = (u64, u64);
 
 const DIFFERENT: u64 = 0;
@@ -33,7 +34,8 @@ fn with_stack<T>(vm: &mut Vm, walk: impl FnOnce(&Vm, &mut Vec<Pending>) -> T) ->
     result
 }
 
-/// The first difference from the left decides, so two functions meet only if all before them is equal.
+/// The first difference from the left decides, so two functions meet only if all before them is
+/// equal.
 #[inline(always)]
 fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -> u64 {
     /// Two `Int`s that differ, to stand for raw fields that do.
@@ -43,7 +45,9 @@ fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -
         let (tag, other) = (format.tag(left), format.tag(right));
         let shape = &tables.shapes[tag as usize];
         let is_equal = match shape.kind {
-            Kind::Closure if tables.shapes[other as usize].kind == Kind::Closure => return FUNCTIONS_MET,
+            Kind::Closure if tables.shapes[other as usize].kind == Kind::Closure => {
+                return FUNCTIONS_MET;
+            }
             _ if tag != other => false,
             Kind::Builtin if tag == tag::STRING => string_equal(vm, left, right) != 0,
             Kind::Builtin | Kind::Cell => match (vm.value(left), vm.value(right)) {
@@ -97,7 +101,9 @@ fn digest(vm: &Vm, stack: &mut Vec<Pending>, value: Word) -> u64 {
             Value::String(Text::Ascii(bytes)) => hash::chars(bytes.iter().map(|&byte| byte.into())),
             Value::String(Text::Wide(chars)) => hash::chars(chars.iter().copied()),
             Value::Array(_) => hash::ARRAY,
-            Value::Object(object) if matches!(object.shape.kind, Kind::Cell | Kind::Closure) => object.shape.hash,
+            Value::Object(object) if matches!(object.shape.kind, Kind::Cell | Kind::Closure) => {
+                object.shape.hash
+            }
             Value::Object(object) => {
                 for at in (0..object.kinds.len()).rev() {
                     let field = match object.field(at) {

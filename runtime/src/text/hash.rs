@@ -1,9 +1,10 @@
 //! The language's `hash`.
 //!
-//! Start from [`SEED`] and [`mix`] in the code of each value in pre-order, fields from first to last; then [`finish`].
-//! The code of an `Int` is its bits, of a `Char` its scalar value, of a `Bool` 0 or 1, and of a `Float` or `String` what
-//! [`float`] or [`chars`] gives. That of any other value is [`name`] of its class; `null`, `()`, tuples, functions,
-//! arrays and references have the constants here. The last three stand for themselves alone: nothing in them is visited.
+//! Start from [`SEED`] and [`mix`] in the code of each value in pre-order, fields from first to
+//! last; then [`finish`]. The code of an `Int` is its bits, of a `Char` its scalar value, of a
+//! `Bool` 0 or 1, and of a `Float` or `String` what [`float`] or [`chars`] gives. That of any other
+//! value is [`name`] of its class; `null`, `()`, tuples, functions, arrays and references have the
+//! constants here. The last three stand for themselves alone: nothing in them is visited.
 
 pub const SEED: u64 = 0x243F_6A88_85A3_08D3;
 pub const NULL: u64 = 0x1319_8A2E_0370_7344;
@@ -27,7 +28,8 @@ pub fn finish(state: u64) -> i64 {
     (spread ^ (spread >> 29)) as i64
 }
 
-/// `0.0` and `-0.0` are equal, so they have one code; so have all `NaN`s, whose bits differ between processors.
+/// `0.0` and `-0.0` are equal, so they have one code; so have all `NaN`s, whose bits differ between
+/// processors.
 #[inline]
 pub fn float(value: f64) -> u64 {
     if value.is_nan() { f64::NAN.to_bits() } else { (value + 0.0).to_bits() }

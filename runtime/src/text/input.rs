@@ -110,7 +110,10 @@ impl Input {
     }
 
     /// All that is left.
-    pub fn rest<E>(&mut self, mut read: impl FnMut(&mut [u8]) -> Result<usize, E>) -> Result<&str, InputError<E>> {
+    pub fn rest<E>(
+        &mut self,
+        mut read: impl FnMut(&mut [u8]) -> Result<usize, E>,
+    ) -> Result<&str, InputError<E>> {
         self.prepare(&mut read)?;
         while self.fill(&mut read)? {}
         self.take(self.end - self.start, 0)
@@ -129,9 +132,14 @@ impl Input {
     }
 
     /// Passes a byte order mark, or the second half of a CRLF.
-    fn prepare<E>(&mut self, read: &mut impl FnMut(&mut [u8]) -> Result<usize, E>) -> Result<(), InputError<E>> {
+    fn prepare<E>(
+        &mut self,
+        read: &mut impl FnMut(&mut [u8]) -> Result<usize, E>,
+    ) -> Result<(), InputError<E>> {
         if !self.has_begun {
-            while matches!(self.pending(), [] | [0xEF | 0xFE | 0xFF] | [0xEF, 0xBB]) && self.fill(read)? {}
+            while matches!(self.pending(), [] | [0xEF | 0xFE | 0xFF] | [0xEF, 0xBB])
+                && self.fill(read)?
+            {}
             self.has_begun = true;
             if matches!(self.pending(), [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) {
                 while self.fill(read)? {}
@@ -143,14 +151,19 @@ impl Input {
                 self.start += UTF8_MARK.len();
             }
         }
-        if core::mem::take(&mut self.is_after_return) && (self.start < self.end || self.fill(read)?) {
+        if core::mem::take(&mut self.is_after_return)
+            && (self.start < self.end || self.fill(read)?)
+        {
             self.start += usize::from(self.buffer[self.start] == b'\n');
         }
         Ok(())
     }
 
     /// Reads once more; false at the end of input.
-    fn fill<E>(&mut self, read: &mut impl FnMut(&mut [u8]) -> Result<usize, E>) -> Result<bool, InputError<E>> {
+    fn fill<E>(
+        &mut self,
+        read: &mut impl FnMut(&mut [u8]) -> Result<usize, E>,
+    ) -> Result<bool, InputError<E>> {
         const ROOM: usize = 1 << 16;
         if self.has_ended {
             return Ok(false);
@@ -175,10 +188,16 @@ mod tests {
 
     /// Feeds one byte at a time, which splits every mark and line end.
     fn lines(mut bytes: &[u8]) -> Vec<String> {
-        let mut read =
-            |into: &mut [u8]| Ok::<_, fmt::Error>(bytes.split_off_first().map(|&byte| into[0] = byte).iter().count());
+        let mut read = |into: &mut [u8]| {
+            Ok::<_, fmt::Error>(bytes.split_off_first().map(|&byte| into[0] = byte).iter().count())
+        };
         let mut input = Input::default();
-        let next = || input.line(&mut read).transpose().map(|line| line.map_or_else(|e| e.to_string(), String::from));
+        let next = || {
+            input
+                .line(&mut read)
+                .transpose()
+                .map(|line| line.map_or_else(|e| e.to_string(), String::from))
+        };
         core::iter::from_fn(next).collect()
     }
 
@@ -190,7 +209,13 @@ mod tests {
 
     #[test]
     fn says_where_text_ends_and_reads_on() {
-        assert_eq!(lines(b"a\nb\xFF\nc"), ["a", "cannot read standard input: invalid UTF-8 at line 2, column 2", "c"]);
-        assert_eq!(decode(b"\xFE\xFF\0a\0\n\xD8\0").unwrap_err().to_string(), "invalid UTF-16 at line 2, column 1");
+        assert_eq!(
+            lines(b"a\nb\xFF\nc"),
+            ["a", "cannot read standard input: invalid UTF-8 at line 2, column 2", "c"]
+        );
+        assert_eq!(
+            decode(b"\xFE\xFF\0a\0\n\xD8\0").unwrap_err().to_string(),
+            "invalid UTF-16 at line 2, column 1"
+        );
     }
 }

@@ -1,4 +1,5 @@
-//! Pure functions on text that compiled programs and the interpreter share, so that they agree to the byte.
+//! Pure functions on text that compiled programs and the interpreter share, so that they agree to
+//! the byte.
 
 pub mod hash;
 mod input;
@@ -8,7 +9,8 @@ use core::fmt::Write;
 
 pub use input::{DecodeError, Input, InputError, decode};
 
-/// Appends `chars` as a literal between two `quote`s, which is how strings and characters print inside other values.
+/// Appends `chars` as a literal between two `quote`s, which is how strings and characters print
+/// inside other values.
 pub fn push_quoted(out: &mut String, chars: impl IntoIterator<Item = char>, quote: char) {
     out.push(quote);
     for c in chars {

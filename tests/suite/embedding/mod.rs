@@ -6,7 +6,8 @@ use std::fs;
 use std::process::Command;
 
 const STRICT: &str = "-Wall -Wextra -pedantic -Werror";
-const VALGRIND: &str = "valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=all";
+const VALGRIND: &str =
+    "valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=all";
 const VALUES_OUTPUT: &str = "heard\nhost before inside after\nlost before inside after\n";
 
 /// A project with these files of a folder of the checkout.
@@ -72,19 +73,23 @@ fn libraries_serve_on_aarch64() {
     if !runs_aarch64() {
         return;
     }
-    let (target, emulate) = ("aarch64-unknown-linux-gnu", "qemu-aarch64 -L /usr/aarch64-linux-gnu ./a.out");
+    let (target, emulate) =
+        ("aarch64-unknown-linux-gnu", "qemu-aarch64 -L /usr/aarch64-linux-gnu ./a.out");
     let project = host("values.c", &["values.fpat"], &["--shared", "--target", target]);
     run(&project, "aarch64-linux-gnu-gcc values.c -Iout out/libvalues.so").printed();
     assert_eq!(run(&project, emulate).printed(), VALUES_OUTPUT);
 
     let project = host("stress.c", &["lists.fpat", "words.fpat"], &["--lib", "--target", target]);
-    run(&project, "aarch64-linux-gnu-gcc -pthread stress.c -Iout out/liblists.a out/libwords.a").printed();
+    run(&project, "aarch64-linux-gnu-gcc -pthread stress.c -Iout out/liblists.a out/libwords.a")
+        .printed();
     assert_eq!(run(&project, &format!("{emulate} 20000")).printed(), "survived\n");
 }
 
 #[test]
 fn only_the_api_is_exported() {
-    let project = Project::of("def helper(n: Int): String = s\"$n\"\n@export def text(n: Int): String = helper(n)");
+    let project = Project::of(
+        "def helper(n: Int): String = s\"$n\"\n@export def text(n: Int): String = helper(n)",
+    );
     let api = "fpat_error fpat_exit_code fpat_free fpat_release main_new main_new_with main_text";
     project.fpat(&["build", "--lib", "main.fpat"]).printed();
     assert_eq!(defined_symbols(&project, "-g libmain.a"), api);
@@ -112,7 +117,8 @@ fn a_header_is_clean_whatever_the_names() {
     fs::rename(project.path("lib2 my-rules.a"), project.path("library.a")).unwrap();
     for (compiler, standard) in [("cc", "c99"), ("c++", "c++98"), ("c++", "c++20")] {
         if has_tool(compiler) {
-            run(&project, &format!("{compiler} -std={standard} {STRICT} host.c library.a")).printed();
+            run(&project, &format!("{compiler} -std={standard} {STRICT} host.c library.a"))
+                .printed();
             assert_eq!(run(&project, "./a.out").printed(), "1.0\n");
         }
     }
@@ -123,7 +129,9 @@ fn a_symbol_that_is_taken_is_refused() {
     let project = Project::of("extern def main_f()\n@export def f() = main_f()")
         .with("clock.fpat", "@export def gettime(): Int = 0")
         .with("fpat.fpat", "@export def free() = ()");
-    for (file, symbol) in [("main.fpat", "`main_f`"), ("clock.fpat", "`clock_gettime`"), ("fpat.fpat", "`fpat_new`")] {
+    for (file, symbol) in
+        [("main.fpat", "`main_f`"), ("clock.fpat", "`clock_gettime`"), ("fpat.fpat", "`fpat_new`")]
+    {
         project.fpat(&["build", "--lib", file]).fails(2, symbol);
     }
 }
@@ -131,9 +139,12 @@ fn a_symbol_that_is_taken_is_refused() {
 #[test]
 fn a_missing_tool_is_named() {
     let project = Project::of("@export def f() = ()");
-    project.fpat(&["build", "--lib", "main.fpat", "--linker", "./absent"]).fails(2, "cannot find the linker");
+    project
+        .fpat(&["build", "--lib", "main.fpat", "--linker", "./absent"])
+        .fails(2, "cannot find the linker");
 
-    let script = "#!/bin/sh\ncase $1 in -print-prog-name=*) echo ./absent;; *) exec cc \"$@\";; esac\n";
+    let script =
+        "#!/bin/sh\ncase $1 in -print-prog-name=*) echo ./absent;; *) exec cc \"$@\";; esac\n";
     let project = project.with("script", script);
     run(&project, "install script linker").printed();
     project.fpat(&["build", "--lib", "main.fpat", "--linker", "./linker"]).fails(2, "binutils");
@@ -157,7 +168,9 @@ fn programs_call_the_c_library() {
     assert_eq!(project.fpat(&["run", "main.fpat"]).printed(), "5.0A2\n.");
     project.fpat(&["build", "main.fpat"]).printed();
     assert_eq!(run(&project, "./main abc").printed(), "5.0A5\n.");
-    Project::of("extern def absent()\nabsent()").fpat(&["run", "main.fpat"]).fails(2, "no function `absent`");
+    Project::of("extern def absent()\nabsent()")
+        .fpat(&["run", "main.fpat"])
+        .fails(2, "no function `absent`");
 }
 
 #[test]
@@ -167,7 +180,8 @@ fn the_c_example_prices_an_order() {
         let mut make = Command::new("make");
         make.arg(concat!("FPAT=", env!("CARGO_BIN_EXE_fpat"))).current_dir(project.path(""));
         Outcome::of(&mut make).printed();
-        let receipt = run(&project, "out/checkout --coupon SPRING10 novel:4 atlas:1 coffee:12").printed();
+        let receipt =
+            run(&project, "out/checkout --coupon SPRING10 novel:4 atlas:1 coffee:12").printed();
         assert_eq!(receipt, RECEIPT);
         run(&project, "out/checkout teapot:1").fails(1, "the shop has no teapot");
     }

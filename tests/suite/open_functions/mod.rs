@@ -1,7 +1,7 @@
 //! Modules that pass alone never fail together, and each of the four rules is needed for that.
 //!
-//! One program holds many independent families of classes and cases, so that a few runs of the compiler try them all.
-//! `FPAT_SEEDS` sets the number of module graphs.
+//! One program holds many independent families of classes and cases, so that a few runs of the
+//! compiler try them all. `FPAT_SEEDS` sets the number of module graphs.
 
 mod model;
 
@@ -14,14 +14,21 @@ use model::{Family, Graph, MODULES, SAMPLED};
 const FAMILIES: usize = 80;
 
 /// Writes the modules, and gives for each the family that each of its lines belongs to.
-fn write_modules(mut project: Project, graph: &Graph, families: &[&Family]) -> (Project, Vec<Vec<usize>>) {
+fn write_modules(
+    mut project: Project,
+    graph: &Graph,
+    families: &[&Family],
+) -> (Project, Vec<Vec<usize>>) {
     let mut owners = Vec::new();
     for (module, imports) in graph.0.iter().enumerate() {
         let header = imports.iter().map(|import| format!("import m{import}; ")).collect::<String>();
-        let each =
-            families.iter().enumerate().flat_map(|(at, it)| it.lines(module).into_iter().map(move |line| (at, line)));
+        let each = families
+            .iter()
+            .enumerate()
+            .flat_map(|(at, it)| it.lines(module).into_iter().map(move |line| (at, line)));
         let (owner, lines): (Vec<_>, Vec<_>) = each.unzip();
-        project = project.with(&format!("m{module}.fpat"), format!("{header}\n{}\n", lines.join("\n")));
+        project =
+            project.with(&format!("m{module}.fpat"), format!("{header}\n{}\n", lines.join("\n")));
         owners.push(owner);
     }
     (project, owners)
@@ -33,7 +40,8 @@ fn reported_rules(graph: &Graph, families: &[&Family]) -> Vec<BTreeSet<u8>> {
     let mut reported = vec![BTreeSet::new(); families.len()];
     for (module, owners) in owners.iter().enumerate() {
         let file = format!("m{module}.fpat");
-        for diagnostic in project.fpat(&["check", &file, "--message-format", "json"]).diagnostics() {
+        for diagnostic in project.fpat(&["check", &file, "--message-format", "json"]).diagnostics()
+        {
             let text = |key: &str| diagnostic[key].as_str().unwrap();
             let rule = match text("code") {
                 "case-owner" => 1,
@@ -54,14 +62,20 @@ fn assert_native_code_takes_the_most_specific_case(seed: u64, graph: &Graph, fam
     main += "def table[T](all: List[T], f: (T, T) => Int): List[Int] = all.flatMap(a => all.map(b => f(a, b)))\n";
     main += "def widened[T](value: T): T = value\n";
     main.extend(families.iter().map(|family| family.calls()));
-    let printed = write_modules(Project::of(main), graph, families).0.fpat(&["run", "main.fpat"]).printed();
+    let printed =
+        write_modules(Project::of(main), graph, families).0.fpat(&["run", "main.fpat"]).printed();
     assert_eq!(printed.lines().count(), families.len());
     for (family, line) in families.iter().zip(printed.lines()) {
         let source = || (0..MODULES).map(|module| family.lines(module)).collect::<Vec<_>>();
-        let expected =
-            family.dispatch().unwrap_or_else(|| panic!("seed {seed}: a call has no best case: {:#?}", source()));
+        let expected = family
+            .dispatch()
+            .unwrap_or_else(|| panic!("seed {seed}: a call has no best case: {:#?}", source()));
         let expected = (&expected, Vec::from_iter(expected.iter().step_by(SAMPLED)));
-        assert!(line == format!("{expected:?}"), "seed {seed}: {:#?}\ntook {line}\nand not {expected:?}", source());
+        assert!(
+            line == format!("{expected:?}"),
+            "seed {seed}: {:#?}\ntook {line}\nand not {expected:?}",
+            source()
+        );
     }
 }
 
@@ -72,11 +86,20 @@ fn modules_that_pass_alone_never_fail_together() {
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
         let graph = Graph::random(rng);
-        let families: Vec<_> = (0..FAMILIES).map(|number| Family::random(rng, &graph, number)).collect();
+        let families: Vec<_> =
+            (0..FAMILIES).map(|number| Family::random(rng, &graph, number)).collect();
         let mut passing = Vec::new();
-        for (family, reported) in families.iter().zip(reported_rules(&graph, &Vec::from_iter(&families))) {
+        for (family, reported) in
+            families.iter().zip(reported_rules(&graph, &Vec::from_iter(&families)))
+        {
             let source = || (0..MODULES).map(|module| family.lines(module)).collect::<Vec<_>>();
-            assert_eq!(reported, family.broken_rules(&graph), "seed {seed}: {:?} {:#?}", graph.0, source());
+            assert_eq!(
+                reported,
+                family.broken_rules(&graph),
+                "seed {seed}: {:?} {:#?}",
+                graph.0,
+                source()
+            );
             match Vec::from_iter(reported)[..] {
                 [] => passing.push(family),
                 // With this rule switched off, the family would pass.
@@ -93,7 +116,8 @@ fn modules_that_pass_alone_never_fail_together() {
 
 #[test]
 fn the_extensions_of_the_example_pass_alone() {
-    let file = |name| repository(&format!("examples/expressions/{name}.fpat")).display().to_string();
+    let file =
+        |name| repository(&format!("examples/expressions/{name}.fpat")).display().to_string();
     let project = Project::of("");
     for module in ["waves", "calculus"] {
         project.fpat(&["check", &file(module)]).printed();

@@ -1,4 +1,5 @@
-//! A random open function over a random hierarchy, spread over a graph of modules, and what it ought to mean.
+//! A random open function over a random hierarchy, spread over a graph of modules, and what it
+//! ought to mean.
 
 use std::collections::BTreeSet;
 
@@ -14,7 +15,11 @@ pub struct Graph(pub Vec<Vec<usize>>);
 
 impl Graph {
     pub fn random(rng: &mut Rng) -> Self {
-        Self((0..MODULES).map(|module| (0..module).filter(|&other| other == 0 || rng.u8(..5) < 2).collect()).collect())
+        Self(
+            (0..MODULES)
+                .map(|module| (0..module).filter(|&other| other == 0 || rng.u8(..5) < 2).collect())
+                .collect(),
+        )
     }
 
     fn can_name(&self, module: usize, other: usize) -> bool {
@@ -32,7 +37,8 @@ struct Class {
     is_concrete: bool,
 }
 
-/// A class and a number, as a value or as a pattern. In a pattern, no number accepts any, and class 0 is the root.
+/// A class and a number, as a value or as a pattern. In a pattern, no number accepts any, and class
+/// 0 is the root.
 type Term = (usize, Option<u8>);
 
 struct Case {
@@ -54,7 +60,8 @@ impl Family {
     pub fn random(rng: &mut Rng, graph: &Graph, number: usize) -> Self {
         let root = Class { module: 0, parent: None, is_concrete: rng.bool() };
         let home = if rng.bool() { 0 } else { rng.usize(..3) };
-        let mut family = Self { number, classes: vec![root], home, owner: rng.usize(..2), cases: Vec::new() };
+        let mut family =
+            Self { number, classes: vec![root], home, owner: rng.usize(..2), cases: Vec::new() };
         for module in 0..MODULES {
             for _ in 0..rng.usize(..3) {
                 let parent = Some(family.nameable_class(rng, graph, module));
@@ -68,13 +75,16 @@ impl Family {
     }
 
     fn nameable_class(&self, rng: &mut Rng, graph: &Graph, module: usize) -> usize {
-        let nameable = (0..self.classes.len()).filter(|&class| graph.can_name(module, self.classes[class].module));
+        let nameable = (0..self.classes.len())
+            .filter(|&class| graph.can_name(module, self.classes[class].module));
         rng.choice(nameable.collect::<Vec<_>>()).unwrap()
     }
 
     fn add_cases(&mut self, rng: &mut Rng, graph: &Graph, module: usize) {
         let mut wanted = Vec::new();
-        let by_owner = |first: Term, second: Term| if self.owner == 0 { [first, second] } else { [second, first] };
+        let by_owner = |first: Term, second: Term| {
+            if self.owner == 0 { [first, second] } else { [second, first] }
+        };
         if module == self.home && rng.u8(..4) < 1 + 2 * u8::from(module > 0) {
             wanted.push([(0, None); 2]);
         }
@@ -82,19 +92,24 @@ impl Family {
             wanted.extend((rng.u8(..8) > 0).then(|| by_owner((class, None), (0, None))));
         }
         for _ in 0..rng.usize(..4) {
-            let mut term = || (self.nameable_class(rng, graph, module), rng.bool().then(|| rng.u8(..2)));
+            let mut term =
+                || (self.nameable_class(rng, graph, module), rng.bool().then(|| rng.u8(..2)));
             let terms = by_owner(term(), term());
-            wanted.extend((self.keeps_owner_rule(module, &terms) || rng.u8(..8) == 0).then_some(terms));
+            wanted.extend(
+                (self.keeps_owner_rule(module, &terms) || rng.u8(..8) == 0).then_some(terms),
+            );
         }
         while let Some(terms) = wanted.pop() {
             let visible: Vec<_> = self.visible(graph, module).map(|case| case.terms).collect();
-            let can_name = terms.iter().all(|term| graph.can_name(module, self.classes[term.0].module));
+            let can_name =
+                terms.iter().all(|term| graph.can_name(module, self.classes[term.0].module));
             if can_name && (!visible.contains(&terms) || rng.u8(..200) == 0) {
                 wanted.extend(
-                    visible
-                        .iter()
-                        .filter_map(|other| self.overlap(&terms, other))
-                        .filter(|overlap| *overlap != terms && !visible.contains(overlap) && rng.u8(..20) > 0),
+                    visible.iter().filter_map(|other| self.overlap(&terms, other)).filter(
+                        |overlap| {
+                            *overlap != terms && !visible.contains(overlap) && rng.u8(..20) > 0
+                        },
+                    ),
                 );
                 self.cases.push(Case { module, terms });
             }
@@ -106,11 +121,15 @@ impl Family {
     }
 
     fn is_subclass(&self, class: usize, ancestor: usize) -> bool {
-        class == ancestor || self.classes[class].parent.is_some_and(|parent| self.is_subclass(parent, ancestor))
+        class == ancestor
+            || self.classes[class].parent.is_some_and(|parent| self.is_subclass(parent, ancestor))
     }
 
     fn is_within(&self, inner: &[Term; 2], outer: &[Term; 2]) -> bool {
-        inner.iter().zip(outer).all(|(a, b)| self.is_subclass(a.0, b.0) && (b.1.is_none() || a.1 == b.1))
+        inner
+            .iter()
+            .zip(outer)
+            .all(|(a, b)| self.is_subclass(a.0, b.0) && (b.1.is_none() || a.1 == b.1))
     }
 
     fn overlap(&self, a: &[Term; 2], b: &[Term; 2]) -> Option<[Term; 2]> {
@@ -129,18 +148,27 @@ impl Family {
         let is_legal = |case: &&Case| self.keeps_owner_rule(case.module, &case.terms);
         broken.extend(self.cases.iter().any(|case| !is_legal(&case)).then_some(1));
         for module in (0..MODULES).filter(|&module| graph.sees(module, self.home)) {
-            let legal: Vec<_> = self.visible(graph, module).filter(is_legal).map(|case| case.terms).collect();
-            for (a, b) in legal.iter().enumerate().flat_map(|(at, a)| legal[..at].iter().map(move |b| (a, b))) {
-                let is_unsettled = self.overlap(a, b).is_some_and(|overlap| !legal.contains(&overlap));
+            let legal: Vec<_> =
+                self.visible(graph, module).filter(is_legal).map(|case| case.terms).collect();
+            for (a, b) in
+                legal.iter().enumerate().flat_map(|(at, a)| legal[..at].iter().map(move |b| (a, b)))
+            {
+                let is_unsettled =
+                    self.overlap(a, b).is_some_and(|overlap| !legal.contains(&overlap));
                 broken.extend((a == b || is_unsettled).then_some(2));
             }
-            // The hardest arguments to cover have a number, and a class beside the owner, that no pattern names.
+            // The hardest arguments to cover have a number, and a class beside the owner, that no
+            // pattern names.
             let covers = |class| {
                 let mut call = [(0, None); 2];
                 call[self.owner].0 = class;
                 self.visible(graph, module).any(|case| self.is_within(&call, &case.terms))
             };
-            let mut own = self.classes.iter().enumerate().filter(|(_, it)| it.module == module && it.is_concrete);
+            let mut own = self
+                .classes
+                .iter()
+                .enumerate()
+                .filter(|(_, it)| it.module == module && it.is_concrete);
             broken.extend((self.home == 0 && own.any(|(class, _)| !covers(class))).then_some(3));
             broken.extend((self.home != 0 && module == self.home && !covers(0)).then_some(4));
         }
@@ -152,14 +180,20 @@ impl Family {
         concrete.flat_map(|class| NUMBERS.map(|number| (class, Some(number)))).collect()
     }
 
-    /// The case that each call of the linked program takes, unless some call has not exactly one most specific case.
+    /// The case that each call of the linked program takes, unless some call has not exactly one
+    /// most specific case.
     pub fn dispatch(&self) -> Option<Vec<usize>> {
         let values = self.values();
         let calls = values.iter().flat_map(|&a| values.iter().map(move |&b| [a, b]));
         let most_specific = |call| {
-            let accepting = self.cases.iter().enumerate().filter(|(_, case)| self.is_within(&call, &case.terms));
-            let is_best =
-                |(_, case): &(_, &Case)| accepting.clone().all(|(_, it)| self.is_within(&case.terms, &it.terms));
+            let accepting = self
+                .cases
+                .iter()
+                .enumerate()
+                .filter(|(_, case)| self.is_within(&call, &case.terms));
+            let is_best = |(_, case): &(_, &Case)| {
+                accepting.clone().all(|(_, it)| self.is_within(&case.terms, &it.terms))
+            };
             let best: Vec<_> = accepting.clone().filter(is_best).collect();
             (best.len() == 1).then(|| best[0].0)
         };
@@ -181,27 +215,47 @@ impl Family {
     /// The family's declarations in one module, a line each.
     pub fn lines(&self, module: usize) -> Vec<String> {
         let (mut lines, root, number) = (Vec::new(), self.name(0), self.number);
-        for (index, class) in self.classes.iter().enumerate().filter(|(_, class)| class.module == module) {
-            let rest = class.parent.map_or("(n: Int)".into(), |parent| format!("() extends {}", self.name(parent)));
-            lines.push(format!("{}class {}{rest}", if class.is_concrete { "" } else { "abstract " }, self.name(index)));
+        for (index, class) in
+            self.classes.iter().enumerate().filter(|(_, class)| class.module == module)
+        {
+            let rest = class
+                .parent
+                .map_or("(n: Int)".into(), |parent| format!("() extends {}", self.name(parent)));
+            lines.push(format!(
+                "{}class {}{rest}",
+                if class.is_concrete { "" } else { "abstract " },
+                self.name(index)
+            ));
         }
         let [a, b] = [0, 1].map(|at| if at == self.owner { "#" } else { "" });
-        lines.extend((module == self.home).then(|| format!("open def f{number}({a}a: {root}, {b}b: {root}): Int")));
-        for (index, case) in self.cases.iter().enumerate().filter(|(_, case)| case.module == module) {
-            lines.push(format!("extend f{number}({}) = {index}", case.terms.map(|term| self.term(term)).join(", ")));
+        lines.extend(
+            (module == self.home)
+                .then(|| format!("open def f{number}({a}a: {root}, {b}b: {root}): Int")),
+        );
+        for (index, case) in self.cases.iter().enumerate().filter(|(_, case)| case.module == module)
+        {
+            lines.push(format!(
+                "extend f{number}({}) = {index}",
+                case.terms.map(|term| self.term(term)).join(", ")
+            ));
         }
         lines
     }
 
-    /// Statements that print the case that each call takes, and then each `SAMPLED`th again, by direct calls whose
-    /// arguments have narrow static types.
+    /// Statements that print the case that each call takes, and then each `SAMPLED`th again, by
+    /// direct calls whose arguments have narrow static types.
     pub fn calls(&self) -> String {
-        let (number, values) = (self.number, Vec::from_iter(self.values().into_iter().map(|value| self.term(value))));
+        let (number, values) =
+            (self.number, Vec::from_iter(self.values().into_iter().map(|value| self.term(value))));
         let pairs = values.iter().flat_map(|a| values.iter().map(move |b| (a, b))).step_by(SAMPLED);
         let direct = pairs
             .zip(["", "widened"].iter().cycle())
             .map(|((a, b), wrap)| format!("f{number}({wrap}({a}), widened({b}))"));
         let direct = Vec::from_iter(direct).join(", ");
-        format!("println((table[{}]([{}], f{number}), [{direct}]))\n", self.name(0), values.join(", "))
+        format!(
+            "println((table[{}]([{}], f{number}), [{direct}]))\n",
+            self.name(0),
+            values.join(", ")
+        )
     }
 }

@@ -1,6 +1,8 @@
-//! Random matches: each strategy's native code against the interpreter, and coverage verdicts against all values.
+//! Random matches: each strategy's native code against the interpreter, and coverage verdicts
+//! against all values.
 //!
-//! `FPAT_RANDOM_MATCHES=100000` sets how many matches are compared, and `FPAT_RANDOM_SEED` the first seed.
+//! `FPAT_RANDOM_MATCHES=100000` sets how many matches are compared, and `FPAT_RANDOM_SEED` the
+//! first seed.
 
 mod syntax;
 mod universe;
@@ -17,7 +19,8 @@ const MATCHES_A_PROGRAM: u64 = 50;
 const VERDICTS_A_PROGRAM: u64 = 10;
 const STRATEGIES: [&str; 4] = ["naive", "backtrack", "pettersson", "fused"];
 
-/// Guards print what they see, and pass or fail by a sequence that any change in their order would upset.
+/// Guards print what they see, and pass or fail by a sequence that any change in their order would
+/// upset.
 const DRIVER: &str = r#"
 val state = Ref(1)
 def say(guard: Int, seen: Obj): Bool = {
@@ -46,10 +49,16 @@ fn random_program(seed: u64) -> String {
     for index in 0..MATCHES_A_PROGRAM {
         let columns = [0; 2].map(|_| writer.universe.rng.usize(0..types.len()));
         let [first, second] = columns.map(|column| &types[column]);
-        let body = if index % 16 == 15 { writer.typecase() } else { writer.matching(first, second) };
-        writeln!(program, "def f{index}(a: {first}, b: {second}, k: Int): String = {body}").unwrap();
-        writeln!(program, "println(\"f{index}\"); each(values{}, values{}.take(4), f{index})", columns[0], columns[1])
+        let body =
+            if index % 16 == 15 { writer.typecase() } else { writer.matching(first, second) };
+        writeln!(program, "def f{index}(a: {first}, b: {second}, k: Int): String = {body}")
             .unwrap();
+        writeln!(
+            program,
+            "println(\"f{index}\"); each(values{}, values{}.take(4), f{index})",
+            columns[0], columns[1]
+        )
+        .unwrap();
     }
     program
 }
@@ -60,9 +69,14 @@ fn every_strategy_agrees_with_the_interpreter() {
         let program = random_program(seed);
         let project = Project::of(&program);
         let run = |options: &[&str]| {
-            let outcome = project.fpat(&[&["run", "--message-format", "json"], options, &["main.fpat"]].concat());
-            let problems: Vec<_> = outcome.stderr.lines().filter(|line| !line.contains("\"unreachable\"")).collect();
-            assert!(outcome.status == Some(0), "seed {seed}, {options:?}: {problems:#?}\n{program}");
+            let outcome = project
+                .fpat(&[&["run", "--message-format", "json"], options, &["main.fpat"]].concat());
+            let problems: Vec<_> =
+                outcome.stderr.lines().filter(|line| !line.contains("\"unreachable\"")).collect();
+            assert!(
+                outcome.status == Some(0),
+                "seed {seed}, {options:?}: {problems:#?}\n{program}"
+            );
             outcome.stdout
         };
         let expected = run(&["--interpret"]);
@@ -77,8 +91,8 @@ fn every_strategy_agrees_with_the_interpreter() {
     }
 }
 
-/// The checker sees the matches as they are. The interpreter runs them with a last case added, on every value, those of
-/// classes that the checker has not seen included.
+/// The checker sees the matches as they are. The interpreter runs them with a last case added, on
+/// every value, those of classes that the checker has not seen included.
 #[test]
 fn coverage_agrees_with_trying_every_value() {
     let mut verdicts = BTreeSet::new();
@@ -105,15 +119,25 @@ fn coverage_agrees_with_trying_every_value() {
             .unwrap();
             lines.extend((first..=first + count).map(|line| (line, line == first)));
         }
-        let printed =
-            Project::of(&tried).fpat(&["run", "--interpret", "--message-format", "json", "main.fpat"]).printed();
+        let printed = Project::of(&tried)
+            .fpat(&["run", "--interpret", "--message-format", "json", "main.fpat"])
+            .printed();
         let taken: BTreeSet<usize> = printed.lines().map(|line| line.parse().unwrap()).collect();
-        let diagnostics = Project::of(&checked).fpat(&["check", "--message-format", "json", "main.fpat"]).diagnostics();
-        let whole_cases = diagnostics.iter().filter(|found| found["message"] != "this alternative is unreachable");
-        let reported: BTreeSet<_> = whole_cases.map(|found| found["line"].as_u64().unwrap() as usize).collect();
+        let diagnostics = Project::of(&checked)
+            .fpat(&["check", "--message-format", "json", "main.fpat"])
+            .diagnostics();
+        let whole_cases = diagnostics
+            .iter()
+            .filter(|found| found["message"] != "this alternative is unreachable");
+        let reported: BTreeSet<_> =
+            whole_cases.map(|found| found["line"].as_u64().unwrap() as usize).collect();
         for (line, is_match) in lines {
             let is_faulty = taken.contains(&line) == is_match;
-            assert_eq!(reported.contains(&line), is_faulty, "seed {seed}, line {line} of\n{checked}");
+            assert_eq!(
+                reported.contains(&line),
+                is_faulty,
+                "seed {seed}, line {line} of\n{checked}"
+            );
             verdicts.insert((is_match, is_faulty));
         }
     }

@@ -29,7 +29,14 @@ const SIZE: &str = "@safe def size(v: Obj): Int = v match { case _ :: rest => 1 
 
 impl Writer {
     pub fn new(universe: Universe) -> Self {
-        Self { universe, extractors: Vec::new(), bound: Vec::new(), names: 0, may_bind: true, owed: None }
+        Self {
+            universe,
+            extractors: Vec::new(),
+            bound: Vec::new(),
+            names: 0,
+            may_bind: true,
+            owed: None,
+        }
     }
 
     fn chance(&mut self, one_in: u32) -> bool {
@@ -42,16 +49,30 @@ impl Writer {
         format!("x{}", self.names)
     }
 
-    /// Functions and methods of every result shape. Each may use those before it, and the integer `k`.
+    /// Functions and methods of every result shape. Each may use those before it, and the integer
+    /// `k`.
     pub fn extractors(&mut self, count: usize) -> String {
         let (mut functions, mut methods) = (format!("val k = 1\n{SIZE}"), String::new());
-        self.extractors.push(Extractor { name: "size".into(), is_method: false, input: Type::Obj, parts: vec![INT] });
+        self.extractors.push(Extractor {
+            name: "size".into(),
+            is_method: false,
+            input: Type::Obj,
+            parts: vec![INT],
+        });
         for index in 0..count {
-            let input = self.universe.pick(&[Type::Class(0), Type::Class(0), Type::Class(0), INT, Type::Obj]);
+            let input = self.universe.pick(&[
+                Type::Class(0),
+                Type::Class(0),
+                Type::Class(0),
+                INT,
+                Type::Obj,
+            ]);
             let class = self.universe.pick(&self.universe.instances(&Type::Obj));
             let declared = &self.universe.classes[class];
-            let own: Vec<_> =
-                declared.fields[declared.fields.len() - declared.own..].iter().map(|(_, ty)| ty.clone()).collect();
+            let own: Vec<_> = declared.fields[declared.fields.len() - declared.own..]
+                .iter()
+                .map(|(_, ty)| ty.clone())
+                .collect();
             let pair = [self.universe.any_type(0), Type::Class(0)];
             let (result, parts) = match self.universe.rng.u32(0..5) {
                 0 => (BOOL, Vec::new()),
@@ -64,12 +85,18 @@ impl Writer {
             for _ in 0..self.universe.rng.u32(1..4) {
                 self.bound = vec![("k".into(), INT), ("v".into(), input.clone())];
                 let pattern = self.shape(&input, 2);
-                let guard = if self.chance(4) { format!(" if {}", self.expr(&BOOL, 1)) } else { String::new() };
-                let value = if self.chance(5) { self.statements(&result) } else { self.expr(&result, 2) };
+                let guard = if self.chance(4) {
+                    format!(" if {}", self.expr(&BOOL, 1))
+                } else {
+                    String::new()
+                };
+                let value =
+                    if self.chance(5) { self.statements(&result) } else { self.expr(&result, 2) };
                 write!(cases, "case {pattern}{guard} => {value}; ").unwrap();
             }
             self.bound.truncate(2);
-            let (last, mark) = if is_total { (self.expr(&result, 1), "") } else { ("null".into(), "?") };
+            let (last, mark) =
+                if is_total { (self.expr(&result, 1), "") } else { ("null".into(), "?") };
             let (name, is_method) = (format!("e{index}"), self.chance(3));
             let safety = if self.chance(5) { "@trusted" } else { "@safe" };
             let text = if is_method { &mut methods } else { &mut functions };
@@ -77,7 +104,8 @@ impl Writer {
                 .unwrap();
             self.extractors.push(Extractor { name, is_method, input, parts });
         }
-        let methods = methods.replace("= v match", "= { val k = this.limit; v match").replace('\n', " }\n");
+        let methods =
+            methods.replace("= v match", "= { val k = this.limit; v match").replace('\n', " }\n");
         format!("{functions}class R(limit: Int) {{\n{methods}}}\n")
     }
 
@@ -85,20 +113,35 @@ impl Writer {
         let first = self.expr(ty, 1);
         self.bound.push(("t".into(), ty.clone()));
         let [changes, returns, changed, early] = [&BOOL, &BOOL, ty, ty].map(|ty| self.expr(ty, 1));
-        format!("{{ var t: {ty} = {first}; if ({changes}) {{ t = {changed}; if ({returns}) return {early} }}; t }}")
+        format!(
+            "{{ var t: {ty} = {first}; if ({changes}) {{ t = {changed}; if ({returns}) return {early} }}; t }}"
+        )
     }
 
     fn expr(&mut self, ty: &Type, depth: u32) -> String {
         let less = depth.saturating_sub(1);
-        let fitting: Vec<_> =
-            self.bound.iter().filter(|(_, own)| own == ty || *ty == Type::Obj).map(|(name, _)| name.clone()).collect();
+        let fitting: Vec<_> = self
+            .bound
+            .iter()
+            .filter(|(_, own)| own == ty || *ty == Type::Obj)
+            .map(|(name, _)| name.clone())
+            .collect();
         match self.universe.rng.u32(0..if depth == 0 { 4 } else { 8 }) {
             0..3 if !fitting.is_empty() => self.universe.pick(&fitting),
             3 | 4 if depth > 0 => {
-                format!("(if ({}) {} else {})", self.expr(&BOOL, less), self.expr(ty, less), self.expr(ty, less))
+                format!(
+                    "(if ({}) {} else {})",
+                    self.expr(&BOOL, less),
+                    self.expr(ty, less),
+                    self.expr(ty, less)
+                )
             }
             5 | 6 if *ty == INT => {
-                format!("({} {})", self.expr(ty, less), self.universe.pick(&["+ 1", "% 2", "& 3", "- k", "/ 2"]))
+                format!(
+                    "({} {})",
+                    self.expr(ty, less),
+                    self.universe.pick(&["+ 1", "% 2", "& 3", "- k", "/ 2"])
+                )
             }
             _ if *ty == BOOL && !self.chance(4) => {
                 let operator = self.universe.pick(&["<", "<=", "==", "!=", ">=", ">"]);
@@ -126,7 +169,9 @@ impl Writer {
         match self.universe.rng.u32(0..if depth == 0 { 5 } else { 16 }) {
             0..3 if self.may_bind => self.name(ty),
             0..4 => "_".into(),
-            4 if depth > 0 && self.may_bind => format!("{} @ ({})", self.name(ty), self.shape(ty, less)),
+            4 if depth > 0 && self.may_bind => {
+                format!("{} @ ({})", self.name(ty), self.shape(ty, less))
+            }
             5 | 6 => self.alternatives(|writer| writer.shape(ty, less)),
             _ => self.shape(ty, less),
         }
@@ -159,13 +204,24 @@ impl Writer {
         let ty = self.universe.narrow(whole);
         let is_object = matches!(ty, Type::Class(_) | Type::Trait(_));
         let fits = |input: &Type| {
-            *input == Type::Obj && ty != Type::Null || *input == ty || *input == Type::Class(0) && is_object
+            *input == Type::Obj && ty != Type::Null
+                || *input == ty
+                || *input == Type::Class(0) && is_object
         };
-        let fitting: Vec<_> = self.extractors.iter().filter(|extractor| fits(&extractor.input)).cloned().collect();
+        let fitting: Vec<_> =
+            self.extractors.iter().filter(|extractor| fits(&extractor.input)).cloned().collect();
         if fitting.len() > self.universe.rng.usize(0..14) {
             let extractor = self.universe.pick(&fitting);
-            let receiver = if extractor.is_method { self.universe.pick(&["R(0).", "R(1).", "R(k)."]) } else { "" };
-            return format!("{receiver}{}({})", extractor.name, self.patterns(&extractor.parts, depth));
+            let receiver = if extractor.is_method {
+                self.universe.pick(&["R(0).", "R(1).", "R(k)."])
+            } else {
+                ""
+            };
+            return format!(
+                "{receiver}{}({})",
+                extractor.name,
+                self.patterns(&extractor.parts, depth)
+            );
         }
         match &ty {
             Type::Scalar(name) if whole != &ty && self.chance(3) => format!("(_: {name})"),
@@ -180,7 +236,10 @@ impl Writer {
                     format!("{low}..{high}"),
                     "`k`".into(),
                 ];
-                self.universe.pick(&forms[..if low == high { 3 } else { 5 - usize::from(self.universe.is_finite) }])
+                self.universe.pick(
+                    &forms
+                        [..if low == high { 3 } else { 5 - usize::from(self.universe.is_finite) }],
+                )
             }
             Type::Scalar("Char") if self.chance(3) => "'a'..='b'".into(),
             Type::Scalar(name) => self.universe.pick(literals(name).0).into(),
@@ -198,7 +257,11 @@ impl Writer {
 
     fn object(&mut self, ty: &Type, depth: u32) -> String {
         let instance = self.universe.pick(&self.universe.instances(ty));
-        let class = if self.chance(3) { self.universe.pick(&self.universe.lineage(instance)) } else { instance };
+        let class = if self.chance(3) {
+            self.universe.pick(&self.universe.lineage(instance))
+        } else {
+            instance
+        };
         let declared = &self.universe.classes[class];
         let (traits, (names, types)): (_, (Vec<_>, Vec<_>)) =
             (declared.traits.clone(), declared.fields.iter().cloned().unzip());
@@ -207,7 +270,9 @@ impl Writer {
             0 | 1 if !traits.is_empty() => format!("(_: T{})", self.universe.pick(&traits)),
             2 => format!("(_: C{class})"),
             3 if has_computed => format!("C{class}(big{class} = {})", self.pattern(&BOOL, 0)),
-            4 if !names.is_empty() => format!("C{class}({} = {})", names[0], self.pattern(&types[0], depth)),
+            4 if !names.is_empty() => {
+                format!("C{class}({} = {})", names[0], self.pattern(&types[0], depth))
+            }
             _ => format!("C{class}({})", self.patterns(&types, depth)),
         }
     }
@@ -215,17 +280,26 @@ impl Writer {
     /// A match on `a`, or on `a` and `b`, whose cases say what they bound.
     pub fn matching(&mut self, first: &Type, second: &Type) -> String {
         let is_pair = self.chance(2);
-        let ty = if is_pair { Type::Tuple(Box::new([first.clone(), second.clone()])) } else { first.clone() };
+        let ty = if is_pair {
+            Type::Tuple(Box::new([first.clone(), second.clone()]))
+        } else {
+            first.clone()
+        };
         let mut text = format!("{} match {{\n", if is_pair { "(a, b)" } else { "a" });
         for case in 0..self.universe.rng.u32(2..9) {
             self.bound.clear();
-            let pattern =
-                if self.chance(6) { self.alternatives(|writer| writer.shape(&ty, 2)) } else { self.shape(&ty, 2) };
+            let pattern = if self.chance(6) {
+                self.alternatives(|writer| writer.shape(&ty, 2))
+            } else {
+                self.shape(&ty, 2)
+            };
             let names: Vec<_> = self.bound.iter().map(|(name, _)| name.clone()).collect();
             let seen = if names.is_empty() { "k".into() } else { self.universe.pick(&names) };
             let guard = match self.universe.rng.u32(0..10) {
                 0..3 => format!(" if say({case}, {seen})"),
-                3 => format!(" if (k match {{ case 0 => say({case}, {seen}); case _ => say(-1, k) }})"),
+                3 => format!(
+                    " if (k match {{ case 0 => say({case}, {seen}); case _ => say(-1, k) }})"
+                ),
                 _ => String::new(),
             };
             let shown: String = names.iter().map(|name| format!(" ${name}")).collect();
@@ -236,9 +310,13 @@ impl Writer {
 
     pub fn typecase(&mut self) -> String {
         let classes = (0..self.universe.classes.len()).map(Type::Class).chain([INT, BOOL]);
-        let mut branches: Vec<_> = classes.filter(|_| self.universe.rng.bool()).chain([Type::Obj]).collect();
+        let mut branches: Vec<_> =
+            classes.filter(|_| self.universe.rng.bool()).chain([Type::Obj]).collect();
         self.universe.rng.shuffle(&mut branches);
-        let branches: String = branches.iter().map(|class| format!("  case x: {class} => s\"{class} $x\"\n")).collect();
+        let branches: String = branches
+            .iter()
+            .map(|class| format!("  case x: {class} => s\"{class} $x\"\n"))
+            .collect();
         format!("{{ val v: Obj = a; v typecase {{\n{branches}}} }}")
     }
 }

@@ -4,7 +4,8 @@ use std::fmt::{self, Write};
 
 use fastrand::Rng;
 
-pub const INTS: [&str; 7] = ["-9223372036854775808", "-1", "0", "1", "2", "7", "9223372036854775807"];
+pub const INTS: [&str; 7] =
+    ["-9223372036854775808", "-1", "0", "1", "2", "7", "9223372036854775807"];
 const TRAITS: usize = 3;
 const MOST_VALUES: usize = 300;
 
@@ -41,7 +42,8 @@ impl fmt::Display for Type {
     }
 }
 
-/// The literals of a primitive type that patterns name, and other values: one between each two of those.
+/// The literals of a primitive type that patterns name, and other values: one between each two of
+/// those.
 pub fn literals(scalar: &str) -> (&'static [&'static str], &'static [&'static str]) {
     match scalar {
         "Int" => (&INTS, &["-5", "3", "4611686018427387904"]),
@@ -74,18 +76,30 @@ pub struct Universe {
 impl Universe {
     pub fn new(seed: u64, is_finite: bool) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let mut universe = Self { has_sealed_trait: rng.bool(), rng, classes: Vec::new(), is_finite };
+        let mut universe =
+            Self { has_sealed_trait: rng.bool(), rng, classes: Vec::new(), is_finite };
         for index in 0..universe.rng.usize(5..10) {
-            let parents: Vec<_> = (0..index).filter(|&parent| universe.classes[parent].modifiers != "final").collect();
+            let parents: Vec<_> = (0..index)
+                .filter(|&parent| universe.classes[parent].modifiers != "final")
+                .collect();
             let parent = (index > 0).then(|| if index == 1 { 0 } else { universe.pick(&parents) });
             let modifiers = match index {
                 0 => "sealed abstract",
                 1 => "final",
-                _ => universe.pick(&["final", "final", "final", "sealed", "", "sealed abstract", "abstract"]),
+                _ => universe.pick(&[
+                    "final",
+                    "final",
+                    "final",
+                    "sealed",
+                    "",
+                    "sealed abstract",
+                    "abstract",
+                ]),
             };
             let inherited = parent.map(|parent| &universe.classes[parent]);
-            let (mut traits, mut fields) =
-                inherited.map(|parent| (parent.traits.clone(), parent.fields.clone())).unwrap_or_default();
+            let (mut traits, mut fields) = inherited
+                .map(|parent| (parent.traits.clone(), parent.fields.clone()))
+                .unwrap_or_default();
             traits.extend((0..TRAITS).filter(|_| index > 0 && universe.rng.u32(0..4) == 0));
             traits.extend(traits.contains(&2).then_some(0));
             traits.sort_unstable();
@@ -132,13 +146,22 @@ impl Universe {
         text
     }
 
-    /// For each open class, and for `Obj`, a child with each set of open traits: its name, parent and traits.
+    /// For each open class, and for `Obj`, a child with each set of open traits: its name, parent
+    /// and traits.
     fn future(&self) -> Vec<(String, Option<usize>, Vec<usize>)> {
-        let open = (0..self.classes.len()).filter(|&class| ["", "abstract"].contains(&self.classes[class].modifiers));
+        let open = (0..self.classes.len())
+            .filter(|&class| ["", "abstract"].contains(&self.classes[class].modifiers));
         let sets = (0..1 << TRAITS).filter(|set| set & 1 == 0 || !self.has_sealed_trait);
-        let children = open.map(Some).chain([None]).flat_map(|parent| sets.clone().map(move |set| (parent, set)));
+        let children = open
+            .map(Some)
+            .chain([None])
+            .flat_map(|parent| sets.clone().map(move |set| (parent, set)));
         let child = |(index, (parent, set)): (usize, (_, u32))| {
-            (format!("Future{index}"), parent, (0..TRAITS).filter(|bit| set >> bit & 1 == 1).collect())
+            (
+                format!("Future{index}"),
+                parent,
+                (0..TRAITS).filter(|bit| set >> bit & 1 == 1).collect(),
+            )
         };
         children.enumerate().map(child).collect()
     }
@@ -166,7 +189,10 @@ impl Universe {
     /// The concrete classes of a class or trait type.
     pub fn instances(&self, ty: &Type) -> Vec<usize> {
         let is_concrete = |&class: &usize| !self.classes[class].modifiers.contains("abstract");
-        (0..self.classes.len()).filter(is_concrete).filter(|&class| self.belongs(class, ty)).collect()
+        (0..self.classes.len())
+            .filter(is_concrete)
+            .filter(|&class| self.belongs(class, ty))
+            .collect()
     }
 
     pub fn any_type(&mut self, depth: u32) -> Type {
@@ -181,7 +207,9 @@ impl Universe {
             (0 | 1, Some(parts)) => Type::Tuple(parts),
             (2 | 3, Some(parts)) => Type::Union(Box::new([parts[0].clone(), Type::Null])),
             (4, Some(parts))
-                if parts.iter().all(|part| matches!(part, Type::Scalar(_) | Type::Class(_) | Type::Trait(_))) =>
+                if parts.iter().all(|part| {
+                    matches!(part, Type::Scalar(_) | Type::Class(_) | Type::Trait(_))
+                }) =>
             {
                 Type::Union(parts)
             }
@@ -189,12 +217,18 @@ impl Universe {
             (6, Some(parts)) if !self.is_finite => Type::List(Box::new(parts[0].clone())),
             (7, _) if !self.is_finite => Type::Obj,
             (8 | 9, _) if all_classes => {
-                let choices =
-                    [Type::Trait(self.rng.usize(0..TRAITS)), Type::Class(self.rng.usize(0..self.classes.len()))];
-                Some(self.pick(&choices)).filter(|ty| !self.instances(ty).is_empty()).unwrap_or(Type::Class(0))
+                let choices = [
+                    Type::Trait(self.rng.usize(0..TRAITS)),
+                    Type::Class(self.rng.usize(0..self.classes.len())),
+                ];
+                Some(self.pick(&choices))
+                    .filter(|ty| !self.instances(ty).is_empty())
+                    .unwrap_or(Type::Class(0))
             }
             (0..12, _) => Type::Class(0),
-            _ => Type::Scalar(self.pick(&["Int", "Int", "Int", "Bool", "Bool", "Char", "Float", "String"])),
+            _ => Type::Scalar(
+                self.pick(&["Int", "Int", "Int", "Bool", "Bool", "Char", "Float", "String"]),
+            ),
         }
     }
 
@@ -224,7 +258,12 @@ impl Universe {
     }
 
     /// A literal, or a constructor on what `part` gives.
-    pub fn build(&mut self, ty: &Type, depth: u32, part: &mut dyn FnMut(&mut Self, &Type) -> String) -> String {
+    pub fn build(
+        &mut self,
+        ty: &Type,
+        depth: u32,
+        part: &mut dyn FnMut(&mut Self, &Type) -> String,
+    ) -> String {
         let ty = self.narrow(ty);
         match &ty {
             Type::Scalar(name) => self.pick(&[literals(name).0, literals(name).1].concat()).into(),
@@ -233,12 +272,19 @@ impl Universe {
                 format!("Cons[{item}]({}, {})", part(self, item), part(self, &ty))
             }
             Type::List(_) => "Nil".into(),
-            Type::Option(item) if self.rng.u32(0..4) > 0 => format!("Some[{item}]({})", part(self, item)),
+            Type::Option(item) if self.rng.u32(0..4) > 0 => {
+                format!("Some[{item}]({})", part(self, item))
+            }
             Type::Option(_) => "None".into(),
             Type::Class(_) | Type::Trait(_) => {
                 let instances = self.instances(&ty);
                 let class = if depth == 0 { instances[0] } else { self.pick(&instances) };
-                let fields: Vec<_> = self.classes[class].fields.clone().iter().map(|(_, ty)| part(self, ty)).collect();
+                let fields: Vec<_> = self.classes[class]
+                    .fields
+                    .clone()
+                    .iter()
+                    .map(|(_, ty)| part(self, ty))
+                    .collect();
                 format!("C{class}({})", fields.join(", "))
             }
             _ => "null".into(),
@@ -253,29 +299,52 @@ impl Universe {
                 let values = values?;
                 rows = rows
                     .iter()
-                    .flat_map(|row| values.iter().map(move |value| [&row[..], std::slice::from_ref(value)].concat()))
+                    .flat_map(|row| {
+                        values
+                            .iter()
+                            .map(move |value| [&row[..], std::slice::from_ref(value)].concat())
+                    })
                     .collect();
             }
             Some(rows.iter().map(|row| format!("{name}({})", row.join(", "))).collect::<Vec<_>>())
         };
         let values = match ty {
-            Type::Scalar(name) => [literals(name).0, literals(name).1].concat().into_iter().map(String::from).collect(),
-            Type::Union(parts) => [self.all_values(&parts[0])?, self.all_values(&parts[1])?].concat(),
-            Type::Tuple(parts) => built("", &mut parts.iter())?,
-            Type::Option(item) => {
-                [built(&format!("Some[{item}]"), &mut std::iter::once(&**item))?, vec!["None".into()]].concat()
+            Type::Scalar(name) => [literals(name).0, literals(name).1]
+                .concat()
+                .into_iter()
+                .map(String::from)
+                .collect(),
+            Type::Union(parts) => {
+                [self.all_values(&parts[0])?, self.all_values(&parts[1])?].concat()
             }
+            Type::Tuple(parts) => built("", &mut parts.iter())?,
+            Type::Option(item) => [
+                built(&format!("Some[{item}]"), &mut std::iter::once(&**item))?,
+                vec!["None".into()],
+            ]
+            .concat(),
             Type::Class(_) | Type::Trait(_) => {
                 let has_trait = |traits: &[usize]| {
-                    traits.iter().any(|&own| *ty == Type::Trait(own) || own == 2 && *ty == Type::Trait(0))
+                    traits
+                        .iter()
+                        .any(|&own| *ty == Type::Trait(own) || own == 2 && *ty == Type::Trait(0))
                 };
                 let future = self.future().into_iter().filter(|(_, parent, traits)| {
                     has_trait(traits) || parent.is_some_and(|parent| self.belongs(parent, ty))
                 });
-                let present = self.instances(ty).into_iter().map(|class| (format!("C{class}"), Some(class)));
-                let each = present.chain(future.map(|(name, parent, _)| (name, parent))).map(|(name, class)| {
-                    built(&name, &mut class.into_iter().flat_map(|class| &self.classes[class].fields).map(|(_, ty)| ty))
-                });
+                let present =
+                    self.instances(ty).into_iter().map(|class| (format!("C{class}"), Some(class)));
+                let each = present.chain(future.map(|(name, parent, _)| (name, parent))).map(
+                    |(name, class)| {
+                        built(
+                            &name,
+                            &mut class
+                                .into_iter()
+                                .flat_map(|class| &self.classes[class].fields)
+                                .map(|(_, ty)| ty),
+                        )
+                    },
+                );
                 each.collect::<Option<Vec<_>>>()?.concat()
             }
             _ => vec!["null".into()],
@@ -286,5 +355,8 @@ impl Universe {
 
 fn supertypes(parent: Option<usize>, traits: impl Iterator<Item = usize>) -> String {
     let names = parent.map(Type::Class).into_iter().chain(traits.map(Type::Trait));
-    names.enumerate().map(|(index, name)| format!(" {} {name}", if index == 0 { "extends" } else { "with" })).collect()
+    names
+        .enumerate()
+        .map(|(index, name)| format!(" {} {name}", if index == 0 { "extends" } else { "with" }))
+        .collect()
 }

@@ -39,8 +39,9 @@ enum Type {
     Any,
 }
 
-/// Each type's name, and its expressions, the first two of which end the descent. `$T` is an expression of the type with
-/// that initial, `#` an integer, `x` and `y` after `%` are fresh `Int` names, and what follows `*` is repeated.
+/// Each type's name, and its expressions, the first two of which end the descent. `$T` is an
+/// expression of the type with that initial, `#` an integer, `x` and `y` after `%` are fresh `Int`
+/// names, and what follows `*` is repeated.
 #[rustfmt::skip]
 const FORMS: [(Type, char, &str, &[&str]); 11] = [
     (Type::Int, 'I', "Int", &[
@@ -119,27 +120,42 @@ fn name_of(ty: Type) -> &'static str {
 impl Generator {
     pub fn program(seed: u64, functions: usize) -> String {
         let random = Rng::with_seed(seed);
-        let mut this = Self { random, functions: Vec::new(), scope: Vec::new(), names: 0, cost: 0, repeats: 1 };
+        let mut this = Self {
+            random,
+            functions: Vec::new(),
+            scope: Vec::new(),
+            names: 0,
+            cost: 0,
+            repeats: 1,
+        };
         let mut text = PREAMBLE.to_owned();
         for index in 0..functions {
             text += &this.global(index);
             text += &this.function(format!("f{index}"));
             (this.cost, this.repeats) = (0, 1);
             let call = this.call(index, 2);
-            text += &format!("try println({call}) catch {{ case e: Error => println(e.message) }}\n");
+            text +=
+                &format!("try println({call}) catch {{ case e: Error => println(e.message) }}\n");
         }
         text
     }
 
     /// A top-level value for the next function, set on one of two paths that meet again only later.
     fn global(&mut self, index: usize) -> String {
-        let (test, value) = (format!("turn == {}", self.random.u32(..2)), self.expand("# else #", Type::Int, 0));
+        let (test, value) =
+            (format!("turn == {}", self.random.u32(..2)), self.expand("# else #", Type::Int, 0));
         self.scope.push((format!("g{index}"), Type::Int, false));
-        format!("val g{index}: Int = if ({test}) {value}\nif ({test}) println(g{index}) else turn = 1 - turn\n")
+        format!(
+            "val g{index}: Int = if ({test}) {value}\nif ({test}) println(g{index}) else turn = 1 - turn\n"
+        )
     }
 
     fn any_type(&mut self) -> Type {
-        if self.random.u32(..3) == 0 { Type::Int } else { FORMS[self.random.usize(..FORMS.len())].0 }
+        if self.random.u32(..3) == 0 {
+            Type::Int
+        } else {
+            FORMS[self.random.usize(..FORMS.len())].0
+        }
     }
 
     fn fresh(&mut self) -> String {
@@ -149,16 +165,25 @@ impl Generator {
 
     /// A plain function, or one that recurses on a list or a tree.
     fn function(&mut self, name: String) -> String {
-        let (walked, other, result) =
-            ([Type::Int, Type::Ints, Type::Tree][self.random.usize(..3)], self.any_type(), self.any_type());
+        let (walked, other, result) = (
+            [Type::Int, Type::Ints, Type::Tree][self.random.usize(..3)],
+            self.any_type(),
+            self.any_type(),
+        );
         self.scope.extend([("a".into(), walked, false), ("b".into(), other, false)]);
         (self.cost, self.repeats) = (0, if walked == Type::Int { 1 } else { REPEATS });
-        let (pattern, parts) =
-            if walked == Type::Ints { ("x :: r", &["r"][..]) } else { ("Fork(l, r)", &["l", "r"][..]) };
+        let (pattern, parts) = if walked == Type::Ints {
+            ("x :: r", &["r"][..])
+        } else {
+            ("Fork(l, r)", &["l", "r"][..])
+        };
         let mut body = self.expr(result, 4);
         if walked != Type::Int {
             self.scope.extend((walked == Type::Ints).then(|| ("x".into(), Type::Int, false)));
-            let calls: Vec<_> = parts.iter().map(|part| format!("{name}({part}, {})", self.expr(other, 1))).collect();
+            let calls: Vec<_> = parts
+                .iter()
+                .map(|part| format!("{name}({part}, {})", self.expr(other, 1)))
+                .collect();
             let (first, last) = (&calls[0], &calls[calls.len() - 1]);
             let step = match (result, self.random.u32(..4)) {
                 (Type::Int, 0 | 1) => format!("$I + {}", calls.join(" + ")),
@@ -170,32 +195,59 @@ impl Generator {
                     format!("{{ val inner = {last}; $$ }}")
                 }
             };
-            body = format!("a match {{ case {pattern} => {}; case _ => {body} }}", self.expand(&step, result, 3));
+            body = format!(
+                "a match {{ case {pattern} => {}; case _ => {body} }}",
+                self.expand(&step, result, 3)
+            );
         }
         self.scope.clear();
-        let text = format!("def {name}(a: {}, b: {}): {} = {body}\n", name_of(walked), name_of(other), name_of(result));
-        self.functions.push(Signature { name, params: vec![walked, other], result, cost: self.cost });
+        let text = format!(
+            "def {name}(a: {}, b: {}): {} = {body}\n",
+            name_of(walked),
+            name_of(other),
+            name_of(result)
+        );
+        self.functions.push(Signature {
+            name,
+            params: vec![walked, other],
+            result,
+            cost: self.cost,
+        });
         text
     }
 
     fn call(&mut self, index: usize, depth: usize) -> String {
         self.cost += self.repeats * self.functions[index].cost;
-        let args: Vec<_> = self.functions[index].params.clone().into_iter().map(|ty| self.expr(ty, depth)).collect();
+        let args: Vec<_> = self.functions[index]
+            .params
+            .clone()
+            .into_iter()
+            .map(|ty| self.expr(ty, depth))
+            .collect();
         format!("{}({})", self.functions[index].name, args.join(", "))
     }
 
     fn expr(&mut self, ty: Type, depth: usize) -> String {
         self.cost += self.repeats;
-        let visible: Vec<_> = self.scope.iter().filter(|(_, other, _)| *other == ty).cloned().collect();
+        let visible: Vec<_> =
+            self.scope.iter().filter(|(_, other, _)| *other == ty).cloned().collect();
         let variable = self.random.choice(visible);
         let forms = FORMS[ty as usize].3;
-        let is_affordable = |callee: &Signature| callee.result == ty && self.cost + self.repeats * callee.cost < BUDGET;
-        let callees: Vec<_> = (0..self.functions.len()).filter(|&at| is_affordable(&self.functions[at])).collect();
-        let form = match (if depth == 0 { self.random.u32(..3) } else { self.random.u32(2..16) }, variable) {
+        let is_affordable = |callee: &Signature| {
+            callee.result == ty && self.cost + self.repeats * callee.cost < BUDGET
+        };
+        let callees: Vec<_> =
+            (0..self.functions.len()).filter(|&at| is_affordable(&self.functions[at])).collect();
+        let form = match (
+            if depth == 0 { self.random.u32(..3) } else { self.random.u32(2..16) },
+            variable,
+        ) {
             (0..=2, Some((name, ..))) => return name,
             (3 | 4, Some((name, _, true))) => format!("{{ {name} = $$; {name} }}"),
             (0..=2, _) => self.typed(&forms[..2], ty),
-            (3..=5, _) if let Some(callee) = self.random.choice(callees) => return self.call(callee, depth - 1),
+            (3..=5, _) if let Some(callee) = self.random.choice(callees) => {
+                return self.call(callee, depth - 1);
+            }
             (6 | 7, _) => return self.binding(ty, depth - 1),
             (8..=10, _) => CONTROL[self.random.usize(..CONTROL.len())].into(),
             _ => self.typed(forms, ty),
@@ -203,13 +255,15 @@ impl Generator {
         self.expand(&form, ty, depth.saturating_sub(1))
     }
 
-    /// Picks a form and gives it exactly its type, so that members and `==` are always allowed: by a `val`, or through erased code.
+    /// Picks a form and gives it exactly its type, so that members and `==` are always allowed: by
+    /// a `val`, or through erased code.
     fn typed(&mut self, forms: &[&str], ty: Type) -> String {
         let form = forms[self.random.usize(..forms.len())];
         match ty {
             _ if self.random.u32(..8) == 0 => format!("same[{}]({form})", name_of(ty)),
             Type::Int | Type::Bool | Type::Float | Type::Text => form.into(),
-            _ => format!("{{ val typed: {} = {form}; typed }}", name_of(ty)).replace("typed", &self.fresh()),
+            _ => format!("{{ val typed: {} = {form}; typed }}", name_of(ty))
+                .replace("typed", &self.fresh()),
         }
     }
 
@@ -226,7 +280,8 @@ impl Generator {
     }
 
     fn expand(&mut self, form: &str, ty: Type, depth: usize) -> String {
-        let (scope, repeats, names) = (self.scope.len(), self.repeats, [self.fresh(), self.fresh()]);
+        let (scope, repeats, names) =
+            (self.scope.len(), self.repeats, [self.fresh(), self.fresh()]);
         let (mut text, mut chars) = (String::new(), form.chars().peekable());
         // A name that a pattern or lambda binds serves only the next expression.
         let mut bound = Vec::new();
@@ -241,7 +296,8 @@ impl Generator {
                     chars.next();
                 }
                 ('$', Some(initial)) => {
-                    let wanted = FORMS.iter().find(|form| form.1 == initial).map_or(ty, |form| form.0);
+                    let wanted =
+                        FORMS.iter().find(|form| form.1 == initial).map_or(ty, |form| form.0);
                     self.scope.append(&mut bound);
                     text += &format!("({})", self.expr(wanted, depth));
                     self.scope.truncate(scope);

@@ -1,4 +1,5 @@
-//! The optimiser and the back end against the interpreter, on random programs. `FPAT_RANDOM_PROGRAMS=N` runs more.
+//! The optimiser and the back end against the interpreter, on random programs.
+//! `FPAT_RANDOM_PROGRAMS=N` runs more.
 
 mod generator;
 
@@ -18,7 +19,9 @@ fn native_code_agrees_with_the_interpreter() {
         assert!(expected.lines().count() >= FUNCTIONS);
         let variant = [("-O0", "0"), ("--strategy=fused", "1")][seed as usize % 2];
         for (flag, stress) in [("--strategy=fused", "0"), variant] {
-            let native = Outcome::of(project.command(&["run", flag, "main.fpat"]).env("FPAT_GC_STRESS", stress));
+            let native = Outcome::of(
+                project.command(&["run", flag, "main.fpat"]).env("FPAT_GC_STRESS", stress),
+            );
             let is_same = native.status == Some(0) && native.stdout == expected;
             let status = native.status;
             assert!(

@@ -13,15 +13,23 @@ impl<'a> ModuleChecker<'a> {
         self.check_annotations(&syntax.modifiers, &[]);
         let params = self.add_invariant_params(&syntax.type_params);
         let alias = self.types.add_alias(syntax.name.text.clone(), params);
-        self.declare_symbol(&[Space::Type], &syntax.name, Symbol::Alias(alias), syntax.modifiers.private.is_some());
+        self.declare_symbol(
+            &[Space::Type],
+            &syntax.name,
+            Symbol::Alias(alias),
+            syntax.modifiers.private.is_some(),
+        );
         self.declared.aliases.insert(alias, syntax);
     }
 
-    /// Defines a plain alias at its first use, so that the use can be expanded. A match type is known by its name.
-    /// Says whether the use makes sense.
+    /// Defines a plain alias at its first use, so that the use can be expanded. A match type is
+    /// known by its name. Says whether the use makes sense.
     pub fn prepare_alias(&mut self, alias: AliasId, usage: Span) -> bool {
         match self.declared.aliases.get(&alias).copied() {
-            None | Some(ast::TypeAlias { body: ast::Type { kind: TypeKind::Match { .. }, .. }, .. }) => {}
+            None
+            | Some(ast::TypeAlias {
+                body: ast::Type { kind: TypeKind::Match { .. }, .. }, ..
+            }) => {}
             Some(_) if !self.may_interrupt(usage) => return false,
             Some(syntax) => {
                 self.declared.aliases.remove(&alias);

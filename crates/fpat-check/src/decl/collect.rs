@@ -23,14 +23,21 @@ impl<'a> ModuleChecker<'a> {
                 Item::Def(def) => {
                     let function = self.add_def(def, FunctionKind::TopLevel);
                     let is_private = def.modifiers.private.is_some();
-                    self.declare_symbol(&[Space::Value], &def.name, Symbol::Function(function), is_private);
+                    self.declare_symbol(
+                        &[Space::Value],
+                        &def.name,
+                        Symbol::Function(function),
+                        is_private,
+                    );
                     self.declared.functions.push((function, def));
                 }
                 Item::TypeAlias(alias) => self.collect_alias(alias),
                 Item::Val(val) => self.collect_global(val),
                 Item::Stmt(statement) => self.collect_statement(statement),
                 Item::Error(_, names) => {
-                    names.iter().for_each(|name| self.declare_symbol(BOTH, name, Symbol::Error, false));
+                    names
+                        .iter()
+                        .for_each(|name| self.declare_symbol(BOTH, name, Symbol::Error, false));
                 }
                 Item::Extend(_) | Item::Cover(_) | Item::AssertType(..) => {}
             }
@@ -47,13 +54,17 @@ impl<'a> ModuleChecker<'a> {
             }
             if !allowed.contains(&name) {
                 let list: Vec<_> = allowed.iter().map(|name| format!("`@{name}`")).collect();
-                let help = did_you_mean(name, allowed.iter().copied()).unwrap_or_else(|| match list.is_empty() {
-                    _ if name == "main" => {
-                        "remove it: a program starts at its statements, or at `def main()`".to_owned()
-                    }
-                    true => "remove it".to_owned(),
-                    false => format!("it takes {}", list.join(", ")),
-                });
+                let help =
+                    did_you_mean(name, allowed.iter().copied()).unwrap_or_else(|| {
+                        match list.is_empty() {
+                            _ if name == "main" => {
+                                "remove it: a program starts at its statements, or at `def main()`"
+                                    .to_owned()
+                            }
+                            true => "remove it".to_owned(),
+                            false => format!("it takes {}", list.join(", ")),
+                        }
+                    });
                 self.error_with_help(
                     DiagnosticCode::Annotation,
                     annotation.span,
@@ -61,7 +72,11 @@ impl<'a> ModuleChecker<'a> {
                     help,
                 );
             } else if annotation.argument.is_some() {
-                self.error(DiagnosticCode::Annotation, annotation.span, format!("`@{name}` takes no argument"));
+                self.error(
+                    DiagnosticCode::Annotation,
+                    annotation.span,
+                    format!("`@{name}` takes no argument"),
+                );
             }
         }
     }
@@ -70,7 +85,11 @@ impl<'a> ModuleChecker<'a> {
         let modifiers = &class.modifiers;
         self.check_annotations(modifiers, &[]);
         let predefined = match self.prelude_symbol(&class.name.text) {
-            Symbol::Class(id) if self.role == Role::Builtin && modifiers.annotation("builtin").is_some() => Some(id),
+            Symbol::Class(id)
+                if self.role == Role::Builtin && modifiers.annotation("builtin").is_some() =>
+            {
+                Some(id)
+            }
             _ => None,
         };
         let kind = match class.kind {
@@ -122,8 +141,13 @@ impl<'a> ModuleChecker<'a> {
         for case in &declaration.cases {
             let ast::EnumCase { name, parents, .. } = case;
             self.check_annotations(&case.modifiers, &[]);
-            let mut entry =
-                self.class_entry(name, ClassKind::EnumCase, Extension::Final, &case.modifiers, &case.params);
+            let mut entry = self.class_entry(
+                name,
+                ClassKind::EnumCase,
+                Extension::Final,
+                &case.modifiers,
+                &case.params,
+            );
             entry.is_private |= modifiers.private.is_some();
             let type_params = case_type_params(declaration, case);
             let id = self.add_class(entry, name, &type_params);
@@ -162,7 +186,12 @@ impl<'a> ModuleChecker<'a> {
         entry
     }
 
-    fn add_class(&mut self, mut entry: Class, name: &ast::Name, type_params: &[&ast::TypeParam]) -> ClassId {
+    fn add_class(
+        &mut self,
+        mut entry: Class,
+        name: &ast::Name,
+        type_params: &[&ast::TypeParam],
+    ) -> ClassId {
         self.require_distinct(type_params.iter().map(|param| &param.name));
         for param in type_params {
             let variance = match param.variance {
@@ -180,18 +209,21 @@ impl<'a> ModuleChecker<'a> {
     }
 }
 
-/// A case takes its enum's type parameters unless it lists its own. One without fields leaves out the covariant ones,
-/// and one that says `extends E[...]` those that it never mentions.
-fn case_type_params<'a>(declaration: &'a ast::Enum, case: &'a ast::EnumCase) -> Vec<&'a ast::TypeParam> {
+/// A case takes its enum's type parameters unless it lists its own. One without fields leaves out
+/// the covariant ones, and one that says `extends E[...]` those that it never mentions.
+fn case_type_params<'a>(
+    declaration: &'a ast::Enum,
+    case: &'a ast::EnumCase,
+) -> Vec<&'a ast::TypeParam> {
     if let Some(own) = &case.type_params {
         return own.iter().collect();
     }
     let fields = || case.params.iter().flatten().map(|param| &param.ty);
-    let gives_arguments = case
-        .parents
-        .first()
-        .is_some_and(|parent| parent.path.name.text == declaration.name.text && !parent.type_args.is_empty());
-    let has_fields = fields().next().is_some() || declaration.params.iter().flatten().next().is_some();
+    let gives_arguments = case.parents.first().is_some_and(|parent| {
+        parent.path.name.text == declaration.name.text && !parent.type_args.is_empty()
+    });
+    let has_fields =
+        fields().next().is_some() || declaration.params.iter().flatten().next().is_some();
     let is_taken = |param: &&ast::TypeParam| match gives_arguments {
         true => {
             let arguments = case.parents.iter().flat_map(|parent| &parent.type_args);
@@ -205,14 +237,20 @@ fn case_type_params<'a>(declaration: &'a ast::Enum, case: &'a ast::EnumCase) -> 
 fn mentions(ty: &ast::Type, name: &str) -> bool {
     let any = |parts: &[ast::Type]| parts.iter().any(|part| mentions(part, name));
     match &ty.kind {
-        TypeKind::Named { path, args } => path.module.is_none() && path.name.text == name || any(args),
+        TypeKind::Named { path, args } => {
+            path.module.is_none() && path.name.text == name || any(args)
+        }
         TypeKind::Exact(inner) | TypeKind::Nullable(inner) => mentions(inner, name),
-        TypeKind::Union(parts) | TypeKind::Intersection(parts) | TypeKind::Tuple(parts) => any(parts),
+        TypeKind::Union(parts) | TypeKind::Intersection(parts) | TypeKind::Tuple(parts) => {
+            any(parts)
+        }
         TypeKind::Function { params, result, .. } => any(params) || mentions(result, name),
         TypeKind::Operator { left, right, .. } => mentions(left, name) || mentions(right, name),
         TypeKind::Match { scrutinee, cases, .. } => {
             mentions(scrutinee, name)
-                || cases.iter().any(|case| mentions(&case.pattern, name) || mentions(&case.body, name))
+                || cases
+                    .iter()
+                    .any(|case| mentions(&case.pattern, name) || mentions(&case.body, name))
         }
         TypeKind::Wildcard | TypeKind::Literal(_) | TypeKind::Error => false,
     }

@@ -10,8 +10,16 @@ impl ModuleChecker<'_> {
         self.check_annotations(&cover.modifiers, &["trusted"]);
         let type_params = self.declare_type_params(&cover.type_params);
         let ty = self.resolve_type(&cover.ty);
-        let extractors = cover.extractors.iter().map(|callee| self.covering_extractor(callee, ty)).collect();
+        let extractors =
+            cover.extractors.iter().map(|callee| self.covering_extractor(callee, ty)).collect();
         let is_trusted = cover.modifiers.annotation("trusted").is_some();
-        self.covers.push(Cover { module: self.module, span: cover.span, is_trusted, type_params, ty, extractors });
+        self.covers.push(Cover {
+            module: self.module,
+            span: cover.span,
+            is_trusted,
+            type_params,
+            ty,
+            extractors,
+        });
     }
 }

@@ -17,7 +17,8 @@ impl ModuleChecker<'_> {
         let open = self.extended_function(case);
         let (mut params, mut result) = (Vec::new(), Want::of(Ty::ERROR));
         if let Some(open) = open {
-            params = self.functions[open].params.iter().map(|&param| self.locals[param].ty).collect();
+            params =
+                self.functions[open].params.iter().map(|&param| self.locals[param].ty).collect();
             result = Want::because(self.functions[open].result, self.functions[open].span);
         }
         let is_complete = params.len() == case.patterns.len();
@@ -26,7 +27,12 @@ impl ModuleChecker<'_> {
                 self.error(
                     DiagnosticCode::Arity,
                     name.span,
-                    wrong_count(&format!("`{}`", name.text), params.len(), "pattern", case.patterns.len()),
+                    wrong_count(
+                        &format!("`{}`", name.text),
+                        params.len(),
+                        "pattern",
+                        case.patterns.len(),
+                    ),
                 );
             }
             params = vec![Ty::ERROR; case.patterns.len()];
@@ -37,7 +43,8 @@ impl ModuleChecker<'_> {
             this.enter_extension_generics(case, open);
             let (patterns, locals) = this.check_patterns(&case.patterns, &params);
             if let Some(guard) = &case.guard {
-                let help = "cases are ordered by their patterns alone: test the condition in the body";
+                let help =
+                    "cases are ordered by their patterns alone: test the condition in the body";
                 this.error_with_help(
                     DiagnosticCode::BadPattern,
                     guard.span,
@@ -48,15 +55,21 @@ impl ModuleChecker<'_> {
             }
             let value = this.check(&case.body, result);
             let function = &mut this.functions[body];
-            (function.params, function.result, function.body) = (locals, result.ty, Body::Expr(value));
+            (function.params, function.result, function.body) =
+                (locals, result.ty, Body::Expr(value));
             patterns
         });
 
         let Some(open) = open else { return };
         patterns.iter_mut().for_each(|pattern| self.require_ordered_form(pattern));
-        // A faulty case is kept, marked, so that the rules on open functions report nothing that follows from it.
+        // A faulty case is kept, marked, so that the rules on open functions report nothing that
+        // follows from it.
         if !is_complete || case.guard.is_some() {
-            let faulty = |&param| Pattern { kind: PatternKind::Error, ty: self.locals[param].ty, span: case.span };
+            let faulty = |&param| Pattern {
+                kind: PatternKind::Error,
+                ty: self.locals[param].ty,
+                span: case.span,
+            };
             patterns = self.functions[open].params.iter().map(faulty).collect();
         }
         self.functions[body].type_params = self.functions[open].type_params.clone();
@@ -65,11 +78,16 @@ impl ModuleChecker<'_> {
         }
     }
 
-    /// Cases are ordered by the values that they accept, which only some forms of pattern make plain.
+    /// Cases are ordered by the values that they accept, which only some forms of pattern make
+    /// plain.
     fn require_ordered_form(&mut self, pattern: &mut Pattern) {
         let is_trait = |class: ClassId| self.types.classes[class].is_trait();
         let form = match &mut pattern.kind {
-            PatternKind::Type(TypeTest::Class(class)) | PatternKind::Class(class, _) if is_trait(*class) => "a trait",
+            PatternKind::Type(TypeTest::Class(class)) | PatternKind::Class(class, _)
+                if is_trait(*class) =>
+            {
+                "a trait"
+            }
             PatternKind::Bind(_, inner) => return self.require_ordered_form(inner),
             PatternKind::Class(_, fields) => {
                 return fields.iter_mut().for_each(|(_, it)| self.require_ordered_form(it));
@@ -94,7 +112,9 @@ impl ModuleChecker<'_> {
 
     fn extended_function(&mut self, case: &ast::Extend) -> Option<FunctionId> {
         match self.lookup_path(Space::Value, &case.function) {
-            Symbol::Function(function) if matches!(self.functions[function].body, Body::Open(_)) => {
+            Symbol::Function(function)
+                if matches!(self.functions[function].body, Body::Open(_)) =>
+            {
                 return Some(function);
             }
             Symbol::Error => {}
@@ -119,8 +139,12 @@ impl ModuleChecker<'_> {
             self.assume_constraints(open);
             if !case.type_params.is_empty() && case.type_params.len() != params.len() {
                 let name = &case.function.name;
-                let message =
-                    wrong_count(&format!("`{}`", name.text), params.len(), "type parameter", case.type_params.len());
+                let message = wrong_count(
+                    &format!("`{}`", name.text),
+                    params.len(),
+                    "type parameter",
+                    case.type_params.len(),
+                );
                 self.error(DiagnosticCode::Arity, name.span, message);
             }
         }
@@ -130,11 +154,14 @@ impl ModuleChecker<'_> {
         }
         for (&param, written) in params.iter().zip(&case.type_params) {
             let declared = self.types.params[param].clone();
-            for (bound, declared) in [(&written.lower, declared.lower), (&written.upper, declared.upper)] {
+            for (bound, declared) in
+                [(&written.lower, declared.lower), (&written.upper, declared.upper)]
+            {
                 let Some(bound) = bound else { continue };
                 let ty = self.resolve_type(bound);
                 if !self.types.is_equivalent(ty, declared) {
-                    let message = format!("a case cannot change the bounds of `{}`", written.name.text);
+                    let message =
+                        format!("a case cannot change the bounds of `{}`", written.name.text);
                     self.error(DiagnosticCode::TypeMismatch, bound.span, message);
                 }
             }

@@ -27,13 +27,18 @@ impl<'a> ModuleChecker<'a> {
             _ => None,
         });
         let vals: Vec<_> = vals.collect();
-        let names: Vec<_> = class.params.iter().map(|param| &param.name).chain(vals.iter().map(|val| val.0)).collect();
+        let names: Vec<_> = class
+            .params
+            .iter()
+            .map(|param| &param.name)
+            .chain(vals.iter().map(|val| val.0))
+            .collect();
         self.require_distinct(names.into_iter());
         self.in_declaration(Place::TopLevel, |this| {
             this.enter_class_params(class.id);
             for param in class.params {
-                // As in `class Refused(message: String) extends Error(message)`, a parameter that is handed on may
-                // share the name of the parent's.
+                // As in `class Refused(message: String) extends Error(message)`, a parameter that
+                // is handed on may share the name of the parent's.
                 if !this.types.classes[class.id].passes_parent_arguments {
                     this.require_new_field(class.id, &param.name);
                 }
@@ -46,22 +51,41 @@ impl<'a> ModuleChecker<'a> {
         });
     }
 
-    fn declare_computed_field(&mut self, class: ClassId, name: &ast::Name, syntax: &'a ast::Val, index: usize) {
+    fn declare_computed_field(
+        &mut self,
+        class: ClassId,
+        name: &ast::Name,
+        syntax: &'a ast::Val,
+        index: usize,
+    ) {
         self.check_annotations(&syntax.modifiers, &[]);
         if self.types.classes[class].is_trait() {
             self.known.members.lost.entry(name.text.clone()).or_default().push(class);
             let help = format!("declare a method, as in `def {}(): T`", name.text);
-            return self.error_with_help(DiagnosticCode::Misplaced, syntax.keyword, "a trait has no fields", help);
+            return self.error_with_help(
+                DiagnosticCode::Misplaced,
+                syntax.keyword,
+                "a trait has no fields",
+                help,
+            );
         }
         self.require_new_field(class, name);
         let ty = syntax.ty.as_ref().map_or(Ty::OBJ, |ty| self.resolve_declared_type(ty));
         let field = self.add_field(class, name, ty, true);
         self.known.fields[field].is_private = syntax.modifiers.private.is_some();
         self.classes[class].computed_values.push(Expr::error(syntax.value.span));
-        self.declared.computed_fields.insert(field, ComputedField { syntax, index, progress: Progress::Waiting });
+        self.declared
+            .computed_fields
+            .insert(field, ComputedField { syntax, index, progress: Progress::Waiting });
     }
 
-    fn add_field(&mut self, class: ClassId, name: &ast::Name, ty: Ty, is_computed: bool) -> FieldId {
+    fn add_field(
+        &mut self,
+        class: ClassId,
+        name: &ast::Name,
+        ty: Ty,
+        is_computed: bool,
+    ) -> FieldId {
         let field = self.types.add_field(class, name.text.clone(), ty, is_computed);
         self.known.fields[field].span = name.span;
         self.known.members.fields.entry(name.text.clone()).or_default().push(field);
@@ -69,28 +93,39 @@ impl<'a> ModuleChecker<'a> {
     }
 
     fn require_new_field(&mut self, class: ClassId, name: &ast::Name) {
-        let inherited = self.types.parent_class(class).and_then(|parent| self.find_field_of(parent, &name.text));
+        let inherited = self
+            .types
+            .parent_class(class)
+            .and_then(|parent| self.find_field_of(parent, &name.text));
         if let Some(field) = inherited.filter(|&field| !self.is_hidden_field(field)) {
             self.report_duplicate(name, self.known.fields[field].span);
         }
     }
 
-    /// Makes sure that a field has its type, which may have to be inferred, before `usage` reads it.
+    /// Makes sure that a field has its type, which may have to be inferred, before `usage` reads
+    /// it.
     pub fn infer_field(&mut self, field: FieldId, usage: Span) {
-        let inferred = self.declared.computed_fields.get(&field).filter(|computed| computed.syntax.ty.is_none());
+        let inferred = self
+            .declared
+            .computed_fields
+            .get(&field)
+            .filter(|computed| computed.syntax.ty.is_none());
         match inferred.map(|computed| computed.progress) {
             Some(Progress::Started) => {
                 self.report_cyclic_inference(&self.types.fields[field].name.clone(), usage);
                 self.types.set_field_type(field, Ty::ERROR);
             }
-            Some(Progress::Waiting) if self.may_interrupt(usage) => self.check_computed_field(field),
+            Some(Progress::Waiting) if self.may_interrupt(usage) => {
+                self.check_computed_field(field)
+            }
             Some(Progress::Waiting) => self.types.set_field_type(field, Ty::ERROR),
             Some(Progress::Done) | None => {}
         }
     }
 
     pub(super) fn report_cyclic_inference(&mut self, name: &str, usage: Span) {
-        let message = format!("the type of `{name}` cannot be inferred, since its value depends on itself");
+        let message =
+            format!("the type of `{name}` cannot be inferred, since its value depends on itself");
         self.error_with_help(
             DiagnosticCode::CannotInfer,
             usage,
@@ -106,7 +141,9 @@ impl<'a> ModuleChecker<'a> {
     }
 
     fn check_computed_field(&mut self, field: FieldId) {
-        let ComputedField { syntax, index, progress: Progress::Waiting } = self.declared.computed_fields[&field] else {
+        let ComputedField { syntax, index, progress: Progress::Waiting } =
+            self.declared.computed_fields[&field]
+        else {
             return;
         };
         self.declared.computed_fields[&field].progress = Progress::Started;
@@ -114,7 +151,8 @@ impl<'a> ModuleChecker<'a> {
         self.in_declaration(Place::Constructor { class, computed: Some(index) }, |this| {
             this.enter_class_params(class);
             this.assume_fields_inhabited(class);
-            let want = syntax.ty.as_ref().map(|ty| Want::because(this.types.fields[field].ty, ty.span));
+            let want =
+                syntax.ty.as_ref().map(|ty| Want::because(this.types.fields[field].ty, ty.span));
             let (value, ty) = this.initial_value(&syntax.value, want);
             this.types.set_field_type(field, ty);
             this.classes[class].computed_values[index] = value;
@@ -132,8 +170,14 @@ impl<'a> ModuleChecker<'a> {
     }
 
     /// The field that a bare name stands for while an object of `class` is being built.
-    pub fn constructor_field(&self, class: ClassId, computed: Option<usize>, name: &str) -> Option<FieldId> {
-        let field = self.find_field_of(class, name).filter(|&field| !self.is_hidden_field(field))?;
+    pub fn constructor_field(
+        &self,
+        class: ClassId,
+        computed: Option<usize>,
+        name: &str,
+    ) -> Option<FieldId> {
+        let field =
+            self.find_field_of(class, name).filter(|&field| !self.is_hidden_field(field))?;
         let entry = &self.types.classes[class];
         let is_set = match computed {
             Some(count) => !entry.computed_fields[count..].contains(&field),

@@ -38,8 +38,11 @@ impl<'a> ModuleChecker<'a> {
     /// A new function with all that its modifiers say.
     pub fn add_def(&mut self, def: &ast::Def, kind: FunctionKind) -> FunctionId {
         let modifiers = &def.modifiers;
-        let allowed: &[_] =
-            if kind == FunctionKind::TopLevel { &["safe", "trusted", "export"] } else { &["safe", "trusted"] };
+        let allowed: &[_] = if kind == FunctionKind::TopLevel {
+            &["safe", "trusted", "export"]
+        } else {
+            &["safe", "trusted"]
+        };
         self.check_annotations(modifiers, allowed);
         let safety = match (modifiers.annotation("safe"), modifiers.annotation("trusted")) {
             (Some(_), Some(trusted)) => {
@@ -67,14 +70,29 @@ impl<'a> ModuleChecker<'a> {
     }
 
     fn kind_of_body(&mut self, def: &ast::Def, kind: FunctionKind) -> Body {
-        let intrinsic = def.modifiers.annotation("intrinsic").filter(|_| self.role == Role::Builtin);
-        let marks: Vec<_> = def.params.iter().enumerate().filter_map(|(at, param)| Some((at, param.owner?))).collect();
+        let intrinsic =
+            def.modifiers.annotation("intrinsic").filter(|_| self.role == Role::Builtin);
+        let marks: Vec<_> = def
+            .params
+            .iter()
+            .enumerate()
+            .filter_map(|(at, param)| Some((at, param.owner?)))
+            .collect();
         if let Some(&(_, mark)) = marks.get(usize::from(def.modifiers.open.is_some())) {
-            self.error(DiagnosticCode::Misplaced, mark, "`#` marks the one owner position of an `open def`");
+            self.error(
+                DiagnosticCode::Misplaced,
+                mark,
+                "`#` marks the one owner position of an `open def`",
+            );
         }
         let (body, help) = if let Some(annotation) = intrinsic {
-            let Some(intrinsic) = annotation.argument.as_deref().and_then(Intrinsic::from_name) else {
-                self.error(DiagnosticCode::Annotation, annotation.span, "there is no such intrinsic");
+            let Some(intrinsic) = annotation.argument.as_deref().and_then(Intrinsic::from_name)
+            else {
+                self.error(
+                    DiagnosticCode::Annotation,
+                    annotation.span,
+                    "there is no such intrinsic",
+                );
                 return Body::Abstract;
             };
             (Body::Intrinsic(intrinsic), "an intrinsic has none".to_owned())
@@ -115,17 +133,25 @@ impl<'a> ModuleChecker<'a> {
                 Member::Def(def) => {
                     let method = self.add_def(def, FunctionKind::Method(class.id));
                     self.declared.functions.push((method, def));
-                    let first = *self.classes[class.id].methods.entry(def.name.text.clone()).or_insert(method);
+                    let first = *self.classes[class.id]
+                        .methods
+                        .entry(def.name.text.clone())
+                        .or_insert(method);
                     if first != method {
                         self.report_overload(&def.name, first);
                     } else {
-                        self.known.members.methods.entry(def.name.text.clone()).or_default().push(method);
+                        self.known
+                            .members
+                            .methods
+                            .entry(def.name.text.clone())
+                            .or_default()
+                            .push(method);
                     }
                 }
                 Member::Error(_, names) => {
-                    names
-                        .iter()
-                        .for_each(|name| self.known.members.lost.entry(name.text.clone()).or_default().push(class.id));
+                    names.iter().for_each(|name| {
+                        self.known.members.lost.entry(name.text.clone()).or_default().push(class.id)
+                    });
                 }
                 Member::Val(_) => {}
             }
@@ -167,13 +193,16 @@ impl<'a> ModuleChecker<'a> {
             }
             let result = def.result.as_ref().map_or(Ty::UNIT, |ty| this.resolve_declared_type(ty));
             let function = &mut this.functions[function];
-            (function.type_params, function.params, function.result) = (type_params, params, result);
+            (function.type_params, function.params, function.result) =
+                (type_params, params, result);
         });
     }
 
     pub(super) fn check_declared_function(&mut self, function: FunctionId, def: &ast::Def) {
         let place = match self.functions[function].kind {
-            FunctionKind::Method(class) => Place::Method { class, this: self.functions[function].params[0] },
+            FunctionKind::Method(class) => {
+                Place::Method { class, this: self.functions[function].params[0] }
+            }
             _ => Place::TopLevel,
         };
         self.in_declaration(place, |this| {
@@ -222,8 +251,13 @@ impl<'a> ModuleChecker<'a> {
     }
 
     pub fn check_body(&mut self, function: FunctionId, def: &ast::Def) {
-        let (Some(body), Body::Expr(_)) = (&def.body, &self.functions[function].body) else { return };
-        let want = Want { ty: self.functions[function].result, origin: def.result.as_ref().map(|ty| ty.span) };
+        let (Some(body), Body::Expr(_)) = (&def.body, &self.functions[function].body) else {
+            return;
+        };
+        let want = Want {
+            ty: self.functions[function].result,
+            origin: def.result.as_ref().map(|ty| ty.span),
+        };
         let body = self.in_function(function, Returns::Value(want), |this| {
             this.enter_type_params(&this.functions[function].type_params.clone());
             this.assume_constraints(function);

@@ -28,9 +28,15 @@ impl<'a> ModuleChecker<'a> {
     /// Sets bounds and supertypes, and sorts the classes so that each comes after its ancestors.
     pub(super) fn resolve_hierarchy(&mut self, classes: &mut [ClassDeclaration<'a>]) {
         let progress = SecondaryMap::with_default(Progress::Done);
-        let mut linking = Linking { supertypes: FxHashMap::default(), progress, rank: SecondaryMap::new(), linked: 0 };
+        let mut linking = Linking {
+            supertypes: FxHashMap::default(),
+            progress,
+            rank: SecondaryMap::new(),
+            linked: 0,
+        };
         for class in classes.iter().filter(|class| !class.is_builtin) {
-            let supertypes = self.in_declaration(Place::TopLevel, |this| this.resolve_header(class));
+            let supertypes =
+                self.in_declaration(Place::TopLevel, |this| this.resolve_header(class));
             linking.supertypes.insert(class.id, supertypes);
             linking.progress[class.id] = Progress::Waiting;
         }
@@ -49,7 +55,9 @@ impl<'a> ModuleChecker<'a> {
         let mut supertypes = Vec::new();
         let mut parents = class.parents;
         if let Some((enumeration, implied)) = class.case_of.zip(implied) {
-            let named = parents.first().filter(|first| first.path.name.text == self.types.classes[enumeration].name);
+            let named = parents
+                .first()
+                .filter(|first| first.path.name.text == self.types.classes[enumeration].name);
             if named.is_none_or(|named| named.type_args.is_empty()) {
                 supertypes.push(self.require_implied_parent(class, enumeration, implied));
                 parents = &parents[usize::from(named.is_some())..];
@@ -67,9 +75,14 @@ impl<'a> ModuleChecker<'a> {
         supertypes
     }
 
-    /// The arguments that a case gives to its enum if it says nothing: its parameters of the same names, and `Nothing`
-    /// for the other covariant ones, whose names are put in scope for the sake of bounds.
-    fn implied_parent(&mut self, case: &ClassDeclaration<'a>, enumeration: ClassId) -> Vec<Option<Ty>> {
+    /// The arguments that a case gives to its enum if it says nothing: its parameters of the same
+    /// names, and `Nothing` for the other covariant ones, whose names are put in scope for the sake
+    /// of bounds.
+    fn implied_parent(
+        &mut self,
+        case: &ClassDeclaration<'a>,
+        enumeration: ClassId,
+    ) -> Vec<Option<Ty>> {
         let own = self.types.classes[case.id].params.clone();
         let params = self.types.classes[enumeration].params.clone();
         let argument = |param| {
@@ -94,11 +107,19 @@ impl<'a> ModuleChecker<'a> {
     ) -> Ty {
         if implied.contains(&None) {
             let name = self.types.classes[enumeration].name.clone();
-            let message =
-                format!("`{}` lists its own type parameters, so it must give those of `{name}`", case.name.text);
-            self.error_with_help(DiagnosticCode::Arity, case.name.span, message, format!("add `extends {name}[...]`"));
+            let message = format!(
+                "`{}` lists its own type parameters, so it must give those of `{name}`",
+                case.name.text
+            );
+            self.error_with_help(
+                DiagnosticCode::Arity,
+                case.name.span,
+                message,
+                format!("add `extends {name}[...]`"),
+            );
         }
-        let arguments: Vec<_> = implied.into_iter().map(|argument| argument.unwrap_or(Ty::ERROR)).collect();
+        let arguments: Vec<_> =
+            implied.into_iter().map(|argument| argument.unwrap_or(Ty::ERROR)).collect();
         let params = self.types.classes[enumeration].params.clone();
         let spans = vec![case.name.span; params.len()];
         let ty = self.types.class_type(enumeration, &arguments);
@@ -107,13 +128,22 @@ impl<'a> ModuleChecker<'a> {
     }
 
     /// Reports what is wrong with one parent, and says whether to keep it.
-    fn admit_parent(&mut self, class: &ClassDeclaration<'a>, written: &'a ast::Parent, ty: Ty, earlier: &[Ty]) -> bool {
+    fn admit_parent(
+        &mut self,
+        class: &ClassDeclaration<'a>,
+        written: &'a ast::Parent,
+        ty: Ty,
+        earlier: &[Ty],
+    ) -> bool {
         let child = &class.name.text;
         let parent_id = match *self.types.kind(ty) {
             TyKind::Class(id, _) => id,
             TyKind::Error => return false,
             _ => {
-                let message = format!("`{child}` cannot extend `{}`: it is no class or trait", self.types.display(ty));
+                let message = format!(
+                    "`{child}` cannot extend `{}`: it is no class or trait",
+                    self.types.display(ty)
+                );
                 self.error(DiagnosticCode::Inheritance, class.name.span, message);
                 return false;
             }
@@ -121,18 +151,23 @@ impl<'a> ModuleChecker<'a> {
         let parent = &self.types.classes[parent_id];
         let (name, is_trait) = (&parent.name, parent.is_trait());
         let is_child_trait = self.types.classes[class.id].is_trait();
-        let is_builtin = parent_id <= ClassId::REF || matches!(parent.kind, ClassKind::Tuple | ClassKind::Function);
+        let is_builtin = parent_id <= ClassId::REF
+            || matches!(parent.kind, ClassKind::Tuple | ClassKind::Function);
         let fault = match parent.extension {
             _ if earlier.iter().any(|&other| self.types.class_of(other) == Some(parent_id)) => {
                 Some("it is named twice")
             }
             _ if is_builtin && parent_id != ClassId::OBJ => Some("it is built in"),
-            _ if !is_trait && is_child_trait && parent_id != ClassId::OBJ => Some("a trait extends only traits"),
+            _ if !is_trait && is_child_trait && parent_id != ClassId::OBJ => {
+                Some("a trait extends only traits")
+            }
             _ if !is_trait && earlier.iter().any(|&other| !self.is_trait(other)) => {
                 Some("a class has one parent class")
             }
             Extension::Final => Some("it is final"),
-            Extension::Sealed if parent.module != self.module => Some("it is sealed, and declared in another module"),
+            Extension::Sealed if parent.module != self.module => {
+                Some("it is sealed, and declared in another module")
+            }
             _ => None,
         };
         if let Some(reason) = fault {
@@ -180,7 +215,8 @@ impl<'a> ModuleChecker<'a> {
                 facts.is_incomplete = true;
             } else if inherited.depth >= MOST_ANCESTORS {
                 if !facts.is_incomplete {
-                    let message = format!("this class has a chain of more than {MOST_ANCESTORS} ancestors");
+                    let message =
+                        format!("this class has a chain of more than {MOST_ANCESTORS} ancestors");
                     self.error(DiagnosticCode::Limit, self.classes[class].span, message);
                 }
                 facts.is_incomplete = true;
@@ -206,8 +242,10 @@ impl<'a> ModuleChecker<'a> {
             format!("`{name}` extends itself"),
         );
         if first != last {
-            diagnostic =
-                diagnostic.with_label(self.classes[last].span, format!("this ancestor extends `{name}` again"));
+            diagnostic = diagnostic.with_label(
+                self.classes[last].span,
+                format!("this ancestor extends `{name}` again"),
+            );
         }
         self.report(diagnostic);
     }
@@ -216,21 +254,35 @@ impl<'a> ModuleChecker<'a> {
     pub(super) fn check_ancestor_arguments(&mut self, class: &ClassDeclaration<'a>) {
         let supertypes: Vec<_> = self.types.classes[class.id].supertypes().collect();
         for (index, &later) in supertypes.iter().enumerate().skip(1) {
-            for ancestor in self.types.class_of(later).map(|id| self.types.ancestors(id)).unwrap_or_default() {
+            for ancestor in
+                self.types.class_of(later).map(|id| self.types.ancestors(id)).unwrap_or_default()
+            {
                 if self.types.classes[ancestor].params.is_empty() {
                     continue;
                 }
-                let first = supertypes[..index].iter().find_map(|&ty| self.types.ancestor_arguments(ty, ancestor));
-                let Some((first, second)) = first.zip(self.types.ancestor_arguments(later, ancestor)) else { continue };
+                let first = supertypes[..index]
+                    .iter()
+                    .find_map(|&ty| self.types.ancestor_arguments(ty, ancestor));
+                let Some((first, second)) =
+                    first.zip(self.types.ancestor_arguments(later, ancestor))
+                else {
+                    continue;
+                };
                 if !first.iter().zip(&second).all(|(&a, &b)| self.types.is_equivalent(a, b)) {
                     let [first, second] = [first, second].map(|arguments| {
                         let ty = self.types.class_type(ancestor, &arguments);
                         self.types.show(ty)
                     });
-                    let message = format!("`{}` inherits both `{first}` and `{second}`", class.name.text);
+                    let message =
+                        format!("`{}` inherits both `{first}` and `{second}`", class.name.text);
                     self.known.classes[class.id].is_incomplete = true;
                     let help = "a type inherits each generic ancestor with one list of arguments";
-                    return self.error_with_help(DiagnosticCode::Inheritance, class.name.span, message, help);
+                    return self.error_with_help(
+                        DiagnosticCode::Inheritance,
+                        class.name.span,
+                        message,
+                        help,
+                    );
                 }
             }
         }

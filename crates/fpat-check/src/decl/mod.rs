@@ -81,7 +81,8 @@ enum Progress {
     Done,
 }
 
-/// The depth beyond which one declaration may not interrupt another. The parser bounds the depth of each alone.
+/// The depth beyond which one declaration may not interrupt another. The parser bounds the depth of
+/// each alone.
 const DEEPEST_INTERRUPTION: usize = 10_000;
 
 impl<'a> ModuleChecker<'a> {
@@ -93,11 +94,13 @@ impl<'a> ModuleChecker<'a> {
         result
     }
 
-    /// Whether the declaration that `usage` names may be checked now, out of its turn. If not, that is reported.
+    /// Whether the declaration that `usage` names may be checked now, out of its turn. If not, that
+    /// is reported.
     fn may_interrupt(&mut self, usage: Span) -> bool {
         if self.depth > DEEPEST_INTERRUPTION {
-            let message =
-                format!("types wait for those of later declarations more than {DEEPEST_INTERRUPTION} levels deep");
+            let message = format!(
+                "types wait for those of later declarations more than {DEEPEST_INTERRUPTION} levels deep"
+            );
             self.error_with_help(
                 DiagnosticCode::Limit,
                 usage,
@@ -138,8 +141,12 @@ impl<'a> ModuleChecker<'a> {
         }
         for item in items {
             match item {
-                ast::Item::Extend(case) => self.in_declaration(Place::TopLevel, |this| this.check_extension(case)),
-                ast::Item::Cover(cover) => self.in_declaration(Place::TopLevel, |this| this.check_cover(cover)),
+                ast::Item::Extend(case) => {
+                    self.in_declaration(Place::TopLevel, |this| this.check_extension(case))
+                }
+                ast::Item::Cover(cover) => {
+                    self.in_declaration(Place::TopLevel, |this| this.check_cover(cover))
+                }
                 ast::Item::AssertType(span, assertion) => self.check_assertion(*span, assertion),
                 _ => {}
             }

@@ -1,7 +1,8 @@
 //! The arguments of `extends P(args)`, and the type arguments that they imply.
 //!
-//! A class needs its parent before any expression can be checked. So each type argument that is left out starts as an
-//! alias without a body, of which nothing is known, and is defined once the arguments have been checked.
+//! A class needs its parent before any expression can be checked. So each type argument that is
+//! left out starts as an alias without a body, of which nothing is known, and is defined once the
+//! arguments have been checked.
 
 use fpat_diagnostics::DiagnosticCode;
 use fpat_syntax::ast;
@@ -40,7 +41,11 @@ impl<'a> ModuleChecker<'a> {
             arguments.push(self.types.alias(alias, &own_types));
         }
         if !aliases.is_empty() {
-            self.declared.inferred_parents.entry(class).or_insert(InferredParent { written, class: parent, aliases });
+            self.declared.inferred_parents.entry(class).or_insert(InferredParent {
+                written,
+                class: parent,
+                aliases,
+            });
         }
         self.types.class_type(parent, &arguments)
     }
@@ -56,15 +61,18 @@ impl<'a> ModuleChecker<'a> {
     /// The class's ancestors have been through this.
     pub(super) fn infer_parent(&mut self, class: ClassId) {
         let Some(inferred) = self.declared.inferred_parents.get(&class) else { return };
-        let (written, parent, aliases) = (inferred.written, inferred.class, inferred.aliases.clone());
+        let (written, parent, aliases) =
+            (inferred.written, inferred.class, inferred.aliases.clone());
         let is_kept = self.types.parent_class(class) == Some(parent);
-        let ty = if is_kept { self.construct_parent(class, written, parent, None) } else { Ty::ERROR };
+        let ty =
+            if is_kept { self.construct_parent(class, written, parent, None) } else { Ty::ERROR };
         let mut arguments = self.types.ancestor_arguments(ty, parent).unwrap_or_default();
         for (alias, argument) in aliases.into_iter().zip(&mut arguments) {
             if !self.types.define_alias(alias, *argument) {
                 let name = &written.path.name.text;
-                let message =
-                    format!("the type arguments of `{name}` cannot be inferred, since they depend on themselves");
+                let message = format!(
+                    "the type arguments of `{name}` cannot be inferred, since they depend on themselves"
+                );
                 self.error_with_help(
                     DiagnosticCode::CannotInfer,
                     written.span,
@@ -89,8 +97,15 @@ impl<'a> ModuleChecker<'a> {
         }
     }
 
-    /// Checks the call of the parent's constructor, and gives its type. That is inferred unless it is `known`.
-    fn construct_parent(&mut self, class: ClassId, written: &ast::Parent, parent: ClassId, known: Option<Ty>) -> Ty {
+    /// Checks the call of the parent's constructor, and gives its type. That is inferred unless it
+    /// is `known`.
+    fn construct_parent(
+        &mut self,
+        class: ClassId,
+        written: &ast::Parent,
+        parent: ClassId,
+        known: Option<Ty>,
+    ) -> Ty {
         if self.known.classes[class].is_incomplete {
             return Ty::ERROR;
         }

@@ -15,12 +15,17 @@ impl ModuleChecker<'_> {
         let first_type = self.types.params.len();
         let mut block = self.in_block(|this| {
             this.require_distinct_declarations(written);
-            let (functions, context) = (this.declare_local_functions(written), this.types.context());
+            let (functions, context) =
+                (this.declare_local_functions(written), this.types.context());
             let (mut statements, mut result) = (Vec::new(), Expr::unit(span));
             for (index, statement) in written.iter().enumerate() {
                 match statement {
-                    ast::Stmt::Expr(last) if index + 1 == written.len() => result = this.expr(last, expect),
-                    ast::Stmt::Expr(expr) => statements.push(Stmt::Expr(this.check(expr, Want::UNIT))),
+                    ast::Stmt::Expr(last) if index + 1 == written.len() => {
+                        result = this.expr(last, expect)
+                    }
+                    ast::Stmt::Expr(expr) => {
+                        statements.push(Stmt::Expr(this.check(expr, Want::UNIT)))
+                    }
                     ast::Stmt::Val(val) => {
                         this.check_annotations(&val.modifiers, &[]);
                         let want = this.wanted_type(val.ty.as_ref());
@@ -31,7 +36,9 @@ impl ModuleChecker<'_> {
                         this.enter_local(local);
                     }
                     ast::Stmt::Def(_) => {}
-                    ast::Stmt::AssertType(span, assertion) => this.check_assertion(*span, assertion),
+                    ast::Stmt::AssertType(span, assertion) => {
+                        this.check_assertion(*span, assertion)
+                    }
                     ast::Stmt::Error(span, names) => {
                         for name in names {
                             this.scope.bind_value(&name.text, Binding::Error);
@@ -52,10 +59,15 @@ impl ModuleChecker<'_> {
         block
     }
 
-    /// `value`, with a type that means something outside the patterns checked since there were `first_type` parameters.
+    /// `value`, with a type that means something outside the patterns checked since there were
+    /// `first_type` parameters.
     pub(super) fn leaving_scope(&mut self, value: Expr, first_type: usize) -> Expr {
         let (ty, span) = (self.without_local_types(value.ty, first_type), value.span);
-        if ty == value.ty { value } else { Expr::new(ExprKind::Block(Vec::new(), Box::new(value)), ty, span) }
+        if ty == value.ty {
+            value
+        } else {
+            Expr::new(ExprKind::Block(Vec::new(), Box::new(value)), ty, span)
+        }
     }
 
     fn require_distinct_declarations(&mut self, statements: &[ast::Stmt]) {
@@ -72,7 +84,10 @@ impl ModuleChecker<'_> {
     }
 
     /// Local functions are in scope in their whole block, so that they may call each other.
-    fn declare_local_functions<'s>(&mut self, statements: &'s [ast::Stmt]) -> Vec<(FunctionId, &'s ast::Def)> {
+    fn declare_local_functions<'s>(
+        &mut self,
+        statements: &'s [ast::Stmt],
+    ) -> Vec<(FunctionId, &'s ast::Def)> {
         let mut functions = Vec::new();
         for statement in statements {
             if let ast::Stmt::Def(def) = statement {
@@ -98,7 +113,12 @@ impl ModuleChecker<'_> {
     }
 
     /// Adds the statements of a `val`, and gives its variables, which are then in scope.
-    pub fn check_val(&mut self, val: &ast::Val, want: Option<Want>, statements: &mut Vec<Stmt>) -> Vec<LocalId> {
+    pub fn check_val(
+        &mut self,
+        val: &ast::Val,
+        want: Option<Want>,
+        statements: &mut Vec<Stmt>,
+    ) -> Vec<LocalId> {
         let (value, widened) = self.initial_value(&val.value, want);
         let locals = if let ast::PatternKind::Variable(name) = &val.pattern.kind {
             let local = self.add_local(name, widened);
@@ -120,7 +140,8 @@ impl ModuleChecker<'_> {
     pub fn check_var(&mut self, var: &ast::Var, statements: &mut Vec<Stmt>) -> LocalId {
         let want = self.wanted_type(var.ty.as_ref());
         let (value, ty) = self.initial_value(&var.value, want);
-        // After `case n: Int` on a `T`, `var k = n` is meant to hold any `Int`, and not only a `T & Int`.
+        // After `case n: Int` on a `T`, `var k = n` is meant to hold any `Int`, and not only a
+        // `T & Int`.
         let proved = self.scope.proved.get(&ty).filter(|_| want.is_none());
         let local = self.add_local(&var.name, proved.map_or(ty, |&proved| proved));
         self.locals[local].is_mutable = true;

@@ -23,7 +23,9 @@ pub(super) enum Callee {
 impl Callee {
     pub fn with(self, mut values: Vec<Expr>, ty: Ty, span: Span) -> Expr {
         let kind = match self {
-            Self::Method(_, first) | Self::Inherited(_, first) | Self::Value(first) if ty == Ty::ERROR => {
+            Self::Method(_, first) | Self::Inherited(_, first) | Self::Value(first)
+                if ty == Ty::ERROR =>
+            {
                 values.insert(0, first);
                 return Expr::failed(values, span);
             }
@@ -32,7 +34,9 @@ impl Callee {
             Self::Method(method, receiver) => {
                 ExprKind::Dispatch(method, [receiver].into_iter().chain(values).collect())
             }
-            Self::Inherited(method, this) => ExprKind::Call(method, [this].into_iter().chain(values).collect()),
+            Self::Inherited(method, this) => {
+                ExprKind::Call(method, [this].into_iter().chain(values).collect())
+            }
             Self::Constructor(class) => ExprKind::New(class, values),
             Self::Value(function) => ExprKind::Apply(Box::new(function), values),
         };
@@ -57,18 +61,29 @@ fn name_span(callee: &ast::Expr) -> Span {
 }
 
 impl ModuleChecker<'_> {
-    pub(super) fn call(&mut self, callee: &ast::Expr, args: &[ast::Expr], span: Span, expect: Expect) -> Expr {
+    pub(super) fn call(
+        &mut self,
+        callee: &ast::Expr,
+        args: &[ast::Expr],
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
         let (callee, types) = split_type_arguments(callee);
-        let arguments = Arguments { types, values: args.iter().collect(), span: name_span(callee).to(span) };
+        let arguments =
+            Arguments { types, values: args.iter().collect(), span: name_span(callee).to(span) };
         let (target, effects) = self.tracking(|this| this.target(callee, Use::Call));
         if matches!(callee.kind, Written::Call { .. })
             && let Some(fault) = self.scope.diagnostics[effects.diagnostics.clone()].last_mut()
             && fault.code == DiagnosticCode::Arity
             && fault.span.end == callee.span.end
         {
-            fault.help.push("a function takes all its arguments in one list: `f(a, b)`, and not `f(a)(b)`".into());
+            fault.help.push(
+                "a function takes all its arguments in one list: `f(a, b)`, and not `f(a)(b)`"
+                    .into(),
+            );
         }
-        if let (Written::Member { object, .. }, Target::Method(receiver, method)) = (&callee.kind, &target)
+        if let (Written::Member { object, .. }, Target::Method(receiver, method)) =
+            (&callee.kind, &target)
             && (types.is_none() && self.functions[method.function].params.len() == args.len() + 1)
             && self.is_unfinished_receiver(object, receiver, method)
         {
@@ -78,45 +93,63 @@ impl ModuleChecker<'_> {
         self.call_target(target, &arguments, span, expect)
     }
 
-    pub(super) fn call_target(&mut self, target: Target, arguments: &Arguments, span: Span, expect: Expect) -> Expr {
+    pub(super) fn call_target(
+        &mut self,
+        target: Target,
+        arguments: &Arguments,
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
         match self.callable(target, arguments.span) {
             Ok((callee, signature)) => {
                 let (values, ty) = self.apply(&signature, arguments, expect);
                 callee.with(values, ty, span)
             }
             Err(never) if never.ty == Ty::NOTHING => self.never_reaching(never, &arguments.values),
-            Err(failed) => {
-                Expr::failed([failed].into_iter().chain(self.check_blindly(&arguments.values)).collect(), span)
-            }
+            Err(failed) => Expr::failed(
+                [failed].into_iter().chain(self.check_blindly(&arguments.values)).collect(),
+                span,
+            ),
         }
     }
 
-    /// An operation on `first`, which gives no value. The other operands are checked, and left out of the tree.
+    /// An operation on `first`, which gives no value. The other operands are checked, and left out
+    /// of the tree.
     pub(super) fn never_reaching(&mut self, first: Expr, others: &[&ast::Expr]) -> Expr {
         let (_, effects) = self.tracking(|this| this.check_blindly(others));
         self.abandon(&effects);
         first
     }
 
-    /// How to call `target`; else an expression that gives no value, or whose fault has been reported.
-    pub(super) fn callable(&mut self, target: Target, span: Span) -> Result<(Callee, Signature), Expr> {
+    /// How to call `target`; else an expression that gives no value, or whose fault has been
+    /// reported.
+    pub(super) fn callable(
+        &mut self,
+        target: Target,
+        span: Span,
+    ) -> Result<(Callee, Signature), Expr> {
         Ok(match target {
             Target::Function(function) | Target::Method(_, Method { function, .. })
                 if self.known.overloaded.contains(&function) =>
             {
                 return Err(Expr::error(span));
             }
-            Target::Function(function) => {
-                (Callee::Function(function), self.function_signature(function, Substitution::default()))
-            }
-            Target::Method(receiver, method) => {
-                (Callee::Method(method.function, receiver), self.function_signature(method.function, method.outer))
-            }
-            Target::Inherited(this, method) => {
-                (Callee::Inherited(method.function, this), self.function_signature(method.function, method.outer))
-            }
+            Target::Function(function) => (
+                Callee::Function(function),
+                self.function_signature(function, Substitution::default()),
+            ),
+            Target::Method(receiver, method) => (
+                Callee::Method(method.function, receiver),
+                self.function_signature(method.function, method.outer),
+            ),
+            Target::Inherited(this, method) => (
+                Callee::Inherited(method.function, this),
+                self.function_signature(method.function, method.outer),
+            ),
             Target::Class(class) => return self.constructor(class, span),
-            Target::Value(value) if value.ty == Ty::NOTHING || value.ty == Ty::ERROR => return Err(value),
+            Target::Value(value) if value.ty == Ty::NOTHING || value.ty == Ty::ERROR => {
+                return Err(value);
+            }
             Target::Value(value) => match self.value_signature(value.ty) {
                 Some(signature) => (Callee::Value(value), signature),
                 None => match self.array_method(value.ty, "get") {
@@ -133,8 +166,10 @@ impl ModuleChecker<'_> {
     }
 
     pub(super) fn report_not_callable(&mut self, value: Expr) -> Expr {
-        let (span, shown, present) = (value.span, self.show_widened(value.ty), self.types.without_null(value.ty));
-        let is_callable = self.value_signature(present).is_some() || self.array_method(present, "get").is_some();
+        let (span, shown, present) =
+            (value.span, self.show_widened(value.ty), self.types.without_null(value.ty));
+        let is_callable =
+            self.value_signature(present).is_some() || self.array_method(present, "get").is_some();
         if present != value.ty && present != Ty::NOTHING && is_callable {
             let message = format!("cannot apply a value of type `{shown}`, which may be `null`");
             self.error_with_help(
@@ -148,8 +183,11 @@ impl ModuleChecker<'_> {
             let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
             if self.types.is_subtype(value.ty, Ty::STRING) {
                 diagnostic.help.push("a character of a string is `text.charAt(index)`".into());
-            } else if self.types.ancestor_arguments(value.ty, self.prelude_class("List")).is_some() {
-                diagnostic.help.push("a list has no index: match on it, or make an array with `.toArray()`".into());
+            } else if self.types.ancestor_arguments(value.ty, self.prelude_class("List")).is_some()
+            {
+                diagnostic.help.push(
+                    "a list has no index: match on it, or make an array with `.toArray()`".into(),
+                );
             } else if matches!(value.kind, ExprKind::Field(..)) {
                 diagnostic.help.push("a field is read without `()`".into());
             }
@@ -179,10 +217,15 @@ impl ModuleChecker<'_> {
         };
         let message = format!("`{}` is {what}, so it has no constructor", entry.name);
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
-        let child = entry.children.iter().map(|&child| &self.types.classes[child]).find(|child| child.is_concrete());
+        let child = entry
+            .children
+            .iter()
+            .map(|&child| &self.types.classes[child])
+            .find(|child| child.is_concrete());
         if entry.name == "List" && entry.module == ModuleId::PRELUDE {
             diagnostic.help.push("a list is written in brackets, as in `[1, 2, 3]`".into());
-        } else if let Some(child) = child.filter(|child| class > ClassId::REF && !child.is_private) {
+        } else if let Some(child) = child.filter(|child| class > ClassId::REF && !child.is_private)
+        {
             diagnostic.help.push(format!("build one of its classes, such as `{}`", child.name));
         }
         self.report(diagnostic);

@@ -13,13 +13,16 @@ impl ModuleChecker<'_> {
         let expected = self.expected_arguments(expect, class);
         let (mut parts, mut types) = (Vec::new(), Vec::new());
         for (index, part) in written.iter().enumerate() {
-            let expect = expected.as_ref().map_or(Expect::Anything, |expected| expect.for_part(expected[index]));
+            let expect = expected
+                .as_ref()
+                .map_or(Expect::Anything, |expected| expect.for_part(expected[index]));
             let part = self.expr(part, expect);
             types.push(self.part_type(&part, expect));
             parts.push(part);
         }
         let mut ty = self.types.tuple(&types);
-        // Against a union of tuples there is no one type to aim at, and widening may fit none of them.
+        // Against a union of tuples there is no one type to aim at, and widening may fit none of
+        // them.
         if let (None, Expect::Is(want)) = (expected, expect)
             && !self.types.is_subtype(ty, want.ty)
         {
@@ -33,8 +36,9 @@ impl ModuleChecker<'_> {
 
     pub(super) fn list(&mut self, written: &[ast::Expr], span: Span, expect: Expect) -> Expr {
         let class = self.prelude_class("List");
-        let mut expect =
-            self.expected_arguments(expect, class).map_or(Expect::Anything, |item| expect.for_part(item[0]));
+        let mut expect = self
+            .expected_arguments(expect, class)
+            .map_or(Expect::Anything, |item| expect.for_part(item[0]));
         let (mut items, mut types) = (Vec::with_capacity(written.len()), Vec::new());
         for item in written {
             let item = self.expr(item, expect);

@@ -21,12 +21,18 @@ impl ModuleChecker<'_> {
             rest = otherwise;
         }
         let last = match &rest.kind {
-            ast::ExprKind::If { condition, then, .. } => self.without_else(condition, then, rest.span, expect),
+            ast::ExprKind::If { condition, then, .. } => {
+                self.without_else(condition, then, rest.span, expect)
+            }
             _ => self.expr(rest, expect),
         };
         let ty = self.branch_type(expect, arms.iter().map(|(_, then, _)| then).chain([&last]));
         arms.into_iter().rev().fold(last, |otherwise, (condition, then, span)| {
-            Expr::new(ExprKind::If(Box::new(condition), Box::new(then), Box::new(otherwise)), ty, span)
+            Expr::new(
+                ExprKind::If(Box::new(condition), Box::new(then), Box::new(otherwise)),
+                ty,
+                span,
+            )
         })
     }
 
@@ -43,23 +49,45 @@ impl ModuleChecker<'_> {
         Expr::failed(self.check_blindly(&[target, value]), written.span)
     }
 
-    fn without_else(&mut self, condition: &ast::Expr, then: &ast::Expr, span: Span, expect: Expect) -> Expr {
+    fn without_else(
+        &mut self,
+        condition: &ast::Expr,
+        then: &ast::Expr,
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
         let (condition, then) = (self.condition(condition), self.check(then, Want::UNIT));
-        let value =
-            Expr::new(ExprKind::If(Box::new(condition), Box::new(then), Box::new(Expr::unit(span))), Ty::UNIT, span);
+        let value = Expr::new(
+            ExprKind::If(Box::new(condition), Box::new(then), Box::new(Expr::unit(span))),
+            Ty::UNIT,
+            span,
+        );
         match expect {
             Expect::Is(want) if !self.types.is_subtype(Ty::UNIT, want.ty) => {
-                let message =
-                    format!("expected `{}`, but an `if` without `else` gives `Unit`", self.types.show(want.ty));
-                self.error_with_help(DiagnosticCode::TypeMismatch, span, message, "add an `else` branch");
+                let message = format!(
+                    "expected `{}`, but an `if` without `else` gives `Unit`",
+                    self.types.show(want.ty)
+                );
+                self.error_with_help(
+                    DiagnosticCode::TypeMismatch,
+                    span,
+                    message,
+                    "add an `else` branch",
+                );
                 Expr::failed(vec![value], span)
             }
             _ => value,
         }
     }
 
-    pub(super) fn while_loop(&mut self, condition: &ast::Expr, body: &ast::Expr, span: Span) -> Expr {
-        let (condition, body) = self.in_loop(span, |this| (this.condition(condition), this.check(body, Want::UNIT)));
+    pub(super) fn while_loop(
+        &mut self,
+        condition: &ast::Expr,
+        body: &ast::Expr,
+        span: Span,
+    ) -> Expr {
+        let (condition, body) =
+            self.in_loop(span, |this| (this.condition(condition), this.check(body, Want::UNIT)));
         Expr::new(ExprKind::While(Box::new(condition), Box::new(body)), Ty::UNIT, span)
     }
 
@@ -74,7 +102,11 @@ impl ModuleChecker<'_> {
         self.in_block(|this| {
             let (binding, _) = this.check_destructuring(pattern, item, pattern.span);
             let body = this.in_loop(span, |this| this.check(body, Want::UNIT));
-            Expr::new(ExprKind::For(Box::new(binding), Box::new(iteration), Box::new(body)), Ty::UNIT, span)
+            Expr::new(
+                ExprKind::For(Box::new(binding), Box::new(iteration), Box::new(body)),
+                Ty::UNIT,
+                span,
+            )
         })
     }
 
@@ -96,8 +128,12 @@ impl ModuleChecker<'_> {
 
     /// What a `for` runs over, and the type of its items.
     fn iteration(&mut self, written: &ast::Expr) -> (Iteration, Ty) {
-        if let ast::ExprKind::Binary { op: op @ (BinaryOp::Range | BinaryOp::RangeInclusive), left, right, .. } =
-            &written.kind
+        if let ast::ExprKind::Binary {
+            op: op @ (BinaryOp::Range | BinaryOp::RangeInclusive),
+            left,
+            right,
+            ..
+        } = &written.kind
         {
             let start = self.infer(left);
             let ty = match self.operand_type(start.ty) {
@@ -108,7 +144,10 @@ impl ModuleChecker<'_> {
             let start = self.require(start, Want::of(ty));
             let ty = if start.ty == Ty::ERROR { Ty::ERROR } else { ty };
             let end = self.check(right, Want::because(ty, start.span));
-            return (Iteration::Range { start, end, is_inclusive: *op == BinaryOp::RangeInclusive }, ty);
+            return (
+                Iteration::Range { start, end, is_inclusive: *op == BinaryOp::RangeInclusive },
+                ty,
+            );
         }
         let source = self.infer(written);
         let list = self.prelude_class("List");
@@ -123,10 +162,13 @@ impl ModuleChecker<'_> {
             return (Iteration::Array(source), arguments[0]);
         }
         let (shown, present) = (self.show_widened(source.ty), self.types.without_null(source.ty));
-        let message = format!("`for` runs over a `List`, an `Array` or a range, not over `{shown}`");
+        let message =
+            format!("`for` runs over a `List`, an `Array` or a range, not over `{shown}`");
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, source.span, message);
         if present != source.ty {
-            diagnostic.help.push("it may be `null`: test it with a `match`, or assert it with `!`".into());
+            diagnostic
+                .help
+                .push("it may be `null`: test it with a `match`, or assert it with `!`".into());
         } else if self.types.is_subtype(source.ty, Ty::STRING) {
             diagnostic.help.push("the characters of a string are `text.chars()`".into());
         } else if self.find_method(source.ty, "toList").is_some() {
@@ -165,11 +207,17 @@ impl ModuleChecker<'_> {
                 return Expr::new(ExprKind::Return(Box::new(value)), Ty::NOTHING, span);
             }
             Returns::FromLambda => {
-                let help =
-                    "loop with `for` to leave the enclosing function, or use a local `def` to leave just this one";
-                self.error_with_help(DiagnosticCode::Misplaced, span, "a lambda cannot `return`", help);
+                let help = "loop with `for` to leave the enclosing function, or use a local `def` to leave just this one";
+                self.error_with_help(
+                    DiagnosticCode::Misplaced,
+                    span,
+                    "a lambda cannot `return`",
+                    help,
+                );
             }
-            Returns::Nowhere => self.error(DiagnosticCode::Misplaced, span, "`return` stands outside any function"),
+            Returns::Nowhere => {
+                self.error(DiagnosticCode::Misplaced, span, "`return` stands outside any function")
+            }
         }
         Expr::failed(self.check_blindly(written.as_slice()), span)
     }

@@ -21,10 +21,17 @@ impl ModuleChecker<'_> {
         let span = written.span;
         let (named, types) = split_type_arguments(written);
         let wants_function = expect.hint().is_some_and(|hint| self.is_function_type(hint));
-        let target = match self.target(named, if wants_function { Use::FunctionValue } else { Use::Value }) {
+        let target = match self
+            .target(named, if wants_function { Use::FunctionValue } else { Use::Value })
+        {
             Target::Value(value) if types.is_none() => return value,
-            Target::Value(value) if self.value_signature(value.ty).is_none() && value.ty != Ty::ERROR => {
-                let message = format!("a value of type `{}` takes no type arguments", self.show_widened(value.ty));
+            Target::Value(value)
+                if self.value_signature(value.ty).is_none() && value.ty != Ty::ERROR =>
+            {
+                let message = format!(
+                    "a value of type `{}` takes no type arguments",
+                    self.show_widened(value.ty)
+                );
                 self.error_with_help(
                     DiagnosticCode::TypeMismatch,
                     span,
@@ -37,7 +44,8 @@ impl ModuleChecker<'_> {
         };
         match self.callable(target, span) {
             Ok((callee @ Callee::Constructor(_), signature)) if signature.params.is_empty() => {
-                let (values, ty) = self.apply(&signature, &Arguments { types, values: Vec::new(), span }, expect);
+                let (values, ty) =
+                    self.apply(&signature, &Arguments { types, values: Vec::new(), span }, expect);
                 callee.with(values, ty, span)
             }
             Ok((callee, signature)) => self.function_value(callee, &signature, types, span, expect),
@@ -57,11 +65,13 @@ impl ModuleChecker<'_> {
         matches!(self.types.kind(ty), TyKind::Poly(..))
     }
 
-    /// A polymorphic function takes type arguments where only a plain one is expected, as a generic `def` does.
+    /// A polymorphic function takes type arguments where only a plain one is expected, as a generic
+    /// `def` does.
     pub(super) fn instantiated(&mut self, value: Expr, expect: Expect) -> Expr {
         let Some(hint) = expect.hint().filter(|&hint| hint != Ty::ERROR) else { return value };
         let Some(signature) = self.value_signature(value.ty) else { return value };
-        let (hint, class) = (self.types.reduce(hint), self.types.function_class(signature.params.len()));
+        let (hint, class) =
+            (self.types.reduce(hint), self.types.function_class(signature.params.len()));
         if self.types.union_parts(&hint).iter().any(|&part| self.is_polymorphic(part))
             || self.expected_arguments(expect, class).is_none()
         {
@@ -94,12 +104,16 @@ impl ModuleChecker<'_> {
             }
             (None, expected) => {
                 let (result, given) = expected.and_then(|types| types.split_last()).unzip();
-                let solution = self.infer_from_types(signature, given.unwrap_or_default(), result.copied());
+                let solution =
+                    self.infer_from_types(signature, given.unwrap_or_default(), result.copied());
                 self.require_valid_arguments(signature, &solution, span, |_| span).0
             }
         };
-        let params: Vec<_> =
-            signature.params.iter().map(|param| self.types.substitute(param.ty, &substitution)).collect();
+        let params: Vec<_> = signature
+            .params
+            .iter()
+            .map(|param| self.types.substitute(param.ty, &substitution))
+            .collect();
         let mut result = self.types.substitute(signature.result, &substitution);
         let hoped = expected.and_then(|types| types.last().copied());
         if matches!(callee, Callee::Constructor(_)) {
@@ -109,7 +123,9 @@ impl ModuleChecker<'_> {
         let function = self.types.function(&params, if discards { Ty::UNIT } else { result });
         let ty = self.types.poly(&type_params, function);
         match callee {
-            Callee::Function(function) if !discards => Expr::new(ExprKind::Closure(function), ty, span),
+            Callee::Function(function) if !discards => {
+                Expr::new(ExprKind::Closure(function), ty, span)
+            }
             callee => self.wrap_in_lambda(callee, &params, result, discards, ty, span),
         }
     }
@@ -126,7 +142,9 @@ impl ModuleChecker<'_> {
     ) -> Expr {
         let mut statements = Vec::new();
         let mut held = None;
-        if let Callee::Method(_, object) | Callee::Inherited(_, object) | Callee::Value(object) = &mut callee {
+        if let Callee::Method(_, object) | Callee::Inherited(_, object) | Callee::Value(object) =
+            &mut callee
+        {
             let local = self.add_temporary("receiver", object.ty, object.span);
             let read = Expr::new(ExprKind::Local(local), object.ty, object.span);
             statements.push(Stmt::Let(local, std::mem::replace(object, read)));
@@ -140,7 +158,8 @@ impl ModuleChecker<'_> {
             {
                 this.captures.use_function(Some(lambda), function, span);
             }
-            let locals: Vec<_> = params.iter().map(|&ty| this.add_temporary("argument", ty, span)).collect();
+            let locals: Vec<_> =
+                params.iter().map(|&ty| this.add_temporary("argument", ty, span)).collect();
             let values = locals.iter().map(|&local| this.read_local(local, span)).collect();
             let call = callee.with(values, result, span);
             let body = if discards { this.require(call, Want::UNIT) } else { call };
@@ -150,7 +169,8 @@ impl ModuleChecker<'_> {
         Expr::block(statements, Expr::new(ExprKind::Closure(lambda), ty, span), span)
     }
 
-    /// Whether an argument can be checked well only once the parameter types of a function are known.
+    /// Whether an argument can be checked well only once the parameter types of a function are
+    /// known.
     pub fn needs_context(&mut self, written: &ast::Expr) -> bool {
         self.needs_context_within(written, LOOKAHEAD)
     }
@@ -177,17 +197,24 @@ impl ModuleChecker<'_> {
             },
             Written::Member { object, name } => {
                 let Written::Name(qualifier) = &object.kind else { return false };
-                let Some(ModuleName::Module(module)) = self.qualifying_module(qualifier, &name.text) else {
+                let Some(ModuleName::Module(module)) =
+                    self.qualifying_module(qualifier, &name.text)
+                else {
                     return false;
                 };
-                self.known.namespaces[module].table(Space::Value).get(&name.text).map_or(Symbol::Error, |it| it.symbol)
+                self.known.namespaces[module]
+                    .table(Space::Value)
+                    .get(&name.text)
+                    .map_or(Symbol::Error, |it| it.symbol)
             }
             _ => return false,
         };
         match symbol {
             Symbol::Function(function) => !self.functions[function].type_params.is_empty(),
             Symbol::Global(global) => self.is_polymorphic(self.globals[global].ty),
-            Symbol::Class(class) => !self.types.classes[class].params.is_empty() && !self.is_lone_object(class),
+            Symbol::Class(class) => {
+                !self.types.classes[class].params.is_empty() && !self.is_lone_object(class)
+            }
             _ => false,
         }
     }

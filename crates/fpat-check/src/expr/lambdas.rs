@@ -35,7 +35,11 @@ impl ModuleChecker<'_> {
             let expect = this.below_type_params(expect, &type_params);
             let shape = this.expected_shape(written, span, expect);
             this.require_distinct(written.params.iter().map(|param| &param.name));
-            let named = written.params.iter().zip(&shape.params).map(|(param, &hint)| this.lambda_param(param, hint));
+            let named = written
+                .params
+                .iter()
+                .zip(&shape.params)
+                .map(|(param, &hint)| this.lambda_param(param, hint));
             let named: Vec<_> = named.collect();
             named.iter().for_each(|&local| this.enter_local(local));
 
@@ -56,7 +60,8 @@ impl ModuleChecker<'_> {
             let ty = this.types.function(&param_types, result);
             let ty = this.types.poly(&type_params, ty);
             let function = &mut this.functions[lambda];
-            (function.type_params, function.params, function.result) = (type_params, params, result);
+            (function.type_params, function.params, function.result) =
+                (type_params, params, result);
             function.body = Body::Expr(body);
             if shape.is_faulty { Ty::ERROR } else { ty }
         });
@@ -65,7 +70,9 @@ impl ModuleChecker<'_> {
 
     /// What is expected of a polymorphic lambda, in terms of its own type parameters.
     fn below_type_params(&mut self, expect: Expect, own: &[ParamId]) -> Expect {
-        let Some(hint) = expect.hint().filter(|&hint| !own.is_empty() && hint != Ty::ERROR) else { return expect };
+        let Some(hint) = expect.hint().filter(|&hint| !own.is_empty() && hint != Ty::ERROR) else {
+            return expect;
+        };
         let hint = self.types.without_null(hint);
         let hint = self.types.reduce(hint);
         match self.types.kind(hint).clone() {
@@ -80,7 +87,8 @@ impl ModuleChecker<'_> {
     fn expected_shape(&mut self, written: &ast::Lambda, span: Span, expect: Expect) -> Shape {
         let arity = written.params.len();
         let hole = self.known.placeholders.hole;
-        let result_of = |ty| if ty == Ty::UNIT { Expect::Is(Want::UNIT) } else { expect.for_part(ty) };
+        let result_of =
+            |ty| if ty == Ty::UNIT { Expect::Is(Want::UNIT) } else { expect.for_part(ty) };
         let class = self.types.function_class(arity);
         if let Some(mut params) = self.expected_arguments(expect, class) {
             let result = params.pop().map_or(Expect::Anything, result_of);
@@ -91,7 +99,12 @@ impl ModuleChecker<'_> {
             && let Some(params) = self.types.as_tuple(tuple).filter(|parts| parts.len() == arity)
             && !hole.is_in(self.types, tuple)
         {
-            return Shape { params, tuple: Some(tuple), result: result_of(result), is_faulty: false };
+            return Shape {
+                params,
+                tuple: Some(tuple),
+                result: result_of(result),
+                is_faulty: false,
+            };
         }
         let is_annotated = written.params.iter().all(|param| param.ty.is_some());
         let is_faulty = !is_annotated && self.report_unexpected_lambda(written, span, expect);
@@ -104,12 +117,20 @@ impl ModuleChecker<'_> {
     }
 
     /// Reports a lambda where no function of its arity can stand, and says whether that is so.
-    fn report_unexpected_lambda(&mut self, written: &ast::Lambda, span: Span, expect: Expect) -> bool {
+    fn report_unexpected_lambda(
+        &mut self,
+        written: &ast::Lambda,
+        span: Span,
+        expect: Expect,
+    ) -> bool {
         let Some(hint) = expect.hint() else { return false };
         let found = format!("a function of {}", count(written.params.len(), "parameter"));
         let message = match (self.types.as_function(hint), expect) {
             (Some((params, _)), _) => {
-                format!("expected a function of {}, found {found}", count(params.len(), "parameter"))
+                format!(
+                    "expected a function of {}, found {found}",
+                    count(params.len(), "parameter")
+                )
             }
             (None, Expect::Is(want)) if want.ty != Ty::OBJ => {
                 format!("expected `{}`, found {found}", self.types.show(want.ty))
@@ -117,8 +138,11 @@ impl ModuleChecker<'_> {
             _ => return false,
         };
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
-        if matches!(&written.params[..], [only] if matches!(only.name.text.as_str(), "_" | "default")) {
-            diagnostic.help.push("if this is the last case of a match, write `case _ => ...`".into());
+        if matches!(&written.params[..], [only] if matches!(only.name.text.as_str(), "_" | "default"))
+        {
+            diagnostic
+                .help
+                .push("if this is the last case of a match, write `case _ => ...`".into());
         }
         self.report(diagnostic);
         true
@@ -150,7 +174,8 @@ impl ModuleChecker<'_> {
         let set = |(&part, field): (&LocalId, _)| {
             let whole = self.read_local(tuple, span);
             let ty = self.types.field_type(field, whole.ty);
-            let value = Expr::new(ExprKind::Field(Box::new(whole), field), ty, self.locals[part].span);
+            let value =
+                Expr::new(ExprKind::Field(Box::new(whole), field), ty, self.locals[part].span);
             Stmt::Let(part, self.require(value, Want::of(self.locals[part].ty)))
         };
         parts.iter().zip(fields).map(set).collect()

@@ -24,21 +24,26 @@ fn names_class(pattern: &ast::Pattern, class: &str) -> bool {
         Written::Named(path) => path.name.text == class,
         Written::Cons { .. } => class == "Cons",
         Written::Bind { pattern, .. } => names_class(pattern, class),
-        Written::Or(alternatives) => alternatives.iter().all(|alternative| names_class(alternative, class)),
+        Written::Or(alternatives) => {
+            alternatives.iter().all(|alternative| names_class(alternative, class))
+        }
         _ => false,
     }
 }
 
 impl ModuleChecker<'_> {
-    /// The matched value. One that is built on the spot is matched at its widened type, as if a `val` held it.
+    /// The matched value. One that is built on the spot is matched at its widened type, as if a
+    /// `val` held it.
     fn scrutinee(&mut self, written: &ast::Expr) -> (Expr, Ty) {
         if let ast::ExprKind::Tuple(parts) = &written.kind {
-            let (parts, types): (Vec<_>, Vec<_>) = parts.iter().map(|part| self.scrutinee(part)).unzip();
+            let (parts, types): (Vec<_>, Vec<_>) =
+                parts.iter().map(|part| self.scrutinee(part)).unzip();
             let (class, ty) = (self.types.tuple_class(parts.len()), self.types.tuple(&types));
             return (Expr::new(ExprKind::New(class, parts), ty, written.span), ty);
         }
         let value = self.infer(written);
-        let is_built = matches!(value.kind, ExprKind::Literal(_) | ExprKind::New(..) | ExprKind::If(..));
+        let is_built =
+            matches!(value.kind, ExprKind::Literal(_) | ExprKind::New(..) | ExprKind::If(..));
         let ty = if is_built { self.types.widen(value.ty) } else { value.ty };
         (value, ty)
     }
@@ -54,11 +59,17 @@ impl ModuleChecker<'_> {
     ) -> Expr {
         let ty = self.branch_type(expect, cases.iter().map(|case| &case.body));
         let context = self.types.context();
-        Expr::new(ExprKind::Match(Box::new(Match { kind, keyword, scrutinee, cases, context })), ty, span)
+        Expr::new(
+            ExprKind::Match(Box::new(Match { kind, keyword, scrutinee, cases, context })),
+            ty,
+            span,
+        )
     }
 
     fn case(&mut self, written: &ast::Case, ty: Ty, expect: Expect) -> Case {
-        self.case_with(written.guard.as_ref(), &written.body, expect, |this| this.check_pattern(&written.pattern, ty).0)
+        self.case_with(written.guard.as_ref(), &written.body, expect, |this| {
+            this.check_pattern(&written.pattern, ty).0
+        })
     }
 
     fn case_with(
@@ -91,12 +102,15 @@ impl ModuleChecker<'_> {
         let (scrutinee, mut ty) = self.scrutinee(scrutinee);
         // Cases that all name the class just built were not written with its siblings in mind.
         if let ExprKind::New(class, _) = scrutinee.kind
-            && written.iter().all(|case| names_class(&case.pattern, &self.types.classes[class].name))
+            && written
+                .iter()
+                .all(|case| names_class(&case.pattern, &self.types.classes[class].name))
         {
             ty = scrutinee.ty;
         }
         let mirrored = self.mirrored_cases(ty, written, expect);
-        // Only the wanted type can tell the branches apart, so one that is merely hoped for is now demanded.
+        // Only the wanted type can tell the branches apart, so one that is merely hoped for is now
+        // demanded.
         let expect = match expect {
             Expect::Hint(hint) if mirrored.is_some() => Expect::Is(Want::of(hint)),
             _ => expect,
@@ -112,9 +126,16 @@ impl ModuleChecker<'_> {
         self.finish_match(MatchKind::Match, keyword, scrutinee, cases, span, expect)
     }
 
-    /// The cases of the wanted match type, if the `match` has the same patterns in the same order, and no guards.
-    fn mirrored_cases(&mut self, ty: Ty, written: &[ast::Case], expect: Expect) -> Option<Vec<TypeCase>> {
-        let wanted = expect.hint().filter(|&hint| !self.known.placeholders.hole.is_in(self.types, hint))?;
+    /// The cases of the wanted match type, if the `match` has the same patterns in the same order,
+    /// and no guards.
+    fn mirrored_cases(
+        &mut self,
+        ty: Ty,
+        written: &[ast::Case],
+        expect: Expect,
+    ) -> Option<Vec<TypeCase>> {
+        let wanted =
+            expect.hint().filter(|&hint| !self.known.placeholders.hole.is_in(self.types, hint))?;
         let (scrutinee, cases) = self.types.open_match_for_values(wanted)?;
         let reduced = self.types.reduce(wanted);
         let is_abstract = self.types.has_params(scrutinee) || self.types.has_computation(reduced);
@@ -127,12 +148,15 @@ impl ModuleChecker<'_> {
                 Written::Wildcard | Written::Variable(_) => (Ty::OBJ, Vec::new()),
                 Written::Literal(ast::Literal::Float(_)) => return false,
                 Written::Literal(value) => (self.types.literal(literal(value)), Vec::new()),
-                Written::Typed { pattern, ty } if matches!(pattern.kind, Written::Wildcard | Written::Variable(_)) => {
+                Written::Typed { pattern, ty }
+                    if matches!(pattern.kind, Written::Wildcard | Written::Variable(_)) =>
+                {
                     self.resolve_tested_type(ty)
                 }
                 _ => return false,
             };
-            // A test for a type parameter only tells its values from the rest of a union, and refuses `null`.
+            // A test for a type parameter only tells its values from the rest of a union, and
+            // refuses `null`.
             binders.len() == mirror.binders.len() && !self.types.is_partly_abstract(tested) && {
                 let theirs = self.types.param_types(&mirror.binders);
                 let tested = self.types.instantiate(tested, &binders, &theirs);
@@ -142,14 +166,23 @@ impl ModuleChecker<'_> {
         written.iter().zip(&cases).all(mirrors).then_some(cases)
     }
 
-    /// The types that the pattern binds are those of the match type's case, of which the static type says no more.
-    fn mirroring_case(&mut self, written: &ast::Case, ty: Ty, mirror: &TypeCase, expect: Expect) -> Case {
+    /// The types that the pattern binds are those of the match type's case, of which the static
+    /// type says no more.
+    fn mirroring_case(
+        &mut self,
+        written: &ast::Case,
+        ty: Ty,
+        mirror: &TypeCase,
+        expect: Expect,
+    ) -> Case {
         self.case_with(None, &written.body, expect.for_part(mirror.body), |this| {
             let (pattern, locals) = this.check_pattern(&written.pattern, ty);
             if let Written::Typed { ty: tested, .. } = &written.pattern.kind
                 && !mirror.binders.is_empty()
             {
-                for (own, &theirs) in this.resolve_tested_type(tested).1.into_iter().zip(&mirror.binders) {
+                for (own, &theirs) in
+                    this.resolve_tested_type(tested).1.into_iter().zip(&mirror.binders)
+                {
                     let theirs = this.types.param(theirs);
                     this.scope.bind_type(&this.types.params[own].name, theirs);
                 }
@@ -178,20 +211,28 @@ impl ModuleChecker<'_> {
             let (span, kind) = (branch.pattern.span, below_binding(&mut case.pattern));
             let class = match (&branch.pattern.kind, &*kind) {
                 (_, PatternKind::Error) => Err(None),
-                _ if branch.guard.is_some() => Err(Some("a `typecase` branch cannot have a guard".to_owned())),
+                _ if branch.guard.is_some() => {
+                    Err(Some("a `typecase` branch cannot have a guard".to_owned()))
+                }
                 (Written::Wildcard | Written::Variable(_), _) => Ok(ClassId::OBJ),
-                (Written::Typed { .. }, &PatternKind::Type(TypeTest::Class(class))) => match &self.types.classes[class]
-                {
-                    entry if entry.is_trait() => {
-                        Err(Some(format!("a `typecase` cannot branch on the trait `{}`", entry.name)))
+                (Written::Typed { .. }, &PatternKind::Type(TypeTest::Class(class))) => {
+                    match &self.types.classes[class] {
+                        entry if entry.is_trait() => Err(Some(format!(
+                            "a `typecase` cannot branch on the trait `{}`",
+                            entry.name
+                        ))),
+                        _ => Ok(class),
                     }
-                    _ => Ok(class),
-                },
-                _ => Err(Some("a `typecase` branch names one class, as in `case x: Circle`".to_owned())),
+                }
+                _ => Err(Some(
+                    "a `typecase` branch names one class, as in `case x: Circle`".to_owned(),
+                )),
             };
             *kind = PatternKind::Error;
             match class.map(|class| (class, *seen.entry(class).or_insert(span))) {
-                Ok((class, first)) if first == span => *kind = PatternKind::Type(TypeTest::Class(class)),
+                Ok((class, first)) if first == span => {
+                    *kind = PatternKind::Type(TypeTest::Class(class))
+                }
                 Ok((class, first)) => {
                     let message = format!("two branches name `{}`", self.types.classes[class].name);
                     self.report(
@@ -214,20 +255,36 @@ impl ModuleChecker<'_> {
 
     pub(super) fn test(&mut self, test: &ast::Test, span: Span, expect: Expect) -> Expr {
         let (scrutinee, ty) = self.scrutinee(&test.scrutinee);
-        let mut accepted =
-            self.case_with(None, &test.then, expect, |this| this.check_test_pattern(&test.name, &test.ty, ty));
-        if let kind @ PatternKind::Type(TypeTest::Class(ClassId::OBJ)) = below_binding(&mut accepted.pattern)
+        let mut accepted = self.case_with(None, &test.then, expect, |this| {
+            this.check_test_pattern(&test.name, &test.ty, ty)
+        });
+        if let kind @ PatternKind::Type(TypeTest::Class(ClassId::OBJ)) =
+            below_binding(&mut accepted.pattern)
             && self.is_calculus
         {
             *kind = PatternKind::Type(TypeTest::NotNull);
         }
         let wildcard = Pattern { kind: PatternKind::Wildcard, ty, span: test.otherwise.span };
-        let rejected = Case { pattern: wildcard, guard: None, body: self.expr(&test.otherwise, expect) };
+        let rejected =
+            Case { pattern: wildcard, guard: None, body: self.expr(&test.otherwise, expect) };
         let keyword = Span { start: test.scrutinee.span.end, ..test.ty.span };
-        self.finish_match(MatchKind::Test, keyword, scrutinee, vec![accepted, rejected], span, expect)
+        self.finish_match(
+            MatchKind::Test,
+            keyword,
+            scrutinee,
+            vec![accepted, rejected],
+            span,
+            expect,
+        )
     }
 
-    pub(super) fn try_catch(&mut self, body: &ast::Expr, written: &[ast::Case], span: Span, expect: Expect) -> Expr {
+    pub(super) fn try_catch(
+        &mut self,
+        body: &ast::Expr,
+        written: &[ast::Case],
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
         let body = self.expr(body, expect);
         let error = self.types.class_type(self.prelude_class("Error"), &[]);
         let cases: Vec<_> = written.iter().map(|case| self.case(case, error, expect)).collect();

@@ -1,4 +1,5 @@
-//! Types expressions, in both directions: what the context expects flows down, and what is found flows up.
+//! Types expressions, in both directions: what the context expects flows down, and what is found
+//! flows up.
 
 mod assignments;
 mod blocks;
@@ -86,7 +87,9 @@ impl ModuleChecker<'_> {
             value = self.instantiated(value, expect);
         }
         match expect {
-            _ if self.report_if_huge(value.ty, value.span) => Expr::failed(vec![value], written.span),
+            _ if self.report_if_huge(value.ty, value.span) => {
+                Expr::failed(vec![value], written.span)
+            }
             Expect::Is(want) => self.require(value, want),
             _ => value,
         }
@@ -97,27 +100,37 @@ impl ModuleChecker<'_> {
         match &written.kind {
             Written::Literal(value) => self.literal(literal(value), span),
             Written::Interpolation(pieces) => self.interpolation(pieces, span),
-            Written::Name(_) | Written::This | Written::Super | Written::Member { .. } | Written::TypeApply { .. } => {
-                self.reference(written, expect)
-            }
+            Written::Name(_)
+            | Written::This
+            | Written::Super
+            | Written::Member { .. }
+            | Written::TypeApply { .. } => self.reference(written, expect),
             Written::Call { callee, args } => self.call(callee, args, span, expect),
             Written::Tuple(parts) => self.tuple(parts, span, expect),
             Written::List(items) => self.list(items, span, expect),
             Written::Unary { op, operand } => self.unary(*op, operand, span),
-            Written::Binary { op, op_span, left, right } => self.binary(*op, *op_span, [left, right], span, expect),
+            Written::Binary { op, op_span, left, right } => {
+                self.binary(*op, *op_span, [left, right], span, expect)
+            }
             Written::NonNull(operand) => self.non_null(operand, span, expect),
             Written::Test(test) => self.test(test, span, expect),
             Written::Assign { op, target, value } => self.assign(*op, target, value, span),
             Written::Block(statements) => self.block(statements, span, expect),
             Written::If { .. } => self.conditional(written, expect),
             Written::While { condition, body } => self.while_loop(condition, body, span),
-            Written::For { pattern, source, body } => self.hoisting(|this| this.for_loop(pattern, source, body, span)),
+            Written::For { pattern, source, body } => {
+                self.hoisting(|this| this.for_loop(pattern, source, body, span))
+            }
             Written::Lambda(lambda) => self.lambda(lambda, span, expect),
             Written::Match { scrutinee, keyword, cases } => {
                 self.hoisting(|this| this.matching(scrutinee, *keyword, cases, span, expect))
             }
-            Written::Typecase { scrutinee, keyword, cases } => self.typecase(scrutinee, *keyword, cases, span, expect),
-            Written::Try { body, cases } => self.hoisting(|this| this.try_catch(body, cases, span, expect)),
+            Written::Typecase { scrutinee, keyword, cases } => {
+                self.typecase(scrutinee, *keyword, cases, span, expect)
+            }
+            Written::Try { body, cases } => {
+                self.hoisting(|this| this.try_catch(body, cases, span, expect))
+            }
             Written::Throw(error) => self.throw(error.as_deref(), span),
             Written::Return(value) => self.early_return(value.as_deref(), span),
             Written::Error => Expr::error(span),
@@ -138,14 +151,19 @@ impl ModuleChecker<'_> {
     }
 
     /// The type of a construct whose value is that of one of `branches`.
-    fn branch_type<'e>(&mut self, expect: Expect, branches: impl IntoIterator<Item = &'e Expr>) -> Ty {
+    fn branch_type<'e>(
+        &mut self,
+        expect: Expect,
+        branches: impl IntoIterator<Item = &'e Expr>,
+    ) -> Ty {
         match expect {
             Expect::Is(want) => want.ty,
             _ => self.types.join(branches.into_iter().map(|branch| branch.ty)),
         }
     }
 
-    /// The type arguments that a value of `class` would need to meet the expectation, if that has one such part.
+    /// The type arguments that a value of `class` would need to meet the expectation, if that has
+    /// one such part.
     fn expected_arguments(&mut self, expect: Expect, class: ClassId) -> Option<Vec<Ty>> {
         let hint = self.types.reduce(expect.hint()?);
         if hint == Ty::ERROR {
@@ -168,7 +186,8 @@ impl ModuleChecker<'_> {
     fn part_type(&mut self, part: &Expr, expect: Expect) -> Ty {
         match expect {
             Expect::Is(want) => {
-                let widened = self.known.placeholders.hole.widen(self.types, part.ty, Some(want.ty));
+                let widened =
+                    self.known.placeholders.hole.widen(self.types, part.ty, Some(want.ty));
                 if part.ty == Ty::ERROR { want.ty } else { widened }
             }
             _ => self.known.placeholders.hole.widen(self.types, part.ty, expect.hint()),

@@ -66,13 +66,17 @@ fn operation(op: BinaryOp, ty: Ty) -> Option<Operation> {
 impl ModuleChecker<'_> {
     /// The primitive type that `ty` is within, if any.
     pub(super) fn operand_type(&mut self, ty: Ty) -> Option<Ty> {
-        OPERANDS.into_iter().find(|&candidate| candidate == ty || self.types.is_subtype(ty, candidate))
+        OPERANDS
+            .into_iter()
+            .find(|&candidate| candidate == ty || self.types.is_subtype(ty, candidate))
     }
 
     pub(super) fn unary(&mut self, op: UnaryOp, written: &ast::Expr, span: Span) -> Expr {
         let (intrinsic, ty, operand) = match op {
             UnaryOp::Not => (Intrinsic::BoolNot, Ty::BOOL, self.check(written, Want::BOOL)),
-            UnaryOp::Complement => (Intrinsic::IntNot, Ty::INT, self.check(written, Want::of(Ty::INT))),
+            UnaryOp::Complement => {
+                (Intrinsic::IntNot, Ty::INT, self.check(written, Want::of(Ty::INT)))
+            }
             UnaryOp::Negate => {
                 let operand = self.infer(written);
                 match self.operand_type(operand.ty) {
@@ -101,17 +105,29 @@ impl ModuleChecker<'_> {
             BinaryOp::And | BinaryOp::Or => self.short_circuit(op, left, right, span),
             BinaryOp::Eq | BinaryOp::Ne => self.equality(op, left, right, span),
             BinaryOp::Cons => {
-                if let (ast::ExprKind::Name(owner), ast::ExprKind::Name(case)) = (&left.kind, &right.kind)
+                if let (ast::ExprKind::Name(owner), ast::ExprKind::Name(case)) =
+                    (&left.kind, &right.kind)
                     && self.report_path_with_colons(owner, case)
                 {
                     return Expr::error(span);
                 }
                 let arguments = Arguments { types: None, values: vec![left, right], span: op_span };
-                self.call_target(Target::Class(self.prelude_class("Cons")), &arguments, span, expect)
+                self.call_target(
+                    Target::Class(self.prelude_class("Cons")),
+                    &arguments,
+                    span,
+                    expect,
+                )
             }
             BinaryOp::Range | BinaryOp::RangeInclusive => {
-                let help = "loop over it with `for (i <- a..b)`, or match against it with `case a..b`";
-                self.error_with_help(DiagnosticCode::Misplaced, op_span, "a range is not a value", help);
+                let help =
+                    "loop over it with `for (i <- a..b)`, or match against it with `case a..b`";
+                self.error_with_help(
+                    DiagnosticCode::Misplaced,
+                    op_span,
+                    "a range is not a value",
+                    help,
+                );
                 Expr::failed(self.check_blindly(&[left, right]), span)
             }
             _ => {
@@ -121,7 +137,13 @@ impl ModuleChecker<'_> {
         }
     }
 
-    fn short_circuit(&mut self, op: BinaryOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {
+    fn short_circuit(
+        &mut self,
+        op: BinaryOp,
+        left: &ast::Expr,
+        right: &ast::Expr,
+        span: Span,
+    ) -> Expr {
         let (left, right) = (self.check(left, Want::BOOL), self.check(right, Want::BOOL));
         let decided = self.literal(Literal::Bool(op == BinaryOp::Or), span);
         let (yes, no) = if op == BinaryOp::And { (right, decided) } else { (decided, right) };
@@ -138,7 +160,13 @@ impl ModuleChecker<'_> {
     }
 
     /// An operator on primitives, which the type of its left operand chooses.
-    pub(super) fn operate(&mut self, op: BinaryOp, left: Expr, right: &ast::Expr, span: Span) -> Expr {
+    pub(super) fn operate(
+        &mut self,
+        op: BinaryOp,
+        left: Expr,
+        right: &ast::Expr,
+        span: Span,
+    ) -> Expr {
         if left.ty == Ty::ERROR {
             return Expr::failed(vec![left, self.infer(right)], span);
         }
@@ -147,7 +175,8 @@ impl ModuleChecker<'_> {
         }
         let found = self.operand_type(left.ty).and_then(|ty| Some((ty, operation(op, ty)?)));
         let Some((ty, operation)) = found else {
-            let allowed: Vec<_> = OPERANDS.into_iter().filter(|&ty| operation(op, ty).is_some()).collect();
+            let allowed: Vec<_> =
+                OPERANDS.into_iter().filter(|&ty| operation(op, ty).is_some()).collect();
             self.report_operand(op.symbol(), &left, &allowed);
             return Expr::failed(vec![left, self.infer(right)], span);
         };
@@ -155,7 +184,9 @@ impl ModuleChecker<'_> {
         // With operands at odds, either may be the wrong one, so the result is in doubt too.
         let ty = if right.ty == Ty::ERROR { Ty::ERROR } else { ty };
         match operation {
-            Operation::Arithmetic(intrinsic) => Expr::new(ExprKind::Intrinsic(intrinsic, vec![left, right]), ty, span),
+            Operation::Arithmetic(intrinsic) => {
+                Expr::new(ExprKind::Intrinsic(intrinsic, vec![left, right]), ty, span)
+            }
             Operation::Compare(intrinsic) => {
                 Expr::new(ExprKind::Intrinsic(intrinsic, vec![left, right]), Ty::BOOL, span)
             }
@@ -175,15 +206,21 @@ impl ModuleChecker<'_> {
         if let Some(ty) = self.operand_type(present).filter(|ty| allowed.contains(ty)) {
             return self.report_mismatch(operand.span, operand.ty, Want::of(ty));
         }
-        let names: Vec<_> = allowed.iter().map(|&ty| format!("`{}`", self.types.display(ty))).collect();
-        let message =
-            format!("`{symbol}` works on {}, but not on `{}`", names.join(", "), self.show_widened(operand.ty));
+        let names: Vec<_> =
+            allowed.iter().map(|&ty| format!("`{}`", self.types.display(ty))).collect();
+        let message = format!(
+            "`{symbol}` works on {}, but not on `{}`",
+            names.join(", "),
+            self.show_widened(operand.ty)
+        );
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, operand.span, message);
         if self.types.is_subtype(operand.ty, Ty::CHAR) {
             diagnostic.help.push("convert the character with `.toInt()` or `.toString()`".into());
         } else if symbol == "^" && self.types.is_subtype(operand.ty, Ty::STRING) {
             diagnostic.help.push("join two strings with `+`".into());
-        } else if symbol == "+" && self.types.ancestor_arguments(operand.ty, self.prelude_class("List")).is_some() {
+        } else if symbol == "+"
+            && self.types.ancestor_arguments(operand.ty, self.prelude_class("List")).is_some()
+        {
             diagnostic.help.push("join two lists with `xs.append(ys)`".into());
         }
         if !self.types.has_error(operand.ty) {

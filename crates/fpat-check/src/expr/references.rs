@@ -35,7 +35,11 @@ impl ModuleChecker<'_> {
             Written::Member { object, name } => self.member_target(object, name, span, usage),
             Written::This => Target::Value(self.this(span).unwrap_or_else(|| Expr::error(span))),
             Written::Super => {
-                self.error(DiagnosticCode::Misplaced, span, "`super` can only call a method, as in `super.show()`");
+                self.error(
+                    DiagnosticCode::Misplaced,
+                    span,
+                    "`super` can only call a method, as in `super.show()`",
+                );
                 Target::Value(Expr::error(span))
             }
             _ => Target::Value(self.infer(written)),
@@ -48,7 +52,10 @@ impl ModuleChecker<'_> {
         match &callee.receiver {
             Some(receiver) => self.member_target(receiver, name, callee.span, Use::Call),
             // A variable is never applied in a pattern, so it need not hide an extractor.
-            None => match (self.name_target(name, Use::Call), self.find_symbol(Space::Value, &name.text)) {
+            None => match (
+                self.name_target(name, Use::Call),
+                self.find_symbol(Space::Value, &name.text),
+            ) {
                 (Target::Value(_), Ok(symbol @ (Symbol::Function(_) | Symbol::Class(_)))) => {
                     self.symbol_target(symbol, name, name.span)
                 }
@@ -76,9 +83,16 @@ impl ModuleChecker<'_> {
             Place::Method { this, .. } => return Some(self.read_local(this, span)),
             Place::Constructor { .. } => {
                 let help = "the object is not built yet: name its earlier fields directly";
-                self.error_with_help(DiagnosticCode::UnknownName, span, "there is no `this` in a constructor", help);
+                self.error_with_help(
+                    DiagnosticCode::UnknownName,
+                    span,
+                    "there is no `this` in a constructor",
+                    help,
+                );
             }
-            _ => self.error(DiagnosticCode::UnknownName, span, "there is no `this` outside a method"),
+            _ => {
+                self.error(DiagnosticCode::UnknownName, span, "there is no `this` outside a method")
+            }
         }
         None
     }
@@ -120,16 +134,28 @@ impl ModuleChecker<'_> {
     }
 
     /// A field or method of `this`, named bare.
-    fn own_member(&mut self, class: ClassId, this: LocalId, name: &ast::Name, usage: Use) -> Option<Target> {
-        let (field, methods) = (self.find_field_of(class, &name.text), self.declarations_of(class, &name.text));
+    fn own_member(
+        &mut self,
+        class: ClassId,
+        this: LocalId,
+        name: &ast::Name,
+        usage: Use,
+    ) -> Option<Target> {
+        let (field, methods) =
+            (self.find_field_of(class, &name.text), self.declarations_of(class, &name.text));
         if field.is_none() && methods.is_empty() {
             return None;
         }
-        // Another module's private member hides nothing, and a method, which cannot be read, hides no global.
+        // Another module's private member hides nothing, and a method, which cannot be read, hides
+        // no global.
         let has_method = methods.iter().any(|&method| !self.is_hidden_method(method));
         match self.find_symbol(Space::Value, &name.text) {
             _ if field.is_some_and(|field| !self.is_hidden_field(field)) => {}
-            Ok(symbol) if !has_method || usage != Use::Call && matches!(symbol, Symbol::Global(_)) => return None,
+            Ok(symbol)
+                if !has_method || usage != Use::Call && matches!(symbol, Symbol::Global(_)) =>
+            {
+                return None;
+            }
             _ => {}
         }
         let receiver = self.read_local(this, name.span);
@@ -140,7 +166,9 @@ impl ModuleChecker<'_> {
         Target::Value(match symbol {
             Symbol::Function(function) => return Target::Function(function),
             Symbol::Class(class) => return Target::Class(class),
-            Symbol::Global(global) => Expr::new(ExprKind::Global(global), self.global_type(global, span), span),
+            Symbol::Global(global) => {
+                Expr::new(ExprKind::Global(global), self.global_type(global, span), span)
+            }
             Symbol::Variable(step) => match self.top_level_variable(step, name) {
                 Some(local) => self.read_local(local, span),
                 None => Expr::error(span),
@@ -149,25 +177,38 @@ impl ModuleChecker<'_> {
         })
     }
 
-    /// The module that the `qualifier` of `qualifier.member` names, unless a value of that name hides it.
-    pub(super) fn qualifying_module(&mut self, qualifier: &ast::Name, member: &str) -> Option<ModuleName> {
+    /// The module that the `qualifier` of `qualifier.member` names, unless a value of that name
+    /// hides it.
+    pub(super) fn qualifying_module(
+        &mut self,
+        qualifier: &ast::Name,
+        member: &str,
+    ) -> Option<ModuleName> {
         if self.is_locally_bound(&qualifier.text) {
             return None;
         }
         let value = self.find_symbol(Space::Value, &qualifier.text).ok();
         let is_own = match value {
-            Some(Symbol::Global(global)) => self.globals[global].module == self.module && !self.is_being_set(global),
+            Some(Symbol::Global(global)) => {
+                self.globals[global].module == self.module && !self.is_being_set(global)
+            }
             Some(Symbol::Variable(_)) => true,
             _ => false,
         };
         let module = if is_own { None } else { self.find_module(qualifier) }?;
-        let lacks_member = |module| !self.known.namespaces[module].table(Space::Value).contains_key(member);
-        let is_imported_value =
-            matches!((value, module), (Some(Symbol::Global(_)), ModuleName::Module(id)) if lacks_member(id));
+        let lacks_member =
+            |module| !self.known.namespaces[module].table(Space::Value).contains_key(member);
+        let is_imported_value = matches!((value, module), (Some(Symbol::Global(_)), ModuleName::Module(id)) if lacks_member(id));
         (!is_imported_value).then_some(module)
     }
 
-    fn member_target(&mut self, object: &ast::Expr, name: &ast::Name, span: Span, usage: Use) -> Target {
+    fn member_target(
+        &mut self,
+        object: &ast::Expr,
+        name: &ast::Name,
+        span: Span,
+        usage: Use,
+    ) -> Target {
         match &object.kind {
             Written::Super => return self.super_target(name, object.span),
             Written::Name(qualifier) => match self.qualifying_module(qualifier, &name.text) {
@@ -176,7 +217,9 @@ impl ModuleChecker<'_> {
                     return self.symbol_target(symbol, name, span);
                 }
                 Some(ModuleName::Error) => return Target::Value(Expr::error(span)),
-                None if self.report_class_as_qualifier(qualifier, name) => return Target::Value(Expr::error(span)),
+                None if self.report_class_as_qualifier(qualifier, name) => {
+                    return Target::Value(Expr::error(span));
+                }
                 None => {}
             },
             _ => {}
@@ -211,7 +254,9 @@ impl ModuleChecker<'_> {
     /// Whether a variable or a field hides any top-level meaning of `name`.
     pub fn is_locally_bound(&self, name: &str) -> bool {
         let is_field = match self.scope.place {
-            Place::Method { class, .. } | Place::Constructor { class, .. } => self.find_field_of(class, name).is_some(),
+            Place::Method { class, .. } | Place::Constructor { class, .. } => {
+                self.find_field_of(class, name).is_some()
+            }
             _ => false,
         };
         is_field || matches!(self.scope.find_value(name), Some(Binding::Local(_) | Binding::Error))
@@ -222,15 +267,18 @@ impl ModuleChecker<'_> {
         if receiver.ty == Ty::NOTHING || receiver.ty == Ty::ERROR {
             return Target::Value(receiver);
         }
-        let mut method = if usage == Use::Call { self.find_method(receiver.ty, &name.text) } else { None };
+        let mut method =
+            if usage == Use::Call { self.find_method(receiver.ty, &name.text) } else { None };
         if method.is_none() {
             if let Some(field) = self.find_field(receiver.ty, &name.text) {
                 return Target::Value(self.read_field(receiver, field, name, span));
             }
             if usage != Use::Call {
                 method = self.find_method(receiver.ty, &name.text);
-                let takes_arguments = |method: &Method| self.functions[method.function].params.len() > 1;
-                method = method.filter(|method| usage == Use::FunctionValue || takes_arguments(method));
+                let takes_arguments =
+                    |method: &Method| self.functions[method.function].params.len() > 1;
+                method =
+                    method.filter(|method| usage == Use::FunctionValue || takes_arguments(method));
             }
         }
         let Some(method) = method else {
@@ -251,13 +299,20 @@ impl ModuleChecker<'_> {
     /// The parent class's body comes first; among traits, the last one's.
     fn super_target(&mut self, name: &ast::Name, span: Span) -> Target {
         let failed = Target::Value(Expr::error(span));
-        let (Some(receiver), Place::Method { class, .. }) = (self.this(span), self.scope.place) else { return failed };
+        let (Some(receiver), Place::Method { class, .. }) = (self.this(span), self.scope.place)
+        else {
+            return failed;
+        };
         let bodies = self.inherited_methods(class, &name.text, true);
         let parent = self.types.parent_class(class).unwrap_or(ClassId::OBJ);
-        let of_parent = bodies.iter().find(|&&body| self.types.is_subclass(parent, self.owner_of(body)));
+        let of_parent =
+            bodies.iter().find(|&&body| self.types.is_subclass(parent, self.owner_of(body)));
         let Some(&function) = of_parent.or(bodies.last()) else {
             if !self.may_have_lost(class, &name.text) {
-                let message = format!("`{}` inherits no body for `{}`", self.types.classes[class].name, name.text);
+                let message = format!(
+                    "`{}` inherits no body for `{}`",
+                    self.types.classes[class].name, name.text
+                );
                 self.error(DiagnosticCode::UnknownName, name.span, message);
             }
             return failed;

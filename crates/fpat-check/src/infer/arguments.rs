@@ -1,7 +1,8 @@
 //! Checks the arguments of a generic call, in the order that learns the most.
 //!
-//! Plain arguments come first, left to right. Lambdas come after them, once the types of their parameters are known.
-//! So does a plain argument that fails for want of those types, such as `Some(x => x + 1)`.
+//! Plain arguments come first, left to right. Lambdas come after them, once the types of their
+//! parameters are known. So does a plain argument that fails for want of those types, such as
+//! `Some(x => x + 1)`.
 
 use std::mem;
 
@@ -47,7 +48,9 @@ impl ModuleChecker<'_> {
             } else {
                 let hint = inference.hint(self.types, formal);
                 let attempt = self.attempt(value, Expect::Hint(hint));
-                if !attempt.effects.diagnostics.is_empty() && self.scope.effort.allows_another_attempt() {
+                if !attempt.effects.diagnostics.is_empty()
+                    && self.scope.effort.allows_another_attempt()
+                {
                     let inputs = inference.consumed_by(self.types, formal);
                     if !inputs.is_empty() || inference.follow_function_values(self.types, formal) {
                         self.take_back(&attempt);
@@ -63,20 +66,26 @@ impl ModuleChecker<'_> {
         }
         while !waiting.is_empty() {
             let first_with = |is_known: fn(&Inference, usize) -> bool| {
-                waiting.iter().position(|it| it.inputs.iter().all(|&input| is_known(inference, input)))
+                waiting
+                    .iter()
+                    .position(|it| it.inputs.iter().all(|&input| is_known(inference, input)))
             };
             let next = first_with(Inference::has_evidence)
                 .or_else(|| waiting.iter().position(|it| it.has_failed))
                 .or_else(|| first_with(Inference::has_evidence_or_hope));
             let Waiting { index, mut inputs, has_failed } = waiting.remove(next.unwrap_or(0));
             inputs.retain(|&input| !has_failed || inference.has_evidence_or_hope(input));
-            attempts.push((index, self.check_waiting(inference, formals[index], written[index], inputs)));
+            attempts.push((
+                index,
+                self.check_waiting(inference, formals[index], written[index], inputs),
+            ));
         }
         attempts.sort_by_key(|(index, _)| *index);
         attempts.into_iter().map(|(_, attempt)| attempt).collect()
     }
 
-    /// The unknowns that must be settled before `value`, which is or holds a function, can be checked as a `formal`.
+    /// The unknowns that must be settled before `value`, which is or holds a function, can be
+    /// checked as a `formal`.
     fn collect_inputs(
         &mut self,
         inference: &Inference,
@@ -86,8 +95,11 @@ impl ModuleChecker<'_> {
     ) {
         let lambda = value.and_then(as_lambda);
         match self.types.kind(formal).clone() {
-            _ if !inference.is_open(self.types, formal) || self.types.size(formal) > LARGEST_WALK => {}
-            TyKind::Class(class, arguments) if self.types.classes[class].kind == ClassKind::Function => {
+            _ if !inference.is_open(self.types, formal)
+                || self.types.size(formal) > LARGEST_WALK => {}
+            TyKind::Class(class, arguments)
+                if self.types.classes[class].kind == ClassKind::Function =>
+            {
                 let Some((&result, params)) = arguments.split_last() else { return };
                 for (index, &param) in params.iter().enumerate() {
                     let own = lambda.filter(|lambda| lambda.params.len() == params.len());
@@ -102,7 +114,9 @@ impl ModuleChecker<'_> {
             TyKind::Class(_, parts) => {
                 parts.iter().for_each(|&part| self.collect_inputs(inference, part, None, inputs))
             }
-            TyKind::Union(parts) => parts.iter().for_each(|&part| self.collect_inputs(inference, part, value, inputs)),
+            TyKind::Union(parts) => {
+                parts.iter().for_each(|&part| self.collect_inputs(inference, part, value, inputs))
+            }
             TyKind::Poly(_, function) => self.collect_inputs(inference, function, value, inputs),
             _ => {}
         }
@@ -121,8 +135,9 @@ impl ModuleChecker<'_> {
             let start = inference.facts.clone();
             let attempt = self.check_growing(inference, formal, value, &inputs);
             let is_faulty = !attempt.effects.diagnostics.is_empty();
-            let has_failed =
-                is_faulty || as_lambda(value).is_none() && !inference.can_take(self.types, formal, attempt.value.ty);
+            let has_failed = is_faulty
+                || as_lambda(value).is_none()
+                    && !inference.can_take(self.types, formal, attempt.value.ty);
             if !has_failed || !self.may_retry(retries) {
                 return attempt;
             }
@@ -140,14 +155,23 @@ impl ModuleChecker<'_> {
     }
 
     /// Settles the inputs and checks the argument, again if its result outgrows them.
-    fn check_growing(&mut self, inference: &mut Inference, formal: Ty, value: &ast::Expr, inputs: &[usize]) -> Attempt {
-        let inputs: Vec<_> = inputs.iter().copied().filter(|&input| inference.fix(self.types, input)).collect();
+    fn check_growing(
+        &mut self,
+        inference: &mut Inference,
+        formal: Ty,
+        value: &ast::Expr,
+        inputs: &[usize],
+    ) -> Attempt {
+        let inputs: Vec<_> =
+            inputs.iter().copied().filter(|&input| inference.fix(self.types, input)).collect();
         let mut retries = 0;
         loop {
             let hint = inference.hint(self.types, formal);
             let attempt = self.attempt(value, Expect::Hint(hint));
             inference.accept(self.types, formal, attempt.value.ty, Evidence::Value);
-            if !self.may_retry(retries) || inputs.iter().filter(|&&it| inference.loosen(self.types, it)).count() == 0 {
+            if !self.may_retry(retries)
+                || inputs.iter().filter(|&&it| inference.loosen(self.types, it)).count() == 0
+            {
                 return attempt;
             }
             self.take_back(&attempt);

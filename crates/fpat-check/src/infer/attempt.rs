@@ -8,8 +8,8 @@ use fpat_tree::{Body, Expr, ExprKind};
 use crate::checker::ModuleChecker;
 use crate::expr::Expect;
 
-/// A few arguments are checked a second time, with a better type to aim at. This keeps the work that is thrown away
-/// in proportion to the rest, however such calls nest.
+/// A few arguments are checked a second time, with a better type to aim at. This keeps the work
+/// that is thrown away in proportion to the rest, however such calls nest.
 #[derive(Clone, Copy, Default)]
 pub struct Effort {
     pub expressions: usize,
@@ -36,10 +36,15 @@ pub struct Effects {
 }
 
 impl ModuleChecker<'_> {
-    /// Whether the type of an argument is the outcome of inference, so that another expectation could change it.
+    /// Whether the type of an argument is the outcome of inference, so that another expectation
+    /// could change it.
     pub(super) fn was_inferred(&self, written: &ast::Expr, value: &Expr) -> bool {
         match (&written.kind, &value.kind) {
-            (ast::ExprKind::Call { callee, .. }, _) if matches!(callee.kind, ast::ExprKind::TypeApply { .. }) => false,
+            (ast::ExprKind::Call { callee, .. }, _)
+                if matches!(callee.kind, ast::ExprKind::TypeApply { .. }) =>
+            {
+                false
+            }
             (ast::ExprKind::TypeApply { .. }, _) => false,
             (_, ExprKind::New(class, _)) => !self.types.classes[*class].params.is_empty(),
             (_, ExprKind::Call(function, _) | ExprKind::Dispatch(function, _)) => {
@@ -62,7 +67,8 @@ impl ModuleChecker<'_> {
         let effects = Effects {
             closures: closures..self.scope.closures.len(),
             diagnostics: diagnostics..self.scope.diagnostics.len(),
-            useful_work: (after.expressions - before.expressions).saturating_sub(after.wasted - before.wasted),
+            useful_work: (after.expressions - before.expressions)
+                .saturating_sub(after.wasted - before.wasted),
         };
         (result, effects)
     }
@@ -73,7 +79,8 @@ impl ModuleChecker<'_> {
         self.abandon(&attempt.effects);
     }
 
-    /// Empties the functions that were made for an expression which the tree will not hold. Its diagnostics stay.
+    /// Empties the functions that were made for an expression which the tree will not hold. Its
+    /// diagnostics stay.
     pub fn abandon(&mut self, effects: &Effects) {
         self.scope.effort.wasted += effects.useful_work;
         for &function in &self.scope.closures[effects.closures.clone()] {

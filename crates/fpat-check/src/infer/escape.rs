@@ -1,6 +1,8 @@
-//! Keeps type parameters from leaving their scope: the abstract types of patterns, and those of polymorphic functions.
+//! Keeps type parameters from leaving their scope: the abstract types of patterns, and those of
+//! polymorphic functions.
 //!
-//! Each run of a pattern may give such a type another meaning, so outside it two values must not seem to share one.
+//! Each run of a pattern may give such a type another meaning, so outside it two values must not
+//! seem to share one.
 
 use cranelift_entity::EntityRef;
 use fpat_types::{ClassId, ParamId, Ty, TyKind, Types, Variance};
@@ -11,12 +13,17 @@ use crate::checker::ModuleChecker;
 const MOST_DEPTH: usize = 16;
 
 impl ModuleChecker<'_> {
-    /// The closest supertype of `ty` without the type parameters made since there were `first` of them.
+    /// The closest supertype of `ty` without the type parameters made since there were `first` of
+    /// them.
     pub fn without_local_types(&mut self, ty: Ty, first: usize) -> Ty {
         if self.types.params.len() == first {
             return ty;
         }
-        Escape { types: self.types, is_local: &|param| param.index() >= first }.approximate(ty, Variance::Covariant, 0)
+        Escape { types: self.types, is_local: &|param| param.index() >= first }.approximate(
+            ty,
+            Variance::Covariant,
+            0,
+        )
     }
 }
 
@@ -59,7 +66,8 @@ impl Escape<'_> {
                 }
             }
             _ => {
-                let bound = if is_above { self.types.upper_bound(ty) } else { self.types.lower_bound(ty) };
+                let bound =
+                    if is_above { self.types.upper_bound(ty) } else { self.types.lower_bound(ty) };
                 if bound == ty { extreme } else { self.approximate(bound, side, depth + 1) }
             }
         }
@@ -78,7 +86,8 @@ impl Escape<'_> {
         depth: usize,
     ) -> Option<Vec<Ty>> {
         let approximate = |(index, &argument): (usize, &Ty)| {
-            let side = side.compose(self.types.params[self.types.classes[class].params[index]].variance);
+            let side =
+                side.compose(self.types.params[self.types.classes[class].params[index]].variance);
             (side != Variance::Invariant || !self.has_local(argument))
                 .then(|| self.approximate(argument, side, depth + 1))
         };

@@ -1,8 +1,9 @@
 //! Infers the type arguments of a call.
 //!
-//! Inference is local: each call is solved on its own, from its arguments and from what its context hopes for. The
-//! unknowns of a call are never seen by the expressions inside it. Those get a *hint* instead, a type with a hole wherever
-//! nothing is known yet, so every expression has its final type as soon as it has been checked.
+//! Inference is local: each call is solved on its own, from its arguments and from what its context
+//! hopes for. The unknowns of a call are never seen by the expressions inside it. Those get a
+//! *hint* instead, a type with a hole wherever nothing is known yet, so every expression has its
+//! final type as soon as it has been checked.
 
 mod arguments;
 mod attempt;
@@ -20,7 +21,8 @@ pub use attempt::Effort;
 pub use call::Arguments;
 pub use signature::Signature;
 
-/// Shared parts can make a type exponentially large, so guesses that walk one give up above this size.
+/// Shared parts can make a type exponentially large, so guesses that walk one give up above this
+/// size.
 const LARGEST_WALK: u32 = 1_000;
 
 /// The type parameters that stand for what is not known yet. Every call uses the same ones.
@@ -129,8 +131,8 @@ impl Inference {
             opening.insert(param, types.param(unknown));
         }
         let facts = signature.type_params.iter().map(|&param| {
-            let [floor, ceiling] =
-                [types.params[param].lower, types.params[param].upper].map(|bound| types.substitute(bound, &opening));
+            let [floor, ceiling] = [types.params[param].lower, types.params[param].upper]
+                .map(|bound| types.substitute(bound, &opening));
             Facts {
                 floor,
                 ceiling,
@@ -142,7 +144,13 @@ impl Inference {
                 started_empty: false,
             }
         });
-        Self { hole: placeholders.hole, facts: facts.collect(), unknowns, opening, is_strict: false }
+        Self {
+            hole: placeholders.hole,
+            facts: facts.collect(),
+            unknowns,
+            opening,
+            is_strict: false,
+        }
     }
 
     /// A type of the callee's signature, over the unknowns.

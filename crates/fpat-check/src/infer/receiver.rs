@@ -12,17 +12,25 @@ use crate::expr::Expect;
 use crate::names::Method;
 
 impl ModuleChecker<'_> {
-    /// Whether inference had nothing to go on for a type argument of the receiver that cannot be widened later.
-    pub fn is_unfinished_receiver(&self, written: &ast::Expr, receiver: &Expr, method: &Method) -> bool {
+    /// Whether inference had nothing to go on for a type argument of the receiver that cannot be
+    /// widened later.
+    pub fn is_unfinished_receiver(
+        &self,
+        written: &ast::Expr,
+        receiver: &Expr,
+        method: &Method,
+    ) -> bool {
         let is_guessed = |&param| {
-            self.types.params[param].variance == Variance::Invariant && method.outer.get(param) == Some(Ty::NOTHING)
+            self.types.params[param].variance == Variance::Invariant
+                && method.outer.get(param) == Some(Ty::NOTHING)
         };
         self.types.classes[self.owner_of(method.function)].params.iter().any(is_guessed)
             && self.was_inferred(written, receiver)
             && self.scope.effort.allows_another_attempt()
     }
 
-    /// Checks the call again as that of a generic function, with the receiver for its first argument.
+    /// Checks the call again as that of a generic function, with the receiver for its first
+    /// argument.
     pub fn call_with_receiver<'e>(
         &mut self,
         receiver: &'e ast::Expr,
@@ -34,7 +42,10 @@ impl ModuleChecker<'_> {
         let class = self.owner_of(method.function);
         let mut signature = self.function_signature(method.function, Substitution::default());
         signature.type_params.splice(0..0, self.types.classes[class].params.iter().copied());
-        signature.params.insert(0, Parameter { name: "this".into(), ty: self.types.own_type(class), span: None });
+        signature.params.insert(
+            0,
+            Parameter { name: "this".into(), ty: self.types.own_type(class), span: None },
+        );
         arguments.values.insert(0, receiver);
         match self.apply(&signature, &arguments, expect) {
             (values, Ty::ERROR) => Expr::failed(values, span),

@@ -1,6 +1,7 @@
 //! Learns about unknowns by walking a type of the signature beside a type that it must fit.
 //!
-//! The walk only gathers evidence and never fails: the solution is checked afterwards by plain subtyping.
+//! The walk only gathers evidence and never fails: the solution is checked afterwards by plain
+//! subtyping.
 
 use fpat_types::{ClassId, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
@@ -18,7 +19,8 @@ pub enum Evidence {
     Exact,
     /// The type that the context hopes for.
     Hope,
-    /// An argument of a match type that is written like the other. Different arguments may reduce to the same type.
+    /// An argument of a match type that is written like the other. Different arguments may reduce
+    /// to the same type.
     Likeness,
 }
 
@@ -30,7 +32,8 @@ struct Walk<'w> {
     types: &'w mut Types,
     evidence: Evidence,
     steps: usize,
-    /// The parameters of the polymorphic function types that the walk is inside, which no solution may mention.
+    /// The parameters of the polymorphic function types that the walk is inside, which no solution
+    /// may mention.
     bound: Vec<ParamId>,
 }
 
@@ -48,7 +51,8 @@ impl Inference {
     /// Learns from the hope that `formal <: hint`.
     pub fn hope(&mut self, types: &mut Types, formal: Ty, hint: Ty, is_strict: bool) {
         self.is_strict = is_strict;
-        let mut walk = Walk { inference: self, types, evidence: Evidence::Hope, steps: 0, bound: Vec::new() };
+        let mut walk =
+            Walk { inference: self, types, evidence: Evidence::Hope, steps: 0, bound: Vec::new() };
         walk.relate(formal, hint, Variance::Contravariant, false);
     }
 }
@@ -57,14 +61,21 @@ impl Walk<'_> {
     /// With `Covariant`, `other` must be below `formal`; with `Contravariant`, above it.
     fn relate(&mut self, formal: Ty, other: Ty, variance: Variance, is_whole: bool) {
         self.steps += 1;
-        if self.steps > MOST_STEPS || other == self.inference.hole.ty || !self.inference.is_open(self.types, formal) {
+        if self.steps > MOST_STEPS
+            || other == self.inference.hole.ty
+            || !self.inference.is_open(self.types, formal)
+        {
             return;
         }
         if other == Ty::ERROR {
             let unknowns = self.types.free_params(formal);
             let positions = self.inference.unknowns.iter().zip(&mut self.inference.facts);
             for (_, facts) in positions.filter(|(unknown, _)| unknowns.contains(unknown)) {
-                let limits = if self.evidence == Evidence::Hope { &mut facts.hoped } else { &mut facts.needed };
+                let limits = if self.evidence == Evidence::Hope {
+                    &mut facts.hoped
+                } else {
+                    &mut facts.needed
+                };
                 limits.equal.get_or_insert(Ty::ERROR);
             }
             return;
@@ -84,7 +95,9 @@ impl Walk<'_> {
         let (formal, other) = (self.types.reduce(formal), self.types.reduce(other));
         match self.types.kind(formal).clone() {
             TyKind::Param(param) => {
-                if let Some(index) = self.inference.unknowns.iter().position(|&unknown| unknown == param) {
+                if let Some(index) =
+                    self.inference.unknowns.iter().position(|&unknown| unknown == param)
+                {
                     self.record(index, other, variance, is_whole);
                 }
             }
@@ -120,16 +133,30 @@ impl Walk<'_> {
         self.evidence = outer;
     }
 
-    fn relate_arguments(&mut self, class: ClassId, formals: &[Ty], others: &[Ty], variance: Variance) {
+    fn relate_arguments(
+        &mut self,
+        class: ClassId,
+        formals: &[Ty],
+        others: &[Ty],
+        variance: Variance,
+    ) {
         for (index, (&formal, &other)) in formals.iter().zip(others).enumerate() {
             let own = self.types.params[self.types.classes[class].params[index]].variance;
             self.relate(formal, other, variance.compose(own), false);
         }
     }
 
-    fn relate_to_descendant(&mut self, class: ClassId, formals: &[Ty], other: Ty, variance: Variance) {
+    fn relate_to_descendant(
+        &mut self,
+        class: ClassId,
+        formals: &[Ty],
+        other: Ty,
+        variance: Variance,
+    ) {
         for part in self.parts(other) {
-            if let Some(others) = self.types.ancestor_arguments(part, class).filter(|_| part != Ty::NOTHING) {
+            if let Some(others) =
+                self.types.ancestor_arguments(part, class).filter(|_| part != Ty::NOTHING)
+            {
                 self.relate_arguments(class, formals, &others, variance);
             }
         }
@@ -138,20 +165,27 @@ impl Walk<'_> {
     /// `formal`, a type of `class`, must be below `other`.
     fn relate_to_ancestor(&mut self, formal: Ty, class: ClassId, other: Ty) {
         if let TyKind::Intersection(parts) = self.types.kind(other).clone() {
-            return parts.iter().for_each(|&part| self.relate(formal, part, Variance::Contravariant, false));
+            return parts
+                .iter()
+                .for_each(|&part| self.relate(formal, part, Variance::Contravariant, false));
         }
         let mut parts = self.parts(other);
-        parts.retain(|&part| self.types.class_of(part).is_some_and(|ancestor| self.types.is_subclass(class, ancestor)));
+        parts.retain(|&part| {
+            self.types
+                .class_of(part)
+                .is_some_and(|ancestor| self.types.is_subclass(class, ancestor))
+        });
         if let [part] = parts[..]
-            && let TyKind::Class(ancestor, others) | TyKind::Exact(ancestor, others) = self.types.kind(part).clone()
+            && let TyKind::Class(ancestor, others) | TyKind::Exact(ancestor, others) =
+                self.types.kind(part).clone()
             && let Some(formals) = self.types.ancestor_arguments(formal, ancestor)
         {
             self.relate_arguments(ancestor, &formals, &others, Variance::Contravariant);
         }
     }
 
-    /// Each part of `other` goes to a part of the union that takes it as it is, else to one of its class, else to an
-    /// unknown that stands alone.
+    /// Each part of `other` goes to a part of the union that takes it as it is, else to one of its
+    /// class, else to an unknown that stands alone.
     fn relate_union(&mut self, formals: &[Ty], other: Ty, variance: Variance, is_whole: bool) {
         let (open, closed): (Vec<Ty>, Vec<Ty>) =
             formals.iter().partition(|&&part| self.inference.is_open(self.types, part));
@@ -162,14 +196,19 @@ impl Walk<'_> {
                 continue;
             }
             let shaped = open.iter().find(|&&formal| {
-                self.types.class_of(formal).is_some_and(|class| self.types.ancestor_arguments(part, class).is_some())
+                self.types
+                    .class_of(formal)
+                    .is_some_and(|class| self.types.ancestor_arguments(part, class).is_some())
             });
             match shaped {
                 Some(&formal) => self.relate(formal, part, variance, false),
                 None => rest.push(part),
             }
         }
-        let bare = open.into_iter().filter(|&formal| self.types.class_of(formal).is_none()).collect::<Vec<_>>();
+        let bare = open
+            .into_iter()
+            .filter(|&formal| self.types.class_of(formal).is_none())
+            .collect::<Vec<_>>();
         // With `A | B` to fill, an unknown that already takes the type is better left as it is.
         let taker = bare.iter().find(|&&formal| self.takes_already(formal, &rest)).or(bare.first());
         if let Some(&formal) = taker.filter(|_| !rest.is_empty()) {
@@ -180,7 +219,8 @@ impl Walk<'_> {
 
     fn takes_already(&mut self, formal: Ty, parts: &[Ty]) -> bool {
         let known = self.inference.hint(self.types, formal);
-        !self.inference.hole.is_in(self.types, known) && parts.iter().all(|&part| self.types.is_subtype(part, known))
+        !self.inference.hole.is_in(self.types, known)
+            && parts.iter().all(|&part| self.types.is_subtype(part, known))
     }
 
     fn parts(&mut self, ty: Ty) -> Vec<Ty> {
@@ -199,10 +239,15 @@ impl Walk<'_> {
         if self.evidence == Evidence::Likeness {
             return facts.likely = facts.likely.or(Some(other));
         }
-        let limits = if self.evidence == Evidence::Hope { &mut facts.hoped } else { &mut facts.needed };
+        let limits =
+            if self.evidence == Evidence::Hope { &mut facts.hoped } else { &mut facts.needed };
         let list = match (variance, self.evidence) {
-            (Variance::Covariant, Evidence::Value | Evidence::InferredValue) if is_whole => &mut facts.values,
-            (Variance::Covariant, _) | (Variance::Invariant, Evidence::InferredValue) => &mut limits.lower,
+            (Variance::Covariant, Evidence::Value | Evidence::InferredValue) if is_whole => {
+                &mut facts.values
+            }
+            (Variance::Covariant, _) | (Variance::Invariant, Evidence::InferredValue) => {
+                &mut limits.lower
+            }
             // A lambda's parameters repeat the type that was fixed, which says nothing new.
             (Variance::Contravariant, _) if other == Ty::OBJ || facts.fixed.is_some() => return,
             (Variance::Contravariant, _) => &mut limits.upper,

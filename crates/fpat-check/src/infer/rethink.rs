@@ -10,16 +10,20 @@ use crate::checker::ModuleChecker;
 use crate::expr::Expect;
 
 impl Inference {
-    /// Whether the solution so far takes an argument of this type, and is within what the others allow.
+    /// Whether the solution so far takes an argument of this type, and is within what the others
+    /// allow.
     pub(super) fn can_take(&mut self, types: &mut Types, formal: Ty, actual: Ty) -> bool {
         let solution = self.solve(types, Widening::Usual);
         let formal = types.instantiate(formal, &self.unknowns, &solution);
         let mut chosen = self.facts.iter().zip(solution);
         types.is_subtype(actual, formal)
-            && chosen.all(|(facts, ty)| facts.needed.upper.iter().all(|&upper| types.is_subtype(ty, upper)))
+            && chosen.all(|(facts, ty)| {
+                facts.needed.upper.iter().all(|&upper| types.is_subtype(ty, upper))
+            })
     }
 
-    /// Leaves open the inputs of which nothing is known, so that the `id` of `andThen(id, inc)` goes by its result.
+    /// Leaves open the inputs of which nothing is known, so that the `id` of `andThen(id, inc)`
+    /// goes by its result.
     pub(super) fn drop_blind_inputs(&self, inputs: &mut Vec<usize>) -> bool {
         let count = inputs.len();
         inputs.retain(|&input| self.has_evidence_or_hope(input));
@@ -28,7 +32,9 @@ impl Inference {
 
     /// Lets a function among the other arguments guide this one, as in `inc :: [x => x + 2]`.
     pub(super) fn follow_function_values(&mut self, types: &mut Types, formal: Ty) -> bool {
-        let is_function = |ty| types.class_of(ty).is_some_and(|class| types.classes[class].kind == ClassKind::Function);
+        let is_function = |ty| {
+            types.class_of(ty).is_some_and(|class| types.classes[class].kind == ClassKind::Function)
+        };
         let mut is_guided = false;
         for index in self.unknowns_in(types, formal) {
             let facts = &mut self.facts[index];
@@ -43,9 +49,10 @@ impl Inference {
 }
 
 impl ModuleChecker<'_> {
-    /// Finds what an empty accumulator is to hold, where it cannot just grow: `xs.foldLeft(stack(), (s, x) => s.push(x))`.
-    /// The argument is checked with a new type, a *probe*, for each `Nothing` in its inputs. Its mismatches then show
-    /// what each probe should have been.
+    /// Finds what an empty accumulator is to hold, where it cannot just grow:
+    /// `xs.foldLeft(stack(), (s, x) => s.push(x))`. The argument is checked with a new type, a
+    /// *probe*, for each `Nothing` in its inputs. Its mismatches then show what each probe should
+    /// have been.
     pub(super) fn fill_empty_inputs(
         &mut self,
         inference: &mut Inference,
@@ -57,7 +64,8 @@ impl ModuleChecker<'_> {
         let (mut probes, mut probed) = (Vec::new(), Vec::new());
         for &input in inputs {
             if inference.fix(self.types, input)
-                && let Facts { fixed: Some(fixed), started_empty: true, needed, .. } = &mut inference.facts[input]
+                && let Facts { fixed: Some(fixed), started_empty: true, needed, .. } =
+                    &mut inference.facts[input]
                 && needed.equal.is_none()
             {
                 let empty = *fixed;
@@ -92,16 +100,27 @@ impl ModuleChecker<'_> {
         let attempt = self.attempt(value, Expect::Hint(hint));
         self.take_back(&attempt);
         let mut met = Vec::new();
-        for [a, b] in self.scope.mismatches.split_off(first_mismatch).into_iter().chain([[attempt.value.ty, hint]]) {
+        for [a, b] in self
+            .scope
+            .mismatches
+            .split_off(first_mismatch)
+            .into_iter()
+            .chain([[attempt.value.ty, hint]])
+        {
             for (general, actual) in [(a, b), (b, a)] {
-                self.types.read_off(general, actual, probes, &mut |probe, ty| met.push((probe, ty)));
+                self.types
+                    .read_off(general, actual, probes, &mut |probe, ty| met.push((probe, ty)));
             }
         }
-        met.retain(|&(_, ty)| !self.types.has_error(ty) && !self.known.placeholders.hole.is_in(self.types, ty));
+        met.retain(|&(_, ty)| {
+            !self.types.has_error(ty) && !self.known.placeholders.hole.is_in(self.types, ty)
+        });
         let empty = Substitution::new(probes, &vec![Ty::NOTHING; probes.len()]);
         let mut found = Substitution::default();
         for &probe in probes {
-            let all = self.types.union(met.iter().filter(|(other, _)| *other == probe).map(|&(_, ty)| ty));
+            let all = self
+                .types
+                .union(met.iter().filter(|(other, _)| *other == probe).map(|&(_, ty)| ty));
             let all = self.types.substitute(all, &empty);
             let all = self.without_local_types(all, first_type);
             found.insert(probe, self.types.widen(all));
@@ -119,7 +138,8 @@ fn with_probes(types: &mut Types, ty: Ty, probes: &mut Vec<ParamId>) -> Ty {
             types.param(probe)
         }
         TyKind::Class(class, arguments) if is_empty_start(types, ty) => {
-            let arguments: Vec<_> = arguments.iter().map(|&argument| with_probes(types, argument, probes)).collect();
+            let arguments: Vec<_> =
+                arguments.iter().map(|&argument| with_probes(types, argument, probes)).collect();
             types.class_type(class, &arguments)
         }
         _ => ty,

@@ -11,7 +11,8 @@ pub struct Signature {
     /// What is called, and where it is declared. A function value has none.
     pub origin: Option<(Name, Span)>,
     pub type_params: Vec<ParamId>,
-    /// The arguments for the type parameters of a method's class. The other types here are not yet under it.
+    /// The arguments for the type parameters of a method's class. The other types here are not yet
+    /// under it.
     pub outer: Substitution,
     /// Without a method's receiver.
     pub params: Vec<Parameter>,
@@ -34,7 +35,10 @@ impl Signature {
     /// The whole substitution for one use, with these type arguments.
     pub fn with_arguments(&self, arguments: &[Ty]) -> Substitution {
         let mut substitution = self.outer.clone();
-        self.type_params.iter().zip(arguments).for_each(|(&param, &ty)| substitution.insert(param, ty));
+        self.type_params
+            .iter()
+            .zip(arguments)
+            .for_each(|(&param, &ty)| substitution.insert(param, ty));
         substitution
     }
 }
@@ -42,13 +46,18 @@ impl Signature {
 impl ModuleChecker<'_> {
     pub fn function_signature(&self, id: FunctionId, outer: Substitution) -> Signature {
         let function = &self.functions[id];
-        let params = function.params.iter().skip(usize::from(matches!(function.kind, FunctionKind::Method(_))));
+        let params = function
+            .params
+            .iter()
+            .skip(usize::from(matches!(function.kind, FunctionKind::Method(_))));
         let params = params.map(|&param| &self.locals[param]);
         Signature {
             origin: Some((function.name.clone(), function.span)),
             type_params: function.type_params.clone(),
             outer,
-            params: params.map(|it| Parameter { name: it.name.clone(), ty: it.ty, span: Some(it.span) }).collect(),
+            params: params
+                .map(|it| Parameter { name: it.name.clone(), ty: it.ty, span: Some(it.span) })
+                .collect(),
             result: function.result,
             constraints: self.known.constraints.get(&id).cloned().unwrap_or_default(),
         }
@@ -84,7 +93,10 @@ impl ModuleChecker<'_> {
             _ => (Vec::new(), ty),
         };
         let (params, result) = self.types.as_function(function)?;
-        let params = params.into_iter().map(|ty| Parameter { name: Name::default(), ty, span: None }).collect();
+        let params = params
+            .into_iter()
+            .map(|ty| Parameter { name: Name::default(), ty, span: None })
+            .collect();
         Some(Signature {
             origin: None,
             type_params,
@@ -99,13 +111,22 @@ impl ModuleChecker<'_> {
     pub fn show_signature(&mut self, signature: &Signature) -> String {
         let mut show = |ty| {
             let ty = self.types.substitute(ty, &signature.outer);
-            if matches!(self.types.kind(ty), TyKind::Exact(..)) { self.show_widened(ty) } else { self.types.show(ty) }
+            if matches!(self.types.kind(ty), TyKind::Exact(..)) {
+                self.show_widened(ty)
+            } else {
+                self.types.show(ty)
+            }
         };
-        let params = signature.params.iter().map(|param| format!("{}: {}", param.name, show(param.ty)));
+        let params =
+            signature.params.iter().map(|param| format!("{}: {}", param.name, show(param.ty)));
         let (params, result) = (params.collect::<Vec<_>>().join(", "), show(signature.result));
-        let generics: Vec<_> =
-            signature.type_params.iter().map(|&param| self.types.params[param].name.as_str()).collect();
-        let generics = if generics.is_empty() { String::new() } else { format!("[{}]", generics.join(", ")) };
+        let generics: Vec<_> = signature
+            .type_params
+            .iter()
+            .map(|&param| self.types.params[param].name.as_str())
+            .collect();
+        let generics =
+            if generics.is_empty() { String::new() } else { format!("[{}]", generics.join(", ")) };
         let name = signature.origin.as_ref().map_or("", |(name, _)| name);
         format!("{name}{generics}({params}): {result}")
     }

@@ -18,13 +18,22 @@ impl Inference {
     /// `formal` as far as it is known, to guide the checking of an argument.
     pub fn hint(&self, types: &mut Types, formal: Ty) -> Ty {
         let guesses = self.facts.iter().zip(&self.unknowns).map(|(facts, &unknown)| {
-            let closed = |bound: Ty, trivial| Some(bound).filter(|&ty| ty != trivial && !self.is_open(types, ty));
+            let closed = |bound: Ty, trivial| {
+                Some(bound).filter(|&ty| ty != trivial && !self.is_open(types, ty))
+            };
             let above = facts.hoped.upper.first().or(facts.needed.upper.first()).copied();
             let below = closed(facts.floor, Ty::NOTHING).or(facts.needed.lower.first().copied());
-            let near = above.or(below.filter(|&ty| ty != Ty::NOTHING)).or(closed(facts.ceiling, Ty::OBJ));
-            // Where the argument must match exactly, a mere bound would be taken for the type itself.
+            let near =
+                above.or(below.filter(|&ty| ty != Ty::NOTHING)).or(closed(facts.ceiling, Ty::OBJ));
+            // Where the argument must match exactly, a mere bound would be taken for the type
+            // itself.
             let near = near.filter(|_| is_only_covariant(types, formal, unknown));
-            facts.fixed.or(facts.needed.equal).or(facts.hoped.equal).or(near).unwrap_or(self.hole.ty)
+            facts
+                .fixed
+                .or(facts.needed.equal)
+                .or(facts.hoped.equal)
+                .or(near)
+                .unwrap_or(self.hole.ty)
         });
         let guesses: Vec<_> = guesses.collect();
         types.instantiate(formal, &self.unknowns, &guesses)
@@ -35,20 +44,27 @@ impl Inference {
         self.propagate_bounds(types);
         let (mut solution, mut earlier) = (Vec::new(), Substitution::default());
         for (index, facts) in self.facts.iter().enumerate() {
-            let chosen = facts.fixed.or_else(|| self.choose(types, index, &earlier, widening)).unwrap_or(Ty::NOTHING);
+            let chosen = facts
+                .fixed
+                .or_else(|| self.choose(types, index, &earlier, widening))
+                .unwrap_or(Ty::NOTHING);
             solution.push(chosen);
             earlier.insert(self.unknowns[index], chosen);
         }
         solution
     }
 
-    /// Lets one side of a `where` clause decide the unknowns on the other, if the arguments say nothing of them.
+    /// Lets one side of a `where` clause decide the unknowns on the other, if the arguments say
+    /// nothing of them.
     pub(super) fn follow(&mut self, types: &mut Types, constraint: Constraint) {
         let (left, right) = (self.open(types, constraint.left), self.open(types, constraint.right));
         let backwards = (constraint.relation == Relation::Equal).then_some((right, left));
         for (source, target) in [(left, right)].into_iter().chain(backwards) {
             if self.unknowns_in(types, source).into_iter().all(|index| self.has_evidence(index))
-                && !self.unknowns_in(types, target).into_iter().any(|index| self.has_evidence(index))
+                && !self
+                    .unknowns_in(types, target)
+                    .into_iter()
+                    .any(|index| self.has_evidence(index))
             {
                 let solution = self.solve(types, Widening::Usual);
                 let source = types.instantiate(source, &self.unknowns, &solution);
@@ -59,12 +75,16 @@ impl Inference {
 
     /// The indices of the unknowns in `ty`.
     pub(super) fn unknowns_in(&self, types: &Types, ty: Ty) -> Vec<usize> {
-        (0..self.unknowns.len()).filter(|&index| types.mentions(ty, &self.unknowns[index..=index])).collect()
+        (0..self.unknowns.len())
+            .filter(|&index| types.mentions(ty, &self.unknowns[index..=index]))
+            .collect()
     }
 
     pub(super) fn has_evidence(&self, index: usize) -> bool {
         let facts = &self.facts[index];
-        facts.fixed.or(facts.needed.equal).is_some() || !facts.values.is_empty() || !facts.needed.lower.is_empty()
+        facts.fixed.or(facts.needed.equal).is_some()
+            || !facts.values.is_empty()
+            || !facts.needed.lower.is_empty()
     }
 
     pub(super) fn has_evidence_or_hope(&self, index: usize) -> bool {
@@ -72,43 +92,57 @@ impl Inference {
         self.has_evidence(index) || hoped.equal.is_some() || !hoped.lower.is_empty()
     }
 
-    /// The unsettled unknowns that a value of type `formal` may take in, as a function or a comparator does.
+    /// The unsettled unknowns that a value of type `formal` may take in, as a function or a
+    /// comparator does.
     pub(super) fn consumed_by(&self, types: &Types, formal: Ty) -> Vec<usize> {
-        let is_settled = |facts: &Facts| facts.fixed.or(facts.needed.equal).or(facts.hoped.equal).is_some();
+        let is_settled =
+            |facts: &Facts| facts.fixed.or(facts.needed.equal).or(facts.hoped.equal).is_some();
         (0..self.facts.len())
-            .filter(|&index| !is_settled(&self.facts[index]) && !is_only_covariant(types, formal, self.unknowns[index]))
+            .filter(|&index| {
+                !is_settled(&self.facts[index])
+                    && !is_only_covariant(types, formal, self.unknowns[index])
+            })
             .collect()
     }
 
-    /// Settles an unknown that the parameters of a lambda depend on. Says whether it was still open.
+    /// Settles an unknown that the parameters of a lambda depend on. Says whether it was still
+    /// open.
     pub(super) fn fix(&mut self, types: &mut Types, index: usize) -> bool {
         if self.facts[index].fixed.is_some() {
             return false;
         }
         self.propagate_bounds(types);
-        let ceiling = Some(self.facts[index].ceiling).filter(|&ty| !self.is_open(types, ty)).unwrap_or(Ty::OBJ);
+        let ceiling = Some(self.facts[index].ceiling)
+            .filter(|&ty| !self.is_open(types, ty))
+            .unwrap_or(Ty::OBJ);
         let mut chosen = self.choose_alone(types, index).unwrap_or(ceiling);
         self.facts[index].started_empty = is_empty_start(types, chosen);
         if self.facts[index].needed.equal.is_none() && self.facts[index].started_empty {
-            chosen =
-                self.hoped_ceiling(types, index).filter(|&hoped| types.is_subtype(chosen, hoped)).unwrap_or(chosen);
+            chosen = self
+                .hoped_ceiling(types, index)
+                .filter(|&hoped| types.is_subtype(chosen, hoped))
+                .unwrap_or(chosen);
         }
         self.facts[index].fixed = Some(chosen);
         true
     }
 
-    /// Widens a fixed unknown that a lambda's result has outgrown: if it started empty or narrowed, if the old and the
-    /// new type have an ancestor other than `Obj`, or if the context hopes for a type that holds both. Says whether it did.
+    /// Widens a fixed unknown that a lambda's result has outgrown: if it started empty or narrowed,
+    /// if the old and the new type have an ancestor other than `Obj`, or if the context hopes for a
+    /// type that holds both. Says whether it did.
     pub(super) fn loosen(&mut self, types: &mut Types, index: usize) -> bool {
-        let Some((fixed, wider)) = self.facts[index].fixed.zip(self.choose_alone(types, index)) else {
+        let Some((fixed, wider)) = self.facts[index].fixed.zip(self.choose_alone(types, index))
+        else {
             return false;
         };
         if types.has_error(wider) || types.is_subtype(wider, fixed) {
             return false;
         }
-        let hoped = self.hoped_ceiling(types, index).filter(|&hoped| types.is_subtype(wider, hoped));
+        let hoped =
+            self.hoped_ceiling(types, index).filter(|&hoped| types.is_subtype(wider, hoped));
         let was_narrowed = matches!(types.kind(fixed), TyKind::Intersection(_));
-        let may_grow = self.facts[index].started_empty || was_narrowed || adds_relatives(types, fixed, wider);
+        let may_grow =
+            self.facts[index].started_empty || was_narrowed || adds_relatives(types, fixed, wider);
         let Some(wider) = hoped.or(may_grow.then_some(wider)) else { return false };
         self.facts[index].fixed = Some(wider);
         true
@@ -117,7 +151,8 @@ impl Inference {
     fn hoped_ceiling(&self, types: &mut Types, index: usize) -> Option<Ty> {
         let facts = &self.facts[index];
         let hoped = facts.hoped.equal.or(facts.hoped.upper.first().copied())?;
-        let is_allowed = !self.is_open(types, facts.ceiling) && types.is_subtype(hoped, facts.ceiling);
+        let is_allowed =
+            !self.is_open(types, facts.ceiling) && types.is_subtype(hoped, facts.ceiling);
         (is_allowed && !self.hole.is_in(types, hoped)).then_some(hoped)
     }
 
@@ -141,22 +176,38 @@ impl Inference {
         self.choose(types, index, &Substitution::default(), Widening::Usual)
     }
 
-    /// The best type for one unknown, given the solutions of some earlier ones; none if nothing is known of it.
-    fn choose(&self, types: &mut Types, index: usize, earlier: &Substitution, widening: Widening) -> Option<Ty> {
+    /// The best type for one unknown, given the solutions of some earlier ones; none if nothing is
+    /// known of it.
+    fn choose(
+        &self,
+        types: &mut Types,
+        index: usize,
+        earlier: &Substitution,
+        widening: Widening,
+    ) -> Option<Ty> {
         let facts = &self.facts[index];
         if facts.needed.equal.is_some() {
             return facts.needed.equal;
         }
-        let [floor, ceiling] = [(facts.floor, Ty::NOTHING), (facts.ceiling, Ty::OBJ)].map(|(bound, trivial)| {
-            Some(types.substitute(bound, earlier)).filter(|&ty| !self.is_open(types, ty)).unwrap_or(trivial)
-        });
+        let [floor, ceiling] =
+            [(facts.floor, Ty::NOTHING), (facts.ceiling, Ty::OBJ)].map(|(bound, trivial)| {
+                Some(types.substitute(bound, earlier))
+                    .filter(|&ty| !self.is_open(types, ty))
+                    .unwrap_or(trivial)
+            });
         let is_allowed = |types: &mut Types, ty: Ty| {
             !self.hole.is_in(types, ty)
                 && types.is_subtype(floor, ty)
-                && facts.needed.upper.iter().chain([&ceiling]).all(|&upper| types.is_subtype(ty, upper))
+                && facts
+                    .needed
+                    .upper
+                    .iter()
+                    .chain([&ceiling])
+                    .all(|&upper| types.is_subtype(ty, upper))
         };
         let least = self.least_above(types, index, floor, ceiling, widening);
-        // A hope that the arguments break is still followed where it is strict, so that the argument gets the blame.
+        // A hope that the arguments break is still followed where it is strict, so that the
+        // argument gets the blame.
         if let Some(hoped) = facts.hoped.equal.filter(|&hoped| is_allowed(types, hoped))
             && (self.is_strict || least.is_none_or(|least| types.is_subtype(least, hoped)))
         {
@@ -168,27 +219,40 @@ impl Inference {
             return Some(likely);
         }
         let mut hoped = facts.hoped.upper.iter().copied();
-        // `Nil` says nothing of its items, so what takes them in decides, unless the context needs less.
+        // `Nil` says nothing of its items, so what takes them in decides, unless the context needs
+        // less.
         let taken = (!facts.needed.upper.is_empty())
             .then(|| types.intersection(facts.needed.upper.iter().copied().chain([ceiling])));
-        let fits = |types: &mut Types, taken| hoped.clone().all(|hoped| types.is_subtype(taken, hoped));
+        let fits =
+            |types: &mut Types, taken| hoped.clone().all(|hoped| types.is_subtype(taken, hoped));
         match least {
             Some(Ty::NOTHING) if taken.is_some_and(|taken| fits(types, taken)) => taken,
-            Some(least) if self.is_strict => {
-                Some(hoped.find(|&hoped| !types.is_subtype(least, hoped) && is_allowed(types, hoped)).unwrap_or(least))
-            }
+            Some(least) if self.is_strict => Some(
+                hoped
+                    .find(|&hoped| !types.is_subtype(least, hoped) && is_allowed(types, hoped))
+                    .unwrap_or(least),
+            ),
             Some(least) => Some(least),
             None => taken.or_else(|| hoped.find(|&hoped| is_allowed(types, hoped))),
         }
     }
 
-    /// The union of all that must be below an unknown, widened as far as what must be above it allows.
-    fn least_above(&self, types: &mut Types, index: usize, floor: Ty, ceiling: Ty, widening: Widening) -> Option<Ty> {
+    /// The union of all that must be below an unknown, widened as far as what must be above it
+    /// allows.
+    fn least_above(
+        &self,
+        types: &mut Types,
+        index: usize,
+        floor: Ty,
+        ceiling: Ty,
+        widening: Widening,
+    ) -> Option<Ty> {
         let facts = &self.facts[index];
         let mut parts = facts.needed.lower.clone();
         parts.extend(Some(floor).filter(|&floor| floor != Ty::NOTHING));
         parts.extend(facts.hoped.lower.iter().filter(|&&hoped| {
-            !self.hole.is_in(types, hoped) && facts.needed.upper.iter().all(|&upper| types.is_subtype(hoped, upper))
+            !self.hole.is_in(types, hoped)
+                && facts.needed.upper.iter().all(|&upper| types.is_subtype(hoped, upper))
         }));
         if parts.is_empty() && facts.values.is_empty() {
             return None;
@@ -198,11 +262,18 @@ impl Inference {
             if types.is_subtype(value, settled) && value != Ty::ERROR {
                 continue;
             }
-            // An empty collection that is not what a lambda says it takes is checked again, as one that is.
-            if is_empty_start(types, value) && facts.needed.upper.iter().any(|&upper| !types.is_subtype(value, upper)) {
+            // An empty collection that is not what a lambda says it takes is checked again, as one
+            // that is.
+            if is_empty_start(types, value)
+                && facts.needed.upper.iter().any(|&upper| !types.is_subtype(value, upper))
+            {
                 continue;
             }
-            let mut widened = if widening == Widening::Usual { types.widen_for_bound(value, ceiling) } else { value };
+            let mut widened = if widening == Widening::Usual {
+                types.widen_for_bound(value, ceiling)
+            } else {
+                value
+            };
             let hoped = facts.hoped.upper.iter().chain(&facts.hoped.equal).chain(&facts.likely);
             for &limit in facts.needed.upper.iter().chain(hoped) {
                 widened = self.hole.widened_within(types, value, widened, limit);
@@ -213,9 +284,11 @@ impl Inference {
     }
 }
 
-/// Whether `wider` adds to `ty` only relatives of its class, rather than other type arguments or strangers.
+/// Whether `wider` adds to `ty` only relatives of its class, rather than other type arguments or
+/// strangers.
 fn adds_relatives(types: &mut Types, ty: Ty, wider: Ty) -> bool {
-    types.erasure(wider) != types.erasure(ty) && types.member_bases(wider).iter().any(|&base| base != Ty::OBJ)
+    types.erasure(wider) != types.erasure(ty)
+        && types.member_bases(wider).iter().any(|&base| base != Ty::OBJ)
 }
 
 fn is_only_covariant(types: &Types, ty: Ty, unknown: ParamId) -> bool {
@@ -247,7 +320,8 @@ pub(super) fn holds_part(types: &Types, ty: Ty, test: &dyn Fn(Ty) -> bool) -> bo
     match types.kind(ty) {
         _ if test(ty) => true,
         TyKind::Class(_, arguments) | TyKind::Exact(_, arguments) => {
-            types.size(ty) <= LARGEST_WALK && arguments.iter().any(|&argument| holds_part(types, argument, test))
+            types.size(ty) <= LARGEST_WALK
+                && arguments.iter().any(|&argument| holds_part(types, argument, test))
         }
         _ => false,
     }

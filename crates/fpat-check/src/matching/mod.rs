@@ -1,11 +1,12 @@
-//! The bridge to `fpat-match`: [`adapter`] states FPat's patterns and extractors in its terms, for the checker and for
-//! core alike, and [`coverage`] is the pass that checks matches and covers.
+//! The bridge to `fpat-match`: [`adapter`] states FPat's patterns and extractors in its terms, for
+//! the checker and for core alike, and [`coverage`] is the pass that checks matches and covers.
 
 mod adapter;
 mod coverage;
 
 pub use adapter::{
-    Adapter, Callee, Callees, Input, Numbering, Problem, World, field_of, literal_of, local_of, range_text,
+    Adapter, Callee, Callees, Input, Numbering, Problem, World, field_of, literal_of, local_of,
+    range_text,
 };
 pub(crate) use coverage::{CoverageChecker, check_module};
 
@@ -27,7 +28,9 @@ impl<'t> Site<'t> {
         match &expr.kind {
             ExprKind::Match(matched) => visit(Site::Match(matched)),
             ExprKind::Try(_, cases) => visit(Site::Catch(cases)),
-            ExprKind::For(item, ..) if item.pattern.as_variable().is_none() => visit(Site::Binding(item)),
+            ExprKind::For(item, ..) if item.pattern.as_variable().is_none() => {
+                visit(Site::Binding(item))
+            }
             ExprKind::Block(statements, _) => {
                 for statement in statements {
                     if let Stmt::Destructure(binding, _) = statement {

@@ -61,10 +61,19 @@ impl ModuleChecker<'_> {
             let Some(last) = import.path.last() else { continue };
             for name in import.only.iter().flatten() {
                 let Some(module) = module else { break };
-                let is_type = self.known.namespaces[module].table(Space::Type).contains_key(&name.text);
-                self.lookup_in(module, if is_type { Space::Type } else { Space::Value }, last, name);
+                let is_type =
+                    self.known.namespaces[module].table(Space::Type).contains_key(&name.text);
+                self.lookup_in(
+                    module,
+                    if is_type { Space::Type } else { Space::Value },
+                    last,
+                    name,
+                );
             }
-            let only = import.only.as_ref().map(|names| names.iter().map(|name| name.text.clone()).collect());
+            let only = import
+                .only
+                .as_ref()
+                .map(|names| names.iter().map(|name| name.text.clone()).collect());
             let import = Import { name: last.text.clone(), span: import.span, module, only };
             self.known.namespaces[self.module].imports.push(import);
         }
@@ -76,7 +85,8 @@ impl ModuleChecker<'_> {
         let mut add = |space: Space, name: Name, symbol| {
             tables[space as usize].insert(name, Entry { symbol, span, is_private: false });
         };
-        for (class, entry) in self.types.classes.iter().filter(|(class, _)| *class <= ClassId::REF) {
+        for (class, entry) in self.types.classes.iter().filter(|(class, _)| *class <= ClassId::REF)
+        {
             add(Space::Type, entry.name.clone(), Symbol::Class(class));
             add(Space::Value, entry.name.clone(), Symbol::Class(class));
         }
@@ -86,7 +96,13 @@ impl ModuleChecker<'_> {
     }
 
     /// Adds a top-level name, unless the module has it already.
-    pub fn declare_symbol(&mut self, spaces: &[Space], name: &ast::Name, symbol: Symbol, is_private: bool) {
+    pub fn declare_symbol(
+        &mut self,
+        spaces: &[Space],
+        name: &ast::Name,
+        symbol: Symbol,
+        is_private: bool,
+    ) {
         let mut earlier = None;
         for &space in spaces {
             let entry = Entry { symbol, span: name.span, is_private };
@@ -97,7 +113,9 @@ impl ModuleChecker<'_> {
             }
         }
         match earlier {
-            Some(Entry { symbol: Symbol::Function(first), .. }) if matches!(symbol, Symbol::Function(_)) => {
+            Some(Entry { symbol: Symbol::Function(first), .. })
+                if matches!(symbol, Symbol::Function(_)) =>
+            {
                 self.report_overload(name, first);
             }
             Some(entry) => self.report_duplicate(name, entry.span),
@@ -108,7 +126,8 @@ impl ModuleChecker<'_> {
     pub fn report_overload(&mut self, name: &ast::Name, first: FunctionId) {
         self.known.overloaded.insert(first);
         self.report(
-            duplicate(name, self.functions[first].span).with_help("FPat has no overloading: give each its own name"),
+            duplicate(name, self.functions[first].span)
+                .with_help("FPat has no overloading: give each its own name"),
         );
     }
 
@@ -119,13 +138,19 @@ impl ModuleChecker<'_> {
     /// Own names hide imported ones, which hide the prelude's.
     pub fn find_symbol(&self, space: Space, name: &str) -> Result<Symbol, Miss> {
         let own = &self.known.namespaces[self.module];
-        if let Some(entry) = own.table(space).get(name).filter(|entry| self.is_in_reach(entry.symbol)) {
+        if let Some(entry) =
+            own.table(space).get(name).filter(|entry| self.is_in_reach(entry.symbol))
+        {
             return Ok(entry.symbol);
         }
         let (mut found, mut private, mut may_be_lost) = (None::<(usize, Symbol)>, None, false);
-        for (index, import) in own.imports.iter().enumerate().filter(|(_, import)| import.takes_bare(name)) {
+        for (index, import) in
+            own.imports.iter().enumerate().filter(|(_, import)| import.takes_bare(name))
+        {
             let namespace = import.module.map(|module| &self.known.namespaces[module]);
-            if import.only.is_some() && namespace.and_then(|names| names.find(name)).is_none_or(|it| it.is_private) {
+            if import.only.is_some()
+                && namespace.and_then(|names| names.find(name)).is_none_or(|it| it.is_private)
+            {
                 return Ok(Symbol::Error);
             }
             may_be_lost |= namespace.is_none();
@@ -141,7 +166,9 @@ impl ModuleChecker<'_> {
         let prelude = self.known.namespaces[ModuleId::PRELUDE].table(space).get(name);
         match (found, prelude.filter(|entry| !entry.is_private || self.role == Role::Builtin)) {
             (Some((_, symbol)), _) | (None, Some(&Entry { symbol, .. })) => Ok(symbol),
-            _ if self.is_calculus && space == Space::Type && name == "Exc" => Ok(Symbol::Type(Ty::NULL)),
+            _ if self.is_calculus && space == Space::Type && name == "Exc" => {
+                Ok(Symbol::Type(Ty::NULL))
+            }
             _ if may_be_lost => Ok(Symbol::Error),
             _ => Err(private.map_or(Miss::Unknown, Miss::Private)),
         }
@@ -150,7 +177,9 @@ impl ModuleChecker<'_> {
     /// A top-level `var` is visible only to later statements.
     fn is_in_reach(&self, symbol: Symbol) -> bool {
         match symbol {
-            Symbol::Variable(declared) => matches!(self.scope.place, Place::Step(step) if step > declared),
+            Symbol::Variable(declared) => {
+                matches!(self.scope.place, Place::Step(step) if step > declared)
+            }
             _ => true,
         }
     }
@@ -162,7 +191,8 @@ impl ModuleChecker<'_> {
             Err(Miss::Unknown) => self.report_unknown(space, name),
             Err(Miss::Private(entry)) => self.report_private(name, entry.span),
             Err(Miss::Clash(imports)) => {
-                let [first, second] = imports.map(|index| &self.known.namespaces[self.module].imports[index]);
+                let [first, second] =
+                    imports.map(|index| &self.known.namespaces[self.module].imports[index]);
                 let text = &name.text;
                 let diagnostic = Diagnostic::error(
                     DiagnosticCode::DuplicateName,
@@ -181,7 +211,9 @@ impl ModuleChecker<'_> {
     pub fn lookup_path(&mut self, space: Space, path: &ast::Path) -> Symbol {
         let Some(qualifier) = &path.module else { return self.lookup(space, &path.name) };
         match self.find_module(qualifier) {
-            Some(ModuleName::Module(module)) => self.lookup_in(module, space, qualifier, &path.name),
+            Some(ModuleName::Module(module)) => {
+                self.lookup_in(module, space, qualifier, &path.name)
+            }
             Some(ModuleName::Error) => Symbol::Error,
             None => {
                 self.report_unknown_module(qualifier, &path.name);
@@ -192,7 +224,10 @@ impl ModuleChecker<'_> {
 
     /// The imported module that `name` qualifies, if any.
     pub fn find_module(&mut self, name: &ast::Name) -> Option<ModuleName> {
-        let mut imports = self.known.namespaces[self.module].imports.iter().filter(|import| import.name == name.text);
+        let mut imports = self.known.namespaces[self.module]
+            .imports
+            .iter()
+            .filter(|import| import.name == name.text);
         let first = imports.next()?;
         let Some(second) = imports.find(|other| other.module != first.module) else {
             return Some(first.module.map_or(ModuleName::Error, ModuleName::Module));
@@ -209,16 +244,27 @@ impl ModuleChecker<'_> {
     }
 
     /// Resolves `qualifier.name`, where the qualifier names `module`.
-    pub fn lookup_in(&mut self, module: ModuleId, space: Space, qualifier: &ast::Name, name: &ast::Name) -> Symbol {
+    pub fn lookup_in(
+        &mut self,
+        module: ModuleId,
+        space: Space,
+        qualifier: &ast::Name,
+        name: &ast::Name,
+    ) -> Symbol {
         let table = self.known.namespaces[module].table(space);
         match table.get(&name.text).copied() {
             Some(entry) if entry.is_private => self.report_private(name, entry.span),
             Some(entry) => return entry.symbol,
             None => {
                 let what = if space == Space::Type { "type" } else { "name" };
-                let message = format!("the module `{}` has no {what} `{}`", qualifier.text, name.text);
-                let public = table.iter().filter(|(_, entry)| !entry.is_private).map(|(name, _)| name.as_str());
-                let mut diagnostic = Diagnostic::error(DiagnosticCode::UnknownName, name.span, message);
+                let message =
+                    format!("the module `{}` has no {what} `{}`", qualifier.text, name.text);
+                let public = table
+                    .iter()
+                    .filter(|(_, entry)| !entry.is_private)
+                    .map(|(name, _)| name.as_str());
+                let mut diagnostic =
+                    Diagnostic::error(DiagnosticCode::UnknownName, name.span, message);
                 diagnostic.help.extend(did_you_mean(&name.text, public));
                 self.report(diagnostic);
             }
@@ -251,7 +297,11 @@ impl ModuleChecker<'_> {
 }
 
 fn duplicate(name: &ast::Name, earlier: Span) -> Diagnostic {
-    Diagnostic::error(DiagnosticCode::DuplicateName, name.span, format!("`{}` is declared twice", name.text))
-        .with_label(earlier, "first declared here")
-        .with_label(name.span, "declared again here")
+    Diagnostic::error(
+        DiagnosticCode::DuplicateName,
+        name.span,
+        format!("`{}` is declared twice", name.text),
+    )
+    .with_label(earlier, "first declared here")
+    .with_label(name.span, "declared again here")
 }

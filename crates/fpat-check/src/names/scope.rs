@@ -13,7 +13,8 @@ use crate::checker::ModuleChecker;
 use crate::expr::Want;
 use crate::infer::Effort;
 
-/// The state that belongs to one top-level declaration. Checking one can interrupt another, whose type it needs.
+/// The state that belongs to one top-level declaration. Checking one can interrupt another, whose
+/// type it needs.
 #[derive(Default)]
 pub struct Scope {
     values: FxHashMap<Name, Binding>,
@@ -26,7 +27,8 @@ pub struct Scope {
     pub returns: Returns,
     /// The lambdas and local functions made so far.
     pub closures: Vec<FunctionId>,
-    /// Variables for the fields that patterns name, to be set before the construct that holds the patterns.
+    /// Variables for the fields that patterns name, to be set before the construct that holds the
+    /// patterns.
     pub hoisted: Vec<Stmt>,
     /// The subtypings that will hold if the pattern being checked matches.
     pub implied: Vec<(Ty, Ty)>,
@@ -55,8 +57,8 @@ pub enum Place {
         class: ClassId,
         this: LocalId,
     },
-    /// A computed field, which sees the inherited fields and this many computed ones; or, with `None`, a parent's
-    /// arguments, which see only the class's own parameters.
+    /// A computed field, which sees the inherited fields and this many computed ones; or, with
+    /// `None`, a parent's arguments, which see only the class's own parameters.
     Constructor {
         class: ClassId,
         computed: Option<usize>,
@@ -115,7 +117,8 @@ impl ModuleChecker<'_> {
 
     /// Runs `work`, then forgets the names that it bound and what it assumed.
     pub fn in_block<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (values, types, context) = (self.scope.hidden.len(), self.scope.types.len(), self.types.context());
+        let (values, types, context) =
+            (self.scope.hidden.len(), self.scope.types.len(), self.types.context());
         let result = work(self);
         for (name, hidden) in self.scope.hidden.drain(values..).rev() {
             match hidden {
@@ -129,8 +132,14 @@ impl ModuleChecker<'_> {
     }
 
     /// Runs `work` as the body of `function`.
-    pub fn in_function<T>(&mut self, function: FunctionId, returns: Returns, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (self.scope.function.replace(function), mem::replace(&mut self.scope.returns, returns));
+    pub fn in_function<T>(
+        &mut self,
+        function: FunctionId,
+        returns: Returns,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer =
+            (self.scope.function.replace(function), mem::replace(&mut self.scope.returns, returns));
         let result = self.in_block(work);
         (self.scope.function, self.scope.returns) = outer;
         result
@@ -149,7 +158,13 @@ impl ModuleChecker<'_> {
 
     /// A new immutable variable of the innermost function, which is not yet in scope.
     pub fn add_local(&mut self, name: &ast::Name, ty: Ty) -> LocalId {
-        let local = Local { name: name.text.clone(), span: name.span, ty, is_mutable: false, is_captured: false };
+        let local = Local {
+            name: name.text.clone(),
+            span: name.span,
+            ty,
+            is_mutable: false,
+            is_captured: false,
+        };
         let local = self.locals.push(local);
         self.captures.set_owner(local, self.scope.function);
         local
@@ -168,7 +183,9 @@ impl ModuleChecker<'_> {
     /// Whether `name` stands for a `var`.
     pub fn is_variable(&self, name: &str) -> bool {
         match self.scope.find_value(name) {
-            Some(binding) => matches!(binding, Binding::Local(local) if self.locals[local].is_mutable),
+            Some(binding) => {
+                matches!(binding, Binding::Local(local) if self.locals[local].is_mutable)
+            }
             None => matches!(self.find_symbol(Space::Value, name), Ok(Symbol::Variable(_))),
         }
     }

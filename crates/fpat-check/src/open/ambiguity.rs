@@ -21,21 +21,27 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
     let written: FxHashSet<_> = cases.iter().map(|case| &case.domain).collect();
     let is_settled = |overlap: &Domain| {
         let is_same = |other: usize| {
-            cases[other].domain.is_subset(types, overlap) && overlap.is_subset(types, &cases[other].domain)
+            cases[other].domain.is_subset(types, overlap)
+                && overlap.is_subset(types, &cases[other].domain)
         };
         written.contains(overlap) || index.overlapping(types, overlap).into_iter().any(is_same)
     };
 
     // By the owner rule, no two imported cases overlap unless one of their modules sees both.
-    for (later, case) in cases.iter().enumerate().filter(|(_, case)| case.module == visible.module) {
-        let earlier = index.overlapping(types, &case.domain).into_iter().take_while(|&other| other < later);
+    for (later, case) in cases.iter().enumerate().filter(|(_, case)| case.module == visible.module)
+    {
+        let earlier =
+            index.overlapping(types, &case.domain).into_iter().take_while(|&other| other < later);
         let conflicts = earlier.filter_map(|other| {
             let rival = &cases[other].domain;
-            let (is_below, is_above) = (case.domain.is_subset(types, rival), rival.is_subset(types, &case.domain));
+            let (is_below, is_above) =
+                (case.domain.is_subset(types, rival), rival.is_subset(types, &case.domain));
             let overlap = (is_below == is_above).then(|| case.domain.overlap(types, rival))??;
             (is_below || !is_settled(&overlap)).then_some((!is_below, other, overlap))
         });
-        if let Some((is_partial, other, overlap)) = conflicts.min_by_key(|&(is_partial, ..)| is_partial) {
+        if let Some((is_partial, other, overlap)) =
+            conflicts.min_by_key(|&(is_partial, ..)| is_partial)
+        {
             diagnostics.push(report(program, visible, [cases[other], case], &overlap, is_partial));
         }
     }
@@ -53,12 +59,22 @@ fn report(
     let example = overlap.0.iter().map(|shape| shape.example(types)).collect::<Vec<_>>().join(", ");
     let (message, label, help) = if is_partial {
         let patterns: Vec<_> = overlap.0.iter().map(|shape| shape.pattern(types)).collect();
-        let help =
-            format!("settle it with a case for just their overlap: `{}`", visible.extend_line(program, &patterns));
-        (format!("two cases of `{name}` overlap, and neither is more specific"), "it overlaps this case", help)
+        let help = format!(
+            "settle it with a case for just their overlap: `{}`",
+            visible.extend_line(program, &patterns)
+        );
+        (
+            format!("two cases of `{name}` overlap, and neither is more specific"),
+            "it overlaps this case",
+            help,
+        )
     } else {
         let help = "remove one of them, or narrow its patterns".into();
-        (format!("two cases of `{name}` accept the same arguments"), "this case is equally specific", help)
+        (
+            format!("two cases of `{name}` accept the same arguments"),
+            "this case is equally specific",
+            help,
+        )
     };
     Diagnostic::error(DiagnosticCode::AmbiguousCase, later, message)
         .with_label(earlier, label)

@@ -24,38 +24,55 @@ pub(super) struct Defaults {
 
 impl Defaults {
     pub fn new(program: &Program, module: ModuleId) -> Self {
-        let classes = program.classes_of(module).filter(|&class| program.types.classes[class].is_concrete());
+        let classes =
+            program.classes_of(module).filter(|&class| program.types.classes[class].is_concrete());
         Self { classes: classes.collect(), coverage: None }
     }
 
-    pub fn check(&mut self, program: &mut Program, visible: &Visible, diagnostics: &mut Vec<Diagnostic>) {
+    pub fn check(
+        &mut self,
+        program: &mut Program,
+        visible: &Visible,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
         let function = &program.functions[visible.function];
         let (home, span) = (function.module, function.span);
         let columns = program.param_types(visible.function);
-        let owner_type = columns.get(visible.owner).map_or(Ty::ERROR, |&ty| program.types.reduce(ty));
+        let owner_type =
+            columns.get(visible.owner).map_or(Ty::ERROR, |&ty| program.types.reduce(ty));
         let Some(owner) = owner_class(&program.types, owner_type) else { return };
-        if visible.has_broken_case || columns.iter().any(|&column| program.types.has_error(column)) {
+        if visible.has_broken_case || columns.iter().any(|&column| program.types.has_error(column))
+        {
             return;
         }
         let errors = if program.types.classes[owner].module == home {
             self.local_gaps(program, visible, owner, columns).map(|gaps| match gaps[..] {
-                [_, ..] if home == visible.module => vec![local_error(program, visible, span, &gaps)],
+                [_, ..] if home == visible.module => {
+                    vec![local_error(program, visible, span, &gaps)]
+                }
                 _ => gaps
                     .chunks(1)
                     .map(|gap| local_error(program, visible, program.classes[gap[0].0].span, gap))
                     .collect(),
             })
         } else if home == visible.module {
-            let gap = self.gap(program, visible, &columns, &Shape::Any, &Vec::from_iter(&visible.cases));
-            gap.map(|gap| gap.iter().map(|gap| global_error(program, visible, owner, gap)).collect())
+            let gap =
+                self.gap(program, visible, &columns, &Shape::Any, &Vec::from_iter(&visible.cases));
+            gap.map(|gap| {
+                gap.iter().map(|gap| global_error(program, visible, owner, gap)).collect()
+            })
         } else {
             // A global default serves every class, so rule 3 has nothing to add to rule 4.
             return;
         };
         diagnostics.extend(errors.unwrap_or_else(|TooComplex| {
             let name = &program.functions[visible.function].name;
-            let message = format!("the cases of `{name}` are too intricate to check that they miss no call");
-            vec![Diagnostic::error(DiagnosticCode::Limit, span, message).with_help("add a default case")]
+            let message =
+                format!("the cases of `{name}` are too intricate to check that they miss no call");
+            vec![
+                Diagnostic::error(DiagnosticCode::Limit, span, message)
+                    .with_help("add a default case"),
+            ]
         }));
     }
 
@@ -68,7 +85,8 @@ impl Defaults {
         mut columns: Vec<Ty>,
     ) -> Result<Vec<(ClassId, Vec<String>)>, TooComplex> {
         let (owner_type, mut gaps, mut index) = (columns[visible.owner], Vec::new(), None);
-        let classes = self.classes.iter().copied().filter(|&class| program.types.is_subclass(class, owner));
+        let classes =
+            self.classes.iter().copied().filter(|&class| program.types.is_subclass(class, owner));
         for class in classes.collect::<Vec<_>>() {
             let arguments = program.types.pattern_arguments(class, owner_type);
             columns[visible.owner] = program.types.exact(class, &arguments);
@@ -77,17 +95,22 @@ impl Defaults {
                 calls.0[visible.owner] = Shape::Class(Erased { class, is_exact: true }, Vec::new());
                 let domains = visible.cases.iter().map(|case| &case.domain);
                 let index = index.get_or_insert_with(|| CaseIndex::new(&program.types, domains));
-                let cases = index.overlapping(&program.types, &calls).into_iter().map(|case| &visible.cases[case]);
+                let cases = index
+                    .overlapping(&program.types, &calls)
+                    .into_iter()
+                    .map(|case| &visible.cases[case]);
                 let cases: Vec<_> = cases.collect();
                 gaps.extend(
-                    self.gap(program, visible, &columns, &calls.0[visible.owner], &cases)?.map(|gap| (class, gap)),
+                    self.gap(program, visible, &columns, &calls.0[visible.owner], &cases)?
+                        .map(|gap| (class, gap)),
                 );
             }
         }
         Ok(gaps)
     }
 
-    /// Arguments of these types that none of the cases accepts. `owners` is the shape of the owner's column.
+    /// Arguments of these types that none of the cases accepts. `owners` is the shape of the
+    /// owner's column.
     fn gap(
         &mut self,
         program: &mut Program,
@@ -98,15 +121,27 @@ impl Defaults {
     ) -> Result<Option<Vec<String>>, TooComplex> {
         let is_default = |case: &&VisibleCase| {
             let wanted = |index| if index == visible.owner { owners } else { &Shape::Any };
-            case.domain.0.iter().enumerate().all(|(index, shape)| wanted(index).is_subset(&program.types, shape))
+            case.domain
+                .0
+                .iter()
+                .enumerate()
+                .all(|(index, shape)| wanted(index).is_subset(&program.types, shape))
         };
         if cases.iter().any(is_default) {
             return Ok(None);
         }
-        let rows: Vec<_> = cases.iter().map(|case| visible.declaration(program, case).patterns.clone()).collect();
-        let coverage = self.coverage.get_or_insert_with(|| CoverageChecker::new(program, visible.module));
-        let mut gap = coverage.uncovered(program, columns, &Vec::from_iter(rows.iter().map(Vec::as_slice)))?;
-        if let Some(owner) = gap.as_mut().map(|gap| &mut gap[visible.owner]).filter(|owner| *owner == "_") {
+        let rows: Vec<_> =
+            cases.iter().map(|case| visible.declaration(program, case).patterns.clone()).collect();
+        let coverage =
+            self.coverage.get_or_insert_with(|| CoverageChecker::new(program, visible.module));
+        let mut gap = coverage.uncovered(
+            program,
+            columns,
+            &Vec::from_iter(rows.iter().map(Vec::as_slice)),
+        )?;
+        if let Some(owner) =
+            gap.as_mut().map(|gap| &mut gap[visible.owner]).filter(|owner| *owner == "_")
+        {
             *owner = owners.example(&program.types);
         }
         Ok(gap)
@@ -119,36 +154,65 @@ fn default_line(program: &Program, visible: &Visible, owner: &Shape) -> String {
     visible.extend_line(program, &patterns)
 }
 
-fn local_error(program: &Program, visible: &Visible, span: Span, gaps: &[(ClassId, Vec<String>)]) -> Diagnostic {
+fn local_error(
+    program: &Program,
+    visible: &Visible,
+    span: Span,
+    gaps: &[(ClassId, Vec<String>)],
+) -> Diagnostic {
     let (types, function) = (&program.types, &program.functions[visible.function]);
     let (name, module) = (&function.name, &program.modules[visible.module].name);
     let shown = &gaps[..gaps.len().min(CLASSES_SHOWN)];
-    let mut names: Vec<_> = shown.iter().map(|(class, _)| format!("`{}`", types.classes[*class].name)).collect();
-    names.extend((gaps.len() > shown.len()).then(|| format!("{} more classes", gaps.len() - shown.len())));
+    let mut names: Vec<_> =
+        shown.iter().map(|(class, _)| format!("`{}`", types.classes[*class].name)).collect();
+    names.extend(
+        (gaps.len() > shown.len()).then(|| format!("{} more classes", gaps.len() - shown.len())),
+    );
     let message = format!("`{name}` has no default case for {}", names.join(", "));
     let mut diagnostic = Diagnostic::error(DiagnosticCode::MissingDefault, span, message);
     for (class, gap) in shown {
         diagnostic = diagnostic.with_note(format!("no case accepts `{name}({})`", gap.join(", ")));
-        let line = default_line(program, visible, &Shape::Class(Erased { class: *class, is_exact: false }, Vec::new()));
+        let line = default_line(
+            program,
+            visible,
+            &Shape::Class(Erased { class: *class, is_exact: false }, Vec::new()),
+        );
         let home = &program.modules[function.module].name;
-        diagnostic = diagnostic.with_help(match function.is_private && function.module != visible.module {
-            true => {
-                format!("`{name}` is private, so in `{home}`, add `{}`", default_line(program, visible, &Shape::Any))
-            }
-            false => format!("in `{module}`, add `{line}`"),
-        });
+        diagnostic =
+            diagnostic.with_help(match function.is_private && function.module != visible.module {
+                true => {
+                    format!(
+                        "`{name}` is private, so in `{home}`, add `{}`",
+                        default_line(program, visible, &Shape::Any)
+                    )
+                }
+                false => format!("in `{module}`, add `{line}`"),
+            });
     }
-    if span == function.span { diagnostic } else { diagnostic.with_label(function.span, "the open function") }
+    if span == function.span {
+        diagnostic
+    } else {
+        diagnostic.with_label(function.span, "the open function")
+    }
 }
 
-fn global_error(program: &Program, visible: &Visible, owner: ClassId, gap: &[String]) -> Diagnostic {
+fn global_error(
+    program: &Program,
+    visible: &Visible,
+    owner: ClassId,
+    gap: &[String],
+) -> Diagnostic {
     let (function, owner) = (&program.functions[visible.function], &program.types.classes[owner]);
     let (name, line) = (&function.name, default_line(program, visible, &Shape::Any));
-    Diagnostic::error(DiagnosticCode::MissingDefault, function.span, format!("`{name}` has no global default case"))
-        .with_note(format!("no case accepts `{name}({})`", gap.join(", ")))
-        .with_note(format!(
-            "`{}` is declared in `{}`, so a module can use or extend it without seeing `{name}`",
-            owner.name, program.modules[owner.module].name
-        ))
-        .with_help(format!("in `{}`, add `{line}`", program.modules[visible.module].name))
+    Diagnostic::error(
+        DiagnosticCode::MissingDefault,
+        function.span,
+        format!("`{name}` has no global default case"),
+    )
+    .with_note(format!("no case accepts `{name}({})`", gap.join(", ")))
+    .with_note(format!(
+        "`{}` is declared in `{}`, so a module can use or extend it without seeing `{name}`",
+        owner.name, program.modules[owner.module].name
+    ))
+    .with_help(format!("in `{}`, add `{line}`", program.modules[visible.module].name))
 }

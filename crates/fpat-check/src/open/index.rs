@@ -1,7 +1,7 @@
 //! Finds the cases that may overlap some arguments, without looking at each case.
 //!
-//! A case is a path in a trie, with an edge for each test that it makes. A search follows only the edges whose test can
-//! hold together with its own test of the same place.
+//! A case is a path in a trie, with an edge for each test that it makes. A search follows only the
+//! edges whose test can hold together with its own test of the same place.
 
 use fpat_types::{ClassId, FieldId, Literal, Types};
 use indexmap::IndexMap;
@@ -64,13 +64,16 @@ impl Key {
     }
 }
 
-/// Visits the shapes of the domain, outermost first. `visit` gives the number of the place, or `None` to skip its parts.
+/// Visits the shapes of the domain, outermost first. `visit` gives the number of the place, or
+/// `None` to skip its parts.
 fn walk<'d>(domain: &'d Domain, mut visit: impl FnMut(Place, &'d Shape) -> Option<usize>) {
     let params = domain.0.iter().enumerate().rev();
     let mut pending: Vec<_> = params.map(|(param, shape)| (Place::Param(param), shape)).collect();
     while let Some((place, shape)) = pending.pop() {
         if let (Some(number), Shape::Class(_, fields)) = (visit(place, shape), shape) {
-            pending.extend(fields.iter().rev().map(|(field, shape)| (Place::Field(number, *field), shape)));
+            pending.extend(
+                fields.iter().rev().map(|(field, shape)| (Place::Field(number, *field), shape)),
+            );
         }
     }
 }
@@ -116,7 +119,9 @@ impl CaseIndex {
         while let Some(node) = pending.pop() {
             found.extend(&self.nodes[node].cases);
             for (place, edges) in &self.nodes[node].edges {
-                let Some((shape, key)) = shapes.get(place).and_then(|shape| Some((shape, Key::of(shape)?))) else {
+                let Some((shape, key)) =
+                    shapes.get(place).and_then(|shape| Some((shape, Key::of(shape)?)))
+                else {
                     pending.extend(edges.by_key.values());
                     continue;
                 };
@@ -146,7 +151,11 @@ mod tests {
         let int = |value| Shape::Literal(Literal::Int(value));
         let class = |class| Shape::Class(Erased { class, is_exact: false }, Vec::new());
         let grid = (0..10_000).map(|n| [int(n / 100), int(n % 100)]);
-        let others = [[Shape::Any, int(7)], [class(ClassId::INT), Shape::Any], [class(ClassId::STRING), Shape::Any]];
+        let others = [
+            [Shape::Any, int(7)],
+            [class(ClassId::INT), Shape::Any],
+            [class(ClassId::STRING), Shape::Any],
+        ];
         let domains: Vec<_> = grid.chain(others).map(|shapes| Domain(shapes.into())).collect();
         let index = CaseIndex::new(&types, domains.iter());
         assert_eq!(index.overlapping(&types, &domains[307]), [307, 10_000, 10_001]);

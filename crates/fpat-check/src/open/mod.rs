@@ -1,8 +1,9 @@
-//! Open functions: which case is more specific, and the four rules that make a call's case exist and be unique.
+//! Open functions: which case is more specific, and the four rules that make a call's case exist
+//! and be unique.
 //!
-//! A module is checked against what is visible from it and nothing else, as in Millstein, Bleckner and Chambers's EML
-//! (2002). The rules suffice because a case that a module cannot see names an owner class that it cannot see, and so
-//! never competes for an object of a class that it can.
+//! A module is checked against what is visible from it and nothing else, as in Millstein, Bleckner
+//! and Chambers's EML (2002). The rules suffice because a case that a module cannot see names an
+//! owner class that it cannot see, and so never competes for an object of a class that it can.
 
 mod ambiguity;
 mod bound;
@@ -23,7 +24,8 @@ pub use specificity::{dispatch_order, is_more_specific, known_case};
 pub(crate) fn owner_class(types: &Types, ty: Ty) -> Option<ClassId> {
     use ClassKind::{Abstract, Concrete, Enum, EnumCase};
     let TyKind::Class(class, _) = *types.kind(ty) else { return None };
-    (ty != Ty::OBJ && matches!(types.classes[class].kind, Concrete | Abstract | Enum | EnumCase)).then_some(class)
+    (ty != Ty::OBJ && matches!(types.classes[class].kind, Concrete | Abstract | Enum | EnumCase))
+        .then_some(class)
 }
 
 /// An open function as one module sees it.
@@ -44,8 +46,13 @@ struct VisibleCase {
     breaks_owner_rule: bool,
 }
 
-pub(crate) fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
-    let is_open = |&function: &FunctionId| matches!(program.functions[function].body, Body::Open(_));
+pub(crate) fn check_module(
+    program: &mut Program,
+    module: ModuleId,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let is_open =
+        |&function: &FunctionId| matches!(program.functions[function].body, Body::Open(_));
     let functions: Vec<_> = program.functions.keys().filter(is_open).collect();
     if functions.is_empty() {
         return;
@@ -55,7 +62,8 @@ pub(crate) fn check_module(program: &mut Program, module: ModuleId, diagnostics:
     for function in functions {
         if modules.contains(&program.functions[function].module) {
             let visible = Visible::new(program, function, module, &modules);
-            let misplaced = visible.cases.iter().filter(|case| case.breaks_owner_rule && case.module == module);
+            let misplaced =
+                visible.cases.iter().filter(|case| case.breaks_owner_rule && case.module == module);
             diagnostics.extend(misplaced.map(|case| visible.owner_error(program, case)));
             ambiguity::check(program, &visible, diagnostics);
             program.types.set_context(open_function(program, function).context);
@@ -73,20 +81,29 @@ fn open_function(program: &Program, function: FunctionId) -> &OpenFunction {
 }
 
 impl Visible {
-    fn new(program: &Program, function: FunctionId, module: ModuleId, modules: &FxHashSet<ModuleId>) -> Self {
+    fn new(
+        program: &Program,
+        function: FunctionId,
+        module: ModuleId,
+        modules: &FxHashSet<ModuleId>,
+    ) -> Self {
         let (open, declared) = (open_function(program, function), &program.functions[function]);
-        let mut visible = Self { function, module, owner: open.owner, cases: Vec::new(), has_broken_case: false };
+        let mut visible =
+            Self { function, module, owner: open.owner, cases: Vec::new(), has_broken_case: false };
         for (index, case) in open.cases.iter().enumerate() {
             let home = program.functions[case.body].module;
             if !modules.contains(&home) {
                 continue;
             }
-            let is_whole = case.patterns.len() == declared.params.len() && open.owner < case.patterns.len();
+            let is_whole =
+                case.patterns.len() == declared.params.len() && open.owner < case.patterns.len();
             let Some(domain) = Domain::of(&program.types, case).filter(|_| is_whole) else {
                 visible.has_broken_case = true;
                 continue;
             };
-            let class_home = case.patterns[open.owner].named_class().map(|class| program.types.classes[class].module);
+            let class_home = case.patterns[open.owner]
+                .named_class()
+                .map(|class| program.types.classes[class].module);
             let breaks_owner_rule = home != declared.module && Some(home) != class_home;
             visible.cases.push(VisibleCase { index, module: home, domain, breaks_owner_rule });
         }
@@ -100,9 +117,13 @@ impl Visible {
     /// The line that declares a case with these patterns.
     fn extend_line(&self, program: &Program, patterns: &[String]) -> String {
         let function = &program.functions[self.function];
-        let params: Vec<_> =
-            function.type_params.iter().map(|&param| program.types.params[param].name.as_str()).collect();
-        let params = if params.is_empty() { String::new() } else { format!("[{}]", params.join(", ")) };
+        let params: Vec<_> = function
+            .type_params
+            .iter()
+            .map(|&param| program.types.params[param].name.as_str())
+            .collect();
+        let params =
+            if params.is_empty() { String::new() } else { format!("[{}]", params.join(", ")) };
         format!("extend {}{params}({}) = ...", function.name, patterns.join(", "))
     }
 
@@ -111,7 +132,9 @@ impl Visible {
         let (pattern, home) = (&case.patterns[self.owner], &program.modules[function.module].name);
         let class = pattern.named_class().map(|class| &program.types.classes[class]);
         let label = match class {
-            Some(class) => format!("`{}` is declared in `{}`", class.name, program.modules[class.module].name),
+            Some(class) => {
+                format!("`{}` is declared in `{}`", class.name, program.modules[class.module].name)
+            }
             None => "the owner pattern names no class".into(),
         };
         let message = format!("this module may not add this case to `{}`", function.name);

@@ -5,7 +5,8 @@ use fpat_types::{ClassId, ClassKind, Erased, FieldId, Literal, Ty, TyKind, Types
 
 use super::bound::{Bound, Part};
 
-/// Tests that the static type already makes are left out, so two ways to write one set usually give one shape.
+/// Tests that the static type already makes are left out, so two ways to write one set usually give
+/// one shape.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shape {
     Any,
@@ -17,21 +18,30 @@ pub(super) enum Shape {
 impl Shape {
     /// `None` for a pattern with an error, or of a form that a case may not use.
     pub fn of(types: &Types, pattern: &Pattern) -> Option<Self> {
-        let class = |class, is_exact, fields| Some(Self::class(types, Erased { class, is_exact }, fields, pattern.ty));
+        let class = |class, is_exact, fields| {
+            Some(Self::class(types, Erased { class, is_exact }, fields, pattern.ty))
+        };
         match &pattern.kind {
             _ if types.has_error(pattern.ty) => None,
             PatternKind::Wildcard => Some(Self::Any),
             PatternKind::Bind(_, inner) => Self::of(types, inner),
-            PatternKind::Literal(literal) | PatternKind::Type(TypeTest::Literal(literal)) => match literal {
-                Literal::Null | Literal::Unit => class(literal.class(), false, Vec::new()),
-                _ if *types.kind(pattern.ty) == TyKind::Literal(literal.clone()) => Some(Self::Any),
-                Literal::Float(bits) if f64::from_bits(*bits) == 0.0 => Some(Self::Literal(Literal::Float(0))),
-                _ => Some(Self::Literal(literal.clone())),
-            },
+            PatternKind::Literal(literal) | PatternKind::Type(TypeTest::Literal(literal)) => {
+                match literal {
+                    Literal::Null | Literal::Unit => class(literal.class(), false, Vec::new()),
+                    _ if *types.kind(pattern.ty) == TyKind::Literal(literal.clone()) => {
+                        Some(Self::Any)
+                    }
+                    Literal::Float(bits) if f64::from_bits(*bits) == 0.0 => {
+                        Some(Self::Literal(Literal::Float(0)))
+                    }
+                    _ => Some(Self::Literal(literal.clone())),
+                }
+            }
             PatternKind::Type(TypeTest::Class(tested)) => class(*tested, false, Vec::new()),
             PatternKind::Type(TypeTest::Exact(tested)) => class(*tested, true, Vec::new()),
             PatternKind::Class(tested, fields) => {
-                let shapes = fields.iter().map(|(field, inner)| Some((*field, Self::of(types, inner)?)));
+                let shapes =
+                    fields.iter().map(|(field, inner)| Some((*field, Self::of(types, inner)?)));
                 let mut shapes = shapes.collect::<Option<Vec<_>>>()?;
                 shapes.retain(|(_, shape)| *shape != Self::Any);
                 shapes.sort_by_key(|(field, _)| *field);
@@ -44,7 +54,9 @@ impl Shape {
     fn class(types: &Types, tested: Erased, fields: Vec<(FieldId, Self)>, static_type: Ty) -> Self {
         let known = types.erasure(static_type);
         match known[..] {
-            _ if !known.iter().all(|&known| is_within(types, known, tested)) => Self::Class(tested, fields),
+            _ if !known.iter().all(|&known| is_within(types, known, tested)) => {
+                Self::Class(tested, fields)
+            }
             _ if fields.is_empty() => Self::Any,
             [only] => Self::Class(only, fields),
             _ => Self::Class(tested, fields),
@@ -72,7 +84,11 @@ impl Shape {
             (Some(mine), Self::Class(theirs, fields)) => {
                 is_within(types, mine, *theirs)
                     && fields.iter().all(|(field, shape)| {
-                        let own = self.fields().iter().find(|(own, _)| own == field).map_or(&Self::Any, |own| &own.1);
+                        let own = self
+                            .fields()
+                            .iter()
+                            .find(|(own, _)| own == field)
+                            .map_or(&Self::Any, |own| &own.1);
                         own.is_subset_within(types, &part.field(types, mine.class, *field), shape)
                     })
             }
@@ -84,7 +100,9 @@ impl Shape {
         bound.parts(types).iter().all(|part| {
             self.class_within(types, part).is_none_or(|Erased { class, .. }| {
                 let mut fields = self.fields().iter();
-                fields.any(|(field, shape)| shape.is_empty_within(types, &part.field(types, class, *field)))
+                fields.any(|(field, shape)| {
+                    shape.is_empty_within(types, &part.field(types, class, *field))
+                })
             })
         })
     }
@@ -93,8 +111,12 @@ impl Shape {
     fn class_within(&self, types: &Types, part: &Part) -> Option<Erased> {
         match self {
             Self::Any => Some(part.class),
-            Self::Literal(literal) if part.literal.as_ref().is_some_and(|only| only != literal) => None,
-            Self::Literal(literal) => narrower(types, Erased { class: literal.class(), is_exact: false }, part.class),
+            Self::Literal(literal) if part.literal.as_ref().is_some_and(|only| only != literal) => {
+                None
+            }
+            Self::Literal(literal) => {
+                narrower(types, Erased { class: literal.class(), is_exact: false }, part.class)
+            }
             Self::Class(tested, _) => narrower(types, *tested, part.class),
         }
     }
@@ -105,13 +127,15 @@ impl Shape {
 
     /// The values that both accept, if there are any.
     pub fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
-        self.both(types, other).filter(|both| both.fields().is_empty() || !both.is_empty_within(types, &Bound::any()))
+        self.both(types, other)
+            .filter(|both| both.fields().is_empty() || !both.is_empty_within(types, &Bound::any()))
     }
 
     /// The tests of both, unless two of them exclude each other.
     fn both(&self, types: &Types, other: &Self) -> Option<Self> {
         let (Self::Class(a, first), Self::Class(b, second)) = (self, other) else {
-            let narrower = [(self, other), (other, self)].into_iter().find(|(a, b)| a.is_subset(types, b));
+            let narrower =
+                [(self, other), (other, self)].into_iter().find(|(a, b)| a.is_subset(types, b));
             return narrower.map(|(shape, _)| shape.clone());
         };
         let tested = narrower(types, *a, *b)?;
@@ -141,25 +165,41 @@ impl Shape {
             Self::Literal(literal) => return literal.to_string(),
             Self::Class(tested, fields) => (tested, fields),
         };
-        let (class, params) = (&types.classes[tested.class], types.constructor_fields(tested.class));
-        let shape_of = |param| fields.iter().find(|(field, _)| field == param).map_or(&Self::Any, |(_, shape)| shape);
-        let by_place =
-            || params.iter().map(|param| shape_of(param).write(types, is_value)).collect::<Vec<_>>().join(", ");
-        let is_constructor = class.is_concrete() && !matches!(class.kind, ClassKind::Builtin | ClassKind::Function);
+        let (class, params) =
+            (&types.classes[tested.class], types.constructor_fields(tested.class));
+        let shape_of = |param| {
+            fields.iter().find(|(field, _)| field == param).map_or(&Self::Any, |(_, shape)| shape)
+        };
+        let by_place = || {
+            params
+                .iter()
+                .map(|param| shape_of(param).write(types, is_value))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let is_constructor =
+            class.is_concrete() && !matches!(class.kind, ClassKind::Builtin | ClassKind::Function);
         match tested.class {
             ClassId::NULL => "null".into(),
             ClassId::UNIT => "()".into(),
             _ if class.kind == ClassKind::Tuple => format!("({})", by_place()),
             _ if fields.is_empty() && !(is_value && is_constructor) => {
                 let wildcards = vec!["_"; class.params.len()].join(", ");
-                let arguments = if wildcards.is_empty() { wildcards } else { format!("[{wildcards}]") };
-                format!("_: {}{}{arguments}", if tested.is_exact { "exact " } else { "" }, class.name)
+                let arguments =
+                    if wildcards.is_empty() { wildcards } else { format!("[{wildcards}]") };
+                format!(
+                    "_: {}{}{arguments}",
+                    if tested.is_exact { "exact " } else { "" },
+                    class.name
+                )
             }
-            _ if fields.iter().all(|(field, _)| params.contains(field)) => format!("{}({})", class.name, by_place()),
+            _ if fields.iter().all(|(field, _)| params.contains(field)) => {
+                format!("{}({})", class.name, by_place())
+            }
             _ => {
-                let named = fields
-                    .iter()
-                    .map(|(f, shape)| format!("{} = {}", types.fields[*f].name, shape.write(types, is_value)));
+                let named = fields.iter().map(|(f, shape)| {
+                    format!("{} = {}", types.fields[*f].name, shape.write(types, is_value))
+                });
                 format!("{}({})", class.name, named.collect::<Vec<_>>().join(", "))
             }
         }

@@ -12,7 +12,11 @@ pub(super) struct Domain(pub Vec<Shape>);
 
 impl Domain {
     pub fn of(types: &Types, case: &OpenCase) -> Option<Self> {
-        case.patterns.iter().map(|pattern| Shape::of(types, pattern)).collect::<Option<_>>().map(Self)
+        case.patterns
+            .iter()
+            .map(|pattern| Shape::of(types, pattern))
+            .collect::<Option<_>>()
+            .map(Self)
     }
 
     pub fn is_subset(&self, types: &Types, other: &Self) -> bool {
@@ -20,7 +24,12 @@ impl Domain {
     }
 
     pub fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
-        self.0.iter().zip(&other.0).map(|(a, b)| a.overlap(types, b)).collect::<Option<_>>().map(Self)
+        self.0
+            .iter()
+            .zip(&other.0)
+            .map(|(a, b)| a.overlap(types, b))
+            .collect::<Option<_>>()
+            .map(Self)
     }
 }
 
@@ -49,17 +58,27 @@ pub fn known_case(program: &Program, open: &OpenFunction, arguments: &[Ty]) -> O
     best.map(|(index, _)| index)
 }
 
-/// The indices of a checked function's cases, ordered so that the first to accept is the most specific that does.
+/// The indices of a checked function's cases, ordered so that the first to accept is the most
+/// specific that does.
 pub fn dispatch_order(program: &Program, open: &OpenFunction) -> Vec<usize> {
     let types = &program.types;
-    let cases = open.cases.iter().enumerate().filter_map(|(index, case)| Some((index, Domain::of(types, case)?)));
+    let cases = open
+        .cases
+        .iter()
+        .enumerate()
+        .filter_map(|(index, case)| Some((index, Domain::of(types, case)?)));
     let cases: Vec<_> = cases.collect();
     let index = CaseIndex::new(types, cases.iter().map(|(_, domain)| domain));
     // A strict subset of a case is a subset of strictly more cases than that one is.
     let supersets = |domain: &Domain| {
-        index.overlapping(types, domain).into_iter().filter(|&other| domain.is_subset(types, &cases[other].1)).count()
+        index
+            .overlapping(types, domain)
+            .into_iter()
+            .filter(|&other| domain.is_subset(types, &cases[other].1))
+            .count()
     };
-    let mut order: Vec<_> = cases.iter().map(|(case, domain)| (std::cmp::Reverse(supersets(domain)), *case)).collect();
+    let mut order: Vec<_> =
+        cases.iter().map(|(case, domain)| (std::cmp::Reverse(supersets(domain)), *case)).collect();
     order.sort_unstable();
     order.into_iter().map(|(_, case)| case).collect()
 }

@@ -45,14 +45,20 @@ impl ModuleChecker<'_> {
     ) -> Checked {
         let viewed = self.viewed_as(class, ty);
         let title = self.types.classes[class].name.clone();
-        let parts = Parts { title: &title, class, ty: viewed, positions: self.types.constructor_fields(class) };
+        let parts = Parts {
+            title: &title,
+            class,
+            ty: viewed,
+            positions: self.types.constructor_fields(class),
+        };
         match self.field_patterns(&parts, args, span, bindings) {
             Some(fields) => (PatternKind::Class(class, fields), self.proved(ty, viewed, bindings)),
             None => FAILED,
         }
     }
 
-    /// Pairs sub-patterns with fields, by position and then by name. Their variables are bound even if that fails.
+    /// Pairs sub-patterns with fields, by position and then by name. Their variables are bound even
+    /// if that fails.
     pub(super) fn field_patterns(
         &mut self,
         parts: &Parts,
@@ -70,9 +76,10 @@ impl ModuleChecker<'_> {
         let mut fields = Vec::with_capacity(args.len());
         for (index, arg) in args.iter().enumerate() {
             let found = match &arg.field {
-                None if index < positional => {
-                    Some((parts.positions[index], self.types.field_type(parts.positions[index], parts.ty)))
-                }
+                None if index < positional => Some((
+                    parts.positions[index],
+                    self.types.field_type(parts.positions[index], parts.ty),
+                )),
                 None => {
                     self.error(
                         DiagnosticCode::BadPattern,
@@ -83,7 +90,8 @@ impl ModuleChecker<'_> {
                 }
                 Some(name) => self.named_field(parts, name, &fields),
             };
-            let (pattern, _) = self.pattern(&arg.pattern, found.map_or(Ty::ERROR, |(_, ty)| ty), bindings);
+            let (pattern, _) =
+                self.pattern(&arg.pattern, found.map_or(Ty::ERROR, |(_, ty)| ty), bindings);
             fields.extend(found.map(|(field, _)| (field, pattern)));
         }
         (fields.len() == args.len()).then_some(fields)
@@ -116,10 +124,15 @@ impl ModuleChecker<'_> {
             return;
         }
         let title = parts.title;
-        let names: Vec<_> =
-            parts.positions.iter().take(12).map(|&field| self.types.fields[field].name.as_str()).collect();
+        let names: Vec<_> = parts
+            .positions
+            .iter()
+            .take(12)
+            .map(|&field| self.types.fields[field].name.as_str())
+            .collect();
         let rest = if names.len() < parts.positions.len() { ", ..." } else { "" };
-        let message = wrong_count(&format!("`{title}`"), parts.positions.len(), "sub-pattern", given);
+        let message =
+            wrong_count(&format!("`{title}`"), parts.positions.len(), "sub-pattern", given);
         let help = match parts.class == self.prelude_class("List") {
             true => "a list pattern is written in brackets, as in `[a, b]`".to_owned(),
             false => format!("write `{title}({}{rest})`", names.join(", ")),
@@ -137,8 +150,10 @@ impl ModuleChecker<'_> {
         let class = self.types.tuple_class(parts.len());
         if self.types.class_of(ty) != Some(class) && ty != Ty::ERROR && ty != Ty::NOTHING {
             let present = self.types.without_null(ty);
-            let other =
-                self.types.as_tuple(present).filter(|other| other.len() != parts.len() && present != Ty::NOTHING);
+            let other = self
+                .types
+                .as_tuple(present)
+                .filter(|other| other.len() != parts.len() && present != Ty::NOTHING);
             if let Some(other) = other {
                 let message = format!(
                     "expected {} patterns, one for each part of `{}`, found {}",
@@ -156,8 +171,13 @@ impl ModuleChecker<'_> {
         let viewed = self.viewed_as(class, ty);
         let (mut fields, mut proofs) = (Vec::new(), Vec::new());
         let arguments = self.types.ancestor_arguments(viewed, class).unwrap_or_default();
-        for (index, (part, field)) in parts.iter().zip(self.types.classes[class].case_fields.clone()).enumerate() {
-            let part_type = arguments.get(index).copied().unwrap_or_else(|| self.types.field_type(field, viewed));
+        for (index, (part, field)) in
+            parts.iter().zip(self.types.classes[class].case_fields.clone()).enumerate()
+        {
+            let part_type = arguments
+                .get(index)
+                .copied()
+                .unwrap_or_else(|| self.types.field_type(field, viewed));
             let (pattern, proved) = self.pattern(part, part_type, bindings);
             fields.push((field, pattern));
             proofs.push(proved);
@@ -176,7 +196,9 @@ impl ModuleChecker<'_> {
         bindings: &mut Bindings,
     ) -> Checked {
         let [list, cons, nil] = ["List", "Cons", "Nil"].map(|name| self.prelude_class(name));
-        if self.types.class_of(ty) != Some(list) && !self.require_possible(list, ty, span, "a list pattern") {
+        if self.types.class_of(ty) != Some(list)
+            && !self.require_possible(list, ty, span, "a list pattern")
+        {
             return self.failed_pattern(items.iter().chain(rest), bindings);
         }
         let [head_field, tail_field] = self.types.classes[cons].case_fields[..] else {
@@ -192,7 +214,8 @@ impl ModuleChecker<'_> {
         let viewed = self.viewed_as(cons, ty);
         let (item_type, tail_type) =
             (self.types.field_type(head_field, viewed), self.types.field_type(tail_field, viewed));
-        let heads: Vec<_> = items.iter().map(|item| self.pattern(item, item_type, bindings).0).collect();
+        let heads: Vec<_> =
+            items.iter().map(|item| self.pattern(item, item_type, bindings).0).collect();
         let mut tail = match rest {
             Some(rest) => self.pattern(rest, tail_type, bindings).0,
             None => Pattern { kind: PatternKind::Class(nil, Vec::new()), ty: tail_type, span },

@@ -11,12 +11,24 @@ use crate::expr::Target;
 use crate::written::literal;
 
 impl ModuleChecker<'_> {
-    /// Reports a literal, range, tuple or list that no value of type `ty` could be, and says whether all is well.
-    pub(super) fn require_possible(&mut self, class: ClassId, ty: Ty, span: Span, what: &str) -> bool {
-        let mut classes =
-            self.types.erasure(ty).into_iter().map(|erased| erased.class).filter(|&id| id != ClassId::NULL).peekable();
-        let is_possible =
-            classes.peek().is_none() || classes.any(|other| !self.types.classes_are_disjoint(class, other));
+    /// Reports a literal, range, tuple or list that no value of type `ty` could be, and says
+    /// whether all is well.
+    pub(super) fn require_possible(
+        &mut self,
+        class: ClassId,
+        ty: Ty,
+        span: Span,
+        what: &str,
+    ) -> bool {
+        let mut classes = self
+            .types
+            .erasure(ty)
+            .into_iter()
+            .map(|erased| erased.class)
+            .filter(|&id| id != ClassId::NULL)
+            .peekable();
+        let is_possible = classes.peek().is_none()
+            || classes.any(|other| !self.types.classes_are_disjoint(class, other));
         if is_possible || self.is_incomplete(ty) {
             return true;
         }
@@ -53,29 +65,52 @@ impl ModuleChecker<'_> {
         });
         let class = start.or(end).map_or(ClassId::OBJ, |(class, _)| class);
         if class == ClassId::OBJ || end.is_some_and(|(other, _)| other != class) {
-            self.error(DiagnosticCode::TypeMismatch, span, "the ends of a range are two `Int`s or two `Char`s");
+            self.error(
+                DiagnosticCode::TypeMismatch,
+                span,
+                "the ends of a range are two `Int`s or two `Char`s",
+            );
             return FAILED;
         }
-        let (least, greatest) =
-            if class == ClassId::INT { (i64::MIN, i64::MAX) } else { (0, i64::from(u32::from(char::MAX))) };
+        let (least, greatest) = if class == ClassId::INT {
+            (i64::MIN, i64::MAX)
+        } else {
+            (0, i64::from(u32::from(char::MAX)))
+        };
         let first = start.map_or(least, |(_, first)| first);
         let last = end.map_or(Some(greatest), |(_, end)| end.checked_sub(i64::from(!is_inclusive)));
         let Some(last) = last.filter(|&last| first <= last) else {
-            let help =
-                if start == end { "`..` leaves its end out; `..=` takes it in" } else { "put the lesser end first" };
+            let help = if start == end {
+                "`..` leaves its end out; `..=` takes it in"
+            } else {
+                "put the lesser end first"
+            };
             self.error_with_help(DiagnosticCode::BadPattern, span, "this range is empty", help);
             return FAILED;
         };
         let proved = self.types.class_type(class, &[]);
-        if !self.require_possible(class, ty, span, &format!("a range of `{}`", self.types.classes[class].name)) {
+        if !self.require_possible(
+            class,
+            ty,
+            span,
+            &format!("a range of `{}`", self.types.classes[class].name),
+        ) {
             return FAILED;
         }
         (PatternKind::Range { class, first, last }, self.narrowed(ty, proved))
     }
 
-    pub(super) fn named_pattern(&mut self, path: &ast::Path, ty: Ty, bindings: &mut Bindings) -> Checked {
+    pub(super) fn named_pattern(
+        &mut self,
+        path: &ast::Path,
+        ty: Ty,
+        bindings: &mut Bindings,
+    ) -> Checked {
         let span = path.span();
-        if path.module.is_none() && path.name.is_lower_case() && self.report_if_bound_here(&path.name, bindings) {
+        if path.module.is_none()
+            && path.name.is_lower_case()
+            && self.report_if_bound_here(&path.name, bindings)
+        {
             return FAILED;
         }
         match self.path_target(path) {
@@ -100,9 +135,11 @@ impl ModuleChecker<'_> {
 
     /// A pattern cannot read what its own case binds. Says whether `name` is such a variable.
     pub(super) fn report_if_bound_here(&mut self, name: &ast::Name, bindings: &Bindings) -> bool {
-        let bound = bindings.roots.iter().flat_map(bound_names).find(|bound| bound.text == name.text);
+        let bound =
+            bindings.roots.iter().flat_map(bound_names).find(|bound| bound.text == name.text);
         if let Some(bound) = bound {
-            let message = format!("a pattern cannot use `{}`, which the same case binds", name.text);
+            let message =
+                format!("a pattern cannot use `{}`, which the same case binds", name.text);
             let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, name.span, message)
                 .with_label(bound.span, "bound here")
                 .with_help("use a guard, or a nested `match`");
@@ -111,26 +148,35 @@ impl ModuleChecker<'_> {
         bound.is_some()
     }
 
-    /// `value`, if it is the same whenever a pattern evaluates it: a literal, an immutable variable, or constructor
-    /// calls of those.
+    /// `value`, if it is the same whenever a pattern evaluates it: a literal, an immutable
+    /// variable, or constructor calls of those.
     pub(super) fn stable_value(&mut self, value: Expr) -> Option<Expr> {
         let Expr { kind, ty, span } = value;
         let kind = match kind {
             _ if ty == Ty::ERROR => return None,
             ExprKind::Local(local) if self.locals[local].is_mutable => {
                 let name = &self.locals[local].name;
-                let (message, help) = (format!("a pattern cannot use the `var` `{name}`"), "copy it to a `val` first");
+                let (message, help) = (
+                    format!("a pattern cannot use the `var` `{name}`"),
+                    "copy it to a `val` first",
+                );
                 self.error_with_help(DiagnosticCode::BadPattern, span, message, help);
                 return None;
             }
             ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Global(_) => kind,
-            ExprKind::New(class, parts) => {
-                ExprKind::New(class, parts.into_iter().map(|part| self.stable_value(part)).collect::<Option<_>>()?)
-            }
+            ExprKind::New(class, parts) => ExprKind::New(
+                class,
+                parts.into_iter().map(|part| self.stable_value(part)).collect::<Option<_>>()?,
+            ),
             ExprKind::List(items) => {
-                let mut list = Expr::new(ExprKind::New(self.prelude_class("Nil"), Vec::new()), ty, span);
+                let mut list =
+                    Expr::new(ExprKind::New(self.prelude_class("Nil"), Vec::new()), ty, span);
                 for item in items.into_iter().rev() {
-                    list = Expr::new(ExprKind::New(self.prelude_class("Cons"), vec![item, list]), ty, span);
+                    list = Expr::new(
+                        ExprKind::New(self.prelude_class("Cons"), vec![item, list]),
+                        ty,
+                        span,
+                    );
                 }
                 return self.stable_value(list);
             }

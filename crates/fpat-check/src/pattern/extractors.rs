@@ -41,9 +41,14 @@ impl ModuleChecker<'_> {
         span: Span,
         bindings: &mut Bindings,
     ) -> Checked {
-        let is_sound = callee.receiver.as_ref().is_none_or(|receiver| !self.reads_own_variable(receiver, bindings));
+        let is_sound = callee
+            .receiver
+            .as_ref()
+            .is_none_or(|receiver| !self.reads_own_variable(receiver, bindings));
         let application = match is_sound.then(|| self.callee_target(callee)) {
-            Some(Target::Class(class)) => return self.class_pattern(class, args, ty, span, bindings),
+            Some(Target::Class(class)) => {
+                return self.class_pattern(class, args, ty, span, bindings);
+            }
             target => target.and_then(|target| self.apply_extractor(target, callee, ty)),
         };
         let Some(application) = application else {
@@ -59,22 +64,26 @@ impl ModuleChecker<'_> {
     pub fn covering_extractor(&mut self, callee: &ast::Callee, ty: Ty) -> Pattern {
         let span = callee.span;
         let target = self.callee_target(callee);
-        let kind = self.apply_extractor(target, callee, ty).map_or(PatternKind::Error, |application| {
-            let present = self.types.without_null(application.result);
-            let anything = |ty| Pattern { kind: PatternKind::Wildcard, ty, span };
-            let shape = match self.layout(application.function) {
-                Layout::Bool => ResultShape::Bool,
-                Layout::Fields(class) | Layout::Plain(class) => {
-                    let fields: Vec<FieldId> = self.types.classes[class].case_fields.clone();
-                    ResultShape::Fields(
-                        class,
-                        fields.into_iter().map(|id| (id, anything(self.types.field_type(id, present)))).collect(),
-                    )
-                }
-                Layout::Whole => ResultShape::Whole(anything(present)),
-            };
-            application.into_pattern(shape).0
-        });
+        let kind =
+            self.apply_extractor(target, callee, ty).map_or(PatternKind::Error, |application| {
+                let present = self.types.without_null(application.result);
+                let anything = |ty| Pattern { kind: PatternKind::Wildcard, ty, span };
+                let shape = match self.layout(application.function) {
+                    Layout::Bool => ResultShape::Bool,
+                    Layout::Fields(class) | Layout::Plain(class) => {
+                        let fields: Vec<FieldId> = self.types.classes[class].case_fields.clone();
+                        ResultShape::Fields(
+                            class,
+                            fields
+                                .into_iter()
+                                .map(|id| (id, anything(self.types.field_type(id, present))))
+                                .collect(),
+                        )
+                    }
+                    Layout::Whole => ResultShape::Whole(anything(present)),
+                };
+                application.into_pattern(shape).0
+            });
         Pattern { kind, ty, span }
     }
 
@@ -89,15 +98,28 @@ impl ModuleChecker<'_> {
         }
     }
 
-    fn apply_extractor(&mut self, target: Target, callee: &ast::Callee, ty: Ty) -> Option<Application> {
+    fn apply_extractor(
+        &mut self,
+        target: Target,
+        callee: &ast::Callee,
+        ty: Ty,
+    ) -> Option<Application> {
         let (name, span) = (&callee.name.text, callee.span);
         let (function, receiver, outer) = match target {
             Target::Function(function) => (function, None, Substitution::default()),
-            Target::Method(receiver, method) => (method.function, Some(self.stable_value(receiver)?), method.outer),
+            Target::Method(receiver, method) => {
+                (method.function, Some(self.stable_value(receiver)?), method.outer)
+            }
             Target::Value(value) if value.ty == Ty::ERROR => return None,
             _ => {
-                let help = "an extractor is a `def` of one parameter, named directly or on a receiver";
-                self.error_with_help(DiagnosticCode::BadPattern, span, format!("`{name}` is not an extractor"), help);
+                let help =
+                    "an extractor is a `def` of one parameter, named directly or on a receiver";
+                self.error_with_help(
+                    DiagnosticCode::BadPattern,
+                    span,
+                    format!("`{name}` is not an extractor"),
+                    help,
+                );
                 return None;
             }
         };
@@ -122,9 +144,10 @@ impl ModuleChecker<'_> {
             (input, input_test) = (narrowed, Some(test));
             arguments = self.infer_from_types(&signature, &[input], None);
         }
-        let (substitution, is_within) = self.require_valid_arguments(&signature, &arguments, span, |_| span);
-        let [param, result] =
-            [signature.params[0].ty, signature.result].map(|ty| self.types.substitute(ty, &substitution));
+        let (substitution, is_within) =
+            self.require_valid_arguments(&signature, &arguments, span, |_| span);
+        let [param, result] = [signature.params[0].ty, signature.result]
+            .map(|ty| self.types.substitute(ty, &substitution));
         if is_within && !self.types.is_subtype(input, param) {
             self.report_mismatch(span, input, Want { ty: param, origin: signature.params[0].span });
             return None;
@@ -143,10 +166,13 @@ impl ModuleChecker<'_> {
         let param = self.types.substitute(signature.params[0].ty, &substitution);
         let mut bounds = signature.type_params.iter().zip(arguments);
         self.types.is_subtype(ty, param)
-            && bounds.all(|(&param, &argument)| self.broken_bound(param, argument, &substitution).is_none())
+            && bounds.all(|(&param, &argument)| {
+                self.broken_bound(param, argument, &substitution).is_none()
+            })
     }
 
-    /// The test for an extractor's parameter type, in which its type parameters are free to be anything.
+    /// The test for an extractor's parameter type, in which its type parameters are free to be
+    /// anything.
     fn input_test(&mut self, signature: &Signature, ty: Ty, span: Span) -> Option<(TypeTest, Ty)> {
         let mut renaming = signature.outer.clone();
         let params = self.types.fresh_params(&signature.type_params, &mut renaming);
@@ -162,12 +188,18 @@ impl ModuleChecker<'_> {
         let declared = self.types.without_null(self.functions[function].result);
         let declared = self.types.reduce(declared);
         let is_bool = |this: &Self, ty| this.types.class_of(ty) == Some(ClassId::BOOL);
-        if self.types.union_parts(&declared).iter().all(|&part| is_bool(self, part)) && declared != Ty::NOTHING {
+        if self.types.union_parts(&declared).iter().all(|&part| is_bool(self, part))
+            && declared != Ty::NOTHING
+        {
             return Layout::Bool;
         }
         match self.types.class_of(declared).map(|class| (class, &self.types.classes[class])) {
-            Some((class, _)) if matches!(class, ClassId::OBJ | ClassId::ARRAY | ClassId::REF) => Layout::Plain(class),
-            Some((_, entry)) if matches!(entry.kind, ClassKind::Builtin | ClassKind::Function) => Layout::Whole,
+            Some((class, _)) if matches!(class, ClassId::OBJ | ClassId::ARRAY | ClassId::REF) => {
+                Layout::Plain(class)
+            }
+            Some((_, entry)) if matches!(entry.kind, ClassKind::Builtin | ClassKind::Function) => {
+                Layout::Whole
+            }
             Some((class, entry)) if entry.case_fields.is_empty() => Layout::Plain(class),
             Some((class, _)) => Layout::Fields(class),
             None => Layout::Whole,
@@ -192,15 +224,24 @@ impl ModuleChecker<'_> {
             }
             (Layout::Plain(_), [_, _, ..]) if !has_names => 1,
             (Layout::Fields(class) | Layout::Plain(class), _) => {
-                let parts =
-                    Parts { title: name, class, ty: present, positions: self.types.classes[class].case_fields.clone() };
-                return Some(ResultShape::Fields(class, self.field_patterns(&parts, args, span, bindings)?));
+                let parts = Parts {
+                    title: name,
+                    class,
+                    ty: present,
+                    positions: self.types.classes[class].case_fields.clone(),
+                };
+                return Some(ResultShape::Fields(
+                    class,
+                    self.field_patterns(&parts, args, span, bindings)?,
+                ));
             }
             (Layout::Bool, _) => 0,
             (Layout::Whole, _) => 1,
         };
         match args.iter().find_map(|arg| arg.field.as_ref()) {
-            Some(field) if args.len() == wanted => self.report_missing_member(present, field, false),
+            Some(field) if args.len() == wanted => {
+                self.report_missing_member(present, field, false)
+            }
             _ => {
                 let declared = self.types.show(self.functions[application.function].result);
                 let diagnostic = Diagnostic::error(
@@ -219,6 +260,15 @@ impl ModuleChecker<'_> {
 impl Application {
     fn into_pattern(self, shape: ResultShape) -> Checked {
         let Self { function, receiver, input_test, input, result } = self;
-        (PatternKind::Extractor(Box::new(Extractor { function, receiver, input_test, result, shape })), input)
+        (
+            PatternKind::Extractor(Box::new(Extractor {
+                function,
+                receiver,
+                input_test,
+                result,
+                shape,
+            })),
+            input,
+        )
     }
 }

@@ -14,7 +14,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::checker::ModuleChecker;
 
-/// What the patterns of one case have bound so far. None of it is in scope until they are all checked.
+/// What the patterns of one case have bound so far. None of it is in scope until they are all
+/// checked.
 struct Bindings<'p> {
     roots: &'p [ast::Pattern],
     /// The variables bound on the way to the current point.
@@ -42,9 +43,15 @@ pub fn bound_names(pattern: &ast::Pattern) -> Vec<&ast::Name> {
             }
             Written::Typed { pattern, .. } => collect(pattern, names),
             Written::Apply { args, .. } => args.iter().for_each(|arg| collect(&arg.pattern, names)),
-            Written::Tuple(parts) | Written::Or(parts) => parts.iter().for_each(|part| collect(part, names)),
-            Written::List { items, rest } => items.iter().chain(rest.as_deref()).for_each(|part| collect(part, names)),
-            Written::Cons { head, tail } => [head, tail].into_iter().for_each(|part| collect(part, names)),
+            Written::Tuple(parts) | Written::Or(parts) => {
+                parts.iter().for_each(|part| collect(part, names))
+            }
+            Written::List { items, rest } => {
+                items.iter().chain(rest.as_deref()).for_each(|part| collect(part, names))
+            }
+            Written::Cons { head, tail } => {
+                [head, tail].into_iter().for_each(|part| collect(part, names))
+            }
             _ => {}
         }
     }
@@ -60,20 +67,36 @@ pub fn bound_names(pattern: &ast::Pattern) -> Vec<&ast::Name> {
 impl ModuleChecker<'_> {
     /// Checks a pattern and brings what it binds into scope.
     pub fn check_pattern(&mut self, written: &ast::Pattern, ty: Ty) -> (Pattern, Vec<LocalId>) {
-        self.binding(std::slice::from_ref(written), |this, bindings| this.pattern(written, ty, bindings).0)
+        self.binding(std::slice::from_ref(written), |this, bindings| {
+            this.pattern(written, ty, bindings).0
+        })
     }
 
-    /// As [`Self::check_pattern`], for a `val` or a `for`. If the pattern can fail, that is reported at `span`.
-    pub fn check_destructuring(&mut self, written: &ast::Pattern, ty: Ty, span: Span) -> (Destructuring, Vec<LocalId>) {
+    /// As [`Self::check_pattern`], for a `val` or a `for`. If the pattern can fail, that is
+    /// reported at `span`.
+    pub fn check_destructuring(
+        &mut self,
+        written: &ast::Pattern,
+        ty: Ty,
+        span: Span,
+    ) -> (Destructuring, Vec<LocalId>) {
         let context = self.types.context();
         let (pattern, locals) = self.check_pattern(written, ty);
         (Destructuring { pattern, span, context }, locals)
     }
 
     /// Checks patterns that belong to one case, and brings what they bind into scope.
-    pub fn check_patterns(&mut self, written: &[ast::Pattern], types: &[Ty]) -> (Vec<Pattern>, Vec<LocalId>) {
+    pub fn check_patterns(
+        &mut self,
+        written: &[ast::Pattern],
+        types: &[Ty],
+    ) -> (Vec<Pattern>, Vec<LocalId>) {
         self.binding(written, |this, bindings| {
-            written.iter().zip(types).map(|(pattern, &ty)| this.pattern(pattern, ty, bindings).0).collect()
+            written
+                .iter()
+                .zip(types)
+                .map(|(pattern, &ty)| this.pattern(pattern, ty, bindings).0)
+                .collect()
         })
     }
 
@@ -82,7 +105,11 @@ impl ModuleChecker<'_> {
         let span = name.span.to(tested.span);
         let check = |this: &mut Self, bindings: &mut Bindings| {
             let (kind, narrowed) = this.type_pattern(tested, ty, bindings);
-            Pattern { kind: this.bind(name, Pattern { kind, ty, span }, narrowed, bindings), ty, span }
+            Pattern {
+                kind: this.bind(name, Pattern { kind, ty, span }, narrowed, bindings),
+                ty,
+                span,
+            }
         };
         self.binding(&[], check).0
     }
@@ -97,7 +124,11 @@ impl ModuleChecker<'_> {
         let first = self.scope.implied.len();
         let result = work(self, &mut bindings);
         // Not before now, as the parts of a pattern may be tried in any order.
-        self.scope.implied.split_off(first).into_iter().for_each(|(sub, sup)| self.types.assume_subtype(sub, sup));
+        self.scope
+            .implied
+            .split_off(first)
+            .into_iter()
+            .for_each(|(sub, sup)| self.types.assume_subtype(sub, sup));
         bindings.types.iter().for_each(|(name, ty)| self.scope.bind_type(name, *ty));
         let locals: Vec<_> = bindings.bound.into_values().collect();
         locals.iter().for_each(|&local| self.enter_local(local));
@@ -111,7 +142,8 @@ impl ModuleChecker<'_> {
         arguments
     }
 
-    /// Checks a part of a pattern that need not match for the whole to match, and so implies nothing.
+    /// Checks a part of a pattern that need not match for the whole to match, and so implies
+    /// nothing.
     fn one_choice<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let first = self.scope.implied.len();
         let result = work(self);
@@ -119,7 +151,12 @@ impl ModuleChecker<'_> {
         result
     }
 
-    fn pattern(&mut self, written: &ast::Pattern, ty: Ty, bindings: &mut Bindings) -> (Pattern, Ty) {
+    fn pattern(
+        &mut self,
+        written: &ast::Pattern,
+        ty: Ty,
+        bindings: &mut Bindings,
+    ) -> (Pattern, Ty) {
         let (kind, proved) = self.deeper(|this| this.pattern_kind(written, ty, bindings));
         (self.unless_incomplete(Pattern { kind, ty, span: written.span }), proved)
     }
@@ -128,9 +165,10 @@ impl ModuleChecker<'_> {
         let span = written.span;
         match &written.kind {
             Written::Wildcard => (PatternKind::Wildcard, ty),
-            Written::Variable(name) => {
-                (self.bind(name, Pattern { kind: PatternKind::Wildcard, ty, span }, ty, bindings), ty)
-            }
+            Written::Variable(name) => (
+                self.bind(name, Pattern { kind: PatternKind::Wildcard, ty, span }, ty, bindings),
+                ty,
+            ),
             Written::Bind { name, pattern } => {
                 let outer = std::mem::replace(&mut bindings.is_proving, true);
                 let (inner, proved) = self.pattern(pattern, ty, bindings);
@@ -138,16 +176,24 @@ impl ModuleChecker<'_> {
                 (self.bind(name, inner, proved, bindings), proved)
             }
             Written::Literal(value) => self.literal_pattern(value, ty, span),
-            Written::Range { start, end, inclusive } => self.range_pattern([start, end], *inclusive, ty, span),
+            Written::Range { start, end, inclusive } => {
+                self.range_pattern([start, end], *inclusive, ty, span)
+            }
             Written::Named(path) => self.named_pattern(path, ty, bindings),
-            Written::Quoted(name) => self.named_pattern(&ast::Path { module: None, name: name.clone() }, ty, bindings),
+            Written::Quoted(name) => {
+                self.named_pattern(&ast::Path { module: None, name: name.clone() }, ty, bindings)
+            }
             Written::Typed { pattern, ty: tested } => {
                 let test = self.type_pattern(tested, ty, bindings);
                 self.below_type_test(pattern, test, ty, span, bindings)
             }
-            Written::Apply { callee, args } => self.applied_pattern(callee, args, ty, span, bindings),
+            Written::Apply { callee, args } => {
+                self.applied_pattern(callee, args, ty, span, bindings)
+            }
             Written::Tuple(parts) => self.tuple_pattern(parts, ty, span, bindings),
-            Written::List { items, rest } => self.list_pattern(items, rest.as_deref(), ty, span, bindings),
+            Written::List { items, rest } => {
+                self.list_pattern(items, rest.as_deref(), ty, span, bindings)
+            }
             Written::Cons { head, tail } => match (&head.kind, &tail.kind) {
                 (Written::Named(owner), Written::Named(case))
                     if self.types.class_of(ty) != Some(self.prelude_class("List"))
@@ -162,7 +208,8 @@ impl ModuleChecker<'_> {
         }
     }
 
-    /// Nothing can be said of the coverage of a pattern on a class that an error has cut off from its parent.
+    /// Nothing can be said of the coverage of a pattern on a class that an error has cut off from
+    /// its parent.
     fn unless_incomplete(&self, pattern: Pattern) -> Pattern {
         let Some(class) = pattern.named_class() else { return pattern };
         let mut classes = self.types.class_of(pattern.ty).into_iter().chain([class]);
@@ -180,7 +227,13 @@ impl ModuleChecker<'_> {
         FAILED
     }
 
-    fn bind(&mut self, name: &ast::Name, inner: Pattern, ty: Ty, bindings: &mut Bindings) -> PatternKind {
+    fn bind(
+        &mut self,
+        name: &ast::Name,
+        inner: Pattern,
+        ty: Ty,
+        bindings: &mut Bindings,
+    ) -> PatternKind {
         if name.is_wildcard() {
             return inner.kind;
         }
@@ -191,7 +244,9 @@ impl ModuleChecker<'_> {
                 format!("this case binds `{}` twice", name.text),
             )
             .with_label(self.locals[first].span, "first bound here")
-            .with_help("to compare the two values, give them different names and add a guard: `if a == b`");
+            .with_help(
+                "to compare the two values, give them different names and add a guard: `if a == b`",
+            );
             self.report(diagnostic);
             return PatternKind::Error;
         }
@@ -246,7 +301,12 @@ impl ModuleChecker<'_> {
         }
     }
 
-    fn alternatives(&mut self, written: &[ast::Pattern], ty: Ty, bindings: &mut Bindings) -> Checked {
+    fn alternatives(
+        &mut self,
+        written: &[ast::Pattern],
+        ty: Ty,
+        bindings: &mut Bindings,
+    ) -> Checked {
         let start = bindings.bound.len();
         let mut shared: Option<IndexMap<_, _, _>> = None;
         let (mut patterns, mut proofs, mut is_faulty) = (Vec::new(), Vec::new(), false);
@@ -259,9 +319,16 @@ impl ModuleChecker<'_> {
                 shared = Some(own);
                 continue;
             };
-            let extra = own.iter().find(|(name, _)| !shared.contains_key(*name)).map(|found| (found, written[0].span));
-            let lacking =
-                || shared.iter().find(|(name, _)| !own.contains_key(*name)).map(|found| (found, alternative.span));
+            let extra = own
+                .iter()
+                .find(|(name, _)| !shared.contains_key(*name))
+                .map(|found| (found, written[0].span));
+            let lacking = || {
+                shared
+                    .iter()
+                    .find(|(name, _)| !own.contains_key(*name))
+                    .map(|found| (found, alternative.span))
+            };
             if let Some(((name, &local), without)) = extra.or_else(lacking).filter(|_| !is_faulty) {
                 let diagnostic = Diagnostic::error(
                     DiagnosticCode::BadPattern,
@@ -279,7 +346,10 @@ impl ModuleChecker<'_> {
         bindings.bound.extend(shared.into_iter().flatten());
         match is_faulty {
             true => FAILED,
-            false => (PatternKind::Or(patterns), if bindings.is_proving { self.types.join(proofs) } else { ty }),
+            false => (
+                PatternKind::Or(patterns),
+                if bindings.is_proving { self.types.join(proofs) } else { ty },
+            ),
         }
     }
 }

@@ -27,14 +27,16 @@ enum Item {
 /// Visits what a value of the type may be, and what that holds wherever `enter` says so.
 pub(super) fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> bool) {
     let (mut pending, mut seen) = (vec![(Item::Actual(ty), false)], FxHashSet::default());
-    // The arguments of a class count only once some instance of it, or of a descendant, has been entered.
+    // The arguments of a class count only once some instance of it, or of a descendant, has been
+    // entered.
     let (mut waiting, mut entered) = (Vec::new(), Vec::new());
     while let Some((item, is_nested)) = pending.pop() {
         let mut next = Vec::new();
         match item {
             _ if !seen.insert((item, is_nested)) => {}
             Item::Actual(ty) | Item::Declared(ty) => {
-                let alike = if matches!(item, Item::Actual(_)) { Item::Actual } else { Item::Declared };
+                let alike =
+                    if matches!(item, Item::Actual(_)) { Item::Actual } else { Item::Declared };
                 match types.kind(types.reduced_before(ty)) {
                     TyKind::Error => {}
                     TyKind::Param(_) if item == Item::Declared(ty) => {}
@@ -42,17 +44,25 @@ pub(super) fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> boo
                     TyKind::Union(parts) => next.extend(parts.iter().copied().map(alike)),
                     kind @ (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) => {
                         let is_exact = matches!(kind, TyKind::Exact(..));
-                        next.push(if is_exact { Item::Instance(*class) } else { Item::Descendants(*class) });
+                        next.push(if is_exact {
+                            Item::Instance(*class)
+                        } else {
+                            Item::Descendants(*class)
+                        });
                         let params = types.classes[*class].params.iter().zip(arguments);
-                        let held =
-                            params.filter(|(param, _)| types.params[**param].variance != Variance::Contravariant);
+                        let held = params.filter(|(param, _)| {
+                            types.params[**param].variance != Variance::Contravariant
+                        });
                         waiting.extend(held.map(|(_, &argument)| (*class, alike(argument))));
                     }
                     _ => {
                         for erased in types.erasure(ty) {
                             next.push(Item::Descendants(erased.class));
                             waiting.extend(
-                                types.classes[erased.class].params.iter().map(|&p| (erased.class, bound(types, p))),
+                                types.classes[erased.class]
+                                    .params
+                                    .iter()
+                                    .map(|&p| (erased.class, bound(types, p))),
                             );
                         }
                     }
@@ -65,8 +75,10 @@ pub(super) fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> boo
                 next.extend(types.classes[class].is_concrete().then_some(Item::Instance(class)));
                 for &child in &types.classes[class].children {
                     next.push(Item::Descendants(child));
-                    let own =
-                        types.classes[child].params.iter().filter(|&&param| !is_passed(types, child, class, param));
+                    let own = types.classes[child]
+                        .params
+                        .iter()
+                        .filter(|&&param| !is_passed(types, child, class, param));
                     waiting.extend(own.map(|&param| (child, bound(types, param))));
                 }
             }
@@ -78,16 +90,24 @@ pub(super) fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> boo
             }
             Item::Fields(class) => {
                 let declared = &types.classes[class];
-                next.extend(declared.own_fields().map(|field| Item::Declared(types.fields[field].ty)));
+                next.extend(
+                    declared.own_fields().map(|field| Item::Declared(types.fields[field].ty)),
+                );
                 next.extend(types.parent_class(class).map(Item::Fields));
                 next.extend(
-                    declared.parent.iter().flat_map(|&parent| types.kind(parent).children()).map(Item::Declared),
+                    declared
+                        .parent
+                        .iter()
+                        .flat_map(|&parent| types.kind(parent).children())
+                        .map(Item::Declared),
                 );
             }
         }
         pending.extend(next.into_iter().map(|item| (item, is_nested)));
         if pending.is_empty() {
-            let is_due = |&mut (class, _): &mut (ClassId, Item)| entered.iter().any(|&e| types.is_subclass(e, class));
+            let is_due = |&mut (class, _): &mut (ClassId, Item)| {
+                entered.iter().any(|&e| types.is_subclass(e, class))
+            };
             pending.extend(waiting.extract_if(.., is_due).map(|(_, item)| (item, true)));
         }
     }
@@ -101,10 +121,13 @@ fn bound(types: &Types, param: ParamId) -> Item {
 fn is_passed(types: &Types, child: ClassId, parent: ClassId, param: ParamId) -> bool {
     let named = types.classes[child].supertypes().filter(|&ty| types.class_of(ty) == Some(parent));
     let mut arguments = named.flat_map(|ty| types.kind(ty).children().zip(types.variances(parent)));
-    arguments.any(|(ty, variance)| *types.kind(ty) == TyKind::Param(param) && variance != Variance::Contravariant)
+    arguments.any(|(ty, variance)| {
+        *types.kind(ty) == TyKind::Param(param) && variance != Variance::Contravariant
+    })
 }
 
-/// Whether a value of the type may be or hold an `Array`, a `Ref` or a function, which may have captured a `var`.
+/// Whether a value of the type may be or hold an `Array`, a `Ref` or a function, which may have
+/// captured a `var`.
 pub(crate) fn may_hold_state(types: &Types, ty: Ty) -> bool {
     let mut found = false;
     visit(types, ty, |Content { class, is_open, .. }| {

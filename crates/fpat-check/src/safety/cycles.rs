@@ -1,7 +1,8 @@
 //! Finds cycles of calls around which no one parameter shrinks.
 //!
-//! This is size-change termination (Lee, Jones and Ben-Amram, 2001), made stricter: every closed walk of calls, not
-//! just every idempotent one, must take some parameter to a proper part of that same parameter.
+//! This is size-change termination (Lee, Jones and Ben-Amram, 2001), made stricter: every closed
+//! walk of calls, not just every idempotent one, must take some parameter to a proper part of that
+//! same parameter.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -34,17 +35,21 @@ pub(super) struct Edge {
 /// A node, and the index of one of its edges.
 pub(super) type EdgeId = (usize, usize);
 
-/// The ways of passing parameters round one set of mutually recursive functions, beyond which it is refused.
+/// The ways of passing parameters round one set of mutually recursive functions, beyond which it is
+/// refused.
 const MAX_WALKS: usize = 200_000;
 
-/// Calls whose removal leaves only cycles that end. Of a cycle's calls, one that `blame` ranks highest is chosen.
+/// Calls whose removal leaves only cycles that end. Of a cycle's calls, one that `blame` ranks
+/// highest is chosen.
 pub(super) fn endless_calls(edges: &[Vec<Edge>], blame: impl Fn(EdgeId) -> u32) -> Vec<EdgeId> {
     let (mut found, mut removed) = (Vec::new(), FxHashSet::default());
     let mut pending = components(edges, &(0..edges.len()).collect::<Vec<_>>(), &removed);
     while let Some(mut component) = pending.pop() {
         match endless_walk(edges, &component, &removed) {
             Some(walk) => {
-                let shrinks = |(node, edge): EdgeId| edges[node][edge].arguments.iter().flatten().any(|p| p.is_proper);
+                let shrinks = |(node, edge): EdgeId| {
+                    edges[node][edge].arguments.iter().flatten().any(|p| p.is_proper)
+                };
                 let culprit = walk.into_iter().max_by_key(|&edge| (blame(edge), !shrinks(edge)));
                 found.extend(culprit);
                 removed.extend(culprit);
@@ -58,9 +63,14 @@ pub(super) fn endless_calls(edges: &[Vec<Edge>], blame: impl Fn(EdgeId) -> u32) 
 }
 
 /// A shortest closed walk from the component's first node that need not end.
-fn endless_walk(edges: &[Vec<Edge>], component: &[usize], removed: &FxHashSet<EdgeId>) -> Option<Vec<EdgeId>> {
+fn endless_walk(
+    edges: &[Vec<Edge>],
+    component: &[usize],
+    removed: &FxHashSet<EdgeId>,
+) -> Option<Vec<EdgeId>> {
     let (start, members) = (component[0], component.iter().copied().collect::<FxHashSet<_>>());
-    // Each way of arriving at a node, with the walk before it and the last edge. `None` is the empty walk.
+    // Each way of arriving at a node, with the walk before it and the last edge. `None` is the
+    // empty walk.
     let mut walks = IndexMap::<_, Option<(usize, EdgeId)>, FxBuildHasher>::default();
     walks.insert((start, None::<Arguments>), None);
     let mut next = 0;
@@ -70,11 +80,19 @@ fn endless_walk(edges: &[Vec<Edge>], component: &[usize], removed: &FxHashSet<Ed
             if !members.contains(&edge.to) || removed.contains(&(node, index)) {
                 continue;
             }
-            let arguments =
-                so_far.as_ref().map_or_else(|| edge.arguments.clone(), |so_far| then(so_far, &edge.arguments));
-            let shrinks = arguments.iter().enumerate().any(|(param, part)| *part == Some(Part::whole(param).field()));
-            if edge.to == start && (!shrinks || walks.len() > MAX_WALKS) || walks.len() > 2 * MAX_WALKS {
-                let steps = std::iter::successors(Some((next, (node, index))), |&(before, _)| walks[before]);
+            let arguments = so_far
+                .as_ref()
+                .map_or_else(|| edge.arguments.clone(), |so_far| then(so_far, &edge.arguments));
+            let shrinks = arguments
+                .iter()
+                .enumerate()
+                .any(|(param, part)| *part == Some(Part::whole(param).field()));
+            if edge.to == start && (!shrinks || walks.len() > MAX_WALKS)
+                || walks.len() > 2 * MAX_WALKS
+            {
+                let steps = std::iter::successors(Some((next, (node, index))), |&(before, _)| {
+                    walks[before]
+                });
                 return Some(steps.map(|(_, edge)| edge).collect());
             }
             walks.entry((edge.to, Some(arguments))).or_insert(Some((next, (node, index))));
@@ -93,8 +111,13 @@ fn then(first: &Arguments, second: &Arguments) -> Arguments {
     second.iter().map(follow).collect()
 }
 
-/// The strongly connected components that hold a cycle, among the given nodes, by Tarjan's algorithm.
-fn components(edges: &[Vec<Edge>], nodes: &[usize], removed: &FxHashSet<EdgeId>) -> Vec<Vec<usize>> {
+/// The strongly connected components that hold a cycle, among the given nodes, by Tarjan's
+/// algorithm.
+fn components(
+    edges: &[Vec<Edge>],
+    nodes: &[usize],
+    removed: &FxHashSet<EdgeId>,
+) -> Vec<Vec<usize>> {
     const UNSEEN: usize = 0;
     const DONE: usize = usize::MAX;
     // The least stack height that each node reaches, from 1.
@@ -114,7 +137,9 @@ fn components(edges: &[Vec<Edge>], nodes: &[usize], removed: &FxHashSet<EdgeId>)
                 if low[&node] == height {
                     let component = stack.split_off(height - 1);
                     low.extend(component.iter().map(|&member| (member, DONE)));
-                    let is_loop = |(index, edge): (_, &Edge)| edge.to == node && !removed.contains(&(node, index));
+                    let is_loop = |(index, edge): (_, &Edge)| {
+                        edge.to == node && !removed.contains(&(node, index))
+                    };
                     if component.len() > 1 || edges[node].iter().enumerate().any(is_loop) {
                         found.push(component);
                     }
@@ -141,7 +166,10 @@ mod tests {
     /// Each argument is a parameter's letter, in upper case for a proper part of it, or `?`.
     fn endless(calls: &[(usize, usize, &str)]) -> Vec<EdgeId> {
         let mut edges: Vec<Vec<Edge>> = Vec::new();
-        edges.resize_with(calls.iter().map(|call| call.0.max(call.1) + 1).max().unwrap_or(0), Vec::new);
+        edges.resize_with(
+            calls.iter().map(|call| call.0.max(call.1) + 1).max().unwrap_or(0),
+            Vec::new,
+        );
         for &(from, to, arguments) in calls {
             let part = |letter: u8| {
                 let param = letter.to_ascii_lowercase().checked_sub(b'a')?.into();
@@ -167,13 +195,19 @@ mod tests {
 
     #[test]
     fn finds_a_cycle_that_avoids_the_first_function() {
-        assert_eq!(endless(&[(0, 1, "A"), (1, 0, "a"), (1, 2, "a"), (2, 2, "a"), (2, 1, "A")]), [(2, 0)]);
+        assert_eq!(
+            endless(&[(0, 1, "A"), (1, 0, "a"), (1, 2, "a"), (2, 2, "a"), (2, 1, "A")]),
+            [(2, 0)]
+        );
     }
 
     #[test]
     fn follows_a_ring_of_twenty_thousand_functions() {
-        let ring =
-            |last| (0..20_000).map(|i| (i, (i + 1) % 20_000, if i == 0 { last } else { "a" })).collect::<Vec<_>>();
+        let ring = |last| {
+            (0..20_000)
+                .map(|i| (i, (i + 1) % 20_000, if i == 0 { last } else { "a" }))
+                .collect::<Vec<_>>()
+        };
         assert_eq!(endless(&ring("A")), []);
         assert_eq!(endless(&ring("a")).len(), 1);
     }

@@ -15,10 +15,11 @@ use super::steps::{self, Steps};
 pub(super) enum Node {
     /// A function's body, and the exact class of `this` where the proof may rely on it.
     Body(FunctionId, Option<ClassId>),
-    /// Each method of this name and arity that a descendant of the class has in place of the class's own.
+    /// Each method of this name and arity that a descendant of the class has in place of the
+    /// class's own.
     Overrides(ClassId, Name, usize),
-    /// A method that the class inherits, and with which it overrides one of a supertype that the method's class lacks.
-    /// The class may thus close a cycle without a line of code.
+    /// A method that the class inherits, and with which it overrides one of a supertype that the
+    /// method's class lacks. The class may thus close a cycle without a line of code.
     Adopted(ClassId, FunctionId),
     /// A class's parent arguments and computed fields.
     Initialisers(ClassId),
@@ -47,7 +48,14 @@ pub(super) struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(program: &'a Program, module: ModuleId) -> Self {
-        Self { program, module, nodes: IndexSet::default(), steps: Vec::new(), edges: Vec::new(), unproved: Vec::new() }
+        Self {
+            program,
+            module,
+            nodes: IndexSet::default(),
+            steps: Vec::new(),
+            edges: Vec::new(),
+            unproved: Vec::new(),
+        }
     }
 
     pub fn add(&mut self, node: Node) -> usize {
@@ -63,7 +71,8 @@ impl<'a> Graph<'a> {
         self.nodes.insert_full(Node::Use(self.nodes.len())).0
     }
 
-    /// Whether callers take the node's safety on its word, so that its faults are reported in it and not in them.
+    /// Whether callers take the node's safety on its word, so that its faults are reported in it
+    /// and not in them.
     fn is_promised(&self, node: usize) -> bool {
         matches!(
             self.nodes[node],
@@ -74,7 +83,9 @@ impl<'a> Graph<'a> {
     fn module_of(&self, node: usize) -> Option<ModuleId> {
         match self.nodes[node] {
             Node::Body(function, _) => Some(self.program.functions[function].module),
-            Node::Initialisers(class) | Node::Adopted(class, _) => Some(self.program.types.classes[class].module),
+            Node::Initialisers(class) | Node::Adopted(class, _) => {
+                Some(self.program.types.classes[class].module)
+            }
             Node::Overrides(..) | Node::Use(_) => None,
         }
     }
@@ -83,7 +94,9 @@ impl<'a> Graph<'a> {
     pub fn prove(&mut self) {
         while let Some(steps) = self.steps.get(self.edges.len()) {
             let calls = steps.calls.clone();
-            let edges = calls.into_iter().map(|call| Edge { to: self.add(call.callee), arguments: call.arguments });
+            let edges = calls
+                .into_iter()
+                .map(|call| Edge { to: self.add(call.callee), arguments: call.arguments });
             let edges = edges.collect();
             self.edges.push(edges);
         }
@@ -114,7 +127,8 @@ impl<'a> Graph<'a> {
             edges.iter().enumerate().for_each(|(call, edge)| callers[edge.to].push((node, call)));
         }
         self.unproved = (0..self.nodes.len()).map(|node| self.own_faults(node).next()).collect();
-        let mut pending: VecDeque<_> = (0..self.nodes.len()).filter(|&node| self.unproved[node].is_some()).collect();
+        let mut pending: VecDeque<_> =
+            (0..self.nodes.len()).filter(|&node| self.unproved[node].is_some()).collect();
         while let Some(callee) = pending.pop_front() {
             for &(node, call) in callers[callee].iter() {
                 if !self.is_promised(callee) && self.unproved[node].is_none() {
@@ -134,7 +148,9 @@ impl<'a> Graph<'a> {
         let (callee, call) = (self.edges[node][call].to, &self.steps[node].calls[call]);
         let name = self.name(&call.callee);
         let reason = match call.callee {
-            Node::Initialisers(_) => format!("it builds a `{name}`, whose fields are not computed safely"),
+            Node::Initialisers(_) => {
+                format!("it builds a `{name}`, whose fields are not computed safely")
+            }
             Node::Overrides(..) => format!("it may call an override of `{name}` that is not safe"),
             _ if matches!(self.nodes[node], Node::Use(_)) => "it is not safe".into(),
             _ => format!("it calls `{name}`, which is not safe"),
@@ -144,7 +160,9 @@ impl<'a> Graph<'a> {
 
     fn name(&self, node: &Node) -> Name {
         match node {
-            Node::Body(function, _) | Node::Adopted(_, function) => self.program.functions[*function].name.clone(),
+            Node::Body(function, _) | Node::Adopted(_, function) => {
+                self.program.functions[*function].name.clone()
+            }
             Node::Overrides(_, name, _) => name.clone(),
             Node::Initialisers(class) => self.program.types.classes[*class].name.clone(),
             Node::Use(_) => Name::default(),
@@ -153,17 +171,25 @@ impl<'a> Graph<'a> {
 
     /// The node's unsafe steps, and its calls of what is neither promised nor proved to be safe.
     pub fn faults(&self, node: usize) -> Vec<Fault> {
-        let is_unproved = |edge: &Edge| !self.is_promised(edge.to) && self.unproved[edge.to].is_some();
+        let is_unproved =
+            |edge: &Edge| !self.is_promised(edge.to) && self.unproved[edge.to].is_some();
         let calls = self.edges[node].iter().enumerate().filter(|(_, edge)| is_unproved(edge));
         self.own_faults(node).chain(calls.map(|(call, _)| self.call_fault(node, call))).collect()
     }
 
-    /// The functions behind a fault, each with its own fault. The chain stops where the built-in library begins.
+    /// The functions behind a fault, each with its own fault. The chain stops where the built-in
+    /// library begins.
     pub fn chain(&self, fault: &Fault) -> Vec<(Name, Fault)> {
         let (mut chain, mut next) = (Vec::new(), fault.callee);
-        while let Some((node, fault)) = next.and_then(|node| Some((node, self.unproved[node].as_ref()?))) {
+        while let Some((node, fault)) =
+            next.and_then(|node| Some((node, self.unproved[node].as_ref()?)))
+        {
             match self.module_of(node) {
-                Some(module) if module != self.module && self.program.modules[module].is_builtin => break,
+                Some(module)
+                    if module != self.module && self.program.modules[module].is_builtin =>
+                {
+                    break;
+                }
                 Some(_) => chain.push((self.name(&self.nodes[node]), fault.clone())),
                 None => {}
             }

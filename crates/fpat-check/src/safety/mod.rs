@@ -1,7 +1,8 @@
 //! The `@safe` check: a safe function ends, throws nothing and has no effect.
 //!
-//! [`steps`] reads one body for its unsafe steps and its calls, [`graph`] follows the calls and finds what is unproved,
-//! and [`cycles`] finds recursion that need not end. This file says where the proof starts, and reports.
+//! [`steps`] reads one body for its unsafe steps and its calls, [`graph`] follows the calls and
+//! finds what is unproved, and [`cycles`] finds recursion that need not end. This file says where
+//! the proof starts, and reports.
 
 mod contents;
 mod cycles;
@@ -26,20 +27,24 @@ const CHAIN_ENDS: usize = 4;
 pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
     let adopted = overrides::inherit_safety(program, module, diagnostics);
     let program = &*program;
-    let marked = program.functions_of(module).filter(|(_, function)| function.safety == Safety::Safe);
+    let marked =
+        program.functions_of(module).filter(|(_, function)| function.safety == Safety::Safe);
     let adopted = adopted.into_iter().map(|(class, method)| (method, Node::Adopted(class, method)));
-    let (marked, roots): (Vec<_>, Vec<_>) = marked.map(|(id, _)| (id, Node::Body(id, None))).chain(adopted).unzip();
+    let (marked, roots): (Vec<_>, Vec<_>) =
+        marked.map(|(id, _)| (id, Node::Body(id, None))).chain(adopted).unzip();
     let uses = extractor_uses(program, module);
     if marked.is_empty() && uses.is_empty() {
         return;
     }
     let mut graph = Graph::new(program, module);
     let bodies: Vec<_> = roots.into_iter().map(|node| graph.add(node)).collect();
-    let users: Vec<_> = uses.iter().map(|&(span, extractor)| graph.add_use(span, extractor)).collect();
+    let users: Vec<_> =
+        uses.iter().map(|&(span, extractor)| graph.add_use(span, extractor)).collect();
     graph.prove();
 
     let mut reported = FxHashSet::default();
-    let severity = if program.modules[module].is_calculus { Severity::Warning } else { Severity::Error };
+    let severity =
+        if program.modules[module].is_calculus { Severity::Warning } else { Severity::Error };
     for (function, node) in marked.into_iter().zip(bodies) {
         let function = &program.functions[function];
         for fault in graph.faults(node).into_iter().filter(|fault| reported.insert(fault.span)) {
@@ -51,7 +56,8 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
         }
     }
     for ((span, extractor), node) in uses.into_iter().zip(users) {
-        if let Some(fault) = graph.faults(node).into_iter().next().filter(|_| reported.insert(span)) {
+        if let Some(fault) = graph.faults(node).into_iter().next().filter(|_| reported.insert(span))
+        {
             let name = &program.functions[extractor.function].name;
             let message = format!("`{name}` cannot be used as an extractor: {}", fault.reason);
             diagnostics
@@ -73,7 +79,8 @@ pub(crate) fn is_built_safely(program: &Program, class: ClassId) -> bool {
 /// Whether the function has a body of its own, and that is safe.
 pub(crate) fn has_safe_body(program: &Program, id: FunctionId) -> bool {
     let function = &program.functions[id];
-    matches!(function.body, Body::Expr(_)) && is_proved(program, function.module, Node::Body(id, None))
+    matches!(function.body, Body::Expr(_))
+        && is_proved(program, function.module, Node::Body(id, None))
 }
 
 fn is_proved(program: &Program, module: ModuleId, node: Node) -> bool {

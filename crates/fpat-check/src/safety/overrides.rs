@@ -5,8 +5,9 @@ use fpat_tree::{Body, FunctionId, FunctionKind, Program, Safety};
 use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashSet;
 
-/// Marks as `@safe` what is held to it unwritten: overrides of a `@safe` method, and cases of a `@safe open def`. Gives
-/// the module's classes that keep such a promise with a method of another module, each with that method.
+/// Marks as `@safe` what is held to it unwritten: overrides of a `@safe` method, and cases of a
+/// `@safe open def`. Gives the module's classes that keep such a promise with a method of another
+/// module, each with that method.
 pub(super) fn inherit_safety(
     program: &mut Program,
     module: ModuleId,
@@ -14,7 +15,9 @@ pub(super) fn inherit_safety(
 ) -> Vec<(ClassId, FunctionId)> {
     let (mut held, mut adopted, mut pending) = (Vec::new(), Vec::new(), Vec::new());
     let (mut seen, mut judged) = (FxHashSet::default(), FxHashSet::default());
-    for (id, function) in program.functions.iter().filter(|(_, function)| function.safety == Safety::Safe) {
+    for (id, function) in
+        program.functions.iter().filter(|(_, function)| function.safety == Safety::Safe)
+    {
         match (&function.body, function.kind) {
             (Body::Open(open), _) => held.extend(open.cases.iter().map(|case| case.body)),
             (_, FunctionKind::Method(class)) => pending.push((class, id)),
@@ -35,11 +38,17 @@ pub(super) fn inherit_safety(
                 Safety::Safe => adopted.push((child, method)),
                 Safety::Unmarked => {
                     let class = &program.types.classes[child].name;
-                    let message = format!("`{class}` must have a safe `{name}`, but inherits one that is not `@safe`");
+                    let message = format!(
+                        "`{class}` must have a safe `{name}`, but inherits one that is not `@safe`"
+                    );
                     diagnostics.push(
-                        Diagnostic::error(DiagnosticCode::Unsafe, program.classes[child].span, message)
-                            .with_label(program.functions[promise].span, "declared `@safe` here")
-                            .with_help(format!("override `{name}` in `{class}`")),
+                        Diagnostic::error(
+                            DiagnosticCode::Unsafe,
+                            program.classes[child].span,
+                            message,
+                        )
+                        .with_label(program.functions[promise].span, "declared `@safe` here")
+                        .with_help(format!("override `{name}` in `{class}`")),
                     );
                 }
             }
@@ -63,15 +72,24 @@ pub(super) fn is_adopted(program: &Program, class: ClassId, method: FunctionId) 
 pub(crate) fn children(program: &Program, class: ClassId) -> Vec<ClassId> {
     let types = &program.types;
     match class {
-        ClassId::OBJ => types.classes.keys().filter(|&child| types.parent_class(child) == Some(class)).collect(),
+        ClassId::OBJ => {
+            types.classes.keys().filter(|&child| types.parent_class(child) == Some(class)).collect()
+        }
         _ => types.classes[class].children.clone(),
     }
 }
 
-/// The method that `class` has for `name`, unless it simply has that of its supertype `above`. A trait takes no body from
-/// `Obj`: the class that has the trait does.
-pub(super) fn own_implementation(program: &Program, class: ClassId, above: ClassId, name: &str) -> Option<FunctionId> {
-    match program.types.classes[class].is_trait() || program.types.parent_class(class) == Some(above) {
+/// The method that `class` has for `name`, unless it simply has that of its supertype `above`. A
+/// trait takes no body from `Obj`: the class that has the trait does.
+pub(super) fn own_implementation(
+    program: &Program,
+    class: ClassId,
+    above: ClassId,
+    name: &str,
+) -> Option<FunctionId> {
+    match program.types.classes[class].is_trait()
+        || program.types.parent_class(class) == Some(above)
+    {
         true => program.classes[class].methods.get(name).copied(),
         false => program.method(class, name),
     }

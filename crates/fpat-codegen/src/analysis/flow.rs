@@ -6,7 +6,8 @@ use fpat_core::ir::{BlockId, ExitKind, Function};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-/// A loop lists the blocks of inner loops only to this depth, so that a deep nest takes linear time.
+/// A loop lists the blocks of inner loops only to this depth, so that a deep nest takes linear
+/// time.
 const NESTING_SEEN: usize = 8;
 
 pub struct Flow {
@@ -36,22 +37,25 @@ impl Flow {
                 .take(NESTING_SEEN)
                 .for_each(|header| flow.loops.entry(header).or_default().push(block));
             let around = nesting.headers(block).find(|&header| header != block);
-            flow.depth[block] =
-                around.map_or(0, |header| flow.depth[header]) + u32::from(flow.loops.contains_key(&block));
+            flow.depth[block] = around.map_or(0, |header| flow.depth[header])
+                + u32::from(flow.loops.contains_key(&block));
         }
         flow
     }
 
-    /// A block is cold if it is marked so, ends in a throw, handles one, or can be reached only through cold blocks.
+    /// A block is cold if it is marked so, ends in a throw, handles one, or can be reached only
+    /// through cold blocks.
     fn find_cold_blocks(&mut self, function: &Function) {
         for (id, block) in function.blocks.iter().skip(1) {
             let follows_cold = |&before: &BlockId| {
-                let is_handler =
-                    matches!(function.blocks[before].exit.kind, ExitKind::Try { handler, .. } if handler == id);
+                let is_handler = matches!(function.blocks[before].exit.kind, ExitKind::Try { handler, .. } if handler == id);
                 before >= id || is_handler || self.is_cold[before]
             };
             self.is_cold[id] = block.is_cold
-                || matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow | ExitKind::Unreachable)
+                || matches!(
+                    block.exit.kind,
+                    ExitKind::Throw | ExitKind::Rethrow | ExitKind::Unreachable
+                )
                 || self.predecessors[id].iter().all(follows_cold);
         }
     }

@@ -1,8 +1,9 @@
 //! Which values each block needs.
 //!
-//! Two kinds of value are left out. Constants are made again at each use. And where very many values are live at once,
-//! as in a long list literal, the excess become *residents*: each has a slot of its own for the whole call, written at
-//! its definition. That bounds the values that are tracked, which keeps translation linear.
+//! Two kinds of value are left out. Constants are made again at each use. And where very many
+//! values are live at once, as in a long list literal, the excess become *residents*: each has a
+//! slot of its own for the whole call, written at its definition. That bounds the values that are
+//! tracked, which keeps translation linear.
 
 use cranelift_entity::SecondaryMap;
 use fpat_core::ir::{BlockId, Function, Inst, Op, Rep, Value};
@@ -10,7 +11,8 @@ use smallvec::SmallVec;
 
 use super::Flow;
 
-/// How many values may be tracked at once, apart from those that live for fewer instructions than this.
+/// How many values may be tracked at once, apart from those that live for fewer instructions than
+/// this.
 const PRESSURE: u32 = 96;
 
 pub struct Liveness {
@@ -34,13 +36,18 @@ struct Lifetime {
 
 impl Liveness {
     pub fn new(function: &Function, flow: &Flow) -> Self {
-        let mut liveness =
-            Self { live_in: SecondaryMap::new(), residents: SecondaryMap::new(), resident_words: 0, resident_count: 0 };
+        let mut liveness = Self {
+            live_in: SecondaryMap::new(),
+            residents: SecondaryMap::new(),
+            resident_words: 0,
+            resident_count: 0,
+        };
         let mut lifetimes = SecondaryMap::<Value, Lifetime>::new();
         let mut guarded = SecondaryMap::<BlockId, Vec<BlockId>>::new();
         let (mut defined, mut position) = (Vec::new(), 0);
         for (id, block) in &function.blocks {
-            let insts = block.insts.iter().map(|inst| (&inst.args[..], &inst.results[..], Some(inst)));
+            let insts =
+                block.insts.iter().map(|inst| (&inst.args[..], &inst.results[..], Some(inst)));
             let steps = [(&[][..], &block.params[..], None)].into_iter().chain(insts);
             for (args, results, inst) in steps.chain([(&block.exit.args[..], &[][..], None)]) {
                 position += 1;
@@ -53,8 +60,12 @@ impl Liveness {
                 }
                 for &result in results {
                     if !matches!(inst, Some(Inst { op: Op::Const(_), .. })) {
-                        lifetimes[result] =
-                            Lifetime { home: Some(id), users: SmallVec::new(), first: position, last: position };
+                        lifetimes[result] = Lifetime {
+                            home: Some(id),
+                            users: SmallVec::new(),
+                            first: position,
+                            last: position,
+                        };
                         defined.push(result);
                     }
                 }
@@ -102,8 +113,10 @@ impl Liveness {
                 endings[last as usize] += 1;
             }
         }
-        let (words, raw): (Vec<_>, Vec<_>) = chosen.into_iter().partition(|&value| function.reps[value] == Rep::Word);
-        (self.resident_words, self.resident_count) = (words.len() as u32, (words.len() + raw.len()) as u32);
+        let (words, raw): (Vec<_>, Vec<_>) =
+            chosen.into_iter().partition(|&value| function.reps[value] == Rep::Word);
+        (self.resident_words, self.resident_count) =
+            (words.len() as u32, (words.len() + raw.len()) as u32);
         self.residents = words.into_iter().chain(raw).zip((0..).map(Some)).collect();
     }
 }

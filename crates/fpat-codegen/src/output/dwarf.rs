@@ -5,8 +5,8 @@ use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKi
 use fpat_core::ir::Program;
 use fpat_diagnostics::{FileId, Sources, Span};
 use gimli::write::{
-    self, Address, AttributeValue, DebuggingInformationEntry, DwarfUnit, EndianVec, LineProgram, LineString,
-    RelocateWriter, RelocationTarget, Sections,
+    self, Address, AttributeValue, DebuggingInformationEntry, DwarfUnit, EndianVec, LineProgram,
+    LineString, RelocateWriter, RelocationTarget, Sections,
 };
 use gimli::{Encoding, Format, LineEncoding, LittleEndian};
 use indexmap::IndexMap;
@@ -41,13 +41,17 @@ impl LineTable {
             let Unit::Function(id) = code.unit else { return Vec::new() };
             let function = &program.functions[id];
             // Library code that was inlined counts towards the line before it.
-            let shows = |span: Span| program.is_own(span) || function.is_builtin && span != Span::default();
+            let shows =
+                |span: Span| program.is_own(span) || function.is_builtin && span != Span::default();
             let spans = std::iter::once((0, function.span)).chain(code.lines.iter().copied());
             let rows = spans.filter(|&(_, span)| shows(span)).map(|(offset, span)| {
                 let entry = files.entry(span.file);
                 let file = entry.index();
                 entry.or_insert_with(|| sources.get(span.file).name.clone());
-                let inlined = origins.function_at(span).filter(|&name| name != function.name).map(String::from);
+                let inlined = origins
+                    .function_at(span)
+                    .filter(|&name| name != function.name)
+                    .map(String::from);
                 Row { offset, file, line: sources.position(span).line, inlined }
             });
             let mut rows: Vec<_> = rows.collect();
@@ -55,7 +59,9 @@ impl LineTable {
             let mut seen = 0;
             rows.dedup_by(|next, kept| {
                 seen += 1;
-                seen > 1 && (next.file, next.line, &next.inlined) == (kept.file, kept.line, &kept.inlined)
+                seen > 1
+                    && (next.file, next.line, &next.inlined)
+                        == (kept.file, kept.line, &kept.inlined)
             });
             rows
         });
@@ -63,53 +69,86 @@ impl LineTable {
     }
 
     /// Adds the sections to an object whose code starts at the symbol `code`.
-    pub fn write(&self, object: &mut Object, code: SymbolId, symbols: &[Symbol]) -> Result<(), Error> {
-        let mut sections = Sections::new(Section { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
-        self.describe(symbols).write(&mut sections).map_err(|error| Error::Internal(error.to_string()))?;
+    pub fn write(
+        &self,
+        object: &mut Object,
+        code: SymbolId,
+        symbols: &[Symbol],
+    ) -> Result<(), Error> {
+        let mut sections =
+            Sections::new(Section { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
+        self.describe(symbols)
+            .write(&mut sections)
+            .map_err(|error| Error::Internal(error.to_string()))?;
         let mut ids = FxHashMap::default();
         sections.for_each(|id, section| -> Result<(), Error> {
             if !section.bytes.slice().is_empty() {
-                let added =
-                    *ids.entry(id).or_insert(object.add_section(Vec::new(), id.name().into(), SectionKind::Debug));
+                let added = *ids.entry(id).or_insert(object.add_section(
+                    Vec::new(),
+                    id.name().into(),
+                    SectionKind::Debug,
+                ));
                 object.set_section_data(added, section.bytes.slice().to_vec(), 1);
             }
             Ok(())
         })?;
         sections.for_each(|id, section| {
-            section.relocations.iter().try_for_each(|&write::Relocation { offset, size, target, addend, .. }| {
-                let symbol = match target {
-                    RelocationTarget::Symbol(_) => code,
-                    RelocationTarget::Section(id) => object.section_symbol(ids[&id]),
-                };
-                let (kind, encoding) = (RelocationKind::Absolute, RelocationEncoding::Generic);
-                let flags = RelocationFlags::Generic { kind, encoding, size: 8 * size };
-                let relocation = Relocation { offset: offset as u64, symbol, addend, flags };
-                object.add_relocation(ids[&id], relocation).map_err(|error| Error::Internal(error.to_string()))
-            })
+            section.relocations.iter().try_for_each(
+                |&write::Relocation { offset, size, target, addend, .. }| {
+                    let symbol = match target {
+                        RelocationTarget::Symbol(_) => code,
+                        RelocationTarget::Section(id) => object.section_symbol(ids[&id]),
+                    };
+                    let (kind, encoding) = (RelocationKind::Absolute, RelocationEncoding::Generic);
+                    let flags = RelocationFlags::Generic { kind, encoding, size: 8 * size };
+                    let relocation = Relocation { offset: offset as u64, symbol, addend, flags };
+                    object
+                        .add_relocation(ids[&id], relocation)
+                        .map_err(|error| Error::Internal(error.to_string()))
+                },
+            )
         })
     }
 
     fn describe(&self, symbols: &[Symbol]) -> DwarfUnit {
         let address = |offset: u32| Address::Symbol { symbol: 0, addend: offset.into() };
         let string = |text: &str| LineString::String(text.into());
-        // The folder is left to the debugger, so that the output does not depend on where it was made.
+        // The folder is left to the debugger, so that the output does not depend on where it was
+        // made.
         let name = self.files.values().last().map_or("program", String::as_str);
-        let mut lines = LineProgram::new(ENCODING, LineEncoding::default(), string("."), None, string(name), None);
+        let mut lines = LineProgram::new(
+            ENCODING,
+            LineEncoding::default(),
+            string("."),
+            None,
+            string(name),
+            None,
+        );
         let folder = lines.default_directory();
-        let files: Vec<_> = self.files.values().map(|name| lines.add_file(string(name), folder, None)).collect();
+        let files: Vec<_> =
+            self.files.values().map(|name| lines.add_file(string(name), folder, None)).collect();
 
         let mut dwarf = DwarfUnit::new(ENCODING);
         let root = dwarf.unit.root();
-        let describe = |entry: &mut DebuggingInformationEntry, name: &str, start: u32, size: u32| {
-            entry.set(gimli::DW_AT_name, AttributeValue::String(name.into()));
-            entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(address(start)));
-            entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(size.into()));
-        };
-        describe(dwarf.unit.get_mut(root), name, 0, symbols.last().map_or(0, |last| last.offset + last.size));
-        for (symbol, rows) in symbols.iter().zip(&self.functions).filter(|(_, rows)| !rows.is_empty()) {
+        let describe =
+            |entry: &mut DebuggingInformationEntry, name: &str, start: u32, size: u32| {
+                entry.set(gimli::DW_AT_name, AttributeValue::String(name.into()));
+                entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(address(start)));
+                entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(size.into()));
+            };
+        describe(
+            dwarf.unit.get_mut(root),
+            name,
+            0,
+            symbols.last().map_or(0, |last| last.offset + last.size),
+        );
+        for (symbol, rows) in
+            symbols.iter().zip(&self.functions).filter(|(_, rows)| !rows.is_empty())
+        {
             let function = dwarf.unit.add(root, gimli::DW_TAG_subprogram);
             describe(dwarf.unit.get_mut(function), &symbol.name, symbol.offset, symbol.size);
-            // Core does not record where it inlined a call, so the caller is taken to be at its last line before.
+            // Core does not record where it inlined a call, so the caller is taken to be at its
+            // last line before.
             let (mut caller, mut end) = (&rows[0], 0);
             for run in rows.chunk_by(|a, b| a.inlined == b.inlined) {
                 end += run.len();
@@ -121,20 +160,27 @@ impl LineTable {
                 let inlined = dwarf.unit.add(function, gimli::DW_TAG_inlined_subroutine);
                 let inlined = dwarf.unit.get_mut(inlined);
                 describe(inlined, name, symbol.offset + run[0].offset, size);
-                inlined.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(files[caller.file])));
+                inlined.set(
+                    gimli::DW_AT_call_file,
+                    AttributeValue::FileIndex(Some(files[caller.file])),
+                );
                 inlined.set(gimli::DW_AT_call_line, AttributeValue::Udata(caller.line.into()));
             }
             lines.begin_sequence(Some(address(symbol.offset)));
             for &Row { offset, file, line, .. } in rows {
                 let row = lines.row();
-                (row.address_offset, row.file, row.line) = (offset.into(), files[file], line.into());
+                (row.address_offset, row.file, row.line) =
+                    (offset.into(), files[file], line.into());
                 lines.generate_row();
             }
             lines.end_sequence(symbol.size.into());
         }
         dwarf.unit.line_program = lines;
         let root = dwarf.unit.get_mut(root);
-        root.set(gimli::DW_AT_producer, AttributeValue::String(concat!("FPat ", env!("CARGO_PKG_VERSION")).into()));
+        root.set(
+            gimli::DW_AT_producer,
+            AttributeValue::String(concat!("FPat ", env!("CARGO_PKG_VERSION")).into()),
+        );
         root.set(gimli::DW_AT_comp_dir, AttributeValue::String(".".into()));
         dwarf
     }

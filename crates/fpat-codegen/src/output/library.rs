@@ -1,4 +1,5 @@
-//! An image as the object file of a library: a C function for each export, which hands its entry to the runtime.
+//! An image as the object file of a library: a C function for each export, which hands its entry to
+//! the runtime.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I32, I64};
@@ -18,7 +19,8 @@ struct Writer {
     tables: DataId,
 }
 
-/// The names of the functions of libm that the library calls, and where the runtime puts their addresses.
+/// The names of the functions of libm that the library calls, and where the runtime puts their
+/// addresses.
 #[derive(Clone, Copy)]
 struct Math {
     names: DataId,
@@ -32,12 +34,21 @@ struct Body<'a> {
 }
 
 impl Image {
-    /// An object file to link with the target's [runtime](crate::Target::runtime). It defines `PREFIX_new`,
-    /// `PREFIX_new_with` and `PREFIX_NAME` for each export. With `loads_libm` it needs no `-lm`: each vm loads libm.
-    pub fn library_object(&self, program: &Program, prefix: &str, loads_libm: bool) -> Result<Vec<u8>, Error> {
+    /// An object file to link with the target's [runtime](crate::Target::runtime). It defines
+    /// `PREFIX_new`, `PREFIX_new_with` and `PREFIX_NAME` for each export. With `loads_libm` it
+    /// needs no `-lm`: each vm loads libm.
+    pub fn library_object(
+        &self,
+        program: &Program,
+        prefix: &str,
+        loads_libm: bool,
+    ) -> Result<Vec<u8>, Error> {
         let target = self.options.target;
-        let mut module =
-            ObjectModule::new(ObjectBuilder::new(target.isa(true), prefix, cranelift_module::default_libcall_names())?);
+        let mut module = ObjectModule::new(ObjectBuilder::new(
+            target.isa(true),
+            prefix,
+            cranelift_module::default_libcall_names(),
+        )?);
         let math = self.imports.iter().filter(|(import, _)| match import {
             Import::Math(_) => loads_libm,
             Import::Extern(id) => loads_libm && program.externs[*id].is_math(),
@@ -50,7 +61,13 @@ impl Image {
         let mut writer = Writer { module, target, code, tables };
         let math = (!math.is_empty()).then(|| writer.define_math(&math)).transpose()?;
         writer.define_constructor(&format!("{prefix}_new"), "fpat_lib_new", &[], I64, math)?;
-        writer.define_constructor(&format!("{prefix}_new_with"), "fpat_lib_new_with", &[I64, I64], I32, math)?;
+        writer.define_constructor(
+            &format!("{prefix}_new_with"),
+            "fpat_lib_new_with",
+            &[I64, I64],
+            I32,
+            math,
+        )?;
         for ((foreign, _), &entry) in program.exports.iter().zip(&self.exports) {
             writer.define_export(&format!("{prefix}_{}", foreign.name), foreign, entry)?;
         }
@@ -73,7 +90,12 @@ impl Writer {
         Ok(self.module.define_function(id, &mut context)?)
     }
 
-    fn define_data(&mut self, name: &str, bytes: Vec<u8>, is_writable: bool) -> Result<DataId, Error> {
+    fn define_data(
+        &mut self,
+        name: &str,
+        bytes: Vec<u8>,
+        is_writable: bool,
+    ) -> Result<DataId, Error> {
         let id = self.module.declare_data(name, Linkage::Local, is_writable, false)?;
         let mut description = DataDescription::new();
         description.define(bytes.into());
@@ -94,8 +116,10 @@ impl Writer {
             self.define(name, Linkage::Local, any.clone(), |body, args| {
                 let slots = body.data(math.slots);
                 let builder = &mut body.builder;
-                let (callee, any) =
-                    (builder.load(I64, slots, offset), builder.cursor.func.import_signature(any.clone()));
+                let (callee, any) = (
+                    builder.load(I64, slots, offset),
+                    builder.cursor.func.import_signature(any.clone()),
+                );
                 let call = builder.ins().call_indirect(any, callee, &args);
                 let results = Values::from(builder.cursor.func.dfg.inst_results(call));
                 builder.ins().return_(&results);
@@ -125,7 +149,10 @@ impl Writer {
                 }
             });
             let library = body.slots(fields.len() as u32);
-            fields.into_iter().zip(0..).for_each(|(field, at)| body.builder.store(field, library, 8 * at));
+            fields
+                .into_iter()
+                .zip(0..)
+                .for_each(|(field, at)| body.builder.store(field, library, 8 * at));
             args.insert(0, library);
             let result = body.call(callee, &args, result)?;
             body.builder.ins().return_(&[result]);
@@ -144,7 +171,8 @@ impl Writer {
         let types: Vec<_> = parts.iter().map(|part| part.ty).collect();
         let (code, tables) = (self.code, self.tables);
         self.define(name, Linkage::Export, c_function(&types, I32), |body, params| {
-            let mut words: Vec<_> = parts.iter().zip(params).filter_map(|(part, it)| Some((part.slot?, it))).collect();
+            let mut words: Vec<_> =
+                parts.iter().zip(params).filter_map(|(part, it)| Some((part.slot?, it))).collect();
             words.sort_unstable();
             let (vm, count) = (words[0].1, own().map(Transfer::slots).sum::<u32>());
             let slots = body.slots(count.max(1));
@@ -166,7 +194,13 @@ impl Writer {
 
 impl Body<'_> {
     /// After a call that succeeded, copies its result to `out`, or drops it if that is null.
-    fn deliver(&mut self, crossing: Crossing, status: Value, vm: Value, out: Value) -> Result<(), Error> {
+    fn deliver(
+        &mut self,
+        crossing: Crossing,
+        status: Value,
+        vm: Value,
+        out: Value,
+    ) -> Result<(), Error> {
         let (failed, succeeded) = self.builder.fork(status, true, false);
         self.builder.go_to(failed);
         self.builder.ins().return_(&[status]);
@@ -182,7 +216,8 @@ impl Body<'_> {
         self.builder.ins().return_(&[status]);
         self.builder.go_to(wanted);
         let slots = self.first_slot();
-        let from = if crossing == Crossing::String { self.builder.load(I64, slots, 0) } else { slots };
+        let from =
+            if crossing == Crossing::String { self.builder.load(I64, slots, 0) } else { slots };
         for (&ty, offset) in c_abi::types(crossing).iter().zip([0, 8]) {
             let word = self.builder.load(ty, from, offset);
             self.builder.store(word, out, offset);
@@ -192,7 +227,11 @@ impl Body<'_> {
 
     /// Makes room in the frame, once.
     fn slots(&mut self, count: u32) -> Value {
-        self.builder.cursor.func.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8 * count, 3));
+        self.builder.cursor.func.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            8 * count,
+            3,
+        ));
         self.first_slot()
     }
 
@@ -219,8 +258,10 @@ impl Body<'_> {
         let types: Vec<_> = args.iter().map(|&arg| self.builder.type_of(arg)).collect();
         let id = self.import(name)?;
         let function = &mut *self.builder.cursor.func;
-        let (callee, signature) =
-            (self.module.declare_func_in_func(id, function), function.import_signature(c_function(&types, result)));
+        let (callee, signature) = (
+            self.module.declare_func_in_func(id, function),
+            function.import_signature(c_function(&types, result)),
+        );
         let declared = &mut function.dfg.ext_funcs[callee];
         (declared.signature, declared.colocated) = (signature, true);
         Ok(self.builder.call(callee, args)[0])

@@ -5,7 +5,9 @@ mod jit;
 mod library;
 mod object;
 
-use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc};
+use cranelift_module::{
+    DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc,
+};
 
 use crate::{Error, Image};
 pub use jit::is_in_c_library;
@@ -21,8 +23,10 @@ impl Image {
     fn define(&self, module: &mut impl Module) -> Result<(FuncId, DataId), Error> {
         // Only the addresses of functions matter here; each call has the true signature.
         let signature = module.make_signature();
-        let imports =
-            self.imports.values().map(|name| Ok(module.declare_function(name, Linkage::Import, &signature)?));
+        let imports = self
+            .imports
+            .values()
+            .map(|name| Ok(module.declare_function(name, Linkage::Import, &signature)?));
         let imports = imports.collect::<Result<Vec<_>, Error>>()?;
         let relocations = self.references.iter().map(|reference| ModuleReloc {
             offset: reference.offset,

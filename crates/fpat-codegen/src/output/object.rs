@@ -15,24 +15,33 @@ use crate::{Error, Image};
 impl Image {
     /// An object file with a `main`, to link with the target's [runtime](crate::Target::runtime).
     pub fn executable_object(&self) -> Result<Vec<u8>, Error> {
-        let builder =
-            ObjectBuilder::new(self.options.target.isa(true), "fpat", cranelift_module::default_libcall_names());
+        let builder = ObjectBuilder::new(
+            self.options.target.isa(true),
+            "fpat",
+            cranelift_module::default_libcall_names(),
+        );
         let mut module = ObjectModule::new(builder?);
         let (code, tables) = self.define(&mut module)?;
         define_main(&mut module, code, tables)?;
         self.finish_object(module.finish(), code)
     }
 
-    pub(super) fn finish_object(&self, mut product: ObjectProduct, code: FuncId) -> Result<Vec<u8>, Error> {
+    pub(super) fn finish_object(
+        &self,
+        mut product: ObjectProduct,
+        code: FuncId,
+    ) -> Result<Vec<u8>, Error> {
         let whole = product.function_symbol(code);
         let object = &mut product.object;
         // Tools must name an address by its own function, not by the code as a whole.
-        let &mut Symbol { value: start, section, flags, ref mut size, ref mut kind, .. } = object.symbol_mut(whole);
+        let &mut Symbol { value: start, section, flags, ref mut size, ref mut kind, .. } =
+            object.symbol_mut(whole);
         (*size, *kind) = (0, SymbolKind::Label);
         let mut uses = FxHashMap::<&str, u32>::default();
         for symbol in &self.symbols {
             let count = *uses.entry(&symbol.name).and_modify(|count| *count += 1).or_insert(1);
-            let name = if count == 1 { symbol.name.clone() } else { format!("{}.{count}", symbol.name) };
+            let name =
+                if count == 1 { symbol.name.clone() } else { format!("{}.{count}", symbol.name) };
             object.add_symbol(Symbol {
                 name: name.into(),
                 value: start + u64::from(symbol.offset),
@@ -54,7 +63,11 @@ impl Image {
 /// `main` hands its arguments and the image to the runtime.
 fn define_main(module: &mut ObjectModule, code: FuncId, tables: DataId) -> Result<(), Error> {
     let c_function = |params: &[_]| signature(CallConv::SystemV, params.iter().copied(), [I32]);
-    let start = module.declare_function("fpat_main", Linkage::Import, &c_function(&[I32, I64, I64, I64]))?;
+    let start = module.declare_function(
+        "fpat_main",
+        Linkage::Import,
+        &c_function(&[I32, I64, I64, I64]),
+    )?;
     let main = module.declare_function("main", Linkage::Export, &c_function(&[I32, I64]))?;
     let mut context = module.make_context();
     let start = module.declare_func_in_func(start, &mut context.func);

@@ -12,7 +12,9 @@ impl Builder<'_> {
                 let most = self.multiply_by(value, factor - 1);
                 self.ins().iadd(value, most)
             }
-            2.. if factor.count_ones() == 1 => self.ins().ishl_imm_s(value, i64::from(factor.ilog2())),
+            2.. if factor.count_ones() == 1 => {
+                self.ins().ishl_imm_s(value, i64::from(factor.ilog2()))
+            }
             _ => self.ins().imul_imm_s(value, factor),
         }
     }
@@ -20,7 +22,11 @@ impl Builder<'_> {
     /// The least `Int` over -1 wraps, where the processor would trap.
     pub fn divide(&mut self, dividend: Value, divisor: Value) -> Value {
         let is_safe = self.ins().icmp_imm_s(IntCC::NotEqual, divisor, -1);
-        self.usually(is_safe, |this| this.ins().sdiv(dividend, divisor), |this| this.ins().ineg(dividend))
+        self.usually(
+            is_safe,
+            |this| this.ins().sdiv(dividend, divisor),
+            |this| this.ins().ineg(dividend),
+        )
     }
 
     pub fn divide_by(&mut self, dividend: Value, divisor: i64) -> Value {
@@ -49,7 +55,9 @@ impl Builder<'_> {
             return self.ins().sshr_imm_s(rounded, i64::from(divisor.ilog2()));
         }
         let reciprocal = |shift: u32| (1_u128 << (64 + shift)) / u128::from(divisor) + 1;
-        let is_exact = |shift: u32| reciprocal(shift) * u128::from(divisor) - (1 << (64 + shift)) <= 2 << shift;
+        let is_exact = |shift: u32| {
+            reciprocal(shift) * u128::from(divisor) - (1 << (64 + shift)) <= 2 << shift
+        };
         let shift = (0..divisor.ilog2()).find(|&shift| is_exact(shift)).unwrap_or(divisor.ilog2());
         let factor = reciprocal(shift) as i64;
         let multiplier = self.int(factor);
@@ -63,7 +71,8 @@ impl Builder<'_> {
         self.ins().isub(floor, sign)
     }
 
-    /// Adds one less than a power of two to a negative number, so that dropping the low bits truncates.
+    /// Adds one less than a power of two to a negative number, so that dropping the low bits
+    /// truncates.
     fn round_towards_zero(&mut self, dividend: Value, power: u64) -> Value {
         let sign = if power == 2 { dividend } else { self.ins().sshr_imm_s(dividend, 63) };
         let bias = self.ins().ushr_imm_s(sign, i64::from(64 - power.ilog2()));

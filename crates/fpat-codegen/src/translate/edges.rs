@@ -1,7 +1,8 @@
 //! Where paths meet, their values must be in the same places.
 //!
-//! An edge stays an open Cranelift block until its target is reached. By then all the forward edges are known: the hot
-//! ones choose the places, and each edge is closed with the loads and stores that it lacks.
+//! An edge stays an open Cranelift block until its target is reached. By then all the forward edges
+//! are known: the hot ones choose the places, and each edge is closed with the loads and stores
+//! that it lacks.
 
 use cranelift_codegen::ir;
 use cranelift_codegen::ir::types::I64;
@@ -78,8 +79,12 @@ impl Translator<'_> {
 
     fn state_for(&self, target: BlockId) -> State {
         let needed = &self.liveness.live_in[target];
-        let mut state: State =
-            self.state.iter().copied().filter(|home| needed.binary_search(&home.value).is_ok()).collect();
+        let mut state: State = self
+            .state
+            .iter()
+            .copied()
+            .filter(|home| needed.binary_search(&home.value).is_ok())
+            .collect();
         state.sort_unstable_by_key(|home| home.value);
         assert_eq!(
             state.len(),
@@ -113,13 +118,20 @@ impl Translator<'_> {
             self.state = edge.state;
             return edge.args;
         }
-        // A value that this block will store anyway is better stored on the edges than loaded there.
+        // A value that this block will store anyway is better stored on the edges than loaded
+        // there.
         let first_call = self.block.insts.iter().position(|inst| self.makes_call(inst));
-        let outlives_call = |value: Value| first_call.is_some_and(|call| self.last_uses[value] > call + 1);
-        let saved: SmallVec<[_; 8]> =
-            self.liveness.live_in[id].iter().copied().filter(|&value| outlives_call(value)).collect();
+        let outlives_call =
+            |value: Value| first_call.is_some_and(|call| self.last_uses[value] > call + 1);
+        let saved: SmallVec<[_; 8]> = self.liveness.live_in[id]
+            .iter()
+            .copied()
+            .filter(|&value| outlives_call(value))
+            .collect();
         self.join(&edges, is_cold, false, |value, usual| match usual {
-            Choice { in_register: false, .. } if saved.binary_search(&value).is_ok() => Choice::MEMORY,
+            Choice { in_register: false, .. } if saved.binary_search(&value).is_ok() => {
+                Choice::MEMORY
+            }
             _ => usual.or_register(),
         })
         .1
@@ -133,13 +145,18 @@ impl Translator<'_> {
 
     /// Where the values that a loop does not change wait between its rounds.
     fn loop_policy(&self, blocks: &[BlockId]) -> impl Fn(Value, Choice) -> Choice + use<> {
-        let hot = || blocks.iter().filter(|&&id| !self.flow.is_cold[id]).map(|&id| &self.function.blocks[id]);
+        let hot = || {
+            blocks.iter().filter(|&&id| !self.flow.is_cold[id]).map(|&id| &self.function.blocks[id])
+        };
         let insts = || hot().flat_map(|block| &block.insts);
         let calls = insts().any(|inst| self.makes_call(inst));
-        // The loop of a recursive function is its last call. It goes round seldom, and often not once.
+        // The loop of a recursive function is its last call. It goes round seldom, and often not
+        // once.
         let recurses = insts().any(|inst| inst.op == Op::Call(self.id));
-        let operands = insts().flat_map(|inst| &inst.args).chain(hot().flat_map(|block| &block.exit.args));
-        let used: FxHashSet<Value> = if calls { FxHashSet::default() } else { operands.copied().collect() };
+        let operands =
+            insts().flat_map(|inst| &inst.args).chain(hot().flat_map(|block| &block.exit.args));
+        let used: FxHashSet<Value> =
+            if calls { FxHashSet::default() } else { operands.copied().collect() };
         move |value, usual| match usual {
             _ if used.contains(&value) => Choice { in_register: true, ..usual },
             _ if usual.in_slot || calls && !recurses => Choice::MEMORY,
@@ -147,7 +164,8 @@ impl Translator<'_> {
         }
     }
 
-    /// Closes `edges` with jumps to a new block, and goes there. `choose` is told where all the hot edges have a value.
+    /// Closes `edges` with jumps to a new block, and goes there. `choose` is told where all the hot
+    /// edges have a value.
     fn join(
         &mut self,
         edges: &[Edge],
@@ -155,31 +173,44 @@ impl Translator<'_> {
         is_loop: bool,
         choose: impl Fn(Value, Choice) -> Choice,
     ) -> (Join, Values) {
-        let mut voters: SmallVec<[&Edge; 4]> = edges.iter().filter(|edge| !self.builder.is_cold(edge.block)).collect();
+        let mut voters: SmallVec<[&Edge; 4]> =
+            edges.iter().filter(|edge| !self.builder.is_cold(edge.block)).collect();
         if voters.is_empty() {
             voters.extend(edges);
         }
         let block = self.builder.block_with_heat(is_cold);
-        let args = edges[0].args.iter().map(|&arg| self.builder.param(block, self.builder.type_of(arg))).collect();
+        let args = edges[0]
+            .args
+            .iter()
+            .map(|&arg| self.builder.param(block, self.builder.type_of(arg)))
+            .collect();
 
         let leader = &voters[0].state;
-        let mut slots = Slots::new(self.liveness.resident_count, leader.iter().filter_map(|home| home.slot));
+        let mut slots =
+            Slots::new(self.liveness.resident_count, leader.iter().filter_map(|home| home.slot));
         let mut join = Join { block, places: SmallVec::new() };
         let mut state = State::new();
         for (at, &home) in leader.iter().enumerate() {
             let all = |test: fn(Home) -> bool| voters.iter().all(|edge| test(edge.state[at]));
-            let usual =
-                Choice { in_register: all(|home| home.register.is_some()), in_slot: all(|home| home.slot.is_some()) };
+            let usual = Choice {
+                in_register: all(|home| home.register.is_some()),
+                in_slot: all(|home| home.slot.is_some()),
+            };
             let choice = choose(home.value, usual);
-            let slot = choice.in_slot.then(|| home.slot.unwrap_or_else(|| slots.take(self.last_slots[home.value])));
+            let slot = choice
+                .in_slot
+                .then(|| home.slot.unwrap_or_else(|| slots.take(self.last_slots[home.value])));
             let shared = |part: fn(Home) -> Option<ir::Value>| {
                 part(home).filter(|_| {
-                    choice.in_register && !is_loop && edges.iter().all(|edge| part(edge.state[at]) == part(home))
+                    choice.in_register
+                        && !is_loop
+                        && edges.iter().all(|edge| part(edge.state[at]) == part(home))
                 })
             };
             let (register, address) = (shared(|home| home.register), shared(|home| home.address));
             let is_param = choice.in_register && register.is_none();
-            let param = is_param.then(|| self.builder.param(block, type_of(self.function.reps[home.value])));
+            let param = is_param
+                .then(|| self.builder.param(block, type_of(self.function.reps[home.value])));
             join.places.push(Place { is_param, slot });
             state.push(Home { value: home.value, register: register.or(param), address, slot });
         }
@@ -208,7 +239,8 @@ impl Translator<'_> {
 }
 
 impl Choice {
-    /// A value that is not saved on every path goes to a register, so that paths without calls store nothing.
+    /// A value that is not saved on every path goes to a register, so that paths without calls
+    /// store nothing.
     fn or_register(self) -> Self {
         Self { in_register: self.in_register || !self.in_slot, ..self }
     }

@@ -61,7 +61,9 @@ impl Translator<'_> {
             match inst.op {
                 _ if self.may_need_box(inst) => break,
                 Op::New(tag) if self.is_packed(tag) => {}
-                Op::New(tag) if words + self.size_of(tag) <= LARGEST_GROUP => words += self.size_of(tag),
+                Op::New(tag) if words + self.size_of(tag) <= LARGEST_GROUP => {
+                    words += self.size_of(tag)
+                }
                 Op::New(_) | Op::Equal | Op::StringEqual => break,
                 _ if self.makes_call(inst) => break,
                 _ => {}
@@ -73,18 +75,27 @@ impl Translator<'_> {
     fn pack(&mut self, tag: Tag, payload: ir::Value, offset: i32) -> ir::Value {
         let shift = self.shift();
         let shifted = self.builder.ins().ishl_imm_s(payload, shift);
-        self.builder.ins().iadd_imm_s(shifted, self.context.data.format.pack(tag.0, offset as u64).0 as i64)
+        self.builder
+            .ins()
+            .iadd_imm_s(shifted, self.context.data.format.pack(tag.0, offset as u64).0 as i64)
     }
 
     fn allocate(&mut self, words: u32) -> ir::Value {
         self.limit_spills();
         let (lowered, fits) = self.builder.bump(words);
-        let start = self.or_allocate(fits, lowered, Stub::Interrupt(Routine::Collect), words, |_, start| start);
+        let start = self.or_allocate(
+            fits,
+            lowered,
+            Stub::Interrupt(Routine::Collect),
+            words,
+            |_, start| start,
+        );
         self.builder.ins().set_pinned_reg(start);
         start
     }
 
-    /// Gives `usual` if `condition` holds. Otherwise it has `stub` allocate, and gives what `fill` makes of the memory.
+    /// Gives `usual` if `condition` holds. Otherwise it has `stub` allocate, and gives what `fill`
+    /// makes of the memory.
     fn or_allocate(
         &mut self,
         condition: ir::Value,
@@ -97,11 +108,13 @@ impl Translator<'_> {
         self.builder.go_to(hot);
         let hot = self.open_edge([usual].into_iter().collect());
 
-        // Words that are only in registers wait in the vm, not the frame, which would have to grow for them.
+        // Words that are only in registers wait in the vm, not the frame, which would have to grow
+        // for them.
         self.builder.go_to(cold);
         let is_word = |at: &usize| self.is_word(self.state[*at].value);
         let words: SmallVec<[usize; 8]> = (0..self.state.len()).filter(is_word).collect();
-        let spilled: SmallVec<[usize; 8]> = words.iter().copied().filter(|&at| self.state[at].slot.is_none()).collect();
+        let spilled: SmallVec<[usize; 8]> =
+            words.iter().copied().filter(|&at| self.state[at].slot.is_none()).collect();
         let offsets = || spilled.iter().copied().zip((register!(spills)..).step_by(8));
         let vm = self.builder.vm();
         for (at, offset) in offsets() {
@@ -166,7 +179,10 @@ impl Translator<'_> {
         let shifted = self.builder.ins().ishl_imm_s(raw, shift);
         let restored = self.builder.ins().sshr_imm_s(shifted, shift);
         let fits = self.builder.ins().icmp(IntCC::Equal, restored, raw);
-        let word = self.builder.ins().iadd_imm_s(shifted, self.context.data.format.pack(tag.0, 1).0 as i64);
+        let word = self
+            .builder
+            .ins()
+            .iadd_imm_s(shifted, self.context.data.format.pack(tag.0, 1).0 as i64);
         self.or_box(fits, word, tag, raw)
     }
 
@@ -238,8 +254,15 @@ impl Translator<'_> {
         )
     }
 
-    /// Stores into an object that may be old, and tells the collector if an old object gets a young word.
-    pub(super) fn store_with_barrier(&mut self, value: Value, base: ir::Value, offset: i32, is_fresh: bool) {
+    /// Stores into an object that may be old, and tells the collector if an old object gets a young
+    /// word.
+    pub(super) fn store_with_barrier(
+        &mut self,
+        value: Value,
+        base: ir::Value,
+        offset: i32,
+        is_fresh: bool,
+    ) {
         let word = self.operand(value);
         let exemptions = self.exemptions(value, is_fresh);
         if exemptions.is_empty() {

@@ -82,11 +82,16 @@ struct Translator<'a> {
     /// For each value that the block mentions or passes on, the position after which it is dead.
     last_uses: SecondaryMap<Value, usize>,
     state: State,
-    /// The start of the memory that a heap check has taken, and how many of its words no object has yet.
+    /// The start of the memory that a heap check has taken, and how many of its words no object has
+    /// yet.
     reserved: Option<(ir::Value, u32)>,
 }
 
-pub fn function(context: &Context, id: FuncId, out: &mut ir::Function) -> (Vec<Callee>, Vec<Location>) {
+pub fn function(
+    context: &Context,
+    id: FuncId,
+    out: &mut ir::Function,
+) -> (Vec<Callee>, Vec<Location>) {
     let function = &context.program.functions[id];
     let flow = Flow::new(function);
     let liveness = Liveness::new(function, &flow);
@@ -131,7 +136,9 @@ fn type_of(rep: Rep) -> Type {
 impl<'a> Translator<'a> {
     fn prologue(&mut self, params: Values) {
         let mut insts = self.function.insts();
-        if self.context.options.checks_stack && insts.any(|inst| matches!(inst.op, Op::Call(_) | Op::CallExtern(_))) {
+        if self.context.options.checks_stack
+            && insts.any(|inst| matches!(inst.op, Op::Call(_) | Op::CallExtern(_)))
+        {
             let (vm, pointer) = (self.builder.vm(), self.builder.ins().get_stack_pointer(I64));
             let limit = self.builder.load(I64, vm, register!(stack_limit));
             let overflows = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
@@ -162,7 +169,10 @@ impl<'a> Translator<'a> {
                     return self.branch_on_strings(&inst.args, targets);
                 }
                 let results = self.instruction(inst);
-                inst.results.iter().zip(results).for_each(|(&result, value)| self.define(result, value));
+                inst.results
+                    .iter()
+                    .zip(results)
+                    .for_each(|(&result, value)| self.define(result, value));
             }
         }
         self.advance(block.insts.len(), block.exit.span);
@@ -230,7 +240,8 @@ impl<'a> Translator<'a> {
             }
             ExitKind::Throw | ExitKind::Rethrow => {
                 let error = self.operands(&exit.args);
-                let routine = if exit.kind == ExitKind::Throw { Routine::Throw } else { Routine::Rethrow };
+                let routine =
+                    if exit.kind == ExitKind::Throw { Routine::Throw } else { Routine::Rethrow };
                 let callee = self.builder.stub(Stub::Call(routine));
                 self.call_that_throws(callee, &error);
                 self.builder.unreachable();

@@ -35,7 +35,9 @@ fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
         Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
         Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
         Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
-        Comparison::GreaterOrEqual => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
+        Comparison::GreaterOrEqual => {
+            (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual)
+        }
     }
 }
 
@@ -122,12 +124,22 @@ impl Translator<'_> {
     }
 
     /// A branch on the result fuses with the comparison, and the extension is then dropped.
-    pub(super) fn compare(&mut self, condition: IntCC, left: ir::Value, right: ir::Value) -> ir::Value {
+    pub(super) fn compare(
+        &mut self,
+        condition: IntCC,
+        left: ir::Value,
+        right: ir::Value,
+    ) -> ir::Value {
         let holds = self.builder.ins().icmp(condition, left, right);
         self.builder.ins().uextend(I64, holds)
     }
 
-    fn compare_floats(&mut self, condition: FloatCC, left: ir::Value, right: ir::Value) -> ir::Value {
+    fn compare_floats(
+        &mut self,
+        condition: FloatCC,
+        left: ir::Value,
+        right: ir::Value,
+    ) -> ir::Value {
         let holds = self.builder.ins().fcmp(condition, left, right);
         self.builder.ins().uextend(I64, holds)
     }
@@ -146,7 +158,8 @@ impl Translator<'_> {
         self.rejoin([quick, self.open_edge([result].into_iter().collect())])
     }
 
-    /// An immediate `Int` equals only the same word, which settles most generic comparisons without a call.
+    /// An immediate `Int` equals only the same word, which settles most generic comparisons without
+    /// a call.
     fn equal(&mut self, args: &[Value]) -> ir::Value {
         let operands = self.operands(args);
         self.forget_dead(self.position + 1);
@@ -163,7 +176,9 @@ impl Translator<'_> {
         if let Some(import) = import_for(intrinsic) {
             let operands = self.operands(args);
             let result = match import {
-                Import::Routine(routine) => self.call_routine(routine, &operands, type_of(Rep::signature(intrinsic).1)),
+                Import::Routine(routine) => {
+                    self.call_routine(routine, &operands, type_of(Rep::signature(intrinsic).1))
+                }
                 _ => self.call_c(import, &operands, Some(F64))[0],
             };
             let StringCompare(comparison) = intrinsic else { return result };
@@ -207,7 +222,9 @@ impl Translator<'_> {
         match (intrinsic, left, right) {
             (IntAdd, ..) => builder.ins().iadd(a, b),
             // An addition has a form that spares its operand.
-            (IntSubtract, _, Some(constant)) => builder.ins().iadd_imm_s(a, constant.wrapping_neg()),
+            (IntSubtract, _, Some(constant)) => {
+                builder.ins().iadd_imm_s(a, constant.wrapping_neg())
+            }
             (IntSubtract, ..) => builder.ins().isub(a, b),
             (IntMultiply, _, Some(factor)) => builder.multiply_by(a, factor),
             (IntMultiply, Some(factor), _) => builder.multiply_by(b, factor),
@@ -228,7 +245,9 @@ impl Translator<'_> {
             (IntToFloat, ..) => builder.ins().fcvt_from_sint(F64, a),
             (IntToChar | CharToInt, ..) => a,
             (IntBelow, ..) => self.compare(IntCC::UnsignedLessThan, a, b),
-            (IntCompare(comparison) | CharCompare(comparison), ..) => self.compare(conditions(comparison).0, a, b),
+            (IntCompare(comparison) | CharCompare(comparison), ..) => {
+                self.compare(conditions(comparison).0, a, b)
+            }
             (BoolNot, ..) => {
                 let negated = builder.negate(a);
                 builder.ins().uextend(I64, negated)

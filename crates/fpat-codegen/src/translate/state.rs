@@ -1,8 +1,9 @@
 //! Where each live value is: in a register, in a slot of the frame, or both.
 //!
-//! No value stays in a register across a call. Words cannot, since the collector moves what they point to; and raw
-//! values do not, since Cranelift would save the registers in the prologue, at a cost to paths without calls. A value is
-//! stored once, just before the first call that it must outlive, and loaded at its next use.
+//! No value stays in a register across a call. Words cannot, since the collector moves what they
+//! point to; and raw values do not, since Cranelift would save the registers in the prologue, at a
+//! cost to paths without calls. A value is stored once, just before the first call that it must
+//! outlive, and loaded at its next use.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -58,7 +59,9 @@ impl Translator<'_> {
     pub(super) fn define(&mut self, value: Value, register: ir::Value) {
         match self.liveness.residents[value] {
             Some(slot) => self.store_slot(register, slot),
-            None => self.state.push(Home { value, register: Some(register), address: None, slot: None }),
+            None => {
+                self.state.push(Home { value, register: Some(register), address: None, slot: None })
+            }
         }
     }
 
@@ -102,12 +105,16 @@ impl Translator<'_> {
     }
 
     pub(super) fn register_of(&mut self, home: Home) -> ir::Value {
-        home.register.unwrap_or_else(|| self.load_slot(home.value, home.slot.expect("a live value is somewhere")))
+        home.register.unwrap_or_else(|| {
+            self.load_slot(home.value, home.slot.expect("a live value is somewhere"))
+        })
     }
 
     pub(super) fn materialise(&mut self, constant: Const) -> ir::Value {
         match self.context.data.source(constant) {
-            Source::Bits(bits) if constant.rep() == Rep::Float => self.builder.ins().f64const(f64::from_bits(bits)),
+            Source::Bits(bits) if constant.rep() == Rep::Float => {
+                self.builder.ins().f64const(f64::from_bits(bits))
+            }
             Source::Bits(bits) => self.builder.int(bits as i64),
             Source::Vm(offset) => {
                 let vm = self.builder.vm();
@@ -118,7 +125,10 @@ impl Translator<'_> {
 
     /// Gives a slot to each value that passes `test` and has none.
     pub(super) fn save(&mut self, mut test: impl FnMut(Home) -> bool) {
-        let mut slots = Slots::new(self.liveness.resident_count, self.state.iter().filter_map(|home| home.slot));
+        let mut slots = Slots::new(
+            self.liveness.resident_count,
+            self.state.iter().filter_map(|home| home.slot),
+        );
         for at in 0..self.state.len() {
             let home = self.state[at];
             if let Home { register: Some(register), slot: None, .. } = home
@@ -140,8 +150,11 @@ impl Translator<'_> {
         let words = self.state.iter().filter(|home| self.is_word(home.value));
         let mut slots: SmallVec<[u32; 16]> = words.filter_map(|home| home.slot).collect();
         slots.sort_unstable();
-        let residents = Some(Run { start: 0, length: self.liveness.resident_words }).filter(|run| run.length > 0);
-        let runs = slots.chunk_by(|a, b| a + 1 == *b).map(|run| Run { start: run[0], length: run.len() as u32 });
+        let residents = Some(Run { start: 0, length: self.liveness.resident_words })
+            .filter(|run| run.length > 0);
+        let runs = slots
+            .chunk_by(|a, b| a + 1 == *b)
+            .map(|run| Run { start: run[0], length: run.len() as u32 });
         residents.into_iter().chain(runs).collect()
     }
 
@@ -169,7 +182,8 @@ impl Translator<'_> {
         let Some(last) = self.liveness.resident_words.checked_sub(1) else { return };
         let (first, last) = (self.slot_address(0), self.slot_address(last));
         let builder = &mut self.builder;
-        let (clear, again, done) = (builder.block(false), builder.block(false), builder.block(false));
+        let (clear, again, done) =
+            (builder.block(false), builder.block(false), builder.block(false));
         builder.jump(clear, &[first]);
         builder.go_to(clear);
         let (slot, null) = (builder.param(clear, I64), builder.int(0));

@@ -16,23 +16,29 @@ const SHORT_STRING: usize = 4;
 impl Translator<'_> {
     /// If one of two strings is a short constant: the other, and the constant's words.
     fn short_string(&self, strings: &[Value]) -> Option<(Value, Vec<u64>)> {
-        [(strings[0], strings[1]), (strings[1], strings[0])].into_iter().find_map(|(other, constant)| {
-            let Const::Static(id) = self.definitions.constant(constant)? else { return None };
-            let Static::String(text) = &self.context.program.statics[id] else { return None };
-            let words = (text.len() < 8 * SHORT_STRING).then(|| string_words(text))?;
-            (words.len() <= SHORT_STRING).then_some((other, words))
-        })
+        [(strings[0], strings[1]), (strings[1], strings[0])].into_iter().find_map(
+            |(other, constant)| {
+                let Const::Static(id) = self.definitions.constant(constant)? else { return None };
+                let Static::String(text) = &self.context.program.statics[id] else { return None };
+                let words = (text.len() < 8 * SHORT_STRING).then(|| string_words(text))?;
+                (words.len() <= SHORT_STRING).then_some((other, words))
+            },
+        )
     }
 
     pub(super) fn string_equal(&mut self, strings: &[Value]) -> ir::Value {
-        let Some((other, words)) = self.short_string(strings) else { return self.variable_strings_equal(strings) };
-        // This may read past a shorter string, whose header then differs. Every space has mapped memory after it.
+        let Some((other, words)) = self.short_string(strings) else {
+            return self.variable_strings_equal(strings);
+        };
+        // This may read past a shorter string, whose header then differs. Every space has mapped
+        // memory after it.
         let address = self.address(other);
         let mut difference = None;
         for (word, offset) in words.into_iter().zip((0..).step_by(8)) {
             let actual = self.builder.load(I64, address, offset);
             let bits = self.builder.ins().bxor_imm_s(actual, word as i64);
-            difference = Some(difference.map_or(bits, |others| self.builder.ins().bor(others, bits)));
+            difference =
+                Some(difference.map_or(bits, |others| self.builder.ins().bor(others, bits)));
         }
         let zero = self.builder.int(0);
         self.compare(IntCC::Equal, difference.unwrap_or(zero), zero)
@@ -44,8 +50,8 @@ impl Translator<'_> {
         self.or_call(is_equal, slow, Routine::StringEqual, &operands)
     }
 
-    /// A string of 1 to 8 ASCII characters, as most names are, is compared without a call. Gives that verdict, and the
-    /// block for all other strings.
+    /// A string of 1 to 8 ASCII characters, as most names are, is compared without a call. Gives
+    /// that verdict, and the block for all other strings.
     fn compare_if_short(&mut self, strings: &[Value]) -> (ir::Value, ir::Block) {
         let (left, right) = (self.address(strings[0]), self.address(strings[1]));
         self.forget_dead(self.position + 1);
@@ -58,15 +64,18 @@ impl Translator<'_> {
         builder.go_to(quick);
         let (other_header, chars, other_chars) =
             (builder.load(I64, right, 0), builder.load(I64, left, 8), builder.load(I64, right, 8));
-        let (headers, chars) = (builder.ins().bxor(header, other_header), builder.ins().bxor(chars, other_chars));
+        let (headers, chars) =
+            (builder.ins().bxor(header, other_header), builder.ins().bxor(chars, other_chars));
         let (difference, zero) = (builder.ins().bor(headers, chars), builder.int(0));
         (self.compare(IntCC::Equal, difference, zero), slow)
     }
 
-    /// If the current instruction compares two strings, neither a short constant, just for the branch after it: where
-    /// that goes.
+    /// If the current instruction compares two strings, neither a short constant, just for the
+    /// branch after it: where that goes.
     pub(super) fn string_branch(&self) -> Option<(BlockId, BlockId)> {
-        let ([inst], &ExitKind::Branch(yes, no)) = (&self.block.insts[self.position..], &self.block.exit.kind) else {
+        let ([inst], &ExitKind::Branch(yes, no)) =
+            (&self.block.insts[self.position..], &self.block.exit.kind)
+        else {
             return None;
         };
         (inst.op == Op::StringEqual
@@ -77,7 +86,8 @@ impl Translator<'_> {
         .then_some((yes, no))
     }
 
-    /// Each way of comparing ends in a branch of its own. Names that came from one literal are settled first.
+    /// Each way of comparing ends in a branch of its own. Names that came from one literal are
+    /// settled first.
     pub(super) fn branch_on_strings(&mut self, strings: &[Value], (yes, no): (BlockId, BlockId)) {
         let operands = self.operands(strings);
         let is_same = self.builder.ins().icmp(IntCC::Equal, operands[0], operands[1]);
@@ -97,7 +107,10 @@ impl Translator<'_> {
             let part = self.operand(part);
             self.builder.store(part, vm, offset);
         }
-        let operands = [self.builder.ins().iadd_imm_s(vm, i64::from(start)), self.builder.int(parts.len() as i64)];
+        let operands = [
+            self.builder.ins().iadd_imm_s(vm, i64::from(start)),
+            self.builder.int(parts.len() as i64),
+        ];
         self.call_routine(Routine::Concat, &operands, I64)
     }
 

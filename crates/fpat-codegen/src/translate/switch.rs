@@ -1,4 +1,5 @@
-//! Emits the tests of a `Switch`, and what stands in for one. A class test reads no memory, as the tag is in the word.
+//! Emits the tests of a `Switch`, and what stands in for one. A class test reads no memory, as the
+//! tag is in the word.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
@@ -32,7 +33,11 @@ impl Translator<'_> {
             return self.builder.unreachable();
         }
         let mut switch = self.start_switch(subject, (cases[0].first, cases[cases.len() - 1].last));
-        let plan = if switch.rep == Rep::Word { self.plan_tags(&mut switch, cases) } else { Plan::new(&merged(cases)) };
+        let plan = if switch.rep == Rep::Word {
+            self.plan_tags(&mut switch, cases)
+        } else {
+            Plan::new(&merged(cases))
+        };
         self.emit(&mut switch, &plan);
     }
 
@@ -60,7 +65,11 @@ impl Translator<'_> {
             let bits = self.builder.ins().uextend(I64, bits);
             self.builder.ins().ishl_imm_s(bits, 1)
         } else {
-            let index = if first == 0 { key } else { self.builder.ins().iadd_imm_s(key, first.wrapping_neg()) };
+            let index = if first == 0 {
+                key
+            } else {
+                self.builder.ins().iadd_imm_s(key, first.wrapping_neg())
+            };
             self.builder.ins().ishl_imm_s(index, 3)
         };
         let vm = self.builder.vm();
@@ -69,20 +78,23 @@ impl Translator<'_> {
     }
 
     fn start_switch(&mut self, subject: Value, bounds: (i64, i64)) -> Switch {
-        let (rep, subject, start) = (self.function.reps[subject], self.operand(subject), self.builder.current());
+        let (rep, subject, start) =
+            (self.function.reps[subject], self.operand(subject), self.builder.current());
         Switch { subject, rep, bounds, has_immediates: false, edges: FxHashMap::default(), start }
     }
 
     /// Sends immediates on their way first, unless the test of the tag can do that too.
     fn plan_tags(&mut self, switch: &mut Switch, cases: &[Case]) -> Plan {
         let holds = |case: &Case, tag: Tag| (case.first..=case.last).contains(&tag.0.into());
-        let [int, float] =
-            [Tag::INT, Tag::FLOAT].map(|tag| cases.iter().find(|case| holds(case, tag)).map(|case| case.target));
+        let [int, float] = [Tag::INT, Tag::FLOAT]
+            .map(|tag| cases.iter().find(|case| holds(case, tag)).map(|case| case.target));
         let cases = merged(cases);
         let Some(either) = int.or(float) else { return Plan::new(&cases) };
         let is_agreed = [int, float].into_iter().flatten().all(|target| target == either);
         let plan = match cases[..] {
-            [one, other] | [other, one] if other.target == either => Plan::within(one, Plan::Go(either)),
+            [one, other] | [other, one] if other.target == either => {
+                Plan::within(one, Plan::Go(either))
+            }
             _ => Plan::new(&cases),
         };
         let outside = match &plan {
@@ -91,7 +103,8 @@ impl Translator<'_> {
             Plan::Table { outside, .. } => outside.as_deref(),
             Plan::Test(..) => None,
         };
-        switch.has_immediates = is_agreed && matches!(outside, Some(&Plan::Go(target)) if target == either);
+        switch.has_immediates =
+            is_agreed && matches!(outside, Some(&Plan::Go(target)) if target == either);
         let tests = if is_agreed { [(3, Some(either)), (0, None)] } else { [(1, int), (2, float)] };
         for (bits, target) in tests {
             if let Some(target) = target.filter(|_| !switch.has_immediates) {
@@ -139,25 +152,39 @@ impl Translator<'_> {
                     [_, Plan::Go(_)] => true,
                     _ => false,
                 };
-                let (yes, no) = (self.block_for(switch, &next[0]), self.block_for(switch, &next[1]));
+                let (yes, no) =
+                    (self.block_for(switch, &next[0]), self.block_for(switch, &next[1]));
                 self.branch(condition, yes, no, prefers_yes);
             }
-            Plan::Table { first, targets, outside } => self.jump_table(switch, *first, targets, outside.as_deref()),
+            Plan::Table { first, targets, outside } => {
+                self.jump_table(switch, *first, targets, outside.as_deref())
+            }
         }
     }
 
-    fn jump_table(&mut self, switch: &mut Switch, first: i64, targets: &[BlockId], outside: Option<&Plan>) {
-        let (last, listed) = (targets[targets.len() - 1], targets.len() - usize::from(outside.is_none()));
+    fn jump_table(
+        &mut self,
+        switch: &mut Switch,
+        first: i64,
+        targets: &[BlockId],
+        outside: Option<&Plan>,
+    ) {
+        let (last, listed) =
+            (targets[targets.len() - 1], targets.len() - usize::from(outside.is_none()));
         let default = self.block_for(switch, outside.unwrap_or(&Plan::Go(last)));
-        // A mispredicted jump waits for every instruction before it, so a few more entries are worth a subtraction.
+        // A mispredicted jump waits for every instruction before it, so a few more entries are
+        // worth a subtraction.
         let start = if (0..=LONGEST_PADDING).contains(&first) { 0 } else { first };
         let edges = targets[..listed].iter().map(|&target| self.switch_edge(switch, target));
         let edges: Vec<_> = (start..first).map(|_| default).chain(edges).collect();
         let mut index = self.index(switch, start);
         // The table's own check sees only 32 bits.
         if outside.is_some() && switch.rep == Rep::Int {
-            let is_outside =
-                self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, index, edges.len() as i64);
+            let is_outside = self.builder.ins().icmp_imm_s(
+                IntCC::UnsignedGreaterThanOrEqual,
+                index,
+                edges.len() as i64,
+            );
             let inside = self.builder.block(false);
             self.builder.branch(is_outside, default, inside);
             self.builder.go_to(inside);
@@ -166,10 +193,13 @@ impl Translator<'_> {
             index = self.builder.ins().ireduce(I32, index);
         }
         let function = &mut *self.builder.cursor.func;
-        let mut call = |&block: &ir::Block| BlockCall::new(block, [], &mut function.dfg.value_lists);
+        let mut call =
+            |&block: &ir::Block| BlockCall::new(block, [], &mut function.dfg.value_lists);
         let table = JumpTableData::new(call(&default), &edges.iter().map(call).collect::<Vec<_>>());
         let table = function.create_jump_table(table);
-        self.marked(Mark::JumpTable([edges, vec![default]].concat()), |builder| builder.ins().br_table(index, table));
+        self.marked(Mark::JumpTable([edges, vec![default]].concat()), |builder| {
+            builder.ins().br_table(index, table)
+        });
     }
 
     fn test(&mut self, switch: &Switch, test: Test) -> ir::Value {
@@ -178,20 +208,30 @@ impl Translator<'_> {
             Test::Bit { first, width, mask } => {
                 let (index, one) = (self.index(switch, first), self.builder.int(1));
                 // A shift's count is taken modulo 64, so it serves either half.
-                let (bit, mut half) = (self.builder.ins().ishl(one, index), self.builder.int(mask as i64));
+                let (bit, mut half) =
+                    (self.builder.ins().ishl(one, index), self.builder.int(mask as i64));
                 if width > 64 {
-                    let is_high = self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, index, 64);
+                    let is_high =
+                        self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, index, 64);
                     let high = self.builder.int((mask >> 64) as i64);
                     half = self.builder.ins().select(is_high, high, half);
                 }
                 self.builder.ins().band(half, bit)
             }
             _ if switch.rep == Rep::Word => self.test_tag(switch, test),
-            Test::Below(bound) => self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, subject, bound),
-            Test::Within(first, last) if first == last => self.builder.ins().icmp_imm_s(IntCC::Equal, subject, first),
+            Test::Below(bound) => {
+                self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, subject, bound)
+            }
+            Test::Within(first, last) if first == last => {
+                self.builder.ins().icmp_imm_s(IntCC::Equal, subject, first)
+            }
             Test::Within(first, last) => {
                 let index = self.index(switch, first);
-                self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, index, last.wrapping_sub(first))
+                self.builder.ins().icmp_imm_s(
+                    IntCC::UnsignedLessThanOrEqual,
+                    index,
+                    last.wrapping_sub(first),
+                )
             }
         }
     }
@@ -203,11 +243,17 @@ impl Translator<'_> {
             Test::Below(_) => least >> 6 == greatest >> 6,
             _ => greatest - least < 64,
         };
-        let key = if is_byte { self.builder.ins().ireduce(I8, switch.subject) } else { self.tag_bits(switch.subject) };
+        let key = if is_byte {
+            self.builder.ins().ireduce(I8, switch.subject)
+        } else {
+            self.tag_bits(switch.subject)
+        };
         let bits = |tag: i64| if is_byte { (tag << 2) & 0xFF } else { tag << 2 };
         let (condition, key, bound) = match test {
             Test::Below(bound) => (IntCC::UnsignedLessThan, key, bits(bound)),
-            Test::Within(first, last) if first == last && self.context.program.is_atom(Tag(first as u32)) => {
+            Test::Within(first, last)
+                if first == last && self.context.program.is_atom(Tag(first as u32)) =>
+            {
                 (IntCC::Equal, switch.subject, Word::atom(first as u32).0 as i64)
             }
             Test::Within(first, last) if first == last => (IntCC::Equal, key, bits(first)),
@@ -233,7 +279,8 @@ impl Translator<'_> {
         self.builder.ins().band_imm_s(low, format.tag_mask() as i64)
     }
 
-    /// How far the subject or its tag lies above `first`. The rotation makes that huge for an immediate.
+    /// How far the subject or its tag lies above `first`. The rotation makes that huge for an
+    /// immediate.
     fn index(&mut self, switch: &Switch, first: i64) -> ir::Value {
         if switch.rep != Rep::Word {
             return if first == 0 {
@@ -243,7 +290,8 @@ impl Translator<'_> {
             };
         }
         let bits = self.tag_bits(switch.subject);
-        let lowered = if first == 0 { bits } else { self.builder.ins().iadd_imm_s(bits, -(first << 2)) };
+        let lowered =
+            if first == 0 { bits } else { self.builder.ins().iadd_imm_s(bits, -(first << 2)) };
         if switch.has_immediates {
             self.builder.ins().rotr_imm_s(lowered, 2)
         } else {

@@ -1,9 +1,10 @@
-//! Chooses the tests that decide a `Switch`. Values between its cases never occur, and go wherever is cheapest.
+//! Chooses the tests that decide a `Switch`. Values between its cases never occur, and go wherever
+//! is cheapest.
 
 use fpat_core::ir::{BlockId, Case};
 
-/// Up to this many cases, a tree of branches is used and no table. At 16 it was measured up to a third faster on
-/// subjects with a pattern, and a fifth slower on random ones.
+/// Up to this many cases, a tree of branches is used and no table. At 16 it was measured up to a
+/// third faster on subjects with a pattern, and a fifth slower on random ones.
 const LONGEST_TREE: usize = 16;
 /// A table may have this many entries for each case.
 const SPARSEST_TABLE: u128 = 16;
@@ -26,7 +27,8 @@ pub enum Plan {
 pub enum Test {
     Below(i64),
     Within(i64, i64),
-    /// Whether the bit `value - first` of `mask` is set, for one of the `width` values from `first` on.
+    /// Whether the bit `value - first` of `mask` is set, for one of the `width` values from `first`
+    /// on.
     Bit {
         first: i64,
         width: u128,
@@ -54,14 +56,23 @@ impl Plan {
     pub fn new(cases: &[Case]) -> Self {
         match *cases {
             [only] => Self::Go(only.target),
-            [one, other] | [other, one] if one.first == one.last => Self::within(one, Self::Go(other.target)),
-            [before, one, after] if before.target == after.target => Self::within(one, Self::Go(after.target)),
-            _ => Self::bits(cases).or_else(|| Self::table(cases)).unwrap_or_else(|| Self::search(cases)),
+            [one, other] | [other, one] if one.first == one.last => {
+                Self::within(one, Self::Go(other.target))
+            }
+            [before, one, after] if before.target == after.target => {
+                Self::within(one, Self::Go(after.target))
+            }
+            _ => Self::bits(cases)
+                .or_else(|| Self::table(cases))
+                .unwrap_or_else(|| Self::search(cases)),
         }
     }
 
     pub fn within(case: Case, otherwise: Self) -> Self {
-        Self::Test(Test::Within(case.first, case.last), Box::new([Self::Go(case.target), otherwise]))
+        Self::Test(
+            Test::Within(case.first, case.last),
+            Box::new([Self::Go(case.target), otherwise]),
+        )
     }
 
     /// For two targets that alternate.
@@ -73,7 +84,10 @@ impl Plan {
             return None;
         }
         let (first, last) = (tested[0].first, tested[tested.len() - 1].last);
-        let values = tested.iter().filter(|case| case.target == inner.target).flat_map(|case| case.first..=case.last);
+        let values = tested
+            .iter()
+            .filter(|case| case.target == inner.target)
+            .flat_map(|case| case.first..=case.last);
         let mask = values.map(|value| 1 << (value - first)).sum();
         let plan = Self::Test(
             Test::Bit { first, width: span(tested), mask },
@@ -88,15 +102,23 @@ impl Plan {
 
     fn table(cases: &[Case]) -> Option<Self> {
         let (lowest, highest) = (cases[0], cases[cases.len() - 1]);
-        let is_left_out = |case: Case| lowest.target == highest.target || span(&[case]) > SPARSEST_TABLE;
-        let listed = &cases[usize::from(is_left_out(lowest))..cases.len() - usize::from(is_left_out(highest))];
+        let is_left_out =
+            |case: Case| lowest.target == highest.target || span(&[case]) > SPARSEST_TABLE;
+        let listed = &cases
+            [usize::from(is_left_out(lowest))..cases.len() - usize::from(is_left_out(highest))];
         if listed.len() <= LONGEST_TREE || span(listed) > SPARSEST_TABLE * listed.len() as u128 {
             return None;
         }
         let (first, mut targets) = (listed[0].first, Vec::new());
-        listed.iter().for_each(|case| targets.resize((case.last - first) as usize + 1, case.target));
+        listed
+            .iter()
+            .for_each(|case| targets.resize((case.last - first) as usize + 1, case.target));
         let others = merged([lowest, highest].iter().filter(|&&case| is_left_out(case)));
-        Some(Self::Table { first, targets, outside: (!others.is_empty()).then(|| Box::new(Self::new(&others))) })
+        Some(Self::Table {
+            first,
+            targets,
+            outside: (!others.is_empty()).then(|| Box::new(Self::new(&others))),
+        })
     }
 
     fn search(cases: &[Case]) -> Self {
@@ -109,7 +131,9 @@ impl Plan {
         // A split near the middle, and at the widest gap there, keeps dense runs whole for tables.
         let middle = cases.len() / 2;
         let reach = if cases.len() > LONGEST_TREE { cases.len() / 4 } else { 0 };
-        let width = |at: usize| (span(&cases[at - 1..at]).ilog2() / 4, std::cmp::Reverse(at.abs_diff(middle)));
+        let width = |at: usize| {
+            (span(&cases[at - 1..at]).ilog2() / 4, std::cmp::Reverse(at.abs_diff(middle)))
+        };
         let split = (middle - reach..=middle + reach).max_by_key(|&at| width(at)).unwrap_or(middle);
         let (low, high) = cases.split_at(split);
         Self::Test(Test::Below(high[0].first), Box::new([Self::new(low), Self::new(high)]))
@@ -125,12 +149,18 @@ mod tests {
         let next = match plan {
             Plan::Go(target) => return (*target, 0),
             Plan::Test(Test::Below(bound), next) => &next[usize::from(value >= *bound)],
-            Plan::Test(Test::Within(first, last), next) => &next[usize::from(!(*first..=*last).contains(&value))],
-            Plan::Test(Test::Bit { first, mask, .. }, next) => &next[usize::from(mask >> (value - first) & 1 == 0)],
-            Plan::Table { first, targets, outside } => match targets.get(value.wrapping_sub(*first) as usize) {
-                Some(&target) => return (target, 1),
-                None => outside.as_ref().expect("the value lies outside the table"),
-            },
+            Plan::Test(Test::Within(first, last), next) => {
+                &next[usize::from(!(*first..=*last).contains(&value))]
+            }
+            Plan::Test(Test::Bit { first, mask, .. }, next) => {
+                &next[usize::from(mask >> (value - first) & 1 == 0)]
+            }
+            Plan::Table { first, targets, outside } => {
+                match targets.get(value.wrapping_sub(*first) as usize) {
+                    Some(&target) => return (target, 1),
+                    None => outside.as_ref().expect("the value lies outside the table"),
+                }
+            }
         };
         let (target, steps) = follow(next, value);
         (target, steps + 1)
@@ -140,7 +170,8 @@ mod tests {
     fn every_case_reaches_its_target_in_few_steps() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..3000 {
-            let (count, targets, stride) = (1 << random.u32(..8), random.u32(2..9), 1 << random.u32(..14));
+            let (count, targets, stride) =
+                (1 << random.u32(..8), random.u32(2..9), 1 << random.u32(..14));
             let mut next = random.i64(-99..99);
             let mut cases = Vec::new();
             for _ in 0..random.usize(1..=count) {
@@ -154,9 +185,14 @@ mod tests {
                 (cases[0].first, cases[end].last) = (i64::MIN, i64::MAX);
             }
             let plan = Plan::new(&merged(&cases));
-            for (case, value) in cases.iter().flat_map(|case| [(case, case.first), (case, case.last)]) {
+            for (case, value) in
+                cases.iter().flat_map(|case| [(case, case.first), (case, case.last)])
+            {
                 let (target, steps) = follow(&plan, value);
-                assert!(target == case.target && steps <= 2 * cases.len().ilog2() + 3, "{value} in {cases:?}");
+                assert!(
+                    target == case.target && steps <= 2 * cases.len().ilog2() + 3,
+                    "{value} in {cases:?}"
+                );
             }
         }
     }

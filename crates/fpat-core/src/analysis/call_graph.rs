@@ -4,7 +4,8 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 use crate::ir::{FuncId, Function, Program};
 
-/// Groups the functions that reach each other along `edges`. A group comes after every other that it reaches.
+/// Groups the functions that reach each other along `edges`. A group comes after every other that
+/// it reaches.
 pub(crate) fn components<'p, I: Iterator<Item = FuncId>>(
     program: &'p Program,
     edges: impl Fn(&'p Function) -> I,

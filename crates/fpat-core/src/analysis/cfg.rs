@@ -1,5 +1,5 @@
-//! Predecessors and dominators. Blocks stand in reverse post-order and every loop has one entry, so an edge to an
-//! earlier block is a back edge, and one pass finds the dominators.
+//! Predecessors and dominators. Blocks stand in reverse post-order and every loop has one entry, so
+//! an edge to an earlier block is a back edge, and one pass finds the dominators.
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
@@ -29,7 +29,8 @@ impl Cfg {
             block_count,
         };
         for (id, block) in &function.blocks {
-            // From the last predecessor back, which keeps each climb short when a long chain of tests meets here.
+            // From the last predecessor back, which keeps each climb short when a long chain of
+            // tests meets here.
             let earlier = cfg.predecessors[id].iter().rev().copied();
             cfg.dominator[id] = earlier.reduce(|a, b| cfg.common_dominator(a, b)).unwrap_or(id);
             for successor in block.exit.kind.successors() {
@@ -52,13 +53,16 @@ impl Cfg {
         self.predecessors[block].last().is_some_and(|&last| last >= block)
     }
 
-    /// The dominator tree, depth first. A block comes after all its predecessors but those that loop back.
+    /// The dominator tree, depth first. A block comes after all its predecessors but those that
+    /// loop back.
     pub(crate) fn walk(&self) -> Vec<Visit> {
-        let mut children = SecondaryMap::<BlockId, SmallVec<[BlockId; 2]>>::with_capacity(self.block_count);
+        let mut children =
+            SecondaryMap::<BlockId, SmallVec<[BlockId; 2]>>::with_capacity(self.block_count);
         for block in (1..self.block_count as u32).rev().map(BlockId::from_u32) {
             children[self.dominator[block]].push(block);
         }
-        let (mut order, mut stack) = (Vec::with_capacity(2 * self.block_count), vec![Visit::Enter(BlockId::ENTRY)]);
+        let (mut order, mut stack) =
+            (Vec::with_capacity(2 * self.block_count), vec![Visit::Enter(BlockId::ENTRY)]);
         while let Some(visit) = stack.pop() {
             order.push(visit);
             if let Visit::Enter(block) = visit {
@@ -70,12 +74,13 @@ impl Cfg {
     }
 }
 
-/// For each block, the most calls on a path to its start that takes no back edge. A value must be saved on the way from
-/// its definition to a use just if this number has grown between them.
+/// For each block, the most calls on a path to its start that takes no back edge. A value must be
+/// saved on the way from its definition to a use just if this number has grown between them.
 pub(crate) fn calls_before(function: &Function) -> SecondaryMap<BlockId, u32> {
     let mut calls = SecondaryMap::<BlockId, u32>::with_capacity(function.blocks.len());
     for (id, block) in &function.blocks {
-        let after = calls[id] + block.insts.iter().filter(|inst| inst.callee().is_some()).count() as u32;
+        let after =
+            calls[id] + block.insts.iter().filter(|inst| inst.callee().is_some()).count() as u32;
         for next in block.exit.kind.successors().filter(|&next| next > id) {
             calls[next] = calls[next].max(after);
         }

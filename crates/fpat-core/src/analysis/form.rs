@@ -29,7 +29,8 @@ impl Form {
             Op::Const(constant) => world.object(constant).map(|(tag, _)| tag),
             _ => None,
         };
-        tag.filter(|&tag| world.program.shape(tag).fields.len() <= MOST_PARTS).map_or(Self::Opaque, Self::Object)
+        tag.filter(|&tag| world.program.shape(tag).fields.len() <= MOST_PARTS)
+            .map_or(Self::Opaque, Self::Object)
     }
 
     pub fn join(self, other: Self) -> Self {
@@ -50,7 +51,14 @@ impl Form {
     }
 
     /// Takes a value apart at the end of a block.
-    pub fn split(self, function: &mut Function, block: BlockId, value: Value, span: Span, world: &World) -> Values {
+    pub fn split(
+        self,
+        function: &mut Function,
+        block: BlockId,
+        value: Value,
+        span: Span,
+        world: &World,
+    ) -> Values {
         match self {
             Self::Boxed(rep) => smallvec![function.push(block, Op::Unbox, &[value], rep, span)],
             Self::Object(tag) => world
@@ -64,14 +72,21 @@ impl Form {
     }
 
     /// Fresh values for the parts of `whole`, and the instruction that makes it from them.
-    pub fn rebuild(self, function: &mut Function, whole: Value, span: Span, world: &World) -> (Values, Option<Inst>) {
+    pub fn rebuild(
+        self,
+        function: &mut Function,
+        whole: Value,
+        span: Span,
+        world: &World,
+    ) -> (Values, Option<Inst>) {
         let op = match self {
             Self::Boxed(_) => Op::Box,
             Self::Object(tag) if world.program.is_atom(tag) => Op::Const(Const::Atom(tag)),
             Self::Object(tag) => Op::New(tag),
             Self::Unseen | Self::Opaque => return (smallvec![whole], None),
         };
-        let parts: Values = self.parts(Rep::Word, world).into_iter().map(|rep| function.reps.push(rep)).collect();
+        let parts: Values =
+            self.parts(Rep::Word, world).into_iter().map(|rep| function.reps.push(rep)).collect();
         let inst = Inst::new(op, &parts, whole, span);
         (parts, Some(inst))
     }
@@ -79,8 +94,11 @@ impl Form {
     /// Replaces a block's parameters by their parts.
     pub fn split_params(function: &mut Function, block: BlockId, forms: &[Self], world: &World) {
         let mut rebuilt = Vec::new();
-        for (param, form) in std::mem::take(&mut function.blocks[block].params).into_iter().zip(forms) {
-            let (parts, inst) = form.rebuild(function, param, function.blocks[block].exit.span, world);
+        for (param, form) in
+            std::mem::take(&mut function.blocks[block].params).into_iter().zip(forms)
+        {
+            let (parts, inst) =
+                form.rebuild(function, param, function.blocks[block].exit.span, world);
             function.blocks[block].params.extend(parts);
             rebuilt.extend(inst);
         }
@@ -96,7 +114,11 @@ impl Form {
         world: &World,
     ) -> Values {
         let span = function.blocks[block].exit.span;
-        values.iter().zip(forms).flat_map(|(&value, form)| form.split(function, block, value, span, world)).collect()
+        values
+            .iter()
+            .zip(forms)
+            .flat_map(|(&value, form)| form.split(function, block, value, span, world))
+            .collect()
     }
 }
 
@@ -114,8 +136,9 @@ pub(crate) fn forms(
         }
         for inst in &block.insts {
             for (index, &result) in inst.results.iter().enumerate() {
-                forms[result] =
-                    inst.callee().map_or_else(|| Form::of(inst, function, world), |id| of_result(id, index));
+                forms[result] = inst
+                    .callee()
+                    .map_or_else(|| Form::of(inst, function, world), |id| of_result(id, index));
             }
         }
     }

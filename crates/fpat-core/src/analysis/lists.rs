@@ -35,12 +35,14 @@ impl Builder {
     }
 }
 
-/// The field by which a walk gets each of `links` from the `cell` in hand. `None` unless that cell is only tested and
-/// read, and the field goes nowhere else.
+/// The field by which a walk gets each of `links` from the `cell` in hand. `None` unless that cell
+/// is only tested and read, and the field goes nowhere else.
 pub(crate) fn followed_link(function: &Function, cell: Value, links: &[Value]) -> Option<u32> {
-    let (uses, mut fields, mut looks) = (use_counts(function), SecondaryMap::<Value, Option<u32>>::new(), 0);
+    let (uses, mut fields, mut looks) =
+        (use_counts(function), SecondaryMap::<Value, Option<u32>>::new(), 0);
     for code in function.blocks.values() {
-        looks += u32::from(matches!(code.exit.kind, ExitKind::Switch(_)) && code.exit.args[0] == cell);
+        looks +=
+            u32::from(matches!(code.exit.kind, ExitKind::Switch(_)) && code.exit.args[0] == cell);
         for inst in code.insts.iter().filter(|inst| inst.args.first() == Some(&cell)) {
             let Op::Field(index) = inst.op else { return None };
             fields[inst.result()] = Some(index);
@@ -48,7 +50,12 @@ pub(crate) fn followed_link(function: &Function, cell: Value, links: &[Value]) -
         }
     }
     let link = fields[*links.first()?]?;
-    let link_uses: u32 = fields.iter().filter(|(_, field)| **field == Some(link)).map(|(value, _)| uses[value]).sum();
-    let is_linear = links.iter().all(|&next| fields[next] == Some(link)) && link_uses as usize == links.len();
+    let link_uses: u32 = fields
+        .iter()
+        .filter(|(_, field)| **field == Some(link))
+        .map(|(value, _)| uses[value])
+        .sum();
+    let is_linear =
+        links.iter().all(|&next| fields[next] == Some(link)) && link_uses as usize == links.len();
     (is_linear && looks == uses[cell]).then_some(link)
 }

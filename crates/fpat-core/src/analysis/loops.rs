@@ -17,7 +17,8 @@ impl Loops {
         let mut loops = Self { innermost: SecondaryMap::new(), outer: SecondaryMap::new() };
         for header in function.blocks.keys().rev().filter(|&block| cfg.is_loop_header(block)) {
             loops.innermost[header] = Some(header);
-            let mut pending: Vec<_> = cfg.predecessors[header].iter().copied().filter(|&from| from > header).collect();
+            let mut pending: Vec<_> =
+                cfg.predecessors[header].iter().copied().filter(|&from| from > header).collect();
             while let Some(block) = pending.pop() {
                 // An inner loop is passed over whole, by way of its header.
                 let block = match loops.headers(block).last() {

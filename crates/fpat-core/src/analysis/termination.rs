@@ -1,9 +1,12 @@
-//! Proves that a function's loops and recursion end, because each walks down an immutable object or counts to a bound.
+//! Proves that a function's loops and recursion end, because each walks down an immutable object or
+//! counts to a bound.
 
 use cranelift_entity::SecondaryMap;
 
 use super::{Cfg, Definitions};
-use crate::ir::{BlockId, Comparison, Const, ExitKind, FuncId, Function, Inst, Intrinsic, Op, Value};
+use crate::ir::{
+    BlockId, Comparison, Const, ExitKind, FuncId, Function, Inst, Intrinsic, Op, Value,
+};
 
 /// How a value stands to the one that a walk began with.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,14 +33,26 @@ struct Prover<'f> {
     calls: Vec<&'f [Value]>,
 }
 
-/// Calls of other functions are not looked at. A count that includes its bound is taken to end, though it wraps if that
-/// is the last `Int`.
+/// Calls of other functions are not looked at. A count that includes its bound is taken to end,
+/// though it wraps if that is the last `Int`.
 pub(crate) fn terminates(function: &Function, id: FuncId) -> bool {
-    let calls = function.insts().filter(|inst| inst.callee() == Some(id)).map(|inst| &inst.args[..]).collect();
-    let prover = Prover { function, cfg: Cfg::new(function), definitions: Definitions::new(function), calls };
+    let calls = function
+        .insts()
+        .filter(|inst| inst.callee() == Some(id))
+        .map(|inst| &inst.args[..])
+        .collect();
+    let prover = Prover {
+        function,
+        cfg: Cfg::new(function),
+        definitions: Definitions::new(function),
+        calls,
+    };
     let loop_ends = |header: BlockId| {
         let latches = prover.cfg.predecessors[header].iter().filter(|&&from| from >= header);
-        prover.advances(header, &Vec::from_iter(latches.map(|&latch| &function.blocks[latch].exit.args[..])))
+        prover.advances(
+            header,
+            &Vec::from_iter(latches.map(|&latch| &function.blocks[latch].exit.args[..])),
+        )
     };
     prover.advances(BlockId::ENTRY, &prover.calls)
         && function.blocks.keys().filter(|&block| prover.cfg.is_loop_header(block)).all(loop_ends)
@@ -56,7 +71,8 @@ impl Prover<'_> {
 
     /// `None` if a loop passes back something that is not as far as what it was entered with.
     fn progress(&self, root: Value, measure: Measure) -> Option<SecondaryMap<Value, Progress>> {
-        let (mut progress, mut is_entered) = (SecondaryMap::new(), SecondaryMap::<BlockId, bool>::new());
+        let (mut progress, mut is_entered) =
+            (SecondaryMap::new(), SecondaryMap::<BlockId, bool>::new());
         progress[root] = Progress::AtOrPast;
         for (id, block) in &self.function.blocks {
             for inst in &block.insts {
@@ -73,7 +89,8 @@ impl Prover<'_> {
                 if target <= id && progress[arg] < progress[param] {
                     return None;
                 }
-                progress[param] = if is_first { progress[arg] } else { progress[param].min(progress[arg]) };
+                progress[param] =
+                    if is_first { progress[arg] } else { progress[param].min(progress[arg]) };
             }
         }
         Some(progress)
@@ -83,17 +100,23 @@ impl Prover<'_> {
         match (measure, inst.op) {
             (Measure::Fields, Op::Field(_)) => true,
             (Measure::Counting(sign), Op::Intrinsic(Intrinsic::IntAdd)) => {
-                let Some(Const::Raw(_, step)) = self.definitions.constant(inst.args[1]) else { return false };
-                let dominators =
-                    std::iter::successors(Some(block), |&at| (at != BlockId::ENTRY).then(|| self.cfg.dominator[at]));
+                let Some(Const::Raw(_, step)) = self.definitions.constant(inst.args[1]) else {
+                    return false;
+                };
+                let dominators = std::iter::successors(Some(block), |&at| {
+                    (at != BlockId::ENTRY).then(|| self.cfg.dominator[at])
+                });
                 step.signum() == sign
-                    && dominators.into_iter().any(|guarded| self.is_short_of_bound(inst.args[0], step, guarded))
+                    && dominators
+                        .into_iter()
+                        .any(|guarded| self.is_short_of_bound(inst.args[0], step, guarded))
             }
             _ => false,
         }
     }
 
-    /// Whether the one edge into `block` shows that `counter` has not passed a bound in the direction of `step`.
+    /// Whether the one edge into `block` shows that `counter` has not passed a bound in the
+    /// direction of `step`.
     fn is_short_of_bound(&self, counter: Value, step: i64, block: BlockId) -> bool {
         let [from] = self.cfg.predecessors[block][..] else { return false };
         let exit = &self.function.blocks[from].exit;

@@ -23,7 +23,8 @@ impl Usage {
     }
 }
 
-/// A value that is passed to a block is also opened, tested or passed wherever that block's parameter is.
+/// A value that is passed to a block is also opened, tested or passed wherever that block's
+/// parameter is.
 pub(crate) fn usages(function: &Function) -> SecondaryMap<Value, Usage> {
     let mut usages = SecondaryMap::<Value, Usage>::with_capacity(function.reps.len());
     for block in function.blocks.values().rev() {

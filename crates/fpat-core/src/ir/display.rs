@@ -32,9 +32,19 @@ impl Program {
         fmt::from_fn(|f| {
             writeln!(f, ": {}", list(function.results.iter().map(|rep| format!("{rep:?}"))))?;
             for (id, block) in &function.blocks {
-                let params = list(block.params.iter().map(|&param| format!("{param}: {:?}", function.reps[param])));
-                let handler = block.handler.map_or(String::new(), |handler| format!(" under {handler}"));
-                writeln!(f, "  {id}({params}){handler}{}:", if block.is_cold { " cold" } else { "" })?;
+                let params = list(
+                    block
+                        .params
+                        .iter()
+                        .map(|&param| format!("{param}: {:?}", function.reps[param])),
+                );
+                let handler =
+                    block.handler.map_or(String::new(), |handler| format!(" under {handler}"));
+                writeln!(
+                    f,
+                    "  {id}({params}){handler}{}:",
+                    if block.is_cold { " cold" } else { "" }
+                )?;
                 self.write_block(f, function, block)?;
             }
             Ok(())
@@ -51,7 +61,12 @@ impl Program {
                 Op::Intrinsic(intrinsic) => format!("{intrinsic:?}"),
                 op => format!("{op:?}"),
             };
-            writeln!(f, "    {} = {}", values(&inst.results), format!("{op} {}", values(&inst.args)).trim_end())?;
+            writeln!(
+                f,
+                "    {} = {}",
+                values(&inst.results),
+                format!("{op} {}", values(&inst.args)).trim_end()
+            )?;
         }
         let args = values(&block.exit.args);
         match &block.exit.kind {
@@ -64,13 +79,17 @@ impl Program {
                 };
                 let cases = cases.iter().map(|case| match case.first == case.last {
                     true => format!("{} => {}", point(case.first), case.target),
-                    false => format!("{}..={} => {}", point(case.first), point(case.last), case.target),
+                    false => {
+                        format!("{}..={} => {}", point(case.first), point(case.last), case.target)
+                    }
                 });
                 writeln!(f, "    switch {args} {{ {} }}", list(cases))
             }
             ExitKind::Try { body, handler } => writeln!(f, "    try {body} catch {handler}"),
             ExitKind::Return => writeln!(f, "    return {args}"),
-            ExitKind::TailCall(callee) => writeln!(f, "    tail call {} {args}", self.callee(*callee)),
+            ExitKind::TailCall(callee) => {
+                writeln!(f, "    tail call {} {args}", self.callee(*callee))
+            }
             ExitKind::Throw => writeln!(f, "    throw {args}"),
             ExitKind::Rethrow => writeln!(f, "    rethrow {args}"),
             ExitKind::Unreachable => writeln!(f, "    unreachable"),
@@ -85,7 +104,9 @@ impl Program {
         match constant {
             Const::Raw(Rep::Float, bits) => format!("{:?}", f64::from_bits(bits as u64)),
             Const::Raw(Rep::Bool, bits) => (bits != 0).to_string(),
-            Const::Raw(Rep::Char, bits) => format!("{:?}", char::from_u32(bits as u32).unwrap_or_default()),
+            Const::Raw(Rep::Char, bits) => {
+                format!("{:?}", char::from_u32(bits as u32).unwrap_or_default())
+            }
             Const::Raw(_, bits) => bits.to_string(),
             Const::Boxed(rep, bits) => format!("boxed {}", self.constant(Const::Raw(rep, bits))),
             Const::Atom(tag) => self.shape(tag).name.clone(),

@@ -6,12 +6,21 @@ use fpat_match::Set;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::{Block, BlockId, Case, Const, Exit, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
+use super::{
+    Block, BlockId, Case, Const, Exit, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values,
+};
 
 impl Function {
     /// A function with parameters and no code yet.
-    pub(crate) fn declare(name: String, span: Span, is_builtin: bool, params: &[Rep], results: &[Rep]) -> Self {
-        let mut function = Self { name, span, is_builtin, results: results.into(), ..Self::default() };
+    pub(crate) fn declare(
+        name: String,
+        span: Span,
+        is_builtin: bool,
+        params: &[Rep],
+        results: &[Rep],
+    ) -> Self {
+        let mut function =
+            Self { name, span, is_builtin, results: results.into(), ..Self::default() };
         function.add_block(None);
         for &rep in params {
             function.add_param(BlockId::ENTRY, rep);
@@ -30,15 +39,34 @@ impl Function {
     }
 
     /// Adds an operation to the end of a block.
-    pub(crate) fn push(&mut self, block: BlockId, op: Op, args: &[Value], rep: Rep, span: Span) -> Value {
+    pub(crate) fn push(
+        &mut self,
+        block: BlockId,
+        op: Op,
+        args: &[Value],
+        rep: Rep,
+        span: Span,
+    ) -> Value {
         let result = self.reps.push(rep);
         self.blocks[block].insts.push(Inst::new(op, args, result, span));
         result
     }
 
-    pub(crate) fn push_call(&mut self, block: BlockId, op: Op, args: &[Value], reps: &[Rep], span: Span) -> Values {
+    pub(crate) fn push_call(
+        &mut self,
+        block: BlockId,
+        op: Op,
+        args: &[Value],
+        reps: &[Rep],
+        span: Span,
+    ) -> Values {
         let results: Values = reps.iter().map(|&rep| self.reps.push(rep)).collect();
-        self.blocks[block].insts.push(Inst { op, args: args.into(), results: results.clone(), span });
+        self.blocks[block].insts.push(Inst {
+            op,
+            args: args.into(),
+            results: results.clone(),
+            span,
+        });
         results
     }
 
@@ -46,7 +74,8 @@ impl Function {
         self.push(block, Op::Const(constant), &[], constant.rep(), span)
     }
 
-    /// Boxes or unboxes at the end of a block. Between two raw representations it is code that never runs.
+    /// Boxes or unboxes at the end of a block. Between two raw representations it is code that
+    /// never runs.
     pub(crate) fn convert(&mut self, block: BlockId, value: Value, rep: Rep, span: Span) -> Value {
         if self.reps[value] == rep {
             return value;
@@ -60,23 +89,36 @@ impl Function {
 
     /// Converts the operands of a block's exit.
     pub(crate) fn convert_exit(&mut self, block: BlockId, reps: &[Rep]) {
-        let (args, span) = (std::mem::take(&mut self.blocks[block].exit.args), self.blocks[block].exit.span);
-        let args = args.into_iter().zip(reps).map(|(value, &rep)| self.convert(block, value, rep, span)).collect();
+        let (args, span) =
+            (std::mem::take(&mut self.blocks[block].exit.args), self.blocks[block].exit.span);
+        let args = args
+            .into_iter()
+            .zip(reps)
+            .map(|(value, &rep)| self.convert(block, value, rep, span))
+            .collect();
         self.blocks[block].exit.args = args;
     }
 
-    /// Turns a block's tail call, whose callee gives `results`, into a call and a return of them as they are.
+    /// Turns a block's tail call, whose callee gives `results`, into a call and a return of them as
+    /// they are.
     pub(crate) fn demote_tail_call(&mut self, block: BlockId, results: &[Rep]) {
-        let Exit { kind: ExitKind::TailCall(callee), args, span } = self.blocks[block].exit.clone() else { return };
+        let Exit { kind: ExitKind::TailCall(callee), args, span } = self.blocks[block].exit.clone()
+        else {
+            return;
+        };
         let args = self.push_call(block, Op::Call(callee), &args, results, span);
         self.blocks[block].exit = Exit { kind: ExitKind::Return, args, span };
     }
 
-    /// Moves the entry block's code to a new block, which can be jumped to. The entry gets fresh parameters, which it
-    /// passes on.
+    /// Moves the entry block's code to a new block, which can be jumped to. The entry gets fresh
+    /// parameters, which it passes on.
     pub(crate) fn detach_entry(&mut self) -> BlockId {
         let old = std::mem::take(&mut self.blocks[BlockId::ENTRY]);
-        let args: Values = old.params.iter().map(|&param| self.add_param(BlockId::ENTRY, self.reps[param])).collect();
+        let args: Values = old
+            .params
+            .iter()
+            .map(|&param| self.add_param(BlockId::ENTRY, self.reps[param]))
+            .collect();
         let start = self.blocks.push(old);
         self.blocks[BlockId::ENTRY].exit = Exit::jump(start, &args, self.span);
         start
@@ -84,19 +126,29 @@ impl Function {
 
     /// A function of the same signature that passes its arguments on to `target`.
     pub(crate) fn forwarder(&self, target: FuncId) -> Self {
-        let mut function =
-            Self::declare(self.name.clone(), self.span, self.is_builtin, &self.param_reps(), &self.results);
-        function.blocks[BlockId::ENTRY].exit = Exit::new(ExitKind::TailCall(target), function.params(), self.span);
+        let mut function = Self::declare(
+            self.name.clone(),
+            self.span,
+            self.is_builtin,
+            &self.param_reps(),
+            &self.results,
+        );
+        function.blocks[BlockId::ENTRY].exit =
+            Exit::new(ExitKind::TailCall(target), function.params(), self.span);
         function
     }
 
-    /// The same function with other blocks, which use its values. They are numbered afresh, without gaps.
+    /// The same function with other blocks, which use its values. They are numbered afresh, without
+    /// gaps.
     pub(crate) fn with_blocks(&self, blocks: impl IntoIterator<Item = Block>) -> Self {
-        let mut function = Self::declare(self.name.clone(), self.span, self.is_builtin, &[], &self.results);
+        let mut function =
+            Self::declare(self.name.clone(), self.span, self.is_builtin, &[], &self.results);
         function.blocks = blocks.into_iter().collect();
         let mut names = FxHashMap::default();
         for block in function.blocks.values_mut() {
-            block.rename(|value| *names.entry(value).or_insert_with(|| function.reps.push(self.reps[value])));
+            block.rename(|value| {
+                *names.entry(value).or_insert_with(|| function.reps.push(self.reps[value]))
+            });
         }
         function
     }
@@ -124,7 +176,10 @@ impl Function {
 
     /// Rewrites every operand.
     pub(crate) fn map_uses(&mut self, mut replacement: impl FnMut(Value) -> Value) {
-        self.blocks.values_mut().flat_map(Block::uses_mut).for_each(|value| *value = replacement(*value));
+        self.blocks
+            .values_mut()
+            .flat_map(Block::uses_mut)
+            .for_each(|value| *value = replacement(*value));
     }
 
     /// Each function that it calls, once for each call.
@@ -142,7 +197,9 @@ impl Function {
     }
 
     pub(crate) fn may_return(&self) -> bool {
-        self.blocks.values().any(|block| matches!(block.exit.kind, ExitKind::Return | ExitKind::TailCall(_)))
+        self.blocks
+            .values()
+            .any(|block| matches!(block.exit.kind, ExitKind::Return | ExitKind::TailCall(_)))
     }
 }
 
@@ -157,8 +214,13 @@ impl Block {
 
     /// Rewrites every value, where it is defined and where it is used.
     pub(crate) fn rename(&mut self, mut name_for: impl FnMut(Value) -> Value) {
-        let insts = self.insts.iter_mut().flat_map(|inst| inst.args.iter_mut().chain(&mut inst.results));
-        self.params.iter_mut().chain(insts).chain(&mut self.exit.args).for_each(|value| *value = name_for(*value));
+        let insts =
+            self.insts.iter_mut().flat_map(|inst| inst.args.iter_mut().chain(&mut inst.results));
+        self.params
+            .iter_mut()
+            .chain(insts)
+            .chain(&mut self.exit.args)
+            .for_each(|value| *value = name_for(*value));
     }
 
     pub(crate) fn definitions(&self) -> impl Iterator<Item = Value> {
@@ -169,13 +231,19 @@ impl Block {
         self.insts.iter().filter_map(Inst::callee).chain(self.exit.kind.tail_callee())
     }
 
-    /// The instructions by which the first result of the one at `index` reaches the block's return, each with the place of
-    /// the operand that it takes. `None` if it goes anywhere else, further results are not just returned after it, or the
-    /// block is under a handler.
-    pub(crate) fn steps_to_return(&self, index: usize, uses: &SecondaryMap<Value, u32>) -> Option<Vec<(&Inst, usize)>> {
+    /// The instructions by which the first result of the one at `index` reaches the block's return,
+    /// each with the place of the operand that it takes. `None` if it goes anywhere else, further
+    /// results are not just returned after it, or the block is under a handler.
+    pub(crate) fn steps_to_return(
+        &self,
+        index: usize,
+        uses: &SecondaryMap<Value, u32>,
+    ) -> Option<Vec<(&Inst, usize)>> {
         let (mut held, mut steps) = (*self.insts[index].results.first()?, Vec::new());
         for inst in &self.insts[index + 1..] {
-            if let Some(place) = inst.args.iter().position(|&arg| arg == held).filter(|_| uses[held] == 1) {
+            if let Some(place) =
+                inst.args.iter().position(|&arg| arg == held).filter(|_| uses[held] == 1)
+            {
                 held = *inst.results.first()?;
                 steps.push((inst, place));
             }
@@ -245,7 +313,8 @@ impl ExitKind {
         if cases.is_empty() { Self::Unreachable } else { Self::Switch(cases) }
     }
 
-    /// The block to which a branch or switch sends every value from `least` to `greatest`, if there is just one.
+    /// The block to which a branch or switch sends every value from `least` to `greatest`, if there
+    /// is just one.
     pub(crate) fn decide(&self, least: i64, greatest: i64) -> Option<BlockId> {
         match self {
             Self::Branch(yes, no) if least == greatest => Some(if least == 1 { *yes } else { *no }),
@@ -260,18 +329,22 @@ impl ExitKind {
 
 impl Case {
     pub(crate) fn all<'a>(arms: impl IntoIterator<Item = (&'a Set, BlockId)>) -> Vec<Self> {
-        let cases = arms
-            .into_iter()
-            .flat_map(|(set, target)| set.intervals().iter().map(move |&(first, last)| Self { first, last, target }));
+        let cases = arms.into_iter().flat_map(|(set, target)| {
+            set.intervals().iter().map(move |&(first, last)| Self { first, last, target })
+        });
         let mut cases: Vec<_> = cases.collect();
         cases.sort_unstable_by_key(|case| case.first);
         cases
     }
 
     /// The parts of a switch's cases from `first` to `last`.
-    pub(crate) fn within(cases: &[Self], first: i64, last: i64) -> impl DoubleEndedIterator<Item = Self> {
-        let overlapping =
-            cases.partition_point(|case| case.last < first)..cases.partition_point(|case| case.first <= last);
+    pub(crate) fn within(
+        cases: &[Self],
+        first: i64,
+        last: i64,
+    ) -> impl DoubleEndedIterator<Item = Self> {
+        let overlapping = cases.partition_point(|case| case.last < first)
+            ..cases.partition_point(|case| case.first <= last);
         cases[overlapping].iter().map(move |case| Self {
             first: case.first.max(first),
             last: case.last.min(last),

@@ -65,17 +65,19 @@ pub enum ExitKind {
     Jump(BlockId),
     /// On a `Bool`: where to go if true, and if false.
     Branch(BlockId, BlockId),
-    /// On a word's tag, or on an `Int` or `Char`. The cases are sorted and disjoint, and values between them never occur.
+    /// On a word's tag, or on an `Int` or `Char`. The cases are sorted and disjoint, and values
+    /// between them never occur.
     Switch(Vec<Case>),
-    /// Goes to `body`. This is the handler's only edge, so it uses only values that are defined by now; those stay live
-    /// in each block that names it as `handler`, directly or through an inner handler.
+    /// Goes to `body`. This is the handler's only edge, so it uses only values that are defined by
+    /// now; those stay live in each block that names it as `handler`, directly or through an inner
+    /// handler.
     Try {
         body: BlockId,
         handler: BlockId,
     },
     Return,
-    /// Never under a handler. Until the last passes the callee's one result may differ in representation from the
-    /// caller's, and is then converted.
+    /// Never under a handler. Until the last passes the callee's one result may differ in
+    /// representation from the caller's, and is then converted.
     TailCall(FuncId),
     Throw,
     /// Throws on an error that a handler did not take, and keeps its position.
@@ -129,7 +131,9 @@ impl ExitKind {
                 *first = target_for(*first);
                 *second = target_for(*second);
             }
-            Self::Switch(cases) => cases.iter_mut().for_each(|case| case.target = target_for(case.target)),
+            Self::Switch(cases) => {
+                cases.iter_mut().for_each(|case| case.target = target_for(case.target))
+            }
             _ => {}
         }
     }

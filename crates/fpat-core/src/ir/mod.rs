@@ -1,7 +1,7 @@
 //! Core: the whole program as first-order functions in SSA form.
 //!
-//! There are no indirect calls. A method call or a call of a function value goes to a dispatcher, an ordinary function
-//! that switches on a tag; a closure is an object whose tag names its code.
+//! There are no indirect calls. A method call or a call of a function value goes to a dispatcher,
+//! an ordinary function that switches on a tag; a closure is an object whose tag names its code.
 
 mod display;
 mod edit;
@@ -66,9 +66,11 @@ pub struct Program {
     pub entry: FuncId,
     /// The files that are not the library's, sorted.
     pub own_files: Vec<FileId>,
-    /// The extent and name of each function in those files, inlined or not, for traces and debuggers.
+    /// The extent and name of each function in those files, inlined or not, for traces and
+    /// debuggers.
     pub origins: Vec<(Span, String)>,
-    /// Each with a function that nothing calls, which takes the address of the slots of [`Transfer`] and returns `()`.
+    /// Each with a function that nothing calls, which takes the address of the slots of
+    /// [`Transfer`] and returns `()`.
     pub exports: Vec<(Foreign, FuncId)>,
     pub handle_types: Vec<HandleType>,
 }
@@ -89,13 +91,15 @@ pub struct Table {
 }
 
 impl Program {
-    /// Whether a span is in the program's own source. Inlining mixes such code with the library's in one function.
+    /// Whether a span is in the program's own source. Inlining mixes such code with the library's
+    /// in one function.
     pub fn is_own(&self, span: Span) -> bool {
         span != Span::default() && self.own_files.binary_search(&span.file).is_ok()
     }
 
     pub fn reads_input(&self) -> bool {
-        self.insts().any(|inst| matches!(inst.op, Op::Intrinsic(Intrinsic::ReadLine | Intrinsic::ReadAll)))
+        self.insts()
+            .any(|inst| matches!(inst.op, Op::Intrinsic(Intrinsic::ReadLine | Intrinsic::ReadAll)))
     }
 
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {

@@ -66,8 +66,8 @@ pub enum Op {
     Lookup(TableId),
     /// Reads a cell.
     Load,
-    /// `(object, value)`: writes a cell's field 0, or fills in a field that `New` left `null`. Its result is never
-    /// used, as the store may go with its cell.
+    /// `(object, value)`: writes a cell's field 0, or fills in a field that `New` left `null`. Its
+    /// result is never used, as the store may go with its cell.
     Store(u32),
     GetGlobal(GlobalId),
     SetGlobal(GlobalId),
@@ -98,8 +98,8 @@ pub enum Op {
 /// What the optimiser may do with an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effect {
-    /// Its result depends on its operands alone: it may be shared, delayed or dropped, though not moved above the test
-    /// that guards it.
+    /// Its result depends on its operands alone: it may be shared, delayed or dropped, though not
+    /// moved above the test that guards it.
     Pure,
     /// It reads mutable state or makes an object with identity: it may be dropped if unused.
     Reads,
@@ -126,7 +126,12 @@ impl Op {
             self,
             Op::Concat
                 | Op::Intrinsic(
-                    IntToString | FloatToString | CharToString | StringSlice | StringFromChars | StringJoin
+                    IntToString
+                        | FloatToString
+                        | CharToString
+                        | StringSlice
+                        | StringFromChars
+                        | StringJoin
                 )
         )
     }
@@ -144,11 +149,10 @@ impl Op {
             Op::Load | Op::GetGlobal(_) => Effect::Reads,
             Op::New(tag) if tag.is_cell() => Effect::Reads,
             Op::Intrinsic(intrinsic) => match intrinsic {
-                ArraySet | ArrayCopy | WriteOut | WriteError | ReadLine | ReadAll | ReadFile | WriteFile | Exit => {
-                    Effect::Writes
-                }
-                ArrayNew | ArrayGet | StringFromChars | StringJoin | ShowParts | IoFailure | MonotonicTime
-                | WallTime => Effect::Reads,
+                ArraySet | ArrayCopy | WriteOut | WriteError | ReadLine | ReadAll | ReadFile
+                | WriteFile | Exit => Effect::Writes,
+                ArrayNew | ArrayGet | StringFromChars | StringJoin | ShowParts | IoFailure
+                | MonotonicTime | WallTime => Effect::Reads,
                 _ => Effect::Pure,
             },
             _ => Effect::Pure,
@@ -178,11 +182,10 @@ impl Rep {
             IntToFloat => (&[Int], Float),
             IntToChar => (&[Int], Char),
             IntToString | Argument | Exit => (&[Int], Word),
-            FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatRemainder | FloatPow | FloatAtan2 => {
-                (&[Float, Float], Float)
-            }
-            FloatNegate | FloatAbs | FloatSqrt | FloatFloor | FloatCeil | FloatExp | FloatLog | FloatSin | FloatCos
-            | FloatTan => (&[Float], Float),
+            FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatRemainder | FloatPow
+            | FloatAtan2 => (&[Float, Float], Float),
+            FloatNegate | FloatAbs | FloatSqrt | FloatFloor | FloatCeil | FloatExp | FloatLog
+            | FloatSin | FloatCos | FloatTan => (&[Float], Float),
             FloatCompare(_) => (&[Float, Float], Bool),
             FloatToInt => (&[Float], Int),
             FloatToString => (&[Float], Word),
@@ -203,8 +206,8 @@ impl Rep {
             ArraySet => (&[Word, Int, Word], Word),
             ArrayCopy => (&[Word, Int, Word, Int, Int], Word),
             RefSet => (&[Word, Word], Word),
-            StringToFloat | RefNew | RefGet | Cast | ShowParts | WriteOut | WriteError | ReadFile
-            | EnvironmentVariable => (&[Word], Word),
+            StringToFloat | RefNew | RefGet | Cast | ShowParts | WriteOut | WriteError
+            | ReadFile | EnvironmentVariable => (&[Word], Word),
             ReadLine | ReadAll | IoFailure => (&[], Word),
             MonotonicTime | WallTime => (&[], Int),
         }

@@ -4,7 +4,8 @@ use fpat_runtime::word::tag;
 
 use super::{Op, Rep};
 
-/// Names a concrete class or a closure. Tags are in pre-order, so a class and its descendants are one range.
+/// Names a concrete class or a closure. Tags are in pre-order, so a class and its descendants are
+/// one range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Tag(pub u32);
 
@@ -20,7 +21,8 @@ impl Tag {
     pub const REF: Self = Self(tag::ARRAY + 1);
     pub(crate) const LAST_CELL: Self = Self(Self::REF.0 + Rep::Char as u32);
 
-    /// The tag of a cell that holds this representation. These are the only mutable shapes with fields.
+    /// The tag of a cell that holds this representation. These are the only mutable shapes with
+    /// fields.
     pub(crate) fn of_cell(rep: Rep) -> Self {
         Self(Self::REF.0 + rep as u32)
     }
@@ -29,9 +31,12 @@ impl Tag {
         (Self::REF..=Self::LAST_CELL).contains(&self)
     }
 
-    /// Whether its values are `==` only to the very same word, given whether it is a class without fields.
+    /// Whether its values are `==` only to the very same word, given whether it is a class without
+    /// fields.
     pub(crate) fn is_compared_by_bits(self, is_bare_class: bool) -> bool {
-        self <= Self::CHAR || (Self::ARRAY..=Self::REF).contains(&self) || self > Self::LAST_CELL && is_bare_class
+        self <= Self::CHAR
+            || (Self::ARRAY..=Self::REF).contains(&self)
+            || self > Self::LAST_CELL && is_bare_class
     }
 
     /// The tag of a boxed value of this representation.
@@ -50,10 +55,11 @@ impl Tag {
 pub struct Shape {
     pub name: String,
     pub kind: ShapeKind,
-    /// A class's fields start with its parent's. Empty for the tags below `REF`, whose layout is the runtime's.
+    /// A class's fields start with its parent's. Empty for the tags below `REF`, whose layout is
+    /// the runtime's.
     pub fields: Vec<Rep>,
-    /// Its one field, an `Int`, `Bool` or `Char`, stands in the word in place of an address. Only an `Int` too large
-    /// for that is allocated.
+    /// Its one field, an `Int`, `Bool` or `Char`, stands in the word in place of an address. Only
+    /// an `Int` too large for that is allocated.
     pub is_packed: bool,
 }
 
@@ -65,7 +71,9 @@ impl Shape {
 
     /// For each field, the operation that reads it and its representation.
     pub(crate) fn readers(&self) -> impl Iterator<Item = (Op, Rep)> {
-        (0..).zip(&self.fields).map(|(index, &rep)| (if self.is_packed { Op::Unpack } else { Op::Field(index) }, rep))
+        (0..)
+            .zip(&self.fields)
+            .map(|(index, &rep)| (if self.is_packed { Op::Unpack } else { Op::Field(index) }, rep))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The operations that pass values between FPat and C.
 //!
-//! On C's side a string is the address of an `fpat_str`, and a handle is an `Int`. The host's arguments stand in *slots*
-//! of 64 bits, in order, and the result takes the place of the first.
+//! On C's side a string is the address of an `fpat_str`, and a handle is an `Int`. The host's
+//! arguments stand in *slots* of 64 bits, in order, and the result takes the place of the first.
 
 use super::{Crossing, Rep};
 
@@ -14,7 +14,8 @@ pub enum Transfer {
     Result,
     /// Writes out what has been printed, as C may print next.
     Flush,
-    /// Each `Take` has C's value and a string that names it. It ends the call into the vm if the value is not valid.
+    /// Each `Take` has C's value and a string that names it. It ends the call into the vm if the
+    /// value is not valid.
     TakeChar,
     TakeString,
     TakeHandle {
@@ -46,7 +47,10 @@ impl Transfer {
 
     pub(crate) fn result(self) -> Rep {
         match self {
-            Self::Argument(_) | Self::SlotAddress(_) | Self::GiveString { .. } | Self::GiveHandle { .. } => Rep::Int,
+            Self::Argument(_)
+            | Self::SlotAddress(_)
+            | Self::GiveString { .. }
+            | Self::GiveHandle { .. } => Rep::Int,
             Self::TakeChar => Rep::Char,
             Self::Result | Self::Flush | Self::TakeString | Self::TakeHandle { .. } => Rep::Word,
         }
@@ -58,7 +62,9 @@ impl Transfer {
             Self::SlotAddress(_) => args == [Rep::Int],
             Self::Flush => args.is_empty(),
             Self::Result => matches!(args, [Rep::Int, raw] if *raw != Rep::Word),
-            Self::TakeChar | Self::TakeString | Self::TakeHandle { .. } => args == [Rep::Int, Rep::Word],
+            Self::TakeChar | Self::TakeString | Self::TakeHandle { .. } => {
+                args == [Rep::Int, Rep::Word]
+            }
             Self::GiveString { .. } | Self::GiveHandle { .. } => args == [Rep::Word],
         };
         takes && result == self.result()
@@ -72,7 +78,9 @@ impl Rep {
             Crossing::Unit => Self::Word,
             Crossing::Float => Self::Float,
             Crossing::Bool => Self::Bool,
-            Crossing::Int | Crossing::Char | Crossing::String | Crossing::Handle { .. } => Self::Int,
+            Crossing::Int | Crossing::Char | Crossing::String | Crossing::Handle { .. } => {
+                Self::Int
+            }
         }
     }
 }

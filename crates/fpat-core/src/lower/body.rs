@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::Lowerer;
 use crate::ir::{BlockId, Const, Exit, ExitKind, Function, Op, Rep, Static, Tag, Value};
 
-/// A value is held as its origin made it, and converted where a declared type asks for another representation. Code
-/// that follows an exit goes to a block that nothing reaches.
+/// A value is held as its origin made it, and converted where a declared type asks for another
+/// representation. Code that follows an exit goes to a block that nothing reaches.
 pub(super) struct Body<'l, 't> {
     pub lowerer: &'l mut Lowerer<'t>,
     pub tree: &'t tree::Program,
@@ -17,7 +17,8 @@ pub(super) struct Body<'l, 't> {
     pub block: BlockId,
     /// The source of what is emitted next.
     pub span: Span,
-    /// A `var` maps to its cell, which the optimiser removes unless a closure or a handler needs it.
+    /// A `var` maps to its cell, which the optimiser removes unless a closure or a handler needs
+    /// it.
     pub locals: FxHashMap<LocalId, Value>,
 }
 
@@ -70,10 +71,15 @@ impl<'l, 't> Body<'l, 't> {
         self.exit(ExitKind::Jump(target), args);
     }
 
-    /// Goes on only if `condition` has the `expected` value; else runs `otherwise`, which must leave.
+    /// Goes on only if `condition` has the `expected` value; else runs `otherwise`, which must
+    /// leave.
     pub fn require(&mut self, condition: Value, expected: bool, otherwise: impl FnOnce(&mut Self)) {
         let (passed, failed) = (self.new_block(), self.new_block());
-        let branch = if expected { ExitKind::Branch(passed, failed) } else { ExitKind::Branch(failed, passed) };
+        let branch = if expected {
+            ExitKind::Branch(passed, failed)
+        } else {
+            ExitKind::Branch(failed, passed)
+        };
         self.exit(branch, &[condition]);
         self.enter(failed);
         otherwise(self);
@@ -90,7 +96,9 @@ impl<'l, 't> Body<'l, 't> {
             Literal::Float(bits) => Const::Raw(Rep::Float, bits as i64),
             Literal::Bool(value) => Const::bool(value),
             Literal::Char(value) => Const::Raw(Rep::Char, u32::from(value).into()),
-            Literal::String(ref text) => self.lowerer.world.intern(Static::String(text.as_str().into())),
+            Literal::String(ref text) => {
+                self.lowerer.world.intern(Static::String(text.as_str().into()))
+            }
             Literal::Unit => Const::UNIT,
             Literal::Null => Const::NULL,
         };

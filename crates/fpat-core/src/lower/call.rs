@@ -11,13 +11,16 @@ use super::body::{Body, Dest};
 use super::dispatch::Selector;
 use crate::ir::{ExitKind, FuncId, Op, Rep, Tag, Value};
 
-/// Up to this many receiver classes are searched for a single body, which is then called without a dispatcher.
+/// Up to this many receiver classes are searched for a single body, which is then called without a
+/// dispatcher.
 const DEVIRTUALISED_CLASSES: usize = 16;
 
 impl<'t> Body<'_, 't> {
     pub fn function_body(&mut self, id: FunctionId) {
         let (function, params) = (&self.tree.functions[id], self.params());
-        self.locals.extend(function.params.iter().chain(&function.captures).copied().zip(params.iter().copied()));
+        self.locals.extend(
+            function.params.iter().chain(&function.captures).copied().zip(params.iter().copied()),
+        );
         let value = match &function.body {
             tree::Body::Expr(body) => return self.expr_into(body, Dest::Return),
             tree::Body::Open(_) => return self.open_function(id),
@@ -33,7 +36,8 @@ impl<'t> Body<'_, 't> {
         let (callee, args) = match &call.kind {
             ExprKind::Call(function, operands) => {
                 let args = self.values(operands);
-                self.known_case(*function, operands, &args).unwrap_or_else(|| self.direct(*function, args))
+                self.known_case(*function, operands, &args)
+                    .unwrap_or_else(|| self.direct(*function, args))
             }
             ExprKind::Dispatch(method, operands) => {
                 let args = self.values(operands);
@@ -42,11 +46,15 @@ impl<'t> Body<'_, 't> {
             ExprKind::Apply(closure, operands) => {
                 let mut args = vec![self.value(closure)];
                 args.extend(self.values(operands));
-                let params = std::iter::once(Rep::Word).chain(operands.iter().map(|operand| self.rep(operand.ty)));
+                let params = std::iter::once(Rep::Word)
+                    .chain(operands.iter().map(|operand| self.rep(operand.ty)));
                 let params = params.collect();
                 let receivers = self.lowerer.tags.of_functions(operands.len());
                 let result = self.rep(call.ty);
-                (self.lowerer.dispatcher(Selector { method: None, receivers, params, result }), args)
+                (
+                    self.lowerer.dispatcher(Selector { method: None, receivers, params, result }),
+                    args,
+                )
             }
             _ => unreachable!("the expression is a call"),
         };
@@ -61,12 +69,22 @@ impl<'t> Body<'_, 't> {
     }
 
     /// A direct call of an open function's case, where the static types leave no other.
-    fn known_case(&mut self, function: FunctionId, operands: &[Expr], args: &[Value]) -> Option<(FuncId, Vec<Value>)> {
+    fn known_case(
+        &mut self,
+        function: FunctionId,
+        operands: &[Expr],
+        args: &[Value],
+    ) -> Option<(FuncId, Vec<Value>)> {
         let tree = self.tree;
         let tree::Body::Open(open) = &tree.functions[function].body else { return None };
-        let known = self.lowerer.known_cases.entry((function, operands.iter().map(|operand| operand.ty).collect()));
-        let case = &open.cases[(*known.or_insert_with_key(|(_, types)| known_case(tree, open, types)))?];
-        let (mut bound, mut pending) = (FxHashMap::default(), Vec::from_iter(case.patterns.iter().zip(args.to_vec())));
+        let known = self
+            .lowerer
+            .known_cases
+            .entry((function, operands.iter().map(|operand| operand.ty).collect()));
+        let case =
+            &open.cases[(*known.or_insert_with_key(|(_, types)| known_case(tree, open, types)))?];
+        let (mut bound, mut pending) =
+            (FxHashMap::default(), Vec::from_iter(case.patterns.iter().zip(args.to_vec())));
         while let Some((pattern, value)) = pending.pop() {
             match &pattern.kind {
                 PatternKind::Bind(local, inner) => {
@@ -74,21 +92,29 @@ impl<'t> Body<'_, 't> {
                     pending.push((inner, value));
                 }
                 PatternKind::Class(_, fields) => {
-                    pending.extend(fields.iter().map(|(field, inner)| (inner, self.field(value, *field))));
+                    pending.extend(
+                        fields.iter().map(|(field, inner)| (inner, self.field(value, *field))),
+                    );
                 }
                 _ => {}
             }
         }
-        Some(self.direct(case.body, tree.functions[case.body].params.iter().map(|local| bound[local]).collect()))
+        Some(self.direct(
+            case.body,
+            tree.functions[case.body].params.iter().map(|local| bound[local]).collect(),
+        ))
     }
 
     /// What to call for a method on a receiver of this static type.
     pub fn method(&mut self, method: FunctionId, receiver: Ty) -> FuncId {
         let declared = &self.tree.functions[method];
         let this = self.tree.locals[declared.params[0]].ty;
-        let receivers: Set = self.lowerer.tags.of_type(receiver).intersection(&self.lowerer.tags.of_type(this));
+        let receivers: Set =
+            self.lowerer.tags.of_type(receiver).intersection(&self.lowerer.tags.of_type(this));
         if receivers.values().nth(DEVIRTUALISED_CLASSES).is_none() {
-            let mut bodies = receivers.values().map(|tag| self.lowerer.method_of(Tag(tag as u32), &declared.name));
+            let mut bodies = receivers
+                .values()
+                .map(|tag| self.lowerer.method_of(Tag(tag as u32), &declared.name));
             if let Some(Some(first)) = bodies.next()
                 && bodies.all(|body| body == Some(first))
             {
@@ -99,7 +125,12 @@ impl<'t> Body<'_, 't> {
         let params = declared.params[1..].iter().map(|&param| self.lowerer.local_rep(param));
         let params = std::iter::once(Rep::Word).chain(params).collect();
         let result = self.rep(declared.result);
-        self.lowerer.dispatcher(Selector { method: Some(declared.name.clone()), receivers, params, result })
+        self.lowerer.dispatcher(Selector {
+            method: Some(declared.name.clone()),
+            receivers,
+            params,
+            result,
+        })
     }
 
     fn captures(&self, function: FunctionId) -> Vec<Value> {

@@ -44,11 +44,15 @@ impl Lowerer<'_> {
             Some(method) => (format!("dispatch.{method}"), Role::MethodDispatcher),
             None => ("dispatch.closure".into(), Role::ClosureDispatcher),
         };
-        let function = Function::declare(name, Default::default(), true, &selector.params, &[selector.result]);
+        let function =
+            Function::declare(name, Default::default(), true, &selector.params, &[selector.result]);
         let id = self.world.program.functions.push(function);
         self.world.roles[id] = role;
         let receivers = selector.receivers.clone();
-        let (index, _) = self.dispatchers.all.insert_full(selector, Dispatcher { id, targets: IndexMap::default() });
+        let (index, _) = self
+            .dispatchers
+            .all
+            .insert_full(selector, Dispatcher { id, targets: IndexMap::default() });
         for tag in receivers.values().map(|tag| Tag(tag as u32)) {
             if self.is_built[tag.0 as usize] {
                 self.add_case(index, tag);
@@ -66,13 +70,18 @@ impl Lowerer<'_> {
     }
 
     fn add_case(&mut self, index: usize, tag: Tag) {
-        let (selector, _) = self.dispatchers.all.get_index(index).expect("dispatchers are never removed");
+        let (selector, _) =
+            self.dispatchers.all.get_index(index).expect("dispatchers are never removed");
         let target = match (&selector.method, self.tags.owners[tag.0 as usize]) {
             (Some(method), _) => self.method_of(tag, method),
             (None, Owner::Closure(code)) => {
                 // A closure that wants an `Int` where this call has a `Float` cannot reach it.
                 let function = &self.tree.functions[code];
-                let types = function.params.iter().map(|&param| self.tree.locals[param].ty).chain([function.result]);
+                let types = function
+                    .params
+                    .iter()
+                    .map(|&param| self.tree.locals[param].ty)
+                    .chain([function.result]);
                 let offered = selector.params[1..].iter().chain([&selector.result]);
                 let fits = types.zip(offered).all(|(ty, &offered)| {
                     let wanted = self.tags.rep(ty);
@@ -108,15 +117,21 @@ impl Lowerer<'_> {
 impl Body<'_, '_> {
     fn dispatch(&mut self, selector: &Selector, dispatcher: &Dispatcher) {
         let params = self.params();
-        let sets =
-            dispatcher.targets.values().map(|tags| tags.iter().map(|tag| (tag.0.into(), tag.0.into())).collect());
+        let sets = dispatcher
+            .targets
+            .values()
+            .map(|tags| tags.iter().map(|tag| (tag.0.into(), tag.0.into())).collect());
         let arms: Vec<(Set, _)> = sets.map(|set| (set, self.new_block())).collect();
         self.exit(ExitKind::switch(arms.iter().map(|(set, block)| (set, *block))), &params[..1]);
         for ((&target, tags), (_, block)) in dispatcher.targets.iter().zip(arms) {
             self.enter(block);
             let args = match selector.method {
                 Some(_) => params.clone(),
-                None => params[1..].iter().copied().chain(self.captures_of(params[0], tags[0])).collect(),
+                None => params[1..]
+                    .iter()
+                    .copied()
+                    .chain(self.captures_of(params[0], tags[0]))
+                    .collect(),
             };
             self.call_into(target, &args, Dest::Return);
         }

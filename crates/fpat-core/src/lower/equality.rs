@@ -1,5 +1,5 @@
-//! `==`, by the cheapest test that the static types allow. A type of few classes gets a function that compares their
-//! fields directly; the runtime, which reads tables, takes the rest.
+//! `==`, by the cheapest test that the static types allow. A type of few classes gets a function
+//! that compares their fields directly; the runtime, which reads tables, takes the rest.
 
 use fpat_match::Set;
 use fpat_types::{ClassId, Ty};
@@ -29,7 +29,10 @@ impl Lowerer<'_> {
     fn comparer(&mut self, left: Ty, right: Ty) -> Comparer {
         let rep = self.tags.rep(left);
         if rep != Rep::Word && rep == self.tags.rep(right) {
-            return Comparer::Op(if rep == Rep::Float { Op::FloatEqual } else { Op::Identical }, rep);
+            return Comparer::Op(
+                if rep == Rep::Float { Op::FloatEqual } else { Op::Identical },
+                rep,
+            );
         }
         let sides = [left, right].map(|ty| self.tags.of_type(ty));
         if sides.iter().all(|tags| tags.single() == Some(Tag::STRING.0.into())) {
@@ -38,13 +41,20 @@ impl Lowerer<'_> {
             return Comparer::Op(Op::Identical, Rep::Word);
         }
         let is_known = |tag| self.is_compared_by_bits(tag) || self.declared_class(tag).is_some();
-        let is_plain = |tags: &Set| tags.values().nth(MOST_CLASSES).is_none() && tags.values().all(is_known);
+        let is_plain =
+            |tags: &Set| tags.values().nth(MOST_CLASSES).is_none() && tags.values().all(is_known);
         let Some(side) = sides.iter().position(is_plain) else { return Comparer::Runtime };
         // These functions are defined last, when no other can be added.
         self.function(self.tree.prelude_functions[THROWER]);
         let id = *self.comparers.entry(sides[side].clone()).or_insert_with(|| {
             let params = [Rep::Word, Rep::Word, Rep::Int];
-            let function = Function::declare("fpat.equal".into(), Default::default(), true, &params, &[Rep::Bool]);
+            let function = Function::declare(
+                "fpat.equal".into(),
+                Default::default(),
+                true,
+                &params,
+                &[Rep::Bool],
+            );
             self.world.program.functions.push(function)
         });
         Comparer::Function { id, is_swapped: side == 1 }
@@ -59,14 +69,18 @@ impl Lowerer<'_> {
     }
 
     fn is_compared_by_bits(&self, tag: i64) -> bool {
-        let is_bare_class = self.declared_class(tag).is_some_and(|class| self.tree.types.all_fields(class).is_empty());
+        let is_bare_class = self
+            .declared_class(tag)
+            .is_some_and(|class| self.tree.types.all_fields(class).is_empty());
         Tag(tag as u32).is_compared_by_bits(is_bare_class)
     }
 
     /// Must wait until it is known which classes are built.
     pub(super) fn define_comparers(&mut self) {
         let mut next = 0;
-        while let Some((tags, id)) = self.comparers.get_index(next).map(|(tags, &id)| (tags.clone(), id)) {
+        while let Some((tags, id)) =
+            self.comparers.get_index(next).map(|(tags, &id)| (tags.clone(), id))
+        {
             self.define(id, |body| body.compare_classes(&tags));
             next += 1;
         }
@@ -76,7 +90,8 @@ impl Lowerer<'_> {
 impl Body<'_, '_> {
     /// `==` on two values with their static types.
     pub fn equal(&mut self, left: (Value, Ty), right: (Value, Ty)) -> Value {
-        let (comparer, depth) = (self.lowerer.comparer(left.1, right.1), self.constant(Const::int(DEEPEST)));
+        let (comparer, depth) =
+            (self.lowerer.comparer(left.1, right.1), self.constant(Const::int(DEEPEST)));
         self.compare(comparer, [left.0, right.0], depth)
     }
 
@@ -100,17 +115,26 @@ impl Body<'_, '_> {
 
     /// The body of a comparer, whose first argument has one of `tags`.
     fn compare_classes(&mut self, tags: &Set) {
-        let [left, right, depth] = self.params()[..] else { unreachable!("a comparer has three parameters") };
+        let [left, right, depth] = self.params()[..] else {
+            unreachable!("a comparer has three parameters")
+        };
         let is_too_deep = self.is_int(depth, 0);
         self.require(is_too_deep, false, |body| {
             let verdict = body.compare(Comparer::Runtime, [left, right], depth);
             body.deliver(verdict, Dest::Return);
         });
-        let (bare, others): (Vec<_>, Vec<_>) = tags.values().partition(|&tag| self.lowerer.is_compared_by_bits(tag));
-        let built: Vec<_> = others.into_iter().filter(|&tag| self.lowerer.is_built[tag as usize]).collect();
+        let (bare, others): (Vec<_>, Vec<_>) =
+            tags.values().partition(|&tag| self.lowerer.is_compared_by_bits(tag));
+        let built: Vec<_> =
+            others.into_iter().filter(|&tag| self.lowerer.is_built[tag as usize]).collect();
         let arms: Vec<_> = built.iter().map(|&tag| (Set::one(tag), self.new_block())).collect();
         let (bare, by_bits) = (bare.into_iter().map(|tag| (tag, tag)).collect(), self.new_block());
-        self.exit(ExitKind::switch(arms.iter().map(|(tag, block)| (tag, *block)).chain([(&bare, by_bits)])), &[left]);
+        self.exit(
+            ExitKind::switch(
+                arms.iter().map(|(tag, block)| (tag, *block)).chain([(&bare, by_bits)]),
+            ),
+            &[left],
+        );
         self.enter(by_bits);
         let is_same = self.emit(Op::Identical, &[left, right], Rep::Bool);
         self.deliver(is_same, Dest::Return);
@@ -119,27 +143,37 @@ impl Body<'_, '_> {
         for (tag, (own, block)) in built.into_iter().zip(arms) {
             self.enter(block);
             let (same, other) = (self.new_block(), self.new_block());
-            self.exit(ExitKind::switch([(&own, same), (&own.complement().intersection(&all), other)]), &[right]);
+            self.exit(
+                ExitKind::switch([(&own, same), (&own.complement().intersection(&all), other)]),
+                &[right],
+            );
             self.enter(other);
             self.return_false();
             self.enter(same);
-            let class = self.lowerer.declared_class(tag).expect("any other tag is compared by its bits");
+            let class =
+                self.lowerer.declared_class(tag).expect("any other tag is compared by its bits");
             self.compare_fields(class, [left, right], depth);
         }
     }
 
     fn compare_fields(&mut self, class: ClassId, objects: [Value; 2], depth: Value) {
         let step = self.constant(Const::int(-1));
-        let (deeper, fields) = (self.intrinsic(Intrinsic::IntAdd, &[depth, step]), self.tree.types.all_fields(class));
+        let (deeper, fields) =
+            (self.intrinsic(Intrinsic::IntAdd, &[depth, step]), self.tree.types.all_fields(class));
         for &field in &fields {
             let ty = self.tree.types.fields[field].ty;
             let [left, right] = objects.map(|object| self.field(object, field));
-            let (comparer, is_last) = (self.lowerer.comparer(ty, ty), Some(&field) == fields.last());
+            let (comparer, is_last) =
+                (self.lowerer.comparer(ty, ty), Some(&field) == fields.last());
             if let (Comparer::Function { id, .. }, true) = (&comparer, is_last) {
                 return self.call_into(*id, &[left, right, depth], Dest::Return);
             }
             let holds = self.compare(comparer, [left, right], deeper);
-            if is_last { self.deliver(holds, Dest::Return) } else { self.require(holds, true, Self::return_false) }
+            if is_last {
+                self.deliver(holds, Dest::Return)
+            } else {
+                self.require(holds, true, Self::return_false)
+            }
         }
     }
 

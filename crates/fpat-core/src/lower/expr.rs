@@ -6,7 +6,8 @@ use fpat_types::{Literal, Ty};
 use super::body::{Body, Dest};
 use crate::ir::{BlockId, Const, ExitKind, GlobalId, Intrinsic, Op, Rep, Value};
 
-/// A longer list literal is built backwards and then reversed, so that its items are not all live at once.
+/// A longer list literal is built backwards and then reversed, so that its items are not all live
+/// at once.
 const SHORT_LIST: usize = 32;
 
 impl<'t> Body<'_, 't> {
@@ -64,7 +65,8 @@ impl<'t> Body<'_, 't> {
                 self.equal((operands.0, left.ty), (operands.1, right.ty))
             }
             ExprKind::Concat(parts) => {
-                let parts: Vec<_> = parts.iter().map(|part| self.value_as(part, Rep::Word)).collect();
+                let parts: Vec<_> =
+                    parts.iter().map(|part| self.value_as(part, Rep::Word)).collect();
                 self.concat(&parts)
             }
             ExprKind::While(condition, body) => self.while_loop(condition, body),
@@ -97,7 +99,9 @@ impl<'t> Body<'_, 't> {
     pub fn expr_into(&mut self, expr: &'t Expr, dest: Dest) {
         let outer = std::mem::replace(&mut self.span, expr.span);
         match &expr.kind {
-            ExprKind::Call(..) | ExprKind::Dispatch(..) | ExprKind::Apply(..) if matches!(dest, Dest::Return) => {
+            ExprKind::Call(..) | ExprKind::Dispatch(..) | ExprKind::Apply(..)
+                if matches!(dest, Dest::Return) =>
+            {
                 let (callee, args) = self.callee_and_args(expr);
                 self.call_into(callee, &args, dest);
             }
@@ -133,8 +137,12 @@ impl<'t> Body<'_, 't> {
     /// Leaves for `yes` or `no`, without making a `Bool` of `&&`, `||` or `!`.
     pub fn condition(&mut self, expr: &'t Expr, yes: BlockId, no: BlockId) {
         match &expr.kind {
-            ExprKind::Literal(Literal::Bool(holds)) => self.jump(if *holds { yes } else { no }, &[]),
-            ExprKind::Intrinsic(Intrinsic::BoolNot, operands) => self.condition(&operands[0], no, yes),
+            ExprKind::Literal(Literal::Bool(holds)) => {
+                self.jump(if *holds { yes } else { no }, &[])
+            }
+            ExprKind::Intrinsic(Intrinsic::BoolNot, operands) => {
+                self.condition(&operands[0], no, yes)
+            }
             ExprKind::If(first, then, otherwise) => {
                 let blocks = (self.new_block(), self.new_block());
                 self.condition(first, blocks.0, blocks.1);
@@ -180,13 +188,18 @@ impl<'t> Body<'_, 't> {
         let mut list = self.construct(nil, &[]);
         let is_literal = |item: &Expr| matches!(item.kind, ExprKind::Literal(_));
         if items.len() <= SHORT_LIST || items.iter().all(is_literal) {
-            return self.values(items).into_iter().rfold(list, |list, item| self.construct(cons, &[item, list]));
+            return self
+                .values(items)
+                .into_iter()
+                .rfold(list, |list, item| self.construct(cons, &[item, list]));
         }
         for item in items {
             let item = self.value(item);
             list = self.construct(cons, &[item, list]);
         }
-        let reverse = self.lowerer.function(self.tree.method(cons, "reverse").expect("the prelude reverses lists"));
+        let reverse = self
+            .lowerer
+            .function(self.tree.method(cons, "reverse").expect("the prelude reverses lists"));
         self.call(reverse, &[list])
     }
 

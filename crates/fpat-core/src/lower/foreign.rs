@@ -1,5 +1,5 @@
-//! Functions that C calls or supplies. Their values are converted here, one [`Transfer`] at a time, so that each is an
-//! ordinary root while the next is made.
+//! Functions that C calls or supplies. Their values are converted here, one [`Transfer`] at a time,
+//! so that each is an ordinary root while the next is made.
 
 use fpat_diagnostics::Span;
 use fpat_tree::FunctionId;
@@ -15,7 +15,13 @@ impl Lowerer<'_> {
             let functions = &mut self.world.program.functions;
             // An error in the code that is inlined here is reported under this name.
             let name = functions[callee].name.clone();
-            let entry = functions.push(Function::declare(name, Span::default(), true, &[Rep::Int], &[Rep::Word]));
+            let entry = functions.push(Function::declare(
+                name,
+                Span::default(),
+                true,
+                &[Rep::Int],
+                &[Rep::Word],
+            ));
             self.define(entry, |body| {
                 let passed = signature.params.iter().scan(0, |next, (name, crossing)| {
                     let slot = std::mem::replace(next, *next + Transfer::slots(*crossing));
@@ -23,11 +29,16 @@ impl Lowerer<'_> {
                 });
                 let (slots, mut args) = (body.params()[0], Vec::new());
                 for (name, crossing, slot) in passed {
-                    let what = format!("the argument `{name}` of `{}`", body.tree.functions[id].name);
+                    let what =
+                        format!("the argument `{name}` of `{}`", body.tree.functions[id].name);
                     let raw = match crossing {
                         Crossing::Unit => body.constant(Const::UNIT),
                         Crossing::String => body.transfer(Transfer::SlotAddress(slot), &[slots]),
-                        _ => body.emit(Op::Transfer(Transfer::Argument(slot)), &[slots], Rep::in_c(crossing)),
+                        _ => body.emit(
+                            Op::Transfer(Transfer::Argument(slot)),
+                            &[slots],
+                            Rep::in_c(crossing),
+                        ),
                     };
                     args.push(body.take(raw, crossing, what));
                 }
@@ -50,7 +61,8 @@ impl Body<'_, '_> {
         }
         // The first buffer holds what an export gave, which the host may still be reading.
         let params = signature.params.iter().zip(args).zip(1..);
-        let raw: Vec<_> = params.filter_map(|((param, &arg), buffer)| self.give(arg, param.1, buffer)).collect();
+        let raw: Vec<_> =
+            params.filter_map(|((param, &arg), buffer)| self.give(arg, param.1, buffer)).collect();
         let callee = self.lowerer.world.program.externs.push(signature.clone());
         let result = self.emit(Op::CallExtern(callee), &raw, Rep::in_c(signature.result));
         self.take(result, signature.result, format!("the result of `{}`", signature.name))
@@ -76,7 +88,9 @@ impl Body<'_, '_> {
     fn give(&mut self, value: Value, crossing: Crossing, buffer: u32) -> Option<Value> {
         let transfer = match crossing {
             Crossing::Unit => return None,
-            Crossing::Int | Crossing::Float | Crossing::Bool => return Some(self.convert(value, Rep::in_c(crossing))),
+            Crossing::Int | Crossing::Float | Crossing::Bool => {
+                return Some(self.convert(value, Rep::in_c(crossing)));
+            }
             Crossing::Char => return Some(self.convert(value, Rep::Char)),
             Crossing::String => Transfer::GiveString { buffer },
             Crossing::Handle { ty, .. } => Transfer::GiveHandle { ty },

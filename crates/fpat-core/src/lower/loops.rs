@@ -21,7 +21,12 @@ impl<'t> Body<'_, 't> {
         self.constant(Const::UNIT)
     }
 
-    pub fn for_loop(&mut self, binding: &'t Destructuring, iteration: &'t Iteration, body: &'t Expr) -> Value {
+    pub fn for_loop(
+        &mut self,
+        binding: &'t Destructuring,
+        iteration: &'t Iteration,
+        body: &'t Expr,
+    ) -> Value {
         let done = self.new_block();
         let round = |this: &mut Self, item| {
             this.destructure(binding, item);
@@ -34,15 +39,20 @@ impl<'t> Body<'_, 't> {
                 self.repeat(items, |this, rest| {
                     let is_empty = this.emit(Op::Identical, &[rest, nil], Rep::Bool);
                     this.require(is_empty, false, |this| this.jump(done, &[]));
-                    let (item, rest) =
-                        (this.emit(Op::Field(0), &[rest], Rep::Word), this.emit(Op::Field(1), &[rest], Rep::Word));
+                    let (item, rest) = (
+                        this.emit(Op::Field(0), &[rest], Rep::Word),
+                        this.emit(Op::Field(1), &[rest], Rep::Word),
+                    );
                     round(this, item);
                     rest
                 });
             }
             Iteration::Array(items) => {
                 let items = self.value_as(items, Rep::Word);
-                let (start, end) = (self.constant(Const::int(0)), self.intrinsic(Intrinsic::ArrayLength, &[items]));
+                let (start, end) = (
+                    self.constant(Const::int(0)),
+                    self.intrinsic(Intrinsic::ArrayLength, &[items]),
+                );
                 self.repeat(start, |this, index| {
                     this.leave_unless(Comparison::Less, index, end, done);
                     let item = this.intrinsic(Intrinsic::ArrayGet, &[items, index]);
@@ -54,7 +64,11 @@ impl<'t> Body<'_, 't> {
                 let is_char = self.rep(start.ty) == Rep::Char;
                 let [start, end] = [start, end].map(|bound| {
                     let bound = self.value(bound);
-                    if is_char { self.intrinsic(Intrinsic::CharToInt, &[bound]) } else { self.convert(bound, Rep::Int) }
+                    if is_char {
+                        self.intrinsic(Intrinsic::CharToInt, &[bound])
+                    } else {
+                        self.convert(bound, Rep::Int)
+                    }
                 });
                 // An inclusive range tests after each round, as its end may be the greatest `Int`.
                 if *is_inclusive {
@@ -64,7 +78,11 @@ impl<'t> Body<'_, 't> {
                     if !is_inclusive {
                         this.leave_unless(Comparison::Less, index, end, done);
                     }
-                    let item = if is_char { this.intrinsic(Intrinsic::IntToChar, &[index]) } else { index };
+                    let item = if is_char {
+                        this.intrinsic(Intrinsic::IntToChar, &[index])
+                    } else {
+                        index
+                    };
                     round(this, item);
                     if *is_inclusive {
                         this.leave_unless(Comparison::Less, index, end, done);
@@ -99,7 +117,8 @@ impl<'t> Body<'_, 't> {
     }
 
     fn skip_surrogates(&mut self, code: Value) -> Value {
-        let (gap, after) = (self.constant(Const::int(SURROGATES.0)), self.constant(Const::int(SURROGATES.1)));
+        let (gap, after) =
+            (self.constant(Const::int(SURROGATES.0)), self.constant(Const::int(SURROGATES.1)));
         let is_gap = self.emit(Op::Identical, &[code, gap], Rep::Bool);
         self.emit(Op::Select, &[is_gap, after, code], Rep::Int)
     }

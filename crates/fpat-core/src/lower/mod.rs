@@ -1,7 +1,7 @@
 //! The typed tree to core.
 //!
-//! Only what is reachable is lowered: a function once something calls it, and a method or a closure's code once its tag
-//! is built and its dispatcher is called.
+//! Only what is reachable is lowered: a function once something calls it, and a method or a
+//! closure's code once its tag is built and its dispatcher is called.
 
 mod body;
 mod call;
@@ -73,9 +73,19 @@ struct GlobalState {
 pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     let tags = Tags::new(tree);
     let mut functions = PrimaryMap::new();
-    let entry = functions.push(Function::declare("fpat.main".into(), Span::default(), true, &[], &[Rep::Word]));
-    let mut own_files: Vec<_> =
-        tree.modules.values().filter(|module| !module.is_builtin).map(|module| module.file).collect();
+    let entry = functions.push(Function::declare(
+        "fpat.main".into(),
+        Span::default(),
+        true,
+        &[],
+        &[Rep::Word],
+    ));
+    let mut own_files: Vec<_> = tree
+        .modules
+        .values()
+        .filter(|module| !module.is_builtin)
+        .map(|module| module.file)
+        .collect();
     own_files.sort_unstable();
     let program = Program {
         own_files,
@@ -129,20 +139,36 @@ impl<'t> Lowerer<'t> {
         let (module, name, span, params, result): (_, _, _, Vec<_>, _) = match source {
             Source::Function(id) => {
                 let function = &tree.functions[id];
-                let params = function.params.iter().chain(&function.captures).map(|&local| self.local_rep(local));
+                let params = function
+                    .params
+                    .iter()
+                    .chain(&function.captures)
+                    .map(|&local| self.local_rep(local));
                 let params = params.collect();
-                (function.module, self.name_of(id), function.span, params, self.tags.rep(function.result))
+                (
+                    function.module,
+                    self.name_of(id),
+                    function.span,
+                    params,
+                    self.tags.rep(function.result),
+                )
             }
             Source::Constructor(id) => {
                 let fields = tree.types.constructor_fields(id).into_iter();
-                let params = fields.map(|field| self.tags.rep(tree.types.fields[field].ty)).collect();
+                let params =
+                    fields.map(|field| self.tags.rep(tree.types.fields[field].ty)).collect();
                 let class = &tree.types.classes[id];
                 (class.module, class.name.to_string(), tree.classes[id].span, params, Rep::Word)
             }
         };
         let module = &tree.modules[module];
-        let function =
-            Function::declare(format!("{}.{name}", module.name), span, module.is_builtin, &params, &[result]);
+        let function = Function::declare(
+            format!("{}.{name}", module.name),
+            span,
+            module.is_builtin,
+            &params,
+            &[result],
+        );
         if let Source::Function(id) = source
             && let (tree::Body::Expr(body), false) = (&tree.functions[id].body, module.is_builtin)
         {
@@ -158,7 +184,9 @@ impl<'t> Lowerer<'t> {
     fn name_of(&self, id: FunctionId) -> String {
         let function = &self.tree.functions[id];
         match function.kind {
-            FunctionKind::Method(class) => format!("{}.{}", self.tree.types.classes[class].name, function.name),
+            FunctionKind::Method(class) => {
+                format!("{}.{}", self.tree.types.classes[class].name, function.name)
+            }
             FunctionKind::Lambda => "lambda".into(),
             FunctionKind::Initialiser => "init".into(),
             _ => function.name.to_string(),

@@ -11,14 +11,20 @@ pub(super) fn unbuilt(tree: &Program, tags: &Tags) -> Vec<Shape> {
     let shape = |owner: &Owner| {
         let (name, kind) = match *owner {
             Owner::Cell(rep) => (format!("var {rep:?}"), ShapeKind::Cell),
-            Owner::Closure(function) => (format!("<{}>", tree.functions[function].name), ShapeKind::Closure),
+            Owner::Closure(function) => {
+                (format!("<{}>", tree.functions[function].name), ShapeKind::Closure)
+            }
             Owner::Class(id) => {
                 let class = &tree.types.classes[id];
                 let kind = match class.kind {
                     _ if id == ClassId::REF => ShapeKind::Cell,
                     ClassKind::Builtin => ShapeKind::Builtin,
                     ClassKind::Tuple => ShapeKind::Tuple,
-                    _ if tree.types.parent_class(id).as_ref() == tree.prelude_classes.get("List") => ShapeKind::List,
+                    _ if tree.types.parent_class(id).as_ref()
+                        == tree.prelude_classes.get("List") =>
+                    {
+                        ShapeKind::List
+                    }
                     _ => ShapeKind::Object {
                         printed: Vec::new(),
                         has_parentheses: class.has_parentheses,
@@ -48,22 +54,34 @@ impl Lowerer<'_> {
         self.world.program.shapes[index].fields = match owner {
             Owner::Cell(rep) => vec![rep],
             Owner::Class(ClassId::REF) => vec![Rep::Word],
-            Owner::Closure(id) => tree.functions[id].captures.iter().map(|&local| self.local_rep(local)).collect(),
-            Owner::Class(id) => {
-                tree.types.all_fields(id).into_iter().map(|field| self.tags.rep(tree.types.fields[field].ty)).collect()
+            Owner::Closure(id) => {
+                tree.functions[id].captures.iter().map(|&local| self.local_rep(local)).collect()
             }
+            Owner::Class(id) => tree
+                .types
+                .all_fields(id)
+                .into_iter()
+                .map(|field| self.tags.rep(tree.types.fields[field].ty))
+                .collect(),
         };
-        self.world.program.shapes[index].is_packed = Shape::can_pack(&self.world.program.shapes[index].fields)
-            && match owner {
-                Owner::Class(id) => self.tags.is_packed(tree.types.all_fields(id)[0]),
-                Owner::Closure(_) => true,
-                Owner::Cell(_) => false,
-            };
+        self.world.program.shapes[index].is_packed =
+            Shape::can_pack(&self.world.program.shapes[index].fields)
+                && match owner {
+                    Owner::Class(id) => self.tags.is_packed(tree.types.all_fields(id)[0]),
+                    Owner::Closure(_) => true,
+                    Owner::Cell(_) => false,
+                };
         if let (Owner::Class(id), ShapeKind::Object { printed, overrides_to_string, .. }) =
             (owner, &mut self.world.program.shapes[index].kind)
         {
-            *printed = tree.types.constructor_fields(id).iter().map(|&field| tree.types.fields[field].index).collect();
-            *overrides_to_string = tree.method(id, "toString") != tree.method(ClassId::OBJ, "toString");
+            *printed = tree
+                .types
+                .constructor_fields(id)
+                .iter()
+                .map(|&field| tree.types.fields[field].index)
+                .collect();
+            *overrides_to_string =
+                tree.method(id, "toString") != tree.method(ClassId::OBJ, "toString");
         }
         self.extend_dispatchers(tag);
     }

@@ -59,7 +59,10 @@ impl<'t> Tags<'t> {
         let mut children = SecondaryMap::<ClassId, Vec<ClassId>>::new();
         for (id, class) in &tree.types.classes {
             if !matches!(class.kind, ClassKind::Trait | ClassKind::Builtin | ClassKind::Function) {
-                tree.types.parent_class(id).into_iter().for_each(|parent| children[parent].push(id));
+                tree.types
+                    .parent_class(id)
+                    .into_iter()
+                    .for_each(|parent| children[parent].push(id));
             }
         }
         PREDEFINED.into_iter().for_each(|class| tags.number(class, &children));
@@ -134,7 +137,8 @@ impl<'t> Tags<'t> {
                 if let Some(known) = self.of_traits.get(&class) {
                     return known.clone();
                 }
-                let parts: Vec<_> = definition.children.iter().map(|&child| self.of_class(child)).collect();
+                let parts: Vec<_> =
+                    definition.children.iter().map(|&child| self.of_class(child)).collect();
                 let tags: Set = parts.iter().flat_map(Set::intervals).copied().collect();
                 self.of_traits.insert(class, tags.clone());
                 tags
@@ -158,14 +162,17 @@ impl<'t> Tags<'t> {
             return known.clone();
         }
         let erasure = self.tree.types.erasure(ty).into_iter();
-        let parts =
-            erasure.map(|part| if part.is_exact { self.of_exact(part.class) } else { self.of_class(part.class) });
-        let tags: Set = parts.collect::<Vec<_>>().iter().flat_map(Set::intervals).copied().collect();
+        let parts = erasure.map(|part| {
+            if part.is_exact { self.of_exact(part.class) } else { self.of_class(part.class) }
+        });
+        let tags: Set =
+            parts.collect::<Vec<_>>().iter().flat_map(Set::intervals).copied().collect();
         self.of_types.insert(ty, tags.clone());
         tags
     }
 
-    /// Whether the field is the only one of every object that has it, and small enough to stand in the word.
+    /// Whether the field is the only one of every object that has it, and small enough to stand in
+    /// the word.
     pub fn is_packed(&mut self, id: FieldId) -> bool {
         let (classes, field) = (&self.tree.types.classes, &self.tree.types.fields[id]);
         let rep = self.rep(field.ty);
@@ -177,7 +184,9 @@ impl<'t> Tags<'t> {
             }
             fields == 1
         };
-        field.index == 0 && Shape::can_pack(&[rep]) && *self.lone_fields.entry(id).or_insert_with(is_alone)
+        field.index == 0
+            && Shape::can_pack(&[rep])
+            && *self.lone_fields.entry(id).or_insert_with(is_alone)
     }
 
     /// Raw where the type admits one primitive alone.

@@ -6,21 +6,29 @@ use cranelift_entity::SecondaryMap;
 
 use super::tidy;
 use crate::analysis::{terminates, use_counts};
-use crate::ir::{Block, BlockId, Const, Effect, Exit, ExitKind, FuncId, Function, Intrinsic, Op, Rep, Value};
+use crate::ir::{
+    Block, BlockId, Const, Effect, Exit, ExitKind, FuncId, Function, Intrinsic, Op, Rep, Value,
+};
 
 /// The operations that may be regrouped, with their identities.
 const MONOIDS: [(Intrinsic, i64); 2] = [(Intrinsic::IntAdd, 0), (Intrinsic::IntMultiply, 1)];
 
 pub(crate) fn run(function: &mut Function, id: FuncId) -> bool {
     // A tail call would stop being one, since the total is added after it.
-    let has_tail_call = function.blocks.values().any(|block| block.exit.kind.tail_callee().is_some());
-    if function.results[..] != [Rep::Int] || has_tail_call || function.callees().all(|callee| callee != id) {
+    let has_tail_call =
+        function.blocks.values().any(|block| block.exit.kind.tail_callee().is_some());
+    if function.results[..] != [Rep::Int]
+        || has_tail_call
+        || function.callees().all(|callee| callee != id)
+    {
         return false;
     }
     let uses = use_counts(function);
     let sites_for = |(operation, identity)| {
-        let sites =
-            function.blocks.iter().filter_map(|(block, code)| Some((block, last_call(code, id, operation, &uses)?)));
+        let sites = function
+            .blocks
+            .iter()
+            .filter_map(|(block, code)| Some((block, last_call(code, id, operation, &uses)?)));
         let sites: Vec<_> = sites.collect();
         (!sites.is_empty()).then_some((operation, identity, sites))
     };
@@ -49,8 +57,14 @@ pub(crate) fn run(function: &mut Function, id: FuncId) -> bool {
 }
 
 /// The index of a recursive call whose result reaches the block's return by `operation` alone.
-fn last_call(block: &Block, id: FuncId, operation: Intrinsic, uses: &SecondaryMap<Value, u32>) -> Option<usize> {
+fn last_call(
+    block: &Block,
+    id: FuncId,
+    operation: Intrinsic,
+    uses: &SecondaryMap<Value, u32>,
+) -> Option<usize> {
     let call = block.insts.iter().rposition(|inst| inst.op.effect() != Effect::Pure)?;
-    let steps = block.steps_to_return(call, uses).filter(|_| block.insts[call].callee() == Some(id))?;
+    let steps =
+        block.steps_to_return(call, uses).filter(|_| block.insts[call].callee() == Some(id))?;
     steps.iter().all(|(step, _)| step.op == Op::Intrinsic(operation)).then_some(call)
 }

@@ -1,5 +1,5 @@
-//! Puts a bounds check before the `index < length` that guards it. The check implies that test, so the usual path makes
-//! one comparison where it made two, though the index may be negative.
+//! Puts a bounds check before the `index < length` that guards it. The check implies that test, so
+//! the usual path makes one comparison where it made two, though the index may be negative.
 
 use super::tidy;
 use crate::analysis::{Cfg, Definitions};
@@ -14,7 +14,10 @@ pub(crate) fn run(function: &mut Function) {
         let guard = &function.blocks[id].exit;
         let ExitKind::Branch(inner, beyond) = guard.kind else { return None };
         let (test, block) = (definitions.inst(guard.args[0])?, &function.blocks[inner]);
-        let ([check], &ExitKind::Branch(within, negative)) = (&block.insts[..], &block.exit.kind) else { return None };
+        let ([check], &ExitKind::Branch(within, negative)) = (&block.insts[..], &block.exit.kind)
+        else {
+            return None;
+        };
         (test.op == Op::Intrinsic(Intrinsic::IntCompare(Comparison::Less))
             && check.op == Op::Intrinsic(Intrinsic::IntBelow)
             && check.args == test.args
@@ -23,13 +26,16 @@ pub(crate) fn run(function: &mut Function) {
             && definitions.inst(test.args[1])?.op.gives_length())
         .then_some((id, inner, [within, negative, beyond]))
     };
-    for (id, inner, [within, negative, beyond]) in function.blocks.keys().filter_map(guarded_check).collect::<Vec<_>>()
+    for (id, inner, [within, negative, beyond]) in
+        function.blocks.keys().filter_map(guarded_check).collect::<Vec<_>>()
     {
         let check = function.blocks[inner].insts.remove(0);
         let less = Op::Intrinsic(Intrinsic::IntCompare(Comparison::Less));
         let is_negative = function.push(inner, less, &check.args, Rep::Bool, check.span);
-        function.blocks[inner].exit = Exit::new(ExitKind::Branch(negative, beyond), &[is_negative], check.span);
-        function.blocks[id].exit = Exit::new(ExitKind::Branch(within, inner), &check.results, check.span);
+        function.blocks[inner].exit =
+            Exit::new(ExitKind::Branch(negative, beyond), &[is_negative], check.span);
+        function.blocks[id].exit =
+            Exit::new(ExitKind::Branch(within, inner), &check.results, check.span);
         function.blocks[id].insts.push(check);
     }
     tidy::reorder(function);

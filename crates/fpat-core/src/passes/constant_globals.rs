@@ -8,16 +8,22 @@ use crate::world::World;
 
 /// Gives the functions that it changed.
 pub(crate) fn run(world: &mut World) -> Vec<FuncId> {
-    // Jump threading copies an initialiser for each way into it, so a global may be set in several places.
+    // Jump threading copies an initialiser for each way into it, so a global may be set in several
+    // places.
     let mut values = SecondaryMap::<GlobalId, Option<Option<Const>>>::new();
     for function in world.program.functions.values() {
-        let mut sets = function.insts().filter(|inst| matches!(inst.op, Op::SetGlobal(_))).peekable();
+        let mut sets =
+            function.insts().filter(|inst| matches!(inst.op, Op::SetGlobal(_))).peekable();
         let Some(definitions) = sets.peek().map(|_| Definitions::new(function)) else { continue };
         for inst in sets {
-            // A `Bool` may be the flag that guards another global, and flags are read before they are set.
+            // A `Bool` may be the flag that guards another global, and flags are read before they
+            // are set.
             if let Op::SetGlobal(global) = inst.op {
-                let value = definitions.constant(inst.args[0]).filter(|constant| constant.rep() != Rep::Bool);
-                values[global] = Some(value.filter(|_| values[global].is_none_or(|other| other == value)));
+                let value = definitions
+                    .constant(inst.args[0])
+                    .filter(|constant| constant.rep() != Rep::Bool);
+                values[global] =
+                    Some(value.filter(|_| values[global].is_none_or(|other| other == value)));
             }
         }
     }

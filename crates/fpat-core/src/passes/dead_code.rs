@@ -14,11 +14,16 @@ pub(crate) fn run(function: &mut Function) -> bool {
         is_jumped_to[target] = true;
         let params = function.blocks[target].params.clone();
         let mut params = params.iter();
-        function.blocks[id].exit.args.retain(|_| params.next().is_some_and(|param| is_live[param.index()]));
+        function.blocks[id]
+            .exit
+            .args
+            .retain(|_| params.next().is_some_and(|param| is_live[param.index()]));
     }
     for (id, block) in &mut function.blocks {
         let before = block.insts.len() + block.params.len();
-        block.insts.retain(|inst| inst.op.effect() == Effect::Writes || is_live[inst.result().index()]);
+        block
+            .insts
+            .retain(|inst| inst.op.effect() == Effect::Writes || is_live[inst.result().index()]);
         if is_jumped_to[id] {
             block.params.retain(|param| is_live[param.index()]);
         }
@@ -27,7 +32,8 @@ pub(crate) fn run(function: &mut Function) -> bool {
     changed
 }
 
-/// A loop that never ends and builds ever more must still run out of memory, so what it carries counts as used.
+/// A loop that never ends and builds ever more must still run out of memory, so what it carries
+/// counts as used.
 fn carried_for_ever(function: &Function) -> Vec<Value> {
     if !function.has_loop() {
         return Vec::new();
@@ -40,7 +46,12 @@ fn carried_for_ever(function: &Function) -> Vec<Value> {
             pending.extend(&cfg.predecessors[block]);
         }
     }
-    function.blocks.iter().filter(|&(id, _)| !can_end[id]).flat_map(|(_, block)| block.params.clone()).collect()
+    function
+        .blocks
+        .iter()
+        .filter(|&(id, _)| !can_end[id])
+        .flat_map(|(_, block)| block.params.clone())
+        .collect()
 }
 
 fn live_values(function: &Function) -> Vec<bool> {
@@ -56,8 +67,13 @@ fn live_values(function: &Function) -> Vec<bool> {
         } else {
             pending.extend(&block.exit.args);
         }
-        pending
-            .extend(block.insts.iter().filter(|inst| inst.op.effect() == Effect::Writes).flat_map(|inst| &inst.args));
+        pending.extend(
+            block
+                .insts
+                .iter()
+                .filter(|inst| inst.op.effect() == Effect::Writes)
+                .flat_map(|inst| &inst.args),
+        );
     }
     let mut is_live = vec![false; function.reps.len()];
     while let Some(value) = pending.pop() {

@@ -1,4 +1,5 @@
-//! Tail recursion modulo constructor: `x :: f(rest)` builds its cell first, with a hole, and a loop fills the holes.
+//! Tail recursion modulo constructor: `x :: f(rest)` builds its cell first, with a hole, and a loop
+//! fills the holes.
 //!
 //! The filled field is not immutable as the simplifier assumes, so this pass runs after it.
 
@@ -6,7 +7,8 @@ use super::{dead_code, invariant_params, tidy};
 use crate::analysis::holes;
 use crate::ir::{BlockId, Exit, ExitKind, FuncId, Function, Op, Rep};
 
-/// Rewrites `function` to make the first object, and gives the function, to be added as `filler`, that makes the rest.
+/// Rewrites `function` to make the first object, and gives the function, to be added as `filler`,
+/// that makes the rest.
 pub(crate) fn run(function: &mut Function, id: FuncId, filler: FuncId) -> Option<Function> {
     let holes = holes(function, id)?;
     let (field, span, results) = (holes[0].field, function.span, function.results.clone());

@@ -1,4 +1,5 @@
-//! Finds the block parameters that get one value on every edge, such as what a loop never changes, and uses that value.
+//! Finds the block parameters that get one value on every edge, such as what a loop never changes,
+//! and uses that value.
 
 use cranelift_entity::SecondaryMap;
 
@@ -7,7 +8,9 @@ use crate::ir::{ExitKind, Function, Value};
 /// Assumes that loops change nothing, until a back edge shows otherwise.
 pub(crate) fn run(function: &mut Function) -> bool {
     let jumps = function.blocks.iter().filter_map(|(id, block)| match block.exit.kind {
-        ExitKind::Jump(target) => Some((target <= id, &function.blocks[target].params, &block.exit.args)),
+        ExitKind::Jump(target) => {
+            Some((target <= id, &function.blocks[target].params, &block.exit.args))
+        }
         _ => None,
     });
     let (mut forward, mut backward) = (Vec::new(), Vec::new());
@@ -21,11 +24,13 @@ pub(crate) fn run(function: &mut Function) -> bool {
         varying.iter().for_each(|&param| same[param] = Some(param));
         for &(param, arg) in &forward {
             let arg = same[arg].unwrap_or(arg);
-            same[param] = Some(if same[param].is_none_or(|other| other == arg) { arg } else { param });
+            same[param] =
+                Some(if same[param].is_none_or(|other| other == arg) { arg } else { param });
         }
         let known = varying.len();
-        let changes =
-            |&&(param, arg): &&(Value, Value)| same[param] != Some(param) && same[param] != same[arg].or(Some(arg));
+        let changes = |&&(param, arg): &&(Value, Value)| {
+            same[param] != Some(param) && same[param] != same[arg].or(Some(arg))
+        };
         varying.extend(backward.iter().filter(changes).map(|&(param, _)| param));
         if varying.len() == known {
             break same;

@@ -1,4 +1,5 @@
-//! Joins a switch with those directly below it on the same value, so that a chain of `if`s can be one jump table.
+//! Joins a switch with those directly below it on the same value, so that a chain of `if`s can be
+//! one jump table.
 
 use crate::analysis::Cfg;
 use crate::ir::{BlockId, Case, ExitKind, Function};
@@ -9,9 +10,13 @@ pub(crate) fn run(function: &mut Function) -> bool {
         _ => None,
     };
     let continues = |function: &Function, from: BlockId, to: BlockId| {
-        to > from && function.blocks[to].insts.is_empty() && tested(function, to) == tested(function, from)
+        to > from
+            && function.blocks[to].insts.is_empty()
+            && tested(function, to) == tested(function, from)
     };
-    let has_chain = |id: BlockId| function.blocks[id].exit.kind.successors().any(|to| continues(function, id, to));
+    let has_chain = |id: BlockId| {
+        function.blocks[id].exit.kind.successors().any(|to| continues(function, id, to))
+    };
     if !function.blocks.keys().any(|id| tested(function, id).is_some() && has_chain(id)) {
         return false;
     }
@@ -24,7 +29,8 @@ pub(crate) fn run(function: &mut Function) -> bool {
         while let Some(case) = pending.pop() {
             match &function.blocks[case.target].exit.kind {
                 ExitKind::Switch(inner)
-                    if continues(function, id, case.target) && cfg.predecessors[case.target].len() == 1 =>
+                    if continues(function, id, case.target)
+                        && cfg.predecessors[case.target].len() == 1 =>
                 {
                     pending.extend(Case::within(inner, case.first, case.last).rev());
                     absorbed.push(case.target);

@@ -129,14 +129,20 @@ impl Pipeline<'_> {
     fn simplify(&mut self, function: &mut Function) {
         for _ in 0..LOCAL_ROUNDS {
             let mut again = self.apply("simplify", function, simplify::run);
-            again |= self.apply("promote cells", function, |function, _| promote_cells::run(function));
-            again |= self.apply("invariant params", function, |function, _| invariant_params::run(function));
+            again |=
+                self.apply("promote cells", function, |function, _| promote_cells::run(function));
+            again |= self
+                .apply("invariant params", function, |function, _| invariant_params::run(function));
             let shrank = self.apply("dead code", function, |function, _| dead_code::run(function));
             // A closure that has died may have been all that kept a variable in its cell.
-            again |= shrank && self.apply("promote cells", function, |function, _| promote_cells::run(function));
+            again |= shrank
+                && self
+                    .apply("promote cells", function, |function, _| promote_cells::run(function));
             self.apply("tidy", function, |function, _| tidy::run(function));
             self.apply("merge switches", function, |function, _| merge_switches::run(function));
-            again |= self.apply("split params", function, |function, world| split_params::run(function, world));
+            again |= self.apply("split params", function, |function, world| {
+                split_params::run(function, world)
+            });
             if !again {
                 break;
             }
@@ -184,6 +190,7 @@ impl Pipeline<'_> {
 
     fn put(&mut self, id: FuncId, mut function: Function) {
         let blocks = std::mem::take(&mut function.blocks);
-        self.world.program.functions[id] = function.with_blocks(blocks.into_iter().map(|(_, block)| block));
+        self.world.program.functions[id] =
+            function.with_blocks(blocks.into_iter().map(|(_, block)| block));
     }
 }

@@ -1,5 +1,5 @@
-//! Tests for a function's base cases before it calls itself. Most calls on a tree are for its leaves, and Cranelift
-//! sets up the whole frame even for those.
+//! Tests for a function's base cases before it calls itself. Most calls on a tree are for its
+//! leaves, and Cranelift sets up the whole frame even for those.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -21,9 +21,13 @@ pub(crate) fn run(function: &mut Function, id: FuncId, program: &Program) -> boo
         return false;
     }
     let fits = |head: &Function| head.size() <= LARGEST_HEAD && head.size() * sites.len() <= GROWTH;
-    let heads = [LONGEST_PATH, LONGEST_PATH / 2].into_iter().filter_map(|longest| head(function, id, longest));
+    let heads = [LONGEST_PATH, LONGEST_PATH / 2]
+        .into_iter()
+        .filter_map(|longest| head(function, id, longest));
     let Some(head) = heads.into_iter().find(fits) else { return false };
-    splice::rewrite_calls(function, sites, |function, call, ()| call.inline(function, &head, program));
+    splice::rewrite_calls(function, sites, |function, call, ()| {
+        call.inline(function, &head, program)
+    });
     true
 }
 
@@ -31,12 +35,14 @@ pub(crate) fn run(function: &mut Function, id: FuncId, program: &Program) -> boo
 fn branches(function: &Function, sites: &FxHashMap<Site, ()>) -> bool {
     let calls = calls_before(function);
     let follows_another = |&(block, at): &Site| {
-        calls[block] > 0 || function.blocks[block].insts[..at].iter().any(|inst| inst.callee().is_some())
+        calls[block] > 0
+            || function.blocks[block].insts[..at].iter().any(|inst| inst.callee().is_some())
     };
     !sites.is_empty() && function.has_loop() || sites.len() > 1 && sites.keys().any(follows_another)
 }
 
-/// The paths that return soon and without an effect. Every other path calls the function, which starts again.
+/// The paths that return soon and without an effect. Every other path calls the function, which
+/// starts again.
 fn head(function: &Function, id: FuncId, longest: usize) -> Option<Function> {
     let mut work = SecondaryMap::<BlockId, Option<usize>>::new();
     work[BlockId::ENTRY] = Some(0);
@@ -44,15 +50,17 @@ fn head(function: &Function, id: FuncId, longest: usize) -> Option<Function> {
         let is_plain = !matches!(code.exit.kind, ExitKind::Try { .. })
             && code.insts.iter().all(|inst| inst.op.effect() != Effect::Writes);
         let tests = usize::from(code.exit.kind.successors().nth(1).is_some());
-        work[block] =
-            work[block].map(|before| before + code.code_size() + tests).filter(|&sum| is_plain && sum <= longest);
+        work[block] = work[block]
+            .map(|before| before + code.code_size() + tests)
+            .filter(|&sum| is_plain && sum <= longest);
         for next in code.exit.kind.successors().filter(|&next| next > block) {
             work[next] = work[next].max(work[block]);
         }
     }
     let mut returns = SecondaryMap::<BlockId, bool>::new();
     for (block, code) in function.blocks.iter().rev().filter(|(block, _)| work[*block].is_some()) {
-        returns[block] = code.exit.kind == ExitKind::Return || code.exit.kind.successors().any(|next| returns[next]);
+        returns[block] = code.exit.kind == ExitKind::Return
+            || code.exit.kind.successors().any(|next| returns[next]);
     }
     if !returns[BlockId::ENTRY] {
         return None;

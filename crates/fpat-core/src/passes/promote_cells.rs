@@ -1,5 +1,5 @@
-//! Turns cells that never escape into SSA values. This is how every `var` gets into a register, and how other passes
-//! give one value several definitions.
+//! Turns cells that never escape into SSA values. This is how every `var` gets into a register, and
+//! how other passes give one value several definitions.
 
 use cranelift_entity::SecondaryMap;
 use indexmap::IndexMap;
@@ -38,7 +38,9 @@ pub(crate) fn run(function: &mut Function) -> bool {
         is_promoted[value] = true;
         let (mut pending, mut seen) = (cell.writers.clone(), FxHashSet::default());
         while let Some(block) = pending.pop() {
-            for &merge in frontiers[block].iter().filter(|merge| live.contains(merge) && seen.insert(**merge)) {
+            for &merge in
+                frontiers[block].iter().filter(|merge| live.contains(merge) && seen.insert(**merge))
+            {
                 merged[merge].push((value, function.add_param(merge, cell.rep)));
                 pending.push(merge);
             }
@@ -57,21 +59,31 @@ pub(crate) fn run(function: &mut Function) -> bool {
             undo.push((cell, current[cell].replace(param)));
         }
         function.blocks[id].insts.retain(|inst| {
-            let Some((cell, written)) = access(inst).filter(|&(cell, _)| is_promoted[cell]) else { return true };
+            let Some((cell, written)) = access(inst).filter(|&(cell, _)| is_promoted[cell]) else {
+                return true;
+            };
             match written {
-                Some(value) => undo.push((cell, current[cell].replace(loaded[value].unwrap_or(value)))),
+                Some(value) => {
+                    undo.push((cell, current[cell].replace(loaded[value].unwrap_or(value))))
+                }
                 None => loaded[inst.result()] = current[cell],
             }
             false
         });
-        let mut successors: Vec<_> =
-            function.blocks[id].exit.kind.successors().filter(|&next| !merged[next].is_empty()).collect();
+        let mut successors: Vec<_> = function.blocks[id]
+            .exit
+            .kind
+            .successors()
+            .filter(|&next| !merged[next].is_empty())
+            .collect();
         successors.sort_unstable();
         successors.dedup();
         for next in successors {
             let is_jump = matches!(function.blocks[id].exit.kind, ExitKind::Jump(_));
             let from = if is_jump { id } else { function.split_edge(id, next) };
-            let held = merged[next].iter().map(|&(cell, _)| current[cell].expect("a cell is made before it is read"));
+            let held = merged[next]
+                .iter()
+                .map(|&(cell, _)| current[cell].expect("a cell is made before it is read"));
             function.blocks[from].exit.args.extend(held);
         }
     }
@@ -93,8 +105,13 @@ fn access(inst: &Inst) -> Option<(Value, Option<Value>)> {
 /// The cells that are only read and written.
 fn private_cells(function: &Function) -> IndexMap<Value, Cell, FxBuildHasher> {
     let made = function.insts().filter(|inst| matches!(inst.op, Op::New(tag) if tag.is_cell()));
-    let unused = |inst: &Inst| Cell { rep: function.reps[inst.args[0]], writers: Vec::new(), readers: Vec::new() };
-    let mut cells: IndexMap<_, _, FxBuildHasher> = made.map(|inst| (inst.result(), unused(inst))).collect();
+    let unused = |inst: &Inst| Cell {
+        rep: function.reps[inst.args[0]],
+        writers: Vec::new(),
+        readers: Vec::new(),
+    };
+    let mut cells: IndexMap<_, _, FxBuildHasher> =
+        made.map(|inst| (inst.result(), unused(inst))).collect();
     if cells.is_empty() {
         return cells;
     }
@@ -120,7 +137,11 @@ fn live_blocks(cell: &Cell, cfg: &Cfg) -> FxHashSet<BlockId> {
     let (mut live, mut pending) = (FxHashSet::default(), cell.readers.clone());
     while let Some(block) = pending.pop() {
         if live.insert(block) {
-            pending.extend(cfg.predecessors[block].iter().filter(|from| cell.writers.binary_search(from).is_err()));
+            pending.extend(
+                cfg.predecessors[block]
+                    .iter()
+                    .filter(|from| cell.writers.binary_search(from).is_err()),
+            );
         }
     }
     live
@@ -128,8 +149,9 @@ fn live_blocks(cell: &Cell, cfg: &Cfg) -> FxHashSet<BlockId> {
 
 /// A handler is entered from the middle of a block, where no edge could bring it the latest value.
 fn is_read_after_throw(cell: &Cell, live: &FxHashSet<BlockId>, function: &Function) -> bool {
-    let handlers =
-        |&writer: &BlockId| std::iter::successors(Some(writer), |&block| function.blocks[block].handler).skip(1);
+    let handlers = |&writer: &BlockId| {
+        std::iter::successors(Some(writer), |&block| function.blocks[block].handler).skip(1)
+    };
     cell.writers.iter().flat_map(handlers).any(|handler| live.contains(&handler))
 }
 

@@ -16,14 +16,17 @@ struct Used {
     tags: Set,
 }
 
-/// Drops the cases for tags that are never built, and gives the functions that are still reachable, in order.
+/// Drops the cases for tags that are never built, and gives the functions that are still reachable,
+/// in order.
 pub(crate) fn prune(world: &mut World) -> Vec<FuncId> {
     let mut used = find(world);
     for _ in 0..ROUNDS {
         if used.tags == world.live_tags {
             break;
         }
-        used.functions.iter().for_each(|&id| drop_dead_cases(&mut world.program.functions[id], &used.tags));
+        used.functions
+            .iter()
+            .for_each(|&id| drop_dead_cases(&mut world.program.functions[id], &used.tags));
         world.live_tags = used.tags;
         used = find(world);
     }
@@ -35,7 +38,9 @@ fn drop_dead_cases(function: &mut Function, live: &Set) {
     for block in function.blocks.values_mut() {
         let ExitKind::Switch(cases) = &mut block.exit.kind else { continue };
         let before = cases.len();
-        cases.retain(|case| function.reps[block.exit.args[0]] != Rep::Word || live.meets(case.first, case.last));
+        cases.retain(|case| {
+            function.reps[block.exit.args[0]] != Rep::Word || live.meets(case.first, case.last)
+        });
         changed |= cases.len() != before;
     }
     if changed {
@@ -45,7 +50,8 @@ fn drop_dead_cases(function: &mut Function, live: &Set) {
 
 fn find(world: &World) -> Used {
     let program = &world.program;
-    let (mut is_reached, mut pending) = (SecondaryMap::<FuncId, bool>::new(), Vec::from_iter(world.roots()));
+    let (mut is_reached, mut pending) =
+        (SecondaryMap::<FuncId, bool>::new(), Vec::from_iter(world.roots()));
     let (mut statics, mut tags) = (SecondaryMap::new(), vec![(0, Tag::LAST_CELL.0.into())]);
     let mut note_tag = |tag: Tag| tags.push((tag.0.into(), tag.0.into()));
     let mut atoms = Vec::new();
@@ -100,7 +106,9 @@ pub(crate) fn compact(world: &mut World) {
         function_ids[id] = functions.push(std::mem::take(&mut program.functions[id]));
         world.roles[function_ids[id]] = roles[id];
     }
-    for block in functions.values_mut().flat_map(|function: &mut Function| function.blocks.values_mut()) {
+    for block in
+        functions.values_mut().flat_map(|function: &mut Function| function.blocks.values_mut())
+    {
         for inst in &mut block.insts {
             match &mut inst.op {
                 Op::Const(constant) => renamed(constant, &static_ids),

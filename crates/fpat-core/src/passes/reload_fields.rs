@@ -1,6 +1,8 @@
-//! Reads fields again after a call, where saving the one object is cheaper than saving several of its fields.
+//! Reads fields again after a call, where saving the one object is cheaper than saving several of
+//! its fields.
 //!
-//! Only a parameter is held longer for this, so nothing stays alive that the caller could not have kept.
+//! Only a parameter is held longer for this, so nothing stays alive that the caller could not have
+//! kept.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -29,7 +31,12 @@ pub(crate) fn run(function: &mut Function) {
     let mut saved = FxHashMap::<Value, Vec<Value>>::default();
     for (id, block) in &function.blocks {
         let mut passed = calls[id];
-        for (args, inst) in block.insts.iter().map(|inst| (&inst.args, Some(inst))).chain([(&block.exit.args, None)]) {
+        for (args, inst) in block
+            .insts
+            .iter()
+            .map(|inst| (&inst.args, Some(inst)))
+            .chain([(&block.exit.args, None)])
+        {
             for &arg in args {
                 if let Some(load) = loads[arg].filter(|load| load.calls < passed) {
                     saved.entry(load.object).or_default().push(arg);
@@ -53,7 +60,8 @@ pub(crate) fn run(function: &mut Function) {
         let mut insts = Vec::with_capacity(block.insts.len());
         let mut reload = |args: &mut [Value], passed: u32, span, insts: &mut Vec<Inst>| {
             for arg in args {
-                let Some(load) = loads[*arg].filter(|load| load.calls < passed && saved.contains_key(&load.object))
+                let Some(load) = loads[*arg]
+                    .filter(|load| load.calls < passed && saved.contains_key(&load.object))
                 else {
                     continue;
                 };

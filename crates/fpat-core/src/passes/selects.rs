@@ -12,15 +12,26 @@ pub(crate) fn run(function: &mut Function) {
     for id in function.blocks.keys().rev() {
         let Some((test, yes, no)) = two_ways(&function.blocks[id].exit.kind) else { continue };
         let sides = [yes, no].map(|side| &function.blocks[side]);
-        if ![yes, no].iter().all(|&side| cfg.predecessors[side].len() == 1) || !is_cheap(sides, function) {
+        if ![yes, no].iter().all(|&side| cfg.predecessors[side].len() == 1)
+            || !is_cheap(sides, function)
+        {
             continue;
         }
         let [mut yes, mut no] = [yes, no].map(|side| std::mem::take(&mut function.blocks[side]));
         let Exit { args: tested, span, .. } = std::mem::take(&mut function.blocks[id].exit);
         function.blocks[id].insts.extend(yes.insts.drain(..).chain(no.insts.drain(..)));
-        let condition = test.map_or(tested[0], |test| function.push(id, test, &tested, Rep::Bool, span));
-        for (chosen, &other) in yes.exit.args.iter_mut().zip(&no.exit.args).filter(|(a, b)| **a != **b) {
-            *chosen = function.push(id, Op::Select, &[condition, *chosen, other], function.reps[other], span);
+        let condition =
+            test.map_or(tested[0], |test| function.push(id, test, &tested, Rep::Bool, span));
+        for (chosen, &other) in
+            yes.exit.args.iter_mut().zip(&no.exit.args).filter(|(a, b)| **a != **b)
+        {
+            *chosen = function.push(
+                id,
+                Op::Select,
+                &[condition, *chosen, other],
+                function.reps[other],
+                span,
+            );
         }
         function.blocks[id].exit = yes.exit;
     }
@@ -46,7 +57,9 @@ fn two_ways(kind: &ExitKind) -> Option<(Option<Op>, BlockId, BlockId)> {
 
 fn is_cheap([yes, no]: [&Block; 2], function: &Function) -> bool {
     use Intrinsic::*;
-    let is_quick = |op| matches!(op, Op::Intrinsic(IntAdd | IntSubtract | IntNegate | IntAnd | IntOr | IntXor));
+    let is_quick = |op| {
+        matches!(op, Op::Intrinsic(IntAdd | IntSubtract | IntNegate | IntAnd | IntOr | IntXor))
+    };
     let differing = || yes.exit.args.iter().zip(&no.exit.args).filter(|(a, b)| a != b);
     matches!(yes.exit.kind, ExitKind::Jump(_) | ExitKind::Return)
         && yes.exit.kind == no.exit.kind

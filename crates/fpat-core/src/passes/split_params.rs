@@ -1,4 +1,5 @@
-//! Scalar replacement across blocks: where every edge passes a freshly built box or object, it passes the parts instead.
+//! Scalar replacement across blocks: where every edge passes a freshly built box or object, it
+//! passes the parts instead.
 
 use cranelift_entity::SecondaryMap;
 
@@ -25,7 +26,9 @@ pub(crate) fn run(function: &mut Function, world: &World) -> bool {
     }
     // An object that is needed whole before the jump would be built twice.
     let chosen = |param: &Value| match forms[*param] {
-        form @ Form::Object(_) if usages[*param].contains(Usage::OPENED) && !is_shared[*param] => form,
+        form @ Form::Object(_) if usages[*param].contains(Usage::OPENED) && !is_shared[*param] => {
+            form
+        }
         form @ Form::Boxed(_) => form,
         _ => Form::Opaque,
     };
@@ -43,7 +46,8 @@ pub(crate) fn run(function: &mut Function, world: &World) -> bool {
             && !splits[target].is_empty()
         {
             let args = std::mem::take(&mut function.blocks[id].exit.args);
-            function.blocks[id].exit.args = Form::split_all(function, id, &args, &splits[target], world);
+            function.blocks[id].exit.args =
+                Form::split_all(function, id, &args, &splits[target], world);
         }
     }
     splits.values().any(|forms| !forms.is_empty())

@@ -1,7 +1,8 @@
 //! Makes every tail call one that the machine can take as a jump.
 //!
-//! A tail call whose result needs converting cannot be a jump. Functions that reach each other by tail calls therefore
-//! agree on one representation. Any other tail call may become a plain call: it cannot repeat, so the stack stays bounded.
+//! A tail call whose result needs converting cannot be a jump. Functions that reach each other by
+//! tail calls therefore agree on one representation. Any other tail call may become a plain call:
+//! it cannot repeat, so the stack stays bounded.
 
 use cranelift_entity::SecondaryMap;
 
@@ -18,7 +19,8 @@ pub(crate) fn run(world: &mut World) {
         for id in cycle {
             cycle_of[id] = index;
             if is_mixed {
-                is_widened[id] = std::mem::replace(&mut functions[id].results[0], Rep::Word) != Rep::Word;
+                is_widened[id] =
+                    std::mem::replace(&mut functions[id].results[0], Rep::Word) != Rep::Word;
             }
         }
     }
@@ -27,12 +29,18 @@ pub(crate) fn run(world: &mut World) {
         unbox_widened_results(&mut function, &is_widened);
         let results = function.results.clone();
         for block in function.blocks.keys() {
-            if let Some(callee) =
-                function.blocks[block].exit.kind.tail_callee().filter(|&to| cycle_of[to] != cycle_of[id])
+            if let Some(callee) = function.blocks[block]
+                .exit
+                .kind
+                .tail_callee()
+                .filter(|&to| cycle_of[to] != cycle_of[id])
             {
                 let target = &world.program.functions[callee];
-                // An error in the library is reported at the program's own frame, which must still be there.
-                let enters_library = target.is_builtin && !function.is_builtin && world.roles[callee] == Role::Ordinary;
+                // An error in the library is reported at the program's own frame, which must still
+                // be there.
+                let enters_library = target.is_builtin
+                    && !function.is_builtin
+                    && world.roles[callee] == Role::Ordinary;
                 if enters_library || target.results != results {
                     function.demote_tail_call(block, &target.results);
                 }
@@ -46,7 +54,9 @@ pub(crate) fn run(world: &mut World) {
 }
 
 fn tail_cycles(world: &World) -> Vec<Vec<FuncId>> {
-    components(&world.program, |function| function.blocks.values().filter_map(|block| block.exit.kind.tail_callee()))
+    components(&world.program, |function| {
+        function.blocks.values().filter_map(|block| block.exit.kind.tail_callee())
+    })
 }
 
 fn unbox_widened_results(function: &mut Function, is_widened: &SecondaryMap<FuncId, bool>) {
@@ -55,7 +65,12 @@ fn unbox_widened_results(function: &mut Function, is_widened: &SecondaryMap<Func
         for mut inst in std::mem::take(&mut block.insts) {
             let unbox = is_affected(&inst).then(|| {
                 let word = function.reps.push(Rep::Word);
-                Inst::new(Op::Unbox, &[word], std::mem::replace(&mut inst.results[0], word), inst.span)
+                Inst::new(
+                    Op::Unbox,
+                    &[word],
+                    std::mem::replace(&mut inst.results[0], word),
+                    inst.span,
+                )
             });
             block.insts.extend([inst].into_iter().chain(unbox));
         }

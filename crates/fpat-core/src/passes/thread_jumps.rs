@@ -1,4 +1,5 @@
-//! Case of case: an edge along which a block's test is already decided goes to a copy of that block without the test.
+//! Case of case: an edge along which a block's test is already decided goes to a copy of that block
+//! without the test.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -23,7 +24,9 @@ pub(crate) fn run(function: &mut Function, mut shortcuts: Vec<Shortcut>) -> bool
     }
     let mut homes = SecondaryMap::<Value, Option<BlockId>>::new();
     for shortcut in &shortcuts {
-        function.blocks[shortcut.through].definitions().for_each(|value| homes[value] = Some(shortcut.through));
+        function.blocks[shortcut.through]
+            .definitions()
+            .for_each(|value| homes[value] = Some(shortcut.through));
     }
     pass_through_cells(function, &homes);
     let mut copies = FxHashMap::default();
@@ -38,14 +41,19 @@ pub(crate) fn run(function: &mut Function, mut shortcuts: Vec<Shortcut>) -> bool
     true
 }
 
-/// Makes each use of a value outside its home block read a cell, which the home writes. That block can then be copied.
-pub(crate) fn pass_through_cells(function: &mut Function, homes: &SecondaryMap<Value, Option<BlockId>>) {
+/// Makes each use of a value outside its home block read a cell, which the home writes. That block
+/// can then be copied.
+pub(crate) fn pass_through_cells(
+    function: &mut Function,
+    homes: &SecondaryMap<Value, Option<BlockId>>,
+) {
     let mut cells = SecondaryMap::<Value, Option<Value>>::new();
     let mut shared = Vec::new();
     for (id, block) in &mut function.blocks {
         let mut loads: Vec<Inst> = Vec::new();
         let span = block.exit.span;
-        for value in block.uses_mut().filter(|value| homes[**value].is_some_and(|home| home != id)) {
+        for value in block.uses_mut().filter(|value| homes[**value].is_some_and(|home| home != id))
+        {
             let cell = *cells[*value].get_or_insert_with(|| {
                 shared.push(*value);
                 function.reps.push(Rep::Word)
@@ -60,7 +68,12 @@ pub(crate) fn pass_through_cells(function: &mut Function, homes: &SecondaryMap<V
         let (Some(cell), Some(home)) = (cells[value], homes[value]) else { continue };
         let (rep, span) = (function.reps[value], function.span);
         let unset = function.push_const(BlockId::ENTRY, Const::unset(rep), span);
-        function.blocks[BlockId::ENTRY].insts.push(Inst::new(Op::New(Tag::of_cell(rep)), &[unset], cell, span));
+        function.blocks[BlockId::ENTRY].insts.push(Inst::new(
+            Op::New(Tag::of_cell(rep)),
+            &[unset],
+            cell,
+            span,
+        ));
         function.push(home, Op::Store(0), &[cell, value], Rep::Word, span);
     }
     function.blocks[BlockId::ENTRY].insts.extend(code);

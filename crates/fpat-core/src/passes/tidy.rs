@@ -1,5 +1,5 @@
-//! Restores the shape that analyses rely on: no block that is unreachable, empty, or the only way into the next, and
-//! the rest in reverse post-order. Every pass that changes edges ends here.
+//! Restores the shape that analyses rely on: no block that is unreachable, empty, or the only way
+//! into the next, and the rest in reverse post-order. Every pass that changes edges ends here.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
@@ -28,7 +28,8 @@ pub(crate) fn reorder(function: &mut Function) {
         } else if !std::mem::replace(&mut is_seen[block.index()], true) {
             stack.push((block, true));
             let successors = function.blocks[block].exit.kind.successors();
-            stack.extend(successors.filter(|next| !is_seen[next.index()]).map(|next| (next, false)));
+            stack
+                .extend(successors.filter(|next| !is_seen[next.index()]).map(|next| (next, false)));
         }
     }
     order.reverse();
@@ -36,12 +37,20 @@ pub(crate) fn reorder(function: &mut Function) {
         return;
     }
     let mut renamed = vec![None; function.blocks.len()];
-    order.iter().enumerate().for_each(|(index, old)| renamed[old.index()] = Some(BlockId::new(index)));
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(index, old)| renamed[old.index()] = Some(BlockId::new(index)));
     let mut blocks = PrimaryMap::with_capacity(order.len());
     for old in order {
         let mut block = std::mem::take(&mut function.blocks[old]);
-        block.exit.kind.retarget(|target| renamed[target.index()].expect("a successor is reachable"));
-        block.handler = block.handler.map(|handler| renamed[handler.index()].expect("a `Try` leads to its body"));
+        block
+            .exit
+            .kind
+            .retarget(|target| renamed[target.index()].expect("a successor is reachable"));
+        block.handler = block
+            .handler
+            .map(|handler| renamed[handler.index()].expect("a `Try` leads to its body"));
         blocks.push(block);
     }
     function.blocks = blocks;
@@ -77,17 +86,26 @@ fn skip_empty_blocks(function: &mut Function) -> bool {
     let mut changed = false;
     for id in function.blocks.keys().rev() {
         let mut exit = std::mem::take(&mut function.blocks[id].exit);
-        let empty =
-            |target: BlockId| Some(&function.blocks[target]).filter(|block| target > id && block.insts.is_empty());
+        let empty = |target: BlockId| {
+            Some(&function.blocks[target]).filter(|block| target > id && block.insts.is_empty())
+        };
         match &mut exit.kind {
             ExitKind::Jump(target) => {
                 if let Some(next) = empty(*target)
-                    && matches!(next.exit.kind, ExitKind::Jump(_) | ExitKind::Return | ExitKind::Unreachable)
-                    && next.params.iter().all(|param| uses[*param] as usize == count(&next.exit.args, *param))
+                    && matches!(
+                        next.exit.kind,
+                        ExitKind::Jump(_) | ExitKind::Return | ExitKind::Unreachable
+                    )
+                    && next
+                        .params
+                        .iter()
+                        .all(|param| uses[*param] as usize == count(&next.exit.args, *param))
                 {
-                    let passed =
-                        |arg: &Value| next.params.iter().position(|param| param == arg).map(|at| exit.args[at]);
-                    let args = next.exit.args.iter().map(|arg| passed(arg).unwrap_or(*arg)).collect();
+                    let passed = |arg: &Value| {
+                        next.params.iter().position(|param| param == arg).map(|at| exit.args[at])
+                    };
+                    let args =
+                        next.exit.args.iter().map(|arg| passed(arg).unwrap_or(*arg)).collect();
                     exit.args.iter().for_each(|&arg| uses[arg] -= 1);
                     exit = Exit { args, ..next.exit.clone() };
                     exit.args.iter().for_each(|&arg| uses[arg] += 1);
@@ -102,7 +120,9 @@ fn skip_empty_blocks(function: &mut Function) -> bool {
                     }
                     _ => target,
                 });
-                let is_dead = |target| empty(target).is_some_and(|next| next.exit.kind == ExitKind::Unreachable);
+                let is_dead = |target| {
+                    empty(target).is_some_and(|next| next.exit.kind == ExitKind::Unreachable)
+                };
                 changed |= drop_dead_edges(&mut exit, is_dead);
             }
             _ => {}
@@ -146,7 +166,11 @@ fn join_touching(cases: &mut Vec<Case>) {
 /// Appends to each block the one that only it jumps to.
 fn merge_chains(function: &mut Function) -> bool {
     let mut entries = vec![0u32; function.blocks.len()];
-    function.blocks.values().flat_map(|block| block.exit.kind.successors()).for_each(|to| entries[to.index()] += 1);
+    function
+        .blocks
+        .values()
+        .flat_map(|block| block.exit.kind.successors())
+        .for_each(|to| entries[to.index()] += 1);
     let mut passed = SecondaryMap::<Value, Option<Value>>::new();
     let mut changed = false;
     for id in function.blocks.keys() {

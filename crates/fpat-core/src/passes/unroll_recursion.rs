@@ -12,6 +12,8 @@ pub(crate) fn run(function: &mut Function, id: FuncId, program: &Program) -> boo
         return false;
     }
     let original = function.clone();
-    splice::rewrite_calls(function, sites, |function, call, ()| call.inline(function, &original, program));
+    splice::rewrite_calls(function, sites, |function, call, ()| {
+        call.inline(function, &original, program)
+    });
     true
 }

@@ -1,6 +1,7 @@
 //! The paper's translation of a `language calculus` file into one without `match`.
 //!
-//! The source is copied as it stands, less its comments, and each match is replaced by what [`rules`] makes of it.
+//! The source is copied as it stands, less its comments, and each match is replaced by what
+//! [`rules`] makes of it.
 
 mod probe;
 mod rules;
@@ -23,14 +24,20 @@ impl Session {
     /// The file at `entry` with every `match` translated away, by Figure 7 of the paper.
     pub fn translate_calculus(&mut self, entry: &Path) -> Result<String, Error> {
         let program = self.check(entry)?;
-        let Some((id, module)) = program.modules.last().filter(|(_, module)| module.is_calculus) else {
-            return Err(Error::Failed(format!("`{}` does not start with `language calculus`", entry.display())));
+        let Some((id, module)) = program.modules.last().filter(|(_, module)| module.is_calculus)
+        else {
+            return Err(Error::Failed(format!(
+                "`{}` does not start with `language calculus`",
+                entry.display()
+            )));
         };
         let source = &self.sources.get(module.file).text;
         let whole = Span { file: module.file, start: 0, end: source.len() as u32 };
-        let refuse =
-            |Obstacle(span, why)| Error::Failed(format!("cannot translate {}: {why}", self.sources.place(span)));
-        let text = Translator::new(&program, id, module.file, source).rewrite(whole).map_err(refuse)?;
+        let refuse = |Obstacle(span, why)| {
+            Error::Failed(format!("cannot translate {}: {why}", self.sources.place(span)))
+        };
+        let text =
+            Translator::new(&program, id, module.file, source).rewrite(whole).map_err(refuse)?;
         Ok(tidy(&text))
     }
 }
@@ -39,7 +46,8 @@ struct Translator<'p> {
     program: &'p Program,
     module: ModuleId,
     source: &'p str,
-    /// The matches, and the comments as `None`, by where they start; of two that start together, the outer is first.
+    /// The matches, and the comments as `None`, by where they start; of two that start together,
+    /// the outer is first.
     holes: Vec<(Span, Option<&'p Match>)>,
     /// No word of the source is this followed by a number.
     fresh_stem: String,
@@ -48,13 +56,16 @@ struct Translator<'p> {
 
 impl<'p> Translator<'p> {
     fn new(program: &'p Program, module: ModuleId, file: FileId, source: &'p str) -> Self {
-        let mut holes: Vec<_> = fpat_syntax::parse(file, source).0.comments.iter().map(|&span| (span, None)).collect();
+        let mut holes: Vec<_> =
+            fpat_syntax::parse(file, source).0.comments.iter().map(|&span| (span, None)).collect();
         for function in program.functions.values().filter(|function| function.module == module) {
             if let Body::Expr(body) = &function.body {
                 find_matches(body, &mut holes);
             }
         }
-        for (_, class) in program.classes.iter().filter(|&(id, _)| program.types.classes[id].module == module) {
+        for (_, class) in
+            program.classes.iter().filter(|&(id, _)| program.types.classes[id].module == module)
+        {
             class
                 .parent_arguments
                 .iter()
@@ -64,7 +75,11 @@ impl<'p> Translator<'p> {
         holes.sort_by_key(|(span, _)| (span.start, Reverse(span.end)));
 
         let mut fresh_stem = String::from("z");
-        while source.split(&fresh_stem).skip(1).any(|after| after.starts_with(|c: char| c.is_ascii_digit())) {
+        while source
+            .split(&fresh_stem)
+            .skip(1)
+            .any(|after| after.starts_with(|c: char| c.is_ascii_digit()))
+        {
             fresh_stem.push('_');
         }
         Self { program, module, source, holes, fresh_stem, fresh_count: 0 }
@@ -79,7 +94,9 @@ impl<'p> Translator<'p> {
     fn rewrite(&mut self, span: Span) -> Translated<String> {
         let mut text = String::new();
         let mut copied = span.start;
-        for index in self.holes.partition_point(|(hole, _)| hole.start < span.start)..self.holes.len() {
+        for index in
+            self.holes.partition_point(|(hole, _)| hole.start < span.start)..self.holes.len()
+        {
             let (hole, matched) = self.holes[index];
             if hole.start >= span.end {
                 break;
@@ -91,7 +108,9 @@ impl<'p> Translator<'p> {
             copied = hole.end;
             text += &match matched {
                 Some(matched) => self.replacement(hole, matched)?,
-                None if self.source[hole.start as usize..hole.end as usize].contains('\n') => "\n".into(),
+                None if self.source[hole.start as usize..hole.end as usize].contains('\n') => {
+                    "\n".into()
+                }
                 None => " ".into(),
             };
         }
@@ -101,7 +120,8 @@ impl<'p> Translator<'p> {
     /// An expression to stand in the place of a match.
     fn replacement(&mut self, span: Span, matched: &'p Match) -> Translated<String> {
         let statements = rules::translate(self, matched)?;
-        let (before, after) = (&self.source[..span.start as usize], &self.source[span.end as usize..]);
+        let (before, after) =
+            (&self.source[..span.start as usize], &self.source[span.end as usize..]);
         let opens_block = before.trim_end_matches([' ', '\t']).ends_with("{\n");
         let has_own_braces = opens_block && after.trim_start().starts_with('}');
         let text = if has_own_braces { statements } else { braced(&statements) };

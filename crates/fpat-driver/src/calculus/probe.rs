@@ -24,7 +24,9 @@ pub struct Class {
 impl Class {
     /// The head of a test that binds `variable`, and a fresh name for each type argument.
     fn binding(&self, variable: &str) -> String {
-        let arguments = Vec::from_iter((1..=self.parameters).map(|index| format!("{variable}t{index}"))).join(", ");
+        let arguments =
+            Vec::from_iter((1..=self.parameters).map(|index| format!("{variable}t{index}")))
+                .join(", ");
         match &*self.name {
             name if arguments.is_empty() => format!("{variable}: {name} =>"),
             "" => format!("{variable}: ({arguments}) =>"),
@@ -44,12 +46,21 @@ impl Probe {
     }
 
     pub fn render(&self, name: &str, accepted: &str, rejected: &str) -> String {
-        let choose = |condition: &str| format!("if ({condition}) {} else {}", braced(accepted), braced(rejected));
+        let choose = |condition: &str| {
+            format!("if ({condition}) {} else {}", braced(accepted), braced(rejected))
+        };
         match self {
             Self::Is(value, class) => {
-                format!("{value}?{{{}{}}}/{}", class.binding(name), nested(accepted), braced(rejected))
+                format!(
+                    "{value}?{{{}{}}}/{}",
+                    class.binding(name),
+                    nested(accepted),
+                    braced(rejected)
+                )
             }
-            Self::NotNull(value) => format!("val {name} = {value}\n{}", choose(&format!("{name} != null"))),
+            Self::NotNull(value) => {
+                format!("val {name} = {value}\n{}", choose(&format!("{name} != null")))
+            }
             Self::Holds(condition) => choose(condition),
         }
     }
@@ -60,19 +71,28 @@ impl<'p> Translator<'p> {
         let is = |class: Option<Class>| class.map(|class| Probe::Is(value.into(), class));
         let probe = match &pattern.kind {
             PatternKind::Literal(literal) => Some(Probe::Holds(format!("{value} == {literal}"))),
-            PatternKind::Equal(constant) => {
-                Some(Probe::Holds(format!("{value} == {}", self.rewrite(constant.span)?.trim_matches('`'))))
-            }
+            PatternKind::Equal(constant) => Some(Probe::Holds(format!(
+                "{value} == {}",
+                self.rewrite(constant.span)?.trim_matches('`')
+            ))),
             &PatternKind::Range { class, first, last } => {
-                let (name, code) = (self.scratch(), if class == ClassId::CHAR { ".toInt()" } else { "" });
+                let (name, code) =
+                    (self.scratch(), if class == ClassId::CHAR { ".toInt()" } else { "" });
                 let within = format!("{first} <= {name}{code} && {name}{code} <= {last}");
-                self.class(class)
-                    .map(|class| Probe::Holds(format!("{value}?{{{} {within}}}/{{false}}", class.binding(&name))))
+                self.class(class).map(|class| {
+                    Probe::Holds(format!("{value}?{{{} {within}}}/{{false}}", class.binding(&name)))
+                })
             }
-            PatternKind::Class(class, _) | PatternKind::Type(TypeTest::Class(class)) => is(self.class(*class)),
+            PatternKind::Class(class, _) | PatternKind::Type(TypeTest::Class(class)) => {
+                is(self.class(*class))
+            }
             PatternKind::Type(TypeTest::NotNull) => is(self.class(ClassId::OBJ)),
             PatternKind::Extractor(extractor) => {
-                let receiver = extractor.receiver.as_ref().map(|receiver| self.rewrite(receiver.span)).transpose()?;
+                let receiver = extractor
+                    .receiver
+                    .as_ref()
+                    .map(|receiver| self.rewrite(receiver.span))
+                    .transpose()?;
                 self.extractor_probe(value, receiver, extractor)
             }
             _ => None,
@@ -83,7 +103,12 @@ impl<'p> Translator<'p> {
         ))
     }
 
-    fn extractor_probe(&self, value: &str, receiver: Option<String>, extractor: &Extractor) -> Option<Probe> {
+    fn extractor_probe(
+        &self,
+        value: &str,
+        receiver: Option<String>,
+        extractor: &Extractor,
+    ) -> Option<Probe> {
         let function = &self.program.functions[extractor.function];
         let callee = match receiver {
             Some(receiver) => format!("{receiver}.{}", function.name),
@@ -91,7 +116,10 @@ impl<'p> Translator<'p> {
         };
         let narrowed = |class, otherwise: &str| {
             let name = self.scratch();
-            Some(format!("{value}?{{{} {callee}({name})}}/{{{otherwise}}}", self.class(class)?.binding(&name)))
+            Some(format!(
+                "{value}?{{{} {callee}({name})}}/{{{otherwise}}}",
+                self.class(class)?.binding(&name)
+            ))
         };
         let call = match &extractor.input_test {
             None => format!("{callee}({value})"),
@@ -112,7 +140,8 @@ impl<'p> Translator<'p> {
         })
     }
 
-    /// A fresh name for a test whose branches hold nothing of the program's, so that one name serves them all.
+    /// A fresh name for a test whose branches hold nothing of the program's, so that one name
+    /// serves them all.
     fn scratch(&self) -> String {
         format!("{}0", self.fresh_stem)
     }
@@ -146,14 +175,16 @@ impl<'p> Translator<'p> {
     pub fn class_name(&self, id: ClassId) -> Option<String> {
         let classes = &self.program.types.classes;
         let (module, name) = (classes[id].module, &classes[id].name);
-        let is_hidden =
-            module == ModuleId::PRELUDE && classes.values().any(|own| own.module == self.module && own.name == *name);
+        let is_hidden = module == ModuleId::PRELUDE
+            && classes.values().any(|own| own.module == self.module && own.name == *name);
         (!is_hidden).then(|| self.qualified(module, name))
     }
 
     fn qualified(&self, module: ModuleId, name: &str) -> String {
         match self.program.modules[module].name.rsplit('.').next() {
-            Some(qualifier) if module != self.module && module != ModuleId::PRELUDE => format!("{qualifier}.{name}"),
+            Some(qualifier) if module != self.module && module != ModuleId::PRELUDE => {
+                format!("{qualifier}.{name}")
+            }
             _ => name.into(),
         }
     }

@@ -1,9 +1,9 @@
 //! The rules (Tmp), (Var) and (Mix) of the paper's Figure 7.
 //!
-//! A row lists only its refutable patterns, each with the text of the value that it is tried on, so `expand` has no
-//! columns to pad. The program's own variables are bound only around a guard or a body, where they can capture no
-//! receiver. (Mix) copies rows into both branches; where that would blow up, the cases are cut in two, and the first
-//! half calls a function that holds the second.
+//! A row lists only its refutable patterns, each with the text of the value that it is tried on, so
+//! `expand` has no columns to pad. The program's own variables are bound only around a guard or a
+//! body, where they can capture no receiver. (Mix) copies rows into both branches; where that would
+//! blow up, the cases are cut in two, and the first half calls a function that holds the second.
 
 use std::ops::Range;
 
@@ -47,7 +47,9 @@ enum Refusal {
 pub fn translate<'p>(translator: &mut Translator<'p>, matched: &'p Match) -> Translated<String> {
     let program = translator.program;
     let values = match &matched.scrutinee.kind {
-        ExprKind::New(class, parts) if program.types.classes[*class].kind == ClassKind::Tuple => parts,
+        ExprKind::New(class, parts) if program.types.classes[*class].kind == ClassKind::Tuple => {
+            parts
+        }
         _ => std::slice::from_ref(&matched.scrutinee),
     };
 
@@ -55,8 +57,10 @@ pub fn translate<'p>(translator: &mut Translator<'p>, matched: &'p Match) -> Tra
     let (mut text, mut inputs) = (String::new(), Vec::new());
     for value in values {
         let written = translator.rewrite_flush(value.span)?;
-        let is_hidden = || matched.cases.iter().any(|case| binds(translator, &case.pattern, &written));
-        let is_stable = matches!(value.kind, ExprKind::Local(local) if !program.locals[local].is_mutable);
+        let is_hidden =
+            || matched.cases.iter().any(|case| binds(translator, &case.pattern, &written));
+        let is_stable =
+            matches!(value.kind, ExprKind::Local(local) if !program.locals[local].is_mutable);
         inputs.push(if is_stable && !is_hidden() {
             written
         } else {
@@ -68,14 +72,17 @@ pub fn translate<'p>(translator: &mut Translator<'p>, matched: &'p Match) -> Tra
 
     let mut arms = Vec::new();
     for case in &matched.cases {
-        let guard = case.guard.as_ref().map(|guard| translator.rewrite_flush(guard.span)).transpose()?;
+        let guard =
+            case.guard.as_ref().map(|guard| translator.rewrite_flush(guard.span)).transpose()?;
         arms.push((guard, translator.rewrite_flush(case.body.span)?));
     }
     let missed = match translator.class_name(program.prelude_classes["MatchError"]) {
         Some(error) => format!("throw {error}(\"no case accepts the value\")"),
         None => "throw".into(),
     };
-    Ok(text + &Matrix { translator, matched, inputs, arms, budget: 0 }.cases(0..matched.cases.len(), &missed)?)
+    Ok(text
+        + &Matrix { translator, matched, inputs, arms, budget: 0 }
+            .cases(0..matched.cases.len(), &missed)?)
 }
 
 impl<'p> Matrix<'_, 'p> {
@@ -83,14 +90,19 @@ impl<'p> Matrix<'_, 'p> {
     fn cases(&mut self, cases: Range<usize>, missed: &str) -> Translated<String> {
         let middle = cases.start + cases.len() / 2;
         let later = &self.matched.cases[middle..cases.end];
-        let can_cut = cases.len() > 1 && !later.iter().any(|case| case.guard.iter().chain([&case.body]).any(returns));
-        let written =
-            self.arms[cases.clone()].iter().map(|(guard, body)| guard.as_ref().map_or(0, String::len) + body.len());
+        let can_cut = cases.len() > 1
+            && !later.iter().any(|case| case.guard.iter().chain([&case.body]).any(returns));
+        let written = self.arms[cases.clone()]
+            .iter()
+            .map(|(guard, body)| guard.as_ref().map_or(0, String::len) + body.len());
         self.budget = written.sum::<usize>() + if can_cut { ALLOWANCE } else { LAST_ALLOWANCE };
 
         let fresh_count = self.translator.fresh_count;
-        let row =
-            |case| Row { case, pending: vec![(self.whole(), &self.matched.cases[case].pattern)], bindings: Vec::new() };
+        let row = |case| Row {
+            case,
+            pending: vec![(self.whole(), &self.matched.cases[case].pattern)],
+            bindings: Vec::new(),
+        };
         match self.rows(cases.clone().map(row).collect(), missed) {
             Ok(text) => Ok(text),
             Err(Refusal::Blocked(obstacle)) => Err(obstacle),
@@ -98,7 +110,10 @@ impl<'p> Matrix<'_, 'p> {
                 self.translator.fresh_count = fresh_count;
                 let rest = self.translator.fresh();
                 let first = self.cases(cases.start..middle, &format!("{rest}()"))?;
-                Ok(format!("val {rest} = () => {}\n{first}", braced(&self.cases(middle..cases.end, missed)?)))
+                Ok(format!(
+                    "val {rest} = () => {}\n{first}",
+                    braced(&self.cases(middle..cases.end, missed)?)
+                ))
             }
             Err(Refusal::OverBudget) => {
                 let why = "the result is too large; use fewer alternatives in one case, and no `return` in the cases";
@@ -109,8 +124,12 @@ impl<'p> Matrix<'_, 'p> {
 
     fn rows(&mut self, rows: Vec<Row<'p>>, missed: &str) -> Result<String, Refusal> {
         let mut rows: Vec<_> = rows.into_iter().map(|row| self.simplify(row)).collect();
-        let Some(first) = rows.first() else { return self.spend(missed.len()).map(|()| missed.into()) };
-        let Some((value, pattern)) = first.pending.first().cloned() else { return self.accept(rows, missed) };
+        let Some(first) = rows.first() else {
+            return self.spend(missed.len()).map(|()| missed.into());
+        };
+        let Some((value, pattern)) = first.pending.first().cloned() else {
+            return self.accept(rows, missed);
+        };
         if let PatternKind::Or(alternatives) = &pattern.kind {
             self.spend(alternatives.len())?;
             let first = first.clone();
@@ -128,7 +147,11 @@ impl<'p> Matrix<'_, 'p> {
         let result = if probe.has_result() { self.translator.fresh() } else { value.clone() };
         let (mut expanded, mut others) = (Vec::new(), Vec::new());
         for mut row in rows {
-            match row.pending.iter().position(|(other, pattern)| *other == value && self.asks(&probe, other, pattern)) {
+            match row
+                .pending
+                .iter()
+                .position(|(other, pattern)| *other == value && self.asks(&probe, other, pattern))
+            {
                 Some(column) => self.expand(&mut row, column, &probe, &result),
                 None => others.push(row.clone()),
             }
@@ -143,9 +166,14 @@ impl<'p> Matrix<'_, 'p> {
         let Row { case, bindings, .. } = rows.remove(0);
         let locals = &self.translator.program.locals;
         // A narrower view of a value is bound after the value itself, and replaces it.
-        let is_last = |index: usize| bindings[index + 1..].iter().all(|(later, _)| *later != bindings[index].0);
-        let declare = |index: usize| format!("val {} = {}\n", locals[bindings[index].0].name, bindings[index].1);
-        let declarations: String = (0..bindings.len()).filter(|&index| is_last(index)).map(declare).collect();
+        let is_last = |index: usize| {
+            bindings[index + 1..].iter().all(|(later, _)| *later != bindings[index].0)
+        };
+        let declare = |index: usize| {
+            format!("val {} = {}\n", locals[bindings[index].0].name, bindings[index].1)
+        };
+        let declarations: String =
+            (0..bindings.len()).filter(|&index| is_last(index)).map(declare).collect();
         let (guard, body) = self.arms[case].clone();
         let body = format!("{declarations}{body}");
         self.spend(body.len() + guard.as_ref().map_or(0, String::len))?;
@@ -197,7 +225,10 @@ impl<'p> Matrix<'_, 'p> {
                     row.bindings.push((*local, value.clone()));
                     unseen.push((value, inner));
                 }
-                (PatternKind::Class(class, _), TyKind::Class(known, _) | TyKind::Exact(known, _)) if class == known => {
+                (
+                    PatternKind::Class(class, _),
+                    TyKind::Class(known, _) | TyKind::Exact(known, _),
+                ) if class == known => {
                     unseen.extend(self.parts(&value, pattern).into_iter().rev());
                 }
                 _ => row.pending.push((value, pattern)),
@@ -230,8 +261,7 @@ impl<'p> Matrix<'_, 'p> {
 }
 
 fn binds(translator: &Translator, pattern: &Pattern, name: &str) -> bool {
-    let mut found =
-        matches!(pattern.kind, PatternKind::Bind(local, _) if translator.program.locals[local].name == name);
+    let mut found = matches!(pattern.kind, PatternKind::Bind(local, _) if translator.program.locals[local].name == name);
     pattern.for_each_child(&mut |child| found = found || binds(translator, child, name));
     found
 }

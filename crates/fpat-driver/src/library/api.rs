@@ -26,21 +26,33 @@ impl<'a> Api<'a> {
     pub fn new(entry: &Path, program: &'a Checked) -> Result<Self, Error> {
         let name = entry.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let spelt = c_names::spell(&name);
-        let prefix = if spelt.starts_with(|c: char| c.is_ascii_alphabetic()) { spelt } else { format!("lib{spelt}") };
+        let prefix = if spelt.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            spelt
+        } else {
+            format!("lib{spelt}")
+        };
         let mut externs = BTreeSet::new();
         let imports = program.boundary.externs.values();
-        let imports =
-            imports.filter(|foreign| externs.insert(&foreign.name) && !is_in_c_library(&foreign.name)).collect();
+        let imports = imports
+            .filter(|foreign| externs.insert(&foreign.name) && !is_in_c_library(&foreign.name))
+            .collect();
         let exports = program.boundary.exports.values().collect();
-        let api = Self { name, prefix, exports, imports, handle_types: &program.boundary.handle_types };
+        let api =
+            Self { name, prefix, exports, imports, handle_types: &program.boundary.handle_types };
 
         let owner = |symbol: &String| match () {
-            () if api.prefix.eq_ignore_ascii_case("fpat") => Some("is kept for the API that all libraries share"),
+            () if api.prefix.eq_ignore_ascii_case("fpat") => {
+                Some("is kept for the API that all libraries share")
+            }
             () if externs.contains(symbol) => Some("is that of an `extern def`"),
-            () if is_in_c_library(symbol) || c_names::is_keyword(symbol) => Some("has a meaning in C already"),
+            () if is_in_c_library(symbol) || c_names::is_keyword(symbol) => {
+                Some("has a meaning in C already")
+            }
             () => None,
         };
-        if let Some((owner, symbol)) = api.own_symbols().find_map(|symbol| Some((owner(&symbol)?, symbol))) {
+        if let Some((owner, symbol)) =
+            api.own_symbols().find_map(|symbol| Some((owner(&symbol)?, symbol)))
+        {
             return Err(Error::Failed(format!(
                 "the library would define `{symbol}`, and that name {owner}\n\
                  help: a library's symbols start with the name of its file; rename the file or the function"

@@ -1,4 +1,5 @@
-//! Libraries for C: a header, and one file that holds the program and its runtime and shows nothing but its API.
+//! Libraries for C: a header, and one file that holds the program and its runtime and shows nothing
+//! but its API.
 
 mod api;
 mod header;
@@ -29,9 +30,11 @@ impl Session {
         linker: &Linker,
         folder: &Path,
     ) -> Result<(), Error> {
-        let image = self.compile(program, fpat_codegen::Options { checks_stack: true, ..options })?;
+        let image =
+            self.compile(program, fpat_codegen::Options { checks_stack: true, ..options })?;
         let object = image.library_object(program, &api.prefix, kind == LibraryKind::Static)?;
-        fs::create_dir_all(folder).map_err(|cause| Error::io("create the directory", folder, &cause))?;
+        fs::create_dir_all(folder)
+            .map_err(|cause| Error::io("create the directory", folder, &cause))?;
         let job = Job { api, linker, object: &object, keeps_debug_info: options.debug_info };
         let path = |extension| folder.join(format!("lib{}.{extension}", api.name));
         self.timed("link", |_| match kind {
@@ -51,7 +54,8 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// The archive has one member, in which the runtime is local, so that any number of libraries link together.
+    /// The archive has one member, in which the runtime is local, so that any number of libraries
+    /// link together.
     fn archive(&self, output: &Path) -> Result<(), Error> {
         let member = output.with_file_name(format!("{}.o", self.api.prefix));
         let constructor = format!("{}_new", self.api.prefix);
@@ -66,29 +70,41 @@ impl Job<'_> {
 
         let kept = self.write_symbols(output, |symbols| symbols.join("\n"))?;
         let weak = COMMON_SYMBOLS.map(|symbol| format!("--weaken-symbol={symbol}"));
-        // The linker keeps these names after it has dropped their callers, and a static host would be warned of them.
+        // The linker keeps these names after it has dropped their callers, and a static host would
+        // be warned of them.
         let unused = ["dlclose", "dlopen", "dlsym", "sigaction", "sigaltstack"];
         let unused = unused.map(|symbol| format!("--strip-unneeded-symbol={symbol}"));
-        // The final link would drop a section group that another library has too, and with it a symbol now local.
-        let flags =
-            weak.iter().chain(&unused).map(String::as_str).chain(["--remove-section=.group", "--keep-global-symbols"]);
-        let args: Vec<_> = flags.map(OsStr::new).chain([kept.as_os_str(), member.as_os_str()]).collect();
+        // The final link would drop a section group that another library has too, and with it a
+        // symbol now local.
+        let flags = weak
+            .iter()
+            .chain(&unused)
+            .map(String::as_str)
+            .chain(["--remove-section=.group", "--keep-global-symbols"]);
+        let args: Vec<_> =
+            flags.map(OsStr::new).chain([kept.as_os_str(), member.as_os_str()]).collect();
         self.linker.run_utility("objcopy", &args, &member)?;
         self.linker.run_utility("ar", &["rcsD".as_ref(), output.as_ref(), member.as_ref()], output)
     }
 
     fn share(&self, output: &Path) -> Result<(), Error> {
-        let script =
-            self.write_symbols(output, |symbols| format!("{{ global: {}; local: *; }};", symbols.join("; ")))?;
+        let script = self.write_symbols(output, |symbols| {
+            format!("{{ global: {}; local: *; }};", symbols.join("; "))
+        })?;
         let script = format!("--version-script={}", script.display());
         let flags = ["-shared", "-Xlinker", &script, "-Wl,--as-needed", "-lm"];
         self.linker.link_with(&flags, self.object, self.keeps_debug_info, output)
     }
 
-    fn write_symbols(&self, output: &Path, format: impl FnOnce(Vec<String>) -> String) -> Result<PathBuf, Error> {
+    fn write_symbols(
+        &self,
+        output: &Path,
+        format: impl FnOnce(Vec<String>) -> String,
+    ) -> Result<PathBuf, Error> {
         let path = output.with_added_extension("symbols");
         let symbols = self.api.own_symbols().chain(COMMON_SYMBOLS.map(String::from));
-        fs::write(&path, format(symbols.collect()) + "\n").map_err(|cause| Error::io("write", &path, &cause))?;
+        fs::write(&path, format(symbols.collect()) + "\n")
+            .map_err(|cause| Error::io("write", &path, &cause))?;
         Ok(path)
     }
 }

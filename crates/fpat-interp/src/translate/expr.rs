@@ -42,18 +42,26 @@ impl<'p> Translator<'p> {
                 self.apply(args, Op::Allocate(*class, args.len()));
             }
             ExprKind::New(class, args) => {
-                self.apply(args, Op::Call { callee: Callee::Constructor(*class), count: args.len(), is_tail });
+                self.apply(
+                    args,
+                    Op::Call { callee: Callee::Constructor(*class), count: args.len(), is_tail },
+                );
             }
             ExprKind::List(items) => {
                 self.apply(items, Op::Allocate(program.prelude_classes["Nil"], 0));
-                self.emit_all(items.iter().map(|_| Op::Allocate(program.prelude_classes["Cons"], 2)));
+                self.emit_all(
+                    items.iter().map(|_| Op::Allocate(program.prelude_classes["Cons"], 2)),
+                );
             }
             ExprKind::Call(function, args) => {
                 args.iter().for_each(|arg| self.expr(arg, false));
                 self.call(*function, args.len(), is_tail);
             }
             ExprKind::Dispatch(method, args) => {
-                self.apply(args, Op::Call { callee: Callee::Method(*method), count: args.len(), is_tail });
+                self.apply(
+                    args,
+                    Op::Call { callee: Callee::Method(*method), count: args.len(), is_tail },
+                );
             }
             ExprKind::Closure(function) => {
                 let captures = &program.functions[*function].captures;
@@ -64,7 +72,9 @@ impl<'p> Translator<'p> {
                 self.expr(function, false);
                 self.apply(args, Op::Call { callee: Callee::Closure, count: args.len(), is_tail });
             }
-            ExprKind::Intrinsic(intrinsic, operands) => self.apply(operands, Op::Intrinsic(*intrinsic, operands.len())),
+            ExprKind::Intrinsic(intrinsic, operands) => {
+                self.apply(operands, Op::Intrinsic(*intrinsic, operands.len()))
+            }
             ExprKind::Equal(left, right) => self.apply([&**left, &**right], Op::Equal),
             ExprKind::Concat(parts) => self.apply(parts, Op::Concat(parts.len())),
             ExprKind::If(condition, yes, no) => {
@@ -106,7 +116,9 @@ impl<'p> Translator<'p> {
             }
             ExprKind::NotNull(value) => {
                 let slot = self.evaluate_to_slot(value);
-                self.insist("throwNullError", |this, null| this.emit(Op::Require(slot, Test::NotNull, null)));
+                self.insist("throwNullError", |this, null| {
+                    this.emit(Op::Require(slot, Test::NotNull, null))
+                });
                 self.emit(Op::Load(slot));
             }
             ExprKind::Error => unreachable!("a program with errors is not run"),
@@ -174,17 +186,35 @@ impl<'p> Translator<'p> {
             Iteration::List(list) => {
                 let rest = self.evaluate_to_slot(list);
                 self.repeat(|this, done| {
-                    this.emit(Op::Require(rest, Test::Class(this.program.prelude_classes["Cons"]), done));
-                    this.emit_all([Op::Load(rest), Op::Field(0), Op::Load(rest), Op::Field(1), Op::Store(rest)]);
+                    this.emit(Op::Require(
+                        rest,
+                        Test::Class(this.program.prelude_classes["Cons"]),
+                        done,
+                    ));
+                    this.emit_all([
+                        Op::Load(rest),
+                        Op::Field(0),
+                        Op::Load(rest),
+                        Op::Field(1),
+                        Op::Store(rest),
+                    ]);
                     visit_operand(this);
                 });
             }
             Iteration::Array(array) => {
                 let array = self.evaluate_to_slot(array);
-                self.emit_all([Op::Load(array), Op::Intrinsic(Intrinsic::ArrayLength, 1), Op::Push(Value::Int(0))]);
+                self.emit_all([
+                    Op::Load(array),
+                    Op::Intrinsic(Intrinsic::ArrayLength, 1),
+                    Op::Push(Value::Int(0)),
+                ]);
                 let (index, length) = (self.store_in_new_slot(), self.store_in_new_slot());
                 self.count(index, length, Comparison::Less, |this| {
-                    this.emit_all([Op::Load(array), Op::Load(index), Op::Intrinsic(Intrinsic::ArrayGet, 2)]);
+                    this.emit_all([
+                        Op::Load(array),
+                        Op::Load(index),
+                        Op::Intrinsic(Intrinsic::ArrayGet, 2),
+                    ]);
                     visit_operand(this);
                 });
             }
@@ -204,7 +234,13 @@ impl<'p> Translator<'p> {
     }
 
     /// Steps the slot `current` up to the slot `end`, and never past it, since that could overflow.
-    fn count(&mut self, current: usize, end: usize, bound: Comparison, round: impl FnOnce(&mut Self)) {
+    fn count(
+        &mut self,
+        current: usize,
+        end: usize,
+        bound: Comparison,
+        round: impl FnOnce(&mut Self),
+    ) {
         let require = |comparison, done| {
             [
                 Op::Load(current),

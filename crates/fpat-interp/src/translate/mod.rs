@@ -42,9 +42,11 @@ pub fn function(program: &Program, id: FunctionId) -> Code<'_> {
 }
 
 pub fn constructor(program: &Program, class: ClassId) -> Code<'_> {
-    let mut translator = Translator::new(program, program.types.classes[class].module, program.classes[class].span);
+    let mut translator =
+        Translator::new(program, program.types.classes[class].module, program.classes[class].span);
     let taken = program.types.constructor_fields(class).into_iter().map(|field| (field, None));
-    let computed = program.field_initialisers(class).into_iter().map(|(field, value)| (field, Some(value)));
+    let computed =
+        program.field_initialisers(class).into_iter().map(|(field, value)| (field, Some(value)));
     let mut slots = FxHashMap::default();
     for (field, value) in taken.chain(computed) {
         let slot = match value {
@@ -155,7 +157,11 @@ impl<'p> Translator<'p> {
             return self.emit(Op::Intrinsic(intrinsic, count));
         }
         self.load_slots(&callee.captures);
-        self.emit(Op::Call { callee: Callee::Function(function), count: count + callee.captures.len(), is_tail });
+        self.emit(Op::Call {
+            callee: Callee::Function(function),
+            count: count + callee.captures.len(),
+            is_tail,
+        });
     }
 
     /// Calls one of the prelude's functions that throw.

@@ -1,6 +1,9 @@
-//! Matches and patterns. Nothing is shared or reordered: each case tests all that it names, from left to right.
+//! Matches and patterns. Nothing is shared or reordered: each case tests all that it names, from
+//! left to right.
 
-use fpat_tree::{Case, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, ResultShape, TypeTest};
+use fpat_tree::{
+    Case, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, ResultShape, TypeTest,
+};
 use fpat_types::{ClassId, FieldId};
 
 use super::Translator;
@@ -17,7 +20,11 @@ impl<'p> Translator<'p> {
         if matched.kind == MatchKind::Typecase {
             let classes = matched.cases.iter().map(|case| branch_class(&case.pattern)).collect();
             let branches: Vec<_> = matched.cases.iter().map(|_| self.label()).collect();
-            self.emit_all([Op::Load(value), Op::JumpToClosest(classes, branches.clone()), Op::Jump(missed)]);
+            self.emit_all([
+                Op::Load(value),
+                Op::JumpToClosest(classes, branches.clone()),
+                Op::Jump(missed),
+            ]);
             for (case, branch) in matched.cases.iter().zip(branches) {
                 self.place(branch);
                 self.case(case, value, end, is_tail);
@@ -32,7 +39,8 @@ impl<'p> Translator<'p> {
         self.place(end);
     }
 
-    /// Jumps to `end` with the body's result if the case accepts the value in the slot, and otherwise goes on.
+    /// Jumps to `end` with the body's result if the case accepts the value in the slot, and
+    /// otherwise goes on.
     pub(super) fn case(&mut self, case: &'p Case, value: usize, end: Label, is_tail: bool) {
         let rejected = self.label();
         self.scoped(|this| {
@@ -46,7 +54,8 @@ impl<'p> Translator<'p> {
         self.place(rejected);
     }
 
-    /// Binds the pattern's variables if it accepts the value in the slot, and otherwise jumps to `rejected`.
+    /// Binds the pattern's variables if it accepts the value in the slot, and otherwise jumps to
+    /// `rejected`.
     pub(super) fn pattern(&mut self, pattern: &'p Pattern, value: usize, rejected: Label) {
         let require = |test| Op::Require(value, test, rejected);
         match &pattern.kind {
@@ -57,7 +66,10 @@ impl<'p> Translator<'p> {
             }
             PatternKind::Literal(literal) => self.emit(require(Test::Is(literal.into()))),
             PatternKind::Range { class, first, last } => {
-                self.emit_all([require(Test::Class(*class)), require(Test::Within(*first..=*last))]);
+                self.emit_all([
+                    require(Test::Class(*class)),
+                    require(Test::Within(*first..=*last)),
+                ]);
             }
             PatternKind::Equal(constant) => {
                 self.emit(Op::Load(value));
@@ -96,23 +108,36 @@ impl<'p> Translator<'p> {
     }
 
     fn field_patterns(&mut self, fields: &'p [(FieldId, Pattern)], object: usize, rejected: Label) {
-        for (field, pattern) in fields.iter().filter(|(_, pattern)| !matches!(pattern.kind, PatternKind::Wildcard)) {
-            self.emit_all([Op::Load(object), Op::Field(self.program.types.fields[*field].index as usize)]);
+        for (field, pattern) in
+            fields.iter().filter(|(_, pattern)| !matches!(pattern.kind, PatternKind::Wildcard))
+        {
+            self.emit_all([
+                Op::Load(object),
+                Op::Field(self.program.types.fields[*field].index as usize),
+            ]);
             self.operand_pattern(pattern, rejected);
         }
     }
 
     fn extractor(&mut self, extractor: &'p Extractor, value: usize, rejected: Label) {
-        self.emit_all(extractor.input_test.iter().map(|test| Op::Require(value, Test::Type(test), rejected)));
+        self.emit_all(
+            extractor.input_test.iter().map(|test| Op::Require(value, Test::Type(test), rejected)),
+        );
         self.apply(&extractor.receiver, Op::Load(value));
         match extractor.receiver {
-            Some(_) => self.emit(Op::Call { callee: Callee::Method(extractor.function), count: 2, is_tail: false }),
+            Some(_) => self.emit(Op::Call {
+                callee: Callee::Method(extractor.function),
+                count: 2,
+                is_tail: false,
+            }),
             None => self.call(extractor.function, 1, false),
         }
         let result = self.store_in_new_slot();
         self.emit(Op::Require(result, Test::NotNull, rejected));
         match &extractor.shape {
-            ResultShape::Bool => self.emit(Op::Require(result, Test::Is(Value::Bool(true)), rejected)),
+            ResultShape::Bool => {
+                self.emit(Op::Require(result, Test::Is(Value::Bool(true)), rejected))
+            }
             ResultShape::Fields(_, fields) => self.field_patterns(fields, result, rejected),
             ResultShape::Whole(pattern) => self.pattern(pattern, result, rejected),
         }

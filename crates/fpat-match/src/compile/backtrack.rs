@@ -1,7 +1,7 @@
 //! Backtracking automata (after Le Fessant and Maranget, "Optimizing pattern matching", 2001).
 //!
-//! No row is ever copied, so the size is linear. Rows that no value can both match are swapped to make switches
-//! wider, and a failure jumps past the tests whose outcome it already knows.
+//! No row is ever copied, so the size is linear. Rows that no value can both match are swapped to
+//! make switches wider, and a failure jumps past the tests whose outcome it already knows.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -9,7 +9,8 @@ use super::{Builder, FAIL, Node, NodeId};
 use crate::Set;
 use crate::store::{Cond, CondId, Mentions, SetId, Subject, Test};
 
-/// How many rows a later one may pass, and how many tests a jump may skip. The bound keeps the work linear.
+/// How many rows a later one may pass, and how many tests a jump may skip. The bound keeps the work
+/// linear.
 const LOOKAHEAD: usize = 8;
 
 /// A clause, and what is left of its condition.
@@ -28,7 +29,12 @@ impl Builder<'_> {
         self.backtrack(rows.filter(|row| row.1 != CondId::FALSE).collect(), FAIL, &mut Vec::new())
     }
 
-    fn backtrack(&mut self, mut rows: VecDeque<Row>, otherwise: NodeId, known: &mut Vec<(Subject, Set)>) -> NodeId {
+    fn backtrack(
+        &mut self,
+        mut rows: VecDeque<Row>,
+        otherwise: NodeId,
+        known: &mut Vec<(Subject, Set)>,
+    ) -> NodeId {
         let mut segments = Vec::new();
         while let Some(&(clause, cond)) = rows.front() {
             segments.push(match self.peel(cond, None) {
@@ -47,7 +53,8 @@ impl Builder<'_> {
             }
             Segment::Switch(test, groups) => {
                 let store = &self.matrix.store;
-                let mut groups: Vec<_> = groups.into_iter().map(|(set, rows)| (store.set(set).clone(), rows)).collect();
+                let mut groups: Vec<_> =
+                    groups.into_iter().map(|(set, rows)| (store.set(set).clone(), rows)).collect();
                 let named = groups.iter().flat_map(|(set, _)| set.intervals()).copied().collect();
                 groups.push((store.set(test.possible).difference(&named), VecDeque::new()));
                 let mut branches = Vec::with_capacity(groups.len());
@@ -71,19 +78,28 @@ impl Builder<'_> {
             && let Some((clause, cond)) = rows.pop_front()
         {
             let may_pass = passed.iter().all(|&(_, earlier)| self.excludes(earlier, cond));
-            let Some((test, rest)) = self.peel(cond, Some(lead.subject)).filter(|_| may_pass) else {
+            let Some((test, rest)) = self.peel(cond, Some(lead.subject)).filter(|_| may_pass)
+            else {
                 passed.push((clause, cond));
                 continue;
             };
             let intervals = self.matrix.store.set(test.set).intervals();
             let overlap = intervals.iter().find_map(|&(first, last)| {
-                taken.range(..=last).next_back().filter(|(_, (end, _))| *end >= first).map(|(_, &(_, group))| group)
+                taken
+                    .range(..=last)
+                    .next_back()
+                    .filter(|(_, (end, _))| *end >= first)
+                    .map(|(_, &(_, group))| group)
             });
             match overlap {
-                Some(group) if groups[group].0 == test.set => groups[group].1.push_back((clause, rest)),
+                Some(group) if groups[group].0 == test.set => {
+                    groups[group].1.push_back((clause, rest))
+                }
                 Some(_) => passed.push((clause, cond)),
                 None => {
-                    taken.extend(intervals.iter().map(|&(first, last)| (first, (last, groups.len()))));
+                    taken.extend(
+                        intervals.iter().map(|&(first, last)| (first, (last, groups.len()))),
+                    );
                     groups.push((test.set, VecDeque::from([(clause, rest)])));
                 }
             }
@@ -96,20 +112,28 @@ impl Builder<'_> {
     fn excludes(&mut self, earlier: CondId, later: CondId) -> bool {
         let Some((first, _)) = self.peel(earlier, None) else { return false };
         self.peel(later, Some(first.subject)).is_some_and(|(second, _)| {
-            self.matrix.store.set(first.set).intersection(self.matrix.store.set(second.set)).is_empty()
+            self.matrix
+                .store
+                .set(first.set)
+                .intersection(self.matrix.store.set(second.set))
+                .is_empty()
         })
     }
 
-    /// A test on the frontier that the condition cannot hold without, of this subject or else the leftmost, and the
-    /// rest of the condition.
+    /// A test on the frontier that the condition cannot hold without, of this subject or else the
+    /// leftmost, and the rest of the condition.
     fn peel(&mut self, cond: CondId, subject: Option<Subject>) -> Option<(Test, CondId)> {
         self.matrix.steps += 1;
         let summary = self.matrix.store.of_cond(cond);
-        if summary.is_ordered || subject.is_some_and(|subject| !summary.mentions.may_meet(Mentions::of(subject))) {
+        if summary.is_ordered
+            || subject.is_some_and(|subject| !summary.mentions.may_meet(Mentions::of(subject)))
+        {
             return None;
         }
         match self.matrix.store.cond(cond) {
-            Cond::Test(test) if subject.is_none_or(|subject| subject == test.subject) => Some((test, CondId::TRUE)),
+            Cond::Test(test) if subject.is_none_or(|subject| subject == test.subject) => {
+                Some((test, CondId::TRUE))
+            }
             Cond::If(first, then, CondId::FALSE) => {
                 let (test, first) = self.peel(first, subject)?;
                 Some((test, self.matrix.store.then(first, then)))

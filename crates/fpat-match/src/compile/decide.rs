@@ -20,9 +20,13 @@ impl Builder<'_> {
     pub(super) fn decision_graph(&mut self) -> NodeId {
         let (mut start, mut end, mut next) = (self.clauses.len(), self.clauses.len(), FAIL);
         for own in self.clauses.chunk_by(|left, right| left.case == right.case).rev() {
-            let is_ordered = own.iter().any(|clause| self.matrix.store.of_cond(clause.cond).is_ordered);
-            // A group ends at a large guard, so there is one place to go when it fails, and one copy of it.
-            if start < end && (is_ordered || matches!(self.cases[own[0].case].guard, Some(Guard::Large))) {
+            let is_ordered =
+                own.iter().any(|clause| self.matrix.store.of_cond(clause.cond).is_ordered);
+            // A group ends at a large guard, so there is one place to go when it fails, and one
+            // copy of it.
+            if start < end
+                && (is_ordered || matches!(self.cases[own[0].case].guard, Some(Guard::Large)))
+            {
                 (next, end) = (self.group(start..end, next, WHOLE_SLACK), start);
             }
             start -= own.len();
@@ -39,21 +43,29 @@ impl Builder<'_> {
         clauses.rfold(otherwise, |next, clause| self.alone(clause, next, otherwise))
     }
 
-    /// The graph of these clauses; or past the budget, of two halves of which the first falls through to the second.
+    /// The graph of these clauses; or past the budget, of two halves of which the first falls
+    /// through to the second.
     fn group(&mut self, range: Range<usize>, otherwise: NodeId, slack: u64) -> NodeId {
         let clauses = &self.clauses[range.clone()];
         let store = &self.matrix.store;
-        let tests: u64 = clauses.iter().map(|clause| u64::from(store.of_cond(clause.cond).size) + 1).sum();
-        let weights = clauses.iter().flat_map(|clause| &clause.bindings).map(|&(_, term)| store.of_term(term).weight);
-        let (bindings, choices) = weights.fold((0, 0), |(count, sum), weight| (count + 1, sum + u64::from(weight)));
+        let tests: u64 =
+            clauses.iter().map(|clause| u64::from(store.of_cond(clause.cond).size) + 1).sum();
+        let weights = clauses
+            .iter()
+            .flat_map(|clause| &clause.bindings)
+            .map(|&(_, term)| store.of_term(term).weight);
+        let (bindings, choices) =
+            weights.fold((0, 0), |(count, sum), weight| (count + 1, sum + u64::from(weight)));
 
-        // Bindings that differ by path keep states apart. Left out of them, they are worked out again at the end.
+        // Bindings that differ by path keep states apart. Left out of them, they are worked out
+        // again at the end.
         for carries_bindings in [true, false].into_iter().take(if choices > 0 { 2 } else { 1 }) {
             let size = tests + bindings + choices + slack;
             self.size_limit = self.size + SIZE_FACTOR * size;
             self.matrix.step_limit = self.matrix.steps + STEP_FACTOR * size;
             self.states = Default::default();
-            let rows: Vec<_> = range.clone().map(|clause| self.row(clause, carries_bindings)).collect();
+            let rows: Vec<_> =
+                range.clone().map(|clause| self.row(clause, carries_bindings)).collect();
             let rows = self.matrix.prepend(&rows, Rows::NONE);
             if let Ok(node) = self.decide(rows, otherwise) {
                 self.groups += 1;
@@ -65,7 +77,8 @@ impl Builder<'_> {
         if first == last {
             return self.one_case(range, otherwise);
         }
-        let middle = range.start + clauses.partition_point(|clause| clause.case <= first.midpoint(last));
+        let middle =
+            range.start + clauses.partition_point(|clause| clause.case <= first.midpoint(last));
         let second = self.group(middle..range.end, otherwise, GROUP_SLACK);
         self.group(range.start..middle, second, GROUP_SLACK)
     }
@@ -73,8 +86,13 @@ impl Builder<'_> {
     fn row(&mut self, index: usize, carries_bindings: bool) -> Row {
         let (clause, store) = (&self.clauses[index], &mut self.matrix.store);
         let values = clause.bindings.iter().map(|&(_, value)| value);
-        let open = values.filter(|&value| carries_bindings && store.of_term(value).weight > 0).collect();
-        Row { index: index as u32, cond: clause.cond, carried: store.add_term(Term::Construct(BUNDLE, open)) }
+        let open =
+            values.filter(|&value| carries_bindings && store.of_term(value).weight > 0).collect();
+        Row {
+            index: index as u32,
+            cond: clause.cond,
+            carried: store.add_term(Term::Construct(BUNDLE, open)),
+        }
     }
 
     fn decide(&mut self, rows: Rows, otherwise: NodeId) -> Result<NodeId, OverBudget> {
@@ -87,7 +105,8 @@ impl Builder<'_> {
         }
         let (clauses, cases) = (self.clauses, self.cases);
         let case_of = |index: u32| clauses[index as usize].case;
-        let role = |index| if cases[case_of(index)].guard.is_some() { Role::Passing } else { Role::Final };
+        let role =
+            |index| if cases[case_of(index)].guard.is_some() { Role::Passing } else { Role::Final };
         let node = if let Some(subject) = self.choose(rows, first.cond) {
             let mut branches = Vec::new();
             for branch in self.matrix.split(rows, subject, role)? {

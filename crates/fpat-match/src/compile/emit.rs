@@ -50,11 +50,13 @@ impl Builder<'_> {
             Cond::True => yes,
             Cond::False => no,
             Cond::Test(test) => {
-                let [set, possible] = [test.set, test.possible].map(|set| self.matrix.store.set(set));
+                let [set, possible] =
+                    [test.set, test.possible].map(|set| self.matrix.store.set(set));
                 self.switch(test.subject, &[(set.clone(), yes), (possible.difference(set), no)])
             }
             Cond::If(first, then, otherwise) => {
-                let [then, otherwise] = [then, otherwise].map(|branch| self.in_order(branch, yes, no));
+                let [then, otherwise] =
+                    [then, otherwise].map(|branch| self.in_order(branch, yes, no));
                 self.in_order(first, then, otherwise)
             }
             Cond::Both(left, right) => {
@@ -73,8 +75,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Binds the clause's variables, runs its guard and takes its case. If `settled` is not empty, it holds the
-    /// values on this path of the bindings that depend on tests.
+    /// Binds the clause's variables, runs its guard and takes its case. If `settled` is not empty,
+    /// it holds the values on this path of the bindings that depend on tests.
     pub(super) fn accept(&mut self, clause: usize, settled: &[TermId], refused: NodeId) -> NodeId {
         let clause = &self.clauses[clause];
         let guard = &self.cases[clause.case].guard;
@@ -87,7 +89,9 @@ impl Builder<'_> {
             }
             let target = self.matrix.store.add_term(Term::Variable(var));
             match guard {
-                Some(Guard::Small(reads)) if reads.contains(&var) => for_guard.push((target, value)),
+                Some(Guard::Small(reads)) if reads.contains(&var) => {
+                    for_guard.push((target, value))
+                }
                 Some(Guard::Large) => for_guard.push((target, value)),
                 _ => next = self.assign(target, value, next),
             }

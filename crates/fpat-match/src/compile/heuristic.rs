@@ -1,4 +1,5 @@
-//! Which test to make next (after Maranget, "Compiling pattern matching to good decision trees", 2008).
+//! Which test to make next (after Maranget, "Compiling pattern matching to good decision trees",
+//! 2008).
 
 use smallvec::SmallVec;
 
@@ -33,12 +34,18 @@ impl Builder<'_> {
         let mut candidates = SmallVec::new();
         candidates_of(store, first, &mut candidates);
         // A call costs more than any test that it could save, so it never goes before its turn.
-        candidates.retain(|subject| *subject == leftmost || !subject.terms().any(|term| runs_code(store, term)));
+        candidates.retain(|subject| {
+            *subject == leftmost || !subject.terms().any(|term| runs_code(store, term))
+        });
         if candidates.len() == 1 {
             return Some(leftmost);
         }
         let score = |&subject: &Subject| {
-            let needs = self.matrix.iter(rows).take(ROWS).map(|row| is_on_frontier(store, row.cond, subject));
+            let needs = self
+                .matrix
+                .iter(rows)
+                .take(ROWS)
+                .map(|row| is_on_frontier(store, row.cond, subject));
             match self.heuristic {
                 #[cfg(test)]
                 Heuristic::NeededRows => needs.filter(|&needs| needs).count(),

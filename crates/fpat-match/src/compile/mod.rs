@@ -57,12 +57,18 @@ struct Builder<'m> {
 
 /// The decision graph of a match.
 pub fn compile(host: &mut dyn Host, input: &Match, strategy: Strategy) -> Graph {
-    let heuristic = if strategy == Strategy::Fused { Heuristic::default() } else { Heuristic::Leftmost };
+    let heuristic =
+        if strategy == Strategy::Fused { Heuristic::default() } else { Heuristic::Leftmost };
     compile_with(host, input, strategy, heuristic)
 }
 
 /// As [`compile`], with another choice of columns for `Pettersson` or `Fused`.
-pub(crate) fn compile_with(host: &mut dyn Host, input: &Match, strategy: Strategy, heuristic: Heuristic) -> Graph {
+pub(crate) fn compile_with(
+    host: &mut dyn Host,
+    input: &Match,
+    strategy: Strategy,
+    heuristic: Heuristic,
+) -> Graph {
     let purpose = match strategy {
         Strategy::Naive => Purpose::Naive,
         Strategy::Backtrack => Purpose::Backtrack,
@@ -83,14 +89,20 @@ pub(crate) fn compile_with(host: &mut dyn Host, input: &Match, strategy: Strateg
         groups: 0,
     };
     let root = match strategy {
-        Strategy::Naive => {
-            (0..clauses.len()).rfold(FAIL, |otherwise, clause| builder.alone(clause, otherwise, otherwise))
-        }
+        Strategy::Naive => (0..clauses.len())
+            .rfold(FAIL, |otherwise, clause| builder.alone(clause, otherwise, otherwise)),
         Strategy::Backtrack => builder.automaton(),
         Strategy::Pettersson | Strategy::Fused => builder.decision_graph(),
     };
     let steps = builder.matrix.steps + builder.size;
     let fused = Interner::from_iter(translator.opened).into_iter().collect();
     let (blocks, storage) = schedule::schedule(&builder.matrix.store, &builder.nodes, root);
-    Graph { terms: builder.matrix.store.into_terms(), storage, blocks, fused, groups: builder.groups.max(1), steps }
+    Graph {
+        terms: builder.matrix.store.into_terms(),
+        storage,
+        blocks,
+        fused,
+        groups: builder.groups.max(1),
+        steps,
+    }
 }

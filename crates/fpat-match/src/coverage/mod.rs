@@ -1,6 +1,7 @@
 //! Which values a match misses, and which of its cases and alternatives no value reaches.
 //!
-//! No body is opened here, and no strategy is involved: a verdict depends only on the patterns and their types.
+//! No body is opened here, and no strategy is involved: a verdict depends only on the patterns and
+//! their types.
 
 mod search;
 mod witness;
@@ -50,8 +51,9 @@ pub fn missing(host: &mut dyn Host, input: &Match) -> Result<Vec<Witness>, TooCo
     analyse(host, input, Purpose::Coverage, false).missing
 }
 
-/// The values that escape every case when the extractors' bodies are opened. None proves that they cover the type.
-/// A witness with an [`Obstacle`] may be no real value: it rests on something that the evaluator cannot see through.
+/// The values that escape every case when the extractors' bodies are opened. None proves that they
+/// cover the type. A witness with an [`Obstacle`] may be no real value: it rests on something that
+/// the evaluator cannot see through.
 pub fn prove_cover(host: &mut dyn Host, input: &Match) -> Result<Vec<Witness>, TooComplex> {
     analyse(host, input, Purpose::Proof, false).missing
 }
@@ -73,9 +75,9 @@ fn analyse(host: &mut dyn Host, input: &Match, purpose: Purpose, finds_dead: boo
         table.entries.iter_mut().for_each(|entry| entry.is_reached = true);
     }
     let escapes = Search::new(&mut matrix, &mut table.entries).run(true);
-    let missing = escapes
-        .map_err(|OverBudget| TooComplex)
-        .map(|escapes| escapes.iter().map(|facts| witness::describe(&matrix.store, &views, root, facts)).collect());
+    let missing = escapes.map_err(|OverBudget| TooComplex).map(|escapes| {
+        escapes.iter().map(|facts| witness::describe(&matrix.store, &views, root, facts)).collect()
+    });
     let unreachable = if finds_dead { table.unreachable(&mut matrix) } else { Vec::new() };
     Coverage { missing, unreachable, steps: matrix.steps }
 }
@@ -102,7 +104,8 @@ struct Group {
 enum Members {
     /// These entries.
     InTable(Vec<usize>),
-    /// Nothing before the case tests what they test, so they are searched alone. The entry is their clause.
+    /// Nothing before the case tests what they test, so they are searched alone. The entry is their
+    /// clause.
     Apart(Vec<Entry>, usize),
 }
 
@@ -132,11 +135,14 @@ impl Table {
             for fork in &clause.forks {
                 let mentions = fork.alternatives.iter().map(|&cond| store.of_cond(cond).mentions);
                 let mentions = mentions.fold(Mentions::NONE, Mentions::and);
-                if fork.context == CondId::TRUE && self.tested.is_some_and(|tested| !tested.may_meet(mentions)) {
+                if fork.context == CondId::TRUE
+                    && self.tested.is_some_and(|tested| !tested.may_meet(mentions))
+                {
                     apart.push(fork);
                     continue;
                 }
-                // An alternative is reached by a value that the whole clause accepts, and that it is the first to.
+                // An alternative is reached by a value that the whole clause accepts, and that it
+                // is the first to.
                 let context = store.then(clause.cond, fork.context);
                 let end = self.entries.len() + fork.alternatives.len();
                 let members = (self.entries.len()..end).collect();
@@ -145,13 +151,23 @@ impl Table {
                     self.entries[entry].hides_until = end;
                 }
                 let members = Members::InTable(members);
-                self.groups.push(Group { case, label: Some(fork.label), is_whole_case: false, members });
+                self.groups.push(Group {
+                    case,
+                    label: Some(fork.label),
+                    is_whole_case: false,
+                    members,
+                });
             }
             let row = self.add(clause.cond, Some(case));
             for fork in apart {
                 let entry = |&cond| Entry { cond, hides_until: usize::MAX, is_reached: false };
                 let members = Members::Apart(fork.alternatives.iter().map(entry).collect(), row);
-                self.groups.push(Group { case, label: Some(fork.label), is_whole_case: false, members });
+                self.groups.push(Group {
+                    case,
+                    label: Some(fork.label),
+                    is_whole_case: false,
+                    members,
+                });
             }
             rows.push(row);
             self.tested = self.tested.map(|tested| tested.and(store.of_cond(clause.cond).mentions));
@@ -162,20 +178,32 @@ impl Table {
             self.tested = before;
         }
         let label = clauses[0].alternative.map(|(label, _)| label);
-        self.groups.push(Group { case, label, is_whole_case: true, members: Members::InTable(rows) });
+        self.groups.push(Group {
+            case,
+            label,
+            is_whole_case: true,
+            members: Members::InTable(rows),
+        });
     }
 
     fn unreachable(&mut self, matrix: &mut Matrix) -> Vec<Unreachable> {
         let mut found = Vec::new();
         for group in std::mem::take(&mut self.groups) {
-            let dead = |case, alternative, is_empty, hidden_by| Unreachable { case, alternative, is_empty, hidden_by };
+            let dead = |case, alternative, is_empty, hidden_by| Unreachable {
+                case,
+                alternative,
+                is_empty,
+                hidden_by,
+            };
             let place = |position| group.label.map(|label| (label, position));
             match group.members {
                 Members::InTable(rows) => {
-                    let unreached: Vec<_> = (0..rows.len()).filter(|&at| !self.entries[rows[at]].is_reached).collect();
+                    let unreached: Vec<_> =
+                        (0..rows.len()).filter(|&at| !self.entries[rows[at]].is_reached).collect();
                     if unreached.len() < rows.len() {
                         for at in unreached {
-                            let (is_empty, hidden_by) = self.explain(matrix, &rows[at..=at], found.len());
+                            let (is_empty, hidden_by) =
+                                self.explain(matrix, &rows[at..=at], found.len());
                             found.push(dead(group.case, place(at), is_empty, hidden_by));
                         }
                     } else if group.is_whole_case {
@@ -184,9 +212,12 @@ impl Table {
                     }
                 }
                 Members::Apart(mut entries, clause) if self.entries[clause].is_reached => {
-                    // Without a search for missing values there is no verdict that the budget could spoil.
+                    // Without a search for missing values there is no verdict that the budget could
+                    // spoil.
                     let _ = Search::new(matrix, &mut entries).run(false);
-                    for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| !entry.is_reached) {
+                    for (at, entry) in
+                        entries.iter().enumerate().filter(|(_, entry)| !entry.is_reached)
+                    {
                         let is_empty = entry.cond == CondId::FALSE;
                         found.push(dead(
                             group.case,
@@ -209,10 +240,15 @@ impl Table {
         if accepted == CondId::FALSE || explained >= EXPLAINED {
             return (accepted == CondId::FALSE, Vec::new());
         }
-        let hiders: Vec<_> = (0..dead[0]).filter(|&row| self.entries[row].hides_until > dead[0]).collect();
-        let outside = Entry { cond: matrix.store.not(accepted), hides_until: usize::MAX, is_reached: true };
-        let within =
-            hiders.iter().map(|&row| Entry { is_reached: false, hides_until: usize::MAX, ..self.entries[row] });
+        let hiders: Vec<_> =
+            (0..dead[0]).filter(|&row| self.entries[row].hides_until > dead[0]).collect();
+        let outside =
+            Entry { cond: matrix.store.not(accepted), hides_until: usize::MAX, is_reached: true };
+        let within = hiders.iter().map(|&row| Entry {
+            is_reached: false,
+            hides_until: usize::MAX,
+            ..self.entries[row]
+        });
         let mut entries: Vec<_> = std::iter::once(outside).chain(within).collect();
         Search::new(matrix, &mut entries).run_briefly();
         let reached = hiders.iter().zip(&entries[1..]).filter(|(_, entry)| entry.is_reached);

@@ -1,7 +1,8 @@
 //! Which rows some value reaches (Maranget's usefulness), and which values reach none.
 //!
-//! One walk of the merged decision graph settles every row at once, in time near the size of the matrix. If that graph
-//! is too large, each row that is still open gets a search of its own, aimed at it.
+//! One walk of the merged decision graph settles every row at once, in time near the size of the
+//! matrix. If that graph is too large, each row that is still open gets a search of its own, aimed
+//! at it.
 
 use std::collections::BTreeSet;
 
@@ -55,7 +56,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Marks each entry that is reached, or that the budget leaves in doubt. Gives some paths that reach none.
+    /// Marks each entry that is reached, or that the budget leaves in doubt. Gives some paths that
+    /// reach none.
     pub fn run(mut self, finds_escapes: bool) -> Result<Vec<Facts>, OverBudget> {
         self.wanted_escapes = if finds_escapes { WITNESSES } else { 0 };
         if self.walk_all().is_ok() {
@@ -64,7 +66,9 @@ impl<'a> Search<'a> {
         let mut verdict = Ok(());
         if finds_escapes && self.escapes.is_empty() {
             self.matrix.step_limit = self.matrix.steps + SEARCH_BUDGET;
-            verdict = self.aim(self.entries.len()).map(|found| self.escapes.extend(found.then(|| self.path.clone())));
+            verdict = self
+                .aim(self.entries.len())
+                .map(|found| self.escapes.extend(found.then(|| self.path.clone())));
         }
         self.matrix.step_limit = self.matrix.steps + ROW_BUDGET;
         for goal in 0..self.entries.len() {
@@ -87,9 +91,14 @@ impl<'a> Search<'a> {
     }
 
     fn walk_all(&mut self) -> Result<(), OverBudget> {
-        let size: u64 = self.entries.iter().map(|entry| u64::from(self.matrix.store.of_cond(entry.cond).size)).sum();
+        let size: u64 = self
+            .entries
+            .iter()
+            .map(|entry| u64::from(self.matrix.store.of_cond(entry.cond).size))
+            .sum();
         self.matrix.step_limit = self.matrix.steps + WALK_FACTOR * size + WALK_SLACK;
-        let is_total = |entry: &Entry| entry.cond == CondId::TRUE && entry.hides_until == usize::MAX;
+        let is_total =
+            |entry: &Entry| entry.cond == CondId::TRUE && entry.hides_until == usize::MAX;
         let last = self.entries.iter().position(is_total).unwrap_or(self.entries.len());
         let rows: Vec<_> = (0..=last).map(|position| self.row(position)).collect();
         let rows = self.matrix.prepend(&rows, Rows::NONE);
@@ -140,7 +149,9 @@ impl<'a> Search<'a> {
 
     fn has_open_row(&mut self, rows: Rows) -> bool {
         let wants_escape = self.escapes.len() < self.wanted_escapes;
-        let is_open = |row: Row| self.entries.get(row.index as usize).map_or(wants_escape, |entry| !entry.is_reached);
+        let is_open = |row: Row| {
+            self.entries.get(row.index as usize).map_or(wants_escape, |entry| !entry.is_reached)
+        };
         let mut steps = 0;
         let found = self.matrix.iter(rows).inspect(|_| steps += 1).any(is_open);
         self.matrix.steps += steps;
@@ -152,7 +163,8 @@ impl<'a> Search<'a> {
         self.matrix.check_budget()?;
         self.matrix.steps += goal as u64;
         let blockers = (0..goal).filter(|&earlier| self.entries[earlier].hides_until > goal);
-        let rows: Vec<_> = std::iter::once(goal).chain(blockers).map(|position| self.row(position)).collect();
+        let rows: Vec<_> =
+            std::iter::once(goal).chain(blockers).map(|position| self.row(position)).collect();
         let rows = self.matrix.prepend(&rows, Rows::NONE);
         self.visited = FxHashSet::default();
         self.path.clear();
@@ -161,13 +173,15 @@ impl<'a> Search<'a> {
 
     /// Looks for a value that the first row, the goal, accepts and no other does.
     fn satisfy(&mut self, rows: Rows, goal: u32) -> Result<bool, OverBudget> {
-        let Some((first, rest)) = self.matrix.pop(rows).filter(|(first, _)| first.index == goal) else {
+        let Some((first, rest)) = self.matrix.pop(rows).filter(|(first, _)| first.index == goal)
+        else {
             return Ok(false);
         };
         if !self.visited.insert(rows) {
             return Ok(false);
         }
-        // The shortest row leaves the fewest ways out, as a unit clause does in a satisfiability solver.
+        // The shortest row leaves the fewest ways out, as a unit clause does in a satisfiability
+        // solver.
         let store = &self.matrix.store;
         let mut steps = 0;
         let conds = self.matrix.iter(rest).inspect(|_| steps += 1).map(|row| row.cond);
@@ -175,7 +189,9 @@ impl<'a> Search<'a> {
         if shortest == Some(CondId::TRUE) {
             return Ok(false);
         }
-        let Some(subject) = store.first_subject(first.cond).or_else(|| store.first_subject(shortest?)) else {
+        let Some(subject) =
+            store.first_subject(first.cond).or_else(|| store.first_subject(shortest?))
+        else {
             return Ok(true);
         };
         self.matrix.steps += steps;

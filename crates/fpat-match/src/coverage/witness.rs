@@ -43,7 +43,12 @@ pub enum Obstacle {
     Size,
 }
 
-pub(super) fn describe(store: &Store, views: &FxHashMap<TermId, Viewed>, root: TermId, facts: &Facts) -> Witness {
+pub(super) fn describe(
+    store: &Store,
+    views: &FxHashMap<TermId, Viewed>,
+    root: TermId,
+    facts: &Facts,
+) -> Witness {
     let mut parts = BTreeMap::<TermId, Witness>::new();
     let mut obstacle = None;
     for (subject, set) in facts {
@@ -55,14 +60,19 @@ pub(super) fn describe(store: &Store, views: &FxHashMap<TermId, Viewed>, root: T
             Subject::Order(..) => obstacle = Some(Obstacle::Comparison),
         }
     }
-    // A term is numbered after the one that it is a part or a view of, so each is complete when its turn comes.
+    // A term is numbered after the one that it is a part or a view of, so each is complete when its
+    // turn comes.
     let mut inputs = BTreeMap::new();
     while let Some((term, mut witness)) = parts.pop_last() {
         witness.fields.sort_by_key(|(field, _)| *field);
         witness.views.reverse();
         match (store.term(term), views.get(&term)) {
-            (_, Some(view)) => parts.entry(view.input).or_default().views.push((view.label, witness)),
-            (&Term::Field(object, field), _) => parts.entry(object).or_default().fields.push((field, witness)),
+            (_, Some(view)) => {
+                parts.entry(view.input).or_default().views.push((view.label, witness))
+            }
+            (&Term::Field(object, field), _) => {
+                parts.entry(object).or_default().fields.push((field, witness))
+            }
             (&Term::Call { function, .. }, _) => obstacle = Some(Obstacle::Call(function)),
             (Term::Input(_), _) => drop(inputs.insert(term, witness)),
             _ if term == root => drop(inputs.insert(term, witness)),
@@ -76,7 +86,8 @@ fn assemble(store: &Store, term: TermId, inputs: &mut BTreeMap<TermId, Witness>)
     let mut witness = inputs.remove(&term).unwrap_or_default();
     if let Term::Construct(tag, arguments) = store.term(term) {
         witness.tags = Some(Set::one(*tag));
-        witness.arguments = arguments.iter().map(|&argument| assemble(store, argument, inputs)).collect();
+        witness.arguments =
+            arguments.iter().map(|&argument| assemble(store, argument, inputs)).collect();
     }
     witness
 }
@@ -84,9 +95,11 @@ fn assemble(store: &Store, term: TermId, inputs: &mut BTreeMap<TermId, Witness>)
 fn literals(store: &Store, scalar: Scalar, keys: &Set) -> Literals {
     match scalar {
         Scalar::Int | Scalar::Char | Scalar::Bool => Literals::Within(scalar, keys.clone()),
-        Scalar::Float | Scalar::String => match keys.values().next().and_then(|key| store.literal(key)) {
-            Some(constant) => Literals::Exactly(constant.clone()),
-            None => Literals::Unnamed(scalar),
-        },
+        Scalar::Float | Scalar::String => {
+            match keys.values().next().and_then(|key| store.literal(key)) {
+                Some(constant) => Literals::Exactly(constant.clone()),
+                None => Literals::Unnamed(scalar),
+            }
+        }
     }
 }

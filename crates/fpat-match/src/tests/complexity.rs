@@ -7,21 +7,32 @@ use fastrand::Rng;
 use super::run::Machine;
 use super::toy::{BOOL, Definition, INT, NULL, Toy, Value};
 use crate::{
-    Arm, Body, Case, Constant, Expr, Function, Guard, Label, Match, Pattern, Set, Strategy, Tag, Term, TooComplex,
-    Type, Var, compile, coverage,
+    Arm, Body, Case, Constant, Expr, Function, Guard, Label, Match, Pattern, Set, Strategy, Tag,
+    Term, TooComplex, Type, Var, compile, coverage,
 };
 
-/// A match on columns of one type. Each row has a pattern for some of them, and a last row takes the rest.
-fn table(toy: &mut Toy, ty: Type, columns: usize, rows: Vec<Vec<(usize, Pattern)>>, guard: Option<Guard>) -> Match {
+/// A match on columns of one type. Each row has a pattern for some of them, and a last row takes
+/// the rest.
+fn table(
+    toy: &mut Toy,
+    ty: Type,
+    columns: usize,
+    rows: Vec<Vec<(usize, Pattern)>>,
+    guard: Option<Guard>,
+) -> Match {
     let tuple = toy.add_class(Vec::new(), &vec![ty; columns.max(4)]);
     let (of, names) = (toy.add_type(Set::one(tuple)), toy.fields_of(tuple));
     let case = |row: Vec<(usize, Pattern)>| {
         let fields = row.into_iter().map(|(column, pattern)| (names[column], pattern)).collect();
         Case { pattern: Pattern::Class { of, tags: Set::one(tuple), fields }, guard: guard.clone() }
     };
-    let cases = rows.into_iter().map(case).chain([Case { pattern: Pattern::Any, guard: None }]).collect();
+    let cases =
+        rows.into_iter().map(case).chain([Case { pattern: Pattern::Any, guard: None }]).collect();
     Match {
-        scrutinee: Expr::Construct(tuple, (0..names.len() as u32).map(|index| Expr::Input(index, ty)).collect()),
+        scrutinee: Expr::Construct(
+            tuple,
+            (0..names.len() as u32).map(|index| Expr::Input(index, ty)).collect(),
+        ),
         cases,
     }
 }
@@ -41,7 +52,8 @@ fn class(of: Type, tag: Tag) -> Pattern {
 /// An enum whose cases have fields of these types, and its first tag.
 fn enumeration(toy: &mut Toy, count: usize, fields: &[Type]) -> (Type, Tag) {
     let first = toy.classes.len() as Tag;
-    let last = (0..count).map(|_| toy.add_class(Vec::new(), fields)).last().expect("an enum has a case");
+    let last =
+        (0..count).map(|_| toy.add_class(Vec::new(), fields)).last().expect("an enum has a case");
     (toy.add_type(Set::between(first, last)), first)
 }
 
@@ -54,10 +66,16 @@ fn first_field(
 ) -> impl Fn(Pattern) -> Pattern + use<> {
     let arm = |tag| {
         let fields = vec![(toy.fields_of(tag)[0], Pattern::Bind(Var(1)))];
-        Arm { pattern: Pattern::Class { of, tags: Set::one(tag), fields }, guard: None, value: Expr::Local(Var(1)) }
+        Arm {
+            pattern: Pattern::Class { of, tags: Set::one(tag), fields },
+            guard: None,
+            value: Expr::Local(Var(1)),
+        }
     };
-    let rejects = Arm { pattern: Pattern::Any, guard: None, value: Expr::Construct(NULL, Vec::new()) };
-    let value = Expr::Match(Box::new(Expr::Local(Var(0))), tags.map(arm).chain([rejects]).collect());
+    let rejects =
+        Arm { pattern: Pattern::Any, guard: None, value: Expr::Construct(NULL, Vec::new()) };
+    let value =
+        Expr::Match(Box::new(Expr::Local(Var(0))), tags.map(arm).chain([rejects]).collect());
     let result = toy.add_type(toy.tags_of(INT).union(&Set::one(NULL)));
     let function = toy.add_function(Definition {
         input: of,
@@ -72,8 +90,8 @@ fn first_field(
     }
 }
 
-/// Checks that the family, at `size` and at ten times that, takes steps in proportion to the cells of its matrix and
-/// gives graphs in proportion to its tests. `measure` gives those two numbers.
+/// Checks that the family, at `size` and at ten times that, takes steps in proportion to the cells
+/// of its matrix and gives graphs in proportion to its tests. `measure` gives those two numbers.
 fn scales(size: usize, measure: fn(usize) -> (usize, usize), family: fn(&mut Toy, usize) -> Match) {
     let check = move || {
         for size in [size, 10 * size] {
@@ -81,11 +99,23 @@ fn scales(size: usize, measure: fn(usize) -> (usize, usize), family: fn(&mut Toy
             let input = family(&mut toy, size);
             let found = coverage(&mut toy, &input);
             assert!(found.missing.is_ok_and(|missing| missing.is_empty()));
-            assert!(found.steps <= 40 * cells as u64, "coverage at {size} takes {} steps", found.steps);
+            assert!(
+                found.steps <= 40 * cells as u64,
+                "coverage at {size} takes {} steps",
+                found.steps
+            );
             for strategy in Strategy::ALL {
                 let graph = compile(&mut toy, &input, strategy);
-                assert!(graph.steps <= 200 * cells as u64, "{strategy} at {size} takes {} steps", graph.steps);
-                assert!(graph.node_count() <= 3 * tests, "{strategy} at {size} has {} nodes", graph.node_count());
+                assert!(
+                    graph.steps <= 200 * cells as u64,
+                    "{strategy} at {size} takes {} steps",
+                    graph.steps
+                );
+                assert!(
+                    graph.node_count() <= 3 * tests,
+                    "{strategy} at {size} has {} nodes",
+                    graph.node_count()
+                );
             }
         }
     };
@@ -94,7 +124,11 @@ fn scales(size: usize, measure: fn(usize) -> (usize, usize), family: fn(&mut Toy
 
 #[test]
 fn a_diagonal_of_booleans() {
-    scales(64, |n| (n, n), |toy, n| table(toy, BOOL, n, (0..n).map(|row| vec![(row, truth(true))]).collect(), None));
+    scales(
+        64,
+        |n| (n, n),
+        |toy, n| table(toy, BOOL, n, (0..n).map(|row| vec![(row, truth(true))]).collect(), None),
+    );
 }
 
 #[test]
@@ -103,7 +137,8 @@ fn a_diagonal_with_every_cell_filled() {
         16,
         |n| (n * n, n * n),
         |toy, n| {
-            let rows = (0..n).map(|row| (0..n).map(|column| (column, truth(row == column))).collect());
+            let rows =
+                (0..n).map(|row| (0..n).map(|column| (column, truth(row == column))).collect());
             table(toy, BOOL, n, rows.collect(), None)
         },
     );
@@ -128,7 +163,13 @@ fn a_large_enum() {
         |n| (n, n),
         |toy, n| {
             let (ty, first) = enumeration(toy, n + 1, &[]);
-            table(toy, ty, 1, (first..).take(n).map(|tag| vec![(0, class(ty, tag))]).collect(), None)
+            table(
+                toy,
+                ty,
+                1,
+                (first..).take(n).map(|tag| vec![(0, class(ty, tag))]).collect(),
+                None,
+            )
         },
     );
 }
@@ -144,7 +185,10 @@ fn the_equal_pairs_of_an_enum() {
                 toy,
                 ty,
                 2,
-                (first..).take(n).map(|tag| vec![(0, class(ty, tag)), (1, class(ty, tag))]).collect(),
+                (first..)
+                    .take(n)
+                    .map(|tag| vec![(0, class(ty, tag)), (1, class(ty, tag))])
+                    .collect(),
                 None,
             )
         },
@@ -159,7 +203,13 @@ fn alternatives_in_every_column() {
         |toy, n| {
             let (ty, first) = enumeration(toy, 3, &[]);
             let either = |column| {
-                (column, Pattern::Or(Some(Label(column as u32)), vec![class(ty, first), class(ty, first + 1)]))
+                (
+                    column,
+                    Pattern::Or(
+                        Some(Label(column as u32)),
+                        vec![class(ty, first), class(ty, first + 1)],
+                    ),
+                )
             };
             table(toy, ty, n, vec![(0..n).map(either).collect()], None)
         },
@@ -181,7 +231,10 @@ fn alternatives_that_bind_in_every_column() {
             let either = |column| {
                 (
                     column as usize,
-                    Pattern::Or(Some(Label(column)), vec![binding(first, column), binding(first + 1, column)]),
+                    Pattern::Or(
+                        Some(Label(column)),
+                        vec![binding(first, column), binding(first + 1, column)],
+                    ),
                 )
             };
             let row = (0..n as u32).map(either).collect();
@@ -195,7 +248,15 @@ fn sparse_integers() {
     scales(
         3_000,
         |n| (n, n),
-        |toy, n| table(toy, INT, 1, (0..n as i64).map(|row| vec![(0, int(row * row * 7))]).collect(), None),
+        |toy, n| {
+            table(
+                toy,
+                INT,
+                1,
+                (0..n as i64).map(|row| vec![(0, int(row * row * 7))]).collect(),
+                None,
+            )
+        },
     );
 }
 
@@ -205,19 +266,29 @@ fn nested_ranges_and_a_chain_of_guards() {
         500,
         |n| (n, n),
         |toy, n| {
-            let below = |last| vec![(0, Pattern::Range { of: INT, scalar: crate::Scalar::Int, first: i64::MIN, last })];
+            let below = |last| {
+                vec![(
+                    0,
+                    Pattern::Range { of: INT, scalar: crate::Scalar::Int, first: i64::MIN, last },
+                )]
+            };
             table(toy, INT, 1, (0..n as i64).map(below).collect(), None)
         },
     );
-    scales(500, |n| (n, n), |toy, n| table(toy, INT, 1, vec![Vec::new(); n], Some(Guard::Small(Vec::new()))));
+    scales(
+        500,
+        |n| (n, n),
+        |toy, n| table(toy, INT, 1, vec![Vec::new(); n], Some(Guard::Small(Vec::new()))),
+    );
 }
 
 #[test]
 fn extractor_alternatives_under_one_guard() {
     fn family(toy: &mut Toy, n: usize, is_opaque: bool) -> Match {
         let (ty, first) = enumeration(toy, n + 1, &[INT]);
-        let alternatives =
-            (first..).take(n).map(|tag| first_field(toy, ty, tag..tag + 1, is_opaque)(Pattern::Bind(Var(2))));
+        let alternatives = (first..)
+            .take(n)
+            .map(|tag| first_field(toy, ty, tag..tag + 1, is_opaque)(Pattern::Bind(Var(2))));
         let row = vec![(0, Pattern::Or(Some(Label(0)), alternatives.collect()))];
         let mut input = table(toy, ty, 1, vec![row], Some(Guard::Small(vec![Var(2)])));
         if let Pattern::Class { fields, .. } = &mut input.cases[0].pattern {
@@ -246,7 +317,11 @@ fn an_exponential_graph_is_cut_into_groups_of_linear_size() {
     let input = clauses(&mut toy, 60, 120);
     for strategy in [Strategy::Pettersson, Strategy::Fused] {
         let graph = compile(&mut toy, &input, strategy);
-        assert!(graph.groups > 1 && graph.node_count() < 8 * 3 * 120, "{} nodes", graph.node_count());
+        assert!(
+            graph.groups > 1 && graph.node_count() < 8 * 3 * 120,
+            "{} nodes",
+            graph.node_count()
+        );
     }
 }
 
@@ -285,7 +360,9 @@ fn fusion_leaves_no_call_and_sharing_leaves_one() {
         let graph = compile(&mut toy, &input, strategy);
         let mut machine = Machine::new(&toy, &values, &graph);
         assert_eq!(machine.run(&input, &|_| false), ["guard 2 []", "guard 3 []", "case 4 {}"]);
-        assert!(machine.values.keys().all(|&term| !matches!(graph.term(term), Term::Construct(..))));
+        assert!(
+            machine.values.keys().all(|&term| !matches!(graph.term(term), Term::Construct(..)))
+        );
         (machine.calls, graph.fused == [Function(0)])
     });
     assert_eq!(calls, [(3, false), (1, false), (1, false), (0, true)]);

@@ -21,7 +21,11 @@ fn combinations(toy: &Toy, types: impl Iterator<Item = Type>) -> Option<Vec<Vec<
             } else {
                 let fields = combinations(
                     toy,
-                    toy.fields_of(tag).iter().map(|&field| toy.type_of(field)).collect::<Vec<_>>().into_iter(),
+                    toy.fields_of(tag)
+                        .iter()
+                        .map(|&field| toy.type_of(field))
+                        .collect::<Vec<_>>()
+                        .into_iter(),
                 )?;
                 values.extend(fields.into_iter().map(|fields| Value::Object(tag, fields.into())));
             }
@@ -31,7 +35,9 @@ fn combinations(toy: &Toy, types: impl Iterator<Item = Type>) -> Option<Vec<Vec<
         }
         rows = rows
             .iter()
-            .flat_map(|row| values.iter().map(move |value| [&row[..], std::slice::from_ref(value)].concat()))
+            .flat_map(|row| {
+                values.iter().map(move |value| [&row[..], std::slice::from_ref(value)].concat())
+            })
             .collect();
     }
     Some(rows)
@@ -51,7 +57,10 @@ fn describes(toy: &Toy, witness: &Witness, value: &Value) -> bool {
     };
     let parts: &[Value] = if let Value::Object(_, parts) = value { parts } else { &[] };
     let fits_field = |(field, witness): &(_, Witness)| {
-        toy.fields_of(value.tag()).iter().zip(parts).any(|(own, part)| own == field && describes(toy, witness, part))
+        toy.fields_of(value.tag())
+            .iter()
+            .zip(parts)
+            .any(|(own, part)| own == field && describes(toy, witness, part))
     };
     fits_literals
         && witness.tags.as_ref().is_none_or(|tags| tags.contains(value.tag()))
@@ -60,10 +69,16 @@ fn describes(toy: &Toy, witness: &Witness, value: &Value) -> bool {
 }
 
 /// The alternatives that should be reported: those never chosen, within one that is.
-fn dead_alternatives(pattern: &Pattern, chosen: &BTreeSet<(u32, usize)>, dead: &mut Vec<(u32, usize)>) {
+fn dead_alternatives(
+    pattern: &Pattern,
+    chosen: &BTreeSet<(u32, usize)>,
+    dead: &mut Vec<(u32, usize)>,
+) {
     match pattern {
         Pattern::All(parts) => parts.iter().for_each(|part| dead_alternatives(part, chosen, dead)),
-        Pattern::Class { fields, .. } => fields.iter().for_each(|(_, part)| dead_alternatives(part, chosen, dead)),
+        Pattern::Class { fields, .. } => {
+            fields.iter().for_each(|(_, part)| dead_alternatives(part, chosen, dead))
+        }
         Pattern::Or(Some(Label(label)), parts) => {
             for (position, part) in parts.iter().enumerate() {
                 if chosen.contains(&(*label, position)) {
@@ -86,7 +101,8 @@ fn verdicts_agree_with_enumeration() {
         let (input, types) = generator.several(columns, cases);
         let Some(all) = combinations(&generator.toy, types.into_iter()) else { continue };
         let found = coverage(&mut generator.toy, &input);
-        let (toy, witnesses) = (&generator.toy, found.missing.expect("a small match is within the budget"));
+        let (toy, witnesses) =
+            (&generator.toy, found.missing.expect("a small match is within the budget"));
 
         let (mut reached, mut chosen, mut is_total) = (BTreeSet::new(), BTreeSet::new(), true);
         let mut is_real = vec![false; witnesses.len()];
@@ -100,15 +116,20 @@ fn verdicts_agree_with_enumeration() {
             });
             chosen.extend(evaluator.chosen.iter().map(|&(label, position)| (label.0, position)));
             is_total &= is_taken;
-            for (witness, is_real) in
-                witnesses.iter().zip(&mut is_real).filter(|(witness, _)| describes(toy, witness, &value))
+            for (witness, is_real) in witnesses
+                .iter()
+                .zip(&mut is_real)
+                .filter(|(witness, _)| describes(toy, witness, &value))
             {
                 assert!(!is_taken, "seed {seed}: {value:?} fits {witness:?}, but is accepted");
                 *is_real = true;
             }
         }
         assert_eq!(witnesses.is_empty(), is_total, "seed {seed}");
-        assert!(is_real.into_iter().all(|is_real| is_real), "seed {seed}: a witness describes no value");
+        assert!(
+            is_real.into_iter().all(|is_real| is_real),
+            "seed {seed}: a witness describes no value"
+        );
 
         let mut expected = BTreeSet::new();
         for (index, case) in input.cases.iter().enumerate() {
@@ -120,13 +141,24 @@ fn verdicts_agree_with_enumeration() {
                 expected.insert((index, None));
             }
         }
-        let reported =
-            found.unreachable.iter().map(|dead| (dead.case, dead.alternative.map(|(label, at)| (label.0, at))));
+        let reported = found
+            .unreachable
+            .iter()
+            .map(|dead| (dead.case, dead.alternative.map(|(label, at)| (label.0, at))));
         assert_eq!(reported.collect::<BTreeSet<_>>(), expected, "seed {seed}");
-        assert!(found.unreachable.iter().all(|dead| dead.hidden_by.iter().all(|&case| case <= dead.case)));
+        assert!(
+            found
+                .unreachable
+                .iter()
+                .all(|dead| dead.hidden_by.iter().all(|&case| case <= dead.case))
+        );
         verdicts.insert((is_total, expected.iter().any(|dead| dead.1.is_some())));
     }
-    assert_eq!(verdicts.len(), 4, "there are total and partial matches, with dead alternatives and without");
+    assert_eq!(
+        verdicts.len(),
+        4,
+        "there are total and partial matches, with dead alternatives and without"
+    );
 }
 
 #[test]
@@ -136,16 +168,26 @@ fn a_proved_cover_holds_and_a_refuted_one_does_not() {
         let mut generator = Generator::new(seed, false);
         generator.extractors(3, seed.is_multiple_of(4));
         let ty = generator.toy.functions[2].input;
-        let cases = (0..3).map(|_| Case { pattern: generator.view(ty, 1, None), guard: None }).collect();
+        let cases =
+            (0..3).map(|_| Case { pattern: generator.view(ty, 1, None), guard: None }).collect();
         let input = Match { scrutinee: Expr::Input(0, ty), cases };
         let Some(all) = combinations(&generator.toy, std::iter::once(ty)) else { continue };
-        let escapes = prove_cover(&mut generator.toy, &input).expect("a small cover is within the budget");
-        let is_accepted =
-            |values: &&Vec<Value>| !Evaluator::new(&generator.toy, values).by_definition(&input, &|_| true).is_empty();
-        assert!(!escapes.is_empty() || all.iter().all(|values| is_accepted(&values)), "seed {seed}: a false proof");
+        let escapes =
+            prove_cover(&mut generator.toy, &input).expect("a small cover is within the budget");
+        let is_accepted = |values: &&Vec<Value>| {
+            !Evaluator::new(&generator.toy, values).by_definition(&input, &|_| true).is_empty()
+        };
+        assert!(
+            !escapes.is_empty() || all.iter().all(|values| is_accepted(&values)),
+            "seed {seed}: a false proof"
+        );
         for escape in escapes.iter().filter(|escape| escape.obstacle.is_none()) {
-            let mut described = all.iter().filter(|values| describes(&generator.toy, escape, &values[0]));
-            assert!(!described.any(|values| is_accepted(&values)), "seed {seed}: {escape:?} is accepted");
+            let mut described =
+                all.iter().filter(|values| describes(&generator.toy, escape, &values[0]));
+            assert!(
+                !described.any(|values| is_accepted(&values)),
+                "seed {seed}: {escape:?} is accepted"
+            );
         }
         verdicts.insert(escapes.first().map(|escape| escape.obstacle.is_some()));
     }

@@ -13,11 +13,12 @@ mod toy;
 use std::cell::Cell;
 
 thread_local! {
-    /// Breaks the specialisation rule, to show that the tests would notice: a row then goes only to the first of the
-    /// branches that it overlaps.
+    /// Breaks the specialisation rule, to show that the tests would notice: a row then goes only to
+    /// the first of the branches that it overlaps.
     pub(crate) static IS_SABOTAGED: Cell<bool> = const { Cell::new(false) };
 }
 
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("FPAT_MATCH_SEEDS").map_or(400, |count| count.parse().expect("a number of seeds"))
+    0..std::env::var("FPAT_MATCH_SEEDS")
+        .map_or(400, |count| count.parse().expect("a number of seeds"))
 }

@@ -6,20 +6,27 @@ use fastrand::Rng;
 
 use super::toy::{ADD, BOOL, Definition, EQUAL, INT, NULL, SCALARS, Toy, Value};
 use crate::{
-    Arm, Body, Case, Constant, Expr, Function, Guard, Label, Match, Pattern, Relation, Scalar, Set, Tag, Type, Var,
+    Arm, Body, Case, Constant, Expr, Function, Guard, Label, Match, Pattern, Relation, Scalar, Set,
+    Tag, Type, Var,
 };
 
 /// The bounds of the ranges in patterns.
 const INTS: [i64; 5] = [i64::MIN, 0, 1, 3, i64::MAX];
 
-/// Values of a kind: one in each set that patterns can tell apart. Patterns name only the first few.
+/// Values of a kind: one in each set that patterns can tell apart. Patterns name only the first
+/// few.
 pub fn samples(scalar: Scalar) -> (Vec<Constant>, usize) {
     match scalar {
-        Scalar::Int => (INTS.into_iter().chain([-1, 2, 4]).map(Constant::Int).collect(), INTS.len()),
+        Scalar::Int => {
+            (INTS.into_iter().chain([-1, 2, 4]).map(Constant::Int).collect(), INTS.len())
+        }
         Scalar::Bool => ([false, true].map(Constant::Bool).into(), 2),
         Scalar::Char => (['a', 'b', 'c'].map(Constant::Char).into(), 2),
         Scalar::String => (["", "a", "other"].map(|text| Constant::String(text.into())).into(), 2),
-        Scalar::Float => ([0.0, -0.0, 1.5, f64::NAN].map(|value: f64| Constant::Float(value.to_bits())).into(), 3),
+        Scalar::Float => (
+            [0.0, -0.0, 1.5, f64::NAN].map(|value: f64| Constant::Float(value.to_bits())).into(),
+            3,
+        ),
     }
 }
 
@@ -37,8 +44,13 @@ pub struct Generator {
 
 impl Generator {
     pub fn new(seed: u64, is_recursive: bool) -> Self {
-        let mut generator =
-            Self { rng: Rng::with_seed(seed), toy: Toy::new(), families: Vec::new(), names: 0, is_recursive };
+        let mut generator = Self {
+            rng: Rng::with_seed(seed),
+            toy: Toy::new(),
+            families: Vec::new(),
+            names: 0,
+            is_recursive,
+        };
         for _ in 0..3 {
             generator.hierarchy();
         }
@@ -57,7 +69,8 @@ impl Generator {
                 0 => BOOL,
                 _ => Type(self.rng.u32(0..earlier)),
             };
-            let types: Vec<_> = (0..[index % 2, 1, 2, index % 3][index as usize]).map(field_type).collect();
+            let types: Vec<_> =
+                (0..[index % 2, 1, 2, index % 3][index as usize]).map(field_type).collect();
             let types = if index == 0 && self.rng.u32(0..3) == 0 { vec![INT] } else { types };
             let tag = self.toy.add_class(inherited.clone(), &types);
             if index == 0 {
@@ -66,8 +79,10 @@ impl Generator {
             self.families.push(if index == 0 { whole.clone() } else { Set::one(tag) });
         }
         self.toy.add_type(whole.union(&Set::one(NULL)));
-        let scattered =
-            (0..root + count).filter(|&tag| tag == root || self.rng.u32(0..3) == 0).map(|tag| (tag, tag)).collect();
+        let scattered = (0..root + count)
+            .filter(|&tag| tag == root || self.rng.u32(0..3) == 0)
+            .map(|tag| (tag, tag))
+            .collect();
         self.toy.add_type(scattered);
     }
 
@@ -101,25 +116,37 @@ impl Generator {
             return Value::Scalar(self.pick(&samples(scalar).0));
         }
         let fields = self.toy.fields_of(tag).to_vec().into_iter();
-        Value::Object(tag, fields.map(|field| self.value(self.toy.type_of(field), depth.saturating_sub(1))).collect())
+        Value::Object(
+            tag,
+            fields
+                .map(|field| self.value(self.toy.type_of(field), depth.saturating_sub(1)))
+                .collect(),
+        )
     }
 
     /// Adds extractors, each of which may use those before it.
     pub fn extractors(&mut self, count: usize, may_be_opaque: bool) {
         for _ in 0..count {
-            let (input, result) = (self.any_type(), if self.rng.u32(0..3) == 0 { BOOL } else { self.any_type() });
+            let (input, result) =
+                (self.any_type(), if self.rng.u32(0..3) == 0 { BOOL } else { self.any_type() });
             let params = vec![Var(self.name()), Var(self.name())];
             let scope = vec![(params[0], INT), (params[1], input)];
             let value = self.matching(Expr::Local(params[1]), input, result, &scope, 3);
             let is_opaque = may_be_opaque && self.rng.u32(0..3) == 0;
-            self.toy.add_function(Definition { input, result, body: Rc::new(Body { params, value }), is_opaque });
+            self.toy.add_function(Definition {
+                input,
+                result,
+                body: Rc::new(Body { params, value }),
+                is_opaque,
+            });
         }
     }
 
     fn matching(&mut self, scrutinee: Expr, of: Type, ty: Type, scope: &Scope, depth: u32) -> Expr {
         let arms = (0..self.rng.u32(2..5)).rev().map(|left| {
             let mut scope = scope.clone();
-            let pattern = if left == 0 { Pattern::Any } else { self.pattern(of, 2, Some(&mut scope)) };
+            let pattern =
+                if left == 0 { Pattern::Any } else { self.pattern(of, 2, Some(&mut scope)) };
             let guard = (left > 0 && self.rng.u32(0..4) == 0).then(|| self.expr(BOOL, &scope, 1));
             Arm { pattern, guard, value: self.expr(ty, &scope, depth - 1) }
         });
@@ -132,9 +159,14 @@ impl Generator {
 
     fn expr(&mut self, ty: Type, scope: &Scope, depth: u32) -> Expr {
         let less = depth.saturating_sub(1);
-        let locals: Vec<_> = scope.iter().filter(|(_, own)| self.is_subtype(*own, ty)).map(|(var, _)| *var).collect();
-        let callees: Vec<_> =
-            (0..self.toy.functions.len()).filter(|&at| self.is_subtype(self.toy.functions[at].result, ty)).collect();
+        let locals: Vec<_> = scope
+            .iter()
+            .filter(|(_, own)| self.is_subtype(*own, ty))
+            .map(|(var, _)| *var)
+            .collect();
+        let callees: Vec<_> = (0..self.toy.functions.len())
+            .filter(|&at| self.is_subtype(self.toy.functions[at].result, ty))
+            .collect();
         match self.rng.u32(0..if depth == 0 { 5 } else { 12 }) {
             0..=3 if !locals.is_empty() => Expr::Local(self.pick(&locals)),
             5 => Expr::If(Box::new([BOOL, ty, ty].map(|ty| self.expr(ty, scope, less)))),
@@ -145,13 +177,17 @@ impl Generator {
             }
             7 if !callees.is_empty() => {
                 let callee = self.pick(&callees);
-                let arguments = [INT, self.toy.functions[callee].input].map(|ty| self.expr(ty, scope, less));
+                let arguments =
+                    [INT, self.toy.functions[callee].input].map(|ty| self.expr(ty, scope, less));
                 Expr::Call(Function(callee as u32), arguments.into())
             }
             8 => {
                 let (var, own) = (Var(self.name()), self.any_type());
                 let definition = self.expr(own, scope, less);
-                Expr::Let(vec![(var, definition)], Box::new(self.expr(ty, &[&scope[..], &[(var, own)]].concat(), less)))
+                Expr::Let(
+                    vec![(var, definition)],
+                    Box::new(self.expr(ty, &[&scope[..], &[(var, own)]].concat(), less)),
+                )
             }
             _ => self.built(ty, scope, depth),
         }
@@ -166,7 +202,11 @@ impl Generator {
             (Some(Scalar::Bool), 0 | 1) if depth > 0 => {
                 use Relation::*;
                 let relation = self.pick(&[Less, LessOrEqual, Equal, GreaterOrEqual, Greater]);
-                Expr::Compare(relation, Scalar::Int, Box::new([INT, INT].map(|ty| self.expr(ty, scope, less))))
+                Expr::Compare(
+                    relation,
+                    Scalar::Int,
+                    Box::new([INT, INT].map(|ty| self.expr(ty, scope, less))),
+                )
             }
             (Some(Scalar::Bool), 2) if depth > 0 => {
                 let of = self.any_type();
@@ -175,7 +215,10 @@ impl Generator {
             (Some(scalar), _) => Expr::Constant(self.constant(scalar)),
             (None, _) => {
                 let fields = self.toy.fields_of(tag).to_vec().into_iter();
-                Expr::Construct(tag, fields.map(|field| self.expr(self.toy.type_of(field), scope, less)).collect())
+                Expr::Construct(
+                    tag,
+                    fields.map(|field| self.expr(self.toy.type_of(field), scope, less)).collect(),
+                )
             }
         }
     }
@@ -200,20 +243,33 @@ impl Generator {
         match scalar_of(tag) {
             Some(Scalar::Int) if self.rng.bool() => {
                 let ends = [self.pick(&INTS), self.pick(&INTS)];
-                Pattern::Range { of, scalar: Scalar::Int, first: ends[0].min(ends[1]), last: ends[0].max(ends[1]) }
+                Pattern::Range {
+                    of,
+                    scalar: Scalar::Int,
+                    first: ends[0].min(ends[1]),
+                    last: ends[0].max(ends[1]),
+                }
             }
-            Some(scalar) if self.rng.u32(0..5) > 0 => Pattern::Literal { of, value: self.constant(scalar) },
+            Some(scalar) if self.rng.u32(0..5) > 0 => {
+                Pattern::Literal { of, value: self.constant(scalar) }
+            }
             _ if self.rng.u32(0..6) == 0 => {
                 let other = self.any_type();
                 Pattern::Class { of, tags: self.toy.tags_of(other).clone(), fields: Vec::new() }
             }
             _ => {
-                let family = self.families.iter().find(|family| family.intervals()[0].0 == tag).cloned();
+                let family =
+                    self.families.iter().find(|family| family.intervals()[0].0 == tag).cloned();
                 let fields = self.toy.fields_of(tag).to_vec().into_iter();
-                let fields =
-                    fields.map(|field| (field, self.pattern(self.toy.type_of(field), depth, scope.as_deref_mut())));
+                let fields = fields.map(|field| {
+                    (field, self.pattern(self.toy.type_of(field), depth, scope.as_deref_mut()))
+                });
                 let fields = fields.collect();
-                Pattern::Class { of, tags: family.filter(|_| self.rng.bool()).unwrap_or(Set::one(tag)), fields }
+                Pattern::Class {
+                    of,
+                    tags: family.filter(|_| self.rng.bool()).unwrap_or(Set::one(tag)),
+                    fields,
+                }
             }
         }
     }
@@ -223,8 +279,11 @@ impl Generator {
         let var = scope.is_some().then(|| Var(self.name()));
         let mut bound = Set::default();
         let alternatives = (0..self.rng.u32(2..4)).map(|_| {
-            let mut pattern =
-                if self.rng.bool() { self.shape(of, depth, None) } else { self.pattern(of, depth + 1, None) };
+            let mut pattern = if self.rng.bool() {
+                self.shape(of, depth, None)
+            } else {
+                self.pattern(of, depth + 1, None)
+            };
             let Some(var) = var else { return pattern };
             if let Pattern::Class { fields, .. } = &mut pattern
                 && let Some((field, part)) = fields.last_mut()
@@ -244,8 +303,13 @@ impl Generator {
     }
 
     pub fn view(&mut self, of: Type, depth: u32, scope: Option<&mut Scope>) -> Pattern {
-        let overlaps =
-            |&at: &usize| !self.toy.tags_of(self.toy.functions[at].input).intersection(self.toy.tags_of(of)).is_empty();
+        let overlaps = |&at: &usize| {
+            !self
+                .toy
+                .tags_of(self.toy.functions[at].input)
+                .intersection(self.toy.tags_of(of))
+                .is_empty()
+        };
         let fitting: Vec<_> = (0..self.toy.functions.len()).filter(overlaps).collect();
         if fitting.is_empty() {
             return self.shape(of, depth, scope);
@@ -269,10 +333,11 @@ impl Generator {
         let tuple = self.toy.add_class(Vec::new(), &types);
         let (of, fields) = (self.toy.add_type(Set::one(tuple)), self.toy.fields_of(tuple).to_vec());
         let row = |this: &mut Self, mut scope: Option<&mut Scope>| {
-            let parts = fields.iter().zip(&types).map(|(&field, &ty)| match this.rng.usize(0..columns) {
-                0..3 => (field, this.pattern(ty, 3, scope.as_deref_mut())),
-                _ => (field, Pattern::Any),
-            });
+            let parts =
+                fields.iter().zip(&types).map(|(&field, &ty)| match this.rng.usize(0..columns) {
+                    0..3 => (field, this.pattern(ty, 3, scope.as_deref_mut())),
+                    _ => (field, Pattern::Any),
+                });
             Pattern::Class { of, tags: Set::one(tuple), fields: parts.collect() }
         };
         let cases = (0..cases).map(|_| {
@@ -282,7 +347,9 @@ impl Generator {
                 _ => row(self, Some(&mut scope)),
             };
             let guard = match self.rng.u32(0..if columns > 4 { 3 } else { 9 }) {
-                0 | 1 => Some(Guard::Small(scope.iter().map(|(var, _)| *var).filter(|_| self.rng.bool()).collect())),
+                0 | 1 => Some(Guard::Small(
+                    scope.iter().map(|(var, _)| *var).filter(|_| self.rng.bool()).collect(),
+                )),
                 3 => Some(Guard::Large),
                 _ => None,
             };

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::toy::{ADD, EQUAL, NOTE, Toy, Value};
 use crate::{
-    Constant, Exit, Expr, Field, Function, Graph, Guard, Label, Match, Pattern, Relation, Step, Storage, Subject, Term,
-    TermId, Var,
+    Constant, Exit, Expr, Field, Function, Graph, Guard, Label, Match, Pattern, Relation, Step,
+    Storage, Subject, Term, TermId, Var,
 };
 
 type Bindings = BTreeMap<Var, Value>;
 
-/// All that a program could observe: each guard that ran with what it read, then the case taken with its variables.
+/// All that a program could observe: each guard that ran with what it read, then the case taken
+/// with its variables.
 pub type Trace = Vec<String>;
 
 /// Says whether the guard of a case passes.
@@ -60,15 +61,20 @@ impl<'a> Evaluator<'a> {
             Pattern::Ordered(inner) => self.accepts(inner, value, bindings),
             Pattern::All(parts) => parts.iter().all(|part| self.accepts(part, value, bindings)),
             Pattern::Or(label, alternatives) => {
-                let first = alternatives.iter().position(|part| self.accepts(part, value, bindings));
+                let first =
+                    alternatives.iter().position(|part| self.accepts(part, value, bindings));
                 self.chosen.extend(label.zip(first));
                 first.is_some()
             }
             Pattern::Class { tags, fields, .. } => {
                 tags.contains(value.tag())
-                    && fields.iter().all(|(field, part)| self.accepts(part, &self.field(value, *field), bindings))
+                    && fields.iter().all(|(field, part)| {
+                        self.accepts(part, &self.field(value, *field), bindings)
+                    })
             }
-            Pattern::Literal { value: constant, .. } => value.equals(&Value::Scalar(constant.clone())),
+            Pattern::Literal { value: constant, .. } => {
+                value.equals(&Value::Scalar(constant.clone()))
+            }
             Pattern::Range { scalar, first, last, .. } => {
                 matches!(value, Value::Scalar(own) if own.scalar() == *scalar && (*first..=*last).contains(&key(value)))
             }
@@ -90,8 +96,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn evaluate(&mut self, expr: &Expr, scope: &Bindings, viewed: Option<&Value>) -> Value {
-        let mut all =
-            |exprs: &[Expr]| -> Vec<_> { exprs.iter().map(|expr| self.evaluate(expr, scope, viewed)).collect() };
+        let mut all = |exprs: &[Expr]| -> Vec<_> {
+            exprs.iter().map(|expr| self.evaluate(expr, scope, viewed)).collect()
+        };
         match expr {
             Expr::Input(index, _) => self.inputs[*index as usize].clone(),
             Expr::Local(var) => scope[var].clone(),
@@ -137,7 +144,10 @@ impl<'a> Evaluator<'a> {
                 let taken = arms.iter().find_map(|arm| {
                     let mut scope = scope.clone();
                     let is_taken = self.accepts(&arm.pattern, &value, &mut scope)
-                        && arm.guard.as_ref().is_none_or(|guard| key(&self.evaluate(guard, &scope, viewed)) == 1);
+                        && arm
+                            .guard
+                            .as_ref()
+                            .is_none_or(|guard| key(&self.evaluate(guard, &scope, viewed)) == 1);
                     is_taken.then(|| self.evaluate(&arm.value, &scope, viewed))
                 });
                 taken.expect("each match in a body ends with a wildcard")
@@ -147,7 +157,9 @@ impl<'a> Evaluator<'a> {
 
     pub fn call(&mut self, function: Function, arguments: Vec<Value>) -> Value {
         match function {
-            ADD => Value::Scalar(Constant::Int(key(&arguments[0]).wrapping_add(key(&arguments[1])))),
+            ADD => {
+                Value::Scalar(Constant::Int(key(&arguments[0]).wrapping_add(key(&arguments[1]))))
+            }
             NOTE => {
                 self.notes.push(key(&arguments[0]));
                 Value::Scalar(Constant::Bool(key(&arguments[0]) % 3 != 0))
@@ -155,7 +167,11 @@ impl<'a> Evaluator<'a> {
             EQUAL => Value::Scalar(Constant::Bool(arguments[0].equals(&arguments[1]))),
             _ => {
                 let body = &self.toy.functions[function.0 as usize].body;
-                self.evaluate(&body.value, &body.params.iter().copied().zip(arguments).collect(), None)
+                self.evaluate(
+                    &body.value,
+                    &body.params.iter().copied().zip(arguments).collect(),
+                    None,
+                )
             }
         }
     }
@@ -172,7 +188,10 @@ fn key(value: &Value) -> i64 {
 
 fn guard_event(case: usize, guard: &Guard, bindings: &Bindings) -> String {
     let is_read = |var: &Var| !matches!(guard, Guard::Small(reads) if !reads.contains(var));
-    format!("guard {case} {:?}", bindings.iter().filter(|(var, _)| is_read(var)).collect::<Vec<_>>())
+    format!(
+        "guard {case} {:?}",
+        bindings.iter().filter(|(var, _)| is_read(var)).collect::<Vec<_>>()
+    )
 }
 
 /// The variables that a pattern binds.
@@ -180,14 +199,16 @@ fn variables(pattern: &Pattern) -> BTreeSet<Var> {
     match pattern {
         Pattern::Bind(var) => BTreeSet::from([*var]),
         Pattern::All(parts) | Pattern::Or(_, parts) => parts.iter().flat_map(variables).collect(),
-        Pattern::Class { fields, .. } => fields.iter().flat_map(|(_, part)| variables(part)).collect(),
+        Pattern::Class { fields, .. } => {
+            fields.iter().flat_map(|(_, part)| variables(part)).collect()
+        }
         Pattern::View { result, .. } => variables(result),
         _ => BTreeSet::new(),
     }
 }
 
-/// Runs a graph. It panics if a term is used before it is computed, a field is read that is not there, a key has no
-/// edge, or a call is made twice.
+/// Runs a graph. It panics if a term is used before it is computed, a field is read that is not
+/// there, a key has no edge, or a call is made twice.
 pub struct Machine<'a> {
     pub evaluator: Evaluator<'a>,
     pub graph: &'a Graph,
@@ -200,7 +221,14 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(toy: &'a Toy, inputs: &'a [Value], graph: &'a Graph) -> Self {
-        Self { evaluator: Evaluator::new(toy, inputs), graph, liar: None, values: BTreeMap::new(), calls: 0, tests: 0 }
+        Self {
+            evaluator: Evaluator::new(toy, inputs),
+            graph,
+            liar: None,
+            values: BTreeMap::new(),
+            calls: 0,
+            tests: 0,
+        }
     }
 
     pub fn run(&mut self, input: &Match, guards: Guards) -> Trace {
@@ -208,14 +236,17 @@ impl<'a> Machine<'a> {
         loop {
             let block = &self.graph.blocks[at];
             block.steps.iter().for_each(|&step| self.step(step));
-            self.tests += usize::from(matches!(block.exit, Exit::Switch { .. } | Exit::Lookup { .. }));
+            self.tests +=
+                usize::from(matches!(block.exit, Exit::Switch { .. } | Exit::Lookup { .. }));
             let next = match &block.exit {
                 Exit::Goto(next) => *next,
                 Exit::Switch { subject, edges } => {
                     let key = match *subject {
                         Subject::Tag(term) => self.value(term).tag(),
                         Subject::Value(_, term) => key(&self.value(term)),
-                        Subject::Order(_, left, right) => key(&self.value(left)).cmp(&key(&self.value(right))) as i64,
+                        Subject::Order(_, left, right) => {
+                            key(&self.value(left)).cmp(&key(&self.value(right))) as i64
+                        }
                     };
                     edges
                         .iter()
@@ -225,17 +256,28 @@ impl<'a> Machine<'a> {
                 }
                 Exit::Lookup { term, literals, otherwise } => {
                     let value = self.value(*term);
-                    assert!(matches!(&value, Value::Scalar(own) if own.scalar() == literals[0].0.scalar()));
-                    let found = literals.iter().find(|(literal, _)| value.equals(&Value::Scalar(literal.clone())));
+                    assert!(
+                        matches!(&value, Value::Scalar(own) if own.scalar() == literals[0].0.scalar())
+                    );
+                    let found = literals
+                        .iter()
+                        .find(|(literal, _)| value.equals(&Value::Scalar(literal.clone())));
                     found.map_or(*otherwise, |found| found.1)
                 }
                 &Exit::Guard { case, then, otherwise } => {
                     let guard = input.cases[case].guard.as_ref().expect("the case has a guard");
-                    trace.push(guard_event(case, guard, &self.bindings(&input.cases[case].pattern)));
+                    trace.push(guard_event(
+                        case,
+                        guard,
+                        &self.bindings(&input.cases[case].pattern),
+                    ));
                     if guards(case) { then } else { otherwise }
                 }
                 &Exit::Accept(case) => {
-                    trace.push(format!("case {case} {:?}", self.bindings(&input.cases[case].pattern)));
+                    trace.push(format!(
+                        "case {case} {:?}",
+                        self.bindings(&input.cases[case].pattern)
+                    ));
                     return trace;
                 }
                 Exit::Fail => return trace,
@@ -274,11 +316,14 @@ impl<'a> Machine<'a> {
     }
 
     fn compute(&mut self, term: TermId) -> Value {
-        let operands: Vec<_> = self.graph.term(term).operands().iter().map(|&operand| self.value(operand)).collect();
+        let operands: Vec<_> =
+            self.graph.term(term).operands().iter().map(|&operand| self.value(operand)).collect();
         match *self.graph.term(term) {
             Term::Field(_, field) => self.evaluator.field(&operands[0], field),
             Term::Construct(tag, _) => Value::Object(tag, operands.into()),
-            Term::Call { function: function @ (ADD | EQUAL), .. } => self.evaluator.call(function, operands),
+            Term::Call { function: function @ (ADD | EQUAL), .. } => {
+                self.evaluator.call(function, operands)
+            }
             Term::Call { function, .. } => {
                 assert!(!self.values.contains_key(&term), "a call is made at most once");
                 self.calls += 1;

@@ -6,7 +6,8 @@ use crate::{Body, Constant, Field, Folded, Function, Host, Initialiser, Scalar, 
 
 pub const NULL: Tag = 0;
 /// The tags of the scalars follow `NULL` in this order, and those of classes follow them.
-pub const SCALARS: [Scalar; 5] = [Scalar::Int, Scalar::Bool, Scalar::String, Scalar::Float, Scalar::Char];
+pub const SCALARS: [Scalar; 5] =
+    [Scalar::Int, Scalar::Bool, Scalar::String, Scalar::Float, Scalar::Char];
 pub const INT: Type = Type(0);
 pub const BOOL: Type = Type(1);
 pub const ADD: Function = Function(u32::MAX);
@@ -36,7 +37,8 @@ impl Value {
             }
             (Self::Scalar(left), Self::Scalar(right)) => left == right,
             (Self::Object(tag, left), Self::Object(other, right)) => {
-                tag == other && left.iter().zip(right.iter()).all(|(left, right)| left.equals(right))
+                tag == other
+                    && left.iter().zip(right.iter()).all(|(left, right)| left.equals(right))
             }
             _ => false,
         }
@@ -66,7 +68,12 @@ impl Toy {
     /// It has a type for each scalar, in the order of [`SCALARS`].
     pub fn new() -> Self {
         let types = SCALARS.map(|scalar| Set::one(scalar_tag(scalar))).into();
-        Self { types, classes: vec![Vec::new(); 1 + SCALARS.len()], field_types: Vec::new(), functions: Vec::new() }
+        Self {
+            types,
+            classes: vec![Vec::new(); 1 + SCALARS.len()],
+            field_types: Vec::new(),
+            functions: Vec::new(),
+        }
     }
 
     pub fn add_type(&mut self, tags: Set) -> Type {
@@ -110,7 +117,10 @@ impl Host for Toy {
     }
 
     fn body(&mut self, function: Function) -> Option<Rc<Body>> {
-        self.functions.get(function.0 as usize).filter(|found| !found.is_opaque).map(|found| found.body.clone())
+        self.functions
+            .get(function.0 as usize)
+            .filter(|found| !found.is_opaque)
+            .map(|found| found.body.clone())
     }
 
     fn is_primitive(&self, function: Function) -> bool {

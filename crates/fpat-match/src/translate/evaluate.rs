@@ -1,7 +1,8 @@
 //! Symbolic evaluation of extractor bodies: the heart of fusion and of cover proofs.
 //!
-//! A body evaluates to a term, in which each of its matches and `if`s is a choice. A pattern applied to a choice is
-//! applied to both sides, so the body's tests join the pattern's, and sub-patterns meet constructors at compile time.
+//! A body evaluates to a term, in which each of its matches and `if`s is a choice. A pattern
+//! applied to a choice is applied to both sides, so the body's tests join the pattern's, and
+//! sub-patterns meet constructors at compile time.
 
 use super::{Purpose, Translator};
 use crate::store::{CondId, Term, TermId};
@@ -18,7 +19,11 @@ impl Translator<'_> {
                 }
                 term
             }
-            Expr::Local(var) => self.scope.iter().rfind(|(bound, _)| bound == var).map_or(TermId::STUCK, |pair| pair.1),
+            Expr::Local(var) => self
+                .scope
+                .iter()
+                .rfind(|(bound, _)| bound == var)
+                .map_or(TermId::STUCK, |pair| pair.1),
             Expr::Viewed => self.viewed,
             Expr::Constant(constant) => self.store.add_term(Term::Constant(constant.clone())),
             Expr::Construct(tag, arguments) => {
@@ -39,7 +44,8 @@ impl Translator<'_> {
                 self.truth(holds)
             }
             Expr::Equal(function, operands) => {
-                let [left, right] = operands.each_ref().map(|(operand, ty)| (self.evaluate(operand), *ty));
+                let [left, right] =
+                    operands.each_ref().map(|(operand, ty)| (self.evaluate(operand), *ty));
                 for ((term, ty), (other, _)) in [(left, right), (right, left)] {
                     if let Some(constant) = self.store.constant(other).cloned() {
                         let holds = self.literal(term, &constant, ty);
@@ -82,7 +88,8 @@ impl Translator<'_> {
     }
 
     fn truth(&mut self, cond: CondId) -> TermId {
-        let [yes, no] = [true, false].map(|value| self.store.add_term(Term::Constant(Constant::Bool(value))));
+        let [yes, no] =
+            [true, false].map(|value| self.store.add_term(Term::Constant(Constant::Bool(value))));
         self.store.choice(cond, yes, no)
     }
 
@@ -106,7 +113,9 @@ impl Translator<'_> {
                 break;
             }
         }
-        outcomes.into_iter().rfold(TermId::STUCK, |rest, (cond, value)| self.store.choice(cond, value, rest))
+        outcomes
+            .into_iter()
+            .rfold(TermId::STUCK, |rest, (cond, value)| self.store.choice(cond, value, rest))
     }
 
     pub(super) fn field(&mut self, object: TermId, field: Field) -> TermId {
@@ -118,7 +127,8 @@ impl Translator<'_> {
         match self.store.term(object) {
             Term::Construct(tag, arguments) => match self.host.initialiser(*tag, field) {
                 Initialiser::Argument(position) => return arguments[position],
-                // A proof makes no code, so there it may stay a call, by which the proof says where it stopped.
+                // A proof makes no code, so there it may stay a call, by which the proof says where
+                // it stopped.
                 Initialiser::Computed(function) if self.purpose == Purpose::Proof => {
                     return self.call(function, arguments.clone());
                 }
@@ -138,7 +148,8 @@ impl Translator<'_> {
 
     fn call(&mut self, function: Function, arguments: Box<[TermId]>) -> TermId {
         if self.host.is_primitive(function) {
-            let constants: Vec<_> = arguments.iter().map(|&argument| self.store.constant(argument)).collect();
+            let constants: Vec<_> =
+                arguments.iter().map(|&argument| self.store.constant(argument)).collect();
             let folded = self.host.fold(function, &constants);
             if let Folded::Constant(constant) = folded {
                 return self.store.add_term(Term::Constant(constant));
@@ -153,8 +164,8 @@ impl Translator<'_> {
         if let Some(&result) = self.results.get(&key) {
             return result;
         }
-        let is_distinct =
-            self.purpose == Purpose::Naive || self.purpose != Purpose::Coverage && self.host.is_fresh(function);
+        let is_distinct = self.purpose == Purpose::Naive
+            || self.purpose != Purpose::Coverage && self.host.is_fresh(function);
         let result = self.open(function, &key.1).unwrap_or_else(|| {
             self.copies += u32::from(is_distinct);
             let copy = if is_distinct { self.copies } else { 0 };
@@ -166,9 +177,12 @@ impl Translator<'_> {
         result
     }
 
-    /// The value of the function's body, unless it is hidden, recursive or too large. A proof unrolls recursion once.
+    /// The value of the function's body, unless it is hidden, recursive or too large. A proof
+    /// unrolls recursion once.
     fn open(&mut self, function: Function, arguments: &[TermId]) -> Option<TermId> {
-        if !matches!(self.purpose, Purpose::Fuse | Purpose::Proof) || self.recursive.contains(&function) {
+        if !matches!(self.purpose, Purpose::Fuse | Purpose::Proof)
+            || self.recursive.contains(&function)
+        {
             return None;
         }
         if self.active.contains(&function) {

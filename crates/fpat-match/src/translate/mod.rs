@@ -76,7 +76,8 @@ pub(crate) struct Translator<'h> {
     active: Vec<Function>,
     recursive: FxHashSet<Function>,
     results: FxHashMap<(Function, Box<[TermId]>), TermId>,
-    /// How many bodies and choices enclose this step. Inside one, work is repeated, and so costs fuel.
+    /// How many bodies and choices enclose this step. Inside one, work is repeated, and so costs
+    /// fuel.
     nesting: u32,
     fuel: u32,
     copies: u32,
@@ -115,8 +116,11 @@ impl<'h> Translator<'h> {
         let mut clauses = Vec::with_capacity(cases.len());
         for (index, case) in cases.iter().enumerate() {
             match &case.pattern {
-                // An automaton cannot skip the other alternatives when the guard fails, so there they stay together.
-                Pattern::Or(Some(label), alternatives) if case.guard.is_none() || !self.keeps_order() => {
+                // An automaton cannot skip the other alternatives when the guard fails, so there
+                // they stay together.
+                Pattern::Or(Some(label), alternatives)
+                    if case.guard.is_none() || !self.keeps_order() =>
+                {
                     for (place, pattern) in alternatives.iter().enumerate() {
                         clauses.push(self.clause(index, Some((*label, place)), pattern, root));
                     }
@@ -127,7 +131,13 @@ impl<'h> Translator<'h> {
         (root, clauses)
     }
 
-    fn clause(&mut self, case: usize, alternative: Option<(Label, usize)>, pattern: &Pattern, root: TermId) -> Clause {
+    fn clause(
+        &mut self,
+        case: usize,
+        alternative: Option<(Label, usize)>,
+        pattern: &Pattern,
+        root: TermId,
+    ) -> Clause {
         let mut bindings = Vec::new();
         let cond = self.pattern(pattern, root, &mut bindings);
         Clause { case, alternative, cond, bindings, forks: std::mem::take(&mut self.forks) }
@@ -151,7 +161,8 @@ impl<'h> Translator<'h> {
         }
         if let Some((cond, yes, no)) = self.enter_choice(term) {
             let (mut if_yes, mut if_no) = (Vec::new(), Vec::new());
-            let branches = [self.pattern(pattern, yes, &mut if_yes), self.pattern(pattern, no, &mut if_no)];
+            let branches =
+                [self.pattern(pattern, yes, &mut if_yes), self.pattern(pattern, no, &mut if_no)];
             self.nesting -= 1;
             bindings.extend(match branches {
                 [CondId::FALSE, _] => if_no,
@@ -163,7 +174,9 @@ impl<'h> Translator<'h> {
         match pattern {
             Pattern::Any | Pattern::Bind(_) => CondId::TRUE,
             Pattern::All(parts) => self.in_turn(parts, term, bindings),
-            Pattern::Or(label, alternatives) => self.alternatives(*label, alternatives, term, bindings),
+            Pattern::Or(label, alternatives) => {
+                self.alternatives(*label, alternatives, term, bindings)
+            }
             Pattern::Class { of, tags, fields } => {
                 let is_instance = self.test(None, term, tags, Some(*of));
                 self.under(is_instance, |this| {
@@ -183,7 +196,9 @@ impl<'h> Translator<'h> {
                 let outer = std::mem::replace(&mut self.viewed, term);
                 let value = self.evaluate(view);
                 self.viewed = outer;
-                if self.purpose == Purpose::Coverage && matches!(self.store.term(value), Term::Call { .. }) {
+                if self.purpose == Purpose::Coverage
+                    && matches!(self.store.term(value), Term::Call { .. })
+                {
                     self.views.entry(value).or_insert(Viewed { label: *label, input: term });
                 }
                 self.pattern(result, value, bindings)
@@ -205,7 +220,8 @@ impl<'h> Translator<'h> {
         }
     }
 
-    /// A checked match never gets stuck, so a proof need not cover that; in code the extractor rejects.
+    /// A checked match never gets stuck, so a proof need not cover that; in code the extractor
+    /// rejects.
     fn stuck(&self) -> CondId {
         if self.purpose == Purpose::Proof { CondId::TRUE } else { CondId::FALSE }
     }
@@ -252,7 +268,11 @@ impl<'h> Translator<'h> {
             bound.push(own);
         }
         if self.purpose == Purpose::Coverage {
-            self.forks.extend(label.map(|label| Fork { label, alternatives: conds.clone(), context: CondId::TRUE }));
+            self.forks.extend(label.map(|label| Fork {
+                label,
+                alternatives: conds.clone(),
+                context: CondId::TRUE,
+            }));
         } else if self.keeps_order() {
             self.assign_in_place(&mut conds, bound, bindings);
         } else {
@@ -267,11 +287,17 @@ impl<'h> Translator<'h> {
     }
 
     /// Makes each alternative set the variables when it accepts.
-    fn assign_in_place(&mut self, conds: &mut [CondId], bound: Vec<Bindings>, bindings: &mut Bindings) {
+    fn assign_in_place(
+        &mut self,
+        conds: &mut [CondId],
+        bound: Vec<Bindings>,
+        bindings: &mut Bindings,
+    ) {
         // One that is tried only for what it may throw need not bind them all.
         let fullest = bound.iter().max_by_key(|own| own.len()).into_iter().flatten();
         if conds.iter().any(|&cond| cond != CondId::FALSE) {
-            bindings.extend(fullest.map(|&(var, _)| (var, self.store.add_term(Term::Variable(var)))));
+            bindings
+                .extend(fullest.map(|&(var, _)| (var, self.store.add_term(Term::Variable(var)))));
         }
         for (cond, own) in conds.iter_mut().zip(bound).filter(|(cond, _)| **cond != CondId::FALSE) {
             for (var, value) in own {
@@ -283,16 +309,21 @@ impl<'h> Translator<'h> {
     }
 
     fn choose_bindings(&mut self, cond: CondId, mut yes: Bindings, mut no: Bindings) -> Bindings {
-        // The side that binds less is a stuck value, which a proof accepts, or is tried only for what it may throw.
+        // The side that binds less is a stuck value, which a proof accepts, or is tried only for
+        // what it may throw.
         if yes.len() != no.len() {
             return if yes.len() > no.len() { yes } else { no };
         }
         yes.sort_unstable();
         no.sort_unstable();
-        yes.into_iter().zip(no).map(|((var, yes), (_, no))| (var, self.store.choice(cond, yes, no))).collect()
+        yes.into_iter()
+            .zip(no)
+            .map(|((var, yes), (_, no))| (var, self.store.choice(cond, yes, no)))
+            .collect()
     }
 
-    /// Starts work that costs fuel, if any is left. The caller lowers `nesting` again when it is done.
+    /// Starts work that costs fuel, if any is left. The caller lowers `nesting` again when it is
+    /// done.
     fn enter(&mut self) -> bool {
         if self.nesting == 0 {
             self.fuel = self.fuel_tank();
@@ -306,7 +337,8 @@ impl<'h> Translator<'h> {
         if self.purpose == Purpose::Proof { PROOF_FUEL } else { FUSION_FUEL }
     }
 
-    /// The parts of a choice, if there is fuel to repeat the work for each. Without, it is a value like any other.
+    /// The parts of a choice, if there is fuel to repeat the work for each. Without, it is a value
+    /// like any other.
     fn enter_choice(&mut self, term: TermId) -> Option<(CondId, TermId, TermId)> {
         let Term::Choice(cond, yes, no) = *self.store.term(term) else { return None };
         let entered = self.enter().then_some((cond, yes, no));

@@ -6,7 +6,13 @@ use crate::{Constant, Relation, Scalar, Set, Type};
 
 impl Translator<'_> {
     /// When the term's value, or its tag if `scalar` is `None`, is in the set.
-    pub(super) fn test(&mut self, scalar: Option<Scalar>, term: TermId, set: &Set, of: Option<Type>) -> CondId {
+    pub(super) fn test(
+        &mut self,
+        scalar: Option<Scalar>,
+        term: TermId,
+        set: &Set,
+        of: Option<Type>,
+    ) -> CondId {
         if let Some((cond, yes, no)) = self.enter_choice(term) {
             let [yes, no] = [yes, no].map(|term| self.test(scalar, term, set, of));
             self.nesting -= 1;
@@ -19,7 +25,8 @@ impl Translator<'_> {
             (Term::Constant(constant), Some(_)) => self.store.key(&constant.clone()),
             _ => {
                 let possible = self.possible(scalar, term, of);
-                let subject = scalar.map_or(Subject::Tag(term), |scalar| Subject::Value(scalar, term));
+                let subject =
+                    scalar.map_or(Subject::Tag(term), |scalar| Subject::Value(scalar, term));
                 return self.store.test(subject, set, possible);
             }
         };
@@ -27,7 +34,13 @@ impl Translator<'_> {
     }
 
     /// When the term is of this kind, and its value is in the set.
-    pub(super) fn scalar_in(&mut self, scalar: Scalar, term: TermId, set: &Set, of: Type) -> CondId {
+    pub(super) fn scalar_in(
+        &mut self,
+        scalar: Scalar,
+        term: TermId,
+        set: &Set,
+        of: Type,
+    ) -> CondId {
         let is_of_kind = self.test(None, term, &Set::one(self.host.scalar_tag(scalar)), Some(of));
         self.under(is_of_kind, |this| this.test(Some(scalar), term, set, Some(of)))
     }
@@ -42,7 +55,13 @@ impl Translator<'_> {
     }
 
     /// A comparison with a constant is an interval test, which joins the other tests of that value.
-    pub(super) fn compare(&mut self, relation: Relation, scalar: Scalar, left: TermId, right: TermId) -> CondId {
+    pub(super) fn compare(
+        &mut self,
+        relation: Relation,
+        scalar: Scalar,
+        left: TermId,
+        right: TermId,
+    ) -> CondId {
         let (mut low, mut high) = match relation {
             Relation::Less => (-1, -1),
             Relation::LessOrEqual => (-1, 0),
@@ -57,29 +76,36 @@ impl Translator<'_> {
             (low, high) = (-high, -low);
             (right, left)
         };
-        if let Some(bound) = self.store.constant(right).cloned().and_then(|bound| self.store.key(&bound)) {
+        if let Some(bound) =
+            self.store.constant(right).cloned().and_then(|bound| self.store.key(&bound))
+        {
             let first = if low < 0 { Some(i64::MIN) } else { bound.checked_add(low) };
             let last = if high > 0 { Some(i64::MAX) } else { bound.checked_add(high) };
-            let set = first.zip(last).map(|(first, last)| Set::between(first, last)).unwrap_or_default();
+            let set =
+                first.zip(last).map(|(first, last)| Set::between(first, last)).unwrap_or_default();
             return self.test(Some(scalar), left, &set, None);
         }
         if left == TermId::STUCK {
             return self.stuck();
         }
-        let possible = self.store.add_set(if left == right { Set::one(0) } else { Set::between(-1, 1) });
+        let possible =
+            self.store.add_set(if left == right { Set::one(0) } else { Set::between(-1, 1) });
         self.store.test(Subject::Order(scalar, left, right), &Set::between(low, high), possible)
     }
 
     fn possible(&mut self, scalar: Option<Scalar>, term: TermId, of: Option<Type>) -> SetId {
         let mut possible = self.domain(of, scalar);
-        // A body knows its parameters only by their declared types, while the argument may have a narrower one.
+        // A body knows its parameters only by their declared types, while the argument may have a
+        // narrower one.
         if !self.opened.is_empty() {
             let own = self.type_of(term);
             let own = self.domain(own, scalar);
             let range = self.ranges.get(&term).copied().filter(|_| scalar == Some(Scalar::Int));
             for other in std::iter::once(own).chain(range) {
                 if other != possible {
-                    possible = self.store.add_set(self.store.set(possible).intersection(self.store.set(other)));
+                    possible = self
+                        .store
+                        .add_set(self.store.set(possible).intersection(self.store.set(other)));
                 }
             }
         }
@@ -109,9 +135,11 @@ impl Translator<'_> {
         let set = match scalar {
             None => ty.map_or_else(Set::all, |ty| self.host.tags(ty)),
             Some(scalar) => match (ty.and_then(|ty| self.host.literals(ty, scalar)), scalar) {
-                (Some(literals), _) => {
-                    literals.iter().filter_map(|literal| self.store.key(literal)).map(|key| (key, key)).collect()
-                }
+                (Some(literals), _) => literals
+                    .iter()
+                    .filter_map(|literal| self.store.key(literal))
+                    .map(|key| (key, key))
+                    .collect(),
                 (None, Scalar::Bool) => Set::between(0, 1),
                 (None, Scalar::Char) => [(0, 0xD7FF), (0xE000, 0x10_FFFF)].into_iter().collect(),
                 (None, _) => Set::all(),

@@ -23,8 +23,8 @@ pub enum Item {
     Error(Span, Vec<Name>),
 }
 
-/// What precedes a declaration's keyword. Each word is given by its span. The parser rejects words that repeat,
-/// conflict or do not go with the declaration, and leaves annotations to the checker.
+/// What precedes a declaration's keyword. Each word is given by its span. The parser rejects words
+/// that repeat, conflict or do not go with the declaration, and leaves annotations to the checker.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Modifiers {
     /// The comment directly above, without its markers.
@@ -172,8 +172,9 @@ pub struct Constraint {
     pub right: Type,
 }
 
-/// `val pattern: T = value`, as a global, a field or a local. In `val x: T = e` the pattern is the variable `x` and
-/// `T` is in `ty`. A lone name is always a variable here, so `val Limit = 9` declares `Limit`.
+/// `val pattern: T = value`, as a global, a field or a local. In `val x: T = e` the pattern is the
+/// variable `x` and `T` is in `ty`. A lone name is always a variable here, so `val Limit = 9`
+/// declares `Limit`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Val {
     pub span: Span,
@@ -212,8 +213,8 @@ pub struct Cover {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Callee {
     pub span: Span,
-    /// Made of names, members, calls and literals; anything else is the checker's to reject. A lone name may be a
-    /// module.
+    /// Made of names, members, calls and literals; anything else is the checker's to reject. A lone
+    /// name may be a module.
     pub receiver: Option<Box<Expr>>,
     pub name: Name,
 }

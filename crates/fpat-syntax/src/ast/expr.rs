@@ -18,7 +18,8 @@ pub enum ExprKind {
     This,
     /// Only as the object of a [`ExprKind::Member`].
     Super,
-    /// `object.name`: a field, a tuple's component, a method about to be called, or a name in a module.
+    /// `object.name`: a field, a tuple's component, a method about to be called, or a name in a
+    /// module.
     Member {
         object: Box<Expr>,
         name: Name,
@@ -54,8 +55,8 @@ pub enum ExprKind {
         target: Box<Expr>,
         value: Box<Expr>,
     },
-    /// Its value is that of the last statement if that is an expression, else `()`. A case's body is a block unless
-    /// it is one expression.
+    /// Its value is that of the last statement if that is an expression, else `()`. A case's body
+    /// is a block unless it is one expression.
     Block(Vec<Stmt>),
     If {
         condition: Box<Expr>,
@@ -78,7 +79,8 @@ pub enum ExprKind {
         keyword: Span,
         cases: Vec<Case>,
     },
-    /// The cases are parsed like those of a `match`; the checker rejects forms that a `typecase` forbids.
+    /// The cases are parsed like those of a `match`; the checker rejects forms that a `typecase`
+    /// forbids.
     Typecase {
         scrutinee: Box<Expr>,
         keyword: Span,

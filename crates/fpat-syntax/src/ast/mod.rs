@@ -1,8 +1,8 @@
 //! The syntax tree.
 //!
-//! Parentheses that only group leave no node. Whatever can be long is flat, and the parser bounds the depth of the
-//! rest, so later stages may recurse. An `Error` node stands for text whose fault has been reported: it should fit
-//! everywhere and cause no further diagnostic.
+//! Parentheses that only group leave no node. Whatever can be long is flat, and the parser bounds
+//! the depth of the rest, so later stages may recurse. An `Error` node stands for text whose fault
+//! has been reported: it should fit everywhere and cause no further diagnostic.
 
 mod decl;
 mod expr;

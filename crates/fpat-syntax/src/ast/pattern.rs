@@ -14,17 +14,20 @@ pub enum PatternKind {
     Wildcard,
     Variable(Name),
     Literal(Literal),
-    /// At least one end is given. Ends are any literals; the checker wants two `Int`s or two `Char`s.
+    /// At least one end is given. Ends are any literals; the checker wants two `Int`s or two
+    /// `Char`s.
     Range {
         start: Option<Literal>,
         end: Option<Literal>,
         inclusive: bool,
     },
-    /// `Limit`, `Leaf` or `module.name`: a `val` or parameter to compare with, or a class written without `()`.
+    /// `Limit`, `Leaf` or `module.name`: a `val` or parameter to compare with, or a class written
+    /// without `()`.
     Named(Path),
     /// `` `limit` ``
     Quoted(Name),
-    /// `p: T`, where `p` is most often a variable or `_`. A lone name before `:` or `@` is always a variable.
+    /// `p: T`, where `p` is most often a variable or `_`. A lone name before `:` or `@` is always a
+    /// variable.
     Typed {
         pattern: Box<Pattern>,
         ty: Type,

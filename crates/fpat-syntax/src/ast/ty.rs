@@ -11,7 +11,8 @@ pub struct Type {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum TypeKind {
-    /// `C` or `C[args]`. In a pattern a lower-case name may bind a type, which is the checker's to decide.
+    /// `C` or `C[args]`. In a pattern a lower-case name may bind a type, which is the checker's to
+    /// decide.
     Named {
         path: Box<Path>,
         args: Vec<Type>,

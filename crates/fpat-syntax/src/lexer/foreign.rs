@@ -1,4 +1,5 @@
-//! Characters that are no part of the language, most of them put there by a word processor or a web page.
+//! Characters that are no part of the language, most of them put there by a word processor or a web
+//! page.
 
 use super::Lexer;
 
@@ -13,20 +14,48 @@ impl Lexer<'_> {
         let code = format!("U+{:04X}", found as u32);
         match found {
             '\u{A0}' | '\u{2007}' | '\u{202F}' => {
-                self.report(start, format!("this is a no-break space ({code})"), "replace it with an ordinary space");
+                self.report(
+                    start,
+                    format!("this is a no-break space ({code})"),
+                    "replace it with an ordinary space",
+                );
             }
-            '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{2069}' | '\u{FEFF}' => {
-                self.reject(start, format!("there is an invisible character here ({code})"), "delete it");
+            '\u{AD}'
+            | '\u{200B}'..='\u{200F}'
+            | '\u{202A}'..='\u{202E}'
+            | '\u{2060}'..='\u{2069}'
+            | '\u{FEFF}' => {
+                self.reject(
+                    start,
+                    format!("there is an invisible character here ({code})"),
+                    "delete it",
+                );
             }
             _ if found.is_whitespace() => {
-                self.report(start, format!("this is an unusual space ({code})"), "replace it with an ordinary space");
+                self.report(
+                    start,
+                    format!("this is an unusual space ({code})"),
+                    "replace it with an ordinary space",
+                );
             }
-            '“' | '”' | '„' | '«' | '»' => self.typographic_quote(start, &['“', '”', '«', '»', '"'], '"'),
-            '‘' | '’' | '‚' | '´' => self.typographic_quote(start, &['‘', '’', '´', '\''], '\''),
+            '“' | '”' | '„' | '«' | '»' => {
+                self.typographic_quote(start, &['“', '”', '«', '»', '"'], '"')
+            }
+            '‘' | '’' | '‚' | '´' => {
+                self.typographic_quote(start, &['‘', '’', '´', '\''], '\'')
+            }
             '‐'..='―' | '−' => {
-                self.reject(start, format!("`{found}` is a typographic dash ({code})"), "write a minus sign as `-`");
+                self.reject(
+                    start,
+                    format!("`{found}` is a typographic dash ({code})"),
+                    "write a minus sign as `-`",
+                );
             }
-            '…' => self.reject(start, format!("`…` is a typographic ellipsis ({code})"), "write a range with `..`"),
+            '…' => self.reject(
+                start,
+                format!("`…` is a typographic ellipsis ({code})"),
+                "write a range with `..`",
+            ),
             '\u{FF01}'..='\u{FF5E}' => {
                 let plain = char::from((found as u32 - 0xFEE0) as u8);
                 self.reject(
@@ -35,15 +64,21 @@ impl Lexer<'_> {
                     &format!("write `{plain}`"),
                 );
             }
-            '$' => self.reject(start, "`$` stands outside a string", "interpolate with `s\"... $name ...\"`"),
+            '$' => self.reject(
+                start,
+                "`$` stands outside a string",
+                "interpolate with `s\"... $name ...\"`",
+            ),
             '\\' => self.reject(
                 start,
                 "`\\` stands outside a string",
                 "a lambda is `x => body`; a line goes on after an operator",
             ),
-            _ if found.is_control() => {
-                self.reject(start, format!("there is a control character here ({code})"), "delete it")
-            }
+            _ if found.is_control() => self.reject(
+                start,
+                format!("there is a control character here ({code})"),
+                "delete it",
+            ),
             _ => self.reject(
                 start,
                 format!("`{found}` ({code}) has no meaning here"),
@@ -55,9 +90,17 @@ impl Lexer<'_> {
     /// Takes the quoted text too, so that its words cause no more errors.
     fn typographic_quote(&mut self, start: usize, closers: &[char], plain: char) {
         let found = &self.text[start..self.at];
-        let line = self.rest().char_indices().take(LONGEST_QUOTE).take_while(|&(_, character)| character != '\n');
+        let line = self
+            .rest()
+            .char_indices()
+            .take(LONGEST_QUOTE)
+            .take_while(|&(_, character)| character != '\n');
         let mut ends = line.filter(|(_, character)| closers.contains(character));
         self.at += ends.next().map_or(0, |(offset, closer)| offset + closer.len_utf8());
-        self.reject(start, format!("`{found}` is a typographic quote"), &format!("use the straight quote `{plain}`"));
+        self.reject(
+            start,
+            format!("`{found}` is a typographic quote"),
+            &format!("use the straight quote `{plain}`"),
+        );
     }
 }

@@ -54,7 +54,9 @@ impl Lexer<'_> {
             self.at += 1;
             self.digits(10);
         }
-        if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = self.rest().as_bytes() {
+        if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] =
+            self.rest().as_bytes()
+        {
             self.at += 2;
             self.digits(10);
         }
@@ -72,7 +74,11 @@ impl Lexer<'_> {
         let mut characters = text.chars();
         match (characters.next(), characters.next()) {
             (Some(only), None) => self.push_value(Kind::Char, start, Value::Char(only)),
-            _ => self.reject(start, "single quotes hold exactly one character", "write a string in double quotes"),
+            _ => self.reject(
+                start,
+                "single quotes hold exactly one character",
+                "write a string in double quotes",
+            ),
         }
     }
 
@@ -113,7 +119,8 @@ impl Lexer<'_> {
         }
     }
 
-    /// Goes on with the string whose first token is at index `string`, up to its end or its next `${`.
+    /// Goes on with the string whose first token is at index `string`, up to its end or its next
+    /// `${`.
     pub(super) fn interpolated_text(&mut self, string: usize) {
         loop {
             let start = self.at;
@@ -141,7 +148,11 @@ impl Lexer<'_> {
                     if self.rest().starts_with(starts_word) {
                         self.word();
                     } else {
-                        self.report(start, "expected a name or `{` after `$`", "write a dollar sign as `$$`");
+                        self.report(
+                            start,
+                            "expected a name or `{` after `$`",
+                            "write a dollar sign as `$$`",
+                        );
                     }
                 }
                 _ => {
@@ -173,7 +184,9 @@ impl Lexer<'_> {
         let mut text = String::new();
         loop {
             let start = self.at;
-            self.skip_while(|character| character != '\\' && character != '\n' && !stops.contains(&character));
+            self.skip_while(|character| {
+                character != '\\' && character != '\n' && !stops.contains(&character)
+            });
             text.push_str(&self.text[start..self.at]);
             if !self.rest().starts_with('\\') {
                 return text;
@@ -197,7 +210,11 @@ impl Lexer<'_> {
             _ => None,
         };
         if escaped.is_none() {
-            self.report(start, format!("`{}` is not a valid escape", &self.text[start..self.at]), ESCAPES);
+            self.report(
+                start,
+                format!("`{}` is not a valid escape", &self.text[start..self.at]),
+                ESCAPES,
+            );
         }
         escaped
     }

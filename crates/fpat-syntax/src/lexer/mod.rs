@@ -7,7 +7,8 @@ use crate::token::{Kind, Token, Value};
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
-/// How many tokens a file may have, with one for each line that has any. It bounds the memory of the later stages.
+/// How many tokens a file may have, with one for each line that has any. It bounds the memory of
+/// the later stages.
 const MAX_TOKENS: usize = 3_000_000;
 
 #[derive(Default)]
@@ -23,7 +24,16 @@ pub struct Lexed {
 
 pub fn lex(file: FileId, text: &str) -> Lexed {
     let out = Lexed { tokens: Vec::with_capacity(text.len() / 4), ..Lexed::default() };
-    let mut lexer = Lexer { file, text, at: 0, first_on_line: true, indent: 0, lines: 0, splices: Vec::new(), out };
+    let mut lexer = Lexer {
+        file,
+        text,
+        at: 0,
+        first_on_line: true,
+        indent: 0,
+        lines: 0,
+        splices: Vec::new(),
+        out,
+    };
     if text.starts_with("#!") {
         lexer.at = lexer.line_end();
     }
@@ -78,7 +88,10 @@ impl<'t> Lexer<'t> {
     }
 
     fn skip_while(&mut self, accept: impl Fn(char) -> bool) {
-        self.at = self.rest().find(|character| !accept(character)).map_or(self.text.len(), |offset| self.at + offset);
+        self.at = self
+            .rest()
+            .find(|character| !accept(character))
+            .map_or(self.text.len(), |offset| self.at + offset);
     }
 
     fn span_from(&self, start: usize) -> Span {
@@ -94,11 +107,13 @@ impl<'t> Lexer<'t> {
     }
 
     fn report(&mut self, start: usize, message: impl Into<String>, help: &str) {
-        let diagnostic = Diagnostic::error(DiagnosticCode::Syntax, self.span_from(start), message).with_help(help);
+        let diagnostic = Diagnostic::error(DiagnosticCode::Syntax, self.span_from(start), message)
+            .with_help(help);
         crate::report(&mut self.out.diagnostics, diagnostic);
     }
 
-    /// Reports the text from `start` on, and leaves a token that makes the parser skip its statement in silence.
+    /// Reports the text from `start` on, and leaves a token that makes the parser skip its
+    /// statement in silence.
     fn reject(&mut self, start: usize, message: impl Into<String>, help: &str) {
         self.report(start, message, help);
         self.push(Kind::Invalid, start);
@@ -107,8 +122,10 @@ impl<'t> Lexer<'t> {
     fn give_up(&mut self, start: usize) {
         let message = format!("this file has more than {MAX_TOKENS} tokens");
         let help = "split it into modules, or read its data from a file";
-        self.out.diagnostics =
-            vec![Diagnostic::error(DiagnosticCode::Limit, self.span_from(start), message).with_help(help)];
+        self.out.diagnostics = vec![
+            Diagnostic::error(DiagnosticCode::Limit, self.span_from(start), message)
+                .with_help(help),
+        ];
         self.out.is_cut_short = true;
         self.splices.clear();
         self.at = self.text.len();
@@ -136,8 +153,11 @@ impl<'t> Lexer<'t> {
                 self.out.comments.push(self.span_from(start));
             }
             [b'/', b'*', ..] => self.block_comment(),
-            // `x!==y` asserts and compares, but with a space before it `!==` is another language's operator.
-            [b'!', b'=', b'=', ..] if !self.text[..start].ends_with(char::is_whitespace) => self.symbol(Kind::Bang, 1),
+            // `x!==y` asserts and compares, but with a space before it `!==` is another language's
+            // operator.
+            [b'!', b'=', b'=', ..] if !self.text[..start].ends_with(char::is_whitespace) => {
+                self.symbol(Kind::Bang, 1)
+            }
             bytes => match symbol(bytes) {
                 Some((kind, length)) => self.symbol(kind, length),
                 None if self.rest().starts_with(starts_word) => self.word(),
@@ -170,7 +190,9 @@ impl<'t> Lexer<'t> {
     fn word(&mut self) {
         let start = self.at;
         let bytes = self.text.as_bytes();
-        while self.at < bytes.len() && matches!(bytes[self.at], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_') {
+        while self.at < bytes.len()
+            && matches!(bytes[self.at], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_')
+        {
             self.at += 1;
         }
         if self.at < bytes.len() && !bytes[self.at].is_ascii() {
@@ -204,7 +226,11 @@ impl<'t> Lexer<'t> {
             match &self.text.as_bytes()[self.at..] {
                 [] => {
                     self.at = start + 2;
-                    self.reject(start, "this comment is never closed", "end it with `*/`; comments nest");
+                    self.reject(
+                        start,
+                        "this comment is never closed",
+                        "end it with `*/`; comments nest",
+                    );
                     self.at = self.text.len();
                     return;
                 }

@@ -1,7 +1,8 @@
 //! The combinators that the grammar adds to chumsky's own.
 //!
-//! The grammar never backtracks over a token. A rule either declines at its first token, so that an alternative may be
-//! tried, or it commits: what it then misses is recorded in [`State::failure`], after which every rule declines.
+//! The grammar never backtracks over a token. A rule either declines at its first token, so that an
+//! alternative may be tried, or it commits: what it then misses is recorded in [`State::failure`],
+//! after which every rule declines.
 
 use super::expected::{MORE_IN_BRACKETS, MORE_IN_PARENTHESES, NAME};
 use super::state::{Problem, State};
@@ -68,7 +69,9 @@ pub fn token<'t>(kind: Kind) -> impl Grammar<'t, Span> + Copy {
 }
 
 pub fn expect_as<'t>(kind: Kind, expected: &'static str) -> impl Grammar<'t, ()> + Copy {
-    custom(move |input: &mut Cursor<'t, '_>| take(input, kind).map(drop).or_else(|_| fail(input, expected)))
+    custom(move |input: &mut Cursor<'t, '_>| {
+        take(input, kind).map(drop).or_else(|_| fail(input, expected))
+    })
 }
 
 pub fn expect<'t>(kind: Kind) -> impl Grammar<'t, ()> + Copy {
@@ -86,7 +89,9 @@ pub fn word<'t>(kind: Kind) -> impl Grammar<'t, Name> + Copy {
 }
 
 pub fn name<'t>() -> impl Grammar<'t, Name> + Copy {
-    custom(|input: &mut Cursor<'t, '_>| input.parse(word(Kind::Name)).or_else(|_| fail(input, NAME)))
+    custom(|input: &mut Cursor<'t, '_>| {
+        input.parse(word(Kind::Name)).or_else(|_| fail(input, NAME))
+    })
 }
 
 pub fn name_or_wildcard<'t>() -> impl Grammar<'t, Name> + Copy {
@@ -119,14 +124,17 @@ pub fn by_first_token<'t, O: 't>(alternatives: &[(&[Kind], Rule<'t, O>)]) -> Rul
         kinds.iter().for_each(|&kind| table[kind as usize] = index);
     }
     let rules: Vec<_> = alternatives.iter().map(|(_, rule)| rule.clone()).collect();
-    custom(move |input: &mut Cursor<'t, '_>| match peek(input).and_then(|kind| rules.get(table[kind as usize])) {
-        Some(rule) => input.parse(rule),
-        None => decline(),
+    custom(move |input: &mut Cursor<'t, '_>| {
+        match peek(input).and_then(|kind| rules.get(table[kind as usize])) {
+            Some(rule) => input.parse(rule),
+            None => decline(),
+        }
     })
     .boxed()
 }
 
-/// One or more of `item` with commas between them. A comma that is followed by a token that `ends` the list is skipped.
+/// One or more of `item` with commas between them. A comma that is followed by a token that `ends`
+/// the list is skipped.
 pub fn commas<'t, O: 't>(item: Rule<'t, O>, ends: fn(Kind) -> bool) -> Rule<'t, Vec<O>> {
     custom(move |input: &mut Cursor<'t, '_>| {
         let mut items = vec![input.parse(&item)?];
@@ -145,8 +153,14 @@ pub fn bracketed<'t, O: 't>(opener: Kind, item: Rule<'t, O>) -> Rule<'t, Vec<O>>
         Kind::LBracket => expect_as(Kind::RBracket, MORE_IN_BRACKETS),
         _ => expect_as(Kind::RBrace, "`,` or `}`"),
     };
-    let item = when(|state, at| !state.kind(at).closes()).ignore_then(item).then_ignore(optional(Kind::LineBreak));
-    item.separated_by(token(Kind::Comma)).allow_trailing().collect().delimited_by(token(opener), closer).boxed()
+    let item = when(|state, at| !state.kind(at).closes())
+        .ignore_then(item)
+        .then_ignore(optional(Kind::LineBreak));
+    item.separated_by(token(Kind::Comma))
+        .allow_trailing()
+        .collect()
+        .delimited_by(token(opener), closer)
+        .boxed()
 }
 
 /// Parses a child of the current node, within the limit on depth.
@@ -171,8 +185,15 @@ pub fn nested<'t, O: 't>(rule: impl Grammar<'t, O>) -> Rule<'t, O> {
     custom(move |input: &mut Cursor<'t, '_>| descend(input, |input| input.parse(&rule))).boxed()
 }
 
-/// Makes one node of `left`, which starts at the token `start`, and the suffix that was just parsed.
-fn wrap<O, S>(input: &mut Cursor<'_, '_>, start: usize, left: O, suffix: S, apply: fn(O, S, Span) -> O) -> O {
+/// Makes one node of `left`, which starts at the token `start`, and the suffix that was just
+/// parsed.
+fn wrap<O, S>(
+    input: &mut Cursor<'_, '_>,
+    start: usize,
+    left: O,
+    suffix: S,
+    apply: fn(O, S, Span) -> O,
+) -> O {
     let last = position(input) - 1;
     input.state().sink(last);
     apply(left, suffix, span_since(input, start))
@@ -195,7 +216,8 @@ pub fn suffixed<'t, O: 't, S: 't>(
     .boxed()
 }
 
-/// Binary operators by precedence climbing. Unlike chumsky's `pratt`, it looks at each operator once and counts depth.
+/// Binary operators by precedence climbing. Unlike chumsky's `pratt`, it looks at each operator
+/// once and counts depth.
 pub struct Operators<'t, O> {
     pub operand: Rule<'t, O>,
     /// The operator that a token stands for, and how tightly it binds.
@@ -209,8 +231,8 @@ impl<'t, O: 't> Operators<'t, O> {
         custom(move |input: &mut Cursor<'t, '_>| self.climb(input, 0)).boxed()
     }
 
-    /// As [`Self::rule`], with a suffix that binds more loosely than any operator. What it makes may in turn take
-    /// `tight` suffixes and operators, as in `x match { ... }.toString()`.
+    /// As [`Self::rule`], with a suffix that binds more loosely than any operator. What it makes
+    /// may in turn take `tight` suffixes and operators, as in `x match { ... }.toString()`.
     pub fn with_loosest_suffix<S: 't>(
         self,
         loose: Rule<'t, S>,
@@ -238,13 +260,23 @@ impl<'t, O: 't> Operators<'t, O> {
         self.climb_from(input, start, left, loosest)
     }
 
-    fn climb_from(&self, input: &mut Cursor<'t, '_>, start: usize, mut left: O, loosest: u8) -> Parsed<O> {
-        while let Some((op, power)) = peek(input).and_then(self.operator).filter(|&(_, power)| power >= loosest) {
+    fn climb_from(
+        &self,
+        input: &mut Cursor<'t, '_>,
+        start: usize,
+        mut left: O,
+        loosest: u8,
+    ) -> Parsed<O> {
+        while let Some((op, power)) =
+            peek(input).and_then(self.operator).filter(|&(_, power)| power >= loosest)
+        {
             let at = position(input);
             input.skip();
             input.state().sink(at);
-            let right = descend(input, |input| self.climb(input, power + u8::from(op != BinaryOp::Cons)))?;
-            left = (self.join)(left, op, input.state().span_at(at), right, span_since(input, start));
+            let right =
+                descend(input, |input| self.climb(input, power + u8::from(op != BinaryOp::Cons)))?;
+            left =
+                (self.join)(left, op, input.state().span_at(at), right, span_since(input, start));
         }
         Ok(left)
     }

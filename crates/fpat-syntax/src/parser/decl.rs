@@ -1,4 +1,5 @@
-//! The grammar of declarations. One rule parses them all, wherever they stand, and `placement` says which may stay.
+//! The grammar of declarations. One rule parses them all, wherever they stand, and `placement` says
+//! which may stay.
 
 use super::combinators::*;
 use super::expected::{BY, PARAMETER_TYPE, PARAMETERS, VALUE};
@@ -64,7 +65,10 @@ fn optional_body<'t, O: 't>(element: Rule<'t, O>) -> Rule<'t, Vec<O>> {
 }
 
 /// Skips a line break before a `{` that `is_body` takes for the declaration's own, and reports it.
-fn brace_below<'t>(is_body: fn(&State<'t>, usize) -> bool, help: &'static str) -> impl Grammar<'t, ()> {
+fn brace_below<'t>(
+    is_body: fn(&State<'t>, usize) -> bool,
+    help: &'static str,
+) -> impl Grammar<'t, ()> {
     custom(move |input: &mut Cursor<'t, '_>| {
         let at = position(input);
         if peek(input) != Some(Kind::LineBreak)
@@ -75,22 +79,26 @@ fn brace_below<'t>(is_body: fn(&State<'t>, usize) -> bool, help: &'static str) -
         }
         input.skip();
         let message = "the line break ends the declaration, so this block is not its body";
-        let diagnostic = Diagnostic::error(DiagnosticCode::Syntax, input.state().span_at(at + 1), message);
+        let diagnostic =
+            Diagnostic::error(DiagnosticCode::Syntax, input.state().span_at(at + 1), message);
         input.state().report(diagnostic.with_help(help));
         Ok(())
     })
 }
 
-/// Whether the block after this line break declares functions and does nothing, so that it is no use as a statement.
+/// Whether the block after this line break declares functions and does nothing, so that it is no
+/// use as a statement.
 fn holds_only_members(state: &State<'_>, line_break: usize) -> bool {
     let inside = || state.siblings(line_break + 2);
-    let is_start =
-        |&at: &usize| !state.kind(at).separates() && (at == line_break + 2 || state.kind(at - 1).separates());
+    let is_start = |&at: &usize| {
+        !state.kind(at).separates() && (at == line_break + 2 || state.kind(at - 1).separates())
+    };
     inside().any(|at| state.kind(at) == Kind::Def)
         && inside().filter(is_start).all(|at| state.kind(at).starts_declaration())
 }
 
-/// Whether the `def` that ends at this line break is not one of those that go without a body before a statement.
+/// Whether the `def` that ends at this line break is not one of those that go without a body before
+/// a statement.
 fn needs_body(state: &State<'_>, line_break: usize) -> bool {
     !(state.statement..line_break).any(|at| matches!(state.kind(at), Kind::Open | Kind::Extern))
 }
@@ -116,7 +124,10 @@ impl<'t> Rules<'t, '_> {
             .ignore_then(modifiers())
             .then(declaration.or(missing("a declaration")))
             .map(|(modifiers, item)| Declaration { modifiers: Some(Box::new(modifiers)), item })
-            .or(self.expr.clone().map(|expr| Declaration { modifiers: None, item: Item::Stmt(Stmt::Expr(expr)) }))
+            .or(self
+                .expr
+                .clone()
+                .map(|expr| Declaration { modifiers: None, item: Item::Stmt(Stmt::Expr(expr)) }))
             .boxed()
     }
 
@@ -154,7 +165,16 @@ impl<'t> Rules<'t, '_> {
             )))
             .map_with(|(name, type_params, params, result, constraints, body), matched| {
                 let (span, modifiers) = (span(matched), Modifiers::default());
-                Item::Def(Box::new(Def { span, modifiers, name, type_params, params, result, constraints, body }))
+                Item::Def(Box::new(Def {
+                    span,
+                    modifiers,
+                    name,
+                    type_params,
+                    params,
+                    result,
+                    constraints,
+                    body,
+                }))
             })
             .boxed()
     }
@@ -179,9 +199,19 @@ impl<'t> Rules<'t, '_> {
 
     fn parents(&self) -> Rule<'t, Vec<Parent>> {
         let args = bracketed(Kind::LParen, self.expr.clone()).or_not();
-        let parent = group((path(), or_empty(self.types.arguments.clone()), args))
-            .map_with(|(path, type_args, args), matched| Parent { span: span(matched), path, type_args, args });
-        or_empty(token(Kind::Extends).ignore_then(parent.separated_by(token(Kind::With)).at_least(1).collect()).boxed())
+        let parent = group((path(), or_empty(self.types.arguments.clone()), args)).map_with(
+            |(path, type_args, args), matched| Parent {
+                span: span(matched),
+                path,
+                type_args,
+                args,
+            },
+        );
+        or_empty(
+            token(Kind::Extends)
+                .ignore_then(parent.separated_by(token(Kind::With)).at_least(1).collect())
+                .boxed(),
+        )
     }
 
     fn class(&self) -> Rule<'t, Item> {
@@ -196,21 +226,35 @@ impl<'t> Rules<'t, '_> {
             .then(self.parents().then(optional_body(member)))
             .map_with(|((kind, name, type_params, params), (parents, members)), matched| {
                 let (span, modifiers) = (span(matched), Modifiers::default());
-                Item::Class(Box::new(Class { span, modifiers, kind, name, type_params, params, parents, members }))
+                Item::Class(Box::new(Class {
+                    span,
+                    modifiers,
+                    kind,
+                    name,
+                    type_params,
+                    params,
+                    parents,
+                    members,
+                }))
             })
             .boxed()
     }
 
     fn enum_cases(&self) -> Rule<'t, Vec<EnumCase>> {
-        let case = group((name(), self.types.parameters.clone().or_not(), self.params().or_not(), self.parents()))
-            .map_with(|(name, type_params, params, parents), matched| EnumCase {
-                span: span(matched),
-                modifiers: Modifiers::default(),
-                name,
-                type_params,
-                params,
-                parents,
-            });
+        let case = group((
+            name(),
+            self.types.parameters.clone().or_not(),
+            self.params().or_not(),
+            self.parents(),
+        ))
+        .map_with(|(name, type_params, params, parents), matched| EnumCase {
+            span: span(matched),
+            modifiers: Modifiers::default(),
+            name,
+            type_params,
+            params,
+            parents,
+        });
         let cases = commas(case.boxed(), |kind| {
             kind == Kind::Case || kind.closes() || kind.separates() || kind.starts_declaration()
         });
@@ -226,16 +270,26 @@ impl<'t> Rules<'t, '_> {
             .then(cases)
             .map_with(|(mut modifiers, cases): (_, Vec<_>), matched| {
                 restrict(matched.state(), &mut modifiers, "a case", &[Kind::Private]);
-                cases.into_iter().map(|case| EnumCase { modifiers: modifiers.clone(), ..case }).collect()
+                cases
+                    .into_iter()
+                    .map(|case| EnumCase { modifiers: modifiers.clone(), ..case })
+                    .collect()
             })
             .boxed()
     }
 
     fn enumeration(&self) -> Rule<'t, Item> {
-        let entry = self.enum_cases().map(EnumEntry::Cases).or(self.member.clone().map(EnumEntry::Member));
+        let entry =
+            self.enum_cases().map(EnumEntry::Cases).or(self.member.clone().map(EnumEntry::Member));
         let entries = braced(whole(entry, |_, _| EnumEntry::Broken));
         token(Kind::Enum)
-            .ignore_then(group((name(), self.type_params(), self.params().or_not(), self.parents(), entries)))
+            .ignore_then(group((
+                name(),
+                self.type_params(),
+                self.params().or_not(),
+                self.parents(),
+                entries,
+            )))
             .map_with(|(name, type_params, params, parents, entries), matched| {
                 let (span, modifiers) = (span(matched), Modifiers::default());
                 let (mut cases, mut members) = (Vec::new(), Vec::new());
@@ -250,7 +304,16 @@ impl<'t> Rules<'t, '_> {
                         }
                     }
                 }
-                Item::Enum(Box::new(Enum { span, modifiers, name, type_params, params, parents, cases, members }))
+                Item::Enum(Box::new(Enum {
+                    span,
+                    modifiers,
+                    name,
+                    type_params,
+                    params,
+                    parents,
+                    cases,
+                    members,
+                }))
             })
             .boxed()
     }
@@ -258,10 +321,22 @@ impl<'t> Rules<'t, '_> {
     fn type_alias(&self) -> Rule<'t, Item> {
         let body = expect(Kind::Equals).ignore_then(self.types.any.clone());
         token(Kind::Type)
-            .ignore_then(group((name(), self.type_params(), after(Kind::Subtype, self.types.any.clone()), body)))
+            .ignore_then(group((
+                name(),
+                self.type_params(),
+                after(Kind::Subtype, self.types.any.clone()),
+                body,
+            )))
             .map_with(|(name, type_params, bound, body), matched| {
                 let (span, modifiers) = (span(matched), Modifiers::default());
-                Item::TypeAlias(Box::new(TypeAlias { span, modifiers, name, type_params, bound, body }))
+                Item::TypeAlias(Box::new(TypeAlias {
+                    span,
+                    modifiers,
+                    name,
+                    type_params,
+                    bound,
+                    body,
+                }))
             })
             .boxed()
     }
@@ -271,19 +346,29 @@ impl<'t> Rules<'t, '_> {
             .ignore_then(group((
                 path(),
                 self.type_params(),
-                bracketed(Kind::LParen, self.patterns.any.clone()).or(missing("`(` and a pattern for each parameter")),
+                bracketed(Kind::LParen, self.patterns.any.clone())
+                    .or(missing("`(` and a pattern for each parameter")),
                 after(Kind::If, self.expr.clone()),
                 expect_as(Kind::HeadEnd, "`=` and a body").ignore_then(self.body.clone()),
             )))
             .map_with(|(function, type_params, patterns, guard, body), matched| {
                 let (span, modifiers) = (span(matched), Modifiers::default());
-                Item::Extend(Box::new(Extend { span, modifiers, function, type_params, patterns, guard, body }))
+                Item::Extend(Box::new(Extend {
+                    span,
+                    modifiers,
+                    function,
+                    type_params,
+                    patterns,
+                    guard,
+                    body,
+                }))
             })
             .boxed()
     }
 
     fn cover(&self) -> Rule<'t, Item> {
-        let by = when(|state, at| state.text(at) == "by").ignore_then(token(Kind::Name)).or(missing(BY));
+        let by =
+            when(|state, at| state.text(at) == "by").ignore_then(token(Kind::Name)).or(missing(BY));
         let extractors = commas(self.patterns.callee.clone(), |kind| kind != Kind::Name);
         let extractors = by.then(optional(Kind::LineBreak)).ignore_then(extractors);
         token(Kind::Cover)

@@ -1,4 +1,5 @@
-//! What a rule wanted where it failed, as a message says it. These are the ones that `habits` tells apart.
+//! What a rule wanted where it failed, as a message says it. These are the ones that `habits` tells
+//! apart.
 
 use crate::token::Kind;
 

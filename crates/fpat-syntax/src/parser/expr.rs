@@ -78,8 +78,12 @@ impl Suffix {
                 let (name, ty, then, otherwise) = *parts;
                 ExprKind::Test(Box::new(Test { scrutinee: left, name, ty, then, otherwise }))
             }
-            Suffix::Match(keyword, cases) => ExprKind::Match { scrutinee: Box::new(left), keyword, cases },
-            Suffix::Typecase(keyword, cases) => ExprKind::Typecase { scrutinee: Box::new(left), keyword, cases },
+            Suffix::Match(keyword, cases) => {
+                ExprKind::Match { scrutinee: Box::new(left), keyword, cases }
+            }
+            Suffix::Typecase(keyword, cases) => {
+                ExprKind::Typecase { scrutinee: Box::new(left), keyword, cases }
+            }
         };
         Expr { span, kind }
     }
@@ -106,7 +110,10 @@ impl<'t> Rules<'t, '_> {
             kind: ExprKind::Binary { op, op_span, left: Box::new(left), right: Box::new(right) },
         };
         let keyword = |kind, make: fn(Span, Vec<Case>) -> Suffix| {
-            token(kind).then(cases.clone()).map(move |(keyword, cases)| make(keyword, cases)).boxed()
+            token(kind)
+                .then(cases.clone())
+                .map(move |(keyword, cases)| make(keyword, cases))
+                .boxed()
         };
         let matches = by_first_token(&[
             (&[Kind::Match], keyword(Kind::Match, Suffix::Match)),
@@ -135,7 +142,11 @@ impl<'t> Rules<'t, '_> {
                 self.types.any.clone().then_ignore(expect(Kind::HeadEnd)),
                 self.statements.clone().then_ignore(expect(Kind::RBrace)),
                 expect_as(Kind::Slash, "`/{` and the value for when the test fails")
-                    .ignore_then(self.statements.clone().delimited_by(expect(Kind::LBrace), expect(Kind::RBrace)))
+                    .ignore_then(
+                        self.statements
+                            .clone()
+                            .delimited_by(expect(Kind::LBrace), expect(Kind::RBrace)),
+                    )
                     .boxed(),
             )))
             .map(|parts| Suffix::Test(Box::new(parts)));
@@ -150,35 +161,53 @@ impl<'t> Rules<'t, '_> {
 
     fn atom(&self, cases: &Rule<'t, Vec<Case>>) -> Rule<'t, Expr> {
         let lambda = self.lambda(self.expr.clone());
-        let parenthesised = bracketed(Kind::LParen, self.expr.clone()).map_with(|parts, matched| {
-            one_or(parts, |parts| {
-                let kind = if parts.is_empty() { ExprKind::Literal(Literal::Unit) } else { ExprKind::Tuple(parts) };
-                Expr { span: span(matched), kind }
-            })
-        });
+        let parenthesised =
+            bracketed(Kind::LParen, self.expr.clone()).map_with(|parts, matched| {
+                one_or(parts, |parts| {
+                    let kind = if parts.is_empty() {
+                        ExprKind::Literal(Literal::Unit)
+                    } else {
+                        ExprKind::Tuple(parts)
+                    };
+                    Expr { span: span(matched), kind }
+                })
+            });
         let list = node(bracketed(Kind::LBracket, self.expr.clone()).map(ExprKind::List));
-        let or_lambda = |rule: Rule<'t, Expr>| when(before_arrow).ignore_then(lambda.clone()).or(rule).boxed();
+        let or_lambda =
+            |rule: Rule<'t, Expr>| when(before_arrow).ignore_then(lambda.clone()).or(rule).boxed();
         // As in Scala, a lambda at the start of a block has the rest of the block for its body.
         let block_lambda = when(starts_lambda).ignore_then(self.lambda(self.statements.clone()));
-        let block = block_lambda.or(self.block.clone()).delimited_by(token(Kind::LBrace), expect(Kind::RBrace));
+        let block = block_lambda
+            .or(self.block.clone())
+            .delimited_by(token(Kind::LBrace), expect(Kind::RBrace));
         let block = node(block.map(|inside| inside.kind));
-        let before_dot = when(|state, at| state.kind(at) == Kind::Dot).or(missing("`.` and a method after `super`"));
+        let before_dot = when(|state, at| state.kind(at) == Kind::Dot)
+            .or(missing("`.` and a method after `super`"));
         let result = when(has_operand).ignore_then(self.expr.clone().map(Box::new)).or_not();
-        let attempt = token(Kind::Try).ignore_then(self.expr.clone()).then_ignore(expect(Kind::Catch));
-        let attempt = attempt.then(cases.clone()).map(|(body, cases)| ExprKind::Try { body: Box::new(body), cases });
+        let attempt =
+            token(Kind::Try).ignore_then(self.expr.clone()).then_ignore(expect(Kind::Catch));
+        let attempt = attempt
+            .then(cases.clone())
+            .map(|(body, cases)| ExprKind::Try { body: Box::new(body), cases });
         by_first_token(&[
             (&[Kind::Name], or_lambda(node(word(Kind::Name).map(ExprKind::Name)))),
             (&[Kind::Underscore], when(before_arrow).ignore_then(lambda.clone()).boxed()),
             (&[Kind::LParen], or_lambda(parenthesised.boxed())),
             (&[Kind::LBracket], or_lambda(list)),
-            (literal::FIRST, node(literal().map(|literal| literal.map_or(ExprKind::Error, ExprKind::Literal)))),
+            (
+                literal::FIRST,
+                node(literal().map(|literal| literal.map_or(ExprKind::Error, ExprKind::Literal))),
+            ),
             (&[Kind::InterpolationStart], interpolation(block.clone())),
             (&[Kind::LBrace], block),
             (&[Kind::This], node(token(Kind::This).to(ExprKind::This))),
             (&[Kind::Super], node(token(Kind::Super).then(before_dot).to(ExprKind::Super))),
             (&[Kind::If, Kind::While, Kind::For], self.control()),
             (&[Kind::Try], node(attempt)),
-            (&[Kind::Throw], node(token(Kind::Throw).ignore_then(result.clone()).map(ExprKind::Throw))),
+            (
+                &[Kind::Throw],
+                node(token(Kind::Throw).ignore_then(result.clone()).map(ExprKind::Throw)),
+            ),
             (&[Kind::Return], node(token(Kind::Return).ignore_then(result).map(ExprKind::Return))),
         ])
         .or(missing(EXPRESSION))
@@ -187,9 +216,19 @@ impl<'t> Rules<'t, '_> {
 
     fn control(&self) -> Rule<'t, Expr> {
         let expr = self.expr.clone().map(Box::new).boxed();
-        let end_of_header = |expected| expect_as(Kind::RParen, expected).then(optional(Kind::LineBreak));
-        let condition = expr.clone().delimited_by(expect_as(Kind::LParen, CONDITION), end_of_header("`)`")).boxed();
-        let generator = self.patterns.any.clone().map(Box::new).then_ignore(expect(Kind::LeftArrow)).then(expr.clone());
+        let end_of_header =
+            |expected| expect_as(Kind::RParen, expected).then(optional(Kind::LineBreak));
+        let condition = expr
+            .clone()
+            .delimited_by(expect_as(Kind::LParen, CONDITION), end_of_header("`)`"))
+            .boxed();
+        let generator = self
+            .patterns
+            .any
+            .clone()
+            .map(Box::new)
+            .then_ignore(expect(Kind::LeftArrow))
+            .then(expr.clone());
         let conditional = token(Kind::If)
             .ignore_then(group((condition.clone(), expr.clone(), after(Kind::Else, expr.clone()))))
             .map(|(condition, then, otherwise)| ExprKind::If { condition, then, otherwise });
@@ -198,7 +237,9 @@ impl<'t> Rules<'t, '_> {
             .map(|(condition, body)| ExprKind::While { condition, body });
         let iterate = token(Kind::For)
             .ignore_then(
-                generator.delimited_by(expect_as(Kind::LParen, GENERATOR), end_of_header(GENERATOR_END)).then(expr),
+                generator
+                    .delimited_by(expect_as(Kind::LParen, GENERATOR), end_of_header(GENERATOR_END))
+                    .then(expr),
             )
             .map(|((pattern, source), body)| ExprKind::For { pattern, source, body });
         node(choice((conditional.boxed(), repeat.boxed(), iterate.boxed())))
@@ -206,12 +247,19 @@ impl<'t> Rules<'t, '_> {
 
     fn lambda(&self, body: Rule<'t, Expr>) -> Rule<'t, Expr> {
         let typed = name_or_wildcard().then(after(Kind::Colon, self.types.any.clone()));
-        let params = bracketed(Kind::LParen, typed.map(|(name, ty)| LambdaParam { name, ty }).boxed())
-            .or(name_or_wildcard().map(|name| vec![LambdaParam { name, ty: None }]));
+        let params =
+            bracketed(Kind::LParen, typed.map(|(name, ty)| LambdaParam { name, ty }).boxed())
+                .or(name_or_wildcard().map(|name| vec![LambdaParam { name, ty: None }]));
         let type_params = self.types.parameters.clone().then_ignore(expect(Kind::Arrow)).or_not();
-        node(group((type_params, params.then_ignore(expect(Kind::Arrow)), body)).map(|(type_params, params, body)| {
-            ExprKind::Lambda(Box::new(Lambda { type_params: type_params.unwrap_or_default(), params, body }))
-        }))
+        node(group((type_params, params.then_ignore(expect(Kind::Arrow)), body)).map(
+            |(type_params, params, body)| {
+                ExprKind::Lambda(Box::new(Lambda {
+                    type_params: type_params.unwrap_or_default(),
+                    params,
+                    body,
+                }))
+            },
+        ))
     }
 
     fn cases(&self) -> Rule<'t, Vec<Case>> {
@@ -225,9 +273,12 @@ impl<'t> Rules<'t, '_> {
             match head {
                 Some((pattern, guard)) => Case { span, pattern, guard, body },
                 // The body may use what the pattern binds.
-                None => {
-                    Case { span, pattern: Pattern { span, kind: PatternKind::Error }, guard: None, body: error(span) }
-                }
+                None => Case {
+                    span,
+                    pattern: Pattern { span, kind: PatternKind::Error },
+                    guard: None,
+                    body: error(span),
+                },
             }
         });
         braced(case.boxed())
@@ -235,7 +286,8 @@ impl<'t> Rules<'t, '_> {
 }
 
 fn starts_lambda(state: &State<'_>, at: usize) -> bool {
-    matches!(state.kind(at), Kind::Name | Kind::Underscore | Kind::LParen | Kind::LBracket) && before_arrow(state, at)
+    matches!(state.kind(at), Kind::Name | Kind::Underscore | Kind::LParen | Kind::LBracket)
+        && before_arrow(state, at)
 }
 
 /// Whether an expression follows a `throw` or a `return`.
@@ -253,7 +305,8 @@ fn prefixed<'t>(operand: Rule<'t, Expr>) -> Rule<'t, Expr> {
             let operand = token(kind).ignore_then(operand_of.clone());
             node(operand.map(move |operand| ExprKind::Unary { op, operand: Box::new(operand) }))
         };
-        let negation = when(|state, at| !literal::is_sign(state, at)).ignore_then(unary(Kind::Minus, UnaryOp::Negate));
+        let negation = when(|state, at| !literal::is_sign(state, at))
+            .ignore_then(unary(Kind::Minus, UnaryOp::Negate));
         by_first_token(&[
             (&[Kind::Minus], negation.boxed()),
             (&[Kind::Bang], unary(Kind::Bang, UnaryOp::Not)),
@@ -265,7 +318,10 @@ fn prefixed<'t>(operand: Rule<'t, Expr>) -> Rule<'t, Expr> {
 }
 
 fn interpolation(block: Rule<'_, Expr>) -> Rule<'_, Expr> {
-    let value = choice((node(word(Kind::Name).map(ExprKind::Name)), node(token(Kind::This).to(ExprKind::This))));
+    let value = choice((
+        node(word(Kind::Name).map(ExprKind::Name)),
+        node(token(Kind::This).to(ExprKind::This)),
+    ));
     let piece = choice((
         literal::string().map(Piece::Text),
         value.map(Piece::Value),
@@ -279,13 +335,20 @@ fn interpolation(block: Rule<'_, Expr>) -> Rule<'_, Expr> {
 fn assign(target: Expr, op: Option<BinaryOp>, value: Expr, matched: &mut Matched<'_, '_>) -> Expr {
     let span = span(matched);
     match target.kind {
-        ExprKind::Name(_) | ExprKind::Call { .. } | ExprKind::Member { .. } => {
-            Expr { span, kind: ExprKind::Assign { op, target: Box::new(target), value: Box::new(value) } }
-        }
+        ExprKind::Name(_) | ExprKind::Call { .. } | ExprKind::Member { .. } => Expr {
+            span,
+            kind: ExprKind::Assign { op, target: Box::new(target), value: Box::new(value) },
+        },
         _ => {
-            let help = "assign to a `var`, or to an element of an array as `a(i) = x`; compare with `==`";
+            let help =
+                "assign to a `var`, or to an element of an array as `a(i) = x`; compare with `==`";
             matched.state().report(
-                Diagnostic::error(DiagnosticCode::Syntax, target.span, "this cannot be assigned to").with_help(help),
+                Diagnostic::error(
+                    DiagnosticCode::Syntax,
+                    target.span,
+                    "this cannot be assigned to",
+                )
+                .with_help(help),
             );
             error(span)
         }

@@ -7,7 +7,8 @@ use crate::token::{Kind, Value};
 use chumsky::prelude::*;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
-pub const FIRST: &[Kind] = &[Kind::Number, Kind::Minus, Kind::String, Kind::Char, Kind::True, Kind::False, Kind::Null];
+pub const FIRST: &[Kind] =
+    &[Kind::Number, Kind::Minus, Kind::String, Kind::Char, Kind::True, Kind::False, Kind::Null];
 
 /// A `-` is part of a number that follows it directly.
 pub fn is_sign(state: &State<'_>, at: usize) -> bool {
@@ -28,12 +29,15 @@ pub fn literal<'t>() -> impl Grammar<'t, Option<Literal>> + Copy {
             Kind::True => Ok(Literal::Bool(true)),
             Kind::False => Ok(Literal::Bool(false)),
             Kind::Null => Ok(Literal::Null),
-            Kind::Number | Kind::Char | Kind::String => signed(&state.values[token.link as usize], negative),
+            Kind::Number | Kind::Char | Kind::String => {
+                signed(&state.values[token.link as usize], negative)
+            }
             _ => return decline(),
         };
         if let Err((message, note)) = literal {
             state.report(
-                Diagnostic::error(DiagnosticCode::Syntax, state.span(start..last + 1), message).with_note(note),
+                Diagnostic::error(DiagnosticCode::Syntax, state.span(start..last + 1), message)
+                    .with_note(note),
             );
         }
         (start..=last).for_each(|_| input.skip());
@@ -42,24 +46,30 @@ pub fn literal<'t>() -> impl Grammar<'t, Option<Literal>> + Copy {
 }
 
 pub fn string<'t>() -> impl Grammar<'t, SmolStr> + Copy {
-    when(|state, at| state.kind(at) == Kind::String).ignore_then(literal()).map(|literal| match literal {
-        Some(Literal::String(text)) => text,
-        _ => SmolStr::default(),
+    when(|state, at| state.kind(at) == Kind::String).ignore_then(literal()).map(|literal| {
+        match literal {
+            Some(Literal::String(text)) => text,
+            _ => SmolStr::default(),
+        }
     })
 }
 
 fn signed(value: &Value, negative: bool) -> Result<Literal, (&'static str, &'static str)> {
     match *value {
         Value::Int(magnitude) => {
-            i64::try_from(i128::from(magnitude) * if negative { -1 } else { 1 }).map(Literal::Int).or(Err((
-                "this number does not fit an `Int`",
-                "an `Int` goes from -9223372036854775808 to 9223372036854775807",
-            )))
+            i64::try_from(i128::from(magnitude) * if negative { -1 } else { 1 })
+                .map(Literal::Int)
+                .or(Err((
+                    "this number does not fit an `Int`",
+                    "an `Int` goes from -9223372036854775808 to 9223372036854775807",
+                )))
         }
         Value::Float(f64::INFINITY) => {
             Err(("this number does not fit a `Float`", "the largest `Float` is about 1.8e308"))
         }
-        Value::Float(magnitude) => Ok(Literal::Float(if negative { -magnitude } else { magnitude })),
+        Value::Float(magnitude) => {
+            Ok(Literal::Float(if negative { -magnitude } else { magnitude }))
+        }
         Value::Char(character) => Ok(Literal::Char(character)),
         Value::String(ref text) => Ok(Literal::String(text.clone())),
     }

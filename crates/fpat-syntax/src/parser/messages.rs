@@ -29,14 +29,20 @@ pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<D
                     .with_help("remove it, or add its partner"),
             );
         }
-        Kind::LineBreak if state.kind(at + 1) == Kind::End => (state.span(at..at), Kind::End.description().into()),
+        Kind::LineBreak if state.kind(at + 1) == Kind::End => {
+            (state.span(at..at), Kind::End.description().into())
+        }
         Kind::LineBreak | Kind::End => (state.span(at..at), token.kind.description().into()),
         Kind::String | Kind::InterpolationStart | Kind::QuotedName => {
             (state.span_at(at), token.kind.description().into())
         }
         _ => (state.span_at(at), format!("`{}`", state.text(at))),
     };
-    let diagnostic = Diagnostic::error(DiagnosticCode::Syntax, span, format!("expected {expected}, found {found}"));
+    let diagnostic = Diagnostic::error(
+        DiagnosticCode::Syntax,
+        span,
+        format!("expected {expected}, found {found}"),
+    );
     Some(match hint(state, at, expected) {
         Some(help) => diagnostic.with_help(help),
         None => diagnostic,

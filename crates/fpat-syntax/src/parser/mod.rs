@@ -1,4 +1,5 @@
-//! Tokens to syntax tree, with chumsky. Each part of the grammar has a file; `combinators` says how they fail.
+//! Tokens to syntax tree, with chumsky. Each part of the grammar has a file; `combinators` says how
+//! they fail.
 
 mod combinators;
 mod decl;
@@ -63,7 +64,10 @@ fn run<O>(
         depth: 0,
         deepest: 0,
     });
-    let tree = rule(&state).then_ignore(token(Kind::End)).parse_with_state(&tokens[..], &mut state).into_output();
+    let tree = rule(&state)
+        .then_ignore(token(Kind::End))
+        .parse_with_state(&tokens[..], &mut state)
+        .into_output();
     let mut diagnostics = state.0.diagnostics;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     (tree, comments, diagnostics)
@@ -85,8 +89,11 @@ fn module<'t>(state: &State<'t>) -> Rule<'t, Module> {
     if state.is_cut_short {
         return unparsed(state);
     }
-    let entry =
-        choice((import().map(Entry::Import), language(), decl::item().map_with(placement::top_level).map(Entry::Item)));
+    let entry = choice((
+        import().map(Entry::Import),
+        language(),
+        decl::item().map_with(placement::top_level).map(Entry::Item),
+    ));
     let collect = |entries: Vec<Entry>| {
         let mut module = Module::default();
         for entry in entries {
@@ -104,8 +111,13 @@ fn module<'t>(state: &State<'t>) -> Rule<'t, Module> {
 /// Skips every token, and keeps only the names, for the modules that import this one.
 fn unparsed<'t>(state: &State<'t>) -> Rule<'t, Module> {
     let tokens = 0..state.tokens.len() - 1;
-    let item = Item::Error(state.span(tokens.clone()), salvage::declared_names(state, tokens.clone()));
-    any().repeated().exactly(tokens.len()).to(Module { items: vec![item], ..Module::default() }).boxed()
+    let item =
+        Item::Error(state.span(tokens.clone()), salvage::declared_names(state, tokens.clone()));
+    any()
+        .repeated()
+        .exactly(tokens.len())
+        .to(Module { items: vec![item], ..Module::default() })
+        .boxed()
 }
 
 fn broken_entry(state: &State<'_>, tokens: Range<usize>) -> Entry {

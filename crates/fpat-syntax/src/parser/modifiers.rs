@@ -8,8 +8,15 @@ use crate::token::Kind;
 use chumsky::prelude::*;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 
-const WORDS: [Kind; 7] =
-    [Kind::Private, Kind::Abstract, Kind::Final, Kind::Sealed, Kind::Override, Kind::Open, Kind::Extern];
+const WORDS: [Kind; 7] = [
+    Kind::Private,
+    Kind::Abstract,
+    Kind::Final,
+    Kind::Sealed,
+    Kind::Override,
+    Kind::Open,
+    Kind::Extern,
+];
 
 fn slot(modifiers: &mut Modifiers, word: Kind) -> &mut Option<Span> {
     match word {
@@ -24,7 +31,8 @@ fn slot(modifiers: &mut Modifiers, word: Kind) -> &mut Option<Span> {
 }
 
 pub fn modifiers<'t>() -> Rule<'t, Modifiers> {
-    let argument = string().or(missing("a string")).delimited_by(token(Kind::LParen), expect(Kind::RParen));
+    let argument =
+        string().or(missing("a string")).delimited_by(token(Kind::LParen), expect(Kind::RParen));
     let annotation = token(Kind::At)
         .ignore_then(name())
         .then(argument.or_not())
@@ -32,7 +40,8 @@ pub fn modifiers<'t>() -> Rule<'t, Modifiers> {
         .then_ignore(optional(Kind::LineBreak));
     custom(move |input: &mut Cursor<'t, '_>| {
         let start = position(input);
-        let mut modifiers = Modifiers { doc: doc_comment(input.state(), start), ..Modifiers::default() };
+        let mut modifiers =
+            Modifiers { doc: doc_comment(input.state(), start), ..Modifiers::default() };
         while let Some(kind) = peek(input).filter(|kind| kind.is_modifier()) {
             if kind == Kind::At {
                 modifiers.annotations.push(input.parse(annotation)?);
@@ -40,8 +49,11 @@ pub fn modifiers<'t>() -> Rule<'t, Modifiers> {
             }
             let span = input.parse(token(kind))?;
             if slot(&mut modifiers, kind).replace(span).is_some() {
-                let diagnostic =
-                    Diagnostic::error(DiagnosticCode::Syntax, span, format!("{} is written twice", kind.description()));
+                let diagnostic = Diagnostic::error(
+                    DiagnosticCode::Syntax,
+                    span,
+                    format!("{} is written twice", kind.description()),
+                );
                 input.state().report(diagnostic.with_help("remove one"));
             }
         }
@@ -55,7 +67,9 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
     for word in WORDS.into_iter().filter(|word| !allowed.contains(word)) {
         if let Some(span) = slot(modifiers, word).take() {
             let help = match word {
-                Kind::Open => "only a top-level `def` is marked `open`; a class is open unless `final` or `sealed`",
+                Kind::Open => {
+                    "only a top-level `def` is marked `open`; a class is open unless `final` or `sealed`"
+                }
                 Kind::Abstract => "remove it; a method is abstract if it has no body",
                 _ => "remove it",
             };
@@ -63,13 +77,20 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
             state.report(Diagnostic::error(DiagnosticCode::Syntax, span, message).with_help(help));
         }
     }
-    for (first, second) in [(Kind::Abstract, Kind::Final), (Kind::Sealed, Kind::Final), (Kind::Open, Kind::Extern)] {
+    for (first, second) in
+        [(Kind::Abstract, Kind::Final), (Kind::Sealed, Kind::Final), (Kind::Open, Kind::Extern)]
+    {
         if let Some(kept) = *slot(modifiers, first)
             && let Some(span) = slot(modifiers, second).take()
         {
-            let message = format!("{what} cannot be both {} and {}", first.description(), second.description());
+            let message = format!(
+                "{what} cannot be both {} and {}",
+                first.description(),
+                second.description()
+            );
             state.report(
-                Diagnostic::error(DiagnosticCode::Syntax, span, message).with_label(kept, "keep one of the two"),
+                Diagnostic::error(DiagnosticCode::Syntax, span, message)
+                    .with_label(kept, "keep one of the two"),
             );
         }
     }
@@ -80,7 +101,11 @@ fn doc_comment(state: &State<'_>, at: usize) -> Option<String> {
     let token = state.token(at);
     let mut end = token.start as usize;
     let mut comments = Vec::new();
-    for comment in state.comments[..state.comments.partition_point(|comment| comment.end <= token.start)].iter().rev() {
+    for comment in state.comments
+        [..state.comments.partition_point(|comment| comment.end <= token.start)]
+        .iter()
+        .rev()
+    {
         let (start, comment_end) = (comment.start as usize, comment.end as usize);
         let blank = [' ', '\t'];
         let above = state.text[..end].trim_end_matches(blank);
@@ -92,7 +117,8 @@ fn doc_comment(state: &State<'_>, at: usize) -> Option<String> {
         comments.push(&state.text[start..comment_end]);
         end = start;
     }
-    let lines: Vec<_> = comments.iter().rev().flat_map(|comment| without_markers(comment)).collect();
+    let lines: Vec<_> =
+        comments.iter().rev().flat_map(|comment| without_markers(comment)).collect();
     Some(lines.join("\n").trim().to_owned()).filter(|doc| !doc.is_empty())
 }
 

@@ -18,7 +18,9 @@ pub struct Declaration {
 impl Declaration {
     /// Gives the item those of its modifiers that are `allowed`.
     fn finish(self, state: &mut State<'_>, what: &str, allowed: &[Kind]) -> Item {
-        let Declaration { modifiers: Some(mut modifiers), mut item } = self else { return self.item };
+        let Declaration { modifiers: Some(mut modifiers), mut item } = self else {
+            return self.item;
+        };
         restrict(state, &mut modifiers, what, allowed);
         match &mut item {
             Item::Class(class) => class.modifiers = *modifiers,
@@ -74,9 +76,13 @@ pub fn member(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Member
     };
     let (what, help) = match declaration.finish(matched.state(), what, allowed) {
         Item::Def(def) => return Member::Def(def),
-        Item::Val(val) if matches!(val.pattern.kind, PatternKind::Variable(_)) => return Member::Val(val),
+        Item::Val(val) if matches!(val.pattern.kind, PatternKind::Variable(_)) => {
+            return Member::Val(val);
+        }
         Item::Val(_) => ("a `val` with a pattern", "give each field a `val` of its own"),
-        Item::Stmt(Stmt::Var(_)) => (what, "objects are immutable: keep what changes in a field of type `Ref[T]`"),
+        Item::Stmt(Stmt::Var(_)) => {
+            (what, "objects are immutable: keep what changes in a field of type `Ref[T]`")
+        }
         Item::Stmt(_) => (what, "a class holds `def`s and `val`s; its fields are its parameters"),
         _ => (what, TO_TOP_LEVEL),
     };
@@ -104,14 +110,24 @@ pub fn statement(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Stm
 
 const TO_TOP_LEVEL: &str = "move it to the top level of the file";
 
-fn misplaced(matched: &mut Matched<'_, '_>, what: &str, place: &str, help: &str) -> (Span, Vec<Name>) {
+fn misplaced(
+    matched: &mut Matched<'_, '_>,
+    what: &str,
+    place: &str,
+    help: &str,
+) -> (Span, Vec<Name>) {
     let (span, tokens) = (span(matched), matched.span().into_range());
     let state = matched.state();
     // If more text follows, as in `fn f()`, the fault is another, and the caller reports it.
     if ends_statement(state, tokens.end) {
         let first = state.span_at(tokens.start);
         state.report(
-            Diagnostic::error(DiagnosticCode::Syntax, first, format!("{what} cannot stand in {place}")).with_help(help),
+            Diagnostic::error(
+                DiagnosticCode::Syntax,
+                first,
+                format!("{what} cannot stand in {place}"),
+            )
+            .with_help(help),
         );
     }
     (span, declared_names(state, tokens))

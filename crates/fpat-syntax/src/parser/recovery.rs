@@ -1,4 +1,5 @@
-//! Recovery: a failure is reported once, and what it spoils is skipped and replaced by an error node.
+//! Recovery: a failure is reported once, and what it spoils is skipped and replaced by an error
+//! node.
 
 use super::combinators::*;
 use super::expected::END_OF_STATEMENT;
@@ -8,12 +9,17 @@ use crate::token::Kind;
 use chumsky::prelude::*;
 use std::ops::Range;
 
-/// Gives the token at which to go on, from the first token of the spoilt text and the token that failed.
+/// Gives the token at which to go on, from the first token of the spoilt text and the token that
+/// failed.
 pub type Resume = fn(&State<'_>, usize, usize) -> usize;
 /// Makes the node that stands for these tokens.
 pub type Fallback<O> = fn(&State<'_>, Range<usize>) -> O;
 
-pub fn recovering<'t, O: 't>(rule: impl Grammar<'t, O>, resume: Resume, fallback: Fallback<O>) -> Rule<'t, O> {
+pub fn recovering<'t, O: 't>(
+    rule: impl Grammar<'t, O>,
+    resume: Resume,
+    fallback: Fallback<O>,
+) -> Rule<'t, O> {
     custom(move |input: &mut Cursor<'t, '_>| {
         peek(input).ok_or_else(EmptyErr::default)?;
         let (start, checkpoint) = (position(input), input.save());
@@ -53,7 +59,8 @@ fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
         return state.after(start - 1) - 1;
     }
     let indent = state.token(state.statement).indent;
-    let lacks_braces = state.depth == 0 && state.kind(failed) == Kind::Case && failed > state.statement;
+    let lacks_braces =
+        state.depth == 0 && state.kind(failed) == Kind::Case && failed > state.statement;
     let mut at = start;
     loop {
         let token = state.token(at);
@@ -90,7 +97,11 @@ pub fn ends_statement(state: &State<'_>, at: usize) -> bool {
 
 /// `rule`, which must reach the end of its statement.
 pub fn whole<'t, O: 't>(rule: impl Grammar<'t, O>, fallback: Fallback<O>) -> Rule<'t, O> {
-    recovering(rule.then_ignore(when(ends_statement).or(missing(END_OF_STATEMENT))), next_statement, fallback)
+    recovering(
+        rule.then_ignore(when(ends_statement).or(missing(END_OF_STATEMENT))),
+        next_statement,
+        fallback,
+    )
 }
 
 /// Any number of `element`s and separators, up to a closing bracket or a token of the kind `stop`.

@@ -1,4 +1,5 @@
-//! What the rules share: the tokens, the diagnostics, the pending failure and the depth of the tree.
+//! What the rules share: the tokens, the diagnostics, the pending failure and the depth of the
+//! tree.
 
 use crate::ast::{Name, SmolStr};
 use crate::token::{Kind, Token, Value};
@@ -30,7 +31,8 @@ pub struct State<'t> {
     pub diagnostics: Vec<Diagnostic>,
     /// The tokens stop before the end of the text.
     pub is_cut_short: bool,
-    /// While this is set no token is accepted, so the rules unwind to the nearest point of recovery.
+    /// While this is set no token is accepted, so the rules unwind to the nearest point of
+    /// recovery.
     pub failure: Option<Failure>,
     /// The token of the last failure that was reported.
     pub last_failure: Option<usize>,
@@ -63,9 +65,11 @@ impl<'t> State<'t> {
         1 + if token.kind.opens() { token.link as usize } else { at }
     }
 
-    /// The index of each token from `start` on that is in no further bracket, up to the one that closes them all.
+    /// The index of each token from `start` on that is in no further bracket, up to the one that
+    /// closes them all.
     pub fn siblings(&self, start: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(start), |&at| Some(self.after(at))).take_while(|&at| !self.kind(at).closes())
+        std::iter::successors(Some(start), |&at| Some(self.after(at)))
+            .take_while(|&at| !self.kind(at).closes())
     }
 
     pub fn span(&self, tokens: Range<usize>) -> Span {
@@ -85,14 +89,16 @@ impl<'t> State<'t> {
         self.failure.get_or_insert(Failure { at, problem });
     }
 
-    /// Reports a fault in text that parses. What is built while unwinding is incomplete, so its faults are not real.
+    /// Reports a fault in text that parses. What is built while unwinding is incomplete, so its
+    /// faults are not real.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         if self.failure.is_none() {
             crate::report(&mut self.diagnostics, diagnostic);
         }
     }
 
-    /// Notes that all of the current node so far becomes the child of a new one, as in `a + b` on meeting `+`.
+    /// Notes that all of the current node so far becomes the child of a new one, as in `a + b` on
+    /// meeting `+`.
     pub fn sink(&mut self, at: usize) {
         self.deepest += 1;
         if self.deepest > MAX_DEPTH {

@@ -5,7 +5,10 @@ use super::expected::{NAME, TYPE};
 use super::literal::{self, literal};
 use super::recovery::{braced, whole};
 use super::state::State;
-use crate::ast::{BinaryOp, Constraint, Literal, Name, Path, Relation, Type, TypeCase, TypeKind, TypeParam, Variance};
+use crate::ast::{
+    BinaryOp, Constraint, Literal, Name, Path, Relation, Type, TypeCase, TypeKind, TypeParam,
+    Variance,
+};
 use crate::token::Kind;
 use chumsky::prelude::*;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
@@ -37,7 +40,12 @@ pub fn types<'t>() -> Types<'t> {
         missing("`=:=` or `<:`"),
     ));
     let constraint = group((any.clone(), relation, any.clone()))
-        .map_with(|(left, relation, right), matched| Constraint { span: span(matched), left, relation, right })
+        .map_with(|(left, relation, right), matched| Constraint {
+            span: span(matched),
+            left,
+            relation,
+            right,
+        })
         .boxed();
     Types { in_pattern, arguments: arguments(&any), parameters: parameters(&any), constraint, any }
 }
@@ -62,8 +70,13 @@ fn node<'t>(kind: impl Grammar<'t, TypeKind>) -> Rule<'t, Type> {
 
 /// A list in square brackets, which may not be empty.
 fn square_list<'t, O: 't>(item: Rule<'t, O>, expected: &'static str) -> Rule<'t, Vec<O>> {
-    let empty = when(|state, at| state.kind(at) == Kind::LBracket && state.kind(at + 1) == Kind::RBracket);
-    empty.ignore_then(token(Kind::LBracket)).ignore_then(missing(expected)).or(bracketed(Kind::LBracket, item)).boxed()
+    let empty =
+        when(|state, at| state.kind(at) == Kind::LBracket && state.kind(at + 1) == Kind::RBracket);
+    empty
+        .ignore_then(token(Kind::LBracket))
+        .ignore_then(missing(expected))
+        .or(bracketed(Kind::LBracket, item))
+        .boxed()
 }
 
 fn arguments<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Vec<Type>> {
@@ -76,24 +89,32 @@ fn parameters<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Vec<TypeParam>> {
         token(Kind::Minus).to(Variance::Contravariant),
         empty().to(Variance::Invariant),
     ));
-    let parameter = group((variance, name(), after(Kind::Supertype, ty.clone()), after(Kind::Subtype, ty.clone())))
-        .map(|(variance, name, lower, upper)| TypeParam { variance, name, lower, upper });
+    let parameter = group((
+        variance,
+        name(),
+        after(Kind::Supertype, ty.clone()),
+        after(Kind::Subtype, ty.clone()),
+    ))
+    .map(|(variance, name, lower, upper)| TypeParam { variance, name, lower, upper });
     square_list(parameter.boxed(), NAME)
 }
 
 fn atom<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Type> {
-    let named = node(
-        path()
-            .then(arguments(ty).or_not())
-            .map(|(path, args)| TypeKind::Named { path: Box::new(path), args: args.unwrap_or_default() }),
-    );
+    let named = node(path().then(arguments(ty).or_not()).map(|(path, args)| TypeKind::Named {
+        path: Box::new(path),
+        args: args.unwrap_or_default(),
+    }));
     let exact = when(|state, at| state.kind(at + 1) == Kind::Name && state.text(at) == "exact")
         .ignore_then(token(Kind::Name))
         .ignore_then(named.clone())
         .map(|class| TypeKind::Exact(Box::new(class)));
     let parenthesised = bracketed(Kind::LParen, ty.clone()).map_with(|parts, matched| {
         one_or(parts, |parts| {
-            let kind = if parts.is_empty() { TypeKind::Literal(Literal::Unit) } else { TypeKind::Tuple(parts) };
+            let kind = if parts.is_empty() {
+                TypeKind::Literal(Literal::Unit)
+            } else {
+                TypeKind::Tuple(parts)
+            };
             Type { span: span(matched), kind }
         })
     });
@@ -101,7 +122,10 @@ fn atom<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Type> {
         (&[Kind::Name], node(exact).or(named).boxed()),
         (&[Kind::LParen], parenthesised.boxed()),
         (&[Kind::Underscore], node(token(Kind::Underscore).to(TypeKind::Wildcard))),
-        (literal::FIRST, node(literal().map(|literal| literal.map_or(TypeKind::Error, TypeKind::Literal)))),
+        (
+            literal::FIRST,
+            node(literal().map(|literal| literal.map_or(TypeKind::Error, TypeKind::Literal))),
+        ),
     ])
     .or(missing(TYPE))
     .boxed()
@@ -130,7 +154,11 @@ fn join(left: Type, op: BinaryOp, _: Span, right: Type, span: Span) -> Type {
     Type { span, kind: TypeKind::Operator { op, left: Box::new(left), right: Box::new(right) } }
 }
 
-fn flat<'t>(part: Rule<'t, Type>, separator: Kind, kind: fn(Vec<Type>) -> TypeKind) -> Rule<'t, Type> {
+fn flat<'t>(
+    part: Rule<'t, Type>,
+    separator: Kind,
+    kind: fn(Vec<Type>) -> TypeKind,
+) -> Rule<'t, Type> {
     joined(part, separator, kind, |span, kind| Type { span, kind })
 }
 
@@ -149,29 +177,48 @@ fn cases<'t>(ty: &Rule<'t, Type>) -> Rule<'t, (Span, Vec<TypeCase>)> {
 
 fn match_type(scrutinee: Type, (keyword, cases): (Span, Vec<TypeCase>), span: Span) -> Type {
     let broken = cases.iter().any(|case| case.pattern.kind == TypeKind::Error);
-    let kind =
-        if broken { TypeKind::Error } else { TypeKind::Match { scrutinee: Box::new(scrutinee), keyword, cases } };
+    let kind = if broken {
+        TypeKind::Error
+    } else {
+        TypeKind::Match { scrutinee: Box::new(scrutinee), keyword, cases }
+    };
     Type { span, kind }
 }
 
 /// A function type, or just an `operand`.
-fn function<'t>(ty: &Rule<'t, Type>, operand: Rule<'t, Type>, result: Rule<'t, Type>) -> Rule<'t, Type> {
-    let plain = |params, result| TypeKind::Function { type_params: Vec::new(), params, result: Box::new(result) };
+fn function<'t>(
+    ty: &Rule<'t, Type>,
+    operand: Rule<'t, Type>,
+    result: Rule<'t, Type>,
+) -> Rule<'t, Type> {
+    let plain = |params, result| TypeKind::Function {
+        type_params: Vec::new(),
+        params,
+        result: Box::new(result),
+    };
     let arrow = token(Kind::Arrow).ignore_then(result.clone());
     let of_many = when(before_arrow)
         .ignore_then(bracketed(Kind::LParen, ty.clone()))
         .then(arrow.clone())
         .map(move |(params, result)| plain(params, result));
-    let polymorphic = parameters(ty).then_ignore(expect(Kind::Arrow)).then(result).map_with(generalise);
-    let of_one = operand.then(arrow.or_not()).map_with(move |(first, result), matched| match result {
-        Some(result) => Type { span: span(matched), kind: plain(vec![first], result) },
-        None => first,
-    });
+    let polymorphic =
+        parameters(ty).then_ignore(expect(Kind::Arrow)).then(result).map_with(generalise);
+    let of_one =
+        operand.then(arrow.or_not()).map_with(move |(first, result), matched| match result {
+            Some(result) => Type { span: span(matched), kind: plain(vec![first], result) },
+            None => first,
+        });
     let polymorphic = when(before_arrow).ignore_then(polymorphic);
-    nested(by_first_token(&[(&[Kind::LParen], node(of_many)), (&[Kind::LBracket], node(polymorphic))]).or(of_one))
+    nested(
+        by_first_token(&[(&[Kind::LParen], node(of_many)), (&[Kind::LBracket], node(polymorphic))])
+            .or(of_one),
+    )
 }
 
-fn generalise((parameters, body): (Vec<TypeParam>, Type), matched: &mut Matched<'_, '_>) -> TypeKind {
+fn generalise(
+    (parameters, body): (Vec<TypeParam>, Type),
+    matched: &mut Matched<'_, '_>,
+) -> TypeKind {
     match body.kind {
         TypeKind::Function { type_params, params, result } if type_params.is_empty() => {
             TypeKind::Function { type_params: parameters, params, result }
@@ -183,7 +230,9 @@ fn generalise((parameters, body): (Vec<TypeParam>, Type), matched: &mut Matched<
                 body.span,
                 "expected a function type after the type parameters",
             );
-            matched.state().report(diagnostic.with_help("a polymorphic function type is `[X] => X => List[X]`"));
+            matched.state().report(
+                diagnostic.with_help("a polymorphic function type is `[X] => X => List[X]`"),
+            );
             TypeKind::Error
         }
     }

@@ -27,7 +27,8 @@ fn every_usual_form_gives_one_tree() {
 
 #[test]
 fn other_forms_name_their_cause() {
-    let utf32: Vec<u8> = "\u{FEFF}1".chars().flat_map(|character| u32::from(character).to_le_bytes()).collect();
+    let utf32: Vec<u8> =
+        "\u{FEFF}1".chars().flat_map(|character| u32::from(character).to_le_bytes()).collect();
     let forms = [
         (b"// ok\r\nval caf\xE9 = 1".to_vec(), "encoding", 2, "legacy code page"),
         (utf16(PROGRAM, u16::to_le_bytes), "encoding", 1, "UTF-16 without a byte-order mark"),

@@ -14,9 +14,13 @@ fn one_error_for_each_mistake() {
         let (module, diagnostics, sources) = parse(format!("{mistake}\ndef after(): Int = 1\n"));
         let [only] = &diagnostics[..] else { panic!("{mistake}\n{diagnostics:#?}") };
         assert_eq!(only.code.0, "syntax");
-        assert!(matches!(module.items.last(), Some(Item::Def(def)) if def.name.text == "after"), "{mistake}");
+        assert!(
+            matches!(module.items.last(), Some(Item::Def(def)) if def.name.text == "after"),
+            "{mistake}"
+        );
         let place = sources.position(only.span);
-        writeln!(report, "{mistake}\n    {}:{}: {}", place.line, place.column, only.message).unwrap();
+        writeln!(report, "{mistake}\n    {}:{}: {}", place.line, place.column, only.message)
+            .unwrap();
         only.help.iter().for_each(|help| writeln!(report, "    help: {help}").unwrap());
     }
     insta::assert_snapshot!(report);
@@ -24,10 +28,10 @@ fn one_error_for_each_mistake() {
 
 #[test]
 fn independent_errors_are_all_reported() {
-    let text =
-        "def f(x: Int): Int = {\n  val a = 1 +* 2\n  x match {\n    case 1 2 => (,)\n    case _ => ]\n  }\n}\nclass";
+    let text = "def f(x: Int): Int = {\n  val a = 1 +* 2\n  x match {\n    case 1 2 => (,)\n    case _ => ]\n  }\n}\nclass";
     let (_, diagnostics, sources) = parse(text);
-    let lines: Vec<_> = diagnostics.iter().map(|diagnostic| sources.position(diagnostic.span).line).collect();
+    let lines: Vec<_> =
+        diagnostics.iter().map(|diagnostic| sources.position(diagnostic.span).line).collect();
     assert_eq!(lines, [2, 4, 4, 5, 8]);
 }
 
@@ -40,7 +44,9 @@ fn a_broken_declaration_keeps_its_names() {
         ("case class P(x: Int)", &["P"]),
     ];
     for (text, wanted) in expected {
-        let [Item::Error(_, names)] = &parse(text).0.items[..] else { panic!("{text} is not one error") };
+        let [Item::Error(_, names)] = &parse(text).0.items[..] else {
+            panic!("{text} is not one error")
+        };
         assert_eq!(names.iter().map(|name| name.text.as_str()).collect::<Vec<_>>(), wanted);
     }
 }
@@ -50,9 +56,14 @@ fn no_prefix_of_the_mistakes_is_lost_in_silence() {
     for mistake in MISTAKES.split("\n\n") {
         for (end, _) in mistake.char_indices() {
             let (module, diagnostics, _) = parse(&mistake[..end]);
-            let has_tree = !module.items.is_empty() || !module.imports.is_empty() || module.calculus.is_some();
+            let has_tree =
+                !module.items.is_empty() || !module.imports.is_empty() || module.calculus.is_some();
             assert!(has_tree || end == 0, "{}", &mistake[..end]);
-            assert!(!format!("{module:?}").contains("Error") || !diagnostics.is_empty(), "{}", &mistake[..end]);
+            assert!(
+                !format!("{module:?}").contains("Error") || !diagnostics.is_empty(),
+                "{}",
+                &mistake[..end]
+            );
         }
     }
 }

@@ -6,7 +6,11 @@ use fpat_syntax::ast::{ExprKind, Item, Literal, Stmt};
 #[track_caller]
 fn same(template: &str, pairs: &[(&str, &str)]) {
     for (plain, explicit) in pairs {
-        assert_eq!(shape(template.replace("HOLE", plain)), shape(template.replace("HOLE", explicit)), "{plain}");
+        assert_eq!(
+            shape(template.replace("HOLE", plain)),
+            shape(template.replace("HOLE", explicit)),
+            "{plain}"
+        );
     }
 }
 
@@ -39,7 +43,10 @@ fn expression_precedence() {
             ("a!==b", "(a!) == b"),
             ("1..2", "1 .. 2"),
             ("a + b match { case _ => c }", "(a + b) match { case _ => c }"),
-            ("a match { case _ => b }.c + d match {}", "(((a match { case _ => b }).c) + d) match {}"),
+            (
+                "a match { case _ => b }.c + d match {}",
+                "(((a match { case _ => b }).c) + d) match {}",
+            ),
             ("if (a) b else c + d", "if (a) b else (c + d)"),
             ("if (a) if (b) c else d", "if (a) (if (b) c else d)"),
             ("if (a) x = 1 else y += 2", "if (a) (x = 1) else (y += 2)"),
@@ -83,7 +90,10 @@ fn type_precedence() {
             ("N - 1", "N - (1)"),
             ("[X] => X => X", "[X] => ((X) => X)"),
             ("exact C[A]?", "(exact C[A])?"),
-            ("A match { case B => C => D\n case _ => E }", "A match { case B => (C => D); case _ => E }"),
+            (
+                "A match { case B => C => D\n case _ => E }",
+                "A match { case B => (C => D); case _ => E }",
+            ),
         ],
     );
     assert_ne!(shape("type T = (A, B) => C"), shape("type T = ((A, B)) => C"));
@@ -114,8 +124,14 @@ fn line_breaks() {
             ("class A\nextends B\nwith C", "class A ◁ B with C"),
             ("class A\n{ def f() = 1\nf() }", "class A; { def f() = 1; f() }"),
             ("open def f(a: A)\n{ b }", "open def f(a: A); { b }"),
-            ("enum E {\ncase A,\nB\ncase C(x: Int)\n}", "enum E { case A; case B; case C(x: Int) }"),
-            ("a match { case b => c\nd case e => }", "a match { case b => { c; d }; case e => {} }"),
+            (
+                "enum E {\ncase A,\nB\ncase C(x: Int)\n}",
+                "enum E { case A; case B; case C(x: Int) }",
+            ),
+            (
+                "a match { case b => c\nd case e => }",
+                "a match { case b => { c; d }; case e => {} }",
+            ),
             ("import a.b.{\nc,\nd\n}", "import a.b.{c, d}"),
             ("#!/usr/bin/env fpat\na /* b /* c */ */ // d", "a"),
         ],
@@ -149,7 +165,9 @@ fn literals() {
         ("()", Literal::Unit),
     ];
     for (text, literal) in expected {
-        let [Item::Stmt(Stmt::Expr(expr))] = &parse(text).0.items[..] else { panic!("{text} is not one expression") };
+        let [Item::Stmt(Stmt::Expr(expr))] = &parse(text).0.items[..] else {
+            panic!("{text} is not one expression")
+        };
         assert_eq!(expr.kind, ExprKind::Literal(literal));
     }
     same("HOLE", &[(r#"s"$a.b ${s"$this"}""#, r#"s"${a}.b ${(s"${this}")}""#)]);
@@ -161,7 +179,10 @@ fn doc_comments() {
         Some(Item::Def(def)) => def.modifiers.doc,
         other => panic!("{other:?}"),
     };
-    assert_eq!(doc("// far\n\n/// One.\n// Two.\n@export def f() = 1").as_deref(), Some("One.\nTwo."));
+    assert_eq!(
+        doc("// far\n\n/// One.\n// Two.\n@export def f() = 1").as_deref(),
+        Some("One.\nTwo.")
+    );
     assert_eq!(doc("/**\n * One.\n */\ndef f() = 1").as_deref(), Some("One."));
     assert_eq!(doc("val x = 1 // of x\ndef f() = 1"), None);
 }

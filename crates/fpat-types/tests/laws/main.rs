@@ -1,4 +1,5 @@
-//! The laws that make match types sound, on random hierarchies, and the cost of large inputs, in steps.
+//! The laws that make match types sound, on random hierarchies, and the cost of large inputs, in
+//! steps.
 
 mod properties;
 mod scale;

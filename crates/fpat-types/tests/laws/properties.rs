@@ -4,9 +4,11 @@ use fpat_types::{Context, Literal, Ty, TyKind, TypeCase, Variance};
 
 use crate::world::World;
 
-/// Runs the property on each world. It counts the times that its premise held, so that it cannot pass idly.
+/// Runs the property on each world. It counts the times that its premise held, so that it cannot
+/// pass idly.
 fn for_each_world(property: impl Fn(&mut World, u64) -> usize) {
-    let seeds = std::env::var("FPAT_SEEDS").map_or(60, |seeds| seeds.parse().expect("FPAT_SEEDS is a number"));
+    let seeds = std::env::var("FPAT_SEEDS")
+        .map_or(60, |seeds| seeds.parse().expect("FPAT_SEEDS is a number"));
     let instances: usize = (0..seeds).map(|seed| property(&mut World::new(seed), seed)).sum();
     assert!(instances as u64 > 10 * seeds, "the premise held only {instances} times");
 }
@@ -34,8 +36,11 @@ fn no_inhabited_type_is_below_another_and_disjoint_from_it() {
 #[test]
 fn a_value_of_a_subtype_is_a_value_of_the_supertype() {
     for_each_world(|world, seed| {
-        let (values, below) = (world.values(), pairs(world, |world, a, b| world.types.is_subtype(a, b)));
-        for (&(a, b), &value) in below.iter().flat_map(|pair| values.iter().map(move |value| (pair, value))) {
+        let (values, below) =
+            (world.values(), pairs(world, |world, a, b| world.types.is_subtype(a, b)));
+        for (&(a, b), &value) in
+            below.iter().flat_map(|pair| values.iter().map(move |value| (pair, value)))
+        {
             let is_lost = world.types.is_subtype(value, a) && !world.types.is_subtype(value, b);
             assert!(!is_lost, "{}", world.describe(seed, &[value, a, b]));
         }
@@ -66,7 +71,8 @@ fn erasure_holds_every_value() {
         for depth in 0..30 {
             let ty = world.ty(depth % 3, &[]);
             let Some(value) = world.shared_value(&values, &[ty]) else { continue };
-            let (types, class) = (&world.types, world.types.class_of(value).expect("a value has a class"));
+            let (types, class) =
+                (&world.types, world.types.class_of(value).expect("a value has a class"));
             let is_held = types
                 .erasure(ty)
                 .iter()
@@ -90,7 +96,8 @@ fn numbered_match(world: &mut World, scrutinee: Ty, patterns: &[Ty]) -> Ty {
 }
 
 fn case_taken(world: &mut World, ty: Ty) -> Option<Ty> {
-    Some(world.types.reduce(ty)).filter(|&result| matches!(world.types.kind(result), TyKind::Literal(_)))
+    Some(world.types.reduce(ty))
+        .filter(|&result| matches!(world.types.kind(result), TyKind::Literal(_)))
 }
 
 #[test]
@@ -101,9 +108,15 @@ fn a_reduction_survives_narrowing_to_an_inhabited_type() {
         below.retain(|&(narrow, _)| world.shared_value(&values, &[narrow]).is_some());
         for (narrow, wide) in below.repeat(3) {
             let patterns = [world.ty(1, &[]), world.ty(0, &[]), Ty::OBJ];
-            let [before, after] = [wide, narrow].map(|scrutinee| numbered_match(world, scrutinee, &patterns));
+            let [before, after] =
+                [wide, narrow].map(|scrutinee| numbered_match(world, scrutinee, &patterns));
             if let Some(taken) = case_taken(world, before) {
-                assert_eq!(case_taken(world, after), Some(taken), "{}", world.describe(seed, &[before, after]));
+                assert_eq!(
+                    case_taken(world, after),
+                    Some(taken),
+                    "{}",
+                    world.describe(seed, &[before, after])
+                );
                 instances += 1;
             }
         }
@@ -116,7 +129,8 @@ fn a_reduction_survives_substitution() {
     for_each_world(|world, seed| {
         let (values, mut instances) = (world.values(), 0);
         for round in 0..120 {
-            let (param, bound) = (world.types.add_param("X", Variance::Invariant), world.ty(round % 2, &[]));
+            let (param, bound) =
+                (world.types.add_param("X", Variance::Invariant), world.ty(round % 2, &[]));
             world.types.set_bounds(param, Ty::NOTHING, bound);
             let x = world.types.param(param);
             let scrutinee = if round % 3 == 0 { x } else { world.ty(1, &[x]) };
@@ -132,15 +146,19 @@ fn a_reduction_survives_substitution() {
 
             let other = world.ty(0, &[]);
             let narrowed = world.types.intersection([bound, other]);
-            for argument in [bound, narrowed, Ty::NOTHING].into_iter().chain(world.shared_value(&values, &[bound])) {
+            for argument in [bound, narrowed, Ty::NOTHING]
+                .into_iter()
+                .chain(world.shared_value(&values, &[bound]))
+            {
                 if has_variable && world.shared_value(&values, &[argument]).is_none() {
                     continue;
                 }
-                let [specific, scrutinee] =
-                    [generic, scrutinee].map(|ty| world.types.instantiate(ty, &[param], &[argument]));
+                let [specific, scrutinee] = [generic, scrutinee]
+                    .map(|ty| world.types.instantiate(ty, &[param], &[argument]));
                 // An empty scrutinee may stop reducing, but must never take another case.
                 let is_inhabited = world.shared_value(&values, &[scrutinee]).is_some();
-                let survives = case_taken(world, specific).map_or(!is_inhabited, |now| now == taken);
+                let survives =
+                    case_taken(world, specific).map_or(!is_inhabited, |now| now == taken);
                 assert!(survives, "{}", world.describe(seed, &[generic, bound, specific]));
                 instances += 1;
             }

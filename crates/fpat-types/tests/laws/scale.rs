@@ -1,7 +1,8 @@
 //! Large and endless types. These run on a test thread's small stack.
 
 use fpat_types::{
-    AliasId, Class, ClassId, ClassKind, Extension, Failure, Literal, ModuleId, Operator, Ty, TypeCase, Types, Variance,
+    AliasId, Class, ClassId, ClassKind, Extension, Failure, Literal, ModuleId, Operator, Ty,
+    TypeCase, Types, Variance,
 };
 
 fn int(types: &mut Types, value: i64) -> Ty {
@@ -13,7 +14,10 @@ fn recursion(types: &mut Types, step: impl FnOnce(&mut Types, AliasId, Ty) -> Ty
     let param = types.add_param("N", Variance::Invariant);
     let (alias, n, zero) = (types.add_alias("F", vec![param]), types.param(param), int(types, 0));
     let cases = [(zero, zero), (Ty::OBJ, step(types, alias, n))];
-    let body = types.match_type(n, cases.map(|(pattern, body)| TypeCase { binders: Vec::new(), pattern, body }).into());
+    let body = types.match_type(
+        n,
+        cases.map(|(pattern, body)| TypeCase { binders: Vec::new(), pattern, body }).into(),
+    );
     assert!(types.define_alias(alias, body));
     alias
 }
@@ -34,7 +38,12 @@ fn failure(argument: i64, step: impl FnOnce(&mut Types, AliasId, Ty) -> Ty) -> O
     types.explain(&[ty, Ty::STRING]).failure
 }
 
-fn add_class(types: &mut Types, kind: ClassKind, extension: Extension, parent: Ty) -> (ClassId, Ty) {
+fn add_class(
+    types: &mut Types,
+    kind: ClassKind,
+    extension: Extension,
+    parent: Ty,
+) -> (ClassId, Ty) {
     let class = types.add_class(Class::new("C", ModuleId::PRELUDE, kind, extension));
     types.set_supertypes(class, parent, Vec::new());
     (class, types.class_type(class, &[]))
@@ -96,8 +105,14 @@ fn overflow_and_division_by_zero_are_failures() {
         }
     };
     assert!(matches!(failure(i64::MAX, apply(Operator::Add, 1)), Some(Failure::Overflow { .. })));
-    assert!(matches!(failure(i64::MIN, apply(Operator::Divide, -1)), Some(Failure::Overflow { .. })));
-    assert!(matches!(failure(1, apply(Operator::Remainder, 0)), Some(Failure::DivisionByZero { .. })));
+    assert!(matches!(
+        failure(i64::MIN, apply(Operator::Divide, -1)),
+        Some(Failure::Overflow { .. })
+    ));
+    assert!(matches!(
+        failure(1, apply(Operator::Remainder, 0)),
+        Some(Failure::DivisionByZero { .. })
+    ));
     assert_eq!(failure(i64::MIN, apply(Operator::Remainder, -1)), None);
 }
 
@@ -107,13 +122,17 @@ fn a_type_that_doubles_64_times_stays_cheap() {
     let param = types.add_param("T", Variance::Invariant);
     let leaf = types.param(param);
     let generic = (0..64).fold(leaf, |ty, _| types.tuple(&[ty, ty]));
-    let [ints, objects, strings, nothing] =
-        [Ty::INT, Ty::OBJ, Ty::STRING, Ty::NOTHING].map(|leaf| types.instantiate(generic, &[param], &[leaf]));
+    let [ints, objects, strings, nothing] = [Ty::INT, Ty::OBJ, Ty::STRING, Ty::NOTHING]
+        .map(|leaf| types.instantiate(generic, &[param], &[leaf]));
     assert!(types.is_subtype(ints, objects) && !types.is_subtype(objects, ints));
     assert!(types.is_disjoint(ints, strings) && !types.is_disjoint(ints, objects));
     assert!(types.is_empty(nothing) && !types.is_empty(ints));
-    let [array_of_ints, array_of_strings] = [ints, strings].map(|item| types.class_type(ClassId::ARRAY, &[item]));
-    assert!(types.is_disjoint(array_of_ints, array_of_strings), "it needs to know that the items have values");
+    let [array_of_ints, array_of_strings] =
+        [ints, strings].map(|item| types.class_type(ClassId::ARRAY, &[item]));
+    assert!(
+        types.is_disjoint(array_of_ints, array_of_strings),
+        "it needs to know that the items have values"
+    );
     assert!(types.display(ints).len() < 1_000);
 }
 
@@ -136,11 +155,15 @@ fn a_chain_of_20_000_classes_answers_for_every_pair_of_neighbours() {
 fn the_cases_of_a_2_000_case_enum_have_it_as_their_closest_ancestor() {
     let types = &mut Types::new();
     let (_, parent) = add_class(types, ClassKind::Enum, Extension::Sealed, Ty::OBJ);
-    let cases: Vec<_> = (0..2_000).map(|_| add_class(types, ClassKind::EnumCase, Extension::Final, parent).1).collect();
+    let cases: Vec<_> = (0..2_000)
+        .map(|_| add_class(types, ClassKind::EnumCase, Extension::Final, parent).1)
+        .collect();
     let union = types.join(cases.iter().copied());
     assert_eq!(types.member_bases(union), [parent]);
     assert_eq!(types.widen(union), parent);
-    assert!(cases.iter().all(|&case| !types.is_disjoint(case, parent) && types.is_subtype(case, union)));
+    assert!(
+        cases.iter().all(|&case| !types.is_disjoint(case, parent) && types.is_subtype(case, union))
+    );
 }
 
 #[test]

@@ -11,7 +11,8 @@ pub struct World {
 
 impl World {
     pub fn new(seed: u64) -> Self {
-        let mut world = Self { types: Types::new(), rng: Rng::with_seed(seed), classes: Vec::new() };
+        let mut world =
+            Self { types: Types::new(), rng: Rng::with_seed(seed), classes: Vec::new() };
         world.add_module(1, 9);
         world
     }
@@ -25,13 +26,25 @@ impl World {
     }
 
     fn add_class(&mut self, module: ModuleId) {
-        let kind = self.pick(&[ClassKind::Concrete, ClassKind::Concrete, ClassKind::Abstract, ClassKind::Trait]);
-        let may_be_final = if kind == ClassKind::Concrete { Extension::Final } else { Extension::Sealed };
+        let kind = self.pick(&[
+            ClassKind::Concrete,
+            ClassKind::Concrete,
+            ClassKind::Abstract,
+            ClassKind::Trait,
+        ]);
+        let may_be_final =
+            if kind == ClassKind::Concrete { Extension::Final } else { Extension::Sealed };
         let extension = self.pick(&[Extension::Open, Extension::Sealed, may_be_final]);
-        let class = self.types.add_class(Class::new(format!("C{}", self.classes.len()), module, kind, extension));
+        let class = self.types.add_class(Class::new(
+            format!("C{}", self.classes.len()),
+            module,
+            kind,
+            extension,
+        ));
         let mut own = None;
         if self.rng.u8(..3) == 0 {
-            let variance = self.pick(&[Variance::Invariant, Variance::Covariant, Variance::Contravariant]);
+            let variance =
+                self.pick(&[Variance::Invariant, Variance::Covariant, Variance::Contravariant]);
             let param = self.types.add_param("T", variance);
             self.types.classes[class].params.push(param);
             own = Some((self.types.param(param), variance));
@@ -39,17 +52,23 @@ impl World {
         let mut supertypes: Vec<Ty> = Vec::new();
         for above in self.classes.clone() {
             let declared = &self.types.classes[above];
-            let is_class =
-                |ty: &Ty| self.types.class_of(*ty).is_some_and(|c| self.types.classes[c].kind != ClassKind::Trait);
-            let has_room =
-                declared.kind == ClassKind::Trait || kind != ClassKind::Trait && !supertypes.iter().any(is_class);
+            let is_class = |ty: &Ty| {
+                self.types
+                    .class_of(*ty)
+                    .is_some_and(|c| self.types.classes[c].kind != ClassKind::Trait)
+            };
+            let has_room = declared.kind == ClassKind::Trait
+                || kind != ClassKind::Trait && !supertypes.iter().any(is_class);
             let is_open = declared.extension == Extension::Open;
             if has_room
                 && (is_open || declared.extension == Extension::Sealed && declared.module == module)
                 && self.rng.u8(..3) == 0
             {
                 let arguments = self.types.variances(above).into_iter().map(|theirs| match own {
-                    Some((param, mine)) if [Variance::Invariant, theirs].contains(&mine) && self.rng.u8(..4) > 0 => {
+                    Some((param, mine))
+                        if [Variance::Invariant, theirs].contains(&mine)
+                            && self.rng.u8(..4) > 0 =>
+                    {
                         param
                     }
                     _ => self.pick(&[Ty::INT, Ty::STRING, Ty::OBJ]),
@@ -61,8 +80,9 @@ impl World {
                 }
             }
         }
-        let is_trait =
-            |ty: &Ty| self.types.class_of(*ty).is_some_and(|c| self.types.classes[c].kind == ClassKind::Trait);
+        let is_trait = |ty: &Ty| {
+            self.types.class_of(*ty).is_some_and(|c| self.types.classes[c].kind == ClassKind::Trait)
+        };
         let (traits, parent): (Vec<_>, Vec<_>) = supertypes.into_iter().partition(is_trait);
         self.types.set_supertypes(class, parent.first().copied().unwrap_or(Ty::OBJ), traits);
         if let Some((param, Variance::Invariant | Variance::Covariant)) =
@@ -76,7 +96,10 @@ impl World {
     /// Whether a class may inherit both: they give each shared ancestor the same arguments.
     fn agree(&mut self, a: Ty, b: Ty) -> bool {
         self.classes.iter().all(|&class| {
-            let views = self.types.ancestor_arguments(a, class).zip(self.types.ancestor_arguments(b, class));
+            let views = self
+                .types
+                .ancestor_arguments(a, class)
+                .zip(self.types.ancestor_arguments(b, class));
             views.is_none_or(|(a, b)| a == b)
         })
     }
@@ -84,7 +107,9 @@ impl World {
     /// A type whose leaves may be among `extra`.
     pub fn ty(&mut self, depth: u32, extra: &[Ty]) -> Ty {
         let choice = self.rng.u8(..if depth == 0 { 8 } else { 13 });
-        let inner = |world: &mut Self| if depth == 0 { world.leaf(extra) } else { world.ty(depth - 1, extra) };
+        let inner = |world: &mut Self| {
+            if depth == 0 { world.leaf(extra) } else { world.ty(depth - 1, extra) }
+        };
         if choice < 2 {
             return self.leaf(extra);
         }
@@ -114,20 +139,37 @@ impl World {
     }
 
     fn leaves(&mut self) -> Vec<Ty> {
-        let literals = [Literal::Int(1), Literal::Int(2), Literal::Bool(true)].map(|it| self.types.literal(it));
-        [Ty::INT, Ty::STRING, Ty::BOOL, Ty::NULL, Ty::OBJ, Ty::NOTHING].into_iter().chain(literals).collect()
+        let literals = [Literal::Int(1), Literal::Int(2), Literal::Bool(true)]
+            .map(|it| self.types.literal(it));
+        [Ty::INT, Ty::STRING, Ty::BOOL, Ty::NULL, Ty::OBJ, Ty::NOTHING]
+            .into_iter()
+            .chain(literals)
+            .collect()
     }
 
-    /// The most precise types of some values that a program could build. This uses nothing that is under test.
+    /// The most precise types of some values that a program could build. This uses nothing that is
+    /// under test.
     pub fn values(&mut self) -> Vec<Ty> {
-        let literals =
-            [Literal::Int(1), Literal::Int(2), Literal::Bool(true), Literal::Bool(false), Literal::String("s".into())];
-        let mut values: Vec<_> = literals.map(|it| self.types.literal(it)).into_iter().chain([Ty::NULL]).collect();
+        let literals = [
+            Literal::Int(1),
+            Literal::Int(2),
+            Literal::Bool(true),
+            Literal::Bool(false),
+            Literal::String("s".into()),
+        ];
+        let mut values: Vec<_> =
+            literals.map(|it| self.types.literal(it)).into_iter().chain([Ty::NULL]).collect();
         let leaves = self.leaves();
         for class in self.classes.clone() {
             let declared = self.types.classes[class].clone();
-            let stores = self.types.lineage(class).any(|class| !self.types.classes[class].case_fields.is_empty());
-            for &argument in leaves.iter().filter(|&&leaf| declared.is_concrete() && !(stores && leaf == Ty::NOTHING)) {
+            let stores = self
+                .types
+                .lineage(class)
+                .any(|class| !self.types.classes[class].case_fields.is_empty());
+            for &argument in leaves
+                .iter()
+                .filter(|&&leaf| declared.is_concrete() && !(stores && leaf == Ty::NOTHING))
+            {
                 values.push(self.types.exact(class, &[argument][..declared.params.len()]));
             }
         }
@@ -142,18 +184,30 @@ impl World {
 
     /// A value of all these types, if one of `values` is.
     pub fn shared_value(&mut self, values: &[Ty], types: &[Ty]) -> Option<Ty> {
-        values.iter().copied().find(|&value| types.iter().all(|&ty| self.types.is_subtype(value, ty)))
+        values
+            .iter()
+            .copied()
+            .find(|&value| types.iter().all(|&ty| self.types.is_subtype(value, ty)))
     }
 
     pub fn describe(&mut self, seed: u64, types: &[Ty]) -> String {
-        let mut text =
-            format!("seed {seed}: {:?}\n", types.iter().map(|&ty| self.types.display(ty)).collect::<Vec<_>>());
+        let mut text = format!(
+            "seed {seed}: {:?}\n",
+            types.iter().map(|&ty| self.types.display(ty)).collect::<Vec<_>>()
+        );
         for &class in &self.classes {
             let (variances, class) = (self.types.variances(class), &self.types.classes[class]);
-            let above: Vec<_> = class.parent.iter().chain(&class.traits).map(|&ty| self.types.display(ty)).collect();
+            let above: Vec<_> = class
+                .parent
+                .iter()
+                .chain(&class.traits)
+                .map(|&ty| self.types.display(ty))
+                .collect();
             let (extension, kind, fields) = (class.extension, class.kind, class.case_fields.len());
-            text +=
-                &format!("{extension:?} {kind:?} {}{variances:?}, {fields} fields, extends {above:?}\n", class.name);
+            text += &format!(
+                "{extension:?} {kind:?} {}{variances:?}, {fields} fields, extends {above:?}\n",
+                class.name
+            );
         }
         text
     }

@@ -19,25 +19,37 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Gives the program's exit code.
 pub fn bench(options: &Bench) -> Result<u8, Error> {
-    let is_wanted = |strategy: &Strategy| options.strategy.is_empty() || options.strategy.contains(strategy);
+    let is_wanted =
+        |strategy: &Strategy| options.strategy.is_empty() || options.strategy.contains(strategy);
     let strategies: Vec<_> = Strategy::ALL.into_iter().filter(is_wanted).collect();
     let (nodes, reads_input) = in_session(&options.input, |session| {
         let program = check(session, &options.input)?;
         let mut nodes = Vec::new();
         for &strategy in &strategies {
-            nodes.push(session.explain(&program, strategy, None)?.iter().map(|(_, graph)| graph.nodes.len()).sum());
+            nodes.push(
+                session
+                    .explain(&program, strategy, None)?
+                    .iter()
+                    .map(|(_, graph)| graph.nodes.len())
+                    .sum(),
+            );
         }
         Ok((nodes, session.lower(&program, Lowering::default()).reads_input()))
     })?;
     let mut trials = Trials::new(options, reads_input)?;
     let rounds = options.runs.unwrap_or(USUAL_ROUNDS);
     let progress = ProgressBar::new(u64::from(rounds + 1) * strategies.len() as u64);
-    progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}").unwrap_or(progress.style()));
+    progress.set_style(
+        ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}").unwrap_or(progress.style()),
+    );
     // Each round tries every strategy, so that a change in the machine's speed falls on all alike.
     let mut round = |count| {
         let run = |strategy: &Strategy| {
             progress.set_message(strategy.name());
-            trials.run(*strategy, count).inspect(|_| progress.inc(1)).inspect_err(|_| progress.finish_and_clear())
+            trials
+                .run(*strategy, count)
+                .inspect(|_| progress.inc(1))
+                .inspect_err(|_| progress.finish_and_clear())
         };
         strategies.iter().map(run).collect::<Result<Vec<_>, _>>()
     };
@@ -50,8 +62,9 @@ pub fn bench(options: &Bench) -> Result<u8, Error> {
     progress.finish_and_clear();
 
     let timed_trials = |at: usize| Vec::from_iter(timed.iter().map(|round| &round[at]));
-    let rows: Vec<_> =
-        (0..strategies.len()).map(|at| row(strategies[at], nodes[at], &timed_trials(at), &counted[at])).collect();
+    let rows: Vec<_> = (0..strategies.len())
+        .map(|at| row(strategies[at], nodes[at], &timed_trials(at), &counted[at]))
+        .collect();
     let command = [vec![options.input.file.display().to_string()], options.args.texts()].concat();
     terminal::print_with(|out| match options.format {
         ReportFormat::Text => report::table(out, &rows),

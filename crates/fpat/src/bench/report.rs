@@ -26,13 +26,33 @@ impl Figure {
 }
 
 pub const FIGURES: [Figure; 7] = [
-    Figure { key: "nodes", title: "nodes", meaning: "in the decision graphs of the program's own matches" },
-    Figure { key: "code_bytes", title: "code bytes", meaning: "of machine code, without the runtime" },
-    Figure { key: "compile_ms", title: "compile ms", meaning: "from typed tree to machine code; a median" },
+    Figure {
+        key: "nodes",
+        title: "nodes",
+        meaning: "in the decision graphs of the program's own matches",
+    },
+    Figure {
+        key: "code_bytes",
+        title: "code bytes",
+        meaning: "of machine code, without the runtime",
+    },
+    Figure {
+        key: "compile_ms",
+        title: "compile ms",
+        meaning: "from typed tree to machine code; a median",
+    },
     Figure { key: "run_ms", title: "run ms", meaning: "of wall-clock time; a median" },
     Figure { key: "tests", title: "tests", meaning: "made by matches, in an instrumented run" },
-    Figure { key: "extractor_calls", title: "extractor calls", meaning: "made by matches, in an instrumented run" },
-    Figure { key: "allocations", title: "allocations", meaning: "of heap objects, in an instrumented run" },
+    Figure {
+        key: "extractor_calls",
+        title: "extractor calls",
+        meaning: "made by matches, in an instrumented run",
+    },
+    Figure {
+        key: "allocations",
+        title: "allocations",
+        meaning: "of heap objects, in an instrumented run",
+    },
 ];
 
 pub struct Row {
@@ -43,7 +63,9 @@ pub struct Row {
 
 pub fn table(out: &mut String, rows: &[Row]) -> fmt::Result {
     let header = ("strategy", FIGURES.each_ref().map(|figure| figure.title.to_owned()));
-    let body = rows.iter().map(|row| (row.strategy.name(), std::array::from_fn(|at| FIGURES[at].show(row.values[at]))));
+    let body = rows.iter().map(|row| {
+        (row.strategy.name(), std::array::from_fn(|at| FIGURES[at].show(row.values[at])))
+    });
     let lines: Vec<_> = [header].into_iter().chain(body).collect();
     for (name, cells) in &lines {
         write!(out, "{name:<10}")?;
@@ -59,9 +81,18 @@ pub fn table(out: &mut String, rows: &[Row]) -> fmt::Result {
 pub fn json(out: &mut String, rows: &[Row]) -> fmt::Result {
     let object = |row: &Row| {
         let figures = FIGURES.iter().zip(row.values).map(|(figure, value)| {
-            (figure.key.into(), if figure.is_time() { json!((value * 1e3).round() / 1e3) } else { json!(value as u64) })
+            (
+                figure.key.into(),
+                if figure.is_time() {
+                    json!((value * 1e3).round() / 1e3)
+                } else {
+                    json!(value as u64)
+                },
+            )
         });
-        Value::Object(Map::from_iter([("name".into(), row.strategy.name().into())].into_iter().chain(figures)))
+        Value::Object(Map::from_iter(
+            [("name".into(), row.strategy.name().into())].into_iter().chain(figures),
+        ))
     };
     writeln!(out, "{:#}", json!({ "strategies": rows.iter().map(object).collect::<Value>() }))
 }

@@ -1,4 +1,5 @@
-//! One run of the program, in a process of its own so that it starts cold and its output can be compared.
+//! One run of the program, in a process of its own so that it starts cold and its output can be
+//! compared.
 
 use crate::cli::{Bench, Measure};
 use crate::session::in_session;
@@ -18,7 +19,8 @@ pub struct Trial {
     pub counts: [f64; 3],
 }
 
-/// The child's side: compiles and runs the program, writes the figures of a [`Trial`], and gives the exit code.
+/// The child's side: compiles and runs the program, writes the figures of a [`Trial`], and gives
+/// the exit code.
 pub fn measure(Measure { input, strategy, count, figures, args }: &Measure) -> Result<u8, Error> {
     in_session(input, |session| {
         let program = session.check(&input.file)?;
@@ -26,14 +28,18 @@ pub fn measure(Measure { input, strategy, count, figures, args }: &Measure) -> R
         session.diagnostics.clear();
         let milliseconds = |start: Instant| start.elapsed().as_secs_f64() * 1e3;
         let start = Instant::now();
-        let core = session.lower(&program, Lowering { strategy: *strategy, count: *count, ..Lowering::default() });
+        let core = session.lower(
+            &program,
+            Lowering { strategy: *strategy, count: *count, ..Lowering::default() },
+        );
         let image = session.compile_in_memory(&core)?;
         let compile_ms = milliseconds(start);
         let start = Instant::now();
         let outcome = image.run(args.texts())?;
         let run_ms = milliseconds(start);
         let [tests, calls, allocations] = outcome.counts;
-        let text = format!("{} {compile_ms} {run_ms} {tests} {calls} {allocations}", image.code_size());
+        let text =
+            format!("{} {compile_ms} {run_ms} {tests} {calls} {allocations}", image.code_size());
         fpat_driver::write_file(figures, text.as_bytes())?;
         Ok(outcome.status as u8)
     })
@@ -74,7 +80,8 @@ impl<'a> Trials<'a> {
         };
         match &self.first {
             None => self.first = Some((strategy, output)),
-            Some((_, first)) if (first.status, &first.stdout) == (output.status, &output.stdout) => {}
+            Some((_, first))
+                if (first.status, &first.stdout) == (output.status, &output.stdout) => {}
             Some((first, _)) => {
                 return Err(Error::Failed(format!(
                     "the output or exit status with `{strategy}` differs from that of the first run, with `{first}`\n\
@@ -91,15 +98,24 @@ impl<'a> Trials<'a> {
         fs::write(&figures, "")?;
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["measure", "--strategy", strategy.name(), "--figures"]).arg(&figures);
-        command.args(count.then_some("--count")).args(input.type_fuel.map(|fuel| format!("--type-fuel={fuel}")));
+        command
+            .args(count.then_some("--count"))
+            .args(input.type_fuel.map(|fuel| format!("--type-fuel={fuel}")));
         command.args(input.include.iter().flat_map(|folder| ["-I".as_ref(), folder.as_os_str()]));
-        command.arg("--").arg(&input.file).args(&args.raw).stdin(File::open(self.scratch.path().join("input"))?);
+        command
+            .arg("--")
+            .arg(&input.file)
+            .args(&args.raw)
+            .stdin(File::open(self.scratch.path().join("input"))?);
         Ok((command.output()?, fs::read_to_string(figures)?))
     }
 
     /// Gives the program's exit code, and shows what it said if that is not 0.
     pub fn report_status(&self) -> u8 {
-        let Some((_, failed)) = self.first.as_ref().filter(|(_, output)| !output.status.success()) else { return 0 };
+        let Some((_, failed)) = self.first.as_ref().filter(|(_, output)| !output.status.success())
+        else {
+            return 0;
+        };
         terminal::print_error(&format!(
             "{}the program ended with {}\n",
             String::from_utf8_lossy(&failed.stderr),

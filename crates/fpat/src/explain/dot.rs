@@ -20,7 +20,11 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
             writeln!(out, r#"    m{number}_{index} [label="{}", {look}]"#, escape(&caption(node)))?;
             for (label, target) in &node.edges {
                 // The spaces keep the label off its own line and its neighbours.
-                writeln!(out, r#"    m{number}_{index} -> m{number}_{target} [label=" {} "]"#, escape(label))?;
+                writeln!(
+                    out,
+                    r#"    m{number}_{index} -> m{number}_{target} [label=" {} "]"#,
+                    escape(label)
+                )?;
             }
         }
         writeln!(out, "  }}")?;
@@ -31,5 +35,8 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
 /// Graphviz reads entities such as `&lt;` even in plain labels.
 fn escape(text: &str) -> String {
     let text = shorten(text, LONGEST_LABEL);
-    text.replace('\\', r"\\").replace('"', r#"\""#).replace('&', "&amp;").replace(char::is_control, "\u{FFFD}")
+    text.replace('\\', r"\\")
+        .replace('"', r#"\""#)
+        .replace('&', "&amp;")
+        .replace(char::is_control, "\u{FFFD}")
 }

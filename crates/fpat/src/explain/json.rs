@@ -39,6 +39,7 @@ fn node(node: &Node) -> Value {
         NodeKind::Case(case) => ("case", Some(case)),
         NodeKind::Fail => ("fail", None),
     };
-    let edges: Value = node.edges.iter().map(|(label, target)| json!({ "label": label, "to": target })).collect();
+    let edges: Value =
+        node.edges.iter().map(|(label, target)| json!({ "label": label, "to": target })).collect();
     json!({ "kind": kind, "label": node.label, "case": case, "edges": edges })
 }

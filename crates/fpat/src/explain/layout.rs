@@ -1,4 +1,5 @@
-//! Places the boxes of an acyclic graph in rows, after Sugiyama: rank them, order each row, then choose positions.
+//! Places the boxes of an acyclic graph in rows, after Sugiyama: rank them, order each row, then
+//! choose positions.
 
 const GAP: f64 = 14.0;
 const SWEEPS: usize = 12;
@@ -26,12 +27,14 @@ impl Layout {
     pub fn new(widths: &[f64], edges: &[(usize, usize)]) -> Self {
         let cell = |row, width| Cell { row, width, x: 0.0, above: Vec::new(), below: Vec::new() };
         let ranks = longest_paths(widths.len(), edges);
-        let mut cells: Vec<_> = ranks.iter().zip(widths).map(|(&row, &width)| cell(row, width)).collect();
+        let mut cells: Vec<_> =
+            ranks.iter().zip(widths).map(|(&row, &width)| cell(row, width)).collect();
         let mut paths = Vec::new();
         for &(from, to) in edges {
             let first_bend = cells.len();
             cells.extend((ranks[from] + 1..ranks[to]).map(|row| cell(row, 0.0)));
-            let path: Vec<_> = [from].into_iter().chain(first_bend..cells.len()).chain([to]).collect();
+            let path: Vec<_> =
+                [from].into_iter().chain(first_bend..cells.len()).chain([to]).collect();
             for step in path.windows(2) {
                 cells[step[0]].below.push(step[1]);
                 cells[step[1]].above.push(step[0]);
@@ -69,12 +72,14 @@ impl Layout {
         for sweep in 0..SWEEPS {
             // The last reordering goes downwards, which keeps siblings together.
             let may_reorder = |sweep| (1..SWEEPS / 2).contains(&sweep);
-            (0..self.rows.len()).for_each(|row| self.align(row, |cell| &cell.above, may_reorder(sweep)));
             (0..self.rows.len())
-                .rev()
-                .for_each(|row| self.align(row, |cell| &cell.below, sweep > 0 && may_reorder(sweep + 1)));
+                .for_each(|row| self.align(row, |cell| &cell.above, may_reorder(sweep)));
+            (0..self.rows.len()).rev().for_each(|row| {
+                self.align(row, |cell| &cell.below, sweep > 0 && may_reorder(sweep + 1))
+            });
         }
-        let left = self.cells.iter().map(|cell| cell.x - cell.width / 2.0).fold(f64::INFINITY, f64::min);
+        let left =
+            self.cells.iter().map(|cell| cell.x - cell.width / 2.0).fold(f64::INFINITY, f64::min);
         self.cells.iter_mut().for_each(|cell| cell.x -= left);
     }
 
@@ -83,25 +88,33 @@ impl Layout {
         let wish = |&cell: &usize| {
             let own = &self.cells[cell];
             let others = if neighbours(own).is_empty() { &own.above } else { neighbours(own) };
-            (cell, others.iter().map(|&other| self.cells[other].x).sum::<f64>() / others.len().max(1) as f64)
+            (
+                cell,
+                others.iter().map(|&other| self.cells[other].x).sum::<f64>()
+                    / others.len().max(1) as f64,
+            )
         };
         let mut wishes: Vec<_> = self.rows[row].iter().map(wish).collect();
         if may_reorder {
             wishes.sort_by(|a, b| a.1.total_cmp(&b.1));
         }
-        // Less the room that its left neighbours need, a cell's position must only not decrease: pool where it would.
+        // Less the room that its left neighbours need, a cell's position must only not decrease:
+        // pool where it would.
         let (mut offsets, mut pools, mut used) = (Vec::new(), Vec::<(f64, usize)>::new(), 0.0);
         for &(cell, wish) in &wishes {
             let offset = used + self.cells[cell].width / 2.0;
             used += self.cells[cell].width + GAP;
             offsets.push(offset);
             let (mut sum, mut count) = (wish - offset, 1);
-            while let Some(left) = pools.pop_if(|left| left.0 / left.1 as f64 > sum / count as f64) {
+            while let Some(left) = pools.pop_if(|left| left.0 / left.1 as f64 > sum / count as f64)
+            {
                 (sum, count) = (sum + left.0, count + left.1);
             }
             pools.push((sum, count));
         }
-        let shifts = pools.into_iter().flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f64, count));
+        let shifts = pools
+            .into_iter()
+            .flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f64, count));
         for ((&(cell, _), offset), shift) in wishes.iter().zip(offsets).zip(shifts) {
             self.cells[cell].x = shift + offset;
         }

@@ -45,12 +45,19 @@ struct Graph<'s> {
 impl<'s> Graph<'s> {
     fn new(sources: &'s Sources, function: String, strategy: Strategy, graph: MatchGraph) -> Self {
         let MatchGraph { span, cases, fused, called, nodes, .. } = graph;
-        let cases = cases.into_iter().map(|case| (one_line(sources.text(case)), sources.place(case))).collect();
+        let cases = cases
+            .into_iter()
+            .map(|case| (one_line(sources.text(case)), sources.place(case)))
+            .collect();
         Self { function, place: sources.place(span), strategy, cases, fused, called, nodes }
     }
 
     fn title(&self) -> String {
-        let nodes = if self.nodes.len() == 1 { "1 node".into() } else { format!("{} nodes", self.nodes.len()) };
+        let nodes = if self.nodes.len() == 1 {
+            "1 node".into()
+        } else {
+            format!("{} nodes", self.nodes.len())
+        };
         format!("{} at {} ({}, {nodes})", self.function, self.place, self.strategy)
     }
 

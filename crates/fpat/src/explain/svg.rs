@@ -47,10 +47,12 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
 
 fn text_width(text: &str) -> f64 {
     // East Asian scripts and emoji take two cells.
-    text.chars().map(|character| if character >= '\u{2E80}' { 2.0 } else { 1.0 }).sum::<f64>() * CHARACTER
+    text.chars().map(|character| if character >= '\u{2E80}' { 2.0 } else { 1.0 }).sum::<f64>()
+        * CHARACTER
 }
 
-/// The part of a graph that is drawn. The label of an edge is a box without a node, so it gets room of its own.
+/// The part of a graph that is drawn. The label of an edge is a box without a node, so it gets room
+/// of its own.
 #[derive(Default)]
 struct Drawing<'g> {
     boxes: Vec<(String, Option<&'g Node>)>,
@@ -116,7 +118,12 @@ impl Page {
         let text = shorten(text, 110);
         self.width = self.width.max(text_width(&text));
         self.height += LINE;
-        writeln!(self.body, r#"<text y="{}" class="{class}">{}</text>"#, self.height - LINE / 3.0, escape(&text))
+        writeln!(
+            self.body,
+            r#"<text y="{}" class="{class}">{}</text>"#,
+            self.height - LINE / 3.0,
+            escape(&text)
+        )
     }
 
     fn heading(&mut self, graph: &Graph) -> fmt::Result {
@@ -130,30 +137,41 @@ impl Page {
     }
 
     fn drawing(&mut self, drawing: &Drawing) -> fmt::Result {
-        let padded =
-            |(label, node): &(String, Option<&Node>)| text_width(label) + if node.is_some() { 20.0 } else { 8.0 };
-        let layout = Layout::new(&drawing.boxes.iter().map(padded).collect::<Vec<_>>(), &drawing.edges);
+        let padded = |(label, node): &(String, Option<&Node>)| {
+            text_width(label) + if node.is_some() { 20.0 } else { 8.0 }
+        };
+        let layout =
+            Layout::new(&drawing.boxes.iter().map(padded).collect::<Vec<_>>(), &drawing.edges);
         let top = self.height + ROW / 2.0 + 4.0;
-        let centre = |cell: usize| (layout.cells[cell].x, top + layout.cells[cell].row as f64 * ROW);
+        let centre =
+            |cell: usize| (layout.cells[cell].x, top + layout.cells[cell].row as f64 * ROW);
         for (path, &(_, target)) in layout.paths.iter().zip(&drawing.edges) {
             let (x, y) = centre(path[0]);
             write!(self.body, r#"<path d="M{x:.1} {:.1}"#, y + drawing.half_height(path[0]))?;
             for step in path.windows(2) {
                 let ((x0, y0), (x1, y1)) = (centre(step[0]), centre(step[1]));
-                let (y0, y1) = (y0 + drawing.half_height(step[0]), y1 - drawing.half_height(step[1]));
+                let (y0, y1) =
+                    (y0 + drawing.half_height(step[0]), y1 - drawing.half_height(step[1]));
                 // The last few pixels are straight, so that the arrow points down.
                 let (middle, end) = ((y0 + y1) / 2.0 - 2.0, y1 - 5.0);
-                write!(self.body, "C{x0:.1} {middle:.1} {x1:.1} {middle:.1} {x1:.1} {end:.1}V{y1:.1}")?;
+                write!(
+                    self.body,
+                    "C{x0:.1} {middle:.1} {x1:.1} {middle:.1} {x1:.1} {end:.1}V{y1:.1}"
+                )?;
             }
-            let marker = if drawing.boxes[target].1.is_some() { r#" marker-end="url(#arrow)""# } else { "" };
+            let marker =
+                if drawing.boxes[target].1.is_some() { r#" marker-end="url(#arrow)""# } else { "" };
             writeln!(self.body, "\"{marker}/>")?;
         }
         for (cell, (label, node)) in drawing.boxes.iter().enumerate() {
             let ((x, y), width) = (centre(cell), layout.cells[cell].width);
             if let Some(node) = node {
                 let (fill, stroke) = colours(node);
-                let (left, top, radius) =
-                    (x - width / 2.0, y - BOX_HEIGHT / 2.0, if node.edges.is_empty() { 13 } else { 3 });
+                let (left, top, radius) = (
+                    x - width / 2.0,
+                    y - BOX_HEIGHT / 2.0,
+                    if node.edges.is_empty() { 13 } else { 3 },
+                );
                 writeln!(
                     self.body,
                     r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{BOX_HEIGHT}" rx="{radius}" fill="{fill}" stroke="{stroke}"/>"#

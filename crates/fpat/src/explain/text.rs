@@ -1,4 +1,5 @@
-//! Decision graphs as trees. A node that is shared, or too deep to indent, has a number and a tree of its own.
+//! Decision graphs as trees. A node that is shared, or too deep to indent, has a number and a tree
+//! of its own.
 
 use super::{Graph, caption};
 use std::fmt::{self, Write};
@@ -14,7 +15,8 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
         graph.remarks().chain(graph.legend()).try_for_each(|line| writeln!(out, "  {line}"))?;
         let mut uses = vec![0; graph.nodes.len()];
         graph.nodes.iter().flat_map(|node| &node.edges).for_each(|&(_, target)| uses[target] += 1);
-        let mut trees = Trees { out, graph, uses, numbers: vec![None; graph.nodes.len()], roots: vec![0] };
+        let mut trees =
+            Trees { out, graph, uses, numbers: vec![None; graph.nodes.len()], roots: vec![0] };
         let mut number = 0;
         while let Some(&root) = trees.roots.get(number) {
             let name = if number == 0 { String::new() } else { format!("#{number}: ") };
@@ -38,7 +40,8 @@ impl Trees<'_> {
     fn branches(&mut self, node: usize, indent: &str, depth: usize) -> fmt::Result {
         let edges = &self.graph.nodes[node].edges;
         for (index, (label, target)) in edges.iter().enumerate() {
-            let (branch, trunk) = if index + 1 == edges.len() { ("└─", "   ") } else { ("├─", "│  ") };
+            let (branch, trunk) =
+                if index + 1 == edges.len() { ("└─", "   ") } else { ("├─", "│  ") };
             write!(self.out, "{indent}{branch} {label} → ")?;
             let next = &self.graph.nodes[*target];
             if next.edges.is_empty() || (self.uses[*target] == 1 && depth < MAX_DEPTH) {

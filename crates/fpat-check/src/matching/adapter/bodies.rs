@@ -2,7 +2,9 @@
 
 use fpat_diagnostics::Span;
 use fpat_match::{self as matcher, Arm, Constant, Expr as Out, Relation, Scalar, Set, Var};
-use fpat_tree::{Body, Comparison, Expr, ExprKind, FunctionId, GlobalId, Intrinsic, LocalId, Program, Safety};
+use fpat_tree::{
+    Body, Comparison, Expr, ExprKind, FunctionId, GlobalId, Intrinsic, LocalId, Program, Safety,
+};
 use fpat_types::{ClassId, FieldId, Literal, Ty};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -14,7 +16,8 @@ use crate::open::dispatch_order;
 /// The most nodes of a body that is fused, and of one that a proof looks into.
 const FUSED_SIZE: usize = 400;
 const PROVED_SIZE: usize = 50_000;
-/// A method is opened if its receiver has at most so many classes, and those have at most so many bodies for it.
+/// A method is opened if its receiver has at most so many classes, and those have at most so many
+/// bodies for it.
 const RECEIVER_CLASSES: usize = 256;
 const METHOD_BODIES: usize = 8;
 
@@ -38,18 +41,23 @@ impl Converter<'_> {
         if self.is_unproved && !program.modules[function.module].is_builtin {
             return None;
         }
-        let params: Vec<_> = function.params.iter().chain(&function.captures).map(|&param| var(param)).collect();
+        let params: Vec<_> =
+            function.params.iter().chain(&function.captures).map(|&param| var(param)).collect();
         let value = match &function.body {
             Body::Expr(body) => self.value(body, true)?,
             Body::Open(open) if !self.is_proof() => {
                 let columns = program.param_types(id);
                 let arms = dispatch_order(program, open).into_iter().map(|case| {
                     let case = &open.cases[case];
-                    let bound = program.functions[case.body].params.iter().map(|&param| Out::Local(var(param)));
+                    let bound = program.functions[case.body]
+                        .params
+                        .iter()
+                        .map(|&param| Out::Local(var(param)));
                     let value = self.direct_call(case.body, bound.collect())?;
                     Some(Arm { pattern: self.row(&columns, &case.patterns)?, guard: None, value })
                 });
-                let scrutinee = Out::Construct(COLUMNS, params.iter().copied().map(Out::Local).collect());
+                let scrutinee =
+                    Out::Construct(COLUMNS, params.iter().copied().map(Out::Local).collect());
                 Out::Match(Box::new(scrutinee), arms.collect::<Option<_>>()?)
             }
             _ => return None,
@@ -68,7 +76,9 @@ impl Converter<'_> {
         }
         let mut bodies = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
         for tag in receivers.values() {
-            if let Some(body) = self.numbering.class(tag).and_then(|class| program.method(class, &declared.name)) {
+            if let Some(body) =
+                self.numbering.class(tag).and_then(|class| program.method(class, &declared.name))
+            {
                 bodies.entry(body).or_default().push((tag, tag));
             }
         }
@@ -85,7 +95,10 @@ impl Converter<'_> {
         let value = Out::Call(self.callees.id(Callee::Override(method)), arguments());
         arms.push(Arm { pattern: matcher::Pattern::Any, guard: None, value });
         // With the whole program known the last body takes what is left, and needs no test.
-        if !self.is_proof() && receivers.values().all(|tag| self.numbering.class(tag).is_some()) && arms.len() > 1 {
+        if !self.is_proof()
+            && receivers.values().all(|tag| self.numbering.class(tag).is_some())
+            && arms.len() > 1
+        {
             arms.pop();
             arms.last_mut()?.pattern = matcher::Pattern::Any;
         }
@@ -95,12 +108,16 @@ impl Converter<'_> {
     fn initialiser(&mut self, class: ClassId, wanted: FieldId) -> Option<matcher::Body> {
         let program = self.program;
         self.is_unproved = self.is_proof() && !self.is_built_safely(class);
-        let name = |field| program.field_locals.get(&field).map_or(Var(u32::MAX), |&local| var(local));
+        let name =
+            |field| program.field_locals.get(&field).map_or(Var(u32::MAX), |&local| var(local));
         let params = program.types.constructor_fields(class).into_iter().map(name).collect();
         let mut earlier = Vec::new();
         for (field, value) in program.field_initialisers(class) {
             if field == wanted {
-                return Some(matcher::Body { params, value: Out::Let(earlier, Box::new(self.expr(value)?)) });
+                return Some(matcher::Body {
+                    params,
+                    value: Out::Let(earlier, Box::new(self.expr(value)?)),
+                });
             } else if program.field_locals.contains_key(&field) {
                 earlier.push((name(field), self.expr(value)?));
             }
@@ -125,13 +142,16 @@ impl Converter<'_> {
             ExprKind::Local(local) if self.room.is_some() && self.is_shared(*local) => return None,
             ExprKind::Local(local) => self.local(*local),
             ExprKind::Global(global) => self.global(*global)?,
-            ExprKind::Field(object, field) => Out::Field(Box::new(self.expr(object)?), matcher::Field(field.as_u32())),
+            ExprKind::Field(object, field) => {
+                Out::Field(Box::new(self.expr(object)?), matcher::Field(field.as_u32()))
+            }
             ExprKind::New(class, arguments) => {
                 let arguments = self.exprs(arguments)?;
                 self.construct(*class, arguments, expr.span)?
             }
             ExprKind::List(items) => {
-                let [nil, cons] = ["Nil", "Cons"].map(|name| self.numbering.tag(program.prelude_classes[name]));
+                let [nil, cons] =
+                    ["Nil", "Cons"].map(|name| self.numbering.tag(program.prelude_classes[name]));
                 let prepend = |rest, item| Out::Construct(cons, vec![item, rest]);
                 self.exprs(items)?.into_iter().rfold(Out::Construct(nil, Vec::new()), prepend)
             }
@@ -151,12 +171,18 @@ impl Converter<'_> {
                 let (left, right) = ((self.expr(left)?, left.ty), (self.expr(right)?, right.ty));
                 self.equal(left, right)
             }
-            ExprKind::Concat(parts) => Out::Call(self.callees.id(Callee::Concat), self.exprs(parts)?),
-            ExprKind::If(condition, yes, no) => {
-                Out::If(Box::new([self.expr(condition)?, self.value(yes, is_result)?, self.value(no, is_result)?]))
+            ExprKind::Concat(parts) => {
+                Out::Call(self.callees.id(Callee::Concat), self.exprs(parts)?)
             }
+            ExprKind::If(condition, yes, no) => Out::If(Box::new([
+                self.expr(condition)?,
+                self.value(yes, is_result)?,
+                self.value(no, is_result)?,
+            ])),
             ExprKind::Block(statements, last) => self.block(statements, last, is_result)?,
-            ExprKind::Match(matched) => self.matching(matched, &mut |this, body| this.value(body, is_result))?,
+            ExprKind::Match(matched) => {
+                self.matching(matched, &mut |this, body| this.value(body, is_result))?
+            }
             ExprKind::Return(value) if is_result => self.value(value, true)?,
             // The receiver of a pattern in the calculus may be `null`.
             ExprKind::NotNull(value) if self.room.is_none() => {
@@ -166,8 +192,9 @@ impl Converter<'_> {
         })
     }
 
-    /// Equal constructions are one term, and code may build one twice. An object that can be told from its like is
-    /// therefore a call in code. A proof, which needs its fields, gives it its identity as one more argument.
+    /// Equal constructions are one term, and code may build one twice. An object that can be told
+    /// from its like is therefore a call in code. A proof, which needs its fields, gives it its
+    /// identity as one more argument.
     fn construct(&mut self, class: ClassId, mut arguments: Vec<Out>, span: Span) -> Option<Out> {
         let is_fresh = self.is_fresh(Callee::New(class));
         if !self.is_proof() {
@@ -186,12 +213,17 @@ impl Converter<'_> {
         Some(Out::Construct(self.numbering.tag(class), arguments))
     }
 
-    /// A constant stands for its value. Code may build that again, so there it must be one that nobody can tell apart.
+    /// A constant stands for its value. Code may build that again, so there it must be one that
+    /// nobody can tell apart.
     fn global(&mut self, global: GlobalId) -> Option<Out> {
-        let constant = self.program.globals[global].constant.as_ref().filter(|_| self.numbering.is_set(global));
+        let constant = self.program.globals[global]
+            .constant
+            .as_ref()
+            .filter(|_| self.numbering.is_set(global));
         match constant {
             Some(value)
-                if self.is_plain_data(value) || self.is_proof() && self.is_built_of(value, PROVED_SIZE, |_| true) =>
+                if self.is_plain_data(value)
+                    || self.is_proof() && self.is_built_of(value, PROVED_SIZE, |_| true) =>
             {
                 let outer = std::mem::replace(&mut self.is_constant, true);
                 let value = self.expr(value);
@@ -205,13 +237,15 @@ impl Converter<'_> {
     /// Whether it is a small constant whose constructors only store what they are given.
     pub(super) fn is_plain_data(&self, value: &Expr) -> bool {
         let Program { types, classes, .. } = self.program;
-        let is_stored = |value: &Expr| matches!(value.kind, ExprKind::Literal(_) | ExprKind::Local(_));
+        let is_stored =
+            |value: &Expr| matches!(value.kind, ExprKind::Literal(_) | ExprKind::Local(_));
         self.is_built_of(value, FUSED_SIZE, |class| {
             types.lineage(class).flat_map(|class| classes[class].initialisers()).all(is_stored)
         })
     }
 
-    /// Whether it is a constant of at most so many nodes when written out, all of whose classes pass the test.
+    /// Whether it is a constant of at most so many nodes when written out, all of whose classes
+    /// pass the test.
     fn is_built_of(&self, value: &Expr, most: usize, test: impl Fn(ClassId) -> bool) -> bool {
         let mut pending = vec![value];
         for _ in 0..=most {
@@ -231,7 +265,10 @@ impl Converter<'_> {
     }
 
     fn literal(&mut self, literal: &Literal) -> Out {
-        constant(literal).map_or_else(|| Out::Construct(self.numbering.tag(literal.class()), Vec::new()), Out::Constant)
+        constant(literal).map_or_else(
+            || Out::Construct(self.numbering.tag(literal.class()), Vec::new()),
+            Out::Constant,
+        )
     }
 
     fn local(&self, local: LocalId) -> Out {
@@ -243,7 +280,10 @@ impl Converter<'_> {
 
     pub(super) fn direct_call(&mut self, id: FunctionId, mut arguments: Vec<Out>) -> Option<Out> {
         let function = &self.program.functions[id];
-        if self.is_unproved && function.safety == Safety::Unmarked && !(self.is_proof() && self.has_safe_body(id)) {
+        if self.is_unproved
+            && function.safety == Safety::Unmarked
+            && !(self.is_proof() && self.has_safe_body(id))
+        {
             return None;
         }
         if let Body::Intrinsic(intrinsic) = function.body
@@ -258,7 +298,10 @@ impl Converter<'_> {
     pub(super) fn method_call(&mut self, method: FunctionId, arguments: Vec<Out>) -> Option<Out> {
         let declared = &self.program.functions[method];
         if let Some(&Out::Construct(tag, _)) = arguments.first()
-            && let Some(body) = self.numbering.class(tag).and_then(|class| self.program.method(class, &declared.name))
+            && let Some(body) = self
+                .numbering
+                .class(tag)
+                .and_then(|class| self.program.method(class, &declared.name))
         {
             return self.direct_call(body, arguments);
         }
@@ -298,7 +341,9 @@ impl Converter<'_> {
         }
         // An object without fields is equal to all of its class.
         let atom = |operand: &Out| match *operand {
-            Out::Construct(tag, _) if types.all_fields(self.numbering.class(tag)?).is_empty() => Some(tag),
+            Out::Construct(tag, _) if types.all_fields(self.numbering.class(tag)?).is_empty() => {
+                Some(tag)
+            }
             _ => None,
         };
         let (tag, (other, ty)) = match (atom(&left.0), atom(&right.0)) {
@@ -306,11 +351,17 @@ impl Converter<'_> {
             (Some(tag), _) => (tag, right),
             _ => {
                 let function = self.callees.id(Callee::Equal(left.1, right.1));
-                return Out::Equal(function, Box::new([left, right].map(|(operand, ty)| (operand, type_id(ty)))));
+                return Out::Equal(
+                    function,
+                    Box::new([left, right].map(|(operand, ty)| (operand, type_id(ty)))),
+                );
             }
         };
         let arm = |pattern, value| Arm { pattern, guard: None, value: truth(value) };
-        Out::Match(Box::new(other), vec![arm(tags_pattern(Set::one(tag), ty), true), arm(matcher::Pattern::Any, false)])
+        Out::Match(
+            Box::new(other),
+            vec![arm(tags_pattern(Set::one(tag), ty), true), arm(matcher::Pattern::Any, false)],
+        )
     }
 }
 

@@ -25,8 +25,8 @@ pub(super) fn result_type(intrinsic: Intrinsic) -> Option<Ty> {
         | CharToInt
         | StringLength
         | StringFind => Ty::INT,
-        FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatRemainder | FloatNegate | IntToFloat
-        | FloatAbs | FloatSqrt | FloatFloor | FloatCeil => Ty::FLOAT,
+        FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatRemainder | FloatNegate
+        | IntToFloat | FloatAbs | FloatSqrt | FloatFloor | FloatCeil => Ty::FLOAT,
         FloatCompare(_) | StringCompare(_) | IntBelow | CharIsLetter | CharIsWhitespace => Ty::BOOL,
         IntCompare(_) | CharCompare(_) | BoolNot | BoolAnd | BoolOr | BoolXor => Ty::BOOL,
         CharToUpper | CharToLower | StringAt => Ty::CHAR,
@@ -58,7 +58,9 @@ pub(super) fn fold(intrinsic: Intrinsic, operands: &[Option<&Constant>]) -> Fold
             let most = (divisor.unsigned_abs() - 1) as i64;
             Folded::Within(Set::between(-most, most))
         }
-        (IntAnd, &[_, Some(&Constant::Int(mask))] | &[Some(&Constant::Int(mask)), _]) if mask >= 0 => {
+        (IntAnd, &[_, Some(&Constant::Int(mask))] | &[Some(&Constant::Int(mask)), _])
+            if mask >= 0 =>
+        {
             Folded::Within(Set::between(0, mask))
         }
         (CharToInt, _) => Folded::Within(Set::between(0, u32::from(char::MAX).into())),

@@ -73,11 +73,13 @@ pub enum Callee {
     Concat,
     Global(GlobalId),
     NotNull,
-    /// A constructor that makes mutable state. In a proof it has no arguments, and is only the object's identity.
+    /// A constructor that makes mutable state. In a proof it has no arguments, and is only the
+    /// object's identity.
     New(ClassId),
     /// True, once its argument has been computed. A test of it keeps a computation that may throw.
     Evaluated,
-    /// A field's value, from the arguments of the class's constructor. In code it is opened or unused.
+    /// A field's value, from the arguments of the class's constructor. In code it is opened or
+    /// unused.
     Initialiser(ClassId, FieldId),
     /// Whether a class yet to come has the trait. Only coverage asks.
     HasTrait(ClassId),
@@ -85,7 +87,11 @@ pub enum Callee {
 
 impl Callee {
     fn of_extractor(extractor: &Extractor) -> Self {
-        if extractor.receiver.is_some() { Self::Method(extractor.function) } else { Self::Direct(extractor.function) }
+        if extractor.receiver.is_some() {
+            Self::Method(extractor.function)
+        } else {
+            Self::Direct(extractor.function)
+        }
     }
 }
 
@@ -106,7 +112,9 @@ impl Callees {
 
     /// Whether some pattern has named it.
     pub fn is_extractor(&self, program: &Program, callee: Callee) -> bool {
-        let (Callee::Direct(id) | Callee::Method(id) | Callee::Override(id)) = callee else { return false };
+        let (Callee::Direct(id) | Callee::Method(id) | Callee::Override(id)) = callee else {
+            return false;
+        };
         match program.functions[id].kind {
             FunctionKind::Method(_) => self.extractor_methods.contains(&program.functions[id].name),
             _ => self.extractors.contains(&id),
@@ -130,7 +138,11 @@ pub enum Input {
 impl Input {
     pub fn of(number: u32) -> Self {
         let index = number as usize / 2;
-        if number.is_multiple_of(2) { Self::Operand(index) } else { Self::Local(LocalId::new(index)) }
+        if number.is_multiple_of(2) {
+            Self::Operand(index)
+        } else {
+            Self::Local(LocalId::new(index))
+        }
     }
 
     fn expr(self, ty: Ty) -> matcher::Expr {
@@ -147,8 +159,8 @@ pub struct Adapter<'a, W> {
     pub callees: &'a mut Callees,
 }
 
-/// Turns trees into the matcher's patterns and expressions. A method gives `None` for a tree that has an error, and for
-/// a body that is too large or steps outside the matcher's language.
+/// Turns trees into the matcher's patterns and expressions. A method gives `None` for a tree that
+/// has an error, and for a body that is too large or steps outside the matcher's language.
 struct Converter<'a> {
     program: &'a Program,
     numbering: &'a mut dyn Numbering,
@@ -157,7 +169,8 @@ struct Converter<'a> {
     notes: Option<&'a mut Notes>,
     /// Inside a body: how many more nodes it may have.
     room: Option<usize>,
-    /// What the body calls may be unsafe: it is the library's and only trusted, or a field of a class that is not safe.
+    /// What the body calls may be unsafe: it is the library's and only trusted, or a field of a
+    /// class that is not safe.
     is_unproved: bool,
     /// Inside the value of a constant, each of whose constructors has run just once.
     is_constant: bool,
@@ -203,7 +216,8 @@ impl<'a> Converter<'a> {
         Some(())
     }
 
-    /// Whether the result serves a proof, which must hold for unseen classes too, and makes no code.
+    /// Whether the result serves a proof, which must hold for unseen classes too, and makes no
+    /// code.
     fn is_proof(&self) -> bool {
         self.numbering.unknown().is_some()
     }
@@ -233,7 +247,13 @@ impl<W: World> Host for Adapter<'_, W> {
     }
 
     fn literals(&mut self, ty: matcher::Type, scalar: Scalar) -> Option<Vec<Constant>> {
-        Some(self.world.literals(type_of(ty), scalar_class(scalar))?.iter().filter_map(constant).collect())
+        Some(
+            self.world
+                .literals(type_of(ty), scalar_class(scalar))?
+                .iter()
+                .filter_map(constant)
+                .collect(),
+        )
     }
 
     fn body(&mut self, function: matcher::Function) -> Option<Rc<matcher::Body>> {
@@ -252,7 +272,10 @@ impl<W: World> Host for Adapter<'_, W> {
 
     fn is_primitive(&self, function: matcher::Function) -> bool {
         use Callee::*;
-        matches!(self.callees.get(function), Intrinsic(_) | Concat | Global(_) | NotNull | Evaluated | HasTrait(_))
+        matches!(
+            self.callees.get(function),
+            Intrinsic(_) | Concat | Global(_) | NotNull | Evaluated | HasTrait(_)
+        )
     }
 
     fn is_fresh(&mut self, function: matcher::Function) -> bool {
@@ -270,7 +293,9 @@ impl<W: World> Host for Adapter<'_, W> {
     fn result_type(&mut self, function: matcher::Function) -> Option<matcher::Type> {
         let program = self.world.program();
         Some(type_id(match self.callees.get(function) {
-            Callee::Direct(id) | Callee::Method(id) | Callee::Override(id) => program.functions[id].result,
+            Callee::Direct(id) | Callee::Method(id) | Callee::Override(id) => {
+                program.functions[id].result
+            }
             Callee::Intrinsic(intrinsic) => fold::result_type(intrinsic)?,
             Callee::Global(global) => program.globals[global].ty,
             Callee::Equal(..) | Callee::Evaluated | Callee::HasTrait(_) => Ty::BOOL,
@@ -280,7 +305,11 @@ impl<W: World> Host for Adapter<'_, W> {
         }))
     }
 
-    fn field_type(&mut self, object: Option<matcher::Type>, field: matcher::Field) -> Option<matcher::Type> {
+    fn field_type(
+        &mut self,
+        object: Option<matcher::Type>,
+        field: matcher::Field,
+    ) -> Option<matcher::Type> {
         let field = field_of(field);
         Some(type_id(match object {
             Some(object) => self.world.field_type(field, type_of(object)),

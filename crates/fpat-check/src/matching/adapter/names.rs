@@ -10,15 +10,21 @@ impl Callee {
     /// A name, or an operator.
     pub fn name(self, program: &Program) -> String {
         match self {
-            Self::Direct(id) | Self::Method(id) | Self::Override(id) => program.functions[id].name.to_string(),
-            Self::Intrinsic(intrinsic) => operator(intrinsic).map_or_else(|| method(intrinsic), String::from),
+            Self::Direct(id) | Self::Method(id) | Self::Override(id) => {
+                program.functions[id].name.to_string()
+            }
+            Self::Intrinsic(intrinsic) => {
+                operator(intrinsic).map_or_else(|| method(intrinsic), String::from)
+            }
             Self::Equal(..) => "==".into(),
             Self::Concat => "+".into(),
             Self::NotNull => "!".into(),
             Self::Global(global) => program.globals[global].name.to_string(),
             Self::Initialiser(_, field) => program.types.fields[field].name.to_string(),
             Self::Evaluated => "isEvaluated".into(),
-            Self::New(class) | Self::HasTrait(class) => program.types.classes[class].name.to_string(),
+            Self::New(class) | Self::HasTrait(class) => {
+                program.types.classes[class].name.to_string()
+            }
         }
     }
 }

@@ -2,7 +2,10 @@
 
 use fpat_diagnostics::Span;
 use fpat_match::{self as matcher, Constant, Label, Pattern as Out, Scalar, Set};
-use fpat_tree::{Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape, TypeTest};
+use fpat_tree::{
+    Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape,
+    TypeTest,
+};
 use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, ParamId, Ty, TyKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -66,20 +69,38 @@ impl Converter<'_> {
             PatternKind::Equal(other) => {
                 let operand = (self.expr(other)?, other.ty);
                 let test = holds(UNLABELLED, self.equal((matcher::Expr::Viewed, ty), operand));
-                if self.comparison_may_throw(ty, other) { Out::Ordered(Box::new(test)) } else { test }
+                if self.comparison_may_throw(ty, other) {
+                    Out::Ordered(Box::new(test))
+                } else {
+                    test
+                }
             }
             PatternKind::Type(test) => self.type_test(test, ty),
-            PatternKind::Class(class, fields) if fields.is_empty() => self.type_test(&TypeTest::Class(*class), ty),
+            PatternKind::Class(class, fields) if fields.is_empty() => {
+                self.type_test(&TypeTest::Class(*class), ty)
+            }
             PatternKind::Class(class, fields) => {
-                let test =
-                    Out::Class { of: type_id(ty), tags: self.numbering.of_class(*class), fields: self.fields(fields)? };
+                let test = Out::Class {
+                    of: type_id(ty),
+                    tags: self.numbering.of_class(*class),
+                    fields: self.fields(fields)?,
+                };
                 let is_tuple = |part: &&Ty| self.program.types.class_of(**part) == Some(*class);
-                let is_mixed = self.program.types.union_parts(&ty).iter().filter(is_tuple).nth(1).is_some();
+                let is_mixed =
+                    self.program.types.union_parts(&ty).iter().filter(is_tuple).nth(1).is_some();
                 if is_mixed { self.knowing(ty, test) } else { test }
             }
             PatternKind::Or(alternatives) => {
-                let label = self.label(|_| Labelled::Alternatives(alternatives.iter().map(|part| part.span).collect()));
-                Out::Or(Some(label), alternatives.iter().map(|part| self.pattern_on(part, ty)).collect::<Option<_>>()?)
+                let label = self.label(|_| {
+                    Labelled::Alternatives(alternatives.iter().map(|part| part.span).collect())
+                });
+                Out::Or(
+                    Some(label),
+                    alternatives
+                        .iter()
+                        .map(|part| self.pattern_on(part, ty))
+                        .collect::<Option<_>>()?,
+                )
             }
             PatternKind::Extractor(extractor) => {
                 let mut parts = self.covers_of(extractor.function, ty);
@@ -90,17 +111,22 @@ impl Converter<'_> {
         })
     }
 
-    /// Whether comparing with a named value may find it not set, or meet two functions. No safe body does the latter.
+    /// Whether comparing with a named value may find it not set, or meet two functions. No safe
+    /// body does the latter.
     fn comparison_may_throw(&self, ty: Ty, named: &Expr) -> bool {
         match named.kind {
             _ if self.room.is_some() || self.is_proof() => false,
             ExprKind::Global(global) if !self.numbering.is_set(global) => true,
-            _ => !self.is_plain_data(named) && functions_may_meet(&self.program.types, ty, named.ty),
+            _ => {
+                !self.is_plain_data(named) && functions_may_meet(&self.program.types, ty, named.ty)
+            }
         }
     }
 
     fn label(&mut self, describe: impl FnOnce(&Self) -> Labelled) -> Label {
-        let Some(labelled) = self.notes.is_some().then(|| describe(self)) else { return UNLABELLED };
+        let Some(labelled) = self.notes.is_some().then(|| describe(self)) else {
+            return UNLABELLED;
+        };
         self.notes.as_mut().map_or(UNLABELLED, |notes| {
             notes.labels.push(labelled);
             Label(notes.labels.len() as u32 - 1)
@@ -108,7 +134,10 @@ impl Converter<'_> {
     }
 
     fn fields(&mut self, fields: &[(FieldId, Pattern)]) -> Option<Vec<(matcher::Field, Out)>> {
-        fields.iter().map(|(field, pattern)| Some((matcher::Field(field.as_u32()), self.pattern(pattern)?))).collect()
+        fields
+            .iter()
+            .map(|(field, pattern)| Some((matcher::Field(field.as_u32()), self.pattern(pattern)?)))
+            .collect()
     }
 
     fn literal_pattern(&mut self, literal: &Literal, ty: Ty) -> Out {
@@ -131,7 +160,8 @@ impl Converter<'_> {
             FunctionKind::Method(_) => self.callees.extractor_methods.insert(function.name.clone()),
             _ => self.callees.extractors.insert(extractor.function),
         };
-        let mut parts = Vec::from_iter(extractor.input_test.as_ref().map(|test| self.type_test(test, ty)));
+        let mut parts =
+            Vec::from_iter(extractor.input_test.as_ref().map(|test| self.type_test(test, ty)));
         let view = match &extractor.receiver {
             Some(receiver) => {
                 let object = self.expr(receiver)?;
@@ -144,24 +174,36 @@ impl Converter<'_> {
         };
         let (of, tags) = (type_id(extractor.result), self.not_null());
         let (shape, result) = match &extractor.shape {
-            ResultShape::Bool => (Shape::Bool, Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, is_true()])),
+            ResultShape::Bool => (
+                Shape::Bool,
+                Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, is_true()]),
+            ),
             ResultShape::Fields(class, fields) => {
                 (Shape::Fields(*class), Out::Class { of, tags, fields: self.fields(fields)? })
             }
-            ResultShape::Whole(inner) => {
-                (Shape::Whole, Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, self.pattern(inner)?]))
-            }
+            ResultShape::Whole(inner) => (
+                Shape::Whole,
+                Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, self.pattern(inner)?]),
+            ),
         };
-        let label = self.label(|this| Labelled::Extractor { name: extractor.name(this.program), shape });
+        let label =
+            self.label(|this| Labelled::Extractor { name: extractor.name(this.program), shape });
         let reads_early = matches!(view, matcher::Expr::Call(called, _) if self.reads_early(self.callees.get(called)));
-        let result = if reads_early { Out::All(vec![self.evaluated(matcher::Expr::Viewed), result]) } else { result };
+        let result = if reads_early {
+            Out::All(vec![self.evaluated(matcher::Expr::Viewed), result])
+        } else {
+            result
+        };
         parts.push(Out::View { label, view, result: Box::new(result) });
         Some(if parts.len() == 1 { parts.remove(0) } else { Out::All(parts) })
     }
 
     /// Accepts anything, and computes the value exactly when trying the cases one by one would.
     fn evaluated(&mut self, value: matcher::Expr) -> Out {
-        Out::Ordered(Box::new(holds(UNLABELLED, matcher::Expr::Call(self.callees.id(Callee::Evaluated), vec![value]))))
+        Out::Ordered(Box::new(holds(
+            UNLABELLED,
+            matcher::Expr::Call(self.callees.id(Callee::Evaluated), vec![value]),
+        )))
     }
 
     /// What the covers that name this extractor promise of a value of type `ty`.
@@ -176,8 +218,10 @@ impl Converter<'_> {
         });
         let promise = |cover: usize| {
             let cover = &program.covers[cover];
-            let extractors = cover.extractors.iter().map(|pattern| self.extractor(pattern.extractor()?, ty));
-            // A cover with an error in it is taken to promise anything, so that no error follows from that one.
+            let extractors =
+                cover.extractors.iter().map(|pattern| self.extractor(pattern.extractor()?, ty));
+            // A cover with an error in it is taken to promise anything, so that no error follows
+            // from that one.
             let extractors = extractors.collect::<Option<_>>().unwrap_or_default();
             let promise = Out::Assume { fact: Box::new(Out::Or(None, extractors)), hides: false };
             let covered = self.values_of(cover.ty, ty, true);
@@ -187,7 +231,10 @@ impl Converter<'_> {
                 return promise;
             }
             // Tags do not say that a class yet to come has the traits of the static type.
-            Out::All(vec![Out::Assume { fact: Box::new(self.values_of(ty, ty, false)), hides: false }, promise])
+            Out::All(vec![
+                Out::Assume { fact: Box::new(self.values_of(ty, ty, false)), hides: false },
+                promise,
+            ])
         };
         fitting.into_iter().map(promise).collect()
     }
@@ -201,45 +248,67 @@ impl Converter<'_> {
             TypeTest::Exact(class) => tags_pattern(self.numbering.of_exact(*class), ty),
             TypeTest::Literal(literal) => self.literal_pattern(literal, ty),
             TypeTest::NotNull => tags_pattern(self.not_null(), ty),
-            TypeTest::AnyOf(parts) => Out::Or(None, parts.iter().map(|part| self.type_test(part, ty)).collect()),
-            TypeTest::AllOf(parts) => Out::All(parts.iter().map(|part| self.type_test(part, ty)).collect()),
+            TypeTest::AnyOf(parts) => {
+                Out::Or(None, parts.iter().map(|part| self.type_test(part, ty)).collect())
+            }
+            TypeTest::AllOf(parts) => {
+                Out::All(parts.iter().map(|part| self.type_test(part, ty)).collect())
+            }
         }
     }
 
-    /// A class yet to come may have any set of traits, so there a trait is a question of its own and not a tag.
+    /// A class yet to come may have any set of traits, so there a trait is a question of its own
+    /// and not a tag.
     fn class_test(&mut self, class: ClassId, ty: Ty) -> Out {
         let types = &self.program.types;
         let known = tags_pattern(self.numbering.of_class(class), ty);
         let is_trait = |class: ClassId| types.classes[class].is_trait();
-        let is_open_trait = |class: &ClassId| is_trait(*class) && types.classes[*class].extension == Extension::Open;
-        let Some(unknown) = self.numbering.unknown().filter(|_| is_trait(class)).cloned() else { return known };
+        let is_open_trait = |class: &ClassId| {
+            is_trait(*class) && types.classes[*class].extension == Extension::Open
+        };
+        let Some(unknown) = self.numbering.unknown().filter(|_| is_trait(class)).cloned() else {
+            return known;
+        };
         let (mut ways, mut pending, mut seen) = (vec![known], vec![class], FxHashSet::default());
         while let Some(class) = pending.pop() {
             if is_open_trait(&class) {
-                let questions = types.ancestors(class).into_iter().filter(is_open_trait).map(|ancestor| {
-                    let has_trait = self.callees.id(Callee::HasTrait(ancestor));
-                    holds(UNLABELLED, matcher::Expr::Call(has_trait, vec![matcher::Expr::Viewed]))
-                });
-                ways.push(Out::All(std::iter::once(tags_pattern(unknown.clone(), ty)).chain(questions).collect()));
+                let questions =
+                    types.ancestors(class).into_iter().filter(is_open_trait).map(|ancestor| {
+                        let has_trait = self.callees.id(Callee::HasTrait(ancestor));
+                        holds(
+                            UNLABELLED,
+                            matcher::Expr::Call(has_trait, vec![matcher::Expr::Viewed]),
+                        )
+                    });
+                ways.push(Out::All(
+                    std::iter::once(tags_pattern(unknown.clone(), ty)).chain(questions).collect(),
+                ));
             } else {
                 pending.extend(
-                    types.classes[class].children.iter().filter(|&&child| is_trait(child) && seen.insert(child)),
+                    types.classes[class]
+                        .children
+                        .iter()
+                        .filter(|&&child| is_trait(child) && seen.insert(child)),
                 );
             }
         }
         if ways.len() == 1 { ways.remove(0) } else { Out::Or(None, ways) }
     }
 
-    /// Tells coverage what a set of tags cannot say of a type: its traits, and how the parts of its tuples go together.
+    /// Tells coverage what a set of tags cannot say of a type: its traits, and how the parts of its
+    /// tuples go together.
     fn knowing(&mut self, ty: Ty, pattern: Out) -> Out {
         if self.notes.is_none() {
             return pattern;
         }
-        Out::All(vec![Out::Assume { fact: Box::new(self.values_of(ty, ty, false)), hides: true }, pattern])
+        Out::All(vec![
+            Out::Assume { fact: Box::new(self.values_of(ty, ty, false)), hides: true },
+            pattern,
+        ])
     }
 
-    /// The values of `ty`, as a pattern on the static type `on`. Type arguments are left out. What else no pattern can
-    /// say makes it accept too much, or with `at_most` too little.
+    /// The values of `ty`, as a pattern on the static type `on`. Type arguments are left out. What
+    /// else no pattern can say makes it accept too much, or with `at_most` too little.
     fn values_of(&mut self, ty: Ty, on: Ty, at_most: bool) -> Out {
         self.values_in(ty, on, at_most, &[])
     }
@@ -248,18 +317,27 @@ impl Converter<'_> {
     fn values_in(&mut self, ty: Ty, on: Ty, at_most: bool, open: &[ParamId]) -> Out {
         let types = &self.program.types;
         match types.kind(ty) {
-            TyKind::Union(parts) => {
-                Out::Or(None, parts.iter().map(|&part| self.values_in(part, on, at_most, open)).collect())
-            }
-            TyKind::Intersection(parts) => {
-                Out::All(parts.iter().map(|&part| self.values_in(part, on, at_most, open)).collect())
-            }
+            TyKind::Union(parts) => Out::Or(
+                None,
+                parts.iter().map(|&part| self.values_in(part, on, at_most, open)).collect(),
+            ),
+            TyKind::Intersection(parts) => Out::All(
+                parts.iter().map(|&part| self.values_in(part, on, at_most, open)).collect(),
+            ),
             TyKind::Literal(literal) => self.literal_pattern(literal, on),
             TyKind::Class(class, parts) if types.classes[*class].kind == ClassKind::Tuple => {
-                let fields = types.classes[*class].case_fields.iter().zip(parts).map(|(field, &part)| {
-                    (matcher::Field(field.as_u32()), self.values_in(part, Ty::OBJ, at_most, open))
-                });
-                Out::Class { of: type_id(on), fields: fields.collect(), tags: self.numbering.of_class(*class) }
+                let fields =
+                    types.classes[*class].case_fields.iter().zip(parts).map(|(field, &part)| {
+                        (
+                            matcher::Field(field.as_u32()),
+                            self.values_in(part, Ty::OBJ, at_most, open),
+                        )
+                    });
+                Out::Class {
+                    of: type_id(on),
+                    fields: fields.collect(),
+                    tags: self.numbering.of_class(*class),
+                }
             }
             TyKind::Class(class, _) => self.class_test(*class, on),
             TyKind::Exact(class, _) => tags_pattern(self.numbering.of_exact(*class), on),

@@ -1,9 +1,11 @@
-//! Two things that safe code can do and that make its calls no pure terms: make mutable state, and read a global that
-//! is not set yet. Both are found by following all that the code may run.
+//! Two things that safe code can do and that make its calls no pure terms: make mutable state, and
+//! read a global that is not set yet. Both are found by following all that the code may run.
 
 use std::cmp::Reverse;
 
-use fpat_tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Stmt};
+use fpat_tree::{
+    Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Stmt,
+};
 use fpat_types::{ClassId, Ty};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -31,11 +33,13 @@ struct Acts {
 }
 
 impl Converter<'_> {
-    /// Whether its result may hold an `Array`, a `Ref` or a captured `var` that the call itself made.
+    /// Whether its result may hold an `Array`, a `Ref` or a captured `var` that the call itself
+    /// made.
     pub(super) fn is_fresh(&mut self, callee: Callee) -> bool {
         let mut known = std::mem::take(&mut self.callees.reach.makes_state);
         let is_fresh = greatest(&mut known, callee, |callee| {
-            let acts = if self.may_give_state(callee) { self.acts(callee) } else { Acts::default() };
+            let acts =
+                if self.may_give_state(callee) { self.acts(callee) } else { Acts::default() };
             (acts.makes_state, acts.calls)
         });
         self.callees.reach.makes_state = known;
@@ -65,17 +69,34 @@ impl Converter<'_> {
     }
 
     pub(super) fn is_built_safely(&mut self, class: ClassId) -> bool {
-        *self.callees.reach.is_built_safely.entry(class).or_insert_with(|| is_built_safely(self.program, class))
+        *self
+            .callees
+            .reach
+            .is_built_safely
+            .entry(class)
+            .or_insert_with(|| is_built_safely(self.program, class))
     }
 
     pub(super) fn has_safe_body(&mut self, id: FunctionId) -> bool {
-        *self.callees.reach.has_safe_body.entry(id).or_insert_with(|| has_safe_body(self.program, id))
+        *self
+            .callees
+            .reach
+            .has_safe_body
+            .entry(id)
+            .or_insert_with(|| has_safe_body(self.program, id))
     }
 
     fn may_give_state(&mut self, callee: Callee) -> bool {
-        let (Callee::Direct(id) | Callee::Method(id) | Callee::Override(id)) = callee else { return true };
+        let (Callee::Direct(id) | Callee::Method(id) | Callee::Override(id)) = callee else {
+            return true;
+        };
         let result = self.program.functions[id].result;
-        *self.callees.reach.holds_state.entry(result).or_insert_with(|| may_hold_state(&self.program.types, result))
+        *self
+            .callees
+            .reach
+            .holds_state
+            .entry(result)
+            .or_insert_with(|| may_hold_state(&self.program.types, result))
     }
 
     fn acts(&mut self, callee: Callee) -> Acts {
@@ -83,8 +104,12 @@ impl Converter<'_> {
         match callee {
             Callee::Direct(id) => match &program.functions[id].body {
                 Body::Expr(body) => self.read(body, &mut acts),
-                Body::Open(open) => acts.calls.extend(open.cases.iter().map(|case| Callee::Direct(case.body))),
-                Body::Intrinsic(Intrinsic::ArrayNew | Intrinsic::RefNew) | Body::Extern => acts.makes_state = true,
+                Body::Open(open) => {
+                    acts.calls.extend(open.cases.iter().map(|case| Callee::Direct(case.body)))
+                }
+                Body::Intrinsic(Intrinsic::ArrayNew | Intrinsic::RefNew) | Body::Extern => {
+                    acts.makes_state = true
+                }
                 Body::Intrinsic(_) | Body::Abstract => {}
             },
             Callee::Method(id) | Callee::Override(id) => acts.calls = self.bodies_of(id),
@@ -107,7 +132,9 @@ impl Converter<'_> {
             if seen.insert(class) {
                 pending.extend(children(program, class));
                 if !self.is_proof() || !self.numbering.of_class(class).is_empty() {
-                    bodies.extend(program.method(class, &program.functions[method].name).map(Callee::Direct));
+                    bodies.extend(
+                        program.method(class, &program.functions[method].name).map(Callee::Direct),
+                    );
                 }
             }
         }
@@ -125,8 +152,12 @@ impl Converter<'_> {
                 acts.makes_state |= captures.iter().any(|&local| self.is_shared(local));
             }
             ExprKind::Apply(..) => acts.makes_state = true,
-            ExprKind::Match(matched) => matched.cases.iter().for_each(|case| read_pattern(&case.pattern, acts)),
-            ExprKind::Try(_, cases) => cases.iter().for_each(|case| read_pattern(&case.pattern, acts)),
+            ExprKind::Match(matched) => {
+                matched.cases.iter().for_each(|case| read_pattern(&case.pattern, acts))
+            }
+            ExprKind::Try(_, cases) => {
+                cases.iter().for_each(|case| read_pattern(&case.pattern, acts))
+            }
             ExprKind::For(item, ..) => read_pattern(&item.pattern, acts),
             ExprKind::Block(statements, _) => {
                 for statement in statements {
@@ -146,8 +177,8 @@ fn read_pattern(pattern: &Pattern, acts: &mut Acts) {
     pattern.for_each_child(&mut |child| read_pattern(child, acts));
 }
 
-/// The greatest value of all that `root` leads to. `step` gives a callee's own value and its calls, and is asked once
-/// for each callee, as the answers for all of them stay in `known`.
+/// The greatest value of all that `root` leads to. `step` gives a callee's own value and its calls,
+/// and is asked once for each callee, as the answers for all of them stay in `known`.
 fn greatest<T: Copy + Ord>(
     known: &mut FxHashMap<Callee, T>,
     root: Callee,
@@ -159,7 +190,8 @@ fn greatest<T: Copy + Ord>(
     let mut met = IndexSet::<_, FxBuildHasher>::from_iter([root]);
     let (mut values, mut callers) = (Vec::new(), vec![Vec::new()]);
     while let Some(&callee) = met.get_index(values.len()) {
-        let (own, calls) = known.get(&callee).map_or_else(|| step(callee), |&value| (value, Vec::new()));
+        let (own, calls) =
+            known.get(&callee).map_or_else(|| step(callee), |&value| (value, Vec::new()));
         for call in calls {
             let index = met.insert_full(call).0;
             callers.resize(met.len(), Vec::new());

@@ -16,7 +16,8 @@ const SMALL_GUARD: usize = 24;
 
 pub struct Problem<'t> {
     pub input: matcher::Match,
-    /// Of a `match`: the expressions whose values are the operands. Any other site has those values at hand.
+    /// Of a `match`: the expressions whose values are the operands. Any other site has those values
+    /// at hand.
     pub operands: Vec<&'t Expr>,
     /// The place in the source of each of the matcher's cases.
     pub order: Vec<usize>,
@@ -47,12 +48,17 @@ impl Converter<'_> {
         let mut operands = Vec::new();
         let (input, order) = match site {
             Site::Match(matched) => {
-                let (scrutinee, order) = (self.scrutinee(&matched.scrutinee, &mut operands), self.order(matched));
-                let cases = order.iter().map(|&case| self.case(&matched.cases[case])).collect::<Option<_>>()?;
+                let (scrutinee, order) =
+                    (self.scrutinee(&matched.scrutinee, &mut operands), self.order(matched));
+                let cases = order
+                    .iter()
+                    .map(|&case| self.case(&matched.cases[case]))
+                    .collect::<Option<_>>()?;
                 (matcher::Match { scrutinee, cases }, order)
             }
             Site::Catch(handlers) => {
-                let scrutinee = Input::Operand(0).expr(handlers.first().map_or(Ty::OBJ, |case| case.pattern.ty));
+                let scrutinee = Input::Operand(0)
+                    .expr(handlers.first().map_or(Ty::OBJ, |case| case.pattern.ty));
                 let cases = handlers.iter().map(|case| self.case(case)).collect::<Option<_>>()?;
                 (matcher::Match { scrutinee, cases }, (0..handlers.len()).collect())
             }
@@ -65,7 +71,10 @@ impl Converter<'_> {
                 let Body::Open(open) = &program.functions[id].body else { return None };
                 let columns = program.param_types(id);
                 let order = dispatch_order(program, open);
-                (self.table(&columns, order.iter().map(|&case| &open.cases[case].patterns[..]))?, order)
+                (
+                    self.table(&columns, order.iter().map(|&case| &open.cases[case].patterns[..]))?,
+                    order,
+                )
             }
         };
         Some(Problem { input, operands, order })
@@ -74,7 +83,9 @@ impl Converter<'_> {
     /// A tuple that is written out is never built.
     fn scrutinee<'t>(&mut self, expr: &'t Expr, operands: &mut Vec<&'t Expr>) -> matcher::Expr {
         match &expr.kind {
-            ExprKind::New(class, parts) if self.program.types.classes[*class].kind == ClassKind::Tuple => {
+            ExprKind::New(class, parts)
+                if self.program.types.classes[*class].kind == ClassKind::Tuple =>
+            {
                 let parts = parts.iter().map(|part| self.scrutinee(part, operands)).collect();
                 matcher::Expr::Construct(self.numbering.tag(*class), parts)
             }
@@ -91,11 +102,14 @@ impl Converter<'_> {
         if matched.kind == MatchKind::Typecase {
             let classes: Vec<_> = matched.branch_classes();
             let bounds = |tags: Set| tags.intervals().first().map(|&(first, last)| (-first, last));
-            let spans: Vec<_> = classes.iter().map(|&class| bounds(self.numbering.of_class(class))).collect();
+            let spans: Vec<_> =
+                classes.iter().map(|&class| bounds(self.numbering.of_class(class))).collect();
             order.sort_by(|&left, &right| {
                 spans[left].cmp(&spans[right]).then_with(|| match (classes[left], classes[right]) {
                     (first, second) if first == second || spans[left].is_none() => Ordering::Equal,
-                    (first, second) if self.program.types.is_subclass(first, second) => Ordering::Less,
+                    (first, second) if self.program.types.is_subclass(first, second) => {
+                        Ordering::Less
+                    }
                     _ => Ordering::Greater,
                 })
             });
@@ -113,7 +127,10 @@ impl Converter<'_> {
         while let Some(expr) = pending.pop() {
             size += 1;
             match &expr.kind {
-                ExprKind::Match(_) | ExprKind::Try(..) | ExprKind::For(..) | ExprKind::While(..) => {
+                ExprKind::Match(_)
+                | ExprKind::Try(..)
+                | ExprKind::For(..)
+                | ExprKind::While(..) => {
                     return Guard::Large;
                 }
                 _ if size > SMALL_GUARD => return Guard::Large,
@@ -126,13 +143,21 @@ impl Converter<'_> {
             expr.for_each_child(&mut |child| pending.push(child));
         }
         let mut reads = Vec::new();
-        pattern.for_each_variable(&mut |local| reads.extend(read.contains(&local).then_some(var(local))));
+        pattern.for_each_variable(&mut |local| {
+            reads.extend(read.contains(&local).then_some(var(local)))
+        });
         Guard::Small(reads)
     }
 
-    fn table<'p>(&mut self, columns: &[Ty], rows: impl Iterator<Item = &'p [Pattern]>) -> Option<matcher::Match> {
-        let operands = columns.iter().enumerate().map(|(index, &ty)| Input::Operand(index).expr(ty));
-        let cases = rows.map(|row| Some(matcher::Case { pattern: self.row(columns, row)?, guard: None }));
+    fn table<'p>(
+        &mut self,
+        columns: &[Ty],
+        rows: impl Iterator<Item = &'p [Pattern]>,
+    ) -> Option<matcher::Match> {
+        let operands =
+            columns.iter().enumerate().map(|(index, &ty)| Input::Operand(index).expr(ty));
+        let cases =
+            rows.map(|row| Some(matcher::Case { pattern: self.row(columns, row)?, guard: None }));
         Some(matcher::Match {
             cases: cases.collect::<Option<_>>()?,
             scrutinee: matcher::Expr::Construct(COLUMNS, operands.collect()),
@@ -141,7 +166,9 @@ impl Converter<'_> {
 
     pub(super) fn row(&mut self, columns: &[Ty], row: &[Pattern]) -> Option<matcher::Pattern> {
         let parts = (0..).zip(row).zip(columns);
-        let fields = parts.map(|((index, pattern), &ty)| Some((matcher::Field(index), self.pattern_on(pattern, ty)?)));
+        let fields = parts.map(|((index, pattern), &ty)| {
+            Some((matcher::Field(index), self.pattern_on(pattern, ty)?))
+        });
         Some(matcher::Pattern::Class {
             of: type_id(Ty::OBJ),
             tags: Set::one(COLUMNS),

@@ -9,7 +9,12 @@ use super::CoverageChecker;
 use crate::matching::adapter::{Annotator, Callee};
 
 impl CoverageChecker {
-    pub(super) fn prove(&mut self, program: &mut Program, index: usize, reported: &[Diagnostic]) -> Option<Diagnostic> {
+    pub(super) fn prove(
+        &mut self,
+        program: &mut Program,
+        index: usize,
+        reported: &[Diagnostic],
+    ) -> Option<Diagnostic> {
         self.tags.reads_constants = true;
         let covers = std::mem::take(&mut self.notes.covers);
         let cover = &program.covers[index];
@@ -28,22 +33,30 @@ impl CoverageChecker {
                 span,
                 format!("cannot prove that these extractors accept every `{shown}`"),
             )
-            .with_help("if they do, write `@trusted cover`; a value that escapes is then a `MatchError`")
+            .with_help(
+                "if they do, write `@trusted cover`; a value that escapes is then a `MatchError`",
+            )
         };
         let escapes = match escapes? {
             Ok(escapes) => escapes,
-            Err(TooComplex) => return Some(unproved().with_note("their bodies make too many tests to follow")),
+            Err(TooComplex) => {
+                return Some(unproved().with_note("their bodies make too many tests to follow"));
+            }
         };
         let escape = escapes.iter().find(|escape| escape.obstacle.is_none()).or(escapes.first())?;
         let value = self.printer(program).nested(escape);
         Some(match escape {
-            Witness { obstacle: Some(obstacle), .. } if self.is_broken(program, *obstacle, span, reported) => {
+            Witness { obstacle: Some(obstacle), .. }
+                if self.is_broken(program, *obstacle, span, reported) =>
+            {
                 return None;
             }
             Witness { obstacle: Some(obstacle), .. } => {
                 let which = if value == "_" { "a value".into() } else { format!("`{value}`") };
-                unproved()
-                    .with_note(format!("whether {which} is accepted depends on {}", self.describe(program, *obstacle)))
+                unproved().with_note(format!(
+                    "whether {which} is accepted depends on {}",
+                    self.describe(program, *obstacle)
+                ))
             }
             _ => Diagnostic::error(
                 DiagnosticCode::BadCover,
@@ -56,7 +69,13 @@ impl CoverageChecker {
     }
 
     /// Whether the proof stopped at something that has an error of its own.
-    fn is_broken(&self, program: &Program, obstacle: Obstacle, cover: Span, reported: &[Diagnostic]) -> bool {
+    fn is_broken(
+        &self,
+        program: &Program,
+        obstacle: Obstacle,
+        cover: Span,
+        reported: &[Diagnostic],
+    ) -> bool {
         fn has_error(expr: &Expr) -> bool {
             let mut found = matches!(expr.kind, ExprKind::Error);
             expr.for_each_child(&mut |child| found |= has_error(child));
@@ -75,7 +94,9 @@ impl CoverageChecker {
     fn describe(&self, program: &Program, obstacle: Obstacle) -> String {
         let callee = match obstacle {
             Obstacle::Call(function) => self.callees.get(function),
-            Obstacle::Comparison => return "a comparison of two values, neither of them a constant".into(),
+            Obstacle::Comparison => {
+                return "a comparison of two values, neither of them a constant".into();
+            }
             Obstacle::Size => return "a computation that is too large to follow".into(),
         };
         match callee {
@@ -83,26 +104,40 @@ impl CoverageChecker {
                 let function = &program.functions[id];
                 let reason = match function.body {
                     Body::Open(_) => "to which another module may add cases",
-                    _ => "which is recursive, very large, or not made of matches, tests and constructors",
+                    _ => {
+                        "which is recursive, very large, or not made of matches, tests and constructors"
+                    }
                 };
                 format!("a call of `{}`, {reason}", function.name)
             }
             Callee::Method(id) | Callee::Override(id) => {
-                format!("the method `{}`, which another module may override", program.functions[id].name)
+                format!(
+                    "the method `{}`, which another module may override",
+                    program.functions[id].name
+                )
             }
             Callee::Global(global) => format!("the value of `{}`", program.globals[global].name),
             Callee::Initialiser(_, field) => {
-                format!("the field `{}`, whose value the proof cannot work out", program.types.fields[field].name)
+                format!(
+                    "the field `{}`, whose value the proof cannot work out",
+                    program.types.fields[field].name
+                )
             }
-            Callee::HasTrait(class) => format!("whether it has the trait `{}`", program.types.classes[class].name),
+            Callee::HasTrait(class) => {
+                format!("whether it has the trait `{}`", program.types.classes[class].name)
+            }
             Callee::Equal(..) => "the outcome of `==`".into(),
-            _ => format!("the result of `{}`, which the proof does not reason about", callee.name(program)),
+            _ => format!(
+                "the result of `{}`, which the proof does not reason about",
+                callee.name(program)
+            ),
         }
     }
 }
 
-/// Whether the cover speaks of every value of static type `ty` that has the classes of the covered type. Only type
-/// arguments can stand in the way: a cover of `List[Nothing]` says nothing of a `List[Int]`.
+/// Whether the cover speaks of every value of static type `ty` that has the classes of the covered
+/// type. Only type arguments can stand in the way: a cover of `List[Nothing]` says nothing of a
+/// `List[Int]`.
 pub(super) fn fits(types: &mut Types, cover: &Cover, ty: Ty) -> bool {
     fits_part(types, cover, cover.ty, ty)
 }
@@ -120,15 +155,23 @@ fn fits_part(types: &mut Types, cover: &Cover, part: Ty, ty: Ty) -> bool {
         match types.kind(part).clone() {
             TyKind::Union(parts) | TyKind::Intersection(parts) => pending.extend(parts.iter()),
             TyKind::Param(param) => pending.push(types.params[param].upper),
-            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) if !arguments.is_empty() => {
-                let (covered, instance) = (types.class_type(class, &arguments), types.instance(class, ty));
-                types.read_off(covered, instance, &cover.type_params, &mut |param, ty| chosen.propose(param, ty));
+            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)
+                if !arguments.is_empty() =>
+            {
+                let (covered, instance) =
+                    (types.class_type(class, &arguments), types.instance(class, ty));
+                types.read_off(covered, instance, &cover.type_params, &mut |param, ty| {
+                    chosen.propose(param, ty)
+                });
                 pairs.push((instance, covered));
             }
             _ => {}
         }
     }
-    let bounds = cover.type_params.iter().filter_map(|&param| Some((chosen.get(param)?, types.params[param].upper)));
+    let bounds = cover
+        .type_params
+        .iter()
+        .filter_map(|&param| Some((chosen.get(param)?, types.params[param].upper)));
     pairs.extend(bounds);
     pairs.into_iter().all(|(lower, upper)| {
         let upper = types.substitute(upper, &chosen);

@@ -1,5 +1,5 @@
-//! Tags as one module sees them: one for each visible concrete class, and for each open class a spare one that stands
-//! for all its children yet to come.
+//! Tags as one module sees them: one for each visible concrete class, and for each open class a
+//! spare one that stands for all its children yet to come.
 
 use cranelift_entity::SecondaryMap;
 use fpat_match::{Set, Tag};
@@ -21,7 +21,8 @@ pub(super) struct OpenTags {
     /// The classes that have no values whatever their arguments.
     empty: Set,
     of_types: FxHashMap<(Ty, Context), Set>,
-    /// A proof may use the value of a constant. Coverage may not: a pattern that names one is opaque.
+    /// A proof may use the value of a constant. Coverage may not: a pattern that names one is
+    /// opaque.
     pub reads_constants: bool,
 }
 
@@ -37,21 +38,33 @@ impl OpenTags {
             of_types: FxHashMap::default(),
             reads_constants: false,
         };
-        let classes: Vec<_> = types.classes.keys().filter(|&id| visible.contains(&types.classes[id].module)).collect();
+        let classes: Vec<_> = types
+            .classes
+            .keys()
+            .filter(|&id| visible.contains(&types.classes[id].module))
+            .collect();
         for &id in &classes {
             let is_trait = types.classes[id].is_trait();
             tags.traits.extend(is_trait.then_some((id, None)));
-            let traits = types.classes[id].traits.iter().filter_map(|&parent| types.class_of(parent));
-            let parent = (!is_trait && id != ClassId::OBJ).then(|| types.parent_class(id).unwrap_or(ClassId::OBJ));
+            let traits =
+                types.classes[id].traits.iter().filter_map(|&parent| types.class_of(parent));
+            let parent = (!is_trait && id != ClassId::OBJ)
+                .then(|| types.parent_class(id).unwrap_or(ClassId::OBJ));
             traits.chain(parent).for_each(|parent| tags.children[parent].push(id));
         }
         tags.number(types, ClassId::OBJ);
-        tags.spare = (0..).zip(&tags.owners).filter(|(_, owner)| owner.1).map(|(tag, _)| (tag, tag)).collect();
+        tags.spare = (0..)
+            .zip(&tags.owners)
+            .filter(|(_, owner)| owner.1)
+            .map(|(tag, _)| (tag, tag))
+            .collect();
         let mut empty = Vec::new();
         for id in classes {
             if types.classes[id].own_fields().next().is_some() {
                 let own = types.own_type(id);
-                empty.extend(types.is_empty(own).then(|| tags.span(id)).iter().flat_map(Set::intervals));
+                empty.extend(
+                    types.is_empty(own).then(|| tags.span(id)).iter().flat_map(Set::intervals),
+                );
             }
         }
         tags.empty = empty.into_iter().collect();
@@ -60,7 +73,9 @@ impl OpenTags {
 
     fn number(&mut self, types: &Types, id: ClassId) {
         let (class, first) = (&types.classes[id], self.owners.len() as Tag);
-        self.owners.extend((class.extension == Extension::Open || id == ClassId::OBJ).then_some((id, true)));
+        self.owners.extend(
+            (class.extension == Extension::Open || id == ClassId::OBJ).then_some((id, true)),
+        );
         self.owners.extend(class.is_concrete().then_some((id, false)));
         for position in 0..self.children[id].len() {
             self.number(types, self.children[id][position]);
@@ -72,7 +87,8 @@ impl OpenTags {
         Set::between(self.spans[class].0, self.spans[class].1 - 1)
     }
 
-    /// The class of a tag, whether the tag is its spare one, and the first tag after the class's descendants.
+    /// The class of a tag, whether the tag is its spare one, and the first tag after the class's
+    /// descendants.
     pub fn owner(&self, tag: Tag) -> Option<(ClassId, bool, Tag)> {
         let &(class, is_spare) = self.owners.get(usize::try_from(tag).ok()?)?;
         Some((class, is_spare, self.spans[class].1))
@@ -90,9 +106,9 @@ impl OpenTags {
                 let parts: Vec<_> = parts.iter().map(|&part| self.of_type(types, part)).collect();
                 parts.iter().flat_map(Set::intervals).copied().collect()
             }
-            TyKind::Intersection(parts) => {
-                parts.iter().fold(Set::all(), |common, &part| common.intersection(&self.of_type(types, part)))
-            }
+            TyKind::Intersection(parts) => parts
+                .iter()
+                .fold(Set::all(), |common, &part| common.intersection(&self.of_type(types, part))),
             TyKind::Literal(literal) => self.span(literal.class()),
             TyKind::Exact(class, _) => self.of_exact(class),
             TyKind::Class(class, arguments) => {
@@ -100,7 +116,11 @@ impl OpenTags {
                 if !arguments.is_empty() {
                     self.exclude(types, class, head, &mut excluded, &mut FxHashSet::default());
                 }
-                let unknown = if self.is_open_trait(types, class) { self.spare.clone() } else { Set::default() };
+                let unknown = if self.is_open_trait(types, class) {
+                    self.spare.clone()
+                } else {
+                    Set::default()
+                };
                 self.of_class(class).union(&unknown).difference(&excluded.into_iter().collect())
             }
             TyKind::Poly(_, function) => self.of_type(types, function),
@@ -122,7 +142,12 @@ impl OpenTags {
         found: &mut Vec<(Tag, Tag)>,
         seen: &mut FxHashSet<ClassId>,
     ) {
-        for child in self.children[class].clone().into_iter().filter(|&child| seen.insert(child)).collect::<Vec<_>>() {
+        for child in self.children[class]
+            .clone()
+            .into_iter()
+            .filter(|&child| seen.insert(child))
+            .collect::<Vec<_>>()
+        {
             let instance = types.instance(child, ty);
             if types.is_empty(instance) || types.is_disjoint(instance, ty) {
                 found.extend(self.of_class(child).intervals());
@@ -153,8 +178,11 @@ impl Numbering for OpenTags {
             None => self.span(class),
             Some(Some(known)) => known.clone(),
             Some(None) => {
-                let parts: Vec<_> =
-                    self.children[class].clone().into_iter().map(|child| self.of_class(child)).collect();
+                let parts: Vec<_> = self.children[class]
+                    .clone()
+                    .into_iter()
+                    .map(|child| self.of_class(child))
+                    .collect();
                 let tags: Set = parts.iter().flat_map(Set::intervals).copied().collect();
                 self.traits.insert(class, Some(tags.clone()));
                 tags
@@ -211,16 +239,23 @@ impl World for OpenWorld<'_> {
         let types = &mut self.program.types;
         let head = types.reduce(ty);
         match types.kind(head).clone() {
-            TyKind::Literal(literal) => Some(Vec::from_iter((literal.class() == class).then_some(literal))),
-            TyKind::Union(parts) => {
-                Some(parts.iter().map(|&part| self.literals(part, class)).collect::<Option<Vec<_>>>()?.concat())
+            TyKind::Literal(literal) => {
+                Some(Vec::from_iter((literal.class() == class).then_some(literal)))
             }
-            TyKind::Intersection(parts) => {
-                parts.iter().filter_map(|&part| self.literals(part, class)).reduce(|mut common, more| {
+            TyKind::Union(parts) => Some(
+                parts
+                    .iter()
+                    .map(|&part| self.literals(part, class))
+                    .collect::<Option<Vec<_>>>()?
+                    .concat(),
+            ),
+            TyKind::Intersection(parts) => parts
+                .iter()
+                .filter_map(|&part| self.literals(part, class))
+                .reduce(|mut common, more| {
                     common.retain(|literal| more.contains(literal));
                     common
-                })
-            }
+                }),
             TyKind::Class(other, _) | TyKind::Exact(other, _) => {
                 (other != class && other != ClassId::OBJ).then(Vec::new)
             }

@@ -23,24 +23,35 @@ pub(super) struct Printer<'a> {
 impl Printer<'_> {
     /// Patterns that together accept the witness's values.
     pub fn patterns(&mut self, witness: &Witness) -> Vec<String> {
-        if let Some(view) =
-            witness.views.iter().rev().find_map(|(label, result)| self.view(self.notes.label(*label)?, result))
+        if let Some(view) = witness
+            .views
+            .iter()
+            .rev()
+            .find_map(|(label, result)| self.view(self.notes.label(*label)?, result))
         {
             return vec![view];
         }
-        if !witness.views.is_empty() && witness.views.iter().any(|(label, _)| self.notes.label(*label).is_some()) {
+        if !witness.views.is_empty()
+            && witness.views.iter().any(|(label, _)| self.notes.label(*label).is_some())
+        {
             self.remark("an extractor that may reject counts only as part of a `cover`".into());
         }
         match &witness.literals {
             Some(Literals::Within(scalar, keys)) => {
-                return keys.intervals().iter().map(|&(first, last)| range_text(*scalar, first, last)).collect();
+                return keys
+                    .intervals()
+                    .iter()
+                    .map(|&(first, last)| range_text(*scalar, first, last))
+                    .collect();
             }
             Some(Literals::Exactly(constant)) => return vec![literal_of(constant).to_string()],
             Some(Literals::Unnamed(_)) | None => {}
         }
         match (&witness.tags, witness.fields.first()) {
             (Some(tags), _) => self.classes(tags, witness),
-            (None, Some((field, _))) => self.class(self.program.types.fields[field_of(*field)].owner, witness),
+            (None, Some((field, _))) => {
+                self.class(self.program.types.fields[field_of(*field)].owner, witness)
+            }
             (None, None) => vec!["_".into()],
         }
     }
@@ -68,11 +79,21 @@ impl Printer<'_> {
         }
         let parts = match shape {
             Shape::Bool => {
-                matches!(&result.literals, Some(Literals::Within(_, keys)) if keys.contains(1)).then(Vec::new)?
+                matches!(&result.literals, Some(Literals::Within(_, keys)) if keys.contains(1))
+                    .then(Vec::new)?
             }
-            Shape::Fields(class) => self.fields(&self.program.types.classes[*class].case_fields, result),
-            Shape::Whole if result.fields.is_empty() && result.literals.is_none() && result.views.is_empty() => {
-                let is_one = result.tags.as_ref().is_some_and(|tags| tags.values().nth(NESTED_ALTERNATIVES).is_none());
+            Shape::Fields(class) => {
+                self.fields(&self.program.types.classes[*class].case_fields, result)
+            }
+            Shape::Whole
+                if result.fields.is_empty()
+                    && result.literals.is_none()
+                    && result.views.is_empty() =>
+            {
+                let is_one = result
+                    .tags
+                    .as_ref()
+                    .is_some_and(|tags| tags.values().nth(NESTED_ALTERNATIVES).is_none());
                 let part = if is_one { self.nested(result) } else { "_".into() };
                 vec![if part.starts_with("_: ") && !part.contains('|') { "_".into() } else { part }]
             }
@@ -83,7 +104,11 @@ impl Printer<'_> {
 
     fn fields(&mut self, fields: &[fpat_types::FieldId], witness: &Witness) -> Vec<String> {
         let part = |(position, field)| {
-            let named = witness.fields.iter().find(|(tested, _)| field_of(*tested) == field).map(|(_, part)| part);
+            let named = witness
+                .fields
+                .iter()
+                .find(|(tested, _)| field_of(*tested) == field)
+                .map(|(_, part)| part);
             named.or(witness.arguments.get(position)).map_or("_".into(), |part| self.nested(part))
         };
         fields.iter().copied().enumerate().map(part).collect()
@@ -92,11 +117,16 @@ impl Printer<'_> {
     fn classes(&mut self, tags: &Set, witness: &Witness) -> Vec<String> {
         let (mut patterns, mut next) = (Vec::new(), 0);
         for tag in tags.values() {
-            let Some((id, is_spare, end)) = self.tags.owner(tag).filter(|_| tag >= next) else { continue };
+            let Some((id, is_spare, end)) = self.tags.owner(tag).filter(|_| tag >= next) else {
+                continue;
+            };
             next = end;
             let class = &self.program.types.classes[id];
             if is_spare && id != ClassId::OBJ && !class.is_concrete() && self.can_name(id) {
-                self.remark(format!("`{}` is not sealed, so any module may add a child to it", class.name));
+                self.remark(format!(
+                    "`{}` is not sealed, so any module may add a child to it",
+                    class.name
+                ));
             }
             patterns.extend(self.class(id, witness));
         }
@@ -105,7 +135,8 @@ impl Printer<'_> {
     }
 
     fn can_name(&self, class: ClassId) -> bool {
-        !self.program.types.classes[class].is_private || self.program.types.classes[class].module == self.module
+        !self.program.types.classes[class].is_private
+            || self.program.types.classes[class].module == self.module
     }
 
     fn class(&mut self, id: ClassId, witness: &Witness) -> Vec<String> {
@@ -122,23 +153,38 @@ impl Printer<'_> {
             ClassId::UNIT => "()".into(),
             _ if is_list("Nil") => "[]".into(),
             _ if is_list("Cons") => {
-                let grouped =
-                    |part: &String| if part.contains([':', '|', '@']) { format!("({part})") } else { part.clone() };
+                let grouped = |part: &String| {
+                    if part.contains([':', '|', '@']) { format!("({part})") } else { part.clone() }
+                };
                 let parts = self.fields(&taken, witness);
                 match parts[1].strip_prefix('[').filter(|_| !parts[1].contains('|')) {
                     Some("]") => format!("[{}]", parts[0]),
                     Some(rest) if !parts[1].contains("::") => format!("[{}, {rest}", parts[0]),
-                    _ if parts[1].contains('|') => format!("{} :: ({})", grouped(&parts[0]), parts[1]),
+                    _ if parts[1].contains('|') => {
+                        format!("{} :: ({})", grouped(&parts[0]), parts[1])
+                    }
                     _ => format!("{} :: {}", grouped(&parts[0]), parts[1]),
                 }
             }
-            _ if class.kind == ClassKind::Tuple => format!("({})", self.fields(&taken, witness).join(", ")),
-            _ if class.kind == ClassKind::Function || id == ClassId::ARRAY || id == ClassId::REF => "_".into(),
+            _ if class.kind == ClassKind::Tuple => {
+                format!("({})", self.fields(&taken, witness).join(", "))
+            }
+            _ if class.kind == ClassKind::Function
+                || id == ClassId::ARRAY
+                || id == ClassId::REF =>
+            {
+                "_".into()
+            }
             _ if class.kind == ClassKind::Builtin => format!("_: {}", class.name),
             _ if witness.fields.iter().any(|(field, _)| !taken.contains(&field_of(*field))) => {
-                let named =
-                    |(field, part): &(_, _)| format!("{} = {}", types.fields[field_of(*field)].name, self.nested(part));
-                format!("{}({})", class.name, witness.fields.iter().map(named).collect::<Vec<_>>().join(", "))
+                let named = |(field, part): &(_, _)| {
+                    format!("{} = {}", types.fields[field_of(*field)].name, self.nested(part))
+                };
+                format!(
+                    "{}({})",
+                    class.name,
+                    witness.fields.iter().map(named).collect::<Vec<_>>().join(", ")
+                )
             }
             _ if !is_tested
                 && class.params.is_empty()
@@ -156,11 +202,16 @@ impl Printer<'_> {
     fn hidden(&mut self, class: ClassId) -> Vec<String> {
         let (program, types) = (self.program, &self.program.types);
         let is_ancestor = |&cover: &usize| {
-            types.class_of(program.covers[cover].ty).is_some_and(|covered| types.is_subclass(class, covered))
+            types
+                .class_of(program.covers[cover].ty)
+                .is_some_and(|covered| types.is_subclass(class, covered))
         };
         let home = &program.modules[types.classes[class].module].name;
-        self.remark(format!("some of the values that are missing belong to classes that are private to `{home}`"));
-        let Some(cover) = self.notes.covers.values().flatten().copied().filter(is_ancestor).min() else {
+        self.remark(format!(
+            "some of the values that are missing belong to classes that are private to `{home}`"
+        ));
+        let Some(cover) = self.notes.covers.values().flatten().copied().filter(is_ancestor).min()
+        else {
             return vec!["_".into()];
         };
         let extractors = program.covers[cover].extractors.iter().filter_map(|pattern| {

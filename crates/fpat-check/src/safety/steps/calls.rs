@@ -13,7 +13,13 @@ const TO_STRING: &str = "toString";
 
 impl Reader<'_> {
     /// A call of just this function. `this` is the receiver's exact class, if that is known.
-    pub(super) fn call(&mut self, id: FunctionId, this: Option<ClassId>, span: Span, mut arguments: Arguments) {
+    pub(super) fn call(
+        &mut self,
+        id: FunctionId,
+        this: Option<ClassId>,
+        span: Span,
+        mut arguments: Arguments,
+    ) {
         let function = &self.program.functions[id];
         let (name, module) = (&function.name, &self.program.modules[function.module]);
         arguments.resize(function.params.len(), None);
@@ -22,30 +28,57 @@ impl Reader<'_> {
             (Safety::Trusted, _) => {}
             (Safety::Safe, _) => self.add_call(Node::Body(id, None), span, arguments),
             (_, Body::Extern) => self.refuse(span, format!("it calls `{name}`, which is `extern`")),
-            (_, Body::Open(_)) => self.refuse(span, format!("the open function `{name}` is not `@safe`")),
+            (_, Body::Open(_)) => {
+                self.refuse(span, format!("the open function `{name}` is not `@safe`"))
+            }
             _ if function.module == self.module || module.is_builtin => {
                 self.add_call(Node::Body(id, this), span, arguments);
             }
-            _ => self.refuse(span, format!("`{name}` is declared in `{}`, and is not `@safe`", module.name)),
+            _ => self.refuse(
+                span,
+                format!("`{name}` is declared in `{}`, and is not `@safe`", module.name),
+            ),
         }
     }
 
-    pub(super) fn direct_call(&mut self, id: FunctionId, operands: &[Expr], span: Span, arguments: Arguments) {
+    pub(super) fn direct_call(
+        &mut self,
+        id: FunctionId,
+        operands: &[Expr],
+        span: Span,
+        arguments: Arguments,
+    ) {
         if !self.prelude_method(id, operands, span, &arguments) {
             let is_method = matches!(self.program.functions[id].kind, FunctionKind::Method(_));
-            let this = operands.first().filter(|_| is_method).and_then(|receiver| self.exact_class(receiver));
+            let this = operands
+                .first()
+                .filter(|_| is_method)
+                .and_then(|receiver| self.exact_class(receiver));
             self.call(id, this, span, arguments);
         }
     }
 
-    pub(super) fn dispatch(&mut self, id: FunctionId, operands: &[Expr], span: Span, arguments: Arguments) {
+    pub(super) fn dispatch(
+        &mut self,
+        id: FunctionId,
+        operands: &[Expr],
+        span: Span,
+        arguments: Arguments,
+    ) {
         let (program, method) = (self.program, &self.program.functions[id]);
-        let (FunctionKind::Method(owner), Some(receiver)) = (method.kind, operands.first()) else { return };
+        let (FunctionKind::Method(owner), Some(receiver)) = (method.kind, operands.first()) else {
+            return;
+        };
         if method.name == TO_STRING && method.params.len() == 1 {
             return self.show(receiver.ty, arguments[0], span);
         }
         if let Some(class) = self.exact_class(receiver) {
-            return self.direct_call(program.method(class, &method.name).unwrap_or(id), operands, span, arguments);
+            return self.direct_call(
+                program.method(class, &method.name).unwrap_or(id),
+                operands,
+                span,
+                arguments,
+            );
         }
         if method.safety == Safety::Trusted || self.prelude_method(id, operands, span, &arguments) {
             return;
@@ -56,12 +89,19 @@ impl Reader<'_> {
             _ => owner,
         };
         if method.safety == Safety::Unmarked && !self.is_closed(class) {
-            return self.refuse(span, format!("`{}` is not `@safe`, and may be overridden", method.name));
+            return self
+                .refuse(span, format!("`{}` is not `@safe`, and may be overridden", method.name));
         }
         self.call_with_overrides(id, class, span, arguments);
     }
 
-    fn call_with_overrides(&mut self, id: FunctionId, class: ClassId, span: Span, arguments: Arguments) {
+    fn call_with_overrides(
+        &mut self,
+        id: FunctionId,
+        class: ClassId,
+        span: Span,
+        arguments: Arguments,
+    ) {
         self.add_call(
             Node::Overrides(class, self.program.functions[id].name.clone(), arguments.len()),
             span,
@@ -91,17 +131,36 @@ impl Reader<'_> {
         true
     }
 
-    /// Reads a call of one of the prelude's methods whose safety depends on the types of its operands, if it is one.
-    fn prelude_method(&mut self, id: FunctionId, operands: &[Expr], span: Span, arguments: &Arguments) -> bool {
+    /// Reads a call of one of the prelude's methods whose safety depends on the types of its
+    /// operands, if it is one.
+    fn prelude_method(
+        &mut self,
+        id: FunctionId,
+        operands: &[Expr],
+        span: Span,
+        arguments: &Arguments,
+    ) -> bool {
         let (types, function) = (&self.program.types, &self.program.functions[id]);
-        let (FunctionKind::Method(class), ModuleId::PRELUDE) = (function.kind, function.module) else { return false };
+        let (FunctionKind::Method(class), ModuleId::PRELUDE) = (function.kind, function.module)
+        else {
+            return false;
+        };
         let Some(receiver) = operands.first() else { return false };
         let part = arguments[0].map(Part::field);
-        let item = || types.class_of(receiver.ty).and(types.kind(receiver.ty).children().next()).unwrap_or(Ty::OBJ);
+        let item = || {
+            types
+                .class_of(receiver.ty)
+                .and(types.kind(receiver.ty).children().next())
+                .unwrap_or(Ty::OBJ)
+        };
         match (types.classes[class].name.as_str(), function.name.as_str()) {
-            ("List", "contains") => self.compare(item(), operands.get(1).map_or(Ty::OBJ, |item| item.ty), span),
+            ("List", "contains") => {
+                self.compare(item(), operands.get(1).map_or(Ty::OBJ, |item| item.ty), span)
+            }
             ("List", "mkString") => self.show(item(), part, span),
-            ("Array" | "Ref", _) => self.refuse(span, format!("it uses a mutable `{}`", types.classes[class].name)),
+            ("Array" | "Ref", _) => {
+                self.refuse(span, format!("it uses a mutable `{}`", types.classes[class].name))
+            }
             // Through `super`, and so for any descendant of the receiver's class.
             ("Obj", TO_STRING) => match types.class_of(receiver.ty) {
                 Some(class) if types.classes[class].extension == Extension::Final => {
@@ -123,7 +182,9 @@ impl Reader<'_> {
             let class = &program.types.classes[content.class];
             let arguments = vec![if content.is_nested { part.map(Part::field) } else { part }];
             let method = program.method(content.class, TO_STRING);
-            let own = method.filter(|&method| program.functions[method].kind != FunctionKind::Method(ClassId::OBJ));
+            let own = method.filter(|&method| {
+                program.functions[method].kind != FunctionKind::Method(ClassId::OBJ)
+            });
             match own.map(|method| (method, program.functions[method].safety)) {
                 Some((_, Safety::Trusted)) => {}
                 Some((method, Safety::Safe)) if content.is_open => {
@@ -131,7 +192,10 @@ impl Reader<'_> {
                 }
                 _ if content.is_open => {
                     let name = &class.name;
-                    self.refuse(span, format!("the `toString` of `{name}` is not `@safe`, and may be overridden"));
+                    self.refuse(
+                        span,
+                        format!("the `toString` of `{name}` is not `@safe`, and may be overridden"),
+                    );
                 }
                 Some((method, _)) => self.call(method, Some(content.class), span, arguments),
                 None if matches!(content.class, ClassId::ARRAY | ClassId::REF) => {

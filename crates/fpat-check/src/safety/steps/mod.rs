@@ -1,11 +1,12 @@
-//! Reads one body for its unsafe steps, and for its calls with the parts of its parameters that they pass.
+//! Reads one body for its unsafe steps, and for its calls with the parts of its parameters that
+//! they pass.
 
 mod calls;
 
 use fpat_diagnostics::Span;
 use fpat_tree::{
-    Body, Case, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Match, MatchKind, Pattern,
-    PatternKind, Program, Safety, Stmt,
+    Body, Case, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Match,
+    MatchKind, Pattern, PatternKind, Program, Safety, Stmt,
 };
 use fpat_types::{ClassId, ClassKind, Extension, Literal, ModuleId, Ty, TyKind};
 use rustc_hash::FxHashMap;
@@ -53,8 +54,14 @@ pub(super) fn of_node(program: &Program, node: &Node) -> Steps {
     reader.steps
 }
 
-/// A pattern in unsafe code may name any immutable variable, so only its call and its constructors count.
-pub(super) fn of_use(program: &Program, module: ModuleId, span: Span, extractor: &Extractor) -> Steps {
+/// A pattern in unsafe code may name any immutable variable, so only its call and its constructors
+/// count.
+pub(super) fn of_use(
+    program: &Program,
+    module: ModuleId,
+    span: Span,
+    extractor: &Extractor,
+) -> Steps {
     let mut reader = Reader::new(program, module);
     let mut pending: Vec<_> = extractor.receiver.iter().collect();
     while let Some(expr) = pending.pop() {
@@ -74,7 +81,13 @@ fn unchanged(arity: usize) -> Arguments {
 
 impl<'a> Reader<'a> {
     fn new(program: &'a Program, module: ModuleId) -> Self {
-        Self { program, module, exact_this: None, parts: FxHashMap::default(), steps: Steps::default() }
+        Self {
+            program,
+            module,
+            exact_this: None,
+            parts: FxHashMap::default(),
+            steps: Steps::default(),
+        }
     }
 
     fn refuse(&mut self, span: Span, reason: impl Into<String>) {
@@ -153,7 +166,9 @@ impl<'a> Reader<'a> {
     fn expr(&mut self, expr: &Expr) -> Option<Part> {
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Local(local) if !self.program.locals[*local].is_mutable => return self.part(*local),
+            ExprKind::Local(local) if !self.program.locals[*local].is_mutable => {
+                return self.part(*local);
+            }
             ExprKind::Field(object, _) => return self.expr(object).map(Part::field),
             ExprKind::Block(statements, result) => {
                 statements.iter().for_each(|statement| self.statement(statement));
@@ -188,20 +203,30 @@ impl<'a> Reader<'a> {
     fn own_step(&mut self, expr: &Expr) {
         let (program, span) = (self.program, expr.span);
         match &expr.kind {
-            ExprKind::Local(local) | ExprKind::Assign(local, _) if program.locals[*local].is_captured => {
-                self.refuse(span, format!("it uses the captured `var` `{}`", program.locals[*local].name));
+            ExprKind::Local(local) | ExprKind::Assign(local, _)
+                if program.locals[*local].is_captured =>
+            {
+                self.refuse(
+                    span,
+                    format!("it uses the captured `var` `{}`", program.locals[*local].name),
+                );
             }
             ExprKind::Global(global) if program.globals[*global].constant.is_none() => {
                 self.refuse(
                     span,
-                    format!("it reads the global `{}`, which is not a constant", program.globals[*global].name),
+                    format!(
+                        "it reads the global `{}`, which is not a constant",
+                        program.globals[*global].name
+                    ),
                 );
             }
             ExprKind::New(class, _) => self.construct(*class, span),
             ExprKind::Apply(..) => self.refuse(span, "it calls a function value"),
             ExprKind::While(..) => self.refuse(span, "a `while` loop may not end"),
             ExprKind::Throw(_) => self.refuse(span, "it throws"),
-            ExprKind::NotNull(_) => self.refuse(span, "it throws `NullError` if this value is `null`"),
+            ExprKind::NotNull(_) => {
+                self.refuse(span, "it throws `NullError` if this value is `null`")
+            }
             ExprKind::Equal(left, right) => self.compare(left.ty, right.ty, span),
             ExprKind::Intrinsic(Intrinsic::IntDivide | Intrinsic::IntRemainder, operands)
                 if !operands.last().is_some_and(|divisor| self.is_non_zero_constant(divisor)) =>
@@ -215,14 +240,17 @@ impl<'a> Reader<'a> {
     fn is_non_zero_constant(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Literal(literal) => *literal != Literal::Int(0),
-            ExprKind::Global(global) => {
-                self.program.globals[*global].constant.as_ref().is_some_and(|value| self.is_non_zero_constant(value))
-            }
+            ExprKind::Global(global) => self.program.globals[*global]
+                .constant
+                .as_ref()
+                .is_some_and(|value| self.is_non_zero_constant(value)),
             ExprKind::Intrinsic(Intrinsic::IntNegate, operands) => {
                 operands.iter().all(|n| self.is_non_zero_constant(n))
             }
             ExprKind::Error => true,
-            _ => matches!(self.program.types.kind(expr.ty), TyKind::Literal(Literal::Int(n)) if *n != 0),
+            _ => {
+                matches!(self.program.types.kind(expr.ty), TyKind::Literal(Literal::Int(n)) if *n != 0)
+            }
         }
     }
 
@@ -236,7 +264,12 @@ impl<'a> Reader<'a> {
         let types = &self.program.types;
         if functions_may_meet(types, left, right) {
             let (left, right) = (types.display(left), types.display(right));
-            self.refuse(span, format!("`==` throws if two functions meet, as they may within `{left}` and `{right}`"));
+            self.refuse(
+                span,
+                format!(
+                    "`==` throws if two functions meet, as they may within `{left}` and `{right}`"
+                ),
+            );
         }
     }
 
@@ -266,10 +299,13 @@ impl<'a> Reader<'a> {
         None
     }
 
-    /// The part that the value is, or for a tuple that is built to be matched, those that its components are.
+    /// The part that the value is, or for a tuple that is built to be matched, those that its
+    /// components are.
     fn scrutinee(&mut self, value: &Expr) -> (Option<Part>, Arguments) {
         match &value.kind {
-            ExprKind::New(class, operands) if self.program.types.classes[*class].kind == ClassKind::Tuple => {
+            ExprKind::New(class, operands)
+                if self.program.types.classes[*class].kind == ClassKind::Tuple =>
+            {
                 (None, self.exprs(operands))
             }
             _ => (self.expr(value), Vec::new()),
@@ -281,7 +317,9 @@ impl<'a> Reader<'a> {
         if matched.kind == MatchKind::Typecase && self.may_find_no_branch(matched) {
             self.refuse(matched.keyword, "this `typecase` may find no branch");
         }
-        self.cases(&matched.cases, |reader, pattern| reader.top_pattern(pattern, whole, &components));
+        self.cases(&matched.cases, |reader, pattern| {
+            reader.top_pattern(pattern, whole, &components)
+        });
     }
 
     fn cases(&mut self, cases: &[Case], mut read_pattern: impl FnMut(&mut Self, &Pattern)) {
@@ -294,7 +332,8 @@ impl<'a> Reader<'a> {
     fn may_find_no_branch(&self, matched: &Match) -> bool {
         let types = &self.program.types;
         let branches = matched.branch_classes();
-        let mut pending: Vec<_> = types.erasure(matched.scrutinee.ty).iter().map(|erased| erased.class).collect();
+        let mut pending: Vec<_> =
+            types.erasure(matched.scrutinee.ty).iter().map(|erased| erased.class).collect();
         while let Some(class) = pending.pop() {
             let declared = &types.classes[class];
             match declared.extension {
@@ -314,7 +353,9 @@ impl<'a> Reader<'a> {
                     self.pattern(inner, components.get(index).copied().flatten());
                 }
             }
-            PatternKind::Or(choices) => choices.iter().for_each(|choice| self.top_pattern(choice, whole, components)),
+            PatternKind::Or(choices) => {
+                choices.iter().for_each(|choice| self.top_pattern(choice, whole, components))
+            }
             _ => self.pattern(pattern, whole),
         }
     }
@@ -322,14 +363,19 @@ impl<'a> Reader<'a> {
     fn pattern(&mut self, pattern: &Pattern, part: Option<Part>) {
         match &pattern.kind {
             PatternKind::Bind(local, inner) => {
-                // Alternatives bind a variable more than once, and it is only what all of them make it.
+                // Alternatives bind a variable more than once, and it is only what all of them make
+                // it.
                 let known = self.parts.entry(*local).or_insert(part);
                 let agreed = known.zip(part).filter(|(a, b)| a.param == b.param);
                 *known = agreed.map(|(a, b)| if a.is_proper { b } else { a });
                 self.pattern(inner, part);
             }
-            PatternKind::Class(..) => pattern.for_each_child(&mut |field| self.pattern(field, part.map(Part::field))),
-            PatternKind::Or(choices) => choices.iter().for_each(|choice| self.pattern(choice, part)),
+            PatternKind::Class(..) => {
+                pattern.for_each_child(&mut |field| self.pattern(field, part.map(Part::field)))
+            }
+            PatternKind::Or(choices) => {
+                choices.iter().for_each(|choice| self.pattern(choice, part))
+            }
             PatternKind::Equal(value) => {
                 self.expr(value);
                 self.compare(pattern.ty, value.ty, pattern.span);
@@ -343,19 +389,34 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn extractor_call(&mut self, extractor: &Extractor, span: Span, receiver: Option<Part>, input: Option<Part>) {
+    fn extractor_call(
+        &mut self,
+        extractor: &Extractor,
+        span: Span,
+        receiver: Option<Part>,
+        input: Option<Part>,
+    ) {
         let function = &self.program.functions[extractor.function];
         match &extractor.receiver {
             None => self.direct_call(extractor.function, &[], span, vec![input]),
-            Some(object) if function.safety == Safety::Unmarked && !matches!(object.kind, ExprKind::New(..)) => {
+            Some(object)
+                if function.safety == Safety::Unmarked
+                    && !matches!(object.kind, ExprKind::New(..)) =>
+            {
                 self.refuse(
                     span,
-                    format!("`{}` is not `@safe`, and its receiver is not a constructor call", function.name),
+                    format!(
+                        "`{}` is not `@safe`, and its receiver is not a constructor call",
+                        function.name
+                    ),
                 );
             }
-            Some(object) => {
-                self.dispatch(extractor.function, std::slice::from_ref(object), span, vec![receiver, input])
-            }
+            Some(object) => self.dispatch(
+                extractor.function,
+                std::slice::from_ref(object),
+                span,
+                vec![receiver, input],
+            ),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The decision graphs of a program's own matches, in the terms of its source.
 
 use fpat_check::matching::{
-    Adapter, Callee, Callees, Input, Numbering, Problem, Site, field_of, literal_of, local_of, range_text,
+    Adapter, Callee, Callees, Input, Numbering, Problem, Site, field_of, literal_of, local_of,
+    range_text,
 };
 use fpat_diagnostics::{Sources, Span};
 use fpat_match::{Exit, Graph, Scalar, Set, Step, Strategy, Subject, Term, TermId};
@@ -14,7 +15,8 @@ use super::graph::patterns;
 use super::world::ClosedWorld;
 use crate::lower::tags::Tags;
 
-/// The most classes or intervals that an edge names, and the most levels of a term that are written out.
+/// The most classes or intervals that an edge names, and the most levels of a term that are written
+/// out.
 const NAMED: usize = 4;
 const DEPTH: usize = 12;
 /// The largest set of a switch is called "otherwise" from so many classes on.
@@ -24,9 +26,11 @@ const OTHERS: usize = 3;
 pub struct MatchGraph {
     /// The function that it stands in, or the open function that it dispatches.
     pub function: FunctionId,
-    /// The `match` or `typecase` keyword, the first handler of a `catch`, or the name of an open function.
+    /// The `match` or `typecase` keyword, the first handler of a `catch`, or the name of an open
+    /// function.
     pub span: Span,
-    /// The patterns of each case, in source order. A span's file says which module added the case of an open function.
+    /// The patterns of each case, in source order. A span's file says which module added the case
+    /// of an open function.
     pub cases: Vec<Span>,
     /// The extractors and helpers whose bodies were opened.
     pub fused: Vec<String>,
@@ -56,16 +60,24 @@ pub enum NodeKind {
     Fail,
 }
 
-/// The graph of each `match`, `typecase`, `catch` and open function outside the library, in source order.
+/// The graph of each `match`, `typecase`, `catch` and open function outside the library, in source
+/// order.
 pub fn explain(tree: &tree::Program, sources: &Sources, strategy: Strategy) -> Vec<MatchGraph> {
     let (mut tags, mut callees) = (Tags::new(tree), Callees::default());
-    let mut host = Adapter { world: ClosedWorld { tree, tags: &mut tags, globals: None }, callees: &mut callees };
+    let mut host = Adapter {
+        world: ClosedWorld { tree, tags: &mut tags, globals: None },
+        callees: &mut callees,
+    };
     let mut sites = Vec::new();
-    for (id, function) in tree.functions.iter().filter(|(_, function)| !tree.modules[function.module].is_builtin) {
+    for (id, function) in
+        tree.functions.iter().filter(|(_, function)| !tree.modules[function.module].is_builtin)
+    {
         match &function.body {
             tree::Body::Open(_) => sites.push((function.span, id, Site::Open(id))),
             tree::Body::Expr(body) => Site::for_each(body, &mut |site| match site {
-                Site::Match(matched) if matched.kind != MatchKind::Test => sites.push((matched.keyword, id, site)),
+                Site::Match(matched) if matched.kind != MatchKind::Test => {
+                    sites.push((matched.keyword, id, site))
+                }
                 Site::Catch([first, ..]) => sites.push((first.pattern.span, id, site)),
                 _ => {}
             }),
@@ -76,7 +88,10 @@ pub fn explain(tree: &tree::Program, sources: &Sources, strategy: Strategy) -> V
     let describe = |(span, function, site)| {
         let problem = host.problem(site)?;
         let graph = fpat_match::compile(&mut host, &problem.input, strategy);
-        Some(Describer { tree, sources, host: &host, site, problem: &problem, graph: &graph }.describe(function, span))
+        Some(
+            Describer { tree, sources, host: &host, site, problem: &problem, graph: &graph }
+                .describe(function, span),
+        )
     };
     sites.into_iter().filter_map(describe).collect()
 }
@@ -95,7 +110,10 @@ impl Describer<'_, '_> {
         let blocks = &self.graph.blocks;
         let covered = |case| {
             let patterns = patterns(self.tree, self.site, case);
-            patterns.first().zip(patterns.last()).map_or(span, |(first, last)| first.span.to(last.span))
+            patterns
+                .first()
+                .zip(patterns.last())
+                .map_or(span, |(first, last)| first.span.to(last.span))
         };
         let cases: Vec<_> = (0..self.problem.order.len()).map(covered).collect();
 
@@ -109,45 +127,75 @@ impl Describer<'_, '_> {
                 next
             };
         }
-        let nodes = blocks.iter().filter_map(|block| self.node(&block.exit, &numbers, &cases)).collect();
+        let nodes =
+            blocks.iter().filter_map(|block| self.node(&block.exit, &numbers, &cases)).collect();
 
         let calls = blocks.iter().flat_map(|block| &block.steps).filter_map(|step| match *step {
             Step::Compute(term) | Step::ComputeIfNew(term) => self.call_in(term),
             Step::Assign { .. } => None,
         });
         let is_written = |callee: &Callee| matches!(callee, Callee::Direct(_));
-        let opened = self.graph.fused.iter().map(|&function| self.host.callees.get(function)).filter(is_written);
-        MatchGraph { function, span, cases, fused: self.names(opened), called: self.names(calls), nodes }
+        let opened = self
+            .graph
+            .fused
+            .iter()
+            .map(|&function| self.host.callees.get(function))
+            .filter(is_written);
+        MatchGraph {
+            function,
+            span,
+            cases,
+            fused: self.names(opened),
+            called: self.names(calls),
+            nodes,
+        }
     }
 
     fn names(&self, callees: impl Iterator<Item = Callee>) -> Vec<String> {
-        callees.map(|callee| callee.name(self.tree)).collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect()
+        callees
+            .map(|callee| callee.name(self.tree))
+            .collect::<IndexSet<_, FxBuildHasher>>()
+            .into_iter()
+            .collect()
     }
 
     fn call_in(&self, term: TermId) -> Option<Callee> {
         let Term::Call { function, .. } = *self.graph.term(term) else { return None };
         let callee = self.host.callees.get(function);
-        matches!(callee, Callee::Direct(_) | Callee::Method(_) | Callee::Override(_)).then_some(callee)
+        matches!(callee, Callee::Direct(_) | Callee::Method(_) | Callee::Override(_))
+            .then_some(callee)
     }
 
     fn node(&self, exit: &Exit, numbers: &[usize], cases: &[Span]) -> Option<Node> {
-        let kind_of = |term| if self.call_in(term).is_some() { NodeKind::Call } else { NodeKind::Test };
+        let kind_of =
+            |term| if self.call_in(term).is_some() { NodeKind::Call } else { NodeKind::Test };
         let (kind, label, edges) = match *exit {
             Exit::Goto(_) => return None,
             Exit::Switch { subject, ref edges } => {
-                // A switch whose edges all lead to one node only chooses how variables are bound, so there they stay apart.
-                let only_binds = edges.iter().all(|edge| numbers[edge.target] == numbers[edges[0].target]);
+                // A switch whose edges all lead to one node only chooses how variables are bound,
+                // so there they stay apart.
+                let only_binds =
+                    edges.iter().all(|edge| numbers[edge.target] == numbers[edges[0].target]);
                 let mut keys = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
                 for edge in edges {
                     let target = (numbers[edge.target], only_binds.then_some(edge.target));
                     keys.entry(target).or_default().push((edge.first, edge.last));
                 }
-                let mut sets: Vec<_> = keys.into_iter().map(|((node, _), keys)| (Set::from_iter(keys), node)).collect();
-                let rest = otherwise(subject, &sets).map(|rest| ("otherwise".into(), sets.remove(rest).1));
-                let edges =
-                    sets.iter().map(|(set, target)| (self.outcome(subject, set), *target)).chain(rest).collect();
+                let mut sets: Vec<_> = keys
+                    .into_iter()
+                    .map(|((node, _), keys)| (Set::from_iter(keys), node))
+                    .collect();
+                let rest =
+                    otherwise(subject, &sets).map(|rest| ("otherwise".into(), sets.remove(rest).1));
+                let edges = sets
+                    .iter()
+                    .map(|(set, target)| (self.outcome(subject, set), *target))
+                    .chain(rest)
+                    .collect();
                 match subject {
-                    Subject::Tag(term) | Subject::Value(_, term) => (kind_of(term), self.term(term, DEPTH), edges),
+                    Subject::Tag(term) | Subject::Value(_, term) => {
+                        (kind_of(term), self.term(term, DEPTH), edges)
+                    }
                     Subject::Order(_, left, right) => (
                         NodeKind::Test,
                         format!("{} against {}", self.term(left, DEPTH), self.term(right, DEPTH)),
@@ -156,8 +204,9 @@ impl Describer<'_, '_> {
                 }
             }
             Exit::Lookup { term, ref literals, otherwise } => {
-                let edges =
-                    literals.iter().map(|(constant, target)| (literal_of(constant).to_string(), numbers[*target]));
+                let edges = literals
+                    .iter()
+                    .map(|(constant, target)| (literal_of(constant).to_string(), numbers[*target]));
                 (
                     kind_of(term),
                     self.term(term, DEPTH),
@@ -177,7 +226,9 @@ impl Describer<'_, '_> {
                 let case = self.problem.order[case];
                 (NodeKind::Case(case), self.sources.text(cases[case]).into(), Vec::new())
             }
-            Exit::Fail if matches!(self.site, Site::Catch(_)) => (NodeKind::Fail, "throw on".into(), Vec::new()),
+            Exit::Fail if matches!(self.site, Site::Catch(_)) => {
+                (NodeKind::Fail, "throw on".into(), Vec::new())
+            }
             Exit::Fail => (NodeKind::Fail, "MatchError".into(), Vec::new()),
         };
         Some(Node { kind, label, edges })
@@ -191,17 +242,26 @@ impl Describer<'_, '_> {
                 .into();
             }
             Subject::Tag(_) => keys.values().take(NAMED + 1).map(|tag| self.class(tag)).collect(),
-            Subject::Value(scalar, _) => {
-                keys.intervals().iter().take(NAMED + 1).map(|&(first, last)| range_text(scalar, first, last)).collect()
-            }
+            Subject::Value(scalar, _) => keys
+                .intervals()
+                .iter()
+                .take(NAMED + 1)
+                .map(|&(first, last)| range_text(scalar, first, last))
+                .collect(),
         };
-        if names.len() > NAMED { format!("{} | ...", names[..NAMED].join(" | ")) } else { names.join(" | ") }
+        if names.len() > NAMED {
+            format!("{} | ...", names[..NAMED].join(" | "))
+        } else {
+            names.join(" | ")
+        }
     }
 
     fn class(&self, tag: i64) -> String {
         match self.host.world.class(tag).map(|class| &self.tree.types.classes[class]) {
             Some(class) if class.name == "Null" => "null".into(),
-            Some(class) if class.kind == ClassKind::Tuple => format!("({})", vec!["_"; class.params.len()].join(", ")),
+            Some(class) if class.kind == ClassKind::Tuple => {
+                format!("({})", vec!["_"; class.params.len()].join(", "))
+            }
             Some(class) => class.name.to_string(),
             None => "a function".into(),
         }
@@ -209,19 +269,32 @@ impl Describer<'_, '_> {
 
     fn term(&self, term: TermId, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else { return "...".into() };
-        let operands: Vec<_> =
-            self.graph.term(term).operands().iter().map(|&operand| self.term(operand, depth)).collect();
+        let operands: Vec<_> = self
+            .graph
+            .term(term)
+            .operands()
+            .iter()
+            .map(|&operand| self.term(operand, depth))
+            .collect();
         match *self.graph.term(term) {
             Term::Input(input) => self.input(Input::of(input)),
             Term::Constant(ref constant) => literal_of(constant).to_string(),
-            Term::Field(_, field) => format!("{}.{}", operands[0], self.tree.types.fields[field_of(field)].name),
+            Term::Field(_, field) => {
+                format!("{}.{}", operands[0], self.tree.types.fields[field_of(field)].name)
+            }
             Term::Construct(tag, _) => match self.class(tag) {
                 name if name == "null" => name,
-                name => format!("{}({})", if name.starts_with('(') { "" } else { &name }, operands.join(", ")),
+                name => format!(
+                    "{}({})",
+                    if name.starts_with('(') { "" } else { &name },
+                    operands.join(", ")
+                ),
             },
             Term::Call { function, .. } => self.call(self.host.callees.get(function), &operands),
             Term::Variable(var) => self.tree.locals[local_of(var)].name.to_string(),
-            Term::Choice(_, yes, no) => format!("({} or {})", self.term(yes, depth / 2), self.term(no, depth / 2)),
+            Term::Choice(_, yes, no) => {
+                format!("({} or {})", self.term(yes, depth / 2), self.term(no, depth / 2))
+            }
             Term::Stuck => "nothing".into(),
         }
     }
@@ -229,13 +302,17 @@ impl Describer<'_, '_> {
     fn call(&self, callee: Callee, operands: &[String]) -> String {
         let name = callee.name(self.tree);
         let is_method = match callee {
-            Callee::Direct(id) => matches!(self.tree.functions[id].kind, tree::FunctionKind::Method(_)),
+            Callee::Direct(id) => {
+                matches!(self.tree.functions[id].kind, tree::FunctionKind::Method(_))
+            }
             Callee::Global(_) => return name,
             Callee::New(_) => false,
             _ => true,
         };
         match operands {
-            [only] if !name.starts_with(char::is_alphabetic) && callee != Callee::NotNull => format!("{name}{only}"),
+            [only] if !name.starts_with(char::is_alphabetic) && callee != Callee::NotNull => {
+                format!("{name}{only}")
+            }
             [only] if callee == Callee::NotNull => only.clone(),
             _ if name.starts_with(|first: char| first.is_ascii_punctuation() && first != '_') => {
                 format!("({})", operands.join(&format!(" {name} ")))
@@ -250,8 +327,11 @@ impl Describer<'_, '_> {
             (Input::Local(local), _) => local,
             (Input::Operand(index), Site::Open(id)) => self.tree.functions[id].params[index],
             (Input::Operand(index), _) => {
-                let text =
-                    self.problem.operands.get(index).map_or("the error", |operand| self.sources.text(operand.span));
+                let text = self
+                    .problem
+                    .operands
+                    .get(index)
+                    .map_or("the error", |operand| self.sources.text(operand.span));
                 return if text.len() > 40 || text.contains('\n') {
                     format!("value {}", index + 1)
                 } else {
@@ -267,9 +347,17 @@ impl Describer<'_, '_> {
 fn otherwise(subject: Subject, sets: &[(Set, usize)]) -> Option<usize> {
     let size = |set: &Set| match subject {
         Subject::Tag(_) => set.values().take(1 << 16).count(),
-        Subject::Value(Scalar::Int, _) if set.contains(i64::MIN) && set.contains(i64::MAX) => usize::MAX,
-        Subject::Value(Scalar::Char, _) if set.contains(0) && set.contains(u32::from(char::MAX).into()) => usize::MAX,
+        Subject::Value(Scalar::Int, _) if set.contains(i64::MIN) && set.contains(i64::MAX) => {
+            usize::MAX
+        }
+        Subject::Value(Scalar::Char, _)
+            if set.contains(0) && set.contains(u32::from(char::MAX).into()) =>
+        {
+            usize::MAX
+        }
         _ => 0,
     };
-    (0..sets.len()).max_by_key(|&index| size(&sets[index].0)).filter(|&index| size(&sets[index].0) >= OTHERS)
+    (0..sets.len())
+        .max_by_key(|&index| size(&sets[index].0))
+        .filter(|&index| size(&sets[index].0) >= OTHERS)
 }

@@ -1,12 +1,16 @@
 //! A decision graph to blocks of core.
 
-use fpat_check::matching::{Callee, Input, Numbering, Problem, Site, field_of, literal_of, local_of};
+use fpat_check::matching::{
+    Callee, Input, Numbering, Problem, Site, field_of, literal_of, local_of,
+};
 use fpat_match::{Edge, Exit, Graph, Guard, Scalar, Step, Storage, Subject, Term, TermId};
 use fpat_tree::{self as tree, LocalId, Pattern};
 use rustc_hash::FxHashMap;
 
 use super::Outcome;
-use crate::ir::{BlockId, Case, Comparison, Const, Counter, ExitKind, Intrinsic, Op, Rep, Tag, Value};
+use crate::ir::{
+    BlockId, Case, Comparison, Const, Counter, ExitKind, Intrinsic, Op, Rep, Tag, Value,
+};
 use crate::lower::body::Body;
 
 struct Walk<'g, 'b, 'l, 't> {
@@ -15,7 +19,8 @@ struct Walk<'g, 'b, 'l, 't> {
     operands: Vec<Value>,
     blocks: Vec<BlockId>,
     values: FxHashMap<TermId, Value>,
-    /// For the terms that are set in several places. The optimiser turns the cells into block parameters.
+    /// For the terms that are set in several places. The optimiser turns the cells into block
+    /// parameters.
     cells: FxHashMap<TermId, (Value, Rep)>,
     flags: FxHashMap<TermId, Value>,
     variables: FxHashMap<LocalId, TermId>,
@@ -32,7 +37,9 @@ impl<'t> Body<'_, 't> {
     ) {
         let (strategy, span) = (self.lowerer.options.strategy, self.span);
         let graph = fpat_match::compile(&mut self.lowerer.host(), &problem.input, strategy);
-        let blocks = std::iter::once(self.block).chain((1..graph.blocks.len()).map(|_| self.new_block())).collect();
+        let blocks = std::iter::once(self.block)
+            .chain((1..graph.blocks.len()).map(|_| self.new_block()))
+            .collect();
         let mut walk = Walk {
             body: self,
             graph: &graph,
@@ -54,14 +61,17 @@ impl<'t> Body<'_, 't> {
                 Exit::Lookup { term, ref literals, otherwise } => {
                     walk.body.count(Counter::Tests);
                     let value = walk.value(term);
-                    let literals =
-                        literals.iter().map(|(constant, target)| (literal_of(constant), walk.blocks[*target]));
+                    let literals = literals
+                        .iter()
+                        .map(|(constant, target)| (literal_of(constant), walk.blocks[*target]));
                     walk.body.look_up(value, literals.collect(), walk.blocks[otherwise]);
                 }
                 Exit::Guard { case, then, otherwise } => {
                     let written = &site.cases()[problem.order[case]];
                     match &problem.input.cases[case].guard {
-                        Some(Guard::Small(reads)) => reads.iter().for_each(|&var| walk.bind(local_of(var))),
+                        Some(Guard::Small(reads)) => {
+                            reads.iter().for_each(|&var| walk.bind(local_of(var)))
+                        }
                         _ => written.pattern.for_each_variable(&mut |local| walk.bind(local)),
                     }
                     if let Some(guard) = &written.guard {
@@ -105,7 +115,9 @@ impl Walk<'_, '_, '_, '_> {
     fn make_cells(&mut self) {
         let mut is_set = FxHashMap::default();
         for step in self.graph.blocks.iter().flat_map(|block| &block.steps) {
-            let (Step::Compute(term) | Step::ComputeIfNew(term) | Step::Assign { target: term, .. }) = *step;
+            let (Step::Compute(term)
+            | Step::ComputeIfNew(term)
+            | Step::Assign { target: term, .. }) = *step;
             if let Term::Variable(var) = *self.graph.term(term) {
                 self.variables.insert(local_of(var), term);
             }
@@ -141,13 +153,17 @@ impl Walk<'_, '_, '_, '_> {
             Term::Field(_, field) => tree.types.fields[field_of(field)].ty,
             Term::Variable(var) => tree.locals[local_of(var)].ty,
             Term::Call { function, .. } => match self.body.lowerer.callees.get(function) {
-                Callee::Direct(id) | Callee::Method(id) | Callee::Override(id) => tree.functions[id].result,
+                Callee::Direct(id) | Callee::Method(id) | Callee::Override(id) => {
+                    tree.functions[id].result
+                }
                 Callee::Intrinsic(intrinsic) => return Rep::signature(intrinsic).1,
                 Callee::Global(global) => tree.globals[global].ty,
                 Callee::Equal(..) | Callee::Evaluated => return Rep::Bool,
                 _ => return Rep::Word,
             },
-            Term::Choice(_, only, TermId::STUCK) | Term::Choice(_, TermId::STUCK, only) => return self.rep(only),
+            Term::Choice(_, only, TermId::STUCK) | Term::Choice(_, TermId::STUCK, only) => {
+                return self.rep(only);
+            }
             Term::Choice(_, yes, no) => {
                 let rep = self.rep(yes);
                 return if rep == self.rep(no) { rep } else { Rep::Word };
@@ -210,15 +226,26 @@ impl Walk<'_, '_, '_, '_> {
     }
 
     fn compute(&mut self, term: TermId) {
-        let args: Vec<_> = self.graph.term(term).operands().iter().map(|&operand| self.value(operand)).collect();
+        let args: Vec<_> =
+            self.graph.term(term).operands().iter().map(|&operand| self.value(operand)).collect();
         let value = match *self.graph.term(term) {
             Term::Field(_, field) => self.body.field(args[0], field_of(field)),
-            Term::Construct(tag, _) if tag <= Tag::UNIT.0.into() => self.body.constant(Const::Atom(Tag(tag as u32))),
+            Term::Construct(tag, _) if tag <= Tag::UNIT.0.into() => {
+                self.body.constant(Const::Atom(Tag(tag as u32)))
+            }
             Term::Construct(tag, _) => {
-                let class = self.body.lowerer.host().world.class(tag).expect("only classes are constructed");
+                let class = self
+                    .body
+                    .lowerer
+                    .host()
+                    .world
+                    .class(tag)
+                    .expect("only classes are constructed");
                 self.body.construct(class, &args)
             }
-            Term::Call { function, .. } => self.call(self.body.lowerer.callees.get(function), &args),
+            Term::Call { function, .. } => {
+                self.call(self.body.lowerer.callees.get(function), &args)
+            }
             _ => unreachable!("no other term is computed"),
         };
         self.set(term, value);
@@ -231,7 +258,9 @@ impl Walk<'_, '_, '_, '_> {
         }
         let function = match callee {
             Callee::Direct(id) => body.lowerer.function(id),
-            Callee::Method(id) | Callee::Override(id) => body.method(id, tree.locals[tree.functions[id].params[0]].ty),
+            Callee::Method(id) | Callee::Override(id) => {
+                body.method(id, tree.locals[tree.functions[id].params[0]].ty)
+            }
             Callee::Intrinsic(intrinsic) => return body.intrinsic(intrinsic, args),
             Callee::Equal(left, right) => return body.equal((args[0], left), (args[1], right)),
             Callee::Concat => return body.concat(args),
@@ -239,7 +268,9 @@ impl Walk<'_, '_, '_, '_> {
             Callee::NotNull => return body.not_null(args[0]),
             Callee::New(class) => return body.construct(class, args),
             Callee::Evaluated => return body.constant(Const::bool(true)),
-            Callee::Initialiser(..) | Callee::HasTrait(_) => unreachable!("{callee:?} never stays a call"),
+            Callee::Initialiser(..) | Callee::HasTrait(_) => {
+                unreachable!("{callee:?} never stays a call")
+            }
         };
         body.call(function, args)
     }
@@ -247,15 +278,23 @@ impl Walk<'_, '_, '_, '_> {
     fn switch(&mut self, subject: Subject, edges: &[Edge]) {
         self.body.count(Counter::Tests);
         let blocks = &self.blocks;
-        let cases: Vec<_> =
-            edges.iter().map(|edge| Case { first: edge.first, last: edge.last, target: blocks[edge.target] }).collect();
+        let cases: Vec<_> = edges
+            .iter()
+            .map(|edge| Case { first: edge.first, last: edge.last, target: blocks[edge.target] })
+            .collect();
         let target = |key| cases.iter().find(|case| case.last >= key).unwrap_or(&cases[0]).target;
         let (term, rep) = match subject {
             Subject::Tag(term) => (term, Rep::Word),
             Subject::Value(scalar, term) => (term, scalar_rep(scalar)),
-            Subject::Order(scalar, left, right) => return self.order(scalar, [left, right], [-1, 0, 1].map(target)),
+            Subject::Order(scalar, left, right) => {
+                return self.order(scalar, [left, right], [-1, 0, 1].map(target));
+            }
         };
-        let kind = if rep == Rep::Bool { ExitKind::Branch(target(1), target(0)) } else { ExitKind::Switch(cases) };
+        let kind = if rep == Rep::Bool {
+            ExitKind::Branch(target(1), target(0))
+        } else {
+            ExitKind::Switch(cases)
+        };
         let value = self.value(term);
         let value = self.body.convert(value, rep);
         self.body.exit(kind, &[value]);
@@ -266,7 +305,8 @@ impl Walk<'_, '_, '_, '_> {
         let body = &mut *self.body;
         let values = body.convert_all(&values, &[scalar_rep(scalar); 2]);
         let compare = |body: &mut Body, comparison, yes, no| {
-            let intrinsic = if scalar == Scalar::Char { Intrinsic::CharCompare } else { Intrinsic::IntCompare };
+            let intrinsic =
+                if scalar == Scalar::Char { Intrinsic::CharCompare } else { Intrinsic::IntCompare };
             let holds = body.intrinsic(intrinsic(comparison), &values);
             body.exit(ExitKind::Branch(yes, no), &[holds]);
         };

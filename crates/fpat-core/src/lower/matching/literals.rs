@@ -1,4 +1,5 @@
-//! Switches on strings and floats. Each narrows the literals down by cheap tests, and confirms by one comparison.
+//! Switches on strings and floats. Each narrows the literals down by cheap tests, and confirms by
+//! one comparison.
 
 use std::collections::BTreeMap;
 
@@ -17,11 +18,18 @@ type Text = (Vec<char>, (Literal, BlockId));
 
 impl Body<'_, '_> {
     /// The literals are distinct, and all strings or all floats.
-    pub(super) fn look_up(&mut self, value: Value, literals: Vec<(Literal, BlockId)>, otherwise: BlockId) {
+    pub(super) fn look_up(
+        &mut self,
+        value: Value,
+        literals: Vec<(Literal, BlockId)>,
+        otherwise: BlockId,
+    ) {
         let (mut texts, mut floats) = (Vec::new(), Vec::new());
         for (literal, target) in literals {
             match literal {
-                Literal::String(ref text) => texts.push((text.chars().collect(), (literal, target))),
+                Literal::String(ref text) => {
+                    texts.push((text.chars().collect(), (literal, target)))
+                }
                 Literal::Float(bits) => floats.push((f64::from_bits(bits), target)),
                 _ => unreachable!("other literals are switched on"),
             }
@@ -44,7 +52,8 @@ impl Body<'_, '_> {
             return self.compare_in_turn(Op::FloatEqual, value, literals, otherwise);
         }
         let (lower, upper) = floats.split_at(floats.len() / 2);
-        let (pivot, blocks) = (self.literal(&literal(upper[0].0)), (self.new_block(), self.new_block()));
+        let (pivot, blocks) =
+            (self.literal(&literal(upper[0].0)), (self.new_block(), self.new_block()));
         let is_lower = self.intrinsic(Intrinsic::FloatCompare(Comparison::Less), &[value, pivot]);
         self.exit(ExitKind::Branch(blocks.0, blocks.1), &[is_lower]);
         for (block, half) in [(blocks.0, lower), (blocks.1, upper)] {
@@ -54,13 +63,26 @@ impl Body<'_, '_> {
     }
 
     /// Switches on the length, and then on the characters that tell the most literals apart.
-    fn search_strings(&mut self, value: Value, texts: Vec<Text>, knows_length: bool, otherwise: BlockId) {
+    fn search_strings(
+        &mut self,
+        value: Value,
+        texts: Vec<Text>,
+        knows_length: bool,
+        otherwise: BlockId,
+    ) {
         if texts.len() <= COMPARED_STRINGS {
-            return self.compare_in_turn(Op::StringEqual, value, texts.into_iter().map(|text| text.1), otherwise);
+            return self.compare_in_turn(
+                Op::StringEqual,
+                value,
+                texts.into_iter().map(|text| text.1),
+                otherwise,
+            );
         }
-        let variety =
-            |&at: &usize| texts.iter().map(|text| text.0[at]).collect::<std::collections::BTreeSet<_>>().len();
-        let position = knows_length.then(|| (0..texts[0].0.len()).rev().max_by_key(variety)).flatten();
+        let variety = |&at: &usize| {
+            texts.iter().map(|text| text.0[at]).collect::<std::collections::BTreeSet<_>>().len()
+        };
+        let position =
+            knows_length.then(|| (0..texts[0].0.len()).rev().max_by_key(variety)).flatten();
         let key = match position {
             Some(at) => {
                 let at = self.constant(Const::int(at as i64));
@@ -74,8 +96,14 @@ impl Body<'_, '_> {
             groups.entry(key).or_default().push(text);
         }
         let arms: Vec<_> = groups.keys().map(|&key| (Set::one(key), self.new_block())).collect();
-        let possible = Set::between(0, if knows_length { u32::from(char::MAX).into() } else { i64::MAX });
-        let others = groups.keys().map(|&key| (key, key)).collect::<Set>().complement().intersection(&possible);
+        let possible =
+            Set::between(0, if knows_length { u32::from(char::MAX).into() } else { i64::MAX });
+        let others = groups
+            .keys()
+            .map(|&key| (key, key))
+            .collect::<Set>()
+            .complement()
+            .intersection(&possible);
         let edges = arms.iter().map(|(keys, block)| (keys, *block)).chain([(&others, otherwise)]);
         self.exit(ExitKind::switch(edges), &[key]);
         for ((_, block), texts) in arms.into_iter().zip(groups.into_values()) {

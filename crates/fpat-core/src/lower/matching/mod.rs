@@ -1,4 +1,5 @@
-//! Matches, typecases, handlers, pattern bindings and open functions, all through one decision graph.
+//! Matches, typecases, handlers, pattern bindings and open functions, all through one decision
+//! graph.
 
 mod explain;
 mod graph;
@@ -34,10 +35,15 @@ impl<'t> Body<'_, 't> {
 
     pub fn catch_into(&mut self, error: Value, cases: &'t [Case], dest: Dest) {
         let problem = self.problem(Site::Catch(cases));
-        self.decide(Site::Catch(cases), &problem, vec![error], &mut |body, outcome| match outcome {
-            Outcome::Accept(case) => body.expr_into(&cases[case].body, dest),
-            Outcome::Fail => body.exit(ExitKind::Rethrow, &[error]),
-        });
+        self.decide(
+            Site::Catch(cases),
+            &problem,
+            vec![error],
+            &mut |body, outcome| match outcome {
+                Outcome::Accept(case) => body.expr_into(&cases[case].body, dest),
+                Outcome::Fail => body.exit(ExitKind::Rethrow, &[error]),
+            },
+        );
     }
 
     /// Binds the pattern's variables and goes on, or throws `MatchError`.
@@ -66,7 +72,11 @@ impl<'t> Body<'_, 't> {
         self.decide(Site::Open(id), &problem, self.params(), &mut |body, outcome| match outcome {
             Outcome::Accept(case) => {
                 let code = open.cases[case].body;
-                let args = body.tree.functions[code].params.iter().map(|&local| body.read(local)).collect();
+                let args = body.tree.functions[code]
+                    .params
+                    .iter()
+                    .map(|&local| body.read(local))
+                    .collect();
                 let (callee, args) = body.direct(code, args);
                 body.call_into(callee, &args, Dest::Return);
             }
@@ -75,6 +85,9 @@ impl<'t> Body<'_, 't> {
     }
 
     fn problem(&mut self, site: Site<'t>) -> Problem<'t> {
-        self.lowerer.host().problem(site).expect("a program without errors has no pattern that the matcher refuses")
+        self.lowerer
+            .host()
+            .problem(site)
+            .expect("a program without errors has no pattern that the matcher refuses")
     }
 }

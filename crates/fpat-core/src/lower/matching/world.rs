@@ -18,7 +18,8 @@ pub(super) struct ClosedWorld<'a, 't> {
 
 impl<'t> Lowerer<'t> {
     pub(super) fn host(&mut self) -> Adapter<'_, ClosedWorld<'_, 't>> {
-        let world = ClosedWorld { tree: self.tree, tags: &mut self.tags, globals: Some(&self.globals) };
+        let world =
+            ClosedWorld { tree: self.tree, tags: &mut self.tags, globals: Some(&self.globals) };
         Adapter { world, callees: &mut self.callees }
     }
 }

@@ -1,8 +1,9 @@
-//! Runs a loop over a fresh list inside the function that builds the list, one round as each cell is made. If nothing
-//! else uses the list, it is not built.
+//! Runs a loop over a fresh list inside the function that builds the list, one round as each cell
+//! is made. If nothing else uses the list, it is not built.
 //!
-//! This reorders the work of the two, so one of them must be inert. Unlike [`deforest`](super::deforest), it allows a
-//! builder that has effects or may throw, and a list with other uses.
+//! This reorders the work of the two, so one of them must be inert. Unlike
+//! [`deforest`](super::deforest), it allows a builder that has effects or may throw, and a list
+//! with other uses.
 
 use cranelift_entity::SecondaryMap;
 use indexmap::IndexSet;
@@ -11,8 +12,8 @@ use rustc_hash::FxBuildHasher;
 use super::Inliner;
 use crate::analysis::{Builder, Cfg, Definitions, followed_link, terminates, use_counts};
 use crate::ir::{
-    Block, BlockId, Comparison, Const, Effect, Exit, ExitKind, FuncId, Function, Inst, Intrinsic, Op, Rep, Value,
-    Values,
+    Block, BlockId, Comparison, Const, Effect, Exit, ExitKind, FuncId, Function, Inst, Intrinsic,
+    Op, Rep, Value, Values,
 };
 use crate::passes::tidy;
 
@@ -21,7 +22,8 @@ const LARGEST_BUILDER: usize = 600;
 const LARGEST_ROUNDS: usize = 300;
 /// More values would not stay in registers.
 const MOST_CARRIED: usize = 5;
-/// A builder that may never end must still run out of memory, so it counts this much for each cell that it leaves out.
+/// A builder that may never end must still run out of memory, so it counts this much for each cell
+/// that it leaves out.
 const CELL_BYTES: i64 = 16;
 
 /// A loop over the result of a call in the block before it.
@@ -34,7 +36,8 @@ struct Site {
     position: usize,
 }
 
-/// One round of the loop. It takes the header's parameters and then `inputs`, and gives the next of all but the cell.
+/// One round of the loop. It takes the header's parameters and then `inputs`, and gives the next of
+/// all but the cell.
 struct Round {
     function: Function,
     inputs: Values,
@@ -50,10 +53,14 @@ impl Inliner<'_, '_> {
         let (before, header) = (&function.blocks[site.before], &function.blocks[site.header]);
         let (call, later) = (&before.insts[site.call], &before.insts[site.call..]);
         let source_id = call.callee()?;
-        let size = self.summary(source_id).filter(|it| it.is_recursive && it.size <= LARGEST_BUILDER)?.size;
+        let size = self
+            .summary(source_id)
+            .filter(|it| it.is_recursive && it.size <= LARGEST_BUILDER)?
+            .size;
         let source = &self.pipeline.world.program.functions[source_id];
         let builder = Builder::new(source, source_id)?;
-        let [body, after] = [builder.cell, builder.end].map(|tag| header.exit.kind.decide(tag.0.into(), tag.0.into()));
+        let [body, after] = [builder.cell, builder.end]
+            .map(|tag| header.exit.kind.decide(tag.0.into(), tag.0.into()));
         let (after, round) = (after?, round(function, site, body?, builder.link)?);
 
         let mut carried = before.exit.args.clone();
@@ -67,7 +74,8 @@ impl Inliner<'_, '_> {
         {
             return None;
         }
-        let (keeps_list, ends) = (use_counts(function)[call.result()] > 1, terminates(source, source_id));
+        let (keeps_list, ends) =
+            (use_counts(function)[call.result()] > 1, terminates(source, source_id));
         let is_builder_inert = || {
             ends && self.is_pure_but_for(source, Some(source_id))
                 && later[1..].iter().all(|inst| inst.op.effect() == Effect::Pure)
@@ -79,22 +87,36 @@ impl Inliner<'_, '_> {
 
         let functions = &mut self.pipeline.world.program.functions;
         let mut fused = functions[source_id].clone();
-        let reps = |values: &[Value]| -> Vec<Rep> { values.iter().map(|&value| function.reps[value]).collect() };
+        let reps = |values: &[Value]| -> Vec<Rep> {
+            values.iter().map(|&value| function.reps[value]).collect()
+        };
         let (round_id, counts_cells) = (functions.push(round.function), !keeps_list && !ends);
-        let fusion = Fusion { id: functions.next_key(), round: round_id, position: site.position, keeps_list };
+        let fusion = Fusion {
+            id: functions.next_key(),
+            round: round_id,
+            position: site.position,
+            keeps_list,
+        };
         fusion.rewrite(&mut fused, &builder, [&reps(&carried), &reps(&round.inputs)], counts_cells);
         functions.push(fused);
         self.optimise(fusion.id);
 
-        let mut finals: Values = carried.iter().map(|&value| function.reps.push(function.reps[value])).collect();
+        let mut finals: Values =
+            carried.iter().map(|&value| function.reps.push(function.reps[value])).collect();
         let rest = function.blocks[site.before].insts.split_off(site.call + 1);
         let mut call = function.blocks[site.before].insts.pop()?;
         call.op = Op::Call(fusion.id);
         call.args.extend(carried.into_iter().chain(round.inputs));
-        call.args.extend(counts_cells.then(|| function.push(site.before, Op::HeapLimit, &[], Rep::Int, call.span)));
+        call.args.extend(
+            counts_cells
+                .then(|| function.push(site.before, Op::HeapLimit, &[], Rep::Int, call.span)),
+        );
         call.results.drain(..usize::from(!keeps_list));
         call.results.extend(finals.iter().copied());
-        finals.insert(site.position, function.push_const(site.before, Const::Atom(builder.end), call.span));
+        finals.insert(
+            site.position,
+            function.push_const(site.before, Const::Atom(builder.end), call.span),
+        );
         function.blocks[site.header].exit = Exit::jump(after, &[], call.span);
         function.blocks[site.before].insts.extend([call].into_iter().chain(rest));
         function.blocks[site.before].exit.args = finals;
@@ -109,12 +131,18 @@ fn sites(function: &Function) -> Vec<Site> {
     }
     let cfg = Cfg::new(function);
     let site = |header: BlockId| {
-        let (block, &[before, latch, ..]) = (&function.blocks[header], &cfg.predecessors[header][..]) else {
+        let (block, &[before, latch, ..]) =
+            (&function.blocks[header], &cfg.predecessors[header][..])
+        else {
             return None;
         };
-        let position = block.params.iter().position(|param| Some(param) == block.exit.args.first())?;
+        let position =
+            block.params.iter().position(|param| Some(param) == block.exit.args.first())?;
         let entry = &function.blocks[before];
-        let call = entry.insts.iter().position(|inst| inst.results.first() == Some(&entry.exit.args[position]))?;
+        let call = entry
+            .insts
+            .iter()
+            .position(|inst| inst.results.first() == Some(&entry.exit.args[position]))?;
         (latch >= header && matches!(block.exit.kind, ExitKind::Switch(_))).then_some(Site {
             before,
             call,
@@ -125,14 +153,17 @@ fn sites(function: &Function) -> Vec<Site> {
     function.blocks.keys().rev().filter_map(site).collect()
 }
 
-/// `None` if the loop may stop early, goes on to another list, or does more with its cell than to read it and follow
-/// `link`.
+/// `None` if the loop may stop early, goes on to another list, or does more with its cell than to
+/// read it and follow `link`.
 fn round(function: &Function, site: &Site, body: BlockId, link: u32) -> Option<Round> {
     let mut reached = IndexSet::<BlockId, FxBuildHasher>::from_iter([site.header, body]);
     let (mut blocks, mut links) = (Vec::<Block>::new(), Vec::new());
     while let Some(&id) = reached.get_index(blocks.len()) {
         let mut block = function.blocks[id].clone();
-        let leaves = matches!(block.exit.kind, ExitKind::Return | ExitKind::TailCall(_) | ExitKind::Try { .. });
+        let leaves = matches!(
+            block.exit.kind,
+            ExitKind::Return | ExitKind::TailCall(_) | ExitKind::Try { .. }
+        );
         let has_own_handler = block.handler.take() != function.blocks[site.before].handler;
         if leaves || has_own_handler || id < site.header || blocks.len() > LARGEST_ROUNDS {
             return None;
@@ -145,19 +176,30 @@ fn round(function: &Function, site: &Site, body: BlockId, link: u32) -> Option<R
         block.exit.kind.retarget(|target| BlockId::from_u32(reached.insert_full(target).0 as u32));
         blocks.push(block);
     }
-    let entries = function.blocks.values().filter(|block| block.exit.kind == ExitKind::Jump(site.header)).count();
+    let entries = function
+        .blocks
+        .values()
+        .filter(|block| block.exit.kind == ExitKind::Jump(site.header))
+        .count();
     if entries != links.len() + 1 {
         return None;
     }
     let params = &function.blocks[site.header].params;
     followed_link(function, params[site.position], &links).filter(|&followed| followed == link)?;
 
-    let (definitions, mut is_known) = (Definitions::new(function), SecondaryMap::<Value, bool>::new());
+    let (definitions, mut is_known) =
+        (Definitions::new(function), SecondaryMap::<Value, bool>::new());
     blocks.iter().flat_map(Block::definitions).for_each(|value| is_known[value] = true);
-    let outside = blocks.iter().flat_map(Block::uses).filter(|&value| !std::mem::replace(&mut is_known[value], true));
-    let (constants, inputs): (Values, Values) = outside.partition(|&value| definitions.constant(value).is_some());
+    let outside = blocks
+        .iter()
+        .flat_map(Block::uses)
+        .filter(|&value| !std::mem::replace(&mut is_known[value], true));
+    let (constants, inputs): (Values, Values) =
+        outside.partition(|&value| definitions.constant(value).is_some());
     blocks[0].params.extend(inputs.iter().copied());
-    blocks[0].insts.splice(0..0, constants.iter().filter_map(|&value| definitions.inst(value).cloned()));
+    blocks[0]
+        .insts
+        .splice(0..0, constants.iter().filter_map(|&value| definitions.inst(value).cloned()));
     let mut round = function.with_blocks(blocks);
     round.results = params.iter().map(|&param| function.reps[param]).collect();
     round.results.remove(site.position);
@@ -165,8 +207,9 @@ fn round(function: &Function, site: &Site, body: BlockId, link: u32) -> Option<R
     Some(Round { function: round, inputs })
 }
 
-/// A builder that also runs a loop. It takes its own arguments, what the loop carries, the loop's inputs, and perhaps the
-/// room that is left. It gives its own results, with or without the list, and what the loop carried last.
+/// A builder that also runs a loop. It takes its own arguments, what the loop carries, the loop's
+/// inputs, and perhaps the room that is left. It gives its own results, with or without the list,
+/// and what the loop carried last.
 struct Fusion {
     id: FuncId,
     round: FuncId,
@@ -175,9 +218,16 @@ struct Fusion {
 }
 
 impl Fusion {
-    fn rewrite(&self, fused: &mut Function, builder: &Builder, [carried, inputs]: [&[Rep]; 2], counts_cells: bool) {
-        let mut params =
-            |reps: &[Rep]| -> Values { reps.iter().map(|&rep| fused.add_param(BlockId::ENTRY, rep)).collect() };
+    fn rewrite(
+        &self,
+        fused: &mut Function,
+        builder: &Builder,
+        [carried, inputs]: [&[Rep]; 2],
+        counts_cells: bool,
+    ) {
+        let mut params = |reps: &[Rep]| -> Values {
+            reps.iter().map(|&rep| fused.add_param(BlockId::ENTRY, rep)).collect()
+        };
         let (current, inputs, room) =
             (params(carried), params(inputs), params(counts_cells.then_some(Rep::Int).as_slice()));
         let skipped = usize::from(!self.keeps_list);
@@ -203,7 +253,13 @@ impl Fusion {
             let mut returned = fused.push_call(block, Op::Call(self.id), &args, &results, span);
             if self.keeps_list {
                 let made = |inst: &&Inst| inst.results[..] == [hole.object];
-                let mut fields = fused.blocks[block].insts.iter().find(made).expect("a hole has its cell").args.clone();
+                let mut fields = fused.blocks[block]
+                    .insts
+                    .iter()
+                    .find(made)
+                    .expect("a hole has its cell")
+                    .args
+                    .clone();
                 fields[builder.link as usize] = returned[0];
                 returned[0] = fused.push(block, Op::New(builder.cell), &fields, Rep::Word, span);
             }
@@ -213,13 +269,20 @@ impl Fusion {
     }
 }
 
-/// Ends `block` by taking a cell from the `room` that is left. Gives the block that goes on, and the room there.
+/// Ends `block` by taking a cell from the `room` that is left. Gives the block that goes on, and
+/// the room there.
 fn take_cell(fused: &mut Function, block: BlockId, room: Value) -> (BlockId, Value) {
     let (span, [full, onward]) = (fused.span, [(); 2].map(|()| fused.add_block(None)));
-    let [step, zero] = [-CELL_BYTES, 0].map(|number| fused.push_const(block, Const::int(number), span));
+    let [step, zero] =
+        [-CELL_BYTES, 0].map(|number| fused.push_const(block, Const::int(number), span));
     let left = fused.push(block, Op::Intrinsic(Intrinsic::IntAdd), &[room, step], Rep::Int, span);
-    let is_full =
-        fused.push(block, Op::Intrinsic(Intrinsic::IntCompare(Comparison::Less)), &[left, zero], Rep::Bool, span);
+    let is_full = fused.push(
+        block,
+        Op::Intrinsic(Intrinsic::IntCompare(Comparison::Less)),
+        &[left, zero],
+        Rep::Bool,
+        span,
+    );
     fused.blocks[block].exit = Exit::new(ExitKind::Branch(full, onward), &[is_full], span);
     fused.push(full, Op::OutOfMemory, &[], Rep::Word, span);
     (onward, left)

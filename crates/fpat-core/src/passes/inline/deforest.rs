@@ -1,8 +1,10 @@
 //! Removes the list between a function that builds one and a function that walks it once, as in
-//! `xs.filter(p).map(f).foldLeft(z, g)`. No library function is named: any two of these shapes fuse.
+//! `xs.filter(p).map(f).foldLeft(z, g)`. No library function is named: any two of these shapes
+//! fuse.
 //!
-//! The walker carries the builder's arguments in place of the list, and runs one step of the builder whenever it would
-//! have looked at a cell. That reorders the builder's work, so the builder must have no effect and must end.
+//! The walker carries the builder's arguments in place of the list, and runs one step of the
+//! builder whenever it would have looked at a cell. That reorders the builder's work, so the
+//! builder must have no effect and must end.
 
 use rustc_hash::FxHashMap;
 
@@ -15,7 +17,8 @@ const LARGEST_FUSED: usize = 300;
 
 /// How a function walks one of its parameters.
 struct Walk {
-    /// The block whose parameter, at `position`, is the cell in hand: the entry, or the loop that it leads to.
+    /// The block whose parameter, at `position`, is the cell in hand: the entry, or the loop that
+    /// it leads to.
     block: BlockId,
     position: usize,
     /// The field that leads to the next cell.
@@ -23,8 +26,8 @@ struct Walk {
 }
 
 impl Inliner<'_, '_> {
-    /// Replaces a call's plan by a fusion with one of the calls that make its `fresh` arguments. While such a call is
-    /// still changing, the walker waits a round.
+    /// Replaces a call's plan by a fusion with one of the calls that make its `fresh` arguments.
+    /// While such a call is still changing, the walker waits a round.
     pub(super) fn prefer_fusion(
         &mut self,
         plan: &mut Option<Plan>,
@@ -35,20 +38,31 @@ impl Inliner<'_, '_> {
     ) {
         for &(position, site) in fresh {
             let function = &self.pipeline.world.program.functions[walker];
-            let is_small = self.summary(walker).is_some_and(|summary| summary.size <= LARGEST_FUSED);
-            let Some(walk) = is_small.then(|| walk(function, walker, position)).flatten() else { continue };
+            let is_small =
+                self.summary(walker).is_some_and(|summary| summary.size <= LARGEST_FUSED);
+            let Some(walk) = is_small.then(|| walk(function, walker, position)).flatten() else {
+                continue;
+            };
             if plans.contains_key(&site) {
                 return *plan = None;
             }
             let made = &caller.blocks[site.0].insts[site.1];
-            if let Some(fused) = made.callee().and_then(|builder| self.fuse(builder, walker, position, &walk)) {
+            if let Some(fused) =
+                made.callee().and_then(|builder| self.fuse(builder, walker, position, &walk))
+            {
                 plans.insert(site, Plan::Drop);
                 return *plan = Some(Plan::Fuse(fused, replaced(args, position, &made.args)));
             }
         }
     }
 
-    fn fuse(&mut self, builder: FuncId, walker: FuncId, position: usize, walk: &Walk) -> Option<FuncId> {
+    fn fuse(
+        &mut self,
+        builder: FuncId,
+        walker: FuncId,
+        position: usize,
+        walk: &Walk,
+    ) -> Option<FuncId> {
         let size = self.summary(builder)?.size + self.summary(walker)?.size;
         let program = &self.pipeline.world.program;
         let source = &program.functions[builder];
@@ -58,7 +72,8 @@ impl Inliner<'_, '_> {
         let step = step(source, builder, walk.link).filter(|_| terminates(source, builder))?;
         self.budget = self.budget.checked_sub(size)?;
         let id = program.functions.next_key();
-        let mut fused = carry_state(&program.functions[walker], (walker, id), position, walk, &step);
+        let mut fused =
+            carry_state(&program.functions[walker], (walker, id), position, walk, &step);
         let site = FxHashMap::from_iter([((walk.block, 0), ())]);
         rewrite_calls(&mut fused, site, |fused, call, ()| call.inline(fused, &step, program));
         self.pipeline.world.program.functions.push(fused);
@@ -67,9 +82,11 @@ impl Inliner<'_, '_> {
     }
 }
 
-/// One step of a builder: gives the next cell, whose link is `null`, and the arguments that would make the rest.
+/// One step of a builder: gives the next cell, whose link is `null`, and the arguments that would
+/// make the rest.
 fn step(source: &Function, id: FuncId, link: u32) -> Option<Function> {
-    let builder = Builder::new(source, id).filter(|builder| builder.link == link && source.results.len() == 1)?;
+    let builder = Builder::new(source, id)
+        .filter(|builder| builder.link == link && source.results.len() == 1)?;
     let mut step = source.clone();
     step.results.extend(source.param_reps());
     for (block, _) in source.blocks.iter().filter(|(_, code)| code.exit.kind == ExitKind::Return) {
@@ -92,13 +109,16 @@ fn walk(function: &Function, id: FuncId, position: usize) -> Option<Walk> {
         _ => (BlockId::ENTRY, position),
     };
     let cell = function.blocks[block].params[at];
-    let jumps = function.blocks.values().skip(1).filter(|code| code.exit.kind == ExitKind::Jump(block));
+    let jumps =
+        function.blocks.values().skip(1).filter(|code| code.exit.kind == ExitKind::Jump(block));
     let calls = function.insts().filter(|inst| inst.callee() == Some(id));
-    let links: Vec<_> = jumps.map(|code| code.exit.args[at]).chain(calls.map(|call| call.args[position])).collect();
+    let links: Vec<_> =
+        jumps.map(|code| code.exit.args[at]).chain(calls.map(|call| call.args[position])).collect();
     Some(Walk { block, position: at, link: followed_link(function, cell, &links)? })
 }
 
-/// The walker with the builder's state in place of its list, and a call that stands for `step` where it needs a cell.
+/// The walker with the builder's state in place of its list, and a call that stands for `step`
+/// where it needs a cell.
 fn carry_state(
     walker: &Function,
     (old, new): (FuncId, FuncId),
@@ -107,12 +127,16 @@ fn carry_state(
     step: &Function,
 ) -> Function {
     let mut fused = walker.clone();
-    let mut state = || -> Values { step.param_reps().into_iter().map(|rep| fused.reps.push(rep)).collect() };
+    let mut state =
+        || -> Values { step.param_reps().into_iter().map(|rep| fused.reps.push(rep)).collect() };
     let (first, current, next) = (state(), state(), state());
     for (id, block) in &mut fused.blocks {
         if block.exit.kind == ExitKind::Jump(walk.block) {
-            block.exit.args =
-                replaced(&block.exit.args, walk.position, if id == BlockId::ENTRY { &first } else { &next });
+            block.exit.args = replaced(
+                &block.exit.args,
+                walk.position,
+                if id == BlockId::ENTRY { &first } else { &next },
+            );
         }
         for call in block.insts.iter_mut().filter(|inst| inst.callee() == Some(old)) {
             (call.op, call.args) = (Op::Call(new), replaced(&call.args, position, &next));

@@ -15,7 +15,8 @@ use crate::ir::{BlockId, Effect, ExitKind, FuncId, Function, Op, Values};
 use crate::world::Role;
 use splice::Call;
 
-/// Each round can expose more calls: a dispatcher gives a closure's code, which is inlined in the next.
+/// Each round can expose more calls: a dispatcher gives a closure's code, which is inlined in the
+/// next.
 const ROUNDS: usize = 10;
 /// Each costs a pass over the function that it leaves.
 const ABSORBED_LOOPS: usize = 16;
@@ -68,11 +69,16 @@ enum Plan {
 
 impl<'a, 'w> Inliner<'a, 'w> {
     pub fn new(pipeline: &'a mut Pipeline<'w>) -> Self {
-        let (mut call_sites, mut dispatch_tables, mut size) = (SecondaryMap::new(), FxHashMap::default(), 0);
+        let (mut call_sites, mut dispatch_tables, mut size) =
+            (SecondaryMap::new(), FxHashMap::default(), 0);
         for (id, function) in &pipeline.world.program.functions {
-            function.callees().filter(|&callee| callee != id).for_each(|callee| call_sites[callee] += 1);
+            function
+                .callees()
+                .filter(|&callee| callee != id)
+                .for_each(|callee| call_sites[callee] += 1);
             size += function.size();
-            if matches!(pipeline.world.roles[id], Role::MethodDispatcher | Role::ClosureDispatcher) {
+            if matches!(pipeline.world.roles[id], Role::MethodDispatcher | Role::ClosureDispatcher)
+            {
                 dispatch_tables.insert(id, function.clone());
             }
         }
@@ -88,7 +94,8 @@ impl<'a, 'w> Inliner<'a, 'w> {
         }
     }
 
-    /// The first sweep resolves every closure that it can. The second opens the dispatchers of those that are left.
+    /// The first sweep resolves every closure that it can. The second opens the dispatchers of
+    /// those that are left.
     pub fn run(mut self) {
         for id in self.pipeline.world.program.functions.keys() {
             if self.pipeline.world.roles[id] != Role::ClosureDispatcher {
@@ -98,14 +105,22 @@ impl<'a, 'w> Inliner<'a, 'w> {
         let world = &mut *self.pipeline.world;
         let (changed, reachable) = (constant_globals::run(world), reachability::prune(world));
         let calls_closure = |id: &&FuncId| {
-            world.program.functions[**id].callees().any(|callee| world.roles[callee] == Role::ClosureDispatcher)
+            world.program.functions[**id]
+                .callees()
+                .any(|callee| world.roles[callee] == Role::ClosureDispatcher)
         };
-        reachable.iter().filter(calls_closure).chain(&changed).for_each(|&id| self.states[id] = State::Pending);
-        // Code that is unreachable now may build tags whose cases have just been dropped, so nothing may revive it.
+        reachable
+            .iter()
+            .filter(calls_closure)
+            .chain(&changed)
+            .for_each(|&id| self.states[id] = State::Pending);
+        // Code that is unreachable now may build tags whose cases have just been dropped, so
+        // nothing may revive it.
         let is_reachable = |id: FuncId| reachable.binary_search(&id).is_ok();
         self.specialisations.retain(|_, copy| is_reachable(*copy));
-        self.dispatch_tables
-            .retain(|&id, table| world.roles[id] == Role::ClosureDispatcher || table.callees().all(is_reachable));
+        self.dispatch_tables.retain(|&id, table| {
+            world.roles[id] == Role::ClosureDispatcher || table.callees().all(is_reachable)
+        });
         self.opens_closure_dispatchers = true;
         reachable.iter().for_each(|&id| self.optimise(id));
     }
@@ -116,7 +131,8 @@ impl<'a, 'w> Inliner<'a, 'w> {
         }
         self.states[id] = State::Active;
         let mut function = self.pipeline.take(id);
-        self.pipeline.apply("self calls", &mut function, |function, _| self_calls::run(function, id));
+        self.pipeline
+            .apply("self calls", &mut function, |function, _| self_calls::run(function, id));
         self.pipeline.simplify(&mut function);
         for _ in 0..ROUNDS {
             let plans = self.plan(&mut function, id);
@@ -125,10 +141,13 @@ impl<'a, 'w> Inliner<'a, 'w> {
             }
             self.pipeline.apply("inline", &mut function, |function, world| {
                 splice::rewrite_calls(function, plans, |function, mut call, plan| match plan {
-                    Plan::Inline(callee) => call.inline(function, &world.program.functions[callee], &world.program),
+                    Plan::Inline(callee) => {
+                        call.inline(function, &world.program.functions[callee], &world.program)
+                    }
                     Plan::InlineResidue(callee) => call.inline(function, &callee, &world.program),
                     Plan::Specialise(copy, forms) => {
-                        call.args = Form::split_all(function, call.block, &call.args, &forms, world);
+                        call.args =
+                            Form::split_all(function, call.block, &call.args, &forms, world);
                         call.emit(function, copy)
                     }
                     Plan::Fuse(fused, args) => Call { args, ..call }.emit(function, fused),
@@ -165,15 +184,22 @@ impl<'a, 'w> Inliner<'a, 'w> {
 
     /// Whether it can neither throw nor touch mutable state, if its calls of `itself` cannot.
     fn is_pure_but_for(&self, function: &Function, itself: Option<FuncId>) -> bool {
-        let is_inert = |callee| Some(callee) == itself || self.summary(callee).is_some_and(|summary| summary.is_inert);
+        let is_inert = |callee| {
+            Some(callee) == itself || self.summary(callee).is_some_and(|summary| summary.is_inert)
+        };
         function.callees().all(is_inert)
+            && function.insts().all(|inst| {
+                inst.op.effect() == Effect::Pure
+                    || matches!(inst.op, Op::Call(_) | Op::GetGlobal(_))
+            })
             && function
-                .insts()
-                .all(|inst| inst.op.effect() == Effect::Pure || matches!(inst.op, Op::Call(_) | Op::GetGlobal(_)))
-            && function.blocks.values().all(|block| !matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow))
+                .blocks
+                .values()
+                .all(|block| !matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow))
     }
 
-    /// A copy of `callee` that takes the parts of some arguments and rebuilds them, so that it knows what they are.
+    /// A copy of `callee` that takes the parts of some arguments and rebuilds them, so that it
+    /// knows what they are.
     fn specialise(&mut self, callee: FuncId, forms: Vec<Form>) -> FuncId {
         let world = &mut *self.pipeline.world;
         let mut copy = world.program.functions[callee].clone();

@@ -13,11 +13,13 @@ use crate::world::Role;
 /// Hardly more than the call, and so inlined even where the code runs once or rarely.
 const TINY: usize = 6;
 const SMALL: usize = 16;
-/// For a call in a loop or a recursive function, or one with a fresh object that the callee takes apart.
+/// For a call in a loop or a recursive function, or one with a fresh object that the callee takes
+/// apart.
 const PROMISING: usize = 48;
 /// For a callee with no other caller, whose own code then goes.
 const ONLY_CALL: usize = 200;
-/// For all the copies together of a callee with few callers, where the call is in a loop or a recursive function.
+/// For all the copies together of a callee with few callers, where the call is in a loop or a
+/// recursive function.
 const ALL_HOT_CALLS: usize = 320;
 /// A function of this size takes in only tiny ones, as register allocation is worse than linear.
 const FULL: usize = 2000;
@@ -47,7 +49,8 @@ impl Inliner<'_, '_> {
             return plans;
         }
         cold::run(function);
-        let (definitions, loops) = (Definitions::new(function), Loops::new(function, &Cfg::new(function)));
+        let (definitions, loops) =
+            (Definitions::new(function), Loops::new(function, &Cfg::new(function)));
         let role = self.pipeline.world.roles[id];
         let usual = match role {
             Role::RunsOnce => Heat::Cold,
@@ -63,21 +66,29 @@ impl Inliner<'_, '_> {
                 None => usual,
             };
             let calls = block.insts.iter().map(|inst| (inst.callee(), &inst.args));
-            for (index, (callee, args)) in calls.chain([(block.exit.kind.tail_callee(), &block.exit.args)]).enumerate()
+            for (index, (callee, args)) in
+                calls.chain([(block.exit.kind.tail_callee(), &block.exit.args)]).enumerate()
             {
                 let Some(callee) = callee else { continue };
                 let is_fresh = |arg: &Value| {
-                    let is_beside = |(made_in, _): &&Site| loops.headers(*made_in).eq(loops.headers(block_id));
+                    let is_beside =
+                        |(made_in, _): &&Site| loops.headers(*made_in).eq(loops.headers(block_id));
                     makers.get(arg).filter(is_beside).copied().filter(|_| uses[*arg] == 1)
                 };
-                let fresh: Vec<_> =
-                    args.iter().enumerate().filter_map(|(at, arg)| Some((at, is_fresh(arg)?))).collect();
+                let fresh: Vec<_> = args
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(at, arg)| Some((at, is_fresh(arg)?)))
+                    .collect();
                 if let Some(&[result]) = block.insts.get(index).map(|inst| &inst.results[..]) {
                     makers.insert(result, (block_id, index));
                 }
-                let known: Vec<_> = args.iter().map(|&arg| self.argument(arg, function, &definitions)).collect();
-                let mut plan = self.plan_call(callee, &known, if size < FULL { heat } else { Heat::Cold });
-                let ends_block = index + 1 == block.insts.len() && block.exit.kind == ExitKind::Unreachable;
+                let known: Vec<_> =
+                    args.iter().map(|&arg| self.argument(arg, function, &definitions)).collect();
+                let mut plan =
+                    self.plan_call(callee, &known, if size < FULL { heat } else { Heat::Cold });
+                let ends_block =
+                    index + 1 == block.insts.len() && block.exit.kind == ExitKind::Unreachable;
                 if !ends_block && self.summary(callee).is_some_and(|summary| !summary.may_return) {
                     plan = Some(Plan::Diverge(callee));
                 } else if !matches!(plan, Some(Plan::Specialise(..))) {
@@ -97,14 +108,18 @@ impl Inliner<'_, '_> {
 
     fn argument(&self, value: Value, function: &Function, definitions: &Definitions) -> Argument {
         let world = &*self.pipeline.world;
-        let Some(inst) = definitions.inst(value) else { return Argument { form: Form::Opaque, key: None } };
+        let Some(inst) = definitions.inst(value) else {
+            return Argument { form: Form::Opaque, key: None };
+        };
         let tag = match inst.op {
             Op::New(tag) => Some(tag),
             Op::Box => Tag::of_boxed(function.reps[inst.args[0]]),
             op => op.gives_string().then_some(Tag::STRING),
         };
-        let key =
-            definitions.constant(value).map(|constant| world.switch_key(constant)).or(tag.map(|tag| tag.0.into()));
+        let key = definitions
+            .constant(value)
+            .map(|constant| world.switch_key(constant))
+            .or(tag.map(|tag| tag.0.into()));
         Argument { form: Form::of(inst, function, world), key }
     }
 
@@ -123,13 +138,16 @@ impl Inliner<'_, '_> {
                 return Some(Plan::InlineResidue(Box::new(resolved)));
             }
         }
-        if self.pipeline.world.roles[callee] == Role::ClosureDispatcher && !self.opens_closure_dispatchers {
+        if self.pipeline.world.roles[callee] == Role::ClosureDispatcher
+            && !self.opens_closure_dispatchers
+        {
             return None;
         }
         self.optimise(callee);
         let summary = self.summary(callee).filter(|summary| summary.may_return)?;
-        let is_opened =
-            |(arg, usage): (&Argument, &Usage)| matches!(arg.form, Form::Object(_)) && usage.contains(Usage::OPENED);
+        let is_opened = |(arg, usage): (&Argument, &Usage)| {
+            matches!(arg.form, Form::Object(_)) && usage.contains(Usage::OPENED)
+        };
         let limit = match heat {
             _ if self.pipeline.world.roles[callee] == Role::RunsOnce => 0,
             Heat::Cold => TINY,
@@ -142,7 +160,8 @@ impl Inliner<'_, '_> {
             return Some(Plan::Inline(callee));
         }
         if keys.iter().any(Option::is_some)
-            && let Some(rest) = residue(&self.pipeline.world.program.functions[callee], &keys, limit.min(PROMISING))
+            && let Some(rest) =
+                residue(&self.pipeline.world.program.functions[callee], &keys, limit.min(PROMISING))
             && rest.callees().all(|called| called != callee)
         {
             return Some(Plan::InlineResidue(Box::new(rest)));
@@ -150,13 +169,17 @@ impl Inliner<'_, '_> {
         self.plan_specialisation(callee, args)
     }
 
-    /// Closures are the prize: the copy calls their code directly. Boxes and tuples that the callee only opens go too.
+    /// Closures are the prize: the copy calls their code directly. Boxes and tuples that the callee
+    /// only opens go too.
     fn plan_specialisation(&mut self, callee: FuncId, args: &[Argument]) -> Option<Plan> {
         let (summary, program) = (self.summary(callee)?, &self.pipeline.world.program);
-        let is_kind = |form: Form, kind| matches!(form, Form::Object(tag) if program.shape(tag).kind == kind);
+        let is_kind =
+            |form: Form, kind| matches!(form, Form::Object(tag) if program.shape(tag).kind == kind);
         let is_called = |form: Form, usage: &Usage| {
             is_kind(form, ShapeKind::Closure)
-                && [Usage::PASSED, Usage::TESTED, Usage::OPENED].iter().any(|&kind| usage.contains(kind))
+                && [Usage::PASSED, Usage::TESTED, Usage::OPENED]
+                    .iter()
+                    .any(|&kind| usage.contains(kind))
         };
         let is_copied_anyway = self.generations[callee] > 0
             || args.iter().zip(&summary.params).any(|(arg, usage)| is_called(arg.form, usage));

@@ -5,10 +5,13 @@ use rustc_hash::FxBuildHasher;
 
 use crate::ir::{Block, BlockId, Exit, Function};
 
-/// The callee without the tests that `keys` decide, and without what those rule out. `None` if no test is decided, or
-/// more than `limit` is left. Its blocks are not sorted, and the work is bounded by the limit, not by the callee.
+/// The callee without the tests that `keys` decide, and without what those rule out. `None` if no
+/// test is decided, or more than `limit` is left. Its blocks are not sorted, and the work is
+/// bounded by the limit, not by the callee.
 pub(super) fn residue(callee: &Function, keys: &[Option<i64>], limit: usize) -> Option<Function> {
-    let key_of = |exit: &Exit| keys[callee.params().iter().position(|param| Some(param) == exit.args.first())?];
+    let key_of = |exit: &Exit| {
+        keys[callee.params().iter().position(|param| Some(param) == exit.args.first())?]
+    };
     let mut reached = IndexSet::<BlockId, FxBuildHasher>::from_iter([BlockId::ENTRY]);
     let (mut blocks, mut size, mut is_pruned) = (Vec::new(), 0, false);
     while let Some(&id) = reached.get_index(blocks.len()) {
@@ -19,11 +22,18 @@ pub(super) fn residue(callee: &Function, keys: &[Option<i64>], limit: usize) -> 
         if size > limit {
             return None;
         }
-        let mut exit = decided.map_or_else(|| block.exit.clone(), |target| Exit::jump(target, &[], block.exit.span));
+        let mut exit = decided
+            .map_or_else(|| block.exit.clone(), |target| Exit::jump(target, &[], block.exit.span));
         let mut renumber = |target| BlockId::from_u32(reached.insert_full(target).0 as u32);
         exit.kind.retarget(&mut renumber);
         let handler = block.handler.map(renumber);
-        blocks.push(Block { params: block.params.clone(), insts: block.insts.clone(), exit, handler, is_cold: false });
+        blocks.push(Block {
+            params: block.params.clone(),
+            insts: block.insts.clone(),
+            exit,
+            handler,
+            is_cold: false,
+        });
     }
     is_pruned.then(|| callee.with_blocks(blocks))
 }

@@ -6,19 +6,22 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::{BlockId, Exit, ExitKind, FuncId, Function, Inst, Op, Program, Value, Values};
 
-/// A call: the block that holds it and its index there, which for a tail call is past the last instruction.
+/// A call: the block that holds it and its index there, which for a tail call is past the last
+/// instruction.
 pub(crate) type Site = (BlockId, usize);
 
 /// The calls of `callee` that are not in tail position.
 pub(crate) fn calls_of(function: &Function, callee: FuncId) -> FxHashMap<Site, ()> {
     let sites = function.blocks.iter().flat_map(|(id, block)| {
-        (0..block.insts.len()).filter(move |&at| block.insts[at].callee() == Some(callee)).map(move |at| ((id, at), ()))
+        (0..block.insts.len())
+            .filter(move |&at| block.insts[at].callee() == Some(callee))
+            .map(move |at| ((id, at), ()))
     });
     sites.collect()
 }
 
-/// Calls `rewrite` on each call, at the end of a block that holds the code before it. `rewrite` says where the code
-/// after it goes; a tail call has no results.
+/// Calls `rewrite` on each call, at the end of a block that holds the code before it. `rewrite`
+/// says where the code after it goes; a tail call has no results.
 pub(crate) fn rewrite_calls<P>(
     function: &mut Function,
     mut plans: FxHashMap<Site, P>,
@@ -27,15 +30,22 @@ pub(crate) fn rewrite_calls<P>(
     let mut is_affected = SecondaryMap::<BlockId, bool>::new();
     plans.keys().for_each(|&(block, _)| is_affected[block] = true);
     for id in function.blocks.keys().filter(|&id| is_affected[id]) {
-        let (insts, exit) =
-            (std::mem::take(&mut function.blocks[id].insts), std::mem::take(&mut function.blocks[id].exit));
+        let (insts, exit) = (
+            std::mem::take(&mut function.blocks[id].insts),
+            std::mem::take(&mut function.blocks[id].exit),
+        );
         let (mut block, end) = (id, insts.len());
         for (index, inst) in insts.into_iter().enumerate() {
             match plans.remove(&(id, index)) {
                 Some(plan) => {
                     block = rewrite(
                         function,
-                        Call { block, args: inst.args, results: Some(inst.results), span: inst.span },
+                        Call {
+                            block,
+                            args: inst.args,
+                            results: Some(inst.results),
+                            span: inst.span,
+                        },
                         plan,
                     );
                 }
@@ -43,7 +53,13 @@ pub(crate) fn rewrite_calls<P>(
             }
         }
         match plans.remove(&(id, end)) {
-            Some(plan) => _ = rewrite(function, Call { block, args: exit.args, results: None, span: exit.span }, plan),
+            Some(plan) => {
+                _ = rewrite(
+                    function,
+                    Call { block, args: exit.args, results: None, span: exit.span },
+                    plan,
+                )
+            }
             None => function.blocks[block].exit = exit,
         }
     }
@@ -71,7 +87,13 @@ impl Call {
 
     /// Puts it back as a call of a function that never returns, and drops the code after it.
     pub fn diverge(self, function: &mut Function, callee: FuncId, program: &Program) -> BlockId {
-        function.push_call(self.block, Op::Call(callee), &self.args, &program.functions[callee].results, self.span);
+        function.push_call(
+            self.block,
+            Op::Call(callee),
+            &self.args,
+            &program.functions[callee].results,
+            self.span,
+        );
         function.add_block(function.blocks[self.block].handler)
     }
 
@@ -82,25 +104,34 @@ impl Call {
         let mut values = FxHashMap::<Value, Value>::default();
         for block in callee.blocks.values() {
             let mut block = block.clone();
-            block.rename(|value| *values.entry(value).or_insert_with(|| function.reps.push(callee.reps[value])));
+            block.rename(|value| {
+                *values.entry(value).or_insert_with(|| function.reps.push(callee.reps[value]))
+            });
             block.exit.kind.retarget(copy_of);
             block.handler = block.handler.map(copy_of).or(outer);
             // An error in the library is reported at the call.
-            let spans = block.insts.iter_mut().map(|inst| &mut inst.span).chain([&mut block.exit.span]);
+            let spans =
+                block.insts.iter_mut().map(|inst| &mut inst.span).chain([&mut block.exit.span]);
             spans.filter(|span| !program.is_own(**span)).for_each(|span| *span = self.span);
             function.blocks.push(block);
         }
-        function.blocks[self.block].exit = Exit::jump(copy_of(BlockId::ENTRY), &self.args, self.span);
+        function.blocks[self.block].exit =
+            Exit::jump(copy_of(BlockId::ENTRY), &self.args, self.span);
         let after = function.add_block(outer);
         let (wanted, leave) = match self.results {
             Some(results) => {
                 function.blocks[after].params = results.clone();
-                (results.iter().map(|&result| function.reps[result]).collect(), ExitKind::Jump(after))
+                (
+                    results.iter().map(|&result| function.reps[result]).collect(),
+                    ExitKind::Jump(after),
+                )
             }
             None => (function.results.clone(), ExitKind::Return),
         };
         for block in callee.blocks.keys().map(copy_of) {
-            if let Some(target) = function.blocks[block].exit.kind.tail_callee().filter(|_| leave != ExitKind::Return) {
+            if let Some(target) =
+                function.blocks[block].exit.kind.tail_callee().filter(|_| leave != ExitKind::Return)
+            {
                 function.demote_tail_call(block, &program.functions[target].results);
             }
             if function.blocks[block].exit.kind == ExitKind::Return {

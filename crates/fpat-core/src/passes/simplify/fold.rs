@@ -15,14 +15,18 @@ impl Simplifier<'_> {
         match (op, args) {
             (Op::Const(constant), _) => Some(self.constant(constant)),
             (Op::Box, &[raw]) => match self.definition(raw)? {
-                (Op::Const(Const::Raw(rep, bits)), _) => Some(self.constant(Const::Boxed(rep, bits))),
+                (Op::Const(Const::Raw(rep, bits)), _) => {
+                    Some(self.constant(Const::Boxed(rep, bits)))
+                }
                 (Op::Unbox, &[word]) => Some(word),
                 _ => None,
             },
             (Op::Unbox, &[word]) => self.unboxed(word),
             (_, &[object]) if let Some(index) = op.field() => match self.definition(object)? {
                 (Op::New(_), fields) => fields.get(index as usize).copied(),
-                (Op::Const(constant), _) => Some(self.constant(*self.world.object(constant)?.1.get(index as usize)?)),
+                (Op::Const(constant), _) => {
+                    Some(self.constant(*self.world.object(constant)?.1.get(index as usize)?))
+                }
                 _ => None,
             },
             (Op::New(tag), _) if !tag.is_cell() => {
@@ -35,7 +39,9 @@ impl Simplifier<'_> {
                 Some(self.constant(Const::bool(is_same)))
             }
             (Op::Select, &[_, yes, no]) if yes == no => Some(yes),
-            (Op::Select, &[condition, yes, no]) => Some(if self.bits_of(condition)? == 1 { yes } else { no }),
+            (Op::Select, &[condition, yes, no]) => {
+                Some(if self.bits_of(condition)? == 1 { yes } else { no })
+            }
             (Op::Intrinsic(Intrinsic::StringLength), &[text]) => {
                 let length = self.world.string(self.constant_of(text)?)?.chars().count();
                 Some(self.constant(Const::int(length as i64)))
@@ -60,7 +66,8 @@ impl Simplifier<'_> {
         Some(self.constant(object))
     }
 
-    /// The matched object, where it is rebuilt from its own fields. Objects have no identity, so it serves as well.
+    /// The matched object, where it is rebuilt from its own fields. Objects have no identity, so it
+    /// serves as well.
     fn unchanged(&mut self, tag: Tag, fields: &[Value]) -> Option<Value> {
         let object = fields.iter().find_map(|&field| match self.definition(field)? {
             (op, &[object]) => op.field().and(Some(object)),
@@ -68,7 +75,10 @@ impl Simplifier<'_> {
         })?;
         let is_own = |((op, rep), &field): ((Op, Rep), &Value)| {
             self.shared(op, &[object], rep).is_some_and(|own| {
-                own == field || self.narrowed_constant(own).is_some_and(|only| Some(only) == self.constant_of(field))
+                own == field
+                    || self
+                        .narrowed_constant(own)
+                        .is_some_and(|only| Some(only) == self.constant_of(field))
             })
         };
         (self.known(object).single() == Some(tag.0.into())
@@ -81,10 +91,17 @@ impl Simplifier<'_> {
             return Some(self.constant(Const::bool(true)));
         }
         match (self.definition(left), self.constant_of(right)) {
-            (Some((Op::Const(_), _)), None) => Some(self.emit(Op::Identical, &[right, left], Rep::Bool)),
-            (_, Some(Const::Raw(Rep::Bool, wanted))) => Some(self.negated_unless(wanted == 1, left)),
+            (Some((Op::Const(_), _)), None) => {
+                Some(self.emit(Op::Identical, &[right, left], Rep::Bool))
+            }
+            (_, Some(Const::Raw(Rep::Bool, wanted))) => {
+                Some(self.negated_unless(wanted == 1, left))
+            }
             // Whether a remainder is zero does not depend on the sign.
-            (Some((Op::Intrinsic(Intrinsic::IntRemainder), &[dividend, divisor])), Some(Const::Raw(_, 0))) => {
+            (
+                Some((Op::Intrinsic(Intrinsic::IntRemainder), &[dividend, divisor])),
+                Some(Const::Raw(_, 0)),
+            ) => {
                 let low = self.low_bits(dividend, self.bits_of(divisor)?)?;
                 Some(self.emit(Op::Identical, &[low, right], Rep::Bool))
             }
@@ -99,7 +116,11 @@ impl Simplifier<'_> {
     }
 
     fn negated_unless(&mut self, keep: bool, condition: Value) -> Value {
-        if keep { condition } else { self.emit(Op::Intrinsic(Intrinsic::BoolNot), &[condition], Rep::Bool) }
+        if keep {
+            condition
+        } else {
+            self.emit(Op::Intrinsic(Intrinsic::BoolNot), &[condition], Rep::Bool)
+        }
     }
 
     /// `==` on words of which enough is now known to spare the runtime.
@@ -107,14 +128,25 @@ impl Simplifier<'_> {
         let tags = [left, right].map(|word| self.known(word).single().map(|tag| Tag(tag as u32)));
         let unboxed = (self.unboxed(left), self.unboxed(right));
         let program = &self.world.program;
-        let is_bare_class = |tag| program.is_atom(tag) && program.shape(tag).kind != ShapeKind::Closure;
+        let is_bare_class =
+            |tag| program.is_atom(tag) && program.shape(tag).kind != ShapeKind::Closure;
         let holds = match unboxed {
             (Some(left), Some(right)) if self.function.reps[left] == self.function.reps[right] => {
-                let op = if self.function.reps[left] == Rep::Float { Op::FloatEqual } else { Op::Identical };
+                let op = if self.function.reps[left] == Rep::Float {
+                    Op::FloatEqual
+                } else {
+                    Op::Identical
+                };
                 self.emit(op, &[left, right], Rep::Bool)
             }
-            _ if tags == [Some(Tag::STRING); 2] => self.emit(Op::StringEqual, &[left, right], Rep::Bool),
-            _ if tags.into_iter().flatten().any(|tag| tag.is_compared_by_bits(is_bare_class(tag))) => {
+            _ if tags == [Some(Tag::STRING); 2] => {
+                self.emit(Op::StringEqual, &[left, right], Rep::Bool)
+            }
+            _ if tags
+                .into_iter()
+                .flatten()
+                .any(|tag| tag.is_compared_by_bits(is_bare_class(tag))) =>
+            {
                 self.emit(Op::Identical, &[left, right], Rep::Bool)
             }
             _ => return None,
@@ -128,9 +160,9 @@ impl Simplifier<'_> {
         let (&left, &right) = (args.first()?, args.last()?);
         let int = Op::Intrinsic(intrinsic);
         match (intrinsic, self.bits_of(left), self.bits_of(right)) {
-            (_, Some(a), Some(b)) => {
-                Some(self.constant(Const::Raw(Rep::signature(intrinsic).1, evaluate(intrinsic, a, b)?)))
-            }
+            (_, Some(a), Some(b)) => Some(
+                self.constant(Const::Raw(Rep::signature(intrinsic).1, evaluate(intrinsic, a, b)?)),
+            ),
             (IntAdd | IntMultiply | IntAnd | IntOr | IntXor, Some(_), None) => {
                 Some(self.emit(int, &[right, left], Rep::Int))
             }
@@ -138,8 +170,10 @@ impl Simplifier<'_> {
             | (IntMultiply | IntDivide, _, Some(1)) => Some(left),
             // One form for each order, so that a repeated test is seen to be the same.
             (IntCompare(order), None, None) if order != Comparison::Less => {
-                let operands = if order == Comparison::GreaterOrEqual { [left, right] } else { [right, left] };
-                let less = self.emit(Op::Intrinsic(IntCompare(Comparison::Less)), &operands, Rep::Bool);
+                let operands =
+                    if order == Comparison::GreaterOrEqual { [left, right] } else { [right, left] };
+                let less =
+                    self.emit(Op::Intrinsic(IntCompare(Comparison::Less)), &operands, Rep::Bool);
                 Some(self.negated_unless(order == Comparison::Greater, less))
             }
             (IntBelow, ..) if self.is_natural(left) && self.is_natural(right) => {
@@ -152,13 +186,14 @@ impl Simplifier<'_> {
             }
             (IntSubtract, _, Some(b)) => self.add_constant(left, b.wrapping_neg()),
             (IntAdd, _, Some(b)) => match self.definition(left)? {
-                (op, &[base, offset]) if op == int => self.add_constant(base, self.bits_of(offset)?.wrapping_add(b)),
+                (op, &[base, offset]) if op == int => {
+                    self.add_constant(base, self.bits_of(offset)?.wrapping_add(b))
+                }
                 _ => None,
             },
             (BoolNot | CharToInt, ..) => match (intrinsic, self.definition(left)?) {
-                (BoolNot, (Op::Intrinsic(BoolNot), &[inner])) | (CharToInt, (Op::Intrinsic(IntToChar), &[inner])) => {
-                    Some(inner)
-                }
+                (BoolNot, (Op::Intrinsic(BoolNot), &[inner]))
+                | (CharToInt, (Op::Intrinsic(IntToChar), &[inner])) => Some(inner),
                 _ => None,
             },
             _ => None,
@@ -171,7 +206,8 @@ impl Simplifier<'_> {
 
     /// `value` masked to what lies below `power`, if that is a power of two.
     fn low_bits(&mut self, value: Value, power: i64) -> Option<Value> {
-        let mask = (power > 0 && power.count_ones() == 1).then(|| self.constant(Const::int(power - 1)))?;
+        let mask =
+            (power > 0 && power.count_ones() == 1).then(|| self.constant(Const::int(power - 1)))?;
         Some(self.emit(Op::Intrinsic(Intrinsic::IntAnd), &[value, mask], Rep::Int))
     }
 

@@ -1,5 +1,5 @@
-//! One walk down the dominator tree that folds constants, shares pure operations, reads the fields of known objects,
-//! and drops the edges that earlier tests rule out.
+//! One walk down the dominator tree that folds constants, shares pure operations, reads the fields
+//! of known objects, and drops the edges that earlier tests rule out.
 
 mod exits;
 mod facts;
@@ -72,7 +72,9 @@ pub(crate) fn run(function: &mut Function, world: &mut World) -> bool {
         }
     }
     let Simplifier { constants, shortcuts, .. } = simplifier;
-    let constants = constants.into_iter().map(|(constant, value)| Inst::new(Op::Const(constant), &[], value, span));
+    let constants = constants
+        .into_iter()
+        .map(|(constant, value)| Inst::new(Op::Const(constant), &[], value, span));
     function.blocks[BlockId::ENTRY].insts.splice(0..0, constants);
     let threaded = super::thread_jumps::run(function, shortcuts);
     tidy::reorder(function);
@@ -132,13 +134,19 @@ impl Simplifier<'_> {
     }
 
     fn shared(&self, op: Op, args: &[Value], rep: Rep) -> Option<Value> {
-        self.computed.get(&(op, rep, args.into())).filter(|(_, block)| self.is_open[*block]).map(|&(value, _)| value)
+        self.computed
+            .get(&(op, rep, args.into()))
+            .filter(|(_, block)| self.is_open[*block])
+            .map(|&(value, _)| value)
     }
 
     fn keep(&mut self, inst: Inst) {
         let result = inst.result();
         if inst.op.effect() == Effect::Pure {
-            self.computed.insert((inst.op, self.function.reps[result], inst.args.clone()), (result, self.block));
+            self.computed.insert(
+                (inst.op, self.function.reps[result], inst.args.clone()),
+                (result, self.block),
+            );
         }
         self.definitions[result] = Some((inst.op, inst.args.clone()));
         self.function.blocks[self.block].insts.push(inst);
@@ -152,7 +160,8 @@ impl Simplifier<'_> {
         })
     }
 
-    /// What to use here in place of a value: its replacement, or the one constant that the tests have left it.
+    /// What to use here in place of a value: its replacement, or the one constant that the tests
+    /// have left it.
     fn operand(&mut self, value: Value) -> Value {
         let value = self.replacements[value].unwrap_or(value);
         self.narrowed_constant(value).map_or(value, |constant| self.constant(constant))
