@@ -32,9 +32,11 @@ pub fn run(session: &Session) -> Result<()> {
     });
     let medians = interleave(&mut commands, session.runs)?;
     let each = |at: usize| medians[at].cpu_seconds * 1e9 / f64::from(KINDS[at].2);
-    let (mut rows, mut report) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut report = Vec::new();
     for (at, (kind, description, _)) in KINDS.into_iter().enumerate() {
-        let (nanoseconds, ratio) = (each(at), each(at) / each(0));
+        let nanoseconds = each(at);
+        let ratio = each(at) / each(0);
         rows.push(vec![description.into(), format!("{nanoseconds:.1}"), format!("{ratio:.1}")]);
         report.push(json!({ "name": kind, "cpu_ns": nanoseconds, "ratio": ratio }));
     }

@@ -194,7 +194,8 @@ fn time_dispatch(session: &Session, folder: &Path) -> Result<Map<String, Value>>
         fs::write(&source, format!("{text}{}", driver()))?;
         executables.push(session.build(&source, folder)?);
     }
-    let (mut rows, mut report) = (Vec::new(), Map::new());
+    let mut rows = Vec::new();
+    let mut report = Map::new();
     for (order, length) in ORDERS {
         let mut commands = Vec::from_iter(executables.iter().map(Command::new));
         commands.iter_mut().for_each(|command| _ = command.arg(length.to_string()));

@@ -24,7 +24,8 @@ pub fn bars(title: &str, series: &[&str], groups: &[(&str, Vec<f64>)]) -> String
         body += &(rect(x, 35, 11.0, color) + &text(x + 16.0, 45, "", name));
     }
     for tick in 0..=LIMIT as usize {
-        let (x, color) = (LEFT + UNIT * tick as f64, if tick == 1 { "#888" } else { "#ddd" });
+        let x = LEFT + UNIT * tick as f64;
+        let color = if tick == 1 { "#888" } else { "#ddd" };
         body += &format!("<path d='M{x} {}V{bottom}' stroke='{color}'/>\n", TOP - 6);
         body += &text(x, bottom + 14, "text-anchor='middle'", &format!("{tick}×"));
     }
@@ -32,7 +33,8 @@ pub fn bars(title: &str, series: &[&str], groups: &[(&str, Vec<f64>)]) -> String
         let top = TOP + group * group_height;
         body += &text(LEFT - 8.0, top + BAR * series.len() / 2 + 4, "text-anchor='end'", name);
         for (index, (value, color)) in values.iter().zip(COLORS).enumerate() {
-            let (y, width) = (top + BAR * index, UNIT * value.min(LIMIT));
+            let y = top + BAR * index;
+            let width = UNIT * value.min(LIMIT);
             body += &rect(LEFT, y, width, color);
             body += &text(LEFT + width + 4.0, y + 9, "font-size='10'", &format!("{value:.2}"));
         }

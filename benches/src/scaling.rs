@@ -14,7 +14,8 @@ const PROGRAMS: [(&str, u32); 3] =
     [("heap", 1_000_000), ("recursion", 100_000), ("array", 1_000_000)];
 
 pub fn run(session: &Session) -> Result<()> {
-    let (mut rows, mut report) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut report = Vec::new();
     for (name, size) in PROGRAMS {
         let executable =
             session.build(&source(&format!("scaling/{name}.fpat")), &session.folder("scaling")?)?;
@@ -24,7 +25,8 @@ pub fn run(session: &Session) -> Result<()> {
             command
         });
         let medians = interleave(&mut commands, session.runs)?;
-        let (small, large) = (&medians[0], &medians[1]);
+        let small = &medians[0];
+        let large = &medians[1];
         let ratio = large.cpu_seconds / small.cpu_seconds;
         let figures =
             [(small.cpu_seconds, 3), (large.cpu_seconds, 3), (ratio, 1), (large.peak_megabytes, 0)];

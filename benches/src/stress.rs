@@ -136,7 +136,8 @@ pub fn run(session: &Session) -> Result<()> {
     }
     let seconds: Vec<_> =
         interleave(&mut commands, session.runs)?.iter().map(|run| run.cpu_seconds).collect();
-    let (mut rows, mut report) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut report = Vec::new();
     for (family, times) in FAMILIES.iter().zip(seconds[1..].chunks(2)) {
         let figures =
             [(times[0], 3), (times[0] / seconds[0], 2), (times[1], 3), (times[1] / times[0], 1)];

@@ -12,7 +12,8 @@ use crate::{Result, table};
 const FIGURES: [&str; 5] = ["nodes", "code_bytes", "tests", "extractor_calls", "allocations"];
 
 pub fn run(session: &Session) -> Result<()> {
-    let (mut rows, mut report) = (Vec::new(), serde_json::Map::new());
+    let mut rows = Vec::new();
+    let mut report = serde_json::Map::new();
     for name in ["views", "expanded"] {
         let mut command = Command::new(&session.fpat);
         command

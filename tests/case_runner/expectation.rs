@@ -5,6 +5,7 @@
 //! | `//> text` | the next line of standard output |
 //! | `//~ error CODE`, `//~ warning CODE` | a diagnostic on this line; no other may appear |
 //! | `//! exit N` | the exit status, if not 0 |
+//! | `//! env NAME=VALUE` | an environment variable for each run |
 //! | `//! heavy` | too much work for the slow modes |
 
 use crate::mode::Outcome;
@@ -19,6 +20,7 @@ pub struct Expectation {
     diagnostics: BTreeSet<Mark>,
     output: String,
     status: i32,
+    pub environment: Vec<(String, String)>,
     pub heavy: bool,
 }
 
@@ -33,8 +35,8 @@ impl Expectation {
             for (line, number) in fs::read_to_string(module)?.lines().zip(1..) {
                 for marker in line.split("//~ ").skip(1) {
                     let mut words = marker.split_whitespace().map(str::to_owned);
-                    let (severity, code) =
-                        (words.next().unwrap_or_default(), words.next().unwrap_or_default());
+                    let severity = words.next().unwrap_or_default();
+                    let code = words.next().unwrap_or_default();
                     diagnostics.insert((file_name(module), number, severity, code));
                 }
             }
@@ -49,6 +51,11 @@ impl Expectation {
             status: after("//! exit ")
                 .next()
                 .map_or(Ok(0), |status| status.trim().parse())
+                .map_err(io::Error::other)?,
+            environment: after("//! env ")
+                .map(|setting| setting.trim().split_once('=').ok_or("`//! env` takes NAME=VALUE"))
+                .map(|setting| setting.map(|(name, value)| (name.into(), value.into())))
+                .collect::<Result<_, _>>()
                 .map_err(io::Error::other)?,
             heavy: after("//! heavy").next().is_some(),
         })

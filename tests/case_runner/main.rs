@@ -103,7 +103,7 @@ fn run_case(case: &Path, modes: &[Mode]) -> Result<(), Failed> {
     let modes = if expected.is_rejected() { &[Mode::Check] } else { modes };
     for mode in modes.iter().filter(|mode| !expected.heavy || mode.suits_heavy_cases()) {
         expected
-            .compare(&mode.execute(case)?, *mode != Mode::Check)
+            .compare(&mode.execute(case, &expected)?, *mode != Mode::Check)
             .map_err(|fault| format!("{mode:?}: {fault}"))?;
     }
     Ok(())

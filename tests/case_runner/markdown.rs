@@ -11,7 +11,8 @@ pub struct Example {
 }
 
 pub fn examples(page: &str) -> Vec<Example> {
-    let (mut examples, mut files) = (Vec::new(), Vec::new());
+    let mut examples = Vec::new();
+    let mut files = Vec::new();
     let mut lines = page.lines().zip(1..);
     while let Some((_, line)) = lines.find(|(text, _)| text.trim() == "```fpat") {
         let block = lines.by_ref().map(|(text, _)| text).take_while(|text| text.trim() != "```");

@@ -1,5 +1,6 @@
 //! The ways to run a case.
 
+use crate::expectation::Expectation;
 use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
@@ -71,7 +72,7 @@ impl Mode {
         !matches!(self, Mode::Interpret | Mode::Stress)
     }
 
-    pub fn execute(self, case: &Path) -> io::Result<Outcome> {
+    pub fn execute(self, case: &Path, expected: &Expectation) -> io::Result<Outcome> {
         let words: &[_] = match self {
             Mode::Check => &["check"],
             Mode::Build => &["build"],
@@ -86,6 +87,7 @@ impl Mode {
         let scratch = tempfile::tempdir()?;
         let mut command = fpat();
         command.args(words).args(["--message-format", "json"]).arg(case).current_dir(&scratch);
+        command.envs(expected.environment.clone());
         if self == Mode::Stress {
             command.env("FPAT_GC_STRESS", "1");
         }
@@ -97,12 +99,23 @@ impl Mode {
         if !built.status.success() {
             return Ok(built);
         }
-        let mut emulated = Command::new("qemu-aarch64");
-        emulated.args(["-L", "/usr/aarch64-linux-gnu"]).arg(&executable);
-        let mut command = if self == Mode::Aarch64 { emulated } else { Command::new(executable) };
-        let ran = finish(command.current_dir(&scratch))?;
+        let mut command = match self {
+            Mode::Aarch64 => emulated(&executable, expected.heavy),
+            _ => Command::new(executable),
+        };
+        let ran = finish(command.envs(expected.environment.clone()).current_dir(&scratch))?;
         Ok(Outcome { stderr: built.stderr + &ran.stderr, ..ran })
     }
+}
+
+fn emulated(executable: &Path, is_heavy: bool) -> Command {
+    let mut command = Command::new("qemu-aarch64");
+    command.args(["-L", "/usr/aarch64-linux-gnu"]).arg(executable);
+    if !is_heavy {
+        // qemu keeps a record of each page that is reserved, which takes longer than most cases.
+        command.env("FPAT_MAX_HEAP", "256M").env("FPAT_MAX_STACK", "128M");
+    }
+    command
 }
 
 pub fn fpat() -> Command {
@@ -113,7 +126,8 @@ pub fn fpat() -> Command {
 
 /// Runs a command to its end, so that a hang fails one case and not the whole run.
 pub fn finish(command: &mut Command) -> io::Result<Outcome> {
-    let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    let stdout = tempfile::tempfile()?;
+    let stderr = tempfile::tempfile()?;
     let mut child = command
         .stdin(Stdio::null())
         .stdout(stdout.try_clone()?)

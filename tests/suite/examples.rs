@@ -98,7 +98,8 @@ fn json_reformats_and_says_where_input_is_wrong() {
     if !has_tool("python3") {
         return;
     }
-    let (mut rng, mut large) = (Rng::with_seed(1), String::from("[null"));
+    let mut rng = Rng::with_seed(1);
+    let mut large = String::from("[null");
     while large.len() < 20 << 20 {
         large += &format!(",{}", random_json(&mut rng, 5));
     }
@@ -173,8 +174,8 @@ fn grep_agrees_with_the_system() {
     for pattern in fixed.into_iter().chain(random.iter().map(String::as_str)) {
         let options = pick(&mut rng, &["-E", "-En", "-Ex", "-Ei", "-Evc"]);
         let args = [&[options, "--", pattern], &["input", "-"][..rng.usize(..3)]].concat();
-        let (ours, theirs) =
-            (grep.run(&args, &text), grep.run_other(Path::new("grep"), &args, text.as_bytes()));
+        let ours = grep.run(&args, &text);
+        let theirs = grep.run_other(Path::new("grep"), &args, text.as_bytes());
         assert_eq!((ours.status, ours.stdout), (theirs.status, theirs.stdout), "{args:?}");
     }
     assert_eq!(grep.run(&["-i", "^É.$"], "é世\néab\n").printed(), "é世\n");

@@ -89,7 +89,8 @@ fn the_manual_has_every_public_name() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
     {
-        let (source, mut is_in_private) = (fs::read_to_string(&module).unwrap(), false);
+        let source = fs::read_to_string(&module).unwrap();
+        let mut is_in_private = false;
         for line in source.lines() {
             let words: Vec<_> = line
                 .split(|c: char| !c.is_alphanumeric())

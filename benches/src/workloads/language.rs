@@ -60,7 +60,8 @@ impl Language {
             // No workload uses all of the shared modules.
             Self::Rust => ("rust", "rs", &["-O", "--edition", "2024", "-A", "dead_code"]),
         };
-        let (sources, folder) = (source("workloads").join(name), session.folder(name)?);
+        let sources = source("workloads").join(name);
+        let folder = session.folder(name)?;
         let file = format!("{workload}.{extension}");
         let Some(tool) = self.tool() else { return session.build(&sources.join(file), &folder) };
 

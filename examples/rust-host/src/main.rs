@@ -54,7 +54,8 @@ impl Parser<'_> {
                 Ok(self.words.next_if_eq(")").map(|_| inner).ok_or("a `)` is missing")?)
             }),
             column => {
-                let (operator, number) = (self.word()?, self.word()?.parse()?);
+                let operator = self.word()?;
+                let number = self.word()?.parse()?;
                 Ok(self.vm.compare(column, &operator, number)?)
             }
         }

@@ -73,8 +73,8 @@ fn libraries_serve_on_aarch64() {
     if !runs_aarch64() {
         return;
     }
-    let (target, emulate) =
-        ("aarch64-unknown-linux-gnu", "qemu-aarch64 -L /usr/aarch64-linux-gnu ./a.out");
+    let target = "aarch64-unknown-linux-gnu";
+    let emulate = "qemu-aarch64 -L /usr/aarch64-linux-gnu ./a.out";
     let project = host("values.c", &["values.fpat"], &["--shared", "--target", target]);
     run(&project, "aarch64-linux-gnu-gcc values.c -Iout out/libvalues.so").printed();
     assert_eq!(run(&project, emulate).printed(), VALUES_OUTPUT);

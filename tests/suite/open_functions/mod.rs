@@ -82,7 +82,8 @@ fn assert_native_code_takes_the_most_specific_case(seed: u64, graph: &Graph, fam
 #[test]
 fn modules_that_pass_alone_never_fail_together() {
     let seeds = setting("FPAT_SEEDS", 3);
-    let (mut linked, mut needed) = (0, BTreeSet::new());
+    let mut linked = 0;
+    let mut needed = BTreeSet::new();
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
         let graph = Graph::random(rng);

@@ -214,7 +214,9 @@ impl Family {
 
     /// The family's declarations in one module, a line each.
     pub fn lines(&self, module: usize) -> Vec<String> {
-        let (mut lines, root, number) = (Vec::new(), self.name(0), self.number);
+        let mut lines = Vec::new();
+        let root = self.name(0);
+        let number = self.number;
         for (index, class) in
             self.classes.iter().enumerate().filter(|(_, class)| class.module == module)
         {
@@ -245,8 +247,8 @@ impl Family {
     /// Statements that print the case that each call takes, and then each `SAMPLED`th again, by
     /// direct calls whose arguments have narrow static types.
     pub fn calls(&self) -> String {
-        let (number, values) =
-            (self.number, Vec::from_iter(self.values().into_iter().map(|value| self.term(value))));
+        let number = self.number;
+        let values = Vec::from_iter(self.values().into_iter().map(|value| self.term(value)));
         let pairs = values.iter().flat_map(|a| values.iter().map(move |b| (a, b))).step_by(SAMPLED);
         let direct = pairs
             .zip(["", "widened"].iter().cycle())

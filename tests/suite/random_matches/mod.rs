@@ -81,7 +81,8 @@ fn every_strategy_agrees_with_the_interpreter() {
         };
         let expected = run(&["--interpret"]);
         for strategy in STRATEGIES {
-            let (found, mut function) = (run(&["--strategy", strategy]), "");
+            let found = run(&["--strategy", strategy]);
+            let mut function = "";
             for (found, expected) in found.lines().zip(expected.lines()) {
                 function = if expected.starts_with('f') { expected } else { function };
                 assert_eq!(found, expected, "seed {seed}, {strategy}, in {function} of\n{program}");
@@ -104,7 +105,8 @@ fn coverage_agrees_with_trying_every_value() {
         for index in 0..VERDICTS_A_PROGRAM {
             let ty = writer.universe.any_type(2);
             let Some(values) = writer.universe.all_values(&ty) else { continue };
-            let (first, count) = (checked.lines().count() + 1, writer.universe.rng.usize(1..7));
+            let first = checked.lines().count() + 1;
+            let count = writer.universe.rng.usize(1..7);
             let mut function = format!("def f{index}(v: {ty}): Int = v match {{\n");
             for line in first + 1..=first + count {
                 writeln!(function, "  case {} => {line}", writer.refutable(&ty)).unwrap();

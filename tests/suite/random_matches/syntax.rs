@@ -52,7 +52,8 @@ impl Writer {
     /// Functions and methods of every result shape. Each may use those before it, and the integer
     /// `k`.
     pub fn extractors(&mut self, count: usize) -> String {
-        let (mut functions, mut methods) = (format!("val k = 1\n{SIZE}"), String::new());
+        let mut functions = format!("val k = 1\n{SIZE}");
+        let mut methods = String::new();
         self.extractors.push(Extractor {
             name: "size".into(),
             is_method: false,
@@ -97,7 +98,8 @@ impl Writer {
             self.bound.truncate(2);
             let (last, mark) =
                 if is_total { (self.expr(&result, 1), "") } else { ("null".into(), "?") };
-            let (name, is_method) = (format!("e{index}"), self.chance(3));
+            let name = format!("e{index}");
+            let is_method = self.chance(3);
             let safety = if self.chance(5) { "@trusted" } else { "@safe" };
             let text = if is_method { &mut methods } else { &mut functions };
             writeln!(text, "{safety} def {name}(v: {input}): {result}{mark} = v match {{ {cases}case _ => {last} }}")
