@@ -23,10 +23,13 @@ pub struct Options {
     pub is_library: bool,
 }
 
+/// How a module is checked. A program needs no entry file: any module may be the last. Its
+/// diagnostics depend on its role and on the modules before it, and never on those after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// The file that the command names; it alone may hold statements.
+    /// The file that the command names; it alone may hold statements, and its `main` is called.
     Entry,
+    /// A module that others import, or one that is checked on its own as they would see it.
     Imported,
     /// The prelude, or one of `std.*`.
     Builtin,
@@ -163,12 +166,24 @@ impl Checker {
         &mut self.program.types
     }
 
+    /// The modules checked so far, as [`Self::into_partial`] describes them.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The program as far as it could be checked, whatever has been reported. Every id in it is
+    /// valid, and an `Error` node or type stands for each faulty part. A tree with such parts is
+    /// for inspection: it can be neither lowered nor interpreted.
+    pub fn into_partial(mut self) -> Program {
+        self.program.boundary.exports.retain(|_, _| self.interfaces.is_library);
+        self.program
+    }
+
     /// The program, once no module has had an error. One whose tree holds an error all the same is
     /// refused.
-    pub fn finish(mut self) -> Result<Program, Box<Diagnostic>> {
-        self.program.boundary.exports.retain(|_, _| self.interfaces.is_library);
-        crate::unreported::first_error(&self.program)
-            .map_or(Ok(self.program), |error| Err(Box::new(error)))
+    pub fn finish(self) -> Result<Program, Box<Diagnostic>> {
+        let program = self.into_partial();
+        crate::unreported::first_error(&program).map_or(Ok(program), |error| Err(Box::new(error)))
     }
 
     /// The checks that work on a module's typed tree.
