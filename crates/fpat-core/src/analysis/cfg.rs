@@ -4,7 +4,7 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use crate::ir::{BlockId, Function};
+use crate::ir::{BlockId, ExitKind, Function, Inst, Value};
 
 pub struct Cfg {
     /// In order, and each once.
@@ -53,6 +53,20 @@ impl Cfg {
         self.predecessors[block].last().is_some_and(|&last| last >= block)
     }
 
+    /// The blocks that loop back to `header`.
+    pub(crate) fn latches(&self, header: BlockId) -> impl Iterator<Item = BlockId> {
+        self.predecessors[header].iter().copied().filter(move |&from| from >= header)
+    }
+
+    pub(crate) fn has_one_predecessor(&self, block: BlockId) -> bool {
+        self.predecessors[block].len() == 1
+    }
+
+    /// The block itself, and then all that dominate it, up to the entry.
+    pub(crate) fn dominators(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
+        std::iter::successors(Some(block), |&at| (at != BlockId::ENTRY).then(|| self.dominator[at]))
+    }
+
     /// The dominator tree, depth first. A block comes after all its predecessors but those that
     /// loop back.
     pub(crate) fn walk(&self) -> Vec<Visit> {
@@ -61,8 +75,8 @@ impl Cfg {
         for block in (1..self.block_count as u32).rev().map(BlockId::from_u32) {
             children[self.dominator[block]].push(block);
         }
-        let (mut order, mut stack) =
-            (Vec::with_capacity(2 * self.block_count), vec![Visit::Enter(BlockId::ENTRY)]);
+        let mut order = Vec::with_capacity(2 * self.block_count);
+        let mut stack = vec![Visit::Enter(BlockId::ENTRY)];
         while let Some(visit) = stack.pop() {
             order.push(visit);
             if let Visit::Enter(block) = visit {
@@ -74,13 +88,44 @@ impl Cfg {
     }
 }
 
+/// An edge that carries arguments.
+#[derive(Clone, Copy)]
+pub(crate) struct Jump<'f> {
+    from: BlockId,
+    target: BlockId,
+    params: &'f [Value],
+    args: &'f [Value],
+}
+
+impl<'f> Jump<'f> {
+    pub fn is_back_edge(self) -> bool {
+        self.target <= self.from
+    }
+
+    /// Each parameter of the target, with its argument.
+    pub fn bindings(self) -> impl Iterator<Item = (Value, Value)> + 'f {
+        self.params.iter().copied().zip(self.args.iter().copied())
+    }
+}
+
+/// In the order of the blocks that they leave.
+pub(crate) fn jumps(function: &Function) -> impl Iterator<Item = Jump<'_>> {
+    function.blocks.iter().filter_map(|(from, block)| {
+        let ExitKind::Jump(target) = block.exit.kind else { return None };
+        Some(Jump { from, target, params: &function.blocks[target].params, args: &block.exit.args })
+    })
+}
+
+pub(crate) fn count_calls(insts: &[Inst]) -> u32 {
+    insts.iter().filter(|inst| inst.callee().is_some()).count() as u32
+}
+
 /// For each block, the most calls on a path to its start that takes no back edge. A value must be
 /// saved on the way from its definition to a use just if this number has grown between them.
 pub(crate) fn calls_before(function: &Function) -> SecondaryMap<BlockId, u32> {
     let mut calls = SecondaryMap::<BlockId, u32>::with_capacity(function.blocks.len());
     for (id, block) in &function.blocks {
-        let after =
-            calls[id] + block.insts.iter().filter(|inst| inst.callee().is_some()).count() as u32;
+        let after = calls[id] + count_calls(&block.insts);
         for next in block.exit.kind.successors().filter(|&next| next > id) {
             calls[next] = calls[next].max(after);
         }

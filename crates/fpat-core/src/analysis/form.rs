@@ -4,12 +4,14 @@ use cranelift_entity::SecondaryMap;
 use fpat_diagnostics::Span;
 use smallvec::smallvec;
 
+use super::jumps;
 use crate::ir::{BlockId, Const, ExitKind, FuncId, Function, Inst, Op, Rep, Tag, Value, Values};
 use crate::world::World;
 
 /// A larger object is cheaper to pass by its address.
 const MOST_PARTS: usize = 6;
 
+/// How every value that flows to some place was built: a lattice from `Unseen` up to `Opaque`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Form {
     /// No value has been seen to flow here.
@@ -17,6 +19,7 @@ pub(crate) enum Form {
     Unseen,
     Boxed(Rep),
     Object(Tag),
+    /// The values differ in form, or one was not built in sight.
     Opaque,
 }
 
@@ -29,8 +32,8 @@ impl Form {
             Op::Const(constant) => world.object(constant).map(|(tag, _)| tag),
             _ => None,
         };
-        tag.filter(|&tag| world.program.shape(tag).fields.len() <= MOST_PARTS)
-            .map_or(Self::Opaque, Self::Object)
+        let is_small = |tag: &Tag| world.program.shape(*tag).fields.len() <= MOST_PARTS;
+        tag.filter(is_small).map_or(Self::Opaque, Self::Object)
     }
 
     pub fn join(self, other: Self) -> Self {
@@ -94,11 +97,10 @@ impl Form {
     /// Replaces a block's parameters by their parts.
     pub fn split_params(function: &mut Function, block: BlockId, forms: &[Self], world: &World) {
         let mut rebuilt = Vec::new();
-        for (param, form) in
-            std::mem::take(&mut function.blocks[block].params).into_iter().zip(forms)
-        {
-            let (parts, inst) =
-                form.rebuild(function, param, function.blocks[block].exit.span, world);
+        let span = function.blocks[block].exit.span;
+        let params = std::mem::take(&mut function.blocks[block].params);
+        for (param, form) in params.into_iter().zip(forms) {
+            let (parts, inst) = form.rebuild(function, param, span, world);
             function.blocks[block].params.extend(parts);
             rebuilt.extend(inst);
         }
@@ -142,13 +144,13 @@ pub(crate) fn forms(
             }
         }
     }
+    // Only a change along a back edge can affect a jump that has already been seen.
     let mut is_stale = true;
     while std::mem::take(&mut is_stale) {
-        for (id, block) in &function.blocks {
-            let ExitKind::Jump(target) = block.exit.kind else { continue };
-            for (&param, &arg) in function.blocks[target].params.iter().zip(&block.exit.args) {
+        for jump in jumps(function) {
+            for (param, arg) in jump.bindings() {
                 let form = forms[param].join(forms[arg]);
-                is_stale |= target <= id && form != forms[param];
+                is_stale |= jump.is_back_edge() && form != forms[param];
                 forms[param] = form;
             }
         }

@@ -11,6 +11,7 @@ pub(crate) struct Hole {
     pub block: BlockId,
     /// The index of the call.
     pub call: usize,
+    /// The object that holds the result, and the field in which it does.
     pub object: Value,
     pub field: u32,
 }
@@ -34,15 +35,27 @@ pub(crate) fn holes(function: &Function, id: FuncId) -> Option<Vec<Hole>> {
     }
     let uses = use_counts(function);
     let holes: Vec<_> =
-        function.blocks.iter().filter_map(|(block, code)| hole(block, code, id, &uses)).collect();
-    (holes.len() == calls && holes.iter().all(|hole| hole.field == holes[0].field)).then_some(holes)
+        function.blocks.iter().filter_map(|(at, block)| hole(at, block, id, &uses)).collect();
+    let every_call_fills_one = holes.len() == calls;
+    let are_in_same_field = holes.iter().all(|hole| hole.field == holes[0].field);
+    (every_call_fills_one && are_in_same_field).then_some(holes)
 }
 
-fn hole(block: BlockId, code: &Block, id: FuncId, uses: &SecondaryMap<Value, u32>) -> Option<Hole> {
-    let call = code.insts.iter().rposition(|inst| inst.op.effect() != Effect::Pure)?;
-    let steps =
-        code.steps_to_return(call, uses).filter(|_| code.insts[call].callee() == Some(id))?;
-    let &(first, field) =
-        steps.first().filter(|_| steps.iter().all(|(step, _)| matches!(step.op, Op::New(_))))?;
-    Some(Hole { block, call, object: first.result(), field: field as u32 })
+fn hole(at: BlockId, block: &Block, id: FuncId, uses: &SecondaryMap<Value, u32>) -> Option<Hole> {
+    let call = last_recursive_call(block, id)?;
+    let steps = block.steps_to_return(call, uses)?;
+    let &(innermost, field) = steps.first()?;
+    let is_only_wrapped = steps.iter().all(|(step, _)| matches!(step.op, Op::New(_)));
+    is_only_wrapped.then(|| Hole {
+        block: at,
+        call,
+        object: innermost.result(),
+        field: field as u32,
+    })
+}
+
+/// The index of a call of `id` that only pure operations follow in its block.
+pub(crate) fn last_recursive_call(block: &Block, id: FuncId) -> Option<usize> {
+    let last = block.insts.iter().rposition(|inst| inst.op.effect() != Effect::Pure)?;
+    (block.insts[last].callee() == Some(id)).then_some(last)
 }

@@ -15,10 +15,11 @@ pub struct Loops {
 impl Loops {
     pub fn new(function: &Function, cfg: &Cfg) -> Self {
         let mut loops = Self { innermost: SecondaryMap::new(), outer: SecondaryMap::new() };
+        // Inner loops first: their headers come later.
         for header in function.blocks.keys().rev().filter(|&block| cfg.is_loop_header(block)) {
             loops.innermost[header] = Some(header);
-            let mut pending: Vec<_> =
-                cfg.predecessors[header].iter().copied().filter(|&from| from > header).collect();
+            // The body is what reaches a latch without passing the header.
+            let mut pending: Vec<_> = cfg.latches(header).collect();
             while let Some(block) = pending.pop() {
                 // An inner loop is passed over whole, by way of its header.
                 let block = match loops.headers(block).last() {

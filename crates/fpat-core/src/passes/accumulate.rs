@@ -1,70 +1,100 @@
-//! Turns the last call of `f(left) + f(right)` into a loop with a running total.
+//! Accumulator introduction: turns the last call of `f(left) + f(right)` into a loop with a running
+//! total.
 //!
-//! Runaway recursion must still end in a stack overflow, so the function must be proved to end.
+//! ```text
+//! def f                                 def f
+//!   b0(v0: Word): ...                     b0(v6: Word):
+//!   b1():                                   jump b1(v6, 0)
+//!     v3 = Call f v1                      b1(v0: Word, v7: Int): ...
+//!     v4 = Call f v2                      b2():
+//!     v5 = IntAdd v3, v4          =>        v3 = Call f v1
+//!     return v5                             v5 = IntAdd v3, 0
+//!   b2():                                   v8 = IntAdd v7, v5
+//!     return 1                              jump b1(v2, v8)
+//!                                         b3():
+//!                                           v9 = IntAdd v7, 1
+//!                                           return v9
+//! ```
+//!
+//! Wrapping `+` and `*` are associative and commutative, so the call's share can be added last: the
+//! identity takes its place, and each return adds the total. Runaway recursion must still end in a
+//! stack overflow, so the function must be proved to end.
 
 use cranelift_entity::SecondaryMap;
 
 use super::tidy;
-use crate::analysis::{terminates, use_counts};
-use crate::ir::{
-    Block, BlockId, Const, Effect, Exit, ExitKind, FuncId, Function, Intrinsic, Op, Rep, Value,
-};
+use crate::analysis::{last_recursive_call, terminates, use_counts};
+use crate::ir::{BlockId, Const, Exit, ExitKind, FuncId, Function, Intrinsic, Op, Rep, Value};
 
-/// The operations that may be regrouped, with their identities.
-const MONOIDS: [(Intrinsic, i64); 2] = [(Intrinsic::IntAdd, 0), (Intrinsic::IntMultiply, 1)];
+/// An operation that may be regrouped.
+#[derive(Clone, Copy)]
+struct Monoid {
+    op: Op,
+    identity: Const,
+}
+
+const MONOIDS: [Monoid; 2] = [
+    Monoid { op: Op::Intrinsic(Intrinsic::IntAdd), identity: Const::Raw(Rep::Int, 0) },
+    Monoid { op: Op::Intrinsic(Intrinsic::IntMultiply), identity: Const::Raw(Rep::Int, 1) },
+];
 
 pub(crate) fn run(function: &mut Function, id: FuncId) -> bool {
-    // A tail call would stop being one, since the total is added after it.
-    let has_tail_call =
-        function.blocks.values().any(|block| block.exit.kind.tail_callee().is_some());
-    if function.results[..] != [Rep::Int]
-        || has_tail_call
-        || function.callees().all(|callee| callee != id)
-    {
+    let returns_int = function.results[..] == [Rep::Int];
+    if !returns_int || has_tail_call(function) || function.callees().all(|callee| callee != id) {
         return false;
     }
     let uses = use_counts(function);
-    let sites_for = |(operation, identity)| {
-        let sites = function
-            .blocks
-            .iter()
-            .filter_map(|(block, code)| Some((block, last_call(code, id, operation, &uses)?)));
-        let sites: Vec<_> = sites.collect();
-        (!sites.is_empty()).then_some((operation, identity, sites))
-    };
-    let found = MONOIDS.into_iter().find_map(sites_for).filter(|_| terminates(function, id));
-    let Some((operation, identity, sites)) = found else { return false };
+    let found = MONOIDS
+        .into_iter()
+        .map(|monoid| (monoid, combined_calls(function, id, monoid, &uses)))
+        .find(|(_, calls)| !calls.is_empty());
+    match found {
+        Some((monoid, calls)) if terminates(function, id) => {
+            rewrite(function, monoid, &calls);
+            true
+        }
+        _ => false,
+    }
+}
 
-    let (span, start) = (function.span, function.detach_entry());
-    let (total, identity) = (function.add_param(start, Rep::Int), Const::int(identity));
-    let first = function.push_const(BlockId::ENTRY, identity, span);
-    function.blocks[BlockId::ENTRY].exit.args.push(first);
+/// A tail call would stop being one, since the total is added after it.
+fn has_tail_call(function: &Function) -> bool {
+    function.blocks.values().any(|block| block.exit.kind.tail_callee().is_some())
+}
+
+/// The block and index of each recursive call whose result reaches a return by `monoid` alone.
+fn combined_calls(
+    function: &Function,
+    id: FuncId,
+    monoid: Monoid,
+    uses: &SecondaryMap<Value, u32>,
+) -> Vec<(BlockId, usize)> {
+    let calls = function.blocks.iter().filter_map(|(block_id, block)| {
+        let call = last_recursive_call(block, id)?;
+        let steps = block.steps_to_return(call, uses)?;
+        steps.iter().all(|(step, _)| step.op == monoid.op).then_some((block_id, call))
+    });
+    calls.collect()
+}
+
+fn rewrite(function: &mut Function, monoid: Monoid, calls: &[(BlockId, usize)]) {
+    let header = function.detach_entry();
+    let total = function.add_param(header, Rep::Int);
+    let initial = function.push_const(BlockId::ENTRY, monoid.identity, function.span);
+    function.blocks[BlockId::ENTRY].exit.args.push(initial);
     for block in function.blocks.keys() {
         if let Exit { kind: ExitKind::Return, ref args, span } = function.blocks[block].exit {
             let operands = [total, args[0]];
             function.blocks[block].exit.args[0] =
-                function.push(block, Op::Intrinsic(operation), &operands, Rep::Int, span);
+                function.push(block, monoid.op, &operands, Rep::Int, span);
         }
     }
-    for (block, index) in sites {
-        let block = &mut function.blocks[if block == BlockId::ENTRY { start } else { block }];
-        block.insts[index].op = Op::Const(identity);
-        block.exit.args.insert_many(0, std::mem::take(&mut block.insts[index].args));
-        block.exit.kind = ExitKind::Jump(start);
+    // What such a block would return is the next total.
+    for &(block, call) in calls {
+        let block = &mut function.blocks[if block == BlockId::ENTRY { header } else { block }];
+        block.insts[call].op = Op::Const(monoid.identity);
+        block.exit.args.insert_many(0, std::mem::take(&mut block.insts[call].args));
+        block.exit.kind = ExitKind::Jump(header);
     }
     tidy::reorder(function);
-    true
-}
-
-/// The index of a recursive call whose result reaches the block's return by `operation` alone.
-fn last_call(
-    block: &Block,
-    id: FuncId,
-    operation: Intrinsic,
-    uses: &SecondaryMap<Value, u32>,
-) -> Option<usize> {
-    let call = block.insts.iter().rposition(|inst| inst.op.effect() != Effect::Pure)?;
-    let steps =
-        block.steps_to_return(call, uses).filter(|_| block.insts[call].callee() == Some(id))?;
-    steps.iter().all(|(step, _)| step.op == Op::Intrinsic(operation)).then_some(call)
 }

@@ -1,17 +1,32 @@
-//! Marks the blocks that lead only to an error, so that the back end moves them out of the way.
+//! Marks the blocks that lead only to an error, so that the back end moves them out of the way and
+//! the inliner spends little on them.
+//!
+//! ```text
+//! b0(v0: Bool, v1: Word):               b0(v0: Bool, v1: Word):
+//!   branch v0 b1 b2                       branch v0 b1 b2
+//! b1(): return v1                 =>    b1(): return v1
+//! b2(): throw v1                        b2() cold: throw v1
+//! ```
+//!
+//! The mark is only a hint: the code means the same with it or without.
 
 use crate::ir::{BlockId, ExitKind, Function};
 
 pub(crate) fn run(function: &mut Function) {
+    // Backwards, so that a block's later successors are marked before it.
     for id in function.blocks.keys().rev() {
-        let kind = &function.blocks[id].exit.kind;
-        function.blocks[id].is_cold = match kind {
-            ExitKind::Return | ExitKind::TailCall(_) => false,
-            _ => kind.successors().all(|next| next > id && function.blocks[next].is_cold),
-        };
+        function.blocks[id].is_cold = leads_only_to_errors(function, id);
     }
     // Where every path ends so, none is the rare one.
-    if function.blocks[BlockId::ENTRY].is_cold {
+    let always_fails = function.blocks[BlockId::ENTRY].is_cold;
+    if always_fails {
         function.blocks.values_mut().for_each(|block| block.is_cold = false);
     }
+}
+
+/// A loop may run long before it fails, so a back edge is never cold.
+fn leads_only_to_errors(function: &Function, id: BlockId) -> bool {
+    let kind = &function.blocks[id].exit.kind;
+    let returns = matches!(kind, ExitKind::Return | ExitKind::TailCall(_));
+    !returns && kind.successors().all(|next| next > id && function.blocks[next].is_cold)
 }

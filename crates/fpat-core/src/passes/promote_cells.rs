@@ -1,5 +1,22 @@
-//! Turns cells that never escape into SSA values. This is how every `var` gets into a register, and
-//! how other passes give one value several definitions.
+//! Turns cells that never escape into SSA values, as LLVM's mem2reg does. This is how every `var`
+//! gets into a register, and how other passes give one value several definitions.
+//!
+//! ```text
+//! b0(v0: Bool, v1: Int, v2: Int):       b0(v0: Bool, v1: Int, v2: Int):
+//!   v3 = New Cell v1                      branch v0 b1 b2
+//!   branch v0 b1 b2                     b1():
+//! b1():                                   jump b3(v2)
+//!   v4 = Store(0) v3, v2          =>    b2():
+//!   jump b2()                             jump b3(v1)
+//! b2():                                 b3(v6: Int):
+//!   v5 = Load v3                          return v6
+//!   return v5
+//! ```
+//!
+//! No other code has the cell's address, so a load gives the last value stored on the path taken.
+//! Paths with different last stores meet in the iterated dominance frontier of the stores. Each
+//! such block gets a parameter, if the cell is live there (pruned SSA). A walk down the dominator
+//! tree then renames each load to the store or parameter above it.
 
 use cranelift_entity::SecondaryMap;
 use indexmap::IndexMap;
@@ -14,10 +31,29 @@ type BlockLists<T> = SecondaryMap<BlockId, SmallVec<[T; 2]>>;
 
 struct Cell {
     rep: Rep,
-    /// The blocks that make or write it.
+    /// The blocks that make or write it, sorted.
     writers: Vec<BlockId>,
     /// The blocks that read it before they write it.
     readers: Vec<BlockId>,
+}
+
+/// A block parameter that stands for what a cell holds.
+#[derive(Clone, Copy)]
+struct Phi {
+    cell: Value,
+    param: Value,
+}
+
+#[derive(Default)]
+struct Renamer {
+    is_promoted: SecondaryMap<Value, bool>,
+    phis: BlockLists<Phi>,
+    /// What each cell holds at this point of the walk.
+    contents: SecondaryMap<Value, Option<Value>>,
+    /// What a cell held before a block wrote it.
+    undo: Vec<(BlockId, Value, Option<Value>)>,
+    /// For the result of each load that has been removed, the value that it read.
+    loaded: SecondaryMap<Value, Option<Value>>,
 }
 
 pub(crate) fn run(function: &mut Function) -> bool {
@@ -27,121 +63,139 @@ pub(crate) fn run(function: &mut Function) -> bool {
     }
     let cfg = Cfg::new(function);
     let frontiers = dominance_frontiers(function, &cfg);
-    let mut merged = BlockLists::<(Value, Value)>::new();
-    let mut current = SecondaryMap::<Value, Option<Value>>::new();
-    let mut is_promoted = SecondaryMap::<Value, bool>::new();
-    for (&value, cell) in &cells {
+    let mut renamer = Renamer::default();
+    let mut changed = false;
+    for (&address, cell) in &cells {
         let live = live_blocks(cell, &cfg);
         if is_read_after_throw(cell, &live, function) {
             continue;
         }
-        is_promoted[value] = true;
-        let (mut pending, mut seen) = (cell.writers.clone(), FxHashSet::default());
-        while let Some(block) = pending.pop() {
-            for &merge in
-                frontiers[block].iter().filter(|merge| live.contains(merge) && seen.insert(**merge))
-            {
-                merged[merge].push((value, function.add_param(merge, cell.rep)));
-                pending.push(merge);
-            }
+        changed = true;
+        renamer.is_promoted[address] = true;
+        for join in joins_of_stores(cell, &live, &frontiers) {
+            let param = function.add_param(join, cell.rep);
+            renamer.phis[join].push(Phi { cell: address, param });
         }
     }
-    let mut loaded = SecondaryMap::<Value, Option<Value>>::new();
-    let (mut undo, mut marks) = (Vec::new(), Vec::new());
-    for visit in cfg.walk() {
-        let Visit::Enter(id) = visit else {
-            let mark = marks.pop().expect("each block is entered before it is left");
-            undo.drain(mark..).rev().for_each(|(cell, held)| current[cell] = held);
-            continue;
-        };
-        marks.push(undo.len());
-        for &(cell, param) in &merged[id] {
-            undo.push((cell, current[cell].replace(param)));
+    renamer.rename(function, &cfg);
+    tidy::reorder(function);
+    changed
+}
+
+impl Renamer {
+    fn rename(mut self, function: &mut Function, cfg: &Cfg) {
+        for visit in cfg.walk() {
+            match visit {
+                Visit::Enter(id) => {
+                    self.remove_accesses(function, id);
+                    self.pass_contents(function, id);
+                }
+                Visit::Leave(id) => {
+                    while let Some((_, cell, before)) = self.undo.pop_if(|(by, ..)| *by == id) {
+                        self.contents[cell] = before;
+                    }
+                }
+            }
+        }
+        function.map_uses(|value| self.loaded[value].unwrap_or(value));
+    }
+
+    fn remove_accesses(&mut self, function: &mut Function, id: BlockId) {
+        for &Phi { cell, param } in &self.phis[id] {
+            self.undo.push((id, cell, self.contents[cell].replace(param)));
         }
         function.blocks[id].insts.retain(|inst| {
-            let Some((cell, written)) = access(inst).filter(|&(cell, _)| is_promoted[cell]) else {
+            let Some((cell, written)) = access(inst).filter(|&(cell, _)| self.is_promoted[cell])
+            else {
                 return true;
             };
             match written {
                 Some(value) => {
-                    undo.push((cell, current[cell].replace(loaded[value].unwrap_or(value))))
+                    let value = self.loaded[value].unwrap_or(value);
+                    self.undo.push((id, cell, self.contents[cell].replace(value)));
                 }
-                None => loaded[inst.result()] = current[cell],
+                None => self.loaded[inst.result()] = self.contents[cell],
             }
             false
         });
-        let mut successors: Vec<_> = function.blocks[id]
-            .exit
-            .kind
-            .successors()
-            .filter(|&next| !merged[next].is_empty())
-            .collect();
-        successors.sort_unstable();
-        successors.dedup();
-        for next in successors {
-            let is_jump = matches!(function.blocks[id].exit.kind, ExitKind::Jump(_));
-            let from = if is_jump { id } else { function.split_edge(id, next) };
-            let held = merged[next]
+    }
+
+    /// Gives the new parameters of a block's successors their arguments.
+    fn pass_contents(&self, function: &mut Function, id: BlockId) {
+        let kind = &function.blocks[id].exit.kind;
+        let is_jump = matches!(kind, ExitKind::Jump(_));
+        let mut joins: Vec<_> = kind.successors().filter(|&to| !self.phis[to].is_empty()).collect();
+        joins.sort_unstable();
+        joins.dedup();
+        for join in joins {
+            // Only a jump carries arguments.
+            let from = if is_jump { id } else { function.split_edge(id, join) };
+            let contents = self.phis[join]
                 .iter()
-                .map(|&(cell, _)| current[cell].expect("a cell is made before it is read"));
-            function.blocks[from].exit.args.extend(held);
+                .map(|phi| self.contents[phi.cell].expect("a cell is made before it is read"));
+            function.blocks[from].exit.args.extend(contents);
         }
     }
-    function.map_uses(|value| loaded[value].unwrap_or(value));
-    tidy::reorder(function);
-    cells.keys().any(|&cell| is_promoted[cell])
+}
+
+fn makes_cell(inst: &Inst) -> bool {
+    matches!(inst.op, Op::New(tag) if tag.is_cell())
 }
 
 /// The cell that an instruction may make, read or write, and the value written.
 fn access(inst: &Inst) -> Option<(Value, Option<Value>)> {
     match inst.op {
-        Op::New(tag) if tag.is_cell() => Some((inst.result(), Some(inst.args[0]))),
         Op::Load => Some((inst.args[0], None)),
         Op::Store(_) => Some((inst.args[0], Some(inst.args[1]))),
-        _ => None,
+        _ => makes_cell(inst).then(|| (inst.result(), Some(inst.args[0]))),
     }
 }
 
-/// The cells that are only read and written.
+/// The cells that are made here, and only read and written, by their addresses.
 fn private_cells(function: &Function) -> IndexMap<Value, Cell, FxBuildHasher> {
-    let made = function.insts().filter(|inst| matches!(inst.op, Op::New(tag) if tag.is_cell()));
-    let unused = |inst: &Inst| Cell {
-        rep: function.reps[inst.args[0]],
-        writers: Vec::new(),
-        readers: Vec::new(),
-    };
-    let mut cells: IndexMap<_, _, FxBuildHasher> =
-        made.map(|inst| (inst.result(), unused(inst))).collect();
+    let mut cells = IndexMap::<_, _, FxBuildHasher>::default();
+    for inst in function.insts().filter(|inst| makes_cell(inst)) {
+        let rep = function.reps[inst.args[0]];
+        cells.insert(inst.result(), Cell { rep, writers: Vec::new(), readers: Vec::new() });
+    }
     if cells.is_empty() {
         return cells;
     }
-    let mut escapes = SecondaryMap::<Value, bool>::new();
+    let escapes = escaping_values(function);
+    cells.retain(|&address, _| !escapes[address]);
     for (id, block) in &function.blocks {
-        for inst in &block.insts {
-            let addresses = usize::from(matches!(inst.op, Op::Load | Op::Store(_)));
-            inst.args[addresses..].iter().for_each(|&arg| escapes[arg] = true);
-            let Some((value, written)) = access(inst) else { continue };
-            let Some(cell) = cells.get_mut(&value) else { continue };
-            if cell.writers.last() != Some(&id) {
+        for (address, written) in block.insts.iter().filter_map(access) {
+            let Some(cell) = cells.get_mut(&address) else { continue };
+            let is_written_above = cell.writers.last() == Some(&id);
+            if !is_written_above {
                 if written.is_some() { cell.writers.push(id) } else { cell.readers.push(id) }
             }
         }
+    }
+    cells
+}
+
+/// The values that are used as anything but the address of a load or a store.
+fn escaping_values(function: &Function) -> SecondaryMap<Value, bool> {
+    let mut escapes = SecondaryMap::new();
+    for block in function.blocks.values() {
+        for inst in &block.insts {
+            let addresses = usize::from(matches!(inst.op, Op::Load | Op::Store(_)));
+            inst.args[addresses..].iter().for_each(|&arg| escapes[arg] = true);
+        }
         block.exit.args.iter().for_each(|&arg| escapes[arg] = true);
     }
-    cells.retain(|&value, _| !escapes[value]);
-    cells
+    escapes
 }
 
 /// The blocks at whose start the cell's content matters.
 fn live_blocks(cell: &Cell, cfg: &Cfg) -> FxHashSet<BlockId> {
-    let (mut live, mut pending) = (FxHashSet::default(), cell.readers.clone());
+    let leaves_unwritten = |block: &&BlockId| cell.writers.binary_search(block).is_err();
+    let mut live = FxHashSet::default();
+    let mut pending = cell.readers.clone();
     while let Some(block) = pending.pop() {
         if live.insert(block) {
-            pending.extend(
-                cfg.predecessors[block]
-                    .iter()
-                    .filter(|from| cell.writers.binary_search(from).is_err()),
-            );
+            pending.extend(cfg.predecessors[block].iter().filter(leaves_unwritten));
         }
     }
     live
@@ -155,12 +209,33 @@ fn is_read_after_throw(cell: &Cell, live: &FxHashSet<BlockId>, function: &Functi
     cell.writers.iter().flat_map(handlers).any(|handler| live.contains(&handler))
 }
 
+/// The iterated dominance frontier of a cell's writers, as far as the cell is live.
+fn joins_of_stores(
+    cell: &Cell,
+    live: &FxHashSet<BlockId>,
+    frontiers: &BlockLists<BlockId>,
+) -> Vec<BlockId> {
+    let mut joins = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut pending = cell.writers.clone();
+    while let Some(block) = pending.pop() {
+        for &join in &frontiers[block] {
+            if live.contains(&join) && seen.insert(join) {
+                joins.push(join);
+                pending.push(join);
+            }
+        }
+    }
+    joins
+}
+
+/// For each block, the joins at which its dominance ends.
 fn dominance_frontiers(function: &Function, cfg: &Cfg) -> BlockLists<BlockId> {
     let mut frontiers = BlockLists::<BlockId>::new();
-    for merge in function.blocks.keys() {
-        for mut block in cfg.predecessors[merge].iter().copied() {
-            while block != cfg.dominator[merge] && frontiers[block].last() != Some(&merge) {
-                frontiers[block].push(merge);
+    for join in function.blocks.keys() {
+        for mut block in cfg.predecessors[join].iter().copied() {
+            while block != cfg.dominator[join] && frontiers[block].last() != Some(&join) {
+                frontiers[block].push(join);
                 block = cfg.dominator[block];
             }
         }

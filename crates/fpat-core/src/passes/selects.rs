@@ -1,5 +1,20 @@
-//! Computes both sides of a tiny choice and selects one, where a branch could be mispredicted.
+//! If-conversion: computes both sides of a tiny choice and selects one, where a branch could be
+//! mispredicted.
+//!
+//! ```text
+//! b0(v0: Bool, v1: Int):                b0(v0: Bool, v1: Int):
+//!   branch v0 b1 b2                       v2 = IntNegate v1
+//! b1():                                   v3 = Select v0, v2, v1
+//!   v2 = IntNegate v1             =>      return v3
+//!   return v2
+//! b2():
+//!   return v1
+//! ```
+//!
+//! Both sides run whatever the test says, so they may hold only arithmetic that is defined on every
+//! operand. A field read or a division may rely on the test, and keeps its branch.
 
+use super::tidy;
 use crate::analysis::Cfg;
 use crate::ir::{Block, BlockId, Exit, ExitKind, Function, Intrinsic, Op, Rep};
 
@@ -7,64 +22,89 @@ use crate::ir::{Block, BlockId, Exit, ExitKind, Function, Intrinsic, Op, Rep};
 const MOST_SPECULATED: usize = 2;
 const MOST_SELECTED: usize = 2;
 
+/// An exit with two targets.
+struct Choice {
+    /// What makes a condition of the exit's operand, unless it is one.
+    test: Option<Op>,
+    yes: BlockId,
+    no: BlockId,
+}
+
 pub(crate) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
     for id in function.blocks.keys().rev() {
-        let Some((test, yes, no)) = two_ways(&function.blocks[id].exit.kind) else { continue };
-        let sides = [yes, no].map(|side| &function.blocks[side]);
-        if ![yes, no].iter().all(|&side| cfg.predecessors[side].len() == 1)
-            || !is_cheap(sides, function)
+        if let Some(choice) = Choice::of(&function.blocks[id].exit.kind)
+            && choice.is_convertible(function, &cfg)
         {
-            continue;
+            choice.convert(function, id);
         }
-        let [mut yes, mut no] = [yes, no].map(|side| std::mem::take(&mut function.blocks[side]));
+    }
+    tidy::reorder(function);
+}
+
+impl Choice {
+    fn of(kind: &ExitKind) -> Option<Self> {
+        let choice = match *kind {
+            ExitKind::Branch(yes, no) => Self { test: None, yes, no },
+            ExitKind::Switch(ref cases) => {
+                let (yes, no) = match cases[..] {
+                    [below, yes, above] if below.target == above.target => (yes, below),
+                    [no, yes] => (yes, no),
+                    _ => return None,
+                };
+                Self { test: Some(Op::Within(yes.first, yes.last)), yes: yes.target, no: no.target }
+            }
+            _ => return None,
+        };
+        (choice.yes != choice.no).then_some(choice)
+    }
+
+    fn is_convertible(&self, function: &Function, cfg: &Cfg) -> bool {
+        let yes = &function.blocks[self.yes];
+        let no = &function.blocks[self.no];
+        cfg.has_one_predecessor(self.yes)
+            && cfg.has_one_predecessor(self.no)
+            && go_on_alike(yes, no)
+            && can_both_run(yes, no)
+            && differ_in_few_words(yes, no, function)
+    }
+
+    /// Moves both sides into block `id`, which makes the choice.
+    fn convert(&self, function: &mut Function, id: BlockId) {
+        let mut yes = std::mem::take(&mut function.blocks[self.yes]);
+        let no = std::mem::take(&mut function.blocks[self.no]);
         let Exit { args: tested, span, .. } = std::mem::take(&mut function.blocks[id].exit);
-        function.blocks[id].insts.extend(yes.insts.drain(..).chain(no.insts.drain(..)));
+        function.blocks[id].insts.extend(yes.insts.into_iter().chain(no.insts));
         let condition =
-            test.map_or(tested[0], |test| function.push(id, test, &tested, Rep::Bool, span));
-        for (chosen, &other) in
-            yes.exit.args.iter_mut().zip(&no.exit.args).filter(|(a, b)| **a != **b)
-        {
-            *chosen = function.push(
-                id,
-                Op::Select,
-                &[condition, *chosen, other],
-                function.reps[other],
-                span,
-            );
+            self.test.map_or(tested[0], |test| function.push(id, test, &tested, Rep::Bool, span));
+        for (chosen, &other) in yes.exit.args.iter_mut().zip(&no.exit.args) {
+            if *chosen != other {
+                let rep = function.reps[other];
+                *chosen = function.push(id, Op::Select, &[condition, *chosen, other], rep, span);
+            }
         }
         function.blocks[id].exit = yes.exit;
     }
-    super::tidy::reorder(function);
 }
 
-/// The test, unless the operand is the condition itself, and the blocks for true and false.
-fn two_ways(kind: &ExitKind) -> Option<(Option<Op>, BlockId, BlockId)> {
-    match kind {
-        ExitKind::Branch(yes, no) => Some((None, *yes, *no)),
-        ExitKind::Switch(cases) => {
-            let (yes, no) = match &cases[..] {
-                [below, yes, above] if below.target == above.target => (yes, below),
-                [no, yes] => (yes, no),
-                _ => return None,
-            };
-            Some((Some(Op::Within(yes.first, yes.last)), yes.target, no.target))
-        }
-        _ => None,
-    }
-    .filter(|(_, yes, no)| yes != no)
+/// Whether both return, or both jump to one block.
+fn go_on_alike(yes: &Block, no: &Block) -> bool {
+    matches!(yes.exit.kind, ExitKind::Jump(_) | ExitKind::Return) && yes.exit.kind == no.exit.kind
 }
 
-fn is_cheap([yes, no]: [&Block; 2], function: &Function) -> bool {
+fn can_both_run(yes: &Block, no: &Block) -> bool {
+    yes.insts.len() + no.insts.len() <= MOST_SPECULATED
+        && yes.insts.iter().chain(&no.insts).all(|inst| is_quick_and_total(inst.op))
+}
+
+fn is_quick_and_total(op: Op) -> bool {
     use Intrinsic::*;
-    let is_quick = |op| {
-        matches!(op, Op::Intrinsic(IntAdd | IntSubtract | IntNegate | IntAnd | IntOr | IntXor))
-    };
+    matches!(op, Op::Intrinsic(IntAdd | IntSubtract | IntNegate | IntAnd | IntOr | IntXor))
+}
+
+/// x86-64 has no conditional move for a `Float`.
+fn differ_in_few_words(yes: &Block, no: &Block, function: &Function) -> bool {
     let differing = || yes.exit.args.iter().zip(&no.exit.args).filter(|(a, b)| a != b);
-    matches!(yes.exit.kind, ExitKind::Jump(_) | ExitKind::Return)
-        && yes.exit.kind == no.exit.kind
-        && yes.insts.len() + no.insts.len() <= MOST_SPECULATED
-        && yes.insts.iter().chain(&no.insts).all(|inst| is_quick(inst.op))
-        && differing().count() <= MOST_SELECTED
+    differing().count() <= MOST_SELECTED
         && differing().all(|(&value, _)| function.reps[value] != Rep::Float)
 }

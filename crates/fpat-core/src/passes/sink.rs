@@ -1,54 +1,114 @@
-//! Moves each pure operation down to the paths that use it, so that the others do not pay for it.
+//! Code sinking: moves each pure operation down to the paths that use it, so that the others do not
+//! pay for it.
+//!
+//! ```text
+//! b0(v0: Bool, v1: Int):                b0(v0: Bool, v1: Int):
+//!   v2 = New Some v1                      branch v0 b1 b2
+//!   branch v0 b1 b2               =>    b1():
+//! b1():                                   v2 = New Some v1
+//!   return v2                             return v2
+//! b2():                                 b2():
+//!   return None                           return None
+//! ```
+//!
+//! An operation goes to the start of the lowest block that dominates its uses. Its old block
+//! dominates that one, so its operands are defined and the tests that guard it have been passed. It
+//! stops above a loop that it was not in, where it would run more often.
 
 use cranelift_entity::SecondaryMap;
 
-use crate::analysis::{Cfg, Loops, calls_before};
-use crate::ir::{BlockId, Effect, Function, Inst, Op, Value};
+use crate::analysis::{Cfg, Loops, calls_before, count_calls};
+use crate::ir::{Block, BlockId, Effect, Function, Inst, Op, Value};
+
+struct Sinker {
+    cfg: Cfg,
+    loops: Loops,
+    calls_before: SecondaryMap<BlockId, u32>,
+    is_movable: SecondaryMap<Value, bool>,
+    /// For a movable value, the lowest block that dominates the uses seen so far.
+    needed_in: SecondaryMap<Value, Option<BlockId>>,
+    /// The instructions that move to each block, last first.
+    sunk: SecondaryMap<BlockId, Vec<Inst>>,
+}
 
 pub(crate) fn run(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    let (loops, calls) = (Loops::new(function, &cfg), calls_before(function));
-    let mut needed_in = SecondaryMap::<Value, Option<BlockId>>::with_capacity(function.reps.len());
-    // The back end makes constants where they are used.
-    let mut is_movable = SecondaryMap::<Value, bool>::with_capacity(function.reps.len());
-    let movable = function
-        .insts()
-        .filter(|inst| inst.op.effect() == Effect::Pure && !matches!(inst.op, Op::Const(_)));
-    movable.for_each(|inst| is_movable[inst.result()] = true);
-    let mut arrivals = SecondaryMap::<BlockId, Vec<Inst>>::new();
+    let mut sinker = Sinker::new(function);
+    // Backwards, so that every use of a value has found its place before the value does.
     for (id, block) in function.blocks.iter_mut().rev() {
-        let need = |values: &[Value],
-                    at: BlockId,
-                    needed_in: &mut SecondaryMap<Value, Option<BlockId>>| {
-            for &value in values.iter().filter(|&&value| is_movable[value]) {
-                needed_in[value] =
-                    Some(needed_in[value].map_or(at, |other| cfg.common_dominator(other, at)));
-            }
-        };
-        need(&block.exit.args, id, &mut needed_in);
-        let mut calls_here =
-            calls[id] + block.insts.iter().filter(|inst| inst.callee().is_some()).count() as u32;
+        sinker.sink_from(id, block);
+    }
+    for (id, insts) in sinker.sunk.iter_mut() {
+        function.blocks[id].insts.splice(0..0, insts.drain(..).rev());
+    }
+}
+
+/// The back end makes constants where they are used.
+fn is_movable(op: Op) -> bool {
+    op.effect() == Effect::Pure && !matches!(op, Op::Const(_))
+}
+
+/// Across a call its operands would have to be saved in its place, which only an allocation repays.
+fn is_worth_moving_past_call(op: Op) -> bool {
+    matches!(op, Op::New(_) | Op::Box) || op.gives_string()
+}
+
+impl Sinker {
+    fn new(function: &Function) -> Self {
+        let cfg = Cfg::new(function);
+        let mut movable = SecondaryMap::with_capacity(function.reps.len());
+        for inst in function.insts().filter(|inst| is_movable(inst.op)) {
+            movable[inst.result()] = true;
+        }
+        Self {
+            loops: Loops::new(function, &cfg),
+            cfg,
+            calls_before: calls_before(function),
+            is_movable: movable,
+            needed_in: SecondaryMap::with_capacity(function.reps.len()),
+            sunk: SecondaryMap::new(),
+        }
+    }
+
+    fn sink_from(&mut self, id: BlockId, block: &mut Block) {
+        self.note_uses(&block.exit.args, id);
+        let mut calls = self.calls_before[id] + count_calls(&block.insts);
         let mut kept = Vec::with_capacity(block.insts.len());
         for inst in block.insts.drain(..).rev() {
-            calls_here -= u32::from(inst.callee().is_some());
-            let mut home = inst.results.first().and_then(|&result| needed_in[result]).unwrap_or(id);
-            // Across a call its operands would have to be saved in its place, which only an
-            // allocation repays.
-            let may_cross = matches!(inst.op, Op::New(_) | Op::Box) || inst.op.gives_string();
-            while home != id {
-                match loops.headers(home).next().filter(|&header| !loops.contains(header, id)) {
-                    Some(header) => home = cfg.dominator[header],
-                    None if calls[home] > calls_here && !may_cross => home = cfg.dominator[home],
-                    None => break,
-                }
-            }
-            need(&inst.args, home, &mut needed_in);
-            if home == id { kept.push(inst) } else { arrivals[home].push(inst) }
+            calls -= u32::from(inst.callee().is_some());
+            let home = self.home(&inst, id, calls);
+            self.note_uses(&inst.args, home);
+            if home == id { kept.push(inst) } else { self.sunk[home].push(inst) }
         }
         kept.reverse();
         block.insts = kept;
     }
-    for (id, insts) in arrivals.iter_mut() {
-        function.blocks[id].insts.splice(0..0, insts.drain(..).rev());
+
+    fn note_uses(&mut self, values: &[Value], block: BlockId) {
+        for &value in values.iter().filter(|&&value| self.is_movable[value]) {
+            let others = self.needed_in[value].unwrap_or(block);
+            self.needed_in[value] = Some(self.cfg.common_dominator(others, block));
+        }
+    }
+
+    /// The block for an instruction that stands in `origin`, where `calls` precede it.
+    fn home(&self, inst: &Inst, origin: BlockId, calls: u32) -> BlockId {
+        let needed_in = inst.results.first().and_then(|&result| self.needed_in[result]);
+        let mut home = needed_in.unwrap_or(origin);
+        while home != origin {
+            let passes_call = self.calls_before[home] > calls;
+            if let Some(header) = self.loop_entered(origin, home) {
+                home = self.cfg.dominator[header];
+            } else if passes_call && !is_worth_moving_past_call(inst.op) {
+                home = self.cfg.dominator[home];
+            } else {
+                break;
+            }
+        }
+        home
+    }
+
+    /// The header of the innermost loop around `to`, unless it holds `from` too.
+    fn loop_entered(&self, from: BlockId, to: BlockId) -> Option<BlockId> {
+        self.loops.headers(to).next().filter(|&header| !self.loops.contains(header, from))
     }
 }

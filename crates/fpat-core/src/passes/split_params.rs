@@ -1,43 +1,28 @@
 //! Scalar replacement across blocks: where every edge passes a freshly built box or object, it
 //! passes the parts instead.
+//!
+//! ```text
+//! b1():                                 b1():
+//!   v2 = New Pair v0, v1                  v2 = New Pair v0, v1
+//!   jump b3(v2)                           v6 = Field(0) v2
+//! b3(v4: Word):                   =>      v7 = Field(1) v2
+//!   v5 = Field(0) v4                      jump b3(v6, v7)
+//!                                       b3(v8: Int, v9: Int):
+//!                                         v4 = New Pair v8, v9
+//!                                         v5 = Field(0) v4
+//! ```
+//!
+//! Boxes and immutable objects have no identity, so a copy built from the same parts serves as
+//! well. The gain comes when `simplify` folds each `Field` of a `New`, and both `New`s die.
 
 use cranelift_entity::SecondaryMap;
 
-use crate::analysis::{Form, Usage, forms, usages};
+use crate::analysis::{Form, Usage, forms, jumps, usages};
 use crate::ir::{BlockId, ExitKind, Function, Value};
 use crate::world::World;
 
 pub(crate) fn run(function: &mut Function, world: &World) -> bool {
-    let params = || function.blocks.values().skip(1).flat_map(|block| &block.params).copied();
-    if params().next().is_none() {
-        return false;
-    }
-    let forms = forms(function, world, |_, _| Form::Opaque);
-    if params().all(|param| forms[param] == Form::Opaque) {
-        return false;
-    }
-    let usages = usages(function);
-    let mut is_shared = SecondaryMap::<Value, bool>::new();
-    for block in function.blocks.values() {
-        let ExitKind::Jump(target) = block.exit.kind else { continue };
-        for (&param, &arg) in function.blocks[target].params.iter().zip(&block.exit.args) {
-            is_shared[param] |= usages[arg].contains(Usage::KEPT);
-        }
-    }
-    // An object that is needed whole before the jump would be built twice.
-    let chosen = |param: &Value| match forms[*param] {
-        form @ Form::Object(_) if usages[*param].contains(Usage::OPENED) && !is_shared[*param] => {
-            form
-        }
-        form @ Form::Boxed(_) => form,
-        _ => Form::Opaque,
-    };
-    let mut splits = SecondaryMap::<BlockId, Vec<Form>>::new();
-    for (id, block) in &function.blocks {
-        if block.params.iter().any(|param| chosen(param) != Form::Opaque) {
-            splits[id] = block.params.iter().map(chosen).collect();
-        }
-    }
+    let splits = plan(function, world);
     for id in function.blocks.keys() {
         if !splits[id].is_empty() {
             Form::split_params(function, id, &splits[id], world);
@@ -51,4 +36,35 @@ pub(crate) fn run(function: &mut Function, world: &World) -> bool {
         }
     }
     splits.values().any(|forms| !forms.is_empty())
+}
+
+/// How to pass each parameter of a block; empty for a block that stays as it is.
+fn plan(function: &Function, world: &World) -> SecondaryMap<BlockId, Vec<Form>> {
+    let mut splits = SecondaryMap::new();
+    let params = || function.blocks.values().skip(1).flat_map(|block| &block.params).copied();
+    if params().next().is_none() {
+        return splits;
+    }
+    let forms = forms(function, world, |_, _| Form::Opaque);
+    if params().all(|param| forms[param] == Form::Opaque) {
+        return splits;
+    }
+    let usages = usages(function);
+    let is_opened = |param: Value| usages[param].contains(Usage::OPENED);
+    // An object that is needed whole before the jump would be built twice.
+    let mut is_needed_whole = SecondaryMap::<Value, bool>::new();
+    for (param, arg) in jumps(function).flat_map(|jump| jump.bindings()) {
+        is_needed_whole[param] |= usages[arg].contains(Usage::KEPT);
+    }
+    let chosen = |&param: &Value| match forms[param] {
+        form @ Form::Object(_) if is_opened(param) && !is_needed_whole[param] => form,
+        form @ Form::Boxed(_) => form,
+        _ => Form::Opaque,
+    };
+    for (id, block) in &function.blocks {
+        if block.params.iter().any(|param| chosen(param) != Form::Opaque) {
+            splits[id] = block.params.iter().map(chosen).collect();
+        }
+    }
+    splits
 }

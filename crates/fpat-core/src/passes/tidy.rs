@@ -1,14 +1,33 @@
-//! Restores the shape that analyses rely on: no block that is unreachable, empty, or the only way
-//! into the next, and the rest in reverse post-order. Every pass that changes edges ends here.
+//! Simplifies the graph of blocks, to the shape that analyses rely on: no block that is
+//! unreachable, empty, or the only way into the next, and the rest in reverse post-order. Every
+//! pass that changes edges ends here, or at least with [`reorder`].
+//!
+//! ```text
+//! b0(v0: Int):                          b0(v0: Int):
+//!   try b1 catch b3                       v1 = IntNegate v0
+//! b1() under b3:                          return v1
+//!   v1 = IntNegate v0             =>
+//!   jump b2(v1)
+//! b2(v2: Int):
+//!   return v2
+//! b3(v3: Word):
+//!   return v0
+//! ```
+//!
+//! Every path that can be taken still runs the same instructions, in the same order, and each that
+//! can throw stays under the same handler.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
 use crate::analysis::use_counts;
-use crate::ir::{BlockId, Case, Exit, ExitKind, Function, Op, Value};
+use crate::ir::{Block, BlockId, Case, Exit, ExitKind, Function, Value};
+
+type UseCounts = SecondaryMap<Value, u32>;
 
 pub(crate) fn run(function: &mut Function) {
     reorder(function);
-    let changed = drop_idle_handlers(function) | skip_empty_blocks(function);
+    let mut changed = drop_idle_handlers(function);
+    changed |= skip_empty_blocks(function);
     if changed {
         reorder(function);
     }
@@ -19,6 +38,27 @@ pub(crate) fn run(function: &mut Function) {
 
 /// Sorts the blocks and drops those that nothing reaches.
 pub(crate) fn reorder(function: &mut Function) {
+    let order = reverse_post_order(function);
+    if order.iter().copied().eq(function.blocks.keys()) {
+        return;
+    }
+    let mut renamed = vec![None; function.blocks.len()];
+    for (index, old) in order.iter().enumerate() {
+        renamed[old.index()] = Some(BlockId::new(index));
+    }
+    // A handler is reached by the `Try` that leads to the blocks under it.
+    let rename = |old: BlockId| renamed[old.index()].expect("a live block names only live ones");
+    let mut blocks = PrimaryMap::with_capacity(order.len());
+    for old in order {
+        let mut block = std::mem::take(&mut function.blocks[old]);
+        block.exit.kind.retarget(rename);
+        block.handler = block.handler.map(rename);
+        blocks.push(block);
+    }
+    function.blocks = blocks;
+}
+
+fn reverse_post_order(function: &Function) -> Vec<BlockId> {
     let mut order = Vec::with_capacity(function.blocks.len());
     let mut is_seen = vec![false; function.blocks.len()];
     let mut stack = vec![(BlockId::ENTRY, false)];
@@ -28,32 +68,12 @@ pub(crate) fn reorder(function: &mut Function) {
         } else if !std::mem::replace(&mut is_seen[block.index()], true) {
             stack.push((block, true));
             let successors = function.blocks[block].exit.kind.successors();
-            stack
-                .extend(successors.filter(|next| !is_seen[next.index()]).map(|next| (next, false)));
+            let unseen = successors.filter(|next| !is_seen[next.index()]);
+            stack.extend(unseen.map(|next| (next, false)));
         }
     }
     order.reverse();
-    if order.iter().copied().eq(function.blocks.keys()) {
-        return;
-    }
-    let mut renamed = vec![None; function.blocks.len()];
     order
-        .iter()
-        .enumerate()
-        .for_each(|(index, old)| renamed[old.index()] = Some(BlockId::new(index)));
-    let mut blocks = PrimaryMap::with_capacity(order.len());
-    for old in order {
-        let mut block = std::mem::take(&mut function.blocks[old]);
-        block
-            .exit
-            .kind
-            .retarget(|target| renamed[target.index()].expect("a successor is reachable"));
-        block.handler = block
-            .handler
-            .map(|handler| renamed[handler.index()].expect("a `Try` leads to its body"));
-        blocks.push(block);
-    }
-    function.blocks = blocks;
 }
 
 /// Removes each `Try` under which nothing can throw.
@@ -61,10 +81,10 @@ fn drop_idle_handlers(function: &mut Function) -> bool {
     let mut is_needed = SecondaryMap::<BlockId, bool>::new();
     for block in function.blocks.values() {
         if let Some(handler) = block.handler {
-            is_needed[handler] |= matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow)
-                || block.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)));
+            is_needed[handler] |= may_throw(block);
         }
     }
+    // For each handler that is dropped, the one around its `Try`, if any.
     let mut outer = SecondaryMap::<BlockId, Option<Option<BlockId>>>::new();
     let mut changed = false;
     for block in function.blocks.values_mut() {
@@ -80,50 +100,38 @@ fn drop_idle_handlers(function: &mut Function) -> bool {
     changed
 }
 
+fn may_throw(block: &Block) -> bool {
+    matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow)
+        || block.insts.iter().any(|inst| inst.callee().is_some())
+}
+
 /// Sends each edge to an empty block on to where that block goes.
 fn skip_empty_blocks(function: &mut Function) -> bool {
     let mut uses = use_counts(function);
     let mut changed = false;
+    // From the last block back, so that a chain of empty blocks is skipped in one step.
     for id in function.blocks.keys().rev() {
         let mut exit = std::mem::take(&mut function.blocks[id].exit);
+        // A loop's header stays, even if it is empty.
         let empty = |target: BlockId| {
             Some(&function.blocks[target]).filter(|block| target > id && block.insts.is_empty())
         };
-        match &mut exit.kind {
+        match exit.kind {
             ExitKind::Jump(target) => {
-                if let Some(next) = empty(*target)
-                    && matches!(
-                        next.exit.kind,
-                        ExitKind::Jump(_) | ExitKind::Return | ExitKind::Unreachable
-                    )
-                    && next
-                        .params
-                        .iter()
-                        .all(|param| uses[*param] as usize == count(&next.exit.args, *param))
-                {
-                    let passed = |arg: &Value| {
-                        next.params.iter().position(|param| param == arg).map(|at| exit.args[at])
-                    };
-                    let args =
-                        next.exit.args.iter().map(|arg| passed(arg).unwrap_or(*arg)).collect();
-                    exit.args.iter().for_each(|&arg| uses[arg] -= 1);
-                    exit = Exit { args, ..next.exit.clone() };
-                    exit.args.iter().for_each(|&arg| uses[arg] += 1);
+                if let Some(next) = empty(target).filter(|next| only_passes_on(next, &uses)) {
+                    take_exit_of(next, &mut exit, &mut uses);
                     changed = true;
                 }
             }
-            kind @ (ExitKind::Branch(..) | ExitKind::Switch(_)) => {
-                kind.retarget(|target| match empty(target).map(|next| &next.exit) {
-                    Some(Exit { kind: ExitKind::Jump(next), args, .. }) if args.is_empty() => {
-                        changed = true;
-                        *next
-                    }
-                    _ => target,
+            ExitKind::Branch(..) | ExitKind::Switch(_) => {
+                exit.kind.retarget(|target| {
+                    let onward = empty(target).and_then(bare_jump_target);
+                    changed |= onward.is_some();
+                    onward.unwrap_or(target)
                 });
-                let is_dead = |target| {
+                changed |= drop_dead_edges(&mut exit, |target| {
                     empty(target).is_some_and(|next| next.exit.kind == ExitKind::Unreachable)
-                };
-                changed |= drop_dead_edges(&mut exit, is_dead);
+                });
             }
             _ => {}
         }
@@ -132,8 +140,32 @@ fn skip_empty_blocks(function: &mut Function) -> bool {
     changed
 }
 
-fn count(values: &[Value], wanted: Value) -> usize {
-    values.iter().filter(|&&value| value == wanted).count()
+/// Whether an empty block makes no test, and no later block uses its parameters.
+fn only_passes_on(block: &Block, uses: &UseCounts) -> bool {
+    let is_used_only_by_exit = |&param: &Value| {
+        block.exit.args.iter().filter(|&&arg| arg == param).count() == uses[param] as usize
+    };
+    matches!(block.exit.kind, ExitKind::Jump(_) | ExitKind::Return | ExitKind::Unreachable)
+        && block.params.iter().all(is_used_only_by_exit)
+}
+
+/// Replaces a jump to `next` by the exit of `next`, with the jump's arguments for its parameters.
+fn take_exit_of(next: &Block, jump: &mut Exit, uses: &mut UseCounts) {
+    let substitute = |&value: &Value| {
+        next.params.iter().position(|&param| param == value).map_or(value, |at| jump.args[at])
+    };
+    let args = next.exit.args.iter().map(substitute).collect();
+    jump.args.iter().for_each(|&arg| uses[arg] -= 1);
+    *jump = Exit { args, ..next.exit.clone() };
+    jump.args.iter().for_each(|&arg| uses[arg] += 1);
+}
+
+/// Where a block jumps without arguments, which the edge of a test could not carry.
+fn bare_jump_target(block: &Block) -> Option<BlockId> {
+    match block.exit.kind {
+        ExitKind::Jump(target) if block.exit.args.is_empty() => Some(target),
+        _ => None,
+    }
 }
 
 /// Drops the edges of a branch or switch that are never taken; with one target left it is a jump.
@@ -143,12 +175,12 @@ fn drop_dead_edges(exit: &mut Exit, is_dead: impl Fn(BlockId) -> bool) -> bool {
         cases.retain(|case| !is_dead(case.target));
         join_touching(cases);
     }
-    let mut live = exit.kind.successors().filter(|&target| !is_dead(target));
-    let first = live.next();
-    if live.any(|target| Some(target) != first) {
+    let live_targets = || exit.kind.successors().filter(|&target| !is_dead(target));
+    let first = live_targets().next();
+    let still_chooses = live_targets().any(|target| Some(target) != first);
+    if still_chooses {
         return had_dead_edge;
     }
-    drop(live);
     *exit = Exit::new(first.map_or(ExitKind::Unreachable, ExitKind::Jump), &[], exit.span);
     true
 }
@@ -165,23 +197,22 @@ fn join_touching(cases: &mut Vec<Case>) {
 
 /// Appends to each block the one that only it jumps to.
 fn merge_chains(function: &mut Function) -> bool {
-    let mut entries = vec![0u32; function.blocks.len()];
-    function
-        .blocks
-        .values()
-        .flat_map(|block| block.exit.kind.successors())
-        .for_each(|to| entries[to.index()] += 1);
-    let mut passed = SecondaryMap::<Value, Option<Value>>::new();
+    let mut edges_into = vec![0u32; function.blocks.len()];
+    for target in function.blocks.values().flat_map(|block| block.exit.kind.successors()) {
+        edges_into[target.index()] += 1;
+    }
+    let has_one_edge = |target: BlockId| edges_into[target.index()] == 1;
+    let mut arguments = SecondaryMap::<Value, Option<Value>>::new();
     let mut changed = false;
     for id in function.blocks.keys() {
         while let ExitKind::Jump(target) = function.blocks[id].exit.kind
-            && entries[target.index()] == 1
-            && function.blocks[target].handler == function.blocks[id].handler
+            && has_one_edge(target)
+            && have_same_handler(&function.blocks[id], &function.blocks[target])
         {
             let mut next = std::mem::take(&mut function.blocks[target]);
             let block = &mut function.blocks[id];
             for (&param, &arg) in next.params.iter().zip(&block.exit.args) {
-                passed[param] = passed[arg].or(Some(arg));
+                arguments[param] = arguments[arg].or(Some(arg));
             }
             block.insts.append(&mut next.insts);
             block.exit = next.exit;
@@ -189,7 +220,11 @@ fn merge_chains(function: &mut Function) -> bool {
         }
     }
     if changed {
-        function.map_uses(|value| passed[value].unwrap_or(value));
+        function.map_uses(|value| arguments[value].unwrap_or(value));
     }
     changed
+}
+
+fn have_same_handler(first: &Block, second: &Block) -> bool {
+    first.handler == second.handler
 }

@@ -1,39 +1,26 @@
-//! Operations whose result is known, or can be had more cheaply.
+//! Operations on boxes, objects and equality whose result is known, or can be had more cheaply.
 
 use super::Simplifier;
-use crate::ir::{Comparison, Const, Intrinsic, Op, Rep, ShapeKind, Static, Tag, Value};
+use crate::ir::{Const, Intrinsic, Op, Rep, ShapeKind, Static, Tag, Value};
 
 impl Simplifier<'_> {
+    /// A value that gives the same as the operation, where a rule finds one.
     pub(super) fn fold(&mut self, op: Op, args: &[Value]) -> Option<Value> {
-        if let Some((value, set)) = self.as_membership(op, args) {
-            let known = self.known(value);
-            let inside = known.intersection(&set);
-            if inside.is_empty() || inside == known {
-                return Some(self.constant(Const::bool(inside == known)));
-            }
+        if let Some(holds) = self.decided_comparison(op, args) {
+            return Some(self.constant(Const::bool(holds)));
         }
         match (op, args) {
             (Op::Const(constant), _) => Some(self.constant(constant)),
-            (Op::Box, &[raw]) => match self.definition(raw)? {
-                (Op::Const(Const::Raw(rep, bits)), _) => {
-                    Some(self.constant(Const::Boxed(rep, bits)))
-                }
-                (Op::Unbox, &[word]) => Some(word),
-                _ => None,
-            },
-            (Op::Unbox, &[word]) => self.unboxed(word),
-            (_, &[object]) if let Some(index) = op.field() => match self.definition(object)? {
-                (Op::New(_), fields) => fields.get(index as usize).copied(),
-                (Op::Const(constant), _) => {
-                    Some(self.constant(*self.world.object(constant)?.1.get(index as usize)?))
-                }
-                _ => None,
-            },
+            (Op::Box, &[raw]) => self.fold_box(raw),
+            (Op::Unbox, &[word]) => self.fold_unbox(word),
+            (_, &[object]) if let Some(index) = op.field() => self.fold_field(object, index),
+            // A cell has identity, so no other object can stand for a new one.
             (Op::New(tag), _) if !tag.is_cell() => {
-                self.constant_object(tag, args).or_else(|| self.unchanged(tag, args))
+                self.constant_object(tag, args).or_else(|| self.unchanged_object(tag, args))
             }
-            (Op::Identical, &[left, right]) => self.identical(left, right),
-            (Op::Equal, &[left, right]) => self.equal(left, right),
+            (Op::Identical, &[left, right]) => self.fold_identical(left, right),
+            (Op::Equal, &[left, right]) => self.fold_equal(left, right),
+            // Constant strings are interned.
             (Op::StringEqual, &[left, right]) => {
                 let is_same = self.constant_of(left)? == self.constant_of(right)?;
                 Some(self.constant(Const::bool(is_same)))
@@ -46,16 +33,47 @@ impl Simplifier<'_> {
                 let length = self.world.string(self.constant_of(text)?)?.chars().count();
                 Some(self.constant(Const::int(length as i64)))
             }
-            (Op::Intrinsic(intrinsic), _) => self.arithmetic(intrinsic, args),
+            (Op::Intrinsic(intrinsic), _) => self.fold_arithmetic(intrinsic, args),
+            _ => None,
+        }
+    }
+
+    /// The outcome of a comparison with a constant, if it is the same for all that the other
+    /// operand may be.
+    fn decided_comparison(&self, op: Op, args: &[Value]) -> Option<bool> {
+        let (value, set) = self.as_membership(op, args)?;
+        let known = self.known(value);
+        let inside = known.intersection(&set);
+        let always_holds = inside == known;
+        (always_holds || inside.is_empty()).then_some(always_holds)
+    }
+
+    fn fold_box(&mut self, raw: Value) -> Option<Value> {
+        match self.definition(raw)? {
+            (Op::Const(Const::Raw(rep, bits)), _) => Some(self.constant(Const::Boxed(rep, bits))),
+            (Op::Unbox, &[word]) => Some(word),
             _ => None,
         }
     }
 
     /// The raw value in a word that was boxed in sight.
-    fn unboxed(&mut self, word: Value) -> Option<Value> {
+    fn fold_unbox(&mut self, word: Value) -> Option<Value> {
         match self.definition(word)? {
             (Op::Box, &[raw]) => Some(raw),
             (Op::Const(Const::Boxed(rep, bits)), _) => Some(self.constant(Const::Raw(rep, bits))),
+            _ => None,
+        }
+    }
+
+    /// The field of an object that was built in sight. Code that a test rules out may ask for one
+    /// that the object does not have.
+    fn fold_field(&mut self, object: Value, index: u32) -> Option<Value> {
+        match self.definition(object)? {
+            (Op::New(_), fields) => fields.get(index as usize).copied(),
+            (Op::Const(constant), _) => {
+                let (_, fields) = self.world.object(constant)?;
+                Some(self.constant(*fields.get(index as usize)?))
+            }
             _ => None,
         }
     }
@@ -68,29 +86,33 @@ impl Simplifier<'_> {
 
     /// The matched object, where it is rebuilt from its own fields. Objects have no identity, so it
     /// serves as well.
-    fn unchanged(&mut self, tag: Tag, fields: &[Value]) -> Option<Value> {
+    fn unchanged_object(&self, tag: Tag, fields: &[Value]) -> Option<Value> {
         let object = fields.iter().find_map(|&field| match self.definition(field)? {
-            (op, &[object]) => op.field().and(Some(object)),
+            (op, &[object]) if op.field().is_some() => Some(object),
             _ => None,
         })?;
-        let is_own = |((op, rep), &field): ((Op, Rep), &Value)| {
-            self.shared(op, &[object], rep).is_some_and(|own| {
-                own == field
-                    || self
-                        .narrowed_constant(own)
-                        .is_some_and(|only| Some(only) == self.constant_of(field))
+        let has_same_tag = self.known_tag(object) == Some(tag);
+        let has_same_fields = || {
+            let mut readers = self.world.program.shape(tag).readers().zip(fields);
+            readers.all(|((read, rep), &field)| {
+                self.available(read, &[object], rep).is_some_and(|own| self.is_same(own, field))
             })
         };
-        (self.known(object).single() == Some(tag.0.into())
-            && self.world.program.shape(tag).readers().zip(fields).all(is_own))
-        .then_some(object)
+        (has_same_tag && has_same_fields()).then_some(object)
     }
 
-    fn identical(&mut self, left: Value, right: Value) -> Option<Value> {
+    /// Whether `operand` is `value`, or the constant that the tests have left it.
+    fn is_same(&self, value: Value, operand: Value) -> bool {
+        value == operand
+            || self.narrowed_constant(value).is_some_and(|it| Some(it) == self.constant_of(operand))
+    }
+
+    fn fold_identical(&mut self, left: Value, right: Value) -> Option<Value> {
         if left == right {
             return Some(self.constant(Const::bool(true)));
         }
         match (self.definition(left), self.constant_of(right)) {
+            // A constant goes to the right, where the other rules look for it.
             (Some((Op::Const(_), _)), None) => {
                 Some(self.emit(Op::Identical, &[right, left], Rep::Bool))
             }
@@ -106,16 +128,19 @@ impl Simplifier<'_> {
                 Some(self.emit(Op::Identical, &[low, right], Rep::Bool))
             }
             (Some((Op::Select, &[condition, yes, no])), Some(wanted)) => {
-                match (self.constant_of(yes)? == wanted, self.constant_of(no)? == wanted) {
-                    (on_yes, on_no) if on_yes == on_no => Some(self.constant(Const::bool(on_yes))),
-                    (on_yes, _) => Some(self.negated_unless(on_yes, condition)),
-                }
+                let holds_on_yes = self.constant_of(yes)? == wanted;
+                let holds_on_no = self.constant_of(no)? == wanted;
+                Some(if holds_on_yes == holds_on_no {
+                    self.constant(Const::bool(holds_on_yes))
+                } else {
+                    self.negated_unless(holds_on_yes, condition)
+                })
             }
             _ => None,
         }
     }
 
-    fn negated_unless(&mut self, keep: bool, condition: Value) -> Value {
+    pub(super) fn negated_unless(&mut self, keep: bool, condition: Value) -> Value {
         if keep {
             condition
         } else {
@@ -123,132 +148,38 @@ impl Simplifier<'_> {
         }
     }
 
-    /// `==` on words of which enough is now known to spare the runtime.
-    fn equal(&mut self, left: Value, right: Value) -> Option<Value> {
-        let tags = [left, right].map(|word| self.known(word).single().map(|tag| Tag(tag as u32)));
-        let unboxed = (self.unboxed(left), self.unboxed(right));
-        let program = &self.world.program;
-        let is_bare_class =
-            |tag| program.is_atom(tag) && program.shape(tag).kind != ShapeKind::Closure;
-        let holds = match unboxed {
-            (Some(left), Some(right)) if self.function.reps[left] == self.function.reps[right] => {
-                let op = if self.function.reps[left] == Rep::Float {
-                    Op::FloatEqual
-                } else {
-                    Op::Identical
-                };
-                self.emit(op, &[left, right], Rep::Bool)
-            }
-            _ if tags == [Some(Tag::STRING); 2] => {
-                self.emit(Op::StringEqual, &[left, right], Rep::Bool)
-            }
-            _ if tags
-                .into_iter()
-                .flatten()
-                .any(|tag| tag.is_compared_by_bits(is_bare_class(tag))) =>
-            {
-                self.emit(Op::Identical, &[left, right], Rep::Bool)
-            }
-            _ => return None,
-        };
-        let (yes, no) = (self.constant(Const::int(1)), self.constant(Const::int(0)));
+    /// `==` on words of which enough is known to spare the runtime.
+    fn fold_equal(&mut self, left: Value, right: Value) -> Option<Value> {
+        let (op, operands) = self.cheaper_equality(left, right)?;
+        let holds = self.emit(op, &operands, Rep::Bool);
+        // `Equal` answers with an `Int`.
+        let yes = self.constant(Const::int(1));
+        let no = self.constant(Const::int(0));
         Some(self.emit(Op::Select, &[holds, yes, no], Rep::Int))
     }
 
-    fn arithmetic(&mut self, intrinsic: Intrinsic, args: &[Value]) -> Option<Value> {
-        use Intrinsic::*;
-        let (&left, &right) = (args.first()?, args.last()?);
-        let int = Op::Intrinsic(intrinsic);
-        match (intrinsic, self.bits_of(left), self.bits_of(right)) {
-            (_, Some(a), Some(b)) => Some(
-                self.constant(Const::Raw(Rep::signature(intrinsic).1, evaluate(intrinsic, a, b)?)),
-            ),
-            (IntAdd | IntMultiply | IntAnd | IntOr | IntXor, Some(_), None) => {
-                Some(self.emit(int, &[right, left], Rep::Int))
-            }
-            (IntAdd | IntOr | IntXor | IntShiftLeft | IntShiftRight, _, Some(0))
-            | (IntMultiply | IntDivide, _, Some(1)) => Some(left),
-            // One form for each order, so that a repeated test is seen to be the same.
-            (IntCompare(order), None, None) if order != Comparison::Less => {
-                let operands =
-                    if order == Comparison::GreaterOrEqual { [left, right] } else { [right, left] };
-                let less =
-                    self.emit(Op::Intrinsic(IntCompare(Comparison::Less)), &operands, Rep::Bool);
-                Some(self.negated_unless(order == Comparison::Greater, less))
-            }
-            (IntBelow, ..) if self.is_natural(left) && self.is_natural(right) => {
-                self.shared(Op::Intrinsic(IntCompare(Comparison::Less)), args, Rep::Bool)
-            }
-            (IntRemainder, _, Some(b)) if self.is_natural(left) => self.low_bits(left, b),
-            (IntDivide, _, Some(b @ 1..)) if b.count_ones() == 1 && self.is_natural(left) => {
-                let count = self.constant(Const::int(b.trailing_zeros().into()));
-                Some(self.emit(Op::Intrinsic(IntShiftRight), &[left, count], Rep::Int))
-            }
-            (IntSubtract, _, Some(b)) => self.add_constant(left, b.wrapping_neg()),
-            (IntAdd, _, Some(b)) => match self.definition(left)? {
-                (op, &[base, offset]) if op == int => {
-                    self.add_constant(base, self.bits_of(offset)?.wrapping_add(b))
-                }
-                _ => None,
-            },
-            (BoolNot | CharToInt, ..) => match (intrinsic, self.definition(left)?) {
-                (BoolNot, (Op::Intrinsic(BoolNot), &[inner]))
-                | (CharToInt, (Op::Intrinsic(IntToChar), &[inner])) => Some(inner),
-                _ => None,
-            },
-            _ => None,
+    fn cheaper_equality(&mut self, left: Value, right: Value) -> Option<(Op, [Value; 2])> {
+        let words = [left, right];
+        if let [Some(left), Some(right)] = words.map(|word| self.fold_unbox(word))
+            && self.function.reps[left] == self.function.reps[right]
+        {
+            let is_float = self.function.reps[left] == Rep::Float;
+            return Some((if is_float { Op::FloatEqual } else { Op::Identical }, [left, right]));
+        }
+        let tags = words.map(|word| self.known_tag(word));
+        if tags == [Some(Tag::STRING); 2] {
+            Some((Op::StringEqual, words))
+        } else if tags.into_iter().flatten().any(|tag| self.equals_only_itself(tag)) {
+            Some((Op::Identical, words))
+        } else {
+            None
         }
     }
 
-    fn is_natural(&self, value: Value) -> bool {
-        !self.known(value).meets(i64::MIN, -1)
+    /// Comparing two functions is an error, which only `Equal` reports.
+    fn equals_only_itself(&self, tag: Tag) -> bool {
+        let program = &self.world.program;
+        let is_bare_class = program.is_atom(tag) && program.shape(tag).kind != ShapeKind::Closure;
+        tag.is_compared_by_bits(is_bare_class)
     }
-
-    /// `value` masked to what lies below `power`, if that is a power of two.
-    fn low_bits(&mut self, value: Value, power: i64) -> Option<Value> {
-        let mask =
-            (power > 0 && power.count_ones() == 1).then(|| self.constant(Const::int(power - 1)))?;
-        Some(self.emit(Op::Intrinsic(Intrinsic::IntAnd), &[value, mask], Rep::Int))
-    }
-
-    fn add_constant(&mut self, base: Value, offset: i64) -> Option<Value> {
-        let offset = self.constant(Const::int(offset));
-        Some(self.emit(Op::Intrinsic(Intrinsic::IntAdd), &[base, offset], Rep::Int))
-    }
-}
-
-/// An operation on the bits of constants; one of a single operand ignores `b`.
-fn evaluate(intrinsic: Intrinsic, a: i64, b: i64) -> Option<i64> {
-    use Intrinsic::*;
-    let (x, y) = (f64::from_bits(a as u64), f64::from_bits(b as u64));
-    let float = |value: f64| value.to_bits() as i64;
-    Some(match intrinsic {
-        IntAdd => a.wrapping_add(b),
-        IntSubtract => a.wrapping_sub(b),
-        IntMultiply => a.wrapping_mul(b),
-        IntDivide if b != 0 => a.wrapping_div(b),
-        IntRemainder if b != 0 => a.wrapping_rem(b),
-        IntNegate => a.wrapping_neg(),
-        IntAnd | BoolAnd => a & b,
-        IntOr | BoolOr => a | b,
-        IntXor | BoolXor => a ^ b,
-        IntNot => !a,
-        BoolNot => a ^ 1,
-        IntShiftLeft => a.wrapping_shl(b as u32),
-        IntShiftRight => a.wrapping_shr(b as u32),
-        IntShiftRightUnsigned => (a as u64).wrapping_shr(b as u32) as i64,
-        IntBelow => ((a as u64) < b as u64).into(),
-        IntToChar | CharToInt => a,
-        IntToFloat => float(a as f64),
-        FloatAdd => float(x + y),
-        FloatSubtract => float(x - y),
-        FloatMultiply => float(x * y),
-        FloatDivide => float(x / y),
-        FloatNegate => float(-x),
-        FloatCompare(Comparison::Less) => (x < y).into(),
-        FloatCompare(Comparison::LessOrEqual) => (x <= y).into(),
-        FloatCompare(Comparison::Greater) => (x > y).into(),
-        FloatCompare(Comparison::GreaterOrEqual) => (x >= y).into(),
-        _ => return None,
-    })
 }

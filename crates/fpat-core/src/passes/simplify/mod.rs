@@ -1,6 +1,30 @@
-//! One walk down the dominator tree that folds constants, shares pure operations, reads the fields
-//! of known objects, and drops the edges that earlier tests rule out.
+//! Constant folding, value numbering and branch elimination, in one walk down the dominator tree.
+//!
+//! ```text
+//! b0(v0: Int):                          b0(v0: Int):
+//!   v1 = New Pair v0, v0                  v1 = New Pair v0, v0
+//!   v2 = Field(1) v1                      switch v0 { 0 => b1, 1..=9 => b2 }
+//!   switch v2 { 0 => b1, 1..=9 => b2 }  b1():
+//! b1():                           =>      return 0
+//!   v3 = IntMultiply v0, 7              b2():
+//!   return v3                             return v0
+//! b2():
+//!   v4 = IntCompare(Less) v0, 1
+//!   branch v4 b3 b4
+//! b3(): return 0
+//! b4(): return v0
+//! ```
+//!
+//! On the way down it knows how each value was made, and what the tests above have shown of it
+//! ([`facts`]). With that it replaces an operation by a value that is already there ([`fold`],
+//! [`arithmetic`]), and drops the edges that cannot be taken ([`exits`]).
+//!
+//! This is correct because a block runs only after all that dominate it: their values are defined,
+//! their tests have been passed, and a pure operation gives what it gave there. What a block has
+//! taught is forgotten when the walk leaves it. Operations that fall out of use are left for
+//! `dead_code`.
 
+mod arithmetic;
 mod exits;
 mod facts;
 mod fold;
@@ -11,7 +35,7 @@ use fpat_match::Set;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::thread_jumps::Shortcut;
+use super::thread_jumps::{self, Shortcut};
 use super::tidy;
 use crate::analysis::{Cfg, Visit};
 use crate::ir::{Block, BlockId, Const, Effect, Function, Inst, Op, Rep, Value, Values};
@@ -21,17 +45,19 @@ struct Simplifier<'a> {
     world: &'a mut World,
     function: &'a mut Function,
     cfg: Cfg,
+    /// The block and the position of the instruction in hand.
     block: BlockId,
     span: Span,
     replacements: SecondaryMap<Value, Option<Value>>,
     definitions: SecondaryMap<Value, Option<(Op, Values)>>,
     /// These gather in the entry block, so that a block that only tests and jumps is empty.
     constants: IndexMap<Const, Value, FxBuildHasher>,
-    /// Pure operations, with the block that holds each: it can be shared while that block is open.
+    /// The result of each pure operation, with the block that holds it.
     computed: FxHashMap<(Op, Rep, Values), (Value, BlockId)>,
-    is_open: SecondaryMap<BlockId, bool>,
-    /// What the tests above the current block have shown, and how to forget it again.
+    dominates_current: SecondaryMap<BlockId, bool>,
+    /// What the tests above the current block have shown.
     narrowed: SecondaryMap<Value, Option<Set>>,
+    /// What `narrowed` held for a value before a block changed it.
     undo: Vec<(BlockId, Value, Option<Set>)>,
     /// The edges that may be taken, for blocks not yet visited.
     arrivals: SecondaryMap<BlockId, Vec<Arrival>>,
@@ -47,53 +73,59 @@ struct Arrival {
 
 /// Says whether it threaded a jump, after which another run finds more.
 pub(crate) fn run(function: &mut Function, world: &mut World) -> bool {
-    let cfg = Cfg::new(function);
-    let (order, span, values) = (cfg.walk(), function.span, function.reps.len());
-    let mut simplifier = Simplifier {
-        world,
-        function,
-        cfg,
-        block: BlockId::ENTRY,
-        span,
-        replacements: SecondaryMap::with_capacity(values),
-        definitions: SecondaryMap::with_capacity(values),
-        constants: IndexMap::default(),
-        computed: FxHashMap::default(),
-        is_open: SecondaryMap::new(),
-        narrowed: SecondaryMap::new(),
-        undo: Vec::new(),
-        arrivals: SecondaryMap::new(),
-        shortcuts: Vec::new(),
-    };
-    for visit in order {
+    let mut simplifier = Simplifier::new(function, world);
+    for visit in simplifier.cfg.walk() {
         match visit {
             Visit::Enter(block) => simplifier.enter(block),
             Visit::Leave(block) => simplifier.leave(block),
         }
     }
     let Simplifier { constants, shortcuts, .. } = simplifier;
+    let span = function.span;
     let constants = constants
         .into_iter()
         .map(|(constant, value)| Inst::new(Op::Const(constant), &[], value, span));
     function.blocks[BlockId::ENTRY].insts.splice(0..0, constants);
-    let threaded = super::thread_jumps::run(function, shortcuts);
+    let threaded = thread_jumps::run(function, shortcuts);
     tidy::reorder(function);
     threaded
 }
 
-impl Simplifier<'_> {
+impl<'a> Simplifier<'a> {
+    fn new(function: &'a mut Function, world: &'a mut World) -> Self {
+        Self {
+            cfg: Cfg::new(function),
+            block: BlockId::ENTRY,
+            span: function.span,
+            replacements: SecondaryMap::with_capacity(function.reps.len()),
+            definitions: SecondaryMap::with_capacity(function.reps.len()),
+            constants: IndexMap::default(),
+            computed: FxHashMap::default(),
+            dominates_current: SecondaryMap::new(),
+            narrowed: SecondaryMap::new(),
+            undo: Vec::new(),
+            arrivals: SecondaryMap::new(),
+            shortcuts: Vec::new(),
+            world,
+            function,
+        }
+    }
+
     fn enter(&mut self, id: BlockId) {
         self.block = id;
-        self.is_open[id] = true;
+        self.dominates_current[id] = true;
         let arrivals = std::mem::take(&mut self.arrivals[id]);
-        if arrivals.is_empty() && id != BlockId::ENTRY {
+        let is_unreachable = arrivals.is_empty() && id != BlockId::ENTRY;
+        if is_unreachable {
             self.function.blocks[id] = Block::default();
             return;
         }
+        // The back edges have not been seen yet, so what holds on entry may not hold in a loop.
         if self.cfg.is_loop_header(id) {
             self.bound_counters(&arrivals);
         } else {
             self.merge_facts(&arrivals);
+            self.forward_arguments(&arrivals);
         }
         for inst in std::mem::take(&mut self.function.blocks[id].insts) {
             self.rewrite(inst);
@@ -102,23 +134,28 @@ impl Simplifier<'_> {
     }
 
     fn leave(&mut self, id: BlockId) {
-        self.is_open[id] = false;
+        self.dominates_current[id] = false;
         while let Some((_, value, before)) = self.undo.pop_if(|(block, ..)| *block == id) {
             self.narrowed[value] = before;
+        }
+    }
+
+    /// Where one edge is left into the current block, its arguments stand for the parameters.
+    fn forward_arguments(&mut self, arrivals: &[Arrival]) {
+        let [only] = arrivals else { return };
+        let args = &self.function.blocks[only.from].exit.args;
+        for (&param, &arg) in self.function.blocks[self.block].params.iter().zip(args) {
+            self.replacements[param] = Some(arg);
         }
     }
 
     fn rewrite(&mut self, mut inst: Inst) {
         self.span = inst.span;
         inst.args.iter_mut().for_each(|arg| *arg = self.operand(*arg));
-        if let Op::SetGlobal(global) = inst.op
-            && self.constant_of(inst.args[0]).is_some()
-        {
-            let key = (Op::GetGlobal(global), self.function.reps[inst.args[0]], Values::new());
-            self.computed.insert(key, (inst.args[0], self.block));
-        }
         if inst.op.effect() == Effect::Writes {
-            return self.function.blocks[self.block].insts.push(inst);
+            self.remember_constant_global(&inst);
+            self.function.blocks[self.block].insts.push(inst);
+            return;
         }
         match self.existing(inst.op, &inst.args, self.function.reps[inst.result()]) {
             Some(value) => self.replacements[inst.result()] = Some(value),
@@ -126,32 +163,40 @@ impl Simplifier<'_> {
         }
     }
 
+    /// A global is set once, so a later read gives what was stored.
+    fn remember_constant_global(&mut self, inst: &Inst) {
+        if let Op::SetGlobal(global) = inst.op
+            && self.constant_of(inst.args[0]).is_some()
+        {
+            let read = (Op::GetGlobal(global), self.function.reps[inst.args[0]], Values::new());
+            self.computed.insert(read, (inst.args[0], self.block));
+        }
+    }
+
     /// A value that already is, or more simply gives, the operation's result.
     fn existing(&mut self, op: Op, args: &[Value], rep: Rep) -> Option<Value> {
         // Code that a test rules out may read a field as what it is not.
         let folded = self.fold(op, args).filter(|&value| self.function.reps[value] == rep);
-        folded.or_else(|| self.shared(op, args, rep))
+        folded.or_else(|| self.available(op, args, rep))
     }
 
-    fn shared(&self, op: Op, args: &[Value], rep: Rep) -> Option<Value> {
-        self.computed
-            .get(&(op, rep, args.into()))
-            .filter(|(_, block)| self.is_open[*block])
-            .map(|&(value, _)| value)
+    /// The result of the same pure operation, if every path to here has computed it.
+    fn available(&self, op: Op, args: &[Value], rep: Rep) -> Option<Value> {
+        let &(value, block) = self.computed.get(&(op, rep, args.into()))?;
+        self.dominates_current[block].then_some(value)
     }
 
     fn keep(&mut self, inst: Inst) {
         let result = inst.result();
         if inst.op.effect() == Effect::Pure {
-            self.computed.insert(
-                (inst.op, self.function.reps[result], inst.args.clone()),
-                (result, self.block),
-            );
+            let operation = (inst.op, self.function.reps[result], inst.args.clone());
+            self.computed.insert(operation, (result, self.block));
         }
         self.definitions[result] = Some((inst.op, inst.args.clone()));
         self.function.blocks[self.block].insts.push(inst);
     }
 
+    /// Adds an operation that a rewrite needs, itself simplified.
     fn emit(&mut self, op: Op, args: &[Value], rep: Rep) -> Value {
         self.existing(op, args, rep).unwrap_or_else(|| {
             let result = self.function.reps.push(rep);
@@ -160,10 +205,14 @@ impl Simplifier<'_> {
         })
     }
 
+    fn resolve(&self, value: Value) -> Value {
+        self.replacements[value].unwrap_or(value)
+    }
+
     /// What to use here in place of a value: its replacement, or the one constant that the tests
     /// have left it.
     fn operand(&mut self, value: Value) -> Value {
-        let value = self.replacements[value].unwrap_or(value);
+        let value = self.resolve(value);
         self.narrowed_constant(value).map_or(value, |constant| self.constant(constant))
     }
 
