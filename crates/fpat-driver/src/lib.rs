@@ -7,6 +7,7 @@
 mod calculus;
 mod error;
 mod explain;
+mod file_system;
 mod library;
 mod link;
 mod load;
@@ -18,6 +19,7 @@ mod stack;
 mod standard;
 
 pub use error::Error;
+pub use file_system::{Disk, FileSystem, MemoryFiles};
 pub use fpat_codegen as codegen;
 pub use fpat_core::{MatchGraph, Node, NodeKind};
 pub use fpat_match::Strategy;

@@ -7,8 +7,6 @@ use fpat_check::Role;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId};
 use fpat_syntax::{MAX_FILE_BYTES, ast};
 use std::collections::BTreeMap;
-use std::fs;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// How long a chain of modules that import each other may be.
@@ -31,12 +29,6 @@ pub struct Module {
 enum Identity {
     Builtin(&'static str),
     File(PathBuf),
-}
-
-impl Identity {
-    fn of(path: &Path) -> Self {
-        Identity::File(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()))
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -84,11 +76,16 @@ impl<'s> Loader<'s> {
     }
 
     fn file(&mut self, path: &Path, name: String, role: Role) -> Result<Progress, Error> {
-        let identity = Identity::of(path);
+        let file_system = &self.session.file_system;
+        let canonical = file_system.canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let identity = Identity::File(canonical);
         if let Some(&known) = self.progress.get(&identity) {
             return Ok(known);
         }
-        let bytes = read(path)?;
+        // One byte past the limit is enough to tell that a file is too large.
+        let bytes = file_system
+            .read(path, MAX_FILE_BYTES + 1)
+            .map_err(|cause| Error::io("read", path, &cause))?;
         self.session.files.push(path.to_owned());
         Ok(
             match fpat_syntax::decode(&mut self.session.sources, path.display().to_string(), &bytes)
@@ -157,7 +154,11 @@ impl<'s> Loader<'s> {
                 error(format!("the standard library has no module `{name}`")).with_help(help)
             })?
         } else {
-            let search = Search { folder, include: &self.session.options.include };
+            let search = Search {
+                file_system: &*self.session.file_system,
+                folder,
+                include: &self.session.options.include,
+            };
             let path = search.find(&segments).ok_or_else(|| {
                 let missing = error(format!("cannot find the module `{name}`"));
                 self.guesses += 1;
@@ -183,13 +184,4 @@ impl<'s> Loader<'s> {
             Progress::Undecodable => Ok(None),
         }
     }
-}
-
-/// Reads just enough of an oversized file to tell that it is one.
-fn read(path: &Path) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    fs::File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::io("read", path, &cause))?;
-    Ok(bytes)
 }

@@ -1,13 +1,14 @@
 //! Finds the file of an imported module, or says what may have been meant.
 
-use crate::standard;
+use crate::{FileSystem, standard};
 use fpat_diagnostics::{Diagnostic, nearest};
+use std::iter;
 use std::path::{Path, PathBuf};
-use std::{fs, iter};
 use unicode_normalization::UnicodeNormalization;
 
 /// Where one module looks for its imports.
 pub struct Search<'a> {
+    pub file_system: &'a dyn FileSystem,
     /// That of the importing file.
     pub folder: &'a Path,
     pub include: &'a [PathBuf],
@@ -21,7 +22,7 @@ impl Search<'_> {
         let mut paths = self
             .folders()
             .flat_map(|folder| spellings.iter().map(|spelling| folder.join(spelling)));
-        paths.find(|path| path.is_file())
+        paths.find(|path| self.file_system.is_file(path))
     }
 
     /// Adds where the module was looked for, and what to do.
@@ -34,7 +35,7 @@ impl Search<'_> {
                 "to take one name from a module, write `import {}.{{{last}}}`",
                 parents.join(".")
             )
-        } else if let Some(similar) = tried.iter().find_map(|path| similar_module(path)) {
+        } else if let Some(similar) = tried.iter().find_map(|path| self.similar_module(path)) {
             format!("did you mean `{}`?", [parents, &[&similar]].concat().join("."))
         } else if parents.is_empty() && standard::importable().any(|stem| stem == *last) {
             format!("did you mean `std.{last}`?")
@@ -45,6 +46,13 @@ impl Search<'_> {
         diagnostic.with_note(format!("looked for {}", tried.join(" and "))).with_help(help)
     }
 
+    /// The module beside the missing file whose name is nearly the same.
+    fn similar_module(&self, missing: &Path) -> Option<String> {
+        let names = self.file_system.list(missing.parent()?).ok()?;
+        let stems = names.iter().filter_map(|name| name.to_str()?.strip_suffix(".fpat"));
+        nearest(missing.file_stem()?.to_str()?, stems).map(str::to_owned)
+    }
+
     fn folders(&self) -> impl Iterator<Item = &Path> {
         iter::once(self.folder).chain(self.include.iter().map(PathBuf::as_path))
     }
@@ -52,13 +60,4 @@ impl Search<'_> {
 
 fn relative_path(segments: &[&str]) -> String {
     segments.join("/") + ".fpat"
-}
-
-/// The module beside the missing file whose name is nearly the same.
-fn similar_module(missing: &Path) -> Option<String> {
-    let files = fs::read_dir(Path::new(".").join(missing.parent()?)).ok()?.flatten();
-    let stems =
-        files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".fpat")?.to_owned()));
-    nearest(missing.file_stem()?.to_str()?, Vec::from_iter(stems).iter().map(String::as_str))
-        .map(str::to_owned)
 }

@@ -1,7 +1,7 @@
 //! One compilation, stage by stage.
 
 use crate::load::Loader;
-use crate::{Error, standard};
+use crate::{Disk, Error, FileSystem, standard};
 use fpat_check::{Checker, ModuleInput};
 use fpat_core::ir;
 use fpat_diagnostics::{Code, Diagnostic, Sources};
@@ -9,6 +9,7 @@ use fpat_match::Strategy;
 use fpat_tree as tree;
 use fpat_types::{ModuleId, Trace};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// How to read a program.
@@ -37,9 +38,11 @@ impl Default for Lowering {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Session {
     pub options: Options,
+    /// Where modules are found and read.
+    pub file_system: Arc<dyn FileSystem>,
     pub sources: Sources,
     /// Errors and warnings, by module and then by position.
     pub diagnostics: Vec<Diagnostic>,
@@ -49,9 +52,27 @@ pub struct Session {
     pub timings: Vec<(&'static str, Duration)>,
 }
 
+impl Default for Session {
+    fn default() -> Self {
+        Self::new(Options::default())
+    }
+}
+
 impl Session {
+    /// A session that reads the disk.
     pub fn new(options: Options) -> Self {
-        Self { options, ..Self::default() }
+        Self::with_file_system(options, Disk)
+    }
+
+    pub fn with_file_system(options: Options, file_system: impl FileSystem + 'static) -> Self {
+        Self {
+            options,
+            file_system: Arc::new(file_system),
+            sources: Sources::default(),
+            diagnostics: Vec::new(),
+            files: Vec::new(),
+            timings: Vec::new(),
+        }
     }
 
     /// Runs a stage, and notes how long it takes.
