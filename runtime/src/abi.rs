@@ -4,8 +4,8 @@
 //! the vm's *region*:
 //!
 //! ```text
-//! region               + DATA_OFFSET                 + YOUNG_BIT                        + REGION_SIZE
-//! | Registers, the Vm  | globals, statics ...        | <- nursery | survivors | survivors |
+//! region               + DATA_OFFSET          + YOUNG_BIT                          + REGION_SIZE
+//! | Registers, the Vm  | globals, statics ... | <- nursery | survivors | survivors |
 //! ```
 //!
 //! The region is aligned to its size. So masking the register finds the vm, the nursery is full

@@ -51,7 +51,8 @@ impl Vm {
         let tables = &self.program.tables;
         for repeats in self.trace.places[..self.trace.length].chunk_by(|a, b| a == b) {
             let place = tables.places[repeats[0] as usize - 1];
-            let (function, file) = (tables.name(place.function), tables.name(place.file));
+            let function = tables.name(place.function);
+            let file = tables.name(place.file);
             _ = write!(text, "\n  at {file}:{}:{}, in {function}", place.line, place.column);
             if repeats.len() > 1 {
                 text.push_str(" (repeated)");

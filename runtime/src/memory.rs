@@ -80,7 +80,8 @@ impl Drop for Mapping {
 /// # Safety
 /// Nothing in the range is needed any more.
 pub unsafe fn release(range: Range<usize>) {
-    let (start, end) = (range.start.next_multiple_of(PAGE), range.end / PAGE * PAGE);
+    let start = range.start.next_multiple_of(PAGE);
+    let end = range.end / PAGE * PAGE;
     if start < end {
         // SAFETY: the caller's promise.
         unsafe { sys::madvise(start, end - start, MADV_DONTNEED) };

@@ -87,7 +87,8 @@ fn size_variable(name: &CStr) -> Result<Option<usize>, String> {
     let Some(value) = sys::variable(name).filter(|value| !value.is_empty()) else {
         return Ok(None);
     };
-    let (name, value) = (name.to_string_lossy(), String::from_utf8_lossy(&value));
+    let name = name.to_string_lossy();
+    let value = String::from_utf8_lossy(&value);
     parse_size(&value)
         .map(Some)
         .ok_or_else(|| format!("{name} is `{value}`, but must be a size such as 64M or 2G"))

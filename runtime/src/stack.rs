@@ -160,7 +160,8 @@ impl Frames<'_> {
         if recent.clone().nth(2 * BARRIER_SPACING).is_none() {
             return 0;
         }
-        let (added, mut count) = (registers.barriers_end, 0_usize);
+        let added = registers.barriers_end;
+        let mut count = 0_usize;
         for frame in recent.skip(BARRIER_SPACING) {
             frame.visit(program, promote);
             if count.is_multiple_of(BARRIER_SPACING) && frame.site.is_some() {

@@ -174,7 +174,9 @@ macro_rules! tables {
             /// `bytes` is what `to_bytes` gave, aligned, and outlives the result.
             pub(crate) unsafe fn from_bytes(mut bytes: *const u8) -> Self {
                 // SAFETY: this reads the same types, in the same order, as `to_bytes` writes.
-                unsafe { Self { header: read::<Header>(&mut bytes)[0], $($name: read(&mut bytes),)* } }
+                unsafe {
+                    Self { header: read::<Header>(&mut bytes)[0], $($name: read(&mut bytes),)* }
+                }
             }
         }
     };

@@ -36,7 +36,8 @@ fn request(arguments: &[usize; 6]) -> usize {
         );
         #[cfg(target_arch = "aarch64")]
         asm!(
-            "ror x12, x12, 3", "ror x12, x12, 13", "ror x12, x12, 51", "ror x12, x12, 61", "orr x10, x10, x10",
+            "ror x12, x12, 3", "ror x12, x12, 13", "ror x12, x12, 51", "ror x12, x12, 61",
+            "orr x10, x10, x10",
             in("x4") arguments.as_ptr(), inout("x3") answer, options(nostack),
         );
     }

@@ -37,12 +37,12 @@ impl Object<'_> {
     #[inline(always)]
     pub fn field(&self, at: usize) -> (Field, u64) {
         let kind = self.kinds[at];
-        // SAFETY: an object that is not packed has a word for each of its kinds.
-        (
-            kind,
-            self.packed_field
-                .map_or_else(|| unsafe { *self.address.add(at) }, |field| field as u64),
-        )
+        let bits = match self.packed_field {
+            Some(field) => field as u64,
+            // SAFETY: an object that is not packed has a word for each of its kinds.
+            None => unsafe { *self.address.add(at) },
+        };
+        (kind, bits)
     }
 }
 
@@ -122,8 +122,8 @@ impl Vm {
 
     #[inline(always)]
     pub(crate) fn object(&self, tag: u32, word: Word) -> Object<'_> {
-        let (shape, kinds) =
-            (&self.program.tables.shapes[tag as usize], self.program.tables.fields_of(tag));
+        let shape = &self.program.tables.shapes[tag as usize];
+        let kinds = self.program.tables.fields_of(tag);
         Object {
             shape,
             kinds,

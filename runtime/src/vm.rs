@@ -231,8 +231,8 @@ impl Vm {
             slice::from_raw_parts_mut(globals, self.program.tables.header.global_words as usize)
         };
         let Self { program, stack, registers, heap, held, host, thrown, .. } = self;
-        let (handles, thrown) =
-            (slice::from_mut(&mut host.handles.values), slice::from_mut(thrown));
+        let handles = slice::from_mut(&mut host.handles.values);
+        let thrown = slice::from_mut(thrown);
         let mut roots = Roots {
             program,
             stack,

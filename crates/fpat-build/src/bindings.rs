@@ -15,14 +15,17 @@ pub fn bindings(api: &Api) -> String {
     let writer =
         Writer { api, markers: api.handle_types.iter().map(|ty| names.ty(&ty.name)).collect() };
     let support = include_str!("support.rs.in");
-    let (types, vm, host) = (writer.types(), writer.vm(), writer.host());
+    let types = writer.types();
+    let vm = writer.vm();
+    let host = writer.host();
     format!(
         "// Written by fpat-build.
 
 #[allow(unused_imports)]
 pub use self::generated::*;
 
-#[allow(unsafe_code, unused, nonstandard_style, clashing_extern_declarations, clippy::all, clippy::pedantic, clippy::restriction)]
+#[allow(unsafe_code, unused, nonstandard_style, clashing_extern_declarations, clippy::all, \
+clippy::pedantic, clippy::restriction)]
 mod generated {{
 {support}{types}{vm}{host}}}
 "
@@ -62,7 +65,8 @@ impl Writer<'_> {
         let methods = String::from_iter(
             self.api.exports.iter().map(|export| self.method(export, &mut names)),
         );
-        let (prefix, only_param) = (&self.api.prefix, if host.is_empty() { "" } else { "host: H" });
+        let prefix = &self.api.prefix;
+        let only_param = if host.is_empty() { "" } else { "host: H" };
         format!(
             r#"
 /// One running copy of the library, with its own heap and globals. It stays usable after an error.
@@ -91,13 +95,16 @@ impl{bound} Vm{generic} {{
     }
 
     fn method(&self, export: &Foreign, names: &mut Names) -> String {
-        let (name, symbol, doc) = (names.value(&export.name), self.api.symbol(export), doc(export));
+        let name = names.value(&export.name);
+        let symbol = self.api.symbol(export);
+        let doc = doc(export);
         let params = params(export);
         let typed =
             list(&params, |name, crossing| format!("{name}: {}", self.rust_type(crossing, true)));
         let raw_types = list(&params, |_, crossing| format!("_: {}", raw_type(crossing)));
         let args = list(&params, to_raw);
-        let (result, raw_result) = (self.rust_type(export.result, false), raw_type(export.result));
+        let result = self.rust_type(export.result, false);
+        let raw_result = raw_type(export.result);
         let (out_param, out) = match export.result {
             Crossing::Unit => (String::new(), ""),
             _ => (format!(", _: *mut {raw_result}"), ", &mut result"),
@@ -121,10 +128,13 @@ impl{bound} Vm{generic} {{
 
     /// The trait, and for each of its methods the C function that calls it.
     fn host(&self) -> String {
-        let (mut methods, mut functions, mut names) =
-            (String::new(), String::new(), Names::beside(&[]));
+        let mut methods = String::new();
+        let mut functions = String::new();
+        let mut names = Names::beside(&[]);
         for (index, import) in self.api.imports.iter().enumerate() {
-            let (name, symbol, params) = (names.value(&import.name), &import.name, params(import));
+            let name = names.value(&import.name);
+            let symbol = &import.name;
+            let params = params(import);
             // A string is lent to the host, and a handle is given to it.
             let own_type = |crossing| self.rust_type(crossing, crossing == Crossing::String);
             let typed = list(&params, |name, crossing| format!("{name}: {}", own_type(crossing)));
@@ -134,8 +144,8 @@ impl{bound} Vm{generic} {{
 
             let raw_params =
                 list(&params, |name, crossing| format!("{name}: {}", raw_type(crossing)));
-            let (raw_params, raw_result) =
-                (raw_params.trim_start_matches(", "), raw_type(import.result));
+            let raw_params = raw_params.trim_start_matches(", ");
+            let raw_result = raw_type(import.result);
             let args = list(&params, |name, crossing| from_raw(name, crossing, "call.dropped", ""));
             let value = match import.result {
                 Crossing::String => "call.keep(result)".into(),
@@ -153,7 +163,8 @@ extern "C" fn import_{index}({raw_params}) -> {raw_result} {{
             );
         }
         format!(
-            "\n/// The library's `extern` functions. A panic in one ends the process.\npub trait Host {{\n{methods}}}\n{functions}"
+            "\n/// The library's `extern` functions. A panic in one ends the process.\n\
+             pub trait Host {{\n{methods}}}\n{functions}"
         )
     }
 

@@ -4,9 +4,11 @@ use fpat_tree::c_names::spell;
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use std::collections::BTreeSet;
 
-const KEYWORDS: &str = "Self abstract as async await become box break const continue crate do dyn else enum extern false \
-    final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super \
-    trait true try type typeof unsafe unsized use virtual where while yield";
+const KEYWORDS: &str = "\
+    Self abstract as async await become box break const continue crate do dyn else enum extern \
+    false final fn for gen if impl in let loop macro match mod move mut override priv pub ref \
+    return self static struct super trait true try type typeof unsafe unsized use virtual where \
+    while yield";
 
 /// The names of one scope. One that is taken gets a `_` after it.
 pub struct Names(BTreeSet<String>);

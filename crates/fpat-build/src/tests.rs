@@ -12,8 +12,8 @@ fn build(files: &[(&str, &str)]) -> (TempDir, String) {
     files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
     let request =
         Request { target: Target::default(), debug_info: true, folder: folder.path().into() };
-    let (build, entry) =
-        (Build::new().include(folder.path().join("lib")), folder.path().join(files[0].0));
+    let build = Build::new().include(folder.path().join("lib"));
+    let entry = folder.path().join(files[0].0);
     let directives = with_large_stack(|| build.directives(&entry, &request)).unwrap();
     let directives = directives.replace(folder.path().to_str().unwrap(), ".");
     (folder, directives)

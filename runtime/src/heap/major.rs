@@ -78,7 +78,8 @@ impl<const SHIFT: u32> Marks<SHIFT> {
     /// `allowance` bytes of garbage.
     #[cfg_attr(target_arch = "x86_64", target_feature(enable = "popcnt"))]
     pub unsafe fn keep_dense_start(&mut self, allowance: usize) {
-        let (mut garbage, mut dense) = (0, 0);
+        let mut garbage = 0;
+        let mut dense = 0;
         for (at, chunk) in self.chunks().iter().enumerate() {
             garbage += 8 * chunk.live.count_zeros() as usize;
             if garbage > allowance {
@@ -98,13 +99,15 @@ impl<const SHIFT: u32> Marks<SHIFT> {
     /// dense start is kept, of another space with room.
     #[cfg_attr(target_arch = "x86_64", target_feature(enable = "popcnt"))]
     pub unsafe fn compact(mut self, destination: usize, roots: &mut Roots) -> usize {
-        let (objects, dense) = (self.objects.clone(), self.dense);
+        let objects = self.objects.clone();
+        let dense = self.dense;
         let chunks = self.chunks();
         let mut rank = 64 * dense;
         for chunk in &mut chunks[dense..] {
             chunk.rank = rank;
             rank += chunk.live.count_ones() as usize;
         }
+        // Nothing above the dense start is live, so nothing moves.
         if rank == 64 * dense {
             return destination + (8 * rank).min(objects.len());
         }
@@ -139,6 +142,7 @@ impl<const SHIFT: u32> Marks<SHIFT> {
                         to = to.add(1);
                     });
                 }
+                // Pages go back as they empty, so that a move does not double the memory in use.
                 if destination != objects.start && (at * CHUNK_BYTES).is_multiple_of(4 * MB) {
                     memory::release(
                         (from as usize).saturating_sub(4 * MB).max(objects.start)..from as usize,
@@ -192,7 +196,8 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
     #[inline(never)]
     unsafe fn mark_from(self, root: u64) {
         let start = (self.objects.first >> SHIFT) as usize;
-        let (mut word, mut top) = (root, self.work);
+        let mut word = root;
+        let mut top = self.work;
         // SAFETY: each word on the work stack leads to an object of its tag, whose layout says
         // which fields are words.
         unsafe {
@@ -200,8 +205,10 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                 let object = (word >> SHIFT) as *const u64;
                 let tag = (word & ((1 << SHIFT) - 1)) as u32 >> 2;
                 let at = (object as usize - start) / 8;
-                let (chunk, bit) = (self.chunks.add(at / 64), at % 64);
+                let chunk = self.chunks.add(at / 64);
+                let bit = at % 64;
                 if word & 1 != 0 {
+                    // The rest of a long array, with its count beneath it.
                     top = top.sub(1);
                     top = self.push_items(top, object, *top as usize);
                 } else if (*chunk).live >> bit & 1 == 0 {
@@ -243,6 +250,7 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                         self.set(at + 1..at + 1 + *object as usize, true);
                         top = self.push_items(top, object.add(1), *object as usize);
                     } else {
+                        // The object is longer than its layout's mask.
                         self.set(at..at + size, false);
                         let fields = self.tables.fields_of(tag);
                         for field in (0..fields.len()).rev().filter(|&at| fields[at] == Field::Word)

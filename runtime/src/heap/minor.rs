@@ -92,7 +92,8 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
     unsafe fn evacuate<const AGES: bool>(&mut self, mut slot: *mut Word) {
         let Spaces { young, aged, mut old_top, work, .. } = *self.spaces;
         let Range { start: mut survivor_top, end: survivor_end } = self.spaces.survivors;
-        let (old_start, old_size) = (self.spaces.old.start, self.spaces.old.len());
+        let old_start = self.spaces.old.start;
+        let old_size = self.spaces.old.len();
         let layouts = self.tables.layouts.as_ptr();
         let is_young = |word: u64| word & Self::YOUNG_MASK == (young as u64) << SHIFT;
         let mut work_top = work;
@@ -103,9 +104,12 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
             loop {
                 let tag_bits = word & Self::TAG_MASK;
                 let from = (word >> SHIFT) as *mut u64;
+                // The tag bits are four times the tag, which spares a shift.
                 let layout = *layouts.byte_add(tag_bits as usize * (size_of::<Layout>() / 4));
-                let (size, first) = (layout.size as usize, *from.add(layout.forward as usize));
+                let size = layout.size as usize;
+                let first = *from.add(layout.forward as usize);
                 let is_slot_old = AGES && (slot as usize).wrapping_sub(old_start) < old_size;
+                // Room for the copy: among the survivors if the object may still age, else old.
                 let mut claim = |size: usize| {
                     if AGES
                         && !is_slot_old
@@ -161,6 +165,7 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                         to as u64
                     }
                 } else if size > 0 {
+                    // One or two raw fields leave no place for a new address, and need none.
                     let to = claim(size);
                     ptr::copy_nonoverlapping(from, to, 2);
                     to as u64
@@ -193,13 +198,15 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                     (slot, word) = next;
                 } else if work_top != work {
                     work_top = work_top.sub(1);
-                    (slot, word) = (*work_top, (**work_top).0);
+                    slot = *work_top;
+                    word = (**work_top).0;
                 } else {
                     break;
                 }
             }
         }
-        (self.spaces.old_top, self.spaces.survivors.start) = (old_top, survivor_top);
+        self.spaces.old_top = old_top;
+        self.spaces.survivors.start = survivor_top;
     }
 
     #[cold]

@@ -368,7 +368,8 @@ impl Heap {
         let garbage = self.old_top - larger.as_ref().unwrap_or(&self.old).start - live;
         self.threshold = (garbage + needed).min(ceiling);
         if let Some(larger) = larger {
-            (self.old, self.old_peak) = (larger, self.old_top);
+            self.old = larger;
+            self.old_peak = self.old_top;
         } else if self.is_stressed {
             poison(self.old_top..objects.end);
         } else {

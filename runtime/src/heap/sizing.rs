@@ -77,7 +77,8 @@ mod tests {
 
     #[test]
     fn the_nursery_follows_a_programs_phases() {
-        let (mut sizing, mut size) = (Sizing::default(), SMALLEST_NURSERY);
+        let mut sizing = Sizing::default();
+        let mut size = SMALLEST_NURSERY;
         let mut after_phase = |live: usize| {
             (0..500).for_each(|_| size = sizing.next_size(size, live.min(size), 0, usize::MAX));
             size

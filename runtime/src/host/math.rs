@@ -38,7 +38,8 @@ unsafe extern "C" fn fpat_lib_open_math(
                 0 => return Math { library: core::ptr::null_mut(), close: dlclose },
                 address => (*slots).store(address, Ordering::Relaxed),
             }
-            (names, slots) = (names.add(CStr::from_ptr(names).count_bytes() + 1), slots.add(1));
+            names = names.add(CStr::from_ptr(names).count_bytes() + 1);
+            slots = slots.add(1);
         }
         math
     }

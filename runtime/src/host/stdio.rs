@@ -32,7 +32,8 @@ pub fn write(file: c_int, bytes: &[u8], is_guest: bool) -> Result<(), Errno> {
     if !is_guest {
         return write();
     }
-    let (mut pipe, mut before) = (Signals::default(), Signals::default());
+    let mut pipe = Signals::default();
+    let mut before = Signals::default();
     pipe[0] = 1 << (SIGPIPE - 1);
     // On Linux the mask is the thread's.
     sigprocmask(SIG_BLOCK, &pipe, Some(&mut before));

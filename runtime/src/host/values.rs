@@ -77,13 +77,15 @@ pub fn take_string(vm: &mut Vm, string: *const Str, what: Word) -> Word {
 
 pub fn take_handle(vm: &mut Vm, handle: u64, what: Word, wanted: u64, is_nullable: u64) -> Word {
     let tables = &vm.program.tables;
-    let (types, text) = (tables.handle_types, tables.text);
+    let types = tables.handle_types;
+    let text = tables.text;
     let name = |ty: u64| str::from_utf8(types[ty as usize].name.of(text)).unwrap_or_default();
     let subtypes = types[wanted as usize].subtypes.of(tables.numbers);
     match vm.look_up(handle) {
         Some((value, ty)) if subtypes.binary_search(&ty).is_ok() => value,
         Some((_, ty)) => {
-            let (given, wanted) = (name(ty.into()), name(wanted));
+            let given = name(ty.into());
+            let wanted = name(wanted);
             vm.refuse(
                 Status::BadHandle,
                 what,

@@ -19,7 +19,8 @@ pub fn take_log(vm: &mut Vm) -> Word {
 }
 
 pub fn throw(vm: &mut Vm, error: Word) -> ! {
-    (vm.thrown, vm.trace) = (error, Trace::of(vm.frames()));
+    vm.thrown = error;
+    vm.trace = Trace::of(vm.frames());
     unwind(vm, error)
 }
 
@@ -35,8 +36,8 @@ fn unwind(vm: &mut Vm, error: Word) -> ! {
         .find_map(|frame| Some((frame.pointer, frame.site.filter(|site| site.handler != 0)?)));
     let Some((frame, site)) = handling else { vm.leave(Status::Threw) };
     vm.registers.barriers_end = frames.barriers_end;
-    let (handler, stack) =
-        (vm.program.code + site.handler as usize, frame - site.frame_size as usize);
+    let handler = vm.program.code + site.handler as usize;
+    let stack = frame - site.frame_size as usize;
     // SAFETY: the site is a `try_call` of a waiting frame, and its handler expects no other
     // register to be kept.
     unsafe { machine::resume(handler, stack, frame, error.0, vm.registers.allocation_pointer) }

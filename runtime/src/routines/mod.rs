@@ -17,7 +17,12 @@ use crate::vm::{Status, Vm};
 use crate::word::Word;
 
 macro_rules! routines {
-    ($($kind:ident { $($(#[$doc:meta])* $variant:ident = $module:ident::$name:ident($($param:ident: $ty:ty),*) -> $result:ty;)* })*) => {
+    ($($kind:ident {
+        $(
+            $(#[$doc:meta])*
+            $variant:ident = $module:ident::$name:ident($($param:ident: $ty:ty),*) -> $result:ty;
+        )*
+    })*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub enum Routine {
             $($($(#[$doc])* $variant,)*)*
@@ -36,7 +41,11 @@ macro_rules! routines {
 
             /// For each operand, whether it is a `Float`.
             pub fn float_operands(self) -> &'static [bool] {
-                match self { $($(Self::$variant => const { &[$(matches!(stringify!($ty).as_bytes(), b"f64")),*] },)*)* }
+                match self {
+                    $($(Self::$variant => const {
+                        &[$(matches!(stringify!($ty).as_bytes(), b"f64")),*]
+                    },)*)*
+                }
             }
 
             /// Whether it may collect, read frames or leave the vm. The caller must then store the
@@ -96,7 +105,9 @@ routines! {
         StringFromChars = strings::string_from_chars(chars: Word, count: usize) -> Word;
         StringJoin = strings::string_join(parts: Word, count: usize) -> Word;
         ArrayNew = arrays::array_new(length: usize, fill: Word) -> Word;
-        ArrayCopy = arrays::array_copy(from: Word, start: usize, to: Word, at: usize, count: usize) -> Word;
+        ArrayCopy = arrays::array_copy(
+            from: Word, start: usize, to: Word, at: usize, count: usize
+        ) -> Word;
         WriteOut = io::write_out(string: Word) -> Word;
         WriteError = io::write_error(string: Word) -> Word;
         ReadLine = io::read_line() -> Word;
@@ -109,7 +120,9 @@ routines! {
         Flush = values::flush() -> Word;
         TakeChar = values::take_char(code: u64, what: Word) -> u64;
         TakeString = values::take_string(string: *const values::Str, what: Word) -> Word;
-        TakeHandle = values::take_handle(handle: u64, what: Word, ty: u64, is_nullable: u64) -> Word;
+        TakeHandle = values::take_handle(
+            handle: u64, what: Word, ty: u64, is_nullable: u64
+        ) -> Word;
         GiveString = values::give_string(string: Word, buffer: usize) -> *const values::Str;
         GiveHandle = values::give_handle(value: Word, ty: u64) -> u64;
     }

@@ -10,7 +10,8 @@ pub fn int_to_string(vm: &mut Vm, value: i64) -> Word {
 }
 
 pub fn decimal(value: i64, buffer: &mut [u8; 20]) -> &[u8] {
-    let (mut rest, mut start) = (value.unsigned_abs(), buffer.len());
+    let mut rest = value.unsigned_abs();
+    let mut start = buffer.len();
     loop {
         start -= 1;
         buffer[start] = b'0' + (rest % 10) as u8;
@@ -61,11 +62,13 @@ fn remainder(dividend: f64, divisor: f64) -> f64 {
         let exponent = (value.abs().to_bits() >> 52).max(1);
         (value.abs().to_bits() - ((exponent - 1) << 52), exponent)
     };
-    let ((mut rest, mut exponent), (modulus, scale)) = (parts(dividend), parts(divisor));
+    let (mut rest, mut exponent) = parts(dividend);
+    let (modulus, scale) = parts(divisor);
     rest %= modulus;
     while exponent > scale {
         let step = (exponent - scale).min(11);
-        (rest, exponent) = ((rest << step) % modulus, exponent - step);
+        rest = (rest << step) % modulus;
+        exponent = exponent - step;
     }
     let unit = f64::from_bits(if scale > 52 { (scale - 52) << 52 } else { 1 << (scale - 1) });
     (rest as f64 * unit).copysign(dividend)
@@ -93,7 +96,8 @@ mod tests {
         ];
         let values = || values.into_iter().flat_map(|value| [value, -value]);
         for (a, b) in values().flat_map(|a| values().map(move |b| (a, b))) {
-            let (ours, theirs) = (remainder(a, b), a % b);
+            let ours = remainder(a, b);
+            let theirs = a % b;
             assert!(
                 ours.to_bits() == theirs.to_bits() || ours.is_nan() && theirs.is_nan(),
                 "{a} % {b}"

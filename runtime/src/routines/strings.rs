@@ -136,7 +136,8 @@ pub fn char_to_string(vm: &mut Vm, code: u64) -> Word {
 
 #[inline]
 pub fn string_equal(vm: &Vm, left: Word, right: Word) -> u64 {
-    let (left, right) = (vm.string_words(left), vm.string_words(right));
+    let left = vm.string_words(left);
+    let right = vm.string_words(right);
     (if left.len() <= 8 { left.iter().zip(right).all(|(a, b)| a == b) } else { left == right })
         .into()
 }

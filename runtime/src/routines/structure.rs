@@ -40,9 +40,11 @@ fn with_stack<T>(vm: &mut Vm, walk: impl FnOnce(&Vm, &mut Vec<Pending>) -> T) ->
 fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -> u64 {
     /// Two `Int`s that differ, to stand for raw fields that do.
     const UNEQUAL: Pending = (1, 3);
-    let (format, tables) = (vm.format(), &vm.program.tables);
+    let format = vm.format();
+    let tables = &vm.program.tables;
     loop {
-        let (tag, other) = (format.tag(left), format.tag(right));
+        let tag = format.tag(left);
+        let other = format.tag(right);
         let shape = &tables.shapes[tag as usize];
         let is_equal = match shape.kind {
             Kind::Closure if tables.shapes[other as usize].kind == Kind::Closure => {
@@ -55,13 +57,18 @@ fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -
                 (Value::Float(left), Value::Float(right)) => left == right,
                 _ => left == right,
             },
+            // A packed object is its word.
             _ if (left.0 | right.0) & format.immediate_mask() != 0 => left == right,
             _ => {
-                let (lefts, rights, mut next) = (vm.address(left), vm.address(right), None);
+                let lefts = vm.address(left);
+                let rights = vm.address(right);
+                let mut next = None;
+                // Right to left, so that the first field is next and the others pop in order.
                 for (at, &kind) in shape.fields.of(tables.fields).iter().enumerate().rev() {
                     // SAFETY: both objects have the fields of their tag.
-                    let (a, b) = unsafe { (*lefts.add(at), *rights.add(at)) };
+                    let [a, b] = unsafe { [*lefts.add(at), *rights.add(at)] };
                     let pair = match kind {
+                        // Only an `Int` surely equals itself: an object may hold a `NaN`.
                         Field::Word if a == b && a & 1 != 0 => continue,
                         Field::Word => (a, b),
                         Field::Float if f64::from_bits(a) == f64::from_bits(b) => continue,
@@ -73,7 +80,8 @@ fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -
                     }
                 }
                 if let Some((a, b)) = next {
-                    (left, right) = (Word(a), Word(b));
+                    left = Word(a);
+                    right = Word(b);
                     continue;
                 }
                 true
@@ -89,7 +97,8 @@ fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -
 
 #[inline(always)]
 fn digest(vm: &Vm, stack: &mut Vec<Pending>, value: Word) -> u64 {
-    let (mut state, mut next) = (hash::SEED, Some((1, value.0)));
+    let mut state = hash::SEED;
+    let mut next = Some((1, value.0));
     while let Some((is_word, bits)) = next.take().or_else(|| stack.pop()) {
         let code = match vm.field((if is_word != 0 { Field::Word } else { Field::Int }, bits)) {
             Value::Null => hash::NULL,

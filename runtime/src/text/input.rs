@@ -124,7 +124,8 @@ impl Input {
     }
 
     fn take<E>(&mut self, length: usize, line_ends: usize) -> Result<&str, InputError<E>> {
-        let (start, lines) = (self.start, self.lines);
+        let start = self.start;
+        let lines = self.lines;
         self.start += length + line_ends;
         self.lines += line_ends;
         utf8(&self.buffer[start..start + length])
@@ -170,7 +171,8 @@ impl Input {
         }
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
+            self.end -= self.start;
+            self.start = 0;
         }
         self.buffer.resize(self.buffer.len().max(self.end + ROOM), 0);
         let count = read(&mut self.buffer[self.end..]).map_err(InputError::Read)?;
