@@ -34,7 +34,9 @@ pub fn parts(params: impl IntoIterator<Item = Crossing>, target: Target) -> Vec<
         Target::X86_64 => 6,
         Target::Aarch64 => 8,
     };
-    let (mut parts, mut slot, mut skipped) = (Vec::new(), 0, None);
+    let mut parts = Vec::new();
+    let mut slot = 0;
+    let mut skipped = None;
     for crossing in params {
         let own =
             types(crossing).iter().zip(slot..).map(|(&ty, slot)| Part { ty, slot: Some(slot) });

@@ -63,6 +63,7 @@ impl Data {
             Error::Limit("the program has more than 4 million classes and lambdas".into())
         })?;
         let layouts = program.shapes.iter().enumerate().map(|(tag, shape)| match Tag(tag as u32) {
+            // The box of a number that fits no immediate.
             Tag::INT | Tag::FLOAT => Layout::new(&[Field::Int], false),
             _ => Layout::new(
                 &shape.fields.iter().map(|&rep| field(rep)).collect::<Vec<_>>(),
@@ -89,31 +90,34 @@ impl Data {
             tables: SecondaryMap::new(),
             pool: FxHashMap::default(),
         };
+        data.add_constants(program);
+        if 8 * data.words.len() > DATA_LIMIT {
+            let limit = DATA_LIMIT >> 20;
+            return Err(Error::Limit(format!("the program's constants take more than {limit} MB")));
+        }
+        Ok(data)
+    }
+
+    /// Lays out the statics, the tables, and a word for each constant that is an object.
+    fn add_constants(&mut self, program: &Program) {
         for (id, value) in &program.statics {
-            data.statics[id] = data.add_static(program, value);
+            self.statics[id] = self.add_static(program, value);
         }
         for (id, table) in &program.tables {
-            let entries: Vec<_> = table.entries.iter().map(|&entry| data.object(entry)).collect();
-            data.tables[id] = data.words.len();
-            entries.into_iter().for_each(|word| data.push(word));
+            let entries: Vec<_> = table.entries.iter().map(|&entry| self.object(entry)).collect();
+            self.tables[id] = self.words.len();
+            entries.into_iter().for_each(|word| self.push(word));
         }
         for inst in program.insts() {
             if let Op::Const(constant) = inst.op
-                && data.bits(constant).is_none()
-                && !data.pool.contains_key(&constant)
+                && self.bits(constant).is_none()
+                && !self.pool.contains_key(&constant)
             {
-                let word = data.object(constant);
-                data.pool.insert(constant, data.words.len());
-                data.push(word);
+                let word = self.object(constant);
+                self.pool.insert(constant, self.words.len());
+                self.push(word);
             }
         }
-        if 8 * data.words.len() > DATA_LIMIT {
-            return Err(Error::Limit(format!(
-                "the program's constants take more than {} MB",
-                DATA_LIMIT >> 20
-            )));
-        }
-        Ok(data)
     }
 
     pub fn global_offset(&self, global: GlobalId) -> i32 {

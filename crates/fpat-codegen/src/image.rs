@@ -5,7 +5,7 @@ use fpat_diagnostics::Sources;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::builder::{Callee, Import};
+use crate::builder::{CallTarget, Import};
 use crate::machine_code::{MachineCode, Reference, Unit};
 use crate::output::dwarf::LineTable;
 use crate::{Context, Error, Options, tables};
@@ -41,8 +41,9 @@ impl Image {
         }
         let labels: FxHashMap<Unit, usize> = units.iter().map(|code| code.unit).zip(0..).collect();
         let mut text = context.isa.text_section_builder(units.len());
-        let (mut imports, mut references, mut symbols) =
-            (IndexMap::default(), Vec::new(), Vec::new());
+        let mut imports = IndexMap::default();
+        let mut references = Vec::new();
+        let mut symbols = Vec::new();
         for code in &units {
             let start =
                 text.append(true, &code.bytes, code.alignment, &mut ControlPlane::default()) as u32;
@@ -53,17 +54,17 @@ impl Image {
             });
             for &Reference { offset, kind, addend, target } in &code.references {
                 match target {
-                    Callee::Unit(unit)
+                    CallTarget::Unit(unit)
                         if text.resolve_reloc(
                             (start + offset).into(),
                             kind,
                             addend,
                             labels[&unit],
                         ) => {}
-                    Callee::Unit(_) => {
+                    CallTarget::Unit(_) => {
                         return Err(Error::Internal(format!("a call needs the relocation {kind}")));
                     }
-                    Callee::Import(import) => {
+                    CallTarget::Import(import) => {
                         let entry = imports.entry(import);
                         references.push(Reference {
                             offset: start + offset,

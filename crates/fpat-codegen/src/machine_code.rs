@@ -6,14 +6,13 @@ use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Block, ExternalName};
 use cranelift_codegen::{
-    CodegenError, CompiledCode, FinalizedMachExceptionHandler, FinalizedRelocTarget,
+    CodegenError, CompileError, CompiledCode, FinalizedMachExceptionHandler, FinalizedRelocTarget,
 };
 use fpat_core::ir::{FuncId, Program};
 use fpat_diagnostics::Span;
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::builder::{Callee, Import};
+use crate::builder::{CallTarget, Import};
 use crate::stubs::Stub;
 use crate::translate::{self, Location, Mark, Safepoint};
 use crate::{Context, Error, Target};
@@ -49,7 +48,7 @@ pub struct MachineCode {
 }
 
 #[derive(Clone, Copy)]
-pub struct Reference<T = Callee> {
+pub struct Reference<T = CallTarget> {
     pub offset: u32,
     pub kind: Reloc,
     pub addend: i64,
@@ -84,11 +83,21 @@ impl Import {
 
 /// Every function in order, then the stubs that they use.
 pub fn compile_all(context: &Context, listing: Option<Listing>) -> Result<Vec<MachineCode>, Error> {
+    let mut compiled = compile_functions(context, listing)?;
+    add_stubs(context, &mut compiled)?;
+    Ok(compiled)
+}
+
+fn compile_functions(
+    context: &Context,
+    listing: Option<Listing>,
+) -> Result<Vec<MachineCode>, Error> {
     let functions = &context.program.functions;
     let size = |id: FuncId| {
         functions[id].blocks.values().map(|block| 1 + block.insts.len()).sum::<usize>()
     };
     let mut queue: Vec<_> = functions.keys().map(|id| (size(id), id)).collect();
+    // The largest go first, so that the threads end together.
     queue.sort_unstable_by(|a, b| b.cmp(a));
     let next = AtomicUsize::new(0);
     let work = || {
@@ -114,28 +123,25 @@ pub fn compile_all(context: &Context, listing: Option<Listing>) -> Result<Vec<Ma
         results
     });
     results.sort_unstable_by_key(|&(id, _)| id);
-    let mut compiled = results.into_iter().map(|(_, code)| code).collect::<Result<Vec<_>, _>>()?;
+    results.into_iter().map(|(_, code)| code).collect()
+}
 
+/// Appends each stub that the code calls, and those that the stubs call.
+fn add_stubs(context: &Context, compiled: &mut Vec<MachineCode>) -> Result<(), Error> {
     let mut cranelift = cranelift_codegen::Context::new();
-    let mut stubs = IndexSet::<Unit, FxBuildHasher>::default();
+    let mut known = FxHashSet::default();
     let mut searched = 0;
-    while searched < compiled.len() {
-        let known = stubs.len();
-        stubs.extend(compiled[searched..].iter().flat_map(|code| &code.references).filter_map(
-            |reference| {
-                if let Callee::Unit(unit @ Unit::Stub(_)) = reference.target {
-                    Some(unit)
-                } else {
-                    None
-                }
-            },
-        ));
-        searched = compiled.len();
-        for &stub in &stubs[known..] {
+    while let Some(code) = compiled.get(searched) {
+        let new = code.references.iter().filter_map(|reference| match reference.target {
+            CallTarget::Unit(unit @ Unit::Stub(_)) if known.insert(unit) => Some(unit),
+            _ => None,
+        });
+        for stub in new.collect::<Vec<_>>() {
             compiled.push(compile(context, &mut cranelift, stub, None)?);
         }
+        searched += 1;
     }
-    Ok(compiled)
+    Ok(())
 }
 
 fn compile(
@@ -152,18 +158,9 @@ fn compile(
     let clif = (listing == Some(Listing::Clif)).then(|| cranelift.func.display().to_string());
     cranelift.set_disasm(listing == Some(Listing::Assembly));
     let name = || unit.name(context.program);
-    let code =
-        cranelift.compile(&*context.isa, &mut ControlPlane::default()).map_err(
-            |error| match error.inner {
-                CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge => {
-                    Error::Limit(format!(
-                        "`{}` is too large to compile; split it into smaller functions",
-                        name()
-                    ))
-                }
-                _ => Error::Internal(format!("in `{}`: {error:?}", name())),
-            },
-        )?;
+    let code = cranelift
+        .compile(&*context.isa, &mut ControlPlane::default())
+        .map_err(|error| refusal(&name(), &error))?;
 
     let references = code.buffer.relocs().iter().map(|reloc| match reloc.target {
         FinalizedRelocTarget::ExternalName(ExternalName::User(name)) => {
@@ -175,21 +172,9 @@ fn compile(
     let frame = code.buffer.frame_layout().expect("every function has a frame");
     let lines = code.buffer.get_srclocs_sorted().iter().filter(|_| context.options.debug_info);
     let text = clif.as_ref().or(code.vcode.as_ref());
-    let mut bytes = code.code_buffer().to_vec();
-    for range in code.buffer.get_srclocs_sorted() {
-        if let Some(Location { marks: Some(Mark::JumpTable(targets)), .. }) =
-            locations.get(range.loc.bits() as usize)
-        {
-            share_edges(
-                &mut bytes[range.start as usize..range.end as usize],
-                targets,
-                context.options.target,
-            );
-        }
-    }
     Ok(MachineCode {
         unit,
-        bytes,
+        bytes: with_shared_edges(code, &locations, context.options.target),
         alignment: code.buffer.alignment.max(context.isa.function_alignment().preferred),
         references: references.collect::<Result<_, _>>()?,
         frame_size: frame.frame_to_fp_offset,
@@ -202,6 +187,28 @@ fn compile(
         listing: text
             .map_or_else(String::new, |text| with_names(context.program, unit, text, &callees)),
     })
+}
+
+fn refusal(name: &str, error: &CompileError) -> Error {
+    match error.inner {
+        CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge => Error::Limit(format!(
+            "`{name}` is too large to compile; split it into smaller functions"
+        )),
+        _ => Error::Internal(format!("in `{name}`: {error:?}")),
+    }
+}
+
+/// The code's bytes, after [`share_edges`] on each jump table.
+fn with_shared_edges(code: &CompiledCode, locations: &[Location], target: Target) -> Vec<u8> {
+    let mut bytes = code.code_buffer().to_vec();
+    for range in code.buffer.get_srclocs_sorted() {
+        if let Some(Location { mark: Some(Mark::JumpTable(targets)), .. }) =
+            locations.get(range.loc.bits() as usize)
+        {
+            share_edges(&mut bytes[range.start as usize..range.end as usize], targets, target);
+        }
+    }
+    bytes
 }
 
 /// Points the entries of a jump table that have one target at one address.
@@ -229,17 +236,17 @@ fn calls(code: &CompiledCode, locations: &mut [Location]) -> Vec<Call> {
             FinalizedMachExceptionHandler::Default(offset) => Some(*offset),
             _ => None,
         });
-        let Mark::Call(safepoint) = location.marks.take()? else { return None };
+        let Mark::Call(safepoint) = location.mark.take()? else { return None };
         Some(Call { return_offset: site.ret_addr, handler, span: location.span, safepoint })
     });
     calls.collect()
 }
 
 /// Heads a listing with its function's name, and puts callees' names where Cranelift has numbers.
-fn with_names(program: &Program, unit: Unit, text: &str, callees: &[Callee]) -> String {
+fn with_names(program: &Program, unit: Unit, text: &str, callees: &[CallTarget]) -> String {
     let name = |number: &str| match *callees.get(number.parse::<usize>().ok()?)? {
-        Callee::Unit(unit) => Some(unit.name(program)),
-        Callee::Import(import) => Some(import.symbol(program).into()),
+        CallTarget::Unit(unit) => Some(unit.name(program)),
+        CallTarget::Import(import) => Some(import.symbol(program).into()),
     };
     let mut listing = format!("{}:\n", unit.name(program));
     for line in text.lines() {

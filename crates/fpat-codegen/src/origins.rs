@@ -12,7 +12,9 @@ impl<'a> Origins<'a> {
         let mut functions: Vec<_> =
             program.origins.iter().map(|(span, name)| (*span, Some(name.as_str()))).collect();
         functions.sort_by_key(|(span, _)| (span.file, span.start, std::cmp::Reverse(span.end)));
-        let (mut changes, mut open) = (Vec::new(), Vec::<(Span, _)>::new());
+        let mut changes = Vec::new();
+        let mut open = Vec::<(Span, _)>::new();
+        // A sweep over the sorted extents; the last, empty step closes those that are still open.
         for next in functions.into_iter().map(Some).chain([None]) {
             let has_ended = |span: Span| {
                 next.is_none_or(|(next, _)| (span.file, span.end) <= (next.file, next.start))

@@ -1,22 +1,44 @@
 //! The common cases of some routines, which their stubs settle without the runtime. Each shortcut
-//! returns, or falls through to the call.
+//! gives the answer, or falls through to the call.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::Variable;
 use fpat_core::ir::{Shape, ShapeKind};
 use fpat_runtime::abi::YOUNG_BIT;
 use fpat_runtime::word::{Format, Word, tag};
 
 use crate::Context;
-use crate::builder::Builder;
+use crate::builder::{Emit, Glue};
 
-impl Builder<'_> {
+/// Where the paths of a stub meet, and the variable that each has set by then.
+#[derive(Clone, Copy)]
+pub struct Answer {
+    pub result: Variable,
+    pub done: Block,
+}
+
+impl Glue<'_> {
+    /// Ends the current path with this result.
+    pub fn give(&mut self, answer: Answer, result: Value) {
+        self.frontend.def_var(answer.result, result);
+        self.jump(answer.done, &[]);
+    }
+
     /// Makes a slice of 1 to 16 ASCII characters, which is what a lexer takes, without the runtime.
-    pub fn return_short_slice(&mut self, format: Format, string: Value, from: Value, to: Value) {
+    pub fn short_slice(
+        &mut self,
+        answer: Answer,
+        format: Format,
+        string: Value,
+        from: Value,
+        to: Value,
+    ) {
         let other = self.block(true);
         let string = self.ins().ushr_imm_s(string, i64::from(format.shift()));
-        let (header, length) = (self.load(I64, string, 0), self.ins().isub(to, from));
+        let header = self.load(I64, string, 0);
+        let length = self.ins().isub(to, from);
         let is_wide = self.ins().band_imm_s(header, 1);
         let is_ascii = self.negate(is_wide);
         self.require(is_ascii, other);
@@ -40,25 +62,34 @@ impl Builder<'_> {
         // This reads past the slice, into mapped memory; the shifts, taken modulo 64, clear the
         // excess.
         let source = self.ins().iadd(source, offset);
-        let (last_word, excess) =
-            (self.ins().load(I64, unaligned, source, 8), self.ins().imul_imm_s(length, -8));
+        let last_word = self.ins().load(I64, unaligned, source, 8);
+        let excess = self.ins().imul_imm_s(length, -8);
         let last_word = self.ins().ishl(last_word, excess);
         let last_word = self.ins().ushr(last_word, excess);
         self.store(last_word, end, 8);
         let payload = self.ins().ishl_imm_s(start, i64::from(format.shift()));
         let slice = self.ins().iadd_imm_s(payload, Word::atom(tag::STRING).0 as i64);
-        self.ins().return_(&[slice]);
+        self.give(answer, slice);
         self.go_to(other);
     }
 
     /// Two words of different classes, or of one whose values are not allocated, are equal only if
     /// they are the same. Floats and functions are the exceptions.
-    pub fn return_evident_equality(&mut self, context: &Context, left: Value, right: Value) {
-        let (other, evident, format) = (self.block(false), self.block(false), context.data.format);
+    pub fn evident_equality(
+        &mut self,
+        answer: Answer,
+        context: &Context,
+        left: Value,
+        right: Value,
+    ) {
+        let other = self.block(false);
+        let evident = self.block(false);
+        let format = context.data.format;
         let is_float = self.ins().band_imm_s(left, 2);
         let is_not_float = self.negate(is_float);
         self.require(is_not_float, other);
         let bits = self.ins().band_imm_s(left, format.tag_mask() as i64);
+        // Closures have one range of tags.
         let is_closure = |shape: &Shape| shape.kind == ShapeKind::Closure;
         let shapes = || context.program.shapes.iter();
         if let Some((first, last)) =
@@ -83,13 +114,7 @@ impl Builder<'_> {
         self.go_to(evident);
         let is_equal = self.ins().icmp(IntCC::Equal, left, right);
         let result = self.ins().uextend(I64, is_equal);
-        self.ins().return_(&[result]);
+        self.give(answer, result);
         self.go_to(other);
-    }
-
-    fn require(&mut self, condition: Value, otherwise: Block) {
-        let next = self.block(false);
-        self.branch(condition, next, otherwise);
-        self.go_to(next);
     }
 }

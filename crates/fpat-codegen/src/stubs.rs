@@ -2,15 +2,16 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, FuncRef, InstBuilder, Signature, Value};
+use cranelift_codegen::ir::{self, InstBuilder, Signature, Value};
 use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::FunctionBuilderContext;
 use fpat_runtime::Routine;
 use fpat_runtime::abi::{LOG_LENGTH, YOUNG_BIT};
 use fpat_runtime::word::Format;
 
 use crate::Context;
-use crate::builder::{Builder, Callee, Import, Values, register, signature};
-use crate::machine_code::Unit;
+use crate::builder::{CallTarget, Emit, Glue, Import, Values, register, signature};
+use crate::shortcuts::Answer;
 
 /// All but the first take nothing and keep every register, so that a cold call of one costs the
 /// code around it nothing.
@@ -37,7 +38,7 @@ impl Stub {
         }
     }
 
-    fn signature(self) -> Signature {
+    pub fn signature(self) -> Signature {
         match self {
             Self::Call(routine) => {
                 let params = routine
@@ -50,50 +51,54 @@ impl Stub {
         }
     }
 
-    pub fn build(self, function: &mut ir::Function, context: &Context) -> Vec<Callee> {
-        let format = context.data.format;
-        let (mut builder, params) = Builder::new(function, self.signature());
-        let result = match self {
+    pub fn build(self, function: &mut ir::Function, context: &Context) -> Vec<CallTarget> {
+        let mut scratch = FunctionBuilderContext::new();
+        let (mut glue, params) = Glue::new(function, &mut scratch, self.signature());
+        let mut result = None;
+        match self {
             Self::Call(routine) => {
-                match routine {
-                    Routine::StringSlice => {
-                        builder.return_short_slice(format, params[0], params[1], params[2])
-                    }
-                    Routine::Equal => {
-                        builder.return_evident_equality(context, params[0], params[1])
-                    }
-                    _ => {}
-                }
-                Some(builder.hand_over(routine, &params))
+                result = Some(glue.settle_or_hand_over(context, routine, &params))
             }
-            Self::Interrupt(routine) => {
-                builder.hand_over(routine, &[]);
-                None
-            }
+            Self::Interrupt(routine) => _ = glue.hand_over(routine, &[]),
             Self::Box => {
-                let (lowered, fits) = builder.bump(1);
-                builder.return_by_interrupt_unless(fits, Routine::Collect);
-                builder.ins().set_pinned_reg(lowered);
-                None
+                let (lowered, fits) = glue.bump(1);
+                glue.return_by_interrupt_unless(fits, Routine::Collect);
+                glue.ins().set_pinned_reg(lowered);
             }
-            Self::Remember => {
-                builder.remember(format);
-                None
-            }
-        };
-        builder.ins().return_(result.as_slice());
-        builder.finish()
+            Self::Remember => glue.remember(context.data.format),
+        }
+        glue.ins().return_(result.as_slice());
+        glue.finish(context.isa.frontend_config())
     }
 }
 
-impl Builder<'_> {
-    pub fn stub(&mut self, stub: Stub) -> FuncRef {
-        self.callee(Callee::Unit(Unit::Stub(stub)), || stub.signature())
+impl Glue<'_> {
+    /// A routine's result, from its shortcut if it has one that applies.
+    fn settle_or_hand_over(
+        &mut self,
+        context: &Context,
+        routine: Routine,
+        operands: &[Value],
+    ) -> Value {
+        let answer = Answer { result: self.frontend.declare_var(I64), done: self.block(false) };
+        match (routine, operands) {
+            (Routine::StringSlice, &[string, from, to]) => {
+                self.short_slice(answer, context.data.format, string, from, to)
+            }
+            (Routine::Equal, &[left, right]) => self.evident_equality(answer, context, left, right),
+            _ => {}
+        }
+        let result = self.hand_over(routine, operands);
+        self.give(answer, result);
+        self.go_to(answer.done);
+        self.frontend.use_var(answer.result)
     }
 
+    /// Calls a routine that may collect, and so must see the frames and move the allocation pointer.
     fn hand_over(&mut self, routine: Routine, operands: &[Value]) -> Value {
-        let (vm, pointer, frame) =
-            (self.vm(), self.allocation_pointer(), self.ins().get_frame_pointer(I64));
+        let vm = self.vm();
+        let pointer = self.allocation_pointer();
+        let frame = self.ins().get_frame_pointer(I64);
         self.store(pointer, vm, register!(allocation_pointer));
         self.store(frame, vm, register!(frame_pointer));
         let args: Values = std::iter::once(vm).chain(operands.iter().copied()).collect();

@@ -18,21 +18,25 @@ pub fn build<'a>(
     units: impl Iterator<Item = (&'a MachineCode, u32)>,
 ) -> Vec<u8> {
     let program = context.program;
-    let (mut writer, origins) = (Writer::default(), Origins::new(program));
+    let mut writer = Writer::default();
+    let origins = Origins::new(program);
     let shapes: Vec<_> = program.shapes.iter().map(|shape| writer.shape(shape)).collect();
-    let (mut sites, mut places, mut largest_frame) = (Vec::new(), Vec::new(), 0);
+    let mut sites = Vec::new();
+    let mut places = Vec::new();
+    let mut largest_frame = 0;
     for (code, start) in units {
         largest_frame = largest_frame.max(code.frame_size);
         let Unit::Function(id) = code.unit else { continue };
         let function = &program.functions[id];
         for call in &code.calls {
             let is_own = |span: &Span| program.is_own(*span);
+            // A call that was inlined from the library counts as its function's.
             let span = Some(call.span).filter(is_own).or(Some(function.span).filter(is_own));
             places.extend(span.map(|span| {
                 let name = origins.function_at(span).unwrap_or(&function.name);
                 let position = sources.position(span);
-                let (function, file) =
-                    (writer.text(name), writer.text(&sources.get(span.file).name));
+                let function = writer.text(name);
+                let file = writer.text(&sources.get(span.file).name);
                 Place { function, file, line: position.line, column: position.column }
             }));
             let roots = call

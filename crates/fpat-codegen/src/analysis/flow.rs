@@ -48,7 +48,11 @@ impl Flow {
     fn find_cold_blocks(&mut self, function: &Function) {
         for (id, block) in function.blocks.iter().skip(1) {
             let follows_cold = |&before: &BlockId| {
-                let is_handler = matches!(function.blocks[before].exit.kind, ExitKind::Try { handler, .. } if handler == id);
+                let is_handler = match function.blocks[before].exit.kind {
+                    ExitKind::Try { handler, .. } => handler == id,
+                    _ => false,
+                };
+                // A back edge brings no heat that the loop's entry lacks.
                 before >= id || is_handler || self.is_cold[before]
             };
             self.is_cold[id] = block.is_cold

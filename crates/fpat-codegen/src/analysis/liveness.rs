@@ -43,8 +43,10 @@ impl Liveness {
             resident_count: 0,
         };
         let mut lifetimes = SecondaryMap::<Value, Lifetime>::new();
+        // For each handler, the blocks that may throw to it.
         let mut guarded = SecondaryMap::<BlockId, Vec<BlockId>>::new();
-        let (mut defined, mut position) = (Vec::new(), 0);
+        let mut defined = Vec::new();
+        let mut position = 0;
         for (id, block) in &function.blocks {
             let insts =
                 block.insts.iter().map(|inst| (&inst.args[..], &inst.results[..], Some(inst)));
@@ -76,20 +78,31 @@ impl Liveness {
         }
         liveness.choose_residents(function, &defined, &lifetimes, position);
 
+        liveness.propagate(flow, &lifetimes, &guarded);
+        liveness
+    }
+
+    /// Makes each value live from its users back to its definition.
+    fn propagate(
+        &mut self,
+        flow: &Flow,
+        lifetimes: &SecondaryMap<Value, Lifetime>,
+        guarded: &SecondaryMap<BlockId, Vec<BlockId>>,
+    ) {
         let mut pending = Vec::new();
         for (value, lifetime) in lifetimes.iter() {
-            if lifetime.home.is_none() || liveness.residents[value].is_some() {
+            if lifetime.home.is_none() || self.residents[value].is_some() {
                 continue;
             }
             pending.extend(&lifetime.users);
             while let Some(block) = pending.pop() {
-                if Some(block) != lifetime.home && liveness.live_in[block].last() != Some(&value) {
-                    liveness.live_in[block].push(value);
+                // Values come in order, so a block that has this one has it last.
+                if Some(block) != lifetime.home && self.live_in[block].last() != Some(&value) {
+                    self.live_in[block].push(value);
                     pending.extend(flow.predecessors[block].iter().chain(&guarded[block]));
                 }
             }
         }
-        liveness
     }
 
     fn choose_residents(
@@ -100,7 +113,8 @@ impl Liveness {
         end: u32,
     ) {
         let mut endings = vec![0; end as usize + 1];
-        let (mut open, mut position) = (0, 0);
+        let mut open = 0;
+        let mut position = 0;
         let mut chosen = Vec::new();
         for &value in defined {
             let Lifetime { first, last, .. } = lifetimes[value];
@@ -115,8 +129,8 @@ impl Liveness {
         }
         let (words, raw): (Vec<_>, Vec<_>) =
             chosen.into_iter().partition(|&value| function.reps[value] == Rep::Word);
-        (self.resident_words, self.resident_count) =
-            (words.len() as u32, (words.len() + raw.len()) as u32);
+        self.resident_words = words.len() as u32;
+        self.resident_count = (words.len() + raw.len()) as u32;
         self.residents = words.into_iter().chain(raw).zip((0..).map(Some)).collect();
     }
 }

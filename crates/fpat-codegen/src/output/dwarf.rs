@@ -99,7 +99,8 @@ impl LineTable {
                         RelocationTarget::Symbol(_) => code,
                         RelocationTarget::Section(id) => object.section_symbol(ids[&id]),
                     };
-                    let (kind, encoding) = (RelocationKind::Absolute, RelocationEncoding::Generic);
+                    let kind = RelocationKind::Absolute;
+                    let encoding = RelocationEncoding::Generic;
                     let flags = RelocationFlags::Generic { kind, encoding, size: 8 * size };
                     let relocation = Relocation { offset: offset as u64, symbol, addend, flags };
                     object
@@ -149,7 +150,8 @@ impl LineTable {
             describe(dwarf.unit.get_mut(function), &symbol.name, symbol.offset, symbol.size);
             // Core does not record where it inlined a call, so the caller is taken to be at its
             // last line before.
-            let (mut caller, mut end) = (&rows[0], 0);
+            let mut caller = &rows[0];
+            let mut end = 0;
             for run in rows.chunk_by(|a, b| a.inlined == b.inlined) {
                 end += run.len();
                 let Some(name) = &run[0].inlined else {
@@ -169,8 +171,9 @@ impl LineTable {
             lines.begin_sequence(Some(address(symbol.offset)));
             for &Row { offset, file, line, .. } in rows {
                 let row = lines.row();
-                (row.address_offset, row.file, row.line) =
-                    (offset.into(), files[file], line.into());
+                row.address_offset = offset.into();
+                row.file = files[file];
+                row.line = line.into();
                 lines.generate_row();
             }
             lines.end_sequence(symbol.size.into());

@@ -1,15 +1,17 @@
 //! An image as the object file of a library: a C function for each export, which hands its entry to
 //! the runtime.
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Signature, StackSlotData, StackSlotKind, Type, Value};
+use cranelift_codegen::ir::{
+    Block, InstBuilder, Signature, StackSlot, StackSlotData, StackSlotKind, Type, Value,
+};
 use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::{FunctionBuilderContext, Switch};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use fpat_core::ir::{Crossing, Foreign, Program, Transfer};
 
-use crate::builder::{Builder, Import, Values, signature};
+use crate::builder::{Emit, Glue, Import, Values, signature};
 use crate::{Error, Image, Target, c_abi};
 
 struct Writer {
@@ -28,8 +30,8 @@ struct Math {
 }
 
 /// A function under construction, which can name the module's symbols.
-struct Body<'a> {
-    builder: Builder<'a>,
+struct Wrapper<'a> {
+    glue: Glue<'a>,
     module: &'a mut ObjectModule,
 }
 
@@ -81,12 +83,15 @@ impl Writer {
         name: &str,
         linkage: Linkage,
         signature: Signature,
-        fill: impl FnOnce(&mut Body, Values) -> Result<(), Error>,
+        fill: impl FnOnce(&mut Wrapper, Values) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let id = self.module.declare_function(name, linkage, &self.module.make_signature())?;
         let mut context = self.module.make_context();
-        let (builder, params) = Builder::new(&mut context.func, signature);
-        fill(&mut Body { builder, module: &mut self.module }, params)?;
+        let mut scratch = FunctionBuilderContext::new();
+        let (glue, params) = Glue::new(&mut context.func, &mut scratch, signature);
+        let mut wrapper = Wrapper { glue, module: &mut self.module };
+        fill(&mut wrapper, params)?;
+        wrapper.glue.finish(wrapper.module.target_config());
         Ok(self.module.define_function(id, &mut context)?)
     }
 
@@ -113,16 +118,14 @@ impl Writer {
         // It passes on every register that any of them takes or gives.
         let any = signature(CallConv::SystemV, [F64, F64, F64, I64], [F64, I64]);
         for (name, offset) in names.iter().zip((0..).step_by(8)) {
-            self.define(name, Linkage::Local, any.clone(), |body, args| {
-                let slots = body.data(math.slots);
-                let builder = &mut body.builder;
-                let (callee, any) = (
-                    builder.load(I64, slots, offset),
-                    builder.cursor.func.import_signature(any.clone()),
-                );
-                let call = builder.ins().call_indirect(any, callee, &args);
-                let results = Values::from(builder.cursor.func.dfg.inst_results(call));
-                builder.ins().return_(&results);
+            self.define(name, Linkage::Local, any.clone(), |wrapper, args| {
+                let slots = wrapper.data(math.slots);
+                let glue = &mut wrapper.glue;
+                let callee = glue.load(I64, slots, offset);
+                let any = glue.frontend.import_signature(any.clone());
+                let call = glue.ins().call_indirect(any, callee, &args);
+                let results = Values::from(glue.frontend.inst_results(call));
+                glue.ins().return_(&results);
                 Ok(())
             })?;
         }
@@ -138,24 +141,25 @@ impl Writer {
         result: Type,
         math: Option<Math>,
     ) -> Result<(), Error> {
-        let (code, tables) = (self.code, self.tables);
-        self.define(name, Linkage::Export, c_function(params, result), |body, mut args| {
-            let mut fields = vec![body.function(code), body.data(tables)];
+        let code = self.code;
+        let tables = self.tables;
+        self.define(name, Linkage::Export, c_function(params, result), |wrapper, mut args| {
+            let mut fields = vec![wrapper.function(code), wrapper.data(tables)];
             fields.extend(match math {
-                None => [body.builder.int(0); 3],
+                None => [wrapper.glue.int(0); 3],
                 Some(Math { names, slots }) => {
-                    let open = body.import("fpat_lib_open_math")?;
-                    [body.function(open), body.data(names), body.data(slots)]
+                    let open = wrapper.import("fpat_lib_open_math")?;
+                    [wrapper.function(open), wrapper.data(names), wrapper.data(slots)]
                 }
             });
-            let library = body.slots(fields.len() as u32);
-            fields
-                .into_iter()
-                .zip(0..)
-                .for_each(|(field, at)| body.builder.store(field, library, 8 * at));
+            let library = wrapper.room(fields.len() as u32);
+            let library = wrapper.address_of(library);
+            for (field, at) in fields.into_iter().zip(0..) {
+                wrapper.glue.store(field, library, 8 * at);
+            }
             args.insert(0, library);
-            let result = body.call(callee, &args, result)?;
-            body.builder.ins().return_(&[result]);
+            let result = wrapper.call(callee, &args, result)?;
+            wrapper.glue.ins().return_(&[result]);
             Ok(())
         })
     }
@@ -169,84 +173,103 @@ impl Writer {
             self.target,
         );
         let types: Vec<_> = parts.iter().map(|part| part.ty).collect();
-        let (code, tables) = (self.code, self.tables);
-        self.define(name, Linkage::Export, c_function(&types, I32), |body, params| {
+        let code = self.code;
+        let tables = self.tables;
+        self.define(name, Linkage::Export, c_function(&types, I32), |wrapper, params| {
             let mut words: Vec<_> =
                 parts.iter().zip(params).filter_map(|(part, it)| Some((part.slot?, it))).collect();
             words.sort_unstable();
-            let (vm, count) = (words[0].1, own().map(Transfer::slots).sum::<u32>());
-            let slots = body.slots(count.max(1));
+            let vm = words[0].1;
+            let count = own().map(Transfer::slots).sum::<u32>();
+            let room = wrapper.room(count.max(1));
+            let slots = wrapper.address_of(room);
             for (&(_, word), at) in words[1..].iter().zip(0..count as i32) {
-                let word = body.builder.widen(word);
-                body.builder.store(word, slots, 8 * at);
+                let word = wrapper.glue.widen(word);
+                wrapper.glue.store(word, slots, 8 * at);
             }
-            let (tables, code) = (body.data(tables), body.function(code));
-            let entry = body.builder.ins().iadd_imm_s(code, i64::from(entry));
-            let status = body.call("fpat_lib_call", &[vm, tables, entry, slots], I32)?;
+            let tables = wrapper.data(tables);
+            let code = wrapper.function(code);
+            let entry = wrapper.glue.ins().iadd_imm_s(code, i64::from(entry));
+            let status = wrapper.call("fpat_lib_call", &[vm, tables, entry, slots], I32)?;
             if has_result {
-                body.deliver(foreign.result, status, vm, words[words.len() - 1].1)?;
+                return wrapper.deliver(foreign.result, status, vm, room, words[words.len() - 1].1);
             }
-            body.builder.ins().return_(&[status]);
+            wrapper.glue.ins().return_(&[status]);
             Ok(())
         })
     }
 }
 
-impl Body<'_> {
-    /// After a call that succeeded, copies its result to `out`, or drops it if that is null.
+impl Wrapper<'_> {
+    /// Returns the status of a call. If it succeeded, its result is first copied to `out`, or dropped if that is null.
     fn deliver(
         &mut self,
         crossing: Crossing,
         status: Value,
         vm: Value,
+        room: StackSlot,
         out: Value,
     ) -> Result<(), Error> {
-        let (failed, succeeded) = self.builder.fork(status, true, false);
-        self.builder.go_to(failed);
-        self.builder.ins().return_(&[status]);
-        self.builder.go_to(succeeded);
-        let is_dropped = self.builder.ins().icmp_imm_s(IntCC::Equal, out, 0);
-        let (dropped, wanted) = self.builder.fork(is_dropped, true, false);
-        self.builder.go_to(dropped);
+        let succeeded = self.glue.block(false);
+        let failed = self.glue.block(true);
+        self.switch_on_zero(status, succeeded, failed);
+        self.glue.go_to(failed);
+        self.glue.ins().return_(&[status]);
+
+        self.glue.go_to(succeeded);
+        let dropped = self.glue.block(true);
+        let wanted = self.glue.block(false);
+        self.switch_on_zero(out, dropped, wanted);
+        self.glue.go_to(dropped);
         if let Crossing::Handle { .. } = crossing {
-            let slots = self.first_slot();
-            let handle = self.builder.load(I64, slots, 0);
+            let slots = self.address_of(room);
+            let handle = self.glue.load(I64, slots, 0);
             self.call("fpat_release", &[vm, handle], I32)?;
         }
-        self.builder.ins().return_(&[status]);
-        self.builder.go_to(wanted);
-        let slots = self.first_slot();
-        let from =
-            if crossing == Crossing::String { self.builder.load(I64, slots, 0) } else { slots };
+        self.succeed();
+
+        self.glue.go_to(wanted);
+        let slots = self.address_of(room);
+        // A string's slot holds the address of its `fpat_str`.
+        let from = if crossing == Crossing::String { self.glue.load(I64, slots, 0) } else { slots };
         for (&ty, offset) in c_abi::types(crossing).iter().zip([0, 8]) {
-            let word = self.builder.load(ty, from, offset);
-            self.builder.store(word, out, offset);
+            let word = self.glue.load(ty, from, offset);
+            self.glue.store(word, out, offset);
         }
+        self.succeed();
         Ok(())
     }
 
-    /// Makes room in the frame, once.
-    fn slots(&mut self, count: u32) -> Value {
-        self.builder.cursor.func.create_sized_stack_slot(StackSlotData::new(
-            StackSlotKind::ExplicitSlot,
-            8 * count,
-            3,
-        ));
-        self.first_slot()
+    /// Returns `FPAT_OK` as a constant, so that no register has to keep the status.
+    fn succeed(&mut self) {
+        let ok = self.glue.ins().iconst(I32, 0);
+        self.glue.ins().return_(&[ok]);
     }
 
-    fn first_slot(&mut self) -> Value {
-        self.builder.ins().stack_addr(I64, cranelift_codegen::ir::StackSlot::from_u32(0), 0)
+    fn switch_on_zero(&mut self, value: Value, zero: Block, otherwise: Block) {
+        let mut switch = Switch::new();
+        switch.set_entry(0, zero);
+        switch.emit(&mut self.glue.frontend, value, otherwise);
+    }
+
+    /// Makes room for this many words in the frame.
+    fn room(&mut self, words: u32) -> StackSlot {
+        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, 8 * words, 3);
+        self.glue.frontend.create_sized_stack_slot(data)
+    }
+
+    fn address_of(&mut self, room: StackSlot) -> Value {
+        self.glue.ins().stack_addr(I64, room, 0)
     }
 
     fn data(&mut self, id: DataId) -> Value {
-        let data = self.module.declare_data_in_func(id, self.builder.cursor.func);
-        self.builder.ins().symbol_value(I64, data)
+        let data = self.module.declare_data_in_func(id, self.glue.frontend.func);
+        self.glue.ins().symbol_value(I64, data)
     }
 
     fn function(&mut self, id: FuncId) -> Value {
-        let function = self.module.declare_func_in_func(id, self.builder.cursor.func);
-        self.builder.ins().func_addr(I64, function)
+        let function = self.module.declare_func_in_func(id, self.glue.frontend.func);
+        self.glue.ins().func_addr(I64, function)
     }
 
     fn import(&mut self, name: &str) -> Result<FuncId, Error> {
@@ -255,16 +278,15 @@ impl Body<'_> {
 
     /// Calls the runtime, which is near, as it is linked into the same file.
     fn call(&mut self, name: &str, args: &[Value], result: Type) -> Result<Value, Error> {
-        let types: Vec<_> = args.iter().map(|&arg| self.builder.type_of(arg)).collect();
+        let types: Vec<_> = args.iter().map(|&arg| self.glue.type_of(arg)).collect();
         let id = self.import(name)?;
-        let function = &mut *self.builder.cursor.func;
-        let (callee, signature) = (
-            self.module.declare_func_in_func(id, function),
-            function.import_signature(c_function(&types, result)),
-        );
+        let function = &mut *self.glue.frontend.func;
+        let callee = self.module.declare_func_in_func(id, function);
+        let signature = function.import_signature(c_function(&types, result));
         let declared = &mut function.dfg.ext_funcs[callee];
-        (declared.signature, declared.colocated) = (signature, true);
-        Ok(self.builder.call(callee, args)[0])
+        declared.signature = signature;
+        declared.colocated = true;
+        Ok(self.glue.call(callee, args)[0])
     }
 }
 

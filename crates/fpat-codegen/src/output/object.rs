@@ -3,13 +3,14 @@
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{DataId, FuncId, Linkage, Module};
 use cranelift_object::object::write::Symbol;
 use cranelift_object::object::{SymbolKind, SymbolScope};
 use cranelift_object::{ObjectBuilder, ObjectModule, ObjectProduct};
 use rustc_hash::FxHashMap;
 
-use crate::builder::{Builder, signature};
+use crate::builder::{Emit, Glue, signature};
 use crate::{Error, Image};
 
 impl Image {
@@ -36,7 +37,8 @@ impl Image {
         // Tools must name an address by its own function, not by the code as a whole.
         let &mut Symbol { value: start, section, flags, ref mut size, ref mut kind, .. } =
             object.symbol_mut(whole);
-        (*size, *kind) = (0, SymbolKind::Label);
+        *size = 0;
+        *kind = SymbolKind::Label;
         let mut uses = FxHashMap::<&str, u32>::default();
         for symbol in &self.symbols {
             let count = *uses.entry(&symbol.name).and_modify(|count| *count += 1).or_insert(1);
@@ -73,9 +75,12 @@ fn define_main(module: &mut ObjectModule, code: FuncId, tables: DataId) -> Resul
     let start = module.declare_func_in_func(start, &mut context.func);
     let code = module.declare_func_in_func(code, &mut context.func);
     let tables = module.declare_data_in_func(tables, &mut context.func);
-    let (mut builder, mut args) = Builder::new(&mut context.func, c_function(&[I32, I64]));
-    args.extend([builder.ins().func_addr(I64, code), builder.ins().symbol_value(I64, tables)]);
-    let status = builder.call(start, &args);
-    builder.ins().return_(&status);
+    let mut scratch = FunctionBuilderContext::new();
+    let (mut glue, mut args) = Glue::new(&mut context.func, &mut scratch, c_function(&[I32, I64]));
+    args.push(glue.ins().func_addr(I64, code));
+    args.push(glue.ins().symbol_value(I64, tables));
+    let status = glue.call(start, &args);
+    glue.ins().return_(&status);
+    glue.finish(module.target_config());
     Ok(module.define_function(main, &mut context)?)
 }

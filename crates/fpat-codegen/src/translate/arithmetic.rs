@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use crate::builder::Builder;
+use crate::builder::{Builder, Emit};
 
 impl Builder<'_> {
     pub fn multiply_by(&mut self, value: Value, factor: i64) -> Value {

@@ -8,13 +8,13 @@ use fpat_runtime::Routine;
 use smallvec::SmallVec;
 
 use super::{Mark, Safepoint, Translator, signature_of};
-use crate::builder::{Builder, Callee, Import, Values};
+use crate::builder::{Builder, CallTarget, Emit, Import, Values};
 use crate::machine_code::Unit;
 use crate::stubs::Stub;
 
 impl Translator<'_> {
     pub(super) fn function_ref(&mut self, id: FuncId) -> FuncRef {
-        self.builder.callee(Callee::Unit(Unit::Function(id)), || {
+        self.builder.callee(CallTarget::Unit(Unit::Function(id)), || {
             signature_of(&self.context.program.functions[id])
         })
     }
@@ -54,7 +54,8 @@ impl Translator<'_> {
         result: Type,
     ) -> ir::Value {
         if routine.takes_control() {
-            let (callee, safepoint) = (self.builder.stub(Stub::Call(routine)), self.prepare_call());
+            let callee = self.builder.stub(Stub::Call(routine));
+            let safepoint = self.prepare_call();
             return self.at_safepoint(safepoint, |builder| builder.call(callee, operands))[0];
         }
         let args: Values =

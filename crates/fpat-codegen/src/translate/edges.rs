@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::state::{Home, Slots, State};
 use super::{Translator, type_of};
-use crate::builder::Values;
+use crate::builder::{Emit, Values};
 
 #[derive(Clone)]
 pub struct Edge {
@@ -26,11 +26,13 @@ pub struct Edge {
 #[derive(Clone)]
 pub struct Join {
     block: ir::Block,
-    places: SmallVec<[Place; 8]>,
+    arrivals: SmallVec<[Arrival; 8]>,
 }
 
+/// How a value reaches a join. One that is neither a parameter nor in a slot is in the same
+/// register on every edge.
 #[derive(Clone, Copy)]
-struct Place {
+struct Arrival {
     is_param: bool,
     slot: Option<u32>,
 }
@@ -60,7 +62,8 @@ impl Translator<'_> {
 
     /// A block for a branch to name, which leads to `target`.
     pub(super) fn edge_to(&mut self, target: BlockId) -> ir::Block {
-        let (here, block) = (self.builder.current(), self.builder.block(self.flow.is_cold[target]));
+        let here = self.builder.current();
+        let block = self.builder.block(self.flow.is_cold[target]);
         self.add_edge(target, Edge { block, state: self.state_for(target), args: Values::new() });
         self.builder.go_to(here);
         block
@@ -185,10 +188,11 @@ impl Translator<'_> {
             .map(|&arg| self.builder.param(block, self.builder.type_of(arg)))
             .collect();
 
+        // The first hot edge keeps its slots, so it has the least to move.
         let leader = &voters[0].state;
         let mut slots =
             Slots::new(self.liveness.resident_count, leader.iter().filter_map(|home| home.slot));
-        let mut join = Join { block, places: SmallVec::new() };
+        let mut join = Join { block, arrivals: SmallVec::new() };
         let mut state = State::new();
         for (at, &home) in leader.iter().enumerate() {
             let all = |test: fn(Home) -> bool| voters.iter().all(|edge| test(edge.state[at]));
@@ -200,6 +204,8 @@ impl Translator<'_> {
             let slot = choice
                 .in_slot
                 .then(|| home.slot.unwrap_or_else(|| slots.take(self.last_slots[home.value])));
+            // What every edge has in one Cranelift value needs no parameter. A loop's back edges
+            // are still unknown.
             let shared = |part: fn(Home) -> Option<ir::Value>| {
                 part(home).filter(|_| {
                     choice.in_register
@@ -207,11 +213,12 @@ impl Translator<'_> {
                         && edges.iter().all(|edge| part(edge.state[at]) == part(home))
                 })
             };
-            let (register, address) = (shared(|home| home.register), shared(|home| home.address));
+            let register = shared(|home| home.register);
+            let address = shared(|home| home.address);
             let is_param = choice.in_register && register.is_none();
             let param = is_param
                 .then(|| self.builder.param(block, type_of(self.function.reps[home.value])));
-            join.places.push(Place { is_param, slot });
+            join.arrivals.push(Arrival { is_param, slot });
             state.push(Home { value: home.value, register: register.or(param), address, slot });
         }
         edges.iter().for_each(|edge| self.close(edge, &join));
@@ -225,11 +232,11 @@ impl Translator<'_> {
         let mut args = edge.args.clone();
         // Every load comes before any store, as one value may take the slot that another leaves.
         let mut stores = SmallVec::<[_; 8]>::new();
-        for (&home, place) in edge.state.iter().zip(&join.places) {
-            let new_slot = place.slot.filter(|_| place.slot != home.slot);
-            if place.is_param || new_slot.is_some() {
+        for (&home, arrival) in edge.state.iter().zip(&join.arrivals) {
+            let new_slot = arrival.slot.filter(|_| arrival.slot != home.slot);
+            if arrival.is_param || new_slot.is_some() {
                 let register = self.register_of(home);
-                args.extend(place.is_param.then_some(register));
+                args.extend(arrival.is_param.then_some(register));
                 stores.extend(new_slot.map(|slot| (register, slot)));
             }
         }

@@ -1,13 +1,13 @@
 //! Calls of C functions, and the values that pass to and from C.
 
-use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder, Type};
 use cranelift_codegen::isa::CallConv;
 use fpat_core::ir::{Const, Crossing, ExternId, Transfer, Value};
 use fpat_runtime::Routine;
 
 use super::Translator;
-use crate::builder::{Builder, Callee, Import, Values, register, signature};
+use crate::builder::{CallTarget, Emit, Import, Values, register, signature};
 use crate::c_abi;
 
 impl Translator<'_> {
@@ -38,7 +38,7 @@ impl Translator<'_> {
         let types: Vec<_> = args.iter().map(|&arg| self.builder.type_of(arg)).collect();
         let results = c_abi::types(foreign.result).iter().copied();
         self.prepare_call();
-        let callee = self.builder.callee(Callee::Import(Import::Extern(id)), || {
+        let callee = self.builder.callee(CallTarget::Import(Import::Extern(id)), || {
             signature(CallConv::SystemV, types, results)
         });
         match self.builder.call(callee, &args)[..] {
@@ -82,17 +82,5 @@ impl Translator<'_> {
         };
         operands.extend(constants.iter().map(|&constant| self.builder.int(constant.into())));
         self.call_routine(routine, &operands, I64)
-    }
-}
-
-impl Builder<'_> {
-    /// A value from C in 64 bits. A `Bool` is true if it is not zero.
-    pub fn widen(&mut self, value: ir::Value) -> ir::Value {
-        let value = match self.type_of(value) {
-            I8 => self.ins().icmp_imm_s(ir::condcodes::IntCC::NotEqual, value, 0),
-            I32 => value,
-            _ => return value,
-        };
-        self.ins().uextend(I64, value)
     }
 }

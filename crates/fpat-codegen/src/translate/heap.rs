@@ -10,7 +10,7 @@ use fpat_runtime::word::{FLOAT_BIAS, FLOAT_ROTATION, Word};
 use smallvec::SmallVec;
 
 use super::{Safepoint, Translator};
-use crate::builder::{Builder, register};
+use crate::builder::{Builder, Emit, register};
 use crate::stubs::Stub;
 
 /// The most words that one heap check takes for several objects.
@@ -136,7 +136,8 @@ impl Translator<'_> {
 
     /// Saves in the frame those words for which the vm has no room.
     fn limit_spills(&mut self) {
-        let (reps, mut count) = (&self.function.reps, 0);
+        let reps = &self.function.reps;
+        let mut count = 0;
         self.save(|home| {
             count += usize::from(reps[home.value] == Rep::Word);
             count > SPILL_LENGTH
@@ -175,7 +176,8 @@ impl Translator<'_> {
     }
 
     fn new_packed(&mut self, tag: Tag, field: Value) -> ir::Value {
-        let (raw, shift) = (self.operand(field), self.shift() + 1);
+        let raw = self.operand(field);
+        let shift = self.shift() + 1;
         let shifted = self.builder.ins().ishl_imm_s(raw, shift);
         let restored = self.builder.ins().sshr_imm_s(shifted, shift);
         let fits = self.builder.ins().icmp(IntCC::Equal, restored, raw);
@@ -187,7 +189,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn unpack(&mut self, object: Value, rep: Rep) -> ir::Value {
-        let (word, shift) = (self.operand(object), self.shift());
+        let word = self.operand(object);
+        let shift = self.shift();
         let unpack = |builder: &mut Builder| builder.ins().sshr_imm_s(word, shift + 1);
         if rep != Rep::Int {
             return unpack(&mut self.builder);
@@ -197,7 +200,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn box_value(&mut self, value: Value) -> ir::Value {
-        let (raw, rep) = (self.operand(value), self.function.reps[value]);
+        let raw = self.operand(value);
+        let rep = self.function.reps[value];
         let Some(tag) = Tag::of_boxed(rep) else { return raw };
         let builder = &mut self.builder;
         let (word, fits) = match rep {
@@ -232,7 +236,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn unbox(&mut self, value: Value, rep: Rep) -> ir::Value {
-        let (word, shift) = (self.operand(value), self.shift());
+        let word = self.operand(value);
+        let shift = self.shift();
         let (bit, ty) = match rep {
             Rep::Word => return word,
             Rep::Bool | Rep::Char => return self.builder.ins().ushr_imm_s(word, shift),
@@ -287,7 +292,8 @@ impl Translator<'_> {
             builder.branch(is_exempt, done, next);
             builder.go_to(next);
         }
-        let (vm, slot) = (builder.vm(), builder.ins().iadd_imm_s(base, i64::from(offset)));
+        let vm = builder.vm();
+        let slot = builder.ins().iadd_imm_s(base, i64::from(offset));
         builder.store(slot, vm, register!(written_slot));
         let callee = builder.stub(Stub::Remember);
         builder.call(callee, &[]);

@@ -20,7 +20,7 @@ use cranelift_codegen::ir::{self, InstBuilder, Signature, SourceLoc, StackSlot, 
 use cranelift_codegen::isa::CallConv;
 use cranelift_entity::SecondaryMap;
 use fpat_core::analysis::Definitions;
-use fpat_core::ir::{Block, BlockId, Const, ExitKind, FuncId, Function, Op, Rep, Value};
+use fpat_core::ir::{Block, BlockId, Const, ExitKind, FuncId, Function, Inst, Op, Rep, Value};
 use fpat_diagnostics::Span;
 use fpat_runtime::Routine;
 use fpat_runtime::tables::Run;
@@ -28,7 +28,7 @@ use smallvec::SmallVec;
 
 use crate::Context;
 use crate::analysis::{Flow, Liveness};
-use crate::builder::{Builder, Callee, Values, register, signature};
+use crate::builder::{Builder, CallTarget, Emit, Values, register, signature};
 use crate::stubs::Stub;
 use edges::{Edge, Join};
 use state::State;
@@ -36,7 +36,7 @@ use state::State;
 /// What a Cranelift source location stands for.
 pub struct Location {
     pub span: Span,
-    pub marks: Option<Mark>,
+    pub mark: Option<Mark>,
 }
 
 /// An instruction that must be found again in the machine code.
@@ -91,7 +91,7 @@ pub fn function(
     context: &Context,
     id: FuncId,
     out: &mut ir::Function,
-) -> (Vec<Callee>, Vec<Location>) {
+) -> (Vec<CallTarget>, Vec<Location>) {
     let function = &context.program.functions[id];
     let flow = Flow::new(function);
     let liveness = Liveness::new(function, &flow);
@@ -135,23 +135,26 @@ fn type_of(rep: Rep) -> Type {
 
 impl<'a> Translator<'a> {
     fn prologue(&mut self, params: Values) {
-        let mut insts = self.function.insts();
-        if self.context.options.checks_stack
-            && insts.any(|inst| matches!(inst.op, Op::Call(_) | Op::CallExtern(_)))
-        {
-            let (vm, pointer) = (self.builder.vm(), self.builder.ins().get_stack_pointer(I64));
-            let limit = self.builder.load(I64, vm, register!(stack_limit));
-            let overflows = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
-            let (rare, usual) = self.builder.fork(overflows, true, false);
-            self.builder.go_to(rare);
-            let callee = self.builder.stub(Stub::Call(Routine::StackOverflow));
-            self.at_safepoint(Safepoint::default(), |builder| builder.call(callee, &[]));
-            self.builder.unreachable();
-            self.builder.go_to(usual);
+        let calls = |inst: &Inst| matches!(inst.op, Op::Call(_) | Op::CallExtern(_));
+        if self.context.options.checks_stack && self.function.insts().any(calls) {
+            self.check_stack();
         }
         self.clear_residents();
         let edge = self.open_edge(params);
         self.edges[BlockId::ENTRY].push(edge);
+    }
+
+    fn check_stack(&mut self) {
+        let vm = self.builder.vm();
+        let pointer = self.builder.ins().get_stack_pointer(I64);
+        let limit = self.builder.load(I64, vm, register!(stack_limit));
+        let overflows = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        let (rare, usual) = self.builder.fork(overflows, true, false);
+        self.builder.go_to(rare);
+        let callee = self.builder.stub(Stub::Call(Routine::StackOverflow));
+        self.at_safepoint(Safepoint::default(), |builder| builder.call(callee, &[]));
+        self.builder.unreachable();
+        self.builder.go_to(usual);
     }
 
     fn block(&mut self, id: BlockId) {
@@ -163,16 +166,17 @@ impl<'a> Translator<'a> {
             self.define(param, arg);
         }
         for (position, inst) in block.insts.iter().enumerate() {
-            if !matches!(inst.op, Op::Const(_)) {
-                self.advance(position, inst.span);
-                if let Some(targets) = self.string_branch() {
-                    return self.branch_on_strings(&inst.args, targets);
-                }
-                let results = self.instruction(inst);
-                inst.results
-                    .iter()
-                    .zip(results)
-                    .for_each(|(&result, value)| self.define(result, value));
+            // A constant is made where it is used.
+            if matches!(inst.op, Op::Const(_)) {
+                continue;
+            }
+            self.advance(position, inst.span);
+            if let Some(targets) = self.string_branch() {
+                return self.branch_on_strings(&inst.args, targets);
+            }
+            let results = self.instruction(inst);
+            for (&result, value) in inst.results.iter().zip(results) {
+                self.define(result, value);
             }
         }
         self.advance(block.insts.len(), block.exit.span);
@@ -180,7 +184,8 @@ impl<'a> Translator<'a> {
     }
 
     fn note_last_uses(&mut self, id: BlockId) {
-        let (block, live_in) = (self.block, &self.liveness.live_in);
+        let block = self.block;
+        let live_in = &self.liveness.live_in;
         let defined = block.params.iter().chain(block.insts.iter().flat_map(|inst| &inst.results));
         for &value in live_in[id].iter().chain(defined) {
             self.last_uses[value] = 0;
@@ -199,7 +204,7 @@ impl<'a> Translator<'a> {
         self.forget_dead(position);
         if self.context.options.debug_info && (span != self.span || self.locations.is_empty()) {
             self.builder.cursor.set_srcloc(SourceLoc::new(self.locations.len() as u32));
-            self.locations.push(Location { span, marks: None });
+            self.locations.push(Location { span, mark: None });
         }
         self.span = span;
     }
@@ -208,7 +213,7 @@ impl<'a> Translator<'a> {
     fn marked<T>(&mut self, mark: Mark, emit: impl FnOnce(&mut Builder) -> T) -> T {
         let before = self.builder.cursor.srcloc();
         self.builder.cursor.set_srcloc(SourceLoc::new(self.locations.len() as u32));
-        self.locations.push(Location { span: self.span, marks: Some(mark) });
+        self.locations.push(Location { span: self.span, mark: Some(mark) });
         let result = emit(&mut self.builder);
         self.builder.cursor.set_srcloc(before);
         result
@@ -235,7 +240,8 @@ impl<'a> Translator<'a> {
                 self.builder.ins().return_(&results);
             }
             ExitKind::TailCall(callee) => {
-                let (args, callee) = (self.operands(&exit.args), self.function_ref(callee));
+                let args = self.operands(&exit.args);
+                let callee = self.function_ref(callee);
                 self.builder.ins().return_call(callee, &args);
             }
             ExitKind::Throw | ExitKind::Rethrow => {
@@ -257,7 +263,8 @@ impl<'a> Translator<'a> {
 
     fn branch_to(&mut self, condition: ir::Value, yes: BlockId, no: BlockId) {
         let prefers_yes = self.heat(yes) > self.heat(no);
-        let (yes, no) = (self.edge_to(yes), self.edge_to(no));
+        let yes = self.edge_to(yes);
+        let no = self.edge_to(no);
         self.branch(condition, yes, no, prefers_yes);
     }
 

@@ -7,7 +7,7 @@ use fpat_core::ir::{Comparison, Const, Inst, Intrinsic, Op, Rep, Value};
 use fpat_runtime::Routine;
 
 use super::{Translator, type_of};
-use crate::builder::{Import, Values, register};
+use crate::builder::{Emit, Import, Values, register};
 
 /// The function that does an intrinsic's work, if a few instructions cannot.
 fn import_for(intrinsic: Intrinsic) -> Option<Import> {
@@ -22,11 +22,12 @@ fn import_for(intrinsic: Intrinsic) -> Option<Import> {
         };
     }
     table! {
-        FloatExp = "exp", FloatLog = "log", FloatPow = "pow", FloatSin = "sin", FloatCos = "cos", FloatTan = "tan",
-        FloatAtan2 = "atan2",;
-        FloatRemainder IntToString FloatToString CharToString CharIsLetter CharIsWhitespace CharToUpper CharToLower
-        StringSlice StringFind StringFromChars StringJoin StringToFloat ArrayNew ArrayCopy Hash ShowParts WriteOut
-        WriteError ReadLine ReadAll ReadFile WriteFile IoFailure Argument EnvironmentVariable MonotonicTime WallTime Exit
+        FloatExp = "exp", FloatLog = "log", FloatPow = "pow", FloatSin = "sin", FloatCos = "cos",
+        FloatTan = "tan", FloatAtan2 = "atan2",;
+        FloatRemainder IntToString FloatToString CharToString CharIsLetter CharIsWhitespace
+        CharToUpper CharToLower StringSlice StringFind StringFromChars StringJoin StringToFloat
+        ArrayNew ArrayCopy Hash ShowParts WriteOut WriteError ReadLine ReadAll ReadFile WriteFile
+        IoFailure Argument EnvironmentVariable MonotonicTime WallTime Exit
     }
 }
 
@@ -57,7 +58,8 @@ impl Translator<'_> {
         let result = || self.function.reps[inst.result()];
         let value = match inst.op {
             Op::Call(callee) => {
-                let (args, callee) = (self.operands(args), self.function_ref(callee));
+                let args = self.operands(args);
+                let callee = self.function_ref(callee);
                 return self.call_that_throws(callee, &args);
             }
             Op::CallExtern(id) => self.call_extern(id, args),
@@ -83,11 +85,13 @@ impl Translator<'_> {
                 self.materialise(Const::UNIT)
             }
             Op::GetGlobal(global) => {
-                let (ty, vm) = (type_of(result()), self.builder.vm());
+                let ty = type_of(result());
+                let vm = self.builder.vm();
                 self.builder.load(ty, vm, self.context.data.global_offset(global))
             }
             Op::SetGlobal(global) => {
-                let (value, vm) = (self.operand(args[0]), self.builder.vm());
+                let value = self.operand(args[0]);
+                let vm = self.builder.vm();
                 self.builder.store(value, vm, self.context.data.global_offset(global));
                 self.materialise(Const::UNIT)
             }
@@ -108,7 +112,8 @@ impl Translator<'_> {
             }
             Op::Intrinsic(intrinsic) => self.intrinsic(intrinsic, args),
             Op::Count(counter) => {
-                let (vm, offset) = (self.builder.vm(), register!(counts) + 8 * counter as i32);
+                let vm = self.builder.vm();
+                let offset = register!(counts) + 8 * counter as i32;
                 let count = self.builder.load(I64, vm, offset);
                 let count = self.builder.ins().iadd_imm_s(count, 1);
                 self.builder.store(count, vm, offset);
@@ -207,7 +212,8 @@ impl Translator<'_> {
 
     /// One word before the item, as the length comes first.
     fn item_address(&mut self, array: Value, index: Value) -> ir::Value {
-        let (array, index) = (self.address(array), self.operand(index));
+        let array = self.address(array);
+        let index = self.operand(index);
         let bytes = self.builder.ins().ishl_imm_s(index, 3);
         self.builder.ins().iadd(array, bytes)
     }
@@ -216,8 +222,10 @@ impl Translator<'_> {
     fn arithmetic(&mut self, intrinsic: Intrinsic, args: &[Value]) -> ir::Value {
         use Intrinsic::*;
         let operands = self.operands(args);
-        let (a, b) = (operands[0], operands[operands.len() - 1]);
-        let (left, right) = (self.constant_int(args[0]), self.constant_int(args[args.len() - 1]));
+        let a = operands[0];
+        let b = operands[operands.len() - 1];
+        let left = self.constant_int(args[0]);
+        let right = self.constant_int(args[args.len() - 1]);
         let builder = &mut self.builder;
         match (intrinsic, left, right) {
             (IntAdd, ..) => builder.ins().iadd(a, b),

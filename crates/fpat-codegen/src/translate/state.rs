@@ -13,7 +13,7 @@ use fpat_runtime::tables::Run;
 use smallvec::SmallVec;
 
 use super::{Translator, type_of};
-use crate::builder::Values;
+use crate::builder::{Emit, Values};
 use crate::data::Source;
 
 #[derive(Clone, Copy)]
@@ -95,7 +95,8 @@ impl Translator<'_> {
     pub(super) fn address(&mut self, value: Value) -> ir::Value {
         let at = self.home_of(value);
         let address = at.and_then(|at| self.state[at].address).unwrap_or_else(|| {
-            let (word, shift) = (self.operand(value), self.shift());
+            let word = self.operand(value);
+            let shift = self.shift();
             self.builder.ins().ushr_imm_s(word, shift)
         });
         if let Some(at) = at {
@@ -136,7 +137,8 @@ impl Translator<'_> {
             {
                 let slot = slots.take(self.last_slots[home.value]);
                 self.store_slot(register, slot);
-                (self.state[at].slot, self.last_slots[home.value]) = (Some(slot), Some(slot));
+                self.state[at].slot = Some(slot);
+                self.last_slots[home.value] = Some(slot);
             }
         }
     }
@@ -180,13 +182,16 @@ impl Translator<'_> {
     /// The collector reads every resident word at every safepoint, so each starts as `null`.
     pub(super) fn clear_residents(&mut self) {
         let Some(last) = self.liveness.resident_words.checked_sub(1) else { return };
-        let (first, last) = (self.slot_address(0), self.slot_address(last));
+        let first = self.slot_address(0);
+        let last = self.slot_address(last);
         let builder = &mut self.builder;
-        let (clear, again, done) =
-            (builder.block(false), builder.block(false), builder.block(false));
+        let clear = builder.block(false);
+        let again = builder.block(false);
+        let done = builder.block(false);
         builder.jump(clear, &[first]);
         builder.go_to(clear);
-        let (slot, null) = (builder.param(clear, I64), builder.int(0));
+        let slot = builder.param(clear, I64);
+        let null = builder.int(0);
         builder.store(null, slot, 0);
         let is_last = builder.ins().icmp(IntCC::Equal, slot, last);
         builder.branch(is_last, done, again);

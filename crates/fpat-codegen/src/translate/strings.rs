@@ -8,6 +8,7 @@ use fpat_runtime::Routine;
 use fpat_runtime::word::string_header;
 
 use super::Translator;
+use crate::builder::Emit;
 use crate::data::string_words;
 
 /// The most words of a constant string that are compared in line.
@@ -53,20 +54,24 @@ impl Translator<'_> {
     /// A string of 1 to 8 ASCII characters, as most names are, is compared without a call. Gives
     /// that verdict, and the block for all other strings.
     fn compare_if_short(&mut self, strings: &[Value]) -> (ir::Value, ir::Block) {
-        let (left, right) = (self.address(strings[0]), self.address(strings[1]));
+        let left = self.address(strings[0]);
+        let right = self.address(strings[1]);
         self.forget_dead(self.position + 1);
         let builder = &mut self.builder;
         let header = builder.load(I64, left, 0);
         let lowered = builder.ins().iadd_imm_s(header, -(string_header(1, false) as i64));
+        // The rotation brings the bit for a wide string to the top, so one test does for both.
         let last = builder.ins().rotr_imm_s(lowered, 1);
         let is_short = builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, last, 8);
         let (quick, slow) = builder.fork(is_short, false, true);
         builder.go_to(quick);
-        let (other_header, chars, other_chars) =
-            (builder.load(I64, right, 0), builder.load(I64, left, 8), builder.load(I64, right, 8));
-        let (headers, chars) =
-            (builder.ins().bxor(header, other_header), builder.ins().bxor(chars, other_chars));
-        let (difference, zero) = (builder.ins().bor(headers, chars), builder.int(0));
+        let other_header = builder.load(I64, right, 0);
+        let chars = builder.load(I64, left, 8);
+        let other_chars = builder.load(I64, right, 8);
+        let headers = builder.ins().bxor(header, other_header);
+        let chars = builder.ins().bxor(chars, other_chars);
+        let difference = builder.ins().bor(headers, chars);
+        let zero = builder.int(0);
         (self.compare(IntCC::Equal, difference, zero), slow)
     }
 
@@ -78,12 +83,15 @@ impl Translator<'_> {
         else {
             return None;
         };
-        (inst.op == Op::StringEqual
-            && inst.results == self.block.exit.args
-            && self.last_uses[inst.result()] != usize::MAX
-            && self.liveness.residents[inst.result()].is_none()
-            && self.short_string(&inst.args).is_none())
-        .then_some((yes, no))
+        let is_only_for_branch = || {
+            inst.results == self.block.exit.args
+                && self.last_uses[inst.result()] != usize::MAX
+                && self.liveness.residents[inst.result()].is_none()
+        };
+        let fuses = inst.op == Op::StringEqual
+            && is_only_for_branch()
+            && self.short_string(&inst.args).is_none();
+        fuses.then_some((yes, no))
     }
 
     /// Each way of comparing ends in a branch of its own. Names that came from one literal are
@@ -91,7 +99,8 @@ impl Translator<'_> {
     pub(super) fn branch_on_strings(&mut self, strings: &[Value], (yes, no): (BlockId, BlockId)) {
         let operands = self.operands(strings);
         let is_same = self.builder.ins().icmp(IntCC::Equal, operands[0], operands[1]);
-        let (same, distinct) = (self.edge_to(yes), self.builder.block(false));
+        let same = self.edge_to(yes);
+        let distinct = self.builder.block(false);
         self.builder.branch(is_same, same, distinct);
         self.builder.go_to(distinct);
         let (is_equal, slow) = self.compare_if_short(strings);
@@ -102,7 +111,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn concat(&mut self, parts: &[Value]) -> ir::Value {
-        let (vm, start) = (self.builder.vm(), self.context.data.parts_offset());
+        let vm = self.builder.vm();
+        let start = self.context.data.parts_offset();
         for (&part, offset) in parts.iter().zip((start..).step_by(8)) {
             let part = self.operand(part);
             self.builder.store(part, vm, offset);
@@ -115,7 +125,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn char_at(&mut self, string: Value, index: Value) -> ir::Value {
-        let (string, index) = (self.address(string), self.operand(index));
+        let string = self.address(string);
+        let index = self.operand(index);
         let header = self.builder.load(I64, string, 0);
         let is_wide = self.builder.ins().band_imm_s(header, 1);
         let is_ascii = self.builder.negate(is_wide);

@@ -10,12 +10,13 @@ use rustc_hash::FxHashMap;
 
 use super::switch_plan::{Plan, Test, merged};
 use super::{Mark, Translator, type_of};
+use crate::builder::Emit;
 
 /// The most entries that a table gets in order to start at zero.
 const LONGEST_PADDING: i64 = 48;
 
 /// The switch that is being emitted.
-struct Switch {
+struct OpenSwitch {
     subject: ir::Value,
     rep: Rep,
     /// The least and greatest value or tag that may occur.
@@ -44,7 +45,8 @@ impl Translator<'_> {
     /// Whether a value, or a word's tag, is from `first` to `last`.
     pub(super) fn within(&mut self, subject: Value, first: i64, last: i64) -> ir::Value {
         let greatest = self.context.program.shapes.len() as i64 - 1;
-        let switch = Switch { has_immediates: true, ..self.start_switch(subject, (0, greatest)) };
+        let switch =
+            OpenSwitch { has_immediates: true, ..self.start_switch(subject, (0, greatest)) };
         let mut holds = self.test(&switch, Test::Within(first, last));
         for (tag, mask, bits) in [(Tag::INT, 1, 1), (Tag::FLOAT, 3, 2)] {
             if switch.rep == Rep::Word && (first..=last).contains(&tag.0.into()) {
@@ -57,7 +59,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn look_up(&mut self, table: TableId, subject: Value, result: Rep) -> ir::Value {
-        let (first, key) = (self.context.program.tables[table].first, self.operand(subject));
+        let first = self.context.program.tables[table].first;
+        let key = self.operand(subject);
         let mut offset = self.context.data.table_offset(table);
         let bytes = if self.function.reps[subject] == Rep::Word {
             offset -= 8 * first as i32;
@@ -77,19 +80,28 @@ impl Translator<'_> {
         self.builder.load(type_of(result), entry, offset)
     }
 
-    fn start_switch(&mut self, subject: Value, bounds: (i64, i64)) -> Switch {
-        let (rep, subject, start) =
-            (self.function.reps[subject], self.operand(subject), self.builder.current());
-        Switch { subject, rep, bounds, has_immediates: false, edges: FxHashMap::default(), start }
+    fn start_switch(&mut self, subject: Value, bounds: (i64, i64)) -> OpenSwitch {
+        let rep = self.function.reps[subject];
+        let subject = self.operand(subject);
+        let start = self.builder.current();
+        OpenSwitch {
+            subject,
+            rep,
+            bounds,
+            has_immediates: false,
+            edges: FxHashMap::default(),
+            start,
+        }
     }
 
     /// Sends immediates on their way first, unless the test of the tag can do that too.
-    fn plan_tags(&mut self, switch: &mut Switch, cases: &[Case]) -> Plan {
+    fn plan_tags(&mut self, switch: &mut OpenSwitch, cases: &[Case]) -> Plan {
         let holds = |case: &Case, tag: Tag| (case.first..=case.last).contains(&tag.0.into());
         let [int, float] = [Tag::INT, Tag::FLOAT]
             .map(|tag| cases.iter().find(|case| holds(case, tag)).map(|case| case.target));
         let cases = merged(cases);
         let Some(either) = int.or(float) else { return Plan::new(&cases) };
+        // Whether immediate `Int`s and `Float`s go the same way.
         let is_agreed = [int, float].into_iter().flatten().all(|target| target == either);
         let plan = match cases[..] {
             [one, other] | [other, one] if other.target == either => {
@@ -109,7 +121,8 @@ impl Translator<'_> {
         for (bits, target) in tests {
             if let Some(target) = target.filter(|_| !switch.has_immediates) {
                 let is_immediate = self.builder.ins().band_imm_s(switch.subject, bits);
-                let (yes, no) = (self.switch_edge(switch, target), self.builder.block(false));
+                let yes = self.switch_edge(switch, target);
+                let no = self.builder.block(false);
                 self.builder.branch(is_immediate, yes, no);
                 self.builder.go_to(no);
             }
@@ -117,7 +130,7 @@ impl Translator<'_> {
         plan
     }
 
-    fn switch_edge(&mut self, switch: &mut Switch, target: BlockId) -> ir::Block {
+    fn switch_edge(&mut self, switch: &mut OpenSwitch, target: BlockId) -> ir::Block {
         *switch.edges.entry(target).or_insert_with(|| {
             let here = self.builder.current();
             self.builder.go_to(switch.start);
@@ -128,18 +141,19 @@ impl Translator<'_> {
     }
 
     /// A block that carries out `plan`.
-    fn block_for(&mut self, switch: &mut Switch, plan: &Plan) -> ir::Block {
+    fn block_for(&mut self, switch: &mut OpenSwitch, plan: &Plan) -> ir::Block {
         if let Plan::Go(target) = *plan {
             return self.switch_edge(switch, target);
         }
-        let (here, block) = (self.builder.current(), self.builder.block(false));
+        let here = self.builder.current();
+        let block = self.builder.block(false);
         self.builder.go_to(block);
         self.emit(switch, plan);
         self.builder.go_to(here);
         block
     }
 
-    fn emit(&mut self, switch: &mut Switch, plan: &Plan) {
+    fn emit(&mut self, switch: &mut OpenSwitch, plan: &Plan) {
         match plan {
             Plan::Go(target) => {
                 let edge = self.switch_edge(switch, *target);
@@ -152,8 +166,8 @@ impl Translator<'_> {
                     [_, Plan::Go(_)] => true,
                     _ => false,
                 };
-                let (yes, no) =
-                    (self.block_for(switch, &next[0]), self.block_for(switch, &next[1]));
+                let yes = self.block_for(switch, &next[0]);
+                let no = self.block_for(switch, &next[1]);
                 self.branch(condition, yes, no, prefers_yes);
             }
             Plan::Table { first, targets, outside } => {
@@ -164,13 +178,13 @@ impl Translator<'_> {
 
     fn jump_table(
         &mut self,
-        switch: &mut Switch,
+        switch: &mut OpenSwitch,
         first: i64,
         targets: &[BlockId],
         outside: Option<&Plan>,
     ) {
-        let (last, listed) =
-            (targets[targets.len() - 1], targets.len() - usize::from(outside.is_none()));
+        let last = targets[targets.len() - 1];
+        let listed = targets.len() - usize::from(outside.is_none());
         let default = self.block_for(switch, outside.unwrap_or(&Plan::Go(last)));
         // A mispredicted jump waits for every instruction before it, so a few more entries are
         // worth a subtraction.
@@ -202,14 +216,15 @@ impl Translator<'_> {
         });
     }
 
-    fn test(&mut self, switch: &Switch, test: Test) -> ir::Value {
+    fn test(&mut self, switch: &OpenSwitch, test: Test) -> ir::Value {
         let subject = switch.subject;
         match test {
             Test::Bit { first, width, mask } => {
-                let (index, one) = (self.index(switch, first), self.builder.int(1));
+                let index = self.index(switch, first);
+                let one = self.builder.int(1);
                 // A shift's count is taken modulo 64, so it serves either half.
-                let (bit, mut half) =
-                    (self.builder.ins().ishl(one, index), self.builder.int(mask as i64));
+                let bit = self.builder.ins().ishl(one, index);
+                let mut half = self.builder.int(mask as i64);
                 if width > 64 {
                     let is_high =
                         self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, index, 64);
@@ -236,7 +251,7 @@ impl Translator<'_> {
         }
     }
 
-    fn test_tag(&mut self, switch: &Switch, test: Test) -> ir::Value {
+    fn test_tag(&mut self, switch: &OpenSwitch, test: Test) -> ir::Value {
         let (least, greatest) = switch.bounds;
         // One byte tells 64 neighbouring tags apart, and orders those that agree above it.
         let is_byte = match test {
@@ -281,7 +296,7 @@ impl Translator<'_> {
 
     /// How far the subject or its tag lies above `first`. The rotation makes that huge for an
     /// immediate.
-    fn index(&mut self, switch: &Switch, first: i64) -> ir::Value {
+    fn index(&mut self, switch: &OpenSwitch, first: i64) -> ir::Value {
         if switch.rep != Rep::Word {
             return if first == 0 {
                 switch.subject

@@ -83,7 +83,8 @@ impl Plan {
         if span(tested) > 128 || !cases.iter().zip(&cases[2..]).all(|(a, b)| a.target == b.target) {
             return None;
         }
-        let (first, last) = (tested[0].first, tested[tested.len() - 1].last);
+        let first = tested[0].first;
+        let last = tested[tested.len() - 1].last;
         let values = tested
             .iter()
             .filter(|case| case.target == inner.target)
@@ -101,7 +102,8 @@ impl Plan {
     }
 
     fn table(cases: &[Case]) -> Option<Self> {
-        let (lowest, highest) = (cases[0], cases[cases.len() - 1]);
+        let lowest = cases[0];
+        let highest = cases[cases.len() - 1];
         let is_left_out =
             |case: Case| lowest.target == highest.target || span(&[case]) > SPARSEST_TABLE;
         let listed = &cases
@@ -109,7 +111,8 @@ impl Plan {
         if listed.len() <= LONGEST_TREE || span(listed) > SPARSEST_TABLE * listed.len() as u128 {
             return None;
         }
-        let (first, mut targets) = (listed[0].first, Vec::new());
+        let first = listed[0].first;
+        let mut targets = Vec::new();
         listed
             .iter()
             .for_each(|case| targets.resize((case.last - first) as usize + 1, case.target));
@@ -170,8 +173,9 @@ mod tests {
     fn every_case_reaches_its_target_in_few_steps() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..3000 {
-            let (count, targets, stride) =
-                (1 << random.u32(..8), random.u32(2..9), 1 << random.u32(..14));
+            let count = 1 << random.u32(..8);
+            let targets = random.u32(2..9);
+            let stride = 1 << random.u32(..14);
             let mut next = random.i64(-99..99);
             let mut cases = Vec::new();
             for _ in 0..random.usize(1..=count) {
@@ -182,7 +186,8 @@ mod tests {
             }
             if random.bool() {
                 let end = cases.len() - 1;
-                (cases[0].first, cases[end].last) = (i64::MIN, i64::MAX);
+                cases[0].first = i64::MIN;
+                cases[end].last = i64::MAX;
             }
             let plan = Plan::new(&merged(&cases));
             for (case, value) in
