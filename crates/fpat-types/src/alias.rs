@@ -65,7 +65,9 @@ impl Types {
     /// Sets the body, or an error if the alias would contain itself outside any match type; says
     /// which it did.
     pub fn define_alias(&mut self, alias: AliasId, body: Ty) -> bool {
-        let (mut pending, mut seen, mut is_cyclic) = (vec![body], FxHashSet::default(), false);
+        let mut pending = vec![body];
+        let mut seen = FxHashSet::default();
+        let mut is_cyclic = false;
         while let Some(ty) = pending.pop() {
             match self.kind(ty) {
                 _ if !self.has_computation(ty) || !seen.insert(ty) => continue,
@@ -164,8 +166,8 @@ impl Types {
         let cases = definition.cases.iter().map(|StoredCase { written, .. }| {
             let mut inner = outer.clone();
             let binders = self.fresh_params(&written.binders, &mut inner);
-            let (pattern, body) =
-                (self.substitute(written.pattern, &inner), self.substitute(written.body, &inner));
+            let pattern = self.substitute(written.pattern, &inner);
+            let body = self.substitute(written.body, &inner);
             TypeCase { binders, pattern, body }
         });
         Some((scrutinee, cases.collect()))

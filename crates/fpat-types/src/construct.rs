@@ -104,6 +104,7 @@ impl Types {
         }
         flat.sort_unstable();
         flat.dedup();
+        // These two sort before every other part, as `Nothing` has none.
         if let Some(&absorbing @ (Ty::ERROR | Ty::OBJ)) = flat.first() {
             return absorbing;
         }
@@ -146,6 +147,7 @@ impl Types {
     }
 
     pub(crate) fn base_type(literal: &Literal) -> Ty {
+        // The predefined types are interned in the order of their classes.
         Ty(Ty::OBJ.0 + literal.class().as_u32())
     }
 

@@ -78,7 +78,8 @@ impl Types {
     /// Notes that a variable of this type is in scope, so that the type has a value wherever the
     /// code runs.
     pub fn assume_inhabited(&mut self, ty: Ty) {
-        let (fact, known) = (Fact::HasVariable(ty), self.context().variables);
+        let fact = Fact::HasVariable(ty);
+        let known = self.context().variables;
         if self.has_params(ty)
             && !self.assumptions.facts(known).take(RECENT_VARIABLES).any(|other| other == fact)
         {
@@ -104,7 +105,8 @@ impl Types {
         if self.is_subtype(sub, sup) {
             return;
         }
-        let (sub, sup) = (self.reduce(sub), self.reduce(sup));
+        let sub = self.reduce(sub);
+        let sup = self.reduce(sup);
         self.nested((), |types| match (types.kind(sub).clone(), types.kind(sup).clone()) {
             (TyKind::Union(parts), _) => {
                 parts.iter().for_each(|&part| types.assume_subtype(part, sup))
@@ -130,12 +132,14 @@ impl Types {
 
     pub fn assume_equal(&mut self, first: Ty, second: Ty) {
         for (from, to) in [(first, second), (second, first)] {
-            let (head, value) = (self.normal(from).head, self.normal(to).head);
+            let head = self.normal(from).head;
+            let value = self.normal(to).head;
             let is_circular =
                 matches!(self.kind(head), TyKind::Param(param) if self.mentions(value, &[*param]));
             if self.kind(head).is_abstract() && !self.is_partly_abstract(value) && !is_circular {
                 // The bounds of `from` would be lost with it.
-                let (lower, upper) = (self.lower_bound(from), self.upper_bound(from));
+                let lower = self.lower_bound(from);
+                let upper = self.upper_bound(from);
                 self.assumptions.add(Fact::Becomes(head, value));
                 self.assume_subtype(value, upper);
                 self.assume_subtype(lower, value);

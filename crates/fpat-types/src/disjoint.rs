@@ -101,6 +101,7 @@ impl Types {
         })
     }
 
+    /// Whether the classes in the two types rule out a subtyping, at some depth.
     fn differs_in_shape(&mut self, sub: Ty, sup: Ty) -> bool {
         let reduced = (self.reduce(sub), self.reduce(sup));
         if reduced != (sub, sup) {
@@ -135,17 +136,20 @@ impl Types {
     }
 
     fn as_instance(&self, ty: Ty) -> Option<Instance> {
-        let (class, kind) = (self.class_of(ty)?, self.kind(ty));
+        let class = self.class_of(ty)?;
+        let kind = self.kind(ty);
         Some(Instance { ty, class, is_exact: matches!(kind, TyKind::Exact(..)) })
     }
 
     /// The classes themselves are known not to be disjoint.
     fn instances_are_disjoint(&mut self, relation: Relation, a: &Instance, b: &Instance) -> bool {
-        let (is_below, is_above) =
-            (self.is_subclass(a.class, b.class), self.is_subclass(b.class, a.class));
+        let is_below = self.is_subclass(a.class, b.class);
+        let is_above = self.is_subclass(b.class, a.class);
+        // An exact type has no descendants that could also inherit the other class.
         if a.is_exact && !is_below || b.is_exact && !is_above {
             return true;
         }
+        // Only type arguments are left to tell them apart.
         if !self.has_generic_ancestor(a.class) && !self.has_generic_ancestor(b.class) {
             return false;
         }
@@ -193,6 +197,7 @@ impl Types {
         found
     }
 
+    /// Whether the class is sealed, and none of its values that fit `sealed` is an `other`.
     fn children_are_disjoint(
         &mut self,
         relation: Relation,
@@ -218,6 +223,7 @@ impl Types {
             .any(|field| *self.kind(self.fields[field].ty) == TyKind::Param(param))
     }
 
+    /// Whether no value is an instance of `class` with both lists of arguments.
     fn arguments_are_disjoint(
         &mut self,
         relation: Relation,
@@ -231,6 +237,7 @@ impl Types {
                 Variance::Contravariant => false,
                 _ if self.stores(class, param) => self.separates(relation, a, b),
                 Variance::Covariant => false,
+                // Two empty types are disjoint and yet may be the same type.
                 Variance::Invariant => {
                     self.separates(relation, a, b) && (self.is_inhabited(a) || self.is_inhabited(b))
                 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::{ClassKind, Literal, Operator, ParamId, Ty, TyKind, Types};
+use crate::{ClassKind, Literal, MatchId, Operator, ParamId, Ty, TyKind, Types};
 
 /// A type may be exponentially longer written out than stored, so its text is kept to about this
 /// many bytes.
@@ -149,17 +149,7 @@ impl Printer<'_> {
                 match (types.classes[*class].kind, arguments.split_last()) {
                     (ClassKind::Tuple, _) => self.bracketed(["(", ")"], arguments, scope),
                     (ClassKind::Function, Some((&result, params))) => {
-                        let is_tuple = |ty| {
-                            types
-                                .class_of(ty)
-                                .is_some_and(|c| types.classes[c].kind == ClassKind::Tuple)
-                        };
-                        match params {
-                            &[only] if !is_tuple(only) => self.ty(only, Level::Atom, scope)?,
-                            _ => self.bracketed(["(", ")"], params, scope)?,
-                        }
-                        self.write_str(" => ")?;
-                        self.ty(result, Level::Arrow, scope)
+                        self.function(params, result, scope)
                     }
                     _ => self.applied(&types.classes[*class].name, arguments, scope),
                 }
@@ -191,35 +181,54 @@ impl Printer<'_> {
                 write!(self, " {} ", operator.symbol())?;
                 self.ty(*right, second, scope)
             }
-            TyKind::Poly(params, function) => {
-                for (index, &param) in params.iter().enumerate() {
-                    let param = &types.params[param];
-                    write!(self, "{}{}", if index == 0 { "[" } else { ", " }, param.name)?;
-                    for (sign, bound, none) in
-                        [(" >: ", param.lower, Ty::NOTHING), (" <: ", param.upper, Ty::OBJ)]
-                    {
-                        if bound != none {
-                            self.write_str(sign)?;
-                            self.ty(bound, Level::Arrow, scope)?;
-                        }
-                    }
+            TyKind::Poly(params, function) => self.poly(params, *function, scope),
+            TyKind::Match(id, arguments) => self.match_type(*id, arguments, scope),
+        }
+    }
+
+    fn function(&mut self, params: &[Ty], result: Ty, scope: Option<&Scope>) -> fmt::Result {
+        let types = self.types;
+        let is_tuple = |ty| {
+            types.class_of(ty).is_some_and(|class| types.classes[class].kind == ClassKind::Tuple)
+        };
+        match params {
+            // A lone tuple needs brackets of its own, or it would read as several parameters.
+            &[only] if !is_tuple(only) => self.ty(only, Level::Atom, scope)?,
+            _ => self.bracketed(["(", ")"], params, scope)?,
+        }
+        self.write_str(" => ")?;
+        self.ty(result, Level::Arrow, scope)
+    }
+
+    fn poly(&mut self, params: &[ParamId], function: Ty, scope: Option<&Scope>) -> fmt::Result {
+        let types = self.types;
+        for (index, &param) in params.iter().enumerate() {
+            let param = &types.params[param];
+            write!(self, "{}{}", if index == 0 { "[" } else { ", " }, param.name)?;
+            for (sign, bound, unbounded) in
+                [(" >: ", param.lower, Ty::NOTHING), (" <: ", param.upper, Ty::OBJ)]
+            {
+                if bound != unbounded {
+                    self.write_str(sign)?;
+                    self.ty(bound, Level::Arrow, scope)?;
                 }
-                self.write_str("] => ")?;
-                self.ty(*function, Level::Arrow, scope)
-            }
-            TyKind::Match(id, arguments) => {
-                let definition = &types.matches[*id];
-                let inner = Some(&Scope { params: &definition.params, arguments, outer: scope });
-                self.ty(definition.scrutinee, Level::Union, inner)?;
-                for (index, case) in definition.cases.iter().enumerate() {
-                    self.write_str(if index == 0 { " match { case " } else { "; case " })?;
-                    self.ty(case.written.pattern, Level::Union, inner)?;
-                    self.write_str(" => ")?;
-                    self.ty(case.written.body, Level::Arrow, inner)?;
-                }
-                self.write_str(if definition.cases.is_empty() { " match {}" } else { " }" })
             }
         }
+        self.write_str("] => ")?;
+        self.ty(function, Level::Arrow, scope)
+    }
+
+    fn match_type(&mut self, id: MatchId, arguments: &[Ty], scope: Option<&Scope>) -> fmt::Result {
+        let definition = &self.types.matches[id];
+        let inner = Some(&Scope { params: &definition.params, arguments, outer: scope });
+        self.ty(definition.scrutinee, Level::Union, inner)?;
+        for (index, case) in definition.cases.iter().enumerate() {
+            self.write_str(if index == 0 { " match { case " } else { "; case " })?;
+            self.ty(case.written.pattern, Level::Union, inner)?;
+            self.write_str(" => ")?;
+            self.ty(case.written.body, Level::Arrow, inner)?;
+        }
+        self.write_str(if definition.cases.is_empty() { " match {}" } else { " }" })
     }
 }
 

@@ -10,7 +10,7 @@ impl Types {
     pub fn is_empty(&mut self, ty: Ty) -> bool {
         match self.kind(ty) {
             TyKind::Nothing => true,
-            _ if ty <= Ty::STRING => false,
+            _ if ty.is_predefined() => false,
             TyKind::Literal(_) | TyKind::Poly(..) => false,
             _ => self.decide(Relation::Empty, ty, ty, |types| types.derive_empty(ty)),
         }
@@ -122,7 +122,8 @@ impl Types {
             if ty == written || matches!(self.kind(written), TyKind::Param(_)) {
                 return test(self, ty);
             }
-            let (depth, outer) = (self.depth(ty), self.queries.expanding.get(&field).copied());
+            let depth = self.depth(ty);
+            let outer = self.queries.expanding.get(&field).copied();
             if outer.is_some_and(|outer| outer <= depth) {
                 return endless;
             }

@@ -71,11 +71,10 @@ impl Types {
         let mut all: Vec<_> = overlapping
             .map(|(a, b)| {
                 let is_trait = self.classes[a.class].is_trait() && b.class != ClassId::OBJ;
-                if !a.is_exact && (b.is_exact || is_trait || self.is_subclass(b.class, a.class)) {
-                    b
-                } else {
-                    a
-                }
+                // Either holds every value of the overlap, so take the one that says more.
+                let is_second_tighter =
+                    !a.is_exact && (b.is_exact || is_trait || self.is_subclass(b.class, a.class));
+                if is_second_tighter { b } else { a }
             })
             .collect();
         all.sort_unstable();

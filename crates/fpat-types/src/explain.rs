@@ -125,7 +125,8 @@ impl Types {
 
     fn trace_ends(&mut self, ty: Ty, ends: usize) -> Trace {
         // Remembered answers would hide steps.
-        let remembered = (mem::take(&mut self.queries.closed), mem::take(&mut self.queries.open));
+        let closed = mem::take(&mut self.queries.closed);
+        let open = mem::take(&mut self.queries.open);
         self.queries.events = Some(Vec::new());
         let failure = self.failure_of(|types| _ = types.simplify(ty));
         let mut events = self.queries.events.take().unwrap_or_default();
@@ -146,7 +147,8 @@ impl Types {
         }
         let reached = if failure.is_none() { self.normal(ty).name } else { ty };
         let result = self.simplify(reached);
-        (self.queries.closed, self.queries.open) = remembered;
+        self.queries.closed = closed;
+        self.queries.open = open;
         Trace { lines, result, failure }
     }
 
@@ -193,16 +195,19 @@ impl Types {
                 )
             }
             Blocker::Unbound { scrutinee, pattern, binder } => format!(
-                "`case {}` accepts `{}`, but only through a bound or an empty part, which leaves `{}` undetermined",
+                "`case {}` accepts `{}`, but only through a bound or an empty part, which \
+                 leaves `{}` undetermined",
                 self.display(pattern),
                 self.display(scrutinee),
                 self.params[binder].name
             ),
             Blocker::Overlap { scrutinee, pattern } => {
                 let reason = self.why_not_skipped(scrutinee, pattern);
-                let (scrutinee, pattern) = (self.display(scrutinee), self.display(pattern));
+                let scrutinee = self.display(scrutinee);
+                let pattern = self.display(pattern);
                 format!(
-                    "it is blocked at `case {pattern}`\n  not taken: `{scrutinee}` is not a subtype of `{pattern}`\n  \
+                    "it is blocked at `case {pattern}`\n  \
+                     not taken: `{scrutinee}` is not a subtype of `{pattern}`\n  \
                      not skipped: {reason}"
                 )
             }
@@ -217,7 +222,7 @@ impl Types {
     }
 
     fn why_not_skipped(&mut self, scrutinee: Ty, pattern: Ty) -> String {
-        let shown = (self.display(scrutinee), self.display(pattern));
+        let shown = self.display(scrutinee);
         let params = [scrutinee, pattern].map(|ty| self.free_params(ty)).concat();
         let param = params
             .iter()
@@ -227,20 +232,19 @@ impl Types {
             && !self.separates(Relation::Apart, scrutinee, pattern)
         {
             let culprit =
-                param.filter(|_| !self.has_computation(scrutinee)).map_or(shown.0, String::from);
+                param.filter(|_| !self.has_computation(scrutinee)).map_or(shown, String::from);
             return format!(
                 "`{culprit}` may become `Nothing`, as no variable of that type is in scope"
             );
         }
         if self.is_disjoint(scrutinee, pattern) {
             return format!(
-                "`{}` may have no values, and so fit, as no variable of that type is in scope",
-                shown.0
+                "`{shown}` may have no values, and so fit, as no variable of that type is in scope"
             );
         }
-        let overlap = format!("`{}` and `{}` may share a value", shown.0, shown.1);
+        let overlap = format!("`{shown}` and `{}` may share a value", self.display(pattern));
         let cause = match (self.class_of(scrutinee), self.class_of(pattern), param) {
-            _ if self.kind(scrutinee).is_computed() => format!("`{}` does not reduce", shown.0),
+            _ if self.kind(scrutinee).is_computed() => format!("`{shown}` does not reduce"),
             (.., Some(param)) => format!("`{param}` is a type parameter"),
             (Some(a), Some(b), _) if self.classes[a].kind == ClassKind::Function && a == b => {
                 "functions of one arity are never disjoint".into()

@@ -13,13 +13,24 @@ struct Known {
     upper: Ty,
     /// It is known to be just this, and so both bounds are this too.
     is_exact: bool,
-    /// The static type has a bearing on it from above, and from below.
-    is_limited: [bool; 2],
+    /// The static type has a bearing on `upper`, even if that is still `Obj`.
+    has_upper: bool,
+    /// The static type has a bearing on `lower`, even if that is still `Nothing`.
+    has_lower: bool,
 }
 
 impl Known {
-    const NOTHING: Self =
-        Self { lower: Ty::NOTHING, upper: Ty::OBJ, is_exact: false, is_limited: [false; 2] };
+    const NOTHING: Self = Self {
+        lower: Ty::NOTHING,
+        upper: Ty::OBJ,
+        is_exact: false,
+        has_upper: false,
+        has_lower: false,
+    };
+
+    fn exactly(ty: Ty) -> Self {
+        Self { lower: ty, upper: ty, is_exact: true, has_upper: true, has_lower: true }
+    }
 }
 
 impl Types {
@@ -68,10 +79,12 @@ impl Types {
         instance
     }
 
+    /// The class's arguments, and those of them that are new abstract types.
     fn fresh_arguments(&mut self, class: ClassId, static_type: Ty) -> (Vec<Ty>, Vec<ParamId>) {
         let params = self.classes[class].params.clone();
         let known = self.known_arguments(class, static_type);
-        let (mut arguments, mut fresh) = (Vec::new(), Vec::new());
+        let mut arguments = Vec::new();
+        let mut fresh = Vec::new();
         for (&param, &known) in params.iter().zip(&known) {
             arguments.push(self.following(known, param).unwrap_or_else(|| {
                 let copy = self.add_param(self.params[param].name.clone(), Variance::Invariant);
@@ -88,11 +101,12 @@ impl Types {
         (arguments, fresh.into_iter().map(|(copy, ..)| copy).collect())
     }
 
+    /// The argument for `param`, if one type serves for every value that `known` allows.
     fn following(&mut self, known: Known, param: ParamId) -> Option<Ty> {
         let declared = self.params[param].upper;
         match self.params[param].variance {
             _ if known.is_exact => Some(known.upper),
-            Variance::Covariant if known.is_limited[0] => {
+            Variance::Covariant if known.has_upper => {
                 let is_within = self.has_params(declared) || self.is_subtype(known.upper, declared);
                 Some(if is_within {
                     known.upper
@@ -100,11 +114,12 @@ impl Types {
                     self.intersection([known.upper, declared])
                 })
             }
-            Variance::Contravariant if known.is_limited[1] => Some(known.lower),
+            Variance::Contravariant if known.has_lower => Some(known.lower),
             _ => None,
         }
     }
 
+    /// What is known of each argument of `class`, for a value of type `ty` that has this class.
     fn known_arguments(&mut self, class: ClassId, ty: Ty) -> Vec<Known> {
         let params = self.classes[class].params.clone();
         let mut known = vec![Known::NOTHING; params.len()];
@@ -114,9 +129,7 @@ impl Types {
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
             // With no value to speak of, any argument is right.
-            TyKind::Error | TyKind::Nothing => {
-                known.fill(Known { lower: ty, upper: ty, is_exact: true, is_limited: [true; 2] });
-            }
+            TyKind::Error | TyKind::Nothing => known.fill(Known::exactly(ty)),
             TyKind::Class(base, arguments) | TyKind::Exact(base, arguments) => {
                 let own = self.param_types(&params);
                 for shared in self.shared_generic_ancestors(base, class) {
@@ -164,7 +177,9 @@ impl Types {
 
     /// The lowest classes and traits with type parameters that both inherit.
     fn shared_generic_ancestors(&self, first: ClassId, second: ClassId) -> Vec<ClassId> {
-        let (mut found, mut pending, mut seen) = (Vec::new(), vec![first], FxHashSet::default());
+        let mut found = Vec::new();
+        let mut pending = vec![first];
+        let mut seen = FxHashSet::default();
         while let Some(class) = pending.pop() {
             if self.has_generic_ancestor(class) && seen.insert(class) {
                 match self.is_subclass(second, class) {
@@ -189,13 +204,14 @@ impl Types {
         match self.kind(passed).clone() {
             TyKind::Param(param) => {
                 let Some(index) = position(params, param) else { return };
-                let (above, below) =
-                    (variance != Variance::Contravariant, variance != Variance::Covariant);
-                let more = Known {
-                    lower: if below { given } else { Ty::NOTHING },
-                    upper: if above { given } else { Ty::OBJ },
-                    is_exact: above && below,
-                    is_limited: [above, below],
+                let more = match variance {
+                    Variance::Covariant => {
+                        Known { upper: given, has_upper: true, ..Known::NOTHING }
+                    }
+                    Variance::Contravariant => {
+                        Known { lower: given, has_lower: true, ..Known::NOTHING }
+                    }
+                    Variance::Invariant => Known::exactly(given),
                 };
                 known[index] = self.both(known[index], more);
             }
@@ -232,6 +248,7 @@ impl Types {
         }
     }
 
+    /// What is known if both hold, as for an intersection.
     fn both(&mut self, a: Known, b: Known) -> Known {
         match (a.is_exact, b.is_exact) {
             (true, _) => a,
@@ -240,11 +257,13 @@ impl Types {
                 lower: self.union([a.lower, b.lower]),
                 upper: self.intersection([a.upper, b.upper]),
                 is_exact: false,
-                is_limited: [0, 1].map(|side| a.is_limited[side] || b.is_limited[side]),
+                has_upper: a.has_upper || b.has_upper,
+                has_lower: a.has_lower || b.has_lower,
             },
         }
     }
 
+    /// What is known if one of the two holds, as for a union.
     fn either(&mut self, a: Known, b: Known) -> Known {
         if a.is_exact && b.is_exact && self.is_equivalent(a.upper, b.upper) {
             return a;
@@ -253,7 +272,8 @@ impl Types {
             lower: self.intersection([a.lower, b.lower]),
             upper: self.join([a.upper, b.upper]),
             is_exact: false,
-            is_limited: [0, 1].map(|side| a.is_limited[side] && b.is_limited[side]),
+            has_upper: a.has_upper && b.has_upper,
+            has_lower: a.has_lower && b.has_lower,
         }
     }
 }

@@ -14,13 +14,15 @@ pub(crate) struct Hierarchy(Mutex<Index>);
 
 #[derive(Debug, Default)]
 struct Index {
-    /// A class has a place only if all its ancestors have.
-    places: SecondaryMap<ClassId, Option<Place>>,
+    /// A class has an entry only if all its ancestors have.
+    ancestries: SecondaryMap<ClassId, Option<Ancestry>>,
     has_trait: FxHashMap<(ClassId, ClassId), bool>,
 }
 
+/// A summary of what lies above one class.
 #[derive(Clone, Copy, Debug)]
-struct Place {
+struct Ancestry {
+    /// The number of parents between it and `Obj`.
     depth: u32,
     parent: ClassId,
     /// A skew-binary jump pointer, which reaches the ancestor at any depth in logarithmic time.
@@ -36,19 +38,20 @@ impl Hierarchy {
 
     pub(crate) fn forget(&self, class: ClassId) {
         let mut index = self.lock();
-        if index.places[class].is_some() {
+        // Without an entry of its own, the class is no ancestor of any that has one.
+        if index.ancestries[class].is_some() {
             *index = Index::default();
         }
     }
 }
 
 impl Index {
-    fn place(&mut self, types: &Types, class: ClassId) -> Place {
-        if let Some(place) = self.places[class] {
-            return place;
+    fn ancestry(&mut self, types: &Types, class: ClassId) -> Ancestry {
+        if let Some(ancestry) = self.ancestries[class] {
+            return ancestry;
         }
         let declared = &types.classes[class];
-        let mut place = Place {
+        let mut ancestry = Ancestry {
             depth: 0,
             parent: class,
             jump: class,
@@ -56,43 +59,44 @@ impl Index {
             has_generic_ancestor: !declared.params.is_empty(),
         };
         for supertype in types.supertypes(class) {
-            let above = with_stack(|| self.place(types, supertype));
-            place.has_traits |= above.has_traits;
-            place.has_generic_ancestor |= above.has_generic_ancestor;
+            let above = with_stack(|| self.ancestry(types, supertype));
+            ancestry.has_traits |= above.has_traits;
+            ancestry.has_generic_ancestor |= above.has_generic_ancestor;
         }
         if let Some(parent) = types.parent_class(class) {
-            let above = self.place(types, parent);
-            let far = self.place(types, above.jump);
+            let above = self.ancestry(types, parent);
+            let far = self.ancestry(types, above.jump);
+            // Two jumps of one length in a row merge into one, as a carry does in counting.
             let spans_agree =
-                above.depth - far.depth == far.depth - self.place(types, far.jump).depth;
-            place = Place {
+                above.depth - far.depth == far.depth - self.ancestry(types, far.jump).depth;
+            ancestry = Ancestry {
                 depth: above.depth + 1,
                 parent,
                 jump: if spans_agree { far.jump } else { parent },
-                ..place
+                ..ancestry
             };
         }
-        self.places[class] = Some(place);
-        place
+        self.ancestries[class] = Some(ancestry);
+        ancestry
     }
 
     fn has_class(&mut self, types: &Types, mut class: ClassId, ancestor: ClassId) -> bool {
-        let depth = self.place(types, ancestor).depth;
+        let depth = self.ancestry(types, ancestor).depth;
         loop {
-            let place = self.place(types, class);
-            if place.depth <= depth {
+            let ancestry = self.ancestry(types, class);
+            if ancestry.depth <= depth {
                 return class == ancestor;
             }
-            class = if self.place(types, place.jump).depth >= depth {
-                place.jump
+            class = if self.ancestry(types, ancestry.jump).depth >= depth {
+                ancestry.jump
             } else {
-                place.parent
+                ancestry.parent
             };
         }
     }
 
     fn has_trait(&mut self, types: &Types, class: ClassId, wanted: ClassId) -> bool {
-        if class == wanted || !self.place(types, class).has_traits {
+        if class == wanted || !self.ancestry(types, class).has_traits {
             return class == wanted;
         }
         if types.supertypes(class).any(|above| above == wanted) {
@@ -156,7 +160,8 @@ impl Types {
 
     /// The class, and then each class and trait that it inherits, nearest first.
     pub fn ancestors(&self, class: ClassId) -> Vec<ClassId> {
-        let (mut found, mut seen) = (vec![class], FxHashSet::default());
+        let mut found = vec![class];
+        let mut seen = FxHashSet::default();
         let mut next = 0;
         while let Some(&class) = found.get(next) {
             found.extend(
@@ -186,17 +191,22 @@ impl Types {
 
     /// Whether the class, or anything that it inherits, has type parameters.
     pub(crate) fn has_generic_ancestor(&self, class: ClassId) -> bool {
-        self.hierarchy.lock().place(self, class).has_generic_ancestor
+        self.hierarchy.lock().ancestry(self, class).has_generic_ancestor
     }
 
     /// Whether no class, declared or yet to be, can inherit both.
     pub fn classes_are_disjoint(&self, first: ClassId, second: ClassId) -> bool {
-        let (mut pair, mut pending, mut seen) = ((first, second), Vec::new(), FxHashSet::default());
+        let mut pair = (first, second);
+        let mut pending = Vec::new();
+        let mut seen = FxHashSet::default();
         loop {
-            let (a, b) = (&self.classes[pair.0], &self.classes[pair.1]);
+            let a = &self.classes[pair.0];
+            let b = &self.classes[pair.1];
             if self.is_subclass(pair.0, pair.1) || self.is_subclass(pair.1, pair.0) {
                 return false;
             }
+            // Two unrelated classes share no descendant. With a trait they may, unless one side is
+            // final, or is sealed and none of its children does.
             let has_trait = a.is_trait() || b.is_trait();
             if has_trait && a.extension != Extension::Final && b.extension != Extension::Final {
                 let (children, other) = match (a.extension, b.extension) {

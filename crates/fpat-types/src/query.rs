@@ -96,9 +96,12 @@ pub(crate) struct Queries {
     pub inherited: FxHashMap<(ClassId, ClassId), Ty>,
     /// The questions answered no since the outermost began, any of which may rest on a pending one.
     refusals: Vec<(bool, Question)>,
+    /// How often a question has met one that is pending.
     cycles: u64,
     nesting: u64,
+    /// The questions asked and the parts of types built since the outermost question began.
     pub work: u64,
+    /// The match-type cases taken since then.
     steps: u64,
     pub failure: Option<Failure>,
     /// The fields whose types are being expanded, with the depth of each expansion.
@@ -153,7 +156,9 @@ impl Types {
     pub(crate) fn nested<R>(&mut self, fallback: R, work: impl FnOnce(&mut Self) -> R) -> R {
         let queries = &mut self.queries;
         if queries.nesting == 0 {
-            (queries.work, queries.steps, queries.failure) = (0, 0, None);
+            queries.work = 0;
+            queries.steps = 0;
+            queries.failure = None;
             queries.refusals.clear();
         }
         queries.work += 1;
@@ -228,7 +233,8 @@ impl Types {
             return answer == Answer::Yes;
         }
         self.attempt(is_open, question, false, |types| {
-            let (mark, cycles) = (types.queries.refusals.len(), types.queries.cycles);
+            let mark = types.queries.refusals.len();
+            let cycles = types.queries.cycles;
             types.queries.tables(is_open).answers.insert(question, Answer::Pending);
             let holds = types.in_context(context, rule);
             let queries = &mut types.queries;

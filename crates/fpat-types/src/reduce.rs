@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::alias::StoredCase;
 use crate::bind::Mismatch;
 use crate::context::Fact;
 use crate::explain::{Blocker, Event, Outcome};
@@ -98,7 +99,8 @@ impl Types {
                 events.push(Event { subject: name, outcome });
             }
             let Some(next) = outcome.result() else { break };
-            (ty, name) = (next, next);
+            ty = next;
+            name = next;
         }
         let bound = if self.kind(ty).is_computed() { self.intersection(bounds) } else { Ty::OBJ };
         Normal { head: ty, bound, name }
@@ -112,27 +114,25 @@ impl Types {
     }
 
     fn fold(&mut self, operator: Operator, left: Ty, right: Ty) -> Outcome {
-        let (left, right) = (self.reduce(left), self.reduce(right));
+        let left = self.reduce(left);
+        let right = self.reduce(right);
         if left == Ty::ERROR || right == Ty::ERROR {
             return Outcome::Unfolded(Ty::ERROR);
         }
-        let operands = (self.as_literal(left), self.as_literal(right));
-        let (Some(a), Some(b)) = &operands else {
-            return Outcome::Blocked(Blocker::NotLiteral(if operands.0.is_none() {
-                left
-            } else {
-                right
-            }));
+        let Some(a) = self.as_literal(left) else {
+            return Outcome::Blocked(Blocker::NotLiteral(left));
         };
-        match operator.fold(a, b) {
+        let Some(b) = self.as_literal(right) else {
+            return Outcome::Blocked(Blocker::NotLiteral(right));
+        };
+        match operator.fold(&a, &b) {
             Ok(Some(value)) => {
                 Outcome::Folded { operator, left, right, result: self.literal(value) }
             }
-            Ok(None) => Outcome::Blocked(Blocker::NotLiteral(if self.is_subtype(left, Ty::INT) {
-                right
-            } else {
-                left
-            })),
+            Ok(None) => {
+                let culprit = if self.is_subtype(left, Ty::INT) { right } else { left };
+                Outcome::Blocked(Blocker::NotLiteral(culprit))
+            }
             Err(failure) => {
                 self.fail(failure);
                 Outcome::Blocked(Blocker::Abstract)
@@ -158,39 +158,48 @@ impl Types {
         if self.is_disjoint(scrutinee, scrutinee) {
             return Outcome::Blocked(Blocker::Empty(scrutinee));
         }
-        for case in definition.cases.iter() {
-            for (&binder, &unknown) in case.written.binders.iter().zip(&case.unknowns) {
-                substitution.insert(binder, self.param(unknown));
-            }
-            let pattern = self.substitute(case.written.pattern, &substitution);
-            match self.bind(scrutinee, pattern, &case.unknowns) {
-                Ok(found) => {
-                    for (&binder, &unknown) in case.written.binders.iter().zip(&case.unknowns) {
-                        if let Some(value) = found.get(unknown) {
-                            substitution.insert(binder, value);
-                        }
-                    }
-                    if let Err(blocker) = self.check_binders(&case.written.binders, &substitution) {
-                        return Outcome::Blocked(blocker);
-                    }
-                    self.burn_fuel();
-                    return Outcome::Taken {
-                        pattern,
-                        result: self.substitute(case.written.body, &substitution),
-                    };
-                }
-                Err(Mismatch::Unbound(binder)) => {
-                    return Outcome::Blocked(Blocker::Unbound { scrutinee, pattern, binder });
-                }
-                Err(Mismatch::NotBelow) if self.may_skip(scrutinee, pattern) => {}
-                Err(Mismatch::NotBelow) => {
-                    return Outcome::Blocked(Blocker::Overlap { scrutinee, pattern });
-                }
-            }
-        }
-        Outcome::Blocked(Blocker::NoCase(scrutinee))
+        let mut cases = definition.cases.iter();
+        cases
+            .find_map(|case| self.try_case(scrutinee, case, &mut substitution))
+            .unwrap_or(Outcome::Blocked(Blocker::NoCase(scrutinee)))
     }
 
+    /// Takes the case or blocks at it. `None` if it is skipped.
+    fn try_case(
+        &mut self,
+        scrutinee: Ty,
+        case: &StoredCase,
+        substitution: &mut Substitution,
+    ) -> Option<Outcome> {
+        let binders = case.written.binders.iter().copied().zip(case.unknowns.iter().copied());
+        for (binder, unknown) in binders.clone() {
+            substitution.insert(binder, self.param(unknown));
+        }
+        let pattern = self.substitute(case.written.pattern, substitution);
+        let found = match self.bind(scrutinee, pattern, &case.unknowns) {
+            Ok(found) => found,
+            Err(Mismatch::NotBelow) if self.may_skip(scrutinee, pattern) => return None,
+            Err(Mismatch::NotBelow) => {
+                return Some(Outcome::Blocked(Blocker::Overlap { scrutinee, pattern }));
+            }
+            Err(Mismatch::Unbound(binder)) => {
+                return Some(Outcome::Blocked(Blocker::Unbound { scrutinee, pattern, binder }));
+            }
+        };
+        for (binder, unknown) in binders {
+            if let Some(value) = found.get(unknown) {
+                substitution.insert(binder, value);
+            }
+        }
+        if let Err(blocker) = self.check_binders(&case.written.binders, substitution) {
+            return Some(Outcome::Blocked(blocker));
+        }
+        self.burn_fuel();
+        Some(Outcome::Taken { pattern, result: self.substitute(case.written.body, substitution) })
+    }
+
+    /// Whether no substitution can make the case fit. Disjointness alone shows that only if a
+    /// variable proves that the scrutinee keeps a value.
     fn may_skip(&mut self, scrutinee: Ty, pattern: Ty) -> bool {
         self.separates(Relation::Apart, scrutinee, pattern)
             && self.is_never_below(scrutinee, pattern)
@@ -206,15 +215,11 @@ impl Types {
             return ty;
         }
         let is_open = self.has_params(ty);
-        self.attempt(
-            is_open,
-            (Relation::Simplifies, self.context_for(is_open), ty, ty),
-            ty,
-            |types| {
-                let simple = types.simplify_shared(ty, &mut FxHashMap::default());
-                if types.has_failed() { ty } else { simple }
-            },
-        )
+        let question = (Relation::Simplifies, self.context_for(is_open), ty, ty);
+        self.attempt(is_open, question, ty, |types| {
+            let simple = types.simplify_shared(ty, &mut FxHashMap::default());
+            if types.has_failed() { ty } else { simple }
+        })
     }
 
     fn simplify_shared(&mut self, ty: Ty, done: &mut FxHashMap<Ty, Ty>) -> Ty {

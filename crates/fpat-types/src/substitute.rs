@@ -111,8 +111,10 @@ impl Types {
         if !self.has_params(ty) {
             return Vec::new();
         }
-        let (mut found, mut pending) = (Vec::new(), vec![ty]);
-        let (mut seen, mut bound) = (FxHashSet::default(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut pending = vec![ty];
+        let mut seen = FxHashSet::default();
+        let mut bound = FxHashSet::default();
         while let Some(ty) = pending.pop() {
             if !self.has_params(ty) || !seen.insert(ty) {
                 continue;

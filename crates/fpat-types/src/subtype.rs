@@ -15,6 +15,7 @@ impl Types {
         {
             return true;
         }
+        // The commonest questions are cheaper to answer than to remember.
         match (self.class_of(sub), self.kind(sup)) {
             (Some(class), TyKind::Class(ancestor, arguments)) if arguments.is_empty() => {
                 self.is_subclass(class, *ancestor)
@@ -31,13 +32,15 @@ impl Types {
         if self.has_params(sub) && self.is_promised_below(sub, sup) {
             return true;
         }
-        let (a, b) = (self.reduce(sub), self.reduce(sup));
-        if (a, b) != (sub, sup) {
-            return self.is_subtype(a, b);
+        let reduced_sub = self.reduce(sub);
+        let reduced_sup = self.reduce(sup);
+        if reduced_sub != sub || reduced_sup != sup {
+            return self.is_subtype(reduced_sub, reduced_sup);
         }
         if self.has_failed() {
             return false;
         }
+        // The first two rules lose nothing, so they are never undone. The others are guesses.
         match (self.kind(sub).clone(), self.kind(sup).clone()) {
             (TyKind::Union(parts), _) => parts.iter().all(|&part| self.is_subtype(part, sup)),
             (_, TyKind::Intersection(parts)) => {
@@ -93,10 +96,11 @@ impl Types {
                 self.polys_fit((params, *function), (others, *wanted))
             }
             _ if left.is_computed() && right.is_computed() => {
-                let (a, b) = (self.normal(sub).head, self.normal(sup).head);
+                let a = self.normal(sub).head;
+                let b = self.normal(sup).head;
                 match (self.kind(a), self.kind(b)) {
                     (&TyKind::Match(first, _), &TyKind::Match(second, _)) if first != second => {
-                        self.cases_fit((first, a), (second, b)) && self.keeps_stated_bound(sub, sup)
+                        self.cases_fit((first, second), a, b) && self.keeps_stated_bound(sub, sup)
                     }
                     _ => self.is_same_computation(a, b),
                 }
@@ -116,14 +120,17 @@ impl Types {
             }
         }
         let TyKind::Intersection(parts) = left else { return false };
-        if parts.iter().any(|&part| self.is_subtype(part, sup)) {
-            return true;
-        }
-        // `(A | B) & C` is `(A & C) | (B & C)`, also where the union is a part's bound.
+        parts.iter().any(|&part| self.is_subtype(part, sup)) || self.is_below_by_cases(parts, sup)
+    }
+
+    /// Splits an intersection on its first union: `(A | B) & C` is `(A & C) | (B & C)`. The union
+    /// may also be a part's bound.
+    fn is_below_by_cases(&mut self, parts: &[Ty], sup: Ty) -> bool {
         for (index, &part) in parts.iter().enumerate() {
             let bound = self.upper_bound(part);
             let TyKind::Union(choices) = self.kind(bound).clone() else { continue };
             let is_abstract = bound != self.reduce(part);
+            // An abstract part stays in each case, so it must not be split a second time.
             if is_abstract && choices.iter().any(|choice| self.is_within(parts, *choice)) {
                 continue;
             }
@@ -175,28 +182,35 @@ impl Types {
         }
     }
 
-    fn polys_fit(&mut self, given: (&[ParamId], Ty), wanted: (&[ParamId], Ty)) -> bool {
-        if given.0.len() != wanted.0.len() {
+    /// Compares two polymorphic functions, each given as its parameters and its function type.
+    fn polys_fit(
+        &mut self,
+        (given_params, given): (&[ParamId], Ty),
+        (wanted_params, wanted): (&[ParamId], Ty),
+    ) -> bool {
+        if given_params.len() != wanted_params.len() {
             return false;
         }
         // The parameters may be in scope where this is asked, with assumptions that must not bear
         // on it.
         let mut left = Substitution::default();
-        let shared = self.fresh_params(given.0, &mut left);
-        let right = Substitution::new(wanted.0, &self.param_types(&shared));
-        let bounds_agree = shared.iter().zip(wanted.0).all(|(&param, &other)| {
+        let shared = self.fresh_params(given_params, &mut left);
+        let right = Substitution::new(wanted_params, &self.param_types(&shared));
+        let bounds_agree = shared.iter().zip(wanted_params).all(|(&param, &other)| {
             let lower = self.substitute(self.params[other].lower, &right);
             let upper = self.substitute(self.params[other].upper, &right);
             self.is_equivalent(self.params[param].lower, lower)
                 && self.is_equivalent(self.params[param].upper, upper)
         });
-        let (given, wanted) = (self.substitute(given.1, &left), self.substitute(wanted.1, &right));
+        let given = self.substitute(given, &left);
+        let wanted = self.substitute(wanted, &right);
         bounds_agree && self.is_subtype(given, wanted)
     }
 
     /// Whether two unreduced types are one computation on equivalent arguments.
     pub(crate) fn is_same_computation(&mut self, a: Ty, b: Ty) -> bool {
-        let (left, right) = (self.kind(a).clone(), self.kind(b).clone());
+        let left = self.kind(a).clone();
+        let right = self.kind(b).clone();
         let is_same_head = match (&left, &right) {
             (TyKind::Alias(first, _), TyKind::Alias(second, _)) => first == second,
             (TyKind::Match(first, _), TyKind::Match(second, _)) => first == second,
@@ -208,24 +222,23 @@ impl Types {
 
     /// Two match types that were written apart are related if they match alike, and their results
     /// are related.
-    fn cases_fit(&mut self, sub: (MatchId, Ty), sup: (MatchId, Ty)) -> bool {
-        if self.queries.comparing.contains(&(sub.0, sup.0)) {
+    fn cases_fit(&mut self, ids: (MatchId, MatchId), sub: Ty, sup: Ty) -> bool {
+        // Each opening makes new binders, so a recursive pair would never repeat its question.
+        if self.queries.comparing.contains(&ids) {
             return false;
         }
-        let (Some((scrutinee, cases)), Some((other_scrutinee, others))) =
-            (self.open_match(sub.1), self.open_match(sup.1))
+        let Some(((scrutinee, cases), (other_scrutinee, others))) =
+            self.open_match(sub).zip(self.open_match(sup))
         else {
             return false;
         };
-        self.queries.comparing.push((sub.0, sup.0));
+        self.queries.comparing.push(ids);
         let fits = cases.len() == others.len()
             && self.is_equivalent(scrutinee, other_scrutinee)
             && cases.iter().zip(&others).all(|(case, other)| {
                 let renaming = Substitution::new(&other.binders, &self.param_types(&case.binders));
-                let (pattern, body) = (
-                    self.substitute(other.pattern, &renaming),
-                    self.substitute(other.body, &renaming),
-                );
+                let pattern = self.substitute(other.pattern, &renaming);
+                let body = self.substitute(other.body, &renaming);
                 self.is_equivalent(case.pattern, pattern) && self.is_subtype(case.body, body)
             });
         self.queries.comparing.pop();
@@ -236,8 +249,9 @@ impl Types {
     /// a value does not prove. So the values of `sub` must meet that bound for a reason of their
     /// own.
     fn keeps_stated_bound(&mut self, sub: Ty, sup: Ty) -> bool {
-        let (known, stated, cases) =
-            (self.upper_bound(sub), self.normal(sup).bound, self.normal(sub).head);
+        let known = self.upper_bound(sub);
+        let stated = self.normal(sup).bound;
+        let cases = self.normal(sub).head;
         self.is_subtype(known, stated) || self.is_plainly_below(cases, stated)
     }
 

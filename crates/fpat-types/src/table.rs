@@ -216,14 +216,16 @@ impl Types {
             return false;
         }
         if (self.params[param].lower, self.params[param].upper) != (lower, upper) {
-            (self.params[param].lower, self.params[param].upper) = (lower, upper);
+            self.params[param].lower = lower;
+            self.params[param].upper = upper;
             self.queries.forget_open_types();
         }
         true
     }
 
     fn bound_reaches(&self, bound: Ty, target: ParamId, next: fn(&Param) -> Ty) -> bool {
-        let (mut pending, mut seen) = (vec![bound], FxHashSet::default());
+        let mut pending = vec![bound];
+        let mut seen = FxHashSet::default();
         while let Some(ty) = pending.pop() {
             match self.kind(ty) {
                 TyKind::Param(param) if *param == target => return true,

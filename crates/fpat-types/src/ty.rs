@@ -21,6 +21,11 @@ impl Ty {
     pub const INT: Self = Self(7);
     pub const FLOAT: Self = Self(8);
     pub const STRING: Self = Self(9);
+
+    /// Whether this is one of the constants above.
+    pub(crate) fn is_predefined(self) -> bool {
+        self <= Self::STRING
+    }
 }
 
 /// A type parameter, a binder in a type pattern, or the fresh abstract type of a constructor

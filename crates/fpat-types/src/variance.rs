@@ -27,7 +27,8 @@ impl Types {
     /// A parameter that is misplaced when the type stands at `position`, and the position that it
     /// is found in.
     pub fn variance_error(&self, ty: Ty, position: Variance) -> Option<(ParamId, Variance)> {
-        let (mut pending, mut seen) = (vec![(ty, position)], FxHashSet::default());
+        let mut pending = vec![(ty, position)];
+        let mut seen = FxHashSet::default();
         while let Some((ty, position)) = pending.pop() {
             if !self.has_params(ty) || !seen.insert((ty, position)) {
                 continue;

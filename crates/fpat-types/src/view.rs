@@ -128,7 +128,8 @@ impl Types {
 
     /// The type of a field of a value of type `receiver`.
     pub fn field_type(&mut self, field: FieldId, receiver: Ty) -> Ty {
-        let (owner, ty) = (self.fields[field].owner, self.fields[field].ty);
+        let owner = self.fields[field].owner;
+        let ty = self.fields[field].ty;
         if !self.has_params(ty) {
             return ty;
         }
@@ -166,7 +167,8 @@ impl Types {
     fn closest_ancestors(&mut self, ty: Ty, starts: &[Ty]) -> Vec<Ty> {
         let mut pending: Vec<_> =
             starts.iter().rev().filter_map(|&start| self.class_of(start)).collect();
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
         pending.insert(0, ClassId::OBJ);
         while let Some(class) = pending.pop() {
             if seen.insert(class) {

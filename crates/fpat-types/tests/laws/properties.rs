@@ -36,8 +36,8 @@ fn no_inhabited_type_is_below_another_and_disjoint_from_it() {
 #[test]
 fn a_value_of_a_subtype_is_a_value_of_the_supertype() {
     for_each_world(|world, seed| {
-        let (values, below) =
-            (world.values(), pairs(world, |world, a, b| world.types.is_subtype(a, b)));
+        let values = world.values();
+        let below = pairs(world, |world, a, b| world.types.is_subtype(a, b));
         for (&(a, b), &value) in
             below.iter().flat_map(|pair| values.iter().map(move |value| (pair, value)))
         {
@@ -67,12 +67,13 @@ fn disjointness_survives_adding_classes() {
 #[test]
 fn erasure_holds_every_value() {
     for_each_world(|world, seed| {
-        let (values, mut instances) = (world.values(), 0);
+        let values = world.values();
+        let mut instances = 0;
         for depth in 0..30 {
             let ty = world.ty(depth % 3, &[]);
             let Some(value) = world.shared_value(&values, &[ty]) else { continue };
-            let (types, class) =
-                (&world.types, world.types.class_of(value).expect("a value has a class"));
+            let types = &world.types;
+            let class = world.types.class_of(value).expect("a value has a class");
             let is_held = types
                 .erasure(ty)
                 .iter()
@@ -103,7 +104,8 @@ fn case_taken(world: &mut World, ty: Ty) -> Option<Ty> {
 #[test]
 fn a_reduction_survives_narrowing_to_an_inhabited_type() {
     for_each_world(|world, seed| {
-        let (values, mut instances) = (world.values(), 0);
+        let values = world.values();
+        let mut instances = 0;
         let mut below = pairs(world, |world, a, b| a != b && world.types.is_subtype(a, b));
         below.retain(|&(narrow, _)| world.shared_value(&values, &[narrow]).is_some());
         for (narrow, wide) in below.repeat(3) {
@@ -127,10 +129,11 @@ fn a_reduction_survives_narrowing_to_an_inhabited_type() {
 #[test]
 fn a_reduction_survives_substitution() {
     for_each_world(|world, seed| {
-        let (values, mut instances) = (world.values(), 0);
+        let values = world.values();
+        let mut instances = 0;
         for round in 0..120 {
-            let (param, bound) =
-                (world.types.add_param("X", Variance::Invariant), world.ty(round % 2, &[]));
+            let param = world.types.add_param("X", Variance::Invariant);
+            let bound = world.ty(round % 2, &[]);
             world.types.set_bounds(param, Ty::NOTHING, bound);
             let x = world.types.param(param);
             let scrutinee = if round % 3 == 0 { x } else { world.ty(1, &[x]) };

@@ -12,7 +12,9 @@ fn int(types: &mut Types, value: i64) -> Ty {
 /// `type F[N] = N match { case 0 => 0; case _ => step }`.
 fn recursion(types: &mut Types, step: impl FnOnce(&mut Types, AliasId, Ty) -> Ty) -> AliasId {
     let param = types.add_param("N", Variance::Invariant);
-    let (alias, n, zero) = (types.add_alias("F", vec![param]), types.param(param), int(types, 0));
+    let alias = types.add_alias("F", vec![param]);
+    let n = types.param(param);
+    let zero = int(types, 0);
     let cases = [(zero, zero), (Ty::OBJ, step(types, alias, n))];
     let body = types.match_type(
         n,
@@ -32,7 +34,8 @@ fn sum(types: &mut Types, alias: AliasId, n: Ty) -> Ty {
 
 fn failure(argument: i64, step: impl FnOnce(&mut Types, AliasId, Ty) -> Ty) -> Option<Failure> {
     let types = &mut Types::new();
-    let (alias, argument) = (recursion(types, step), int(types, argument));
+    let alias = recursion(types, step);
+    let argument = int(types, argument);
     let ty = types.alias(alias, &[argument]);
     assert!(!types.is_subtype(ty, Ty::STRING));
     types.explain(&[ty, Ty::STRING]).failure
@@ -53,7 +56,8 @@ fn add_class(
 fn a_deep_recursion_takes_a_step_for_each_level() {
     for depth in [2_000, 20_000] {
         let types = &mut Types::new();
-        let (alias, argument) = (recursion(types, sum), int(types, depth));
+        let alias = recursion(types, sum);
+        let argument = int(types, depth);
         let ty = types.alias(alias, &[argument]);
         assert_eq!(types.reduce(ty), int(types, depth * (depth + 1) / 2));
         assert_eq!(types.steps_taken(), depth as u64 + 1);
@@ -143,7 +147,8 @@ fn a_chain_of_20_000_classes_answers_for_every_pair_of_neighbours() {
     for index in 0..20_000 {
         chain.push(add_class(types, ClassKind::Concrete, Extension::Open, chain[index].1));
     }
-    let (root, leaf) = (chain[1], chain[20_000]);
+    let root = chain[1];
+    let leaf = chain[20_000];
     assert!(!types.is_empty(leaf.1));
     for pair in chain.windows(2) {
         assert!(types.is_subtype(leaf.1, pair[1].1) && types.is_subtype(pair[1].1, root.1));
@@ -173,7 +178,8 @@ fn an_answer_does_not_outlive_the_assumption_that_it_rests_on() {
     let param = types.add_param("X", Variance::Invariant);
     types.set_bounds(param, Ty::NOTHING, Ty::STRING);
     let x = types.param(param);
-    let (ty, outside) = (types.alias(alias, &[x]), types.context());
+    let ty = types.alias(alias, &[x]);
+    let outside = types.context();
     for _ in 0..2 {
         assert!(!types.is_subtype(ty, Ty::BOOL));
         types.assume_inhabited(x);

@@ -196,14 +196,17 @@ impl World {
             types.iter().map(|&ty| self.types.display(ty)).collect::<Vec<_>>()
         );
         for &class in &self.classes {
-            let (variances, class) = (self.types.variances(class), &self.types.classes[class]);
+            let variances = self.types.variances(class);
+            let class = &self.types.classes[class];
             let above: Vec<_> = class
                 .parent
                 .iter()
                 .chain(&class.traits)
                 .map(|&ty| self.types.display(ty))
                 .collect();
-            let (extension, kind, fields) = (class.extension, class.kind, class.case_fields.len());
+            let extension = class.extension;
+            let kind = class.kind;
+            let fields = class.case_fields.len();
             text += &format!(
                 "{extension:?} {kind:?} {}{variances:?}, {fields} fields, extends {above:?}\n",
                 class.name
