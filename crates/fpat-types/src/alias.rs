@@ -7,10 +7,9 @@
 use std::sync::Arc;
 
 use cranelift_entity::entity_impl;
-use rustc_hash::FxHashSet;
 
 use crate::explain::Blocker;
-use crate::{Name, ParamId, Substitution, Ty, TyKind, Types, Variance};
+use crate::{Name, ParamId, Substitution, Ty, TyKind, Types, Variance, reachable};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct AliasId(u32);
@@ -65,18 +64,13 @@ impl Types {
     /// Sets the body, or an error if the alias would contain itself outside any match type; says
     /// which it did.
     pub fn define_alias(&mut self, alias: AliasId, body: Ty) -> bool {
-        let mut pending = vec![body];
-        let mut seen = FxHashSet::default();
-        let mut is_cyclic = false;
-        while let Some(ty) = pending.pop() {
-            match self.kind(ty) {
-                _ if !self.has_computation(ty) || !seen.insert(ty) => continue,
-                TyKind::Alias(other, _) if *other == alias => is_cyclic = true,
-                TyKind::Alias(other, _) => pending.extend(self.aliases[*other].body),
-                _ => {}
+        let is_cyclic = reachable([body], |ty, next| {
+            if let TyKind::Alias(other, _) = self.kind(ty) {
+                next.extend(self.aliases[*other].body);
             }
-            pending.extend(self.kind(ty).children());
-        }
+            next.extend(self.kind(ty).children().filter(|&child| self.has_computation(child)));
+        })
+        .any(|ty| matches!(self.kind(ty), TyKind::Alias(other, _) if *other == alias));
         self.aliases[alias].body = Some(if is_cyclic { Ty::ERROR } else { body });
         self.queries.forget();
         !is_cyclic

@@ -1,8 +1,11 @@
 //! Matches a type against a pattern, and checks that a pattern's binders stand where they can be
 //! solved.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::explain::Blocker;
-use crate::{ClassId, Name, ParamId, Substitution, Ty, TyKind, Types, Variance};
+use crate::substitute::WORTH_REMEMBERING;
+use crate::{ClassId, Name, ParamId, Substitution, Ty, TyKind, Types, Variance, with_stack};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum BinderError {
@@ -40,12 +43,14 @@ struct Binding<'a> {
     binders: &'a [ParamId],
     found: Substitution,
     unbound: Option<ParamId>,
+    /// The type, the pattern and `is_loose` of each step so far, with its outcome.
+    tried: FxHashMap<(Ty, Ty, bool), bool>,
 }
 
 impl Types {
     /// Gives each binder the bound of the class parameter that it stands for.
     pub fn bound_binders(&mut self, pattern: Ty, binders: &[ParamId]) -> Result<(), BinderError> {
-        self.place_binders(pattern, binders, &mut Vec::new())
+        self.place_binders(pattern, binders, &mut FxHashSet::default())
     }
 
     fn is_wildcard(&self, binder: ParamId) -> bool {
@@ -56,7 +61,7 @@ impl Types {
         &mut self,
         ty: Ty,
         binders: &[ParamId],
-        seen: &mut Vec<ParamId>,
+        seen: &mut FxHashSet<Ty>,
     ) -> Result<(), BinderError> {
         let inside: Vec<_> =
             self.free_params(ty).into_iter().filter(|param| binders.contains(param)).collect();
@@ -66,14 +71,12 @@ impl Types {
             return Ok(());
         };
         let name = self.params[first].name.clone();
+        // An alias can repeat a part of a pattern any number of times.
+        if !seen.insert(ty) {
+            return if name == "_" { Ok(()) } else { Err(BinderError::Repeated(name)) };
+        }
         match self.kind(ty).clone() {
-            TyKind::Param(binder) if seen.contains(&binder) && name != "_" => {
-                Err(BinderError::Repeated(name))
-            }
-            TyKind::Param(binder) => {
-                seen.push(binder);
-                Ok(())
-            }
+            TyKind::Param(_) => Ok(()),
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
                 let params = self.classes[class].params.clone();
                 for (&param, &argument) in params.iter().zip(&arguments) {
@@ -110,7 +113,12 @@ impl Types {
         pattern: Ty,
         binders: &[ParamId],
     ) -> Result<Substitution, Mismatch> {
-        let mut binding = Binding { binders, found: Substitution::default(), unbound: None };
+        let mut binding = Binding {
+            binders,
+            found: Substitution::default(),
+            unbound: None,
+            tried: FxHashMap::default(),
+        };
         match (self.bind_below(scrutinee, pattern, false, &mut binding), binding.unbound) {
             (false, _) => Err(Mismatch::NotBelow),
             (true, Some(binder)) => Err(Mismatch::Unbound(binder)),
@@ -146,6 +154,18 @@ impl Types {
         if !self.mentions(pattern, binding.binders) {
             return self.is_subtype(ty, pattern);
         }
+        if self.size(pattern) < WORTH_REMEMBERING {
+            return self.bind_parts(ty, pattern, is_loose, binding);
+        }
+        if let Some(&fits) = binding.tried.get(&(ty, pattern, is_loose)) {
+            return fits;
+        }
+        let fits = with_stack(|| self.bind_parts(ty, pattern, is_loose, binding));
+        binding.tried.insert((ty, pattern, is_loose), fits);
+        fits
+    }
+
+    fn bind_parts(&mut self, ty: Ty, pattern: Ty, is_loose: bool, binding: &mut Binding) -> bool {
         match self.kind(pattern).clone() {
             TyKind::Param(binder) => {
                 self.solve(binder, (!is_loose).then_some(ty), binding);

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::{Ty, TyKind, Types, Variance};
+use crate::{Ty, TyKind, Types, Variance, Walk};
 
 /// A set of assumptions. Equal handles are equal sets, which is what lets answers be cached by
 /// context.
@@ -95,6 +95,10 @@ impl Types {
     }
 
     pub fn assume_subtype(&mut self, sub: Ty, sup: Ty) {
+        self.assume_subtype_in(sub, sup, &mut Walk::default());
+    }
+
+    fn assume_subtype_in(&mut self, sub: Ty, sup: Ty, walk: &mut Walk<(Ty, Ty), ()>) {
         // Nothing is known of a type that is related to a faulty one, so no error may follow from
         // it.
         if let (Ty::ERROR, other) | (other, Ty::ERROR) = (sub, sup)
@@ -107,30 +111,36 @@ impl Types {
         }
         let sub = self.reduce(sub);
         let sup = self.reduce(sup);
-        self.nested((), |types| match (types.kind(sub).clone(), types.kind(sup).clone()) {
-            (TyKind::Union(parts), _) => {
-                parts.iter().for_each(|&part| types.assume_subtype(part, sup))
-            }
-            (_, TyKind::Intersection(parts)) => {
-                parts.iter().for_each(|&part| types.assume_subtype(sub, part))
-            }
-            (TyKind::Class(..) | TyKind::Exact(..), TyKind::Class(class, wanted)) => {
-                let given = types.ancestor_arguments(sub, class).unwrap_or_default();
-                for ((given, wanted), variance) in
-                    given.into_iter().zip(wanted).zip(types.variances(class))
-                {
-                    match variance {
-                        Variance::Covariant => types.assume_subtype(given, wanted),
-                        Variance::Contravariant => types.assume_subtype(wanted, given),
-                        Variance::Invariant => types.assume_equal(given, wanted),
+        self.visit(walk, (sub, sup), (), |types, walk| {
+            match (types.kind(sub).clone(), types.kind(sup).clone()) {
+                (TyKind::Union(parts), _) => {
+                    parts.iter().for_each(|&part| types.assume_subtype_in(part, sup, walk))
+                }
+                (_, TyKind::Intersection(parts)) => {
+                    parts.iter().for_each(|&part| types.assume_subtype_in(sub, part, walk))
+                }
+                (TyKind::Class(..) | TyKind::Exact(..), TyKind::Class(class, wanted)) => {
+                    let given = types.ancestor_arguments(sub, class).unwrap_or_default();
+                    for ((given, wanted), variance) in
+                        given.into_iter().zip(wanted).zip(types.variances(class))
+                    {
+                        match variance {
+                            Variance::Covariant => types.assume_subtype_in(given, wanted, walk),
+                            Variance::Contravariant => types.assume_subtype_in(wanted, given, walk),
+                            Variance::Invariant => types.assume_equal_in(given, wanted, walk),
+                        }
                     }
                 }
+                _ => types.assumptions.add(Fact::Below(sub, sup)),
             }
-            _ => types.assumptions.add(Fact::Below(sub, sup)),
         });
     }
 
     pub fn assume_equal(&mut self, first: Ty, second: Ty) {
+        self.assume_equal_in(first, second, &mut Walk::default());
+    }
+
+    fn assume_equal_in(&mut self, first: Ty, second: Ty, walk: &mut Walk<(Ty, Ty), ()>) {
         for (from, to) in [(first, second), (second, first)] {
             let head = self.normal(from).head;
             let value = self.normal(to).head;
@@ -141,86 +151,12 @@ impl Types {
                 let lower = self.lower_bound(from);
                 let upper = self.upper_bound(from);
                 self.assumptions.add(Fact::Becomes(head, value));
-                self.assume_subtype(value, upper);
-                self.assume_subtype(lower, value);
+                self.assume_subtype_in(value, upper, walk);
+                self.assume_subtype_in(lower, value, walk);
                 return;
             }
         }
-        self.assume_subtype(first, second);
-        self.assume_subtype(second, first);
-    }
-
-    /// Whether the type, or a part of a union or intersection, is known only by its bounds.
-    pub fn is_partly_abstract(&mut self, ty: Ty) -> bool {
-        let ty = self.reduce(ty);
-        match self.kind(ty).clone() {
-            TyKind::Union(parts) | TyKind::Intersection(parts) => {
-                self.nested(true, |types| parts.iter().any(|&part| types.is_partly_abstract(part)))
-            }
-            kind => kind.is_abstract(),
-        }
-    }
-
-    /// All that is known to lie above a parameter or an unreduced type. Any other type is its own
-    /// bound.
-    pub fn upper_bound(&mut self, ty: Ty) -> Ty {
-        let normal = self.normal(ty);
-        let declared = match self.kind(normal.head) {
-            TyKind::Param(param) => self.params[*param].upper,
-            TyKind::Operator(operator, ..) => operator.result(),
-            kind if kind.is_abstract() => Ty::OBJ,
-            _ => return normal.head,
-        };
-        let assumed = self.assumed_bounds(normal.head, Variance::Covariant);
-        self.intersection(assumed.into_iter().chain([declared, normal.bound]))
-    }
-
-    /// All that is known to lie below a parameter or an unreduced type. Any other type is its own
-    /// bound.
-    pub fn lower_bound(&mut self, ty: Ty) -> Ty {
-        let head = self.normal(ty).head;
-        let declared = match self.kind(head) {
-            TyKind::Param(param) => self.params[*param].lower,
-            kind if kind.is_abstract() => Ty::NOTHING,
-            _ => return head,
-        };
-        let assumed = self.assumed_bounds(head, Variance::Contravariant);
-        self.union(assumed.into_iter().chain([declared]))
-    }
-
-    /// What is assumed to lie above a reduced type, or with `Contravariant`, below it.
-    pub(crate) fn assumed_bounds(&mut self, head: Ty, direction: Variance) -> Vec<Ty> {
-        let mut bounds = Vec::new();
-        for fact in self.assumptions.relations() {
-            if let Fact::Below(sub, sup) = fact {
-                let (subject, bound) =
-                    if direction == Variance::Covariant { (sub, sup) } else { (sup, sub) };
-                let is_same = subject == head
-                    || self.kind(head).is_computed() && self.kind(subject).is_computed() && {
-                        let subject = self.normal(subject).head;
-                        self.is_same_computation(subject, head)
-                    };
-                bounds.extend(is_same.then_some(bound));
-            }
-        }
-        bounds
-    }
-
-    /// Looks at the upper bound of an abstract type, or gives `fallback` where assumptions lead
-    /// round in a circle.
-    pub(crate) fn through_bound<R>(
-        &mut self,
-        ty: Ty,
-        fallback: R,
-        look: impl FnOnce(&mut Self, Ty) -> R,
-    ) -> R {
-        if self.queries.climbing.contains(&ty) {
-            return fallback;
-        }
-        let bound = self.upper_bound(ty);
-        self.queries.climbing.push(ty);
-        let result = self.nested(fallback, |types| look(types, bound));
-        self.queries.climbing.pop();
-        result
+        self.assume_subtype_in(first, second, walk);
+        self.assume_subtype_in(second, first, walk);
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::query::Relation;
-use crate::{ClassId, Extension, ParamId, Substitution, Ty, TyKind, Types, Variance};
+use crate::{ClassId, Extension, ParamId, Substitution, Ty, TyKind, Types, Variance, Walk};
 
 /// A class type or an exact type, taken apart.
 struct Instance {
@@ -70,12 +70,16 @@ impl Types {
     /// Whether no choice of type arguments can turn this type into an empty one, which is below
     /// every pattern.
     pub(crate) fn stays_inhabited(&mut self, ty: Ty) -> bool {
+        self.stays_inhabited_in(ty, &mut Walk::default())
+    }
+
+    fn stays_inhabited_in(&mut self, ty: Ty, walk: &mut Walk<Ty, bool>) -> bool {
         let ty = self.reduce(ty);
         let may_vanish = match self.kind(ty).clone() {
             TyKind::Param(param) => !self.unknowns.contains(&param),
-            TyKind::Union(parts) => {
-                self.nested(true, |types| parts.iter().any(|&part| !types.stays_inhabited(part)))
-            }
+            TyKind::Union(parts) => self.visit(walk, ty, true, |types, walk| {
+                parts.iter().any(|&part| !types.stays_inhabited_in(part, walk))
+            }),
             // Its parts may come to clash, as `Ref[A]` and `Ref[B]` do.
             TyKind::Intersection(_) => {
                 self.is_partly_abstract(ty)

@@ -1,6 +1,6 @@
 //! The classes that a value of a type may have, for the stages that come after checking.
 
-use crate::{ClassId, Context, Ty, TyKind, Types};
+use crate::{ClassId, Context, Ty, TyKind, Types, Walk};
 
 /// A class or trait with its descendants, or one class alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,15 +11,12 @@ pub struct Erased {
 
 const ANYTHING: Erased = Erased { class: ClassId::OBJ, is_exact: false };
 
-/// Beyond this many bounds, aliases and parts within one another, a type is taken to hold anything.
-const MAX_NESTING: u32 = 12;
-
 impl Types {
     /// Every value of the type belongs to one of these, which are sorted and distinct. `Nothing`
     /// has none, and `Obj` stands alone. No assumption is used, and a computation is seen through
     /// only if it has been reduced before.
     pub fn erasure(&self, ty: Ty) -> Vec<Erased> {
-        self.erase(ty, MAX_NESTING)
+        self.erase(ty, &mut Walk::default())
     }
 
     /// What a computation without parameters has been found to reduce to; else the type itself.
@@ -35,34 +32,44 @@ impl Types {
             .unwrap_or(ty)
     }
 
-    fn erase(&self, ty: Ty, budget: u32) -> Vec<Erased> {
-        let Some(budget) = budget.checked_sub(1) else { return vec![ANYTHING] };
+    fn erase(&self, ty: Ty, walk: &mut Walk<Ty, Vec<Erased>>) -> Vec<Erased> {
         let ty = self.reduced_before(ty);
-        match self.kind(ty) {
-            TyKind::Error | TyKind::Match(..) => vec![ANYTHING],
-            TyKind::Nothing => Vec::new(),
-            TyKind::Class(class, _) => vec![Erased { class: *class, is_exact: false }],
-            TyKind::Exact(class, _) => vec![Erased { class: *class, is_exact: true }],
-            TyKind::Literal(literal) => vec![Erased { class: literal.class(), is_exact: false }],
-            TyKind::Param(param) => self.erase(self.params[*param].upper, budget),
-            TyKind::Poly(_, function) => self.erase(*function, budget),
-            TyKind::Operator(operator, ..) => self.erase(operator.result(), budget),
-            TyKind::Alias(alias, _) => match self.aliases[*alias].body {
-                Some(body) if self.aliases[*alias].bound == Ty::OBJ => self.erase(body, budget),
-                _ => self.erase(self.aliases[*alias].bound, budget),
-            },
+        let above = match self.kind(ty) {
+            TyKind::Error | TyKind::Match(..) => return vec![ANYTHING],
+            TyKind::Nothing => return Vec::new(),
+            TyKind::Class(class, _) => return vec![Erased { class: *class, is_exact: false }],
+            TyKind::Exact(class, _) => return vec![Erased { class: *class, is_exact: true }],
+            TyKind::Literal(literal) => {
+                return vec![Erased { class: literal.class(), is_exact: false }];
+            }
             TyKind::Union(parts) => {
-                let mut all: Vec<_> =
-                    parts.iter().flat_map(|&part| self.erase(part, budget)).collect();
-                all.sort_unstable();
-                all.dedup();
-                if all.contains(&ANYTHING) { vec![ANYTHING] } else { all }
+                return walk.visit(ty, vec![ANYTHING], |walk| {
+                    let mut all: Vec<_> =
+                        parts.iter().flat_map(|&part| self.erase(part, walk)).collect();
+                    all.sort_unstable();
+                    all.dedup();
+                    if all.contains(&ANYTHING) { vec![ANYTHING] } else { all }
+                });
             }
             TyKind::Intersection(parts) => {
-                let each = parts.iter().map(|&part| self.erase(part, budget));
-                each.reduce(|a, b| self.erased_overlap(&a, &b)).unwrap_or_default()
+                return walk.visit(ty, vec![ANYTHING], |walk| {
+                    let each = parts.iter().map(|&part| self.erase(part, walk));
+                    each.reduce(|a, b| self.erased_overlap(&a, &b)).unwrap_or_default()
+                });
             }
+            TyKind::Param(param) => self.params[*param].upper,
+            TyKind::Poly(_, function) => *function,
+            TyKind::Operator(operator, ..) => operator.result(),
+            TyKind::Alias(alias, _) => match self.aliases[*alias].body {
+                Some(body) if self.aliases[*alias].bound == Ty::OBJ => body,
+                _ => self.aliases[*alias].bound,
+            },
+        };
+        // Most bounds are classes, and need no memory.
+        if self.class_of(above).is_some() {
+            return self.erase(above, walk);
         }
+        walk.visit(ty, vec![ANYTHING], |walk| self.erase(above, walk))
     }
 
     fn erased_overlap(&self, first: &[Erased], second: &[Erased]) -> Vec<Erased> {

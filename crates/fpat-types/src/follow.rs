@@ -1,13 +1,13 @@
 //! What a value's static type says of the type arguments of a class that the value turns out to
 //! have.
 
-use rustc_hash::FxHashSet;
-
 use crate::substitute::position;
-use crate::{ClassId, Context, ParamId, Substitution, Ty, TyKind, Types, Variance};
+use crate::{
+    ClassId, Context, ParamId, Substitution, Ty, TyKind, Types, Variance, Walk, reachable,
+};
 
 /// What is known of one argument.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Known {
     lower: Ty,
     upper: Ty,
@@ -31,6 +31,14 @@ impl Known {
     fn exactly(ty: Ty) -> Self {
         Self { lower: ty, upper: ty, is_exact: true, has_upper: true, has_lower: true }
     }
+}
+
+/// A type over a class's parameters, which stands for `given` at a position of this variance.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Position {
+    passed: Ty,
+    given: Ty,
+    variance: Variance,
 }
 
 impl Types {
@@ -82,7 +90,7 @@ impl Types {
     /// The class's arguments, and those of them that are new abstract types.
     fn fresh_arguments(&mut self, class: ClassId, static_type: Ty) -> (Vec<Ty>, Vec<ParamId>) {
         let params = self.classes[class].params.clone();
-        let known = self.known_arguments(class, static_type);
+        let known = self.known_arguments(class, static_type, &mut Walk::default());
         let mut arguments = Vec::new();
         let mut fresh = Vec::new();
         for (&param, &known) in params.iter().zip(&known) {
@@ -120,54 +128,71 @@ impl Types {
     }
 
     /// What is known of each argument of `class`, for a value of type `ty` that has this class.
-    fn known_arguments(&mut self, class: ClassId, ty: Ty) -> Vec<Known> {
+    fn known_arguments(
+        &mut self,
+        class: ClassId,
+        ty: Ty,
+        walk: &mut Walk<Ty, Vec<Known>>,
+    ) -> Vec<Known> {
         let params = self.classes[class].params.clone();
-        let mut known = vec![Known::NOTHING; params.len()];
+        let unknown = vec![Known::NOTHING; params.len()];
         if params.is_empty() {
-            return known;
+            return unknown;
         }
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
             // With no value to speak of, any argument is right.
-            TyKind::Error | TyKind::Nothing => known.fill(Known::exactly(ty)),
+            TyKind::Error | TyKind::Nothing => vec![Known::exactly(ty); params.len()],
             TyKind::Class(base, arguments) | TyKind::Exact(base, arguments) => {
                 let own = self.param_types(&params);
+                let mut positions = Vec::new();
                 for shared in self.shared_generic_ancestors(base, class) {
                     let passed = self.inherited_arguments(class, &own, shared);
                     let given = self.inherited_arguments(base, &arguments, shared);
-                    for ((passed, given), variance) in
-                        passed.into_iter().zip(given).zip(self.variances(shared))
-                    {
-                        self.learn(passed, given, variance, &params, &mut known);
-                    }
+                    let pairs = passed.into_iter().zip(given).zip(self.variances(shared));
+                    positions.extend(pairs.map(|((passed, given), variance)| Position {
+                        passed,
+                        given,
+                        variance,
+                    }));
                 }
+                self.learn(positions, &params)
             }
-            TyKind::Union(parts) => self.nested((), |types| {
+            TyKind::Union(parts) => self.visit(walk, ty, unknown, |types, walk| {
                 let possible: Vec<_> =
                     parts.iter().filter(|&&part| types.may_have_class(part, class)).collect();
-                let each: Vec<_> =
-                    possible.into_iter().map(|&part| types.known_arguments(class, part)).collect();
-                for (index, known) in known.iter_mut().enumerate() {
-                    let column = each.iter().map(|part| part[index]);
-                    *known = column.reduce(|a, b| types.either(a, b)).unwrap_or(Known::NOTHING);
-                }
+                let each: Vec<_> = possible
+                    .into_iter()
+                    .map(|&part| types.known_arguments(class, part, walk))
+                    .collect();
+                types.combine(&each, params.len(), Self::either)
             }),
-            TyKind::Intersection(parts) => self.nested((), |types| {
-                for &part in &parts {
-                    let more = types.known_arguments(class, part);
-                    known
-                        .iter_mut()
-                        .zip(more)
-                        .for_each(|(known, more)| *known = types.both(*known, more));
-                }
+            TyKind::Intersection(parts) => self.visit(walk, ty, unknown, |types, walk| {
+                let each: Vec<_> =
+                    parts.iter().map(|&part| types.known_arguments(class, part, walk)).collect();
+                types.combine(&each, params.len(), Self::both)
             }),
             kind if kind.is_abstract() => {
-                return self
-                    .through_bound(ty, known, |types, bound| types.known_arguments(class, bound));
+                self.visit_bound(walk, ty, unknown, |types, bound, walk| {
+                    types.known_arguments(class, bound, walk)
+                })
             }
-            _ => {}
+            _ => unknown,
         }
-        known
+    }
+
+    /// Merges what the parts of a union or intersection say of each of `count` arguments.
+    fn combine(
+        &mut self,
+        parts: &[Vec<Known>],
+        count: usize,
+        merge: fn(&mut Self, Known, Known) -> Known,
+    ) -> Vec<Known> {
+        let column = |index| {
+            let known = parts.iter().map(|part: &Vec<Known>| part[index]);
+            known.reduce(|a, b| merge(self, a, b)).unwrap_or(Known::NOTHING)
+        };
+        (0..count).map(column).collect()
     }
 
     fn may_have_class(&mut self, ty: Ty, class: ClassId) -> bool {
@@ -177,72 +202,68 @@ impl Types {
 
     /// The lowest classes and traits with type parameters that both inherit.
     fn shared_generic_ancestors(&self, first: ClassId, second: ClassId) -> Vec<ClassId> {
-        let mut found = Vec::new();
-        let mut pending = vec![first];
-        let mut seen = FxHashSet::default();
-        while let Some(class) = pending.pop() {
-            if self.has_generic_ancestor(class) && seen.insert(class) {
-                match self.is_subclass(second, class) {
-                    true => found.push(class),
-                    false => pending.extend(self.supertypes(class)),
-                }
+        let is_shared = |class| self.is_subclass(second, class);
+        let above = reachable([first], |class, next| {
+            if self.has_generic_ancestor(class) && !is_shared(class) {
+                next.extend(self.supertypes(class).collect::<Vec<_>>().into_iter().rev());
             }
-        }
-        found
+        });
+        above.filter(|&class| self.has_generic_ancestor(class) && is_shared(class)).collect()
     }
 
-    /// Learns from `passed`, a type over `params`, standing for `given` at a position of this
-    /// variance.
-    fn learn(
-        &mut self,
-        passed: Ty,
-        given: Ty,
-        variance: Variance,
-        params: &[ParamId],
-        known: &mut [Known],
-    ) {
+    /// What these positions, and those inside them, say of each of `params`.
+    fn learn(&mut self, positions: Vec<Position>, params: &[ParamId]) -> Vec<Known> {
+        let mut known = vec![Known::NOTHING; params.len()];
+        // An ancestor's arguments may be larger than the class's own, so this needs a budget.
+        let all: Vec<_> = self.nested(Vec::new(), |types| {
+            reachable(positions, |position, next| {
+                types.nested((), |types| types.positions_inside(position, next))
+            })
+            .collect()
+        });
+        for Position { passed, given, variance } in all {
+            let TyKind::Param(param) = *self.kind(passed) else { continue };
+            let Some(index) = position(params, param) else { continue };
+            let more = match variance {
+                Variance::Covariant => Known { upper: given, has_upper: true, ..Known::NOTHING },
+                Variance::Contravariant => {
+                    Known { lower: given, has_lower: true, ..Known::NOTHING }
+                }
+                Variance::Invariant => Known::exactly(given),
+            };
+            known[index] = self.both(known[index], more);
+        }
+        known
+    }
+
+    fn positions_inside(&mut self, position: Position, found: &mut Vec<Position>) {
+        let Position { passed, given, variance } = position;
+        let part_at = |variance| move |passed| Position { passed, given, variance };
         match self.kind(passed).clone() {
-            TyKind::Param(param) => {
-                let Some(index) = position(params, param) else { return };
-                let more = match variance {
-                    Variance::Covariant => {
-                        Known { upper: given, has_upper: true, ..Known::NOTHING }
-                    }
-                    Variance::Contravariant => {
-                        Known { lower: given, has_lower: true, ..Known::NOTHING }
-                    }
-                    Variance::Invariant => Known::exactly(given),
-                };
-                known[index] = self.both(known[index], more);
-            }
-            TyKind::Class(class, inner) if self.has_params(passed) => self.nested((), |types| {
-                let given = types.reduce(given);
-                let TyKind::Class(other, wanted) = types.kind(given).clone() else { return };
+            TyKind::Class(class, inner) if self.has_params(passed) => {
+                let given = self.reduce(given);
+                let TyKind::Class(other, wanted) = self.kind(given).clone() else { return };
                 let (shared, passed, given) = match variance {
                     _ if class == other => (class, inner.to_vec(), wanted.to_vec()),
-                    Variance::Covariant if types.is_subclass(class, other) => {
-                        (other, types.inherited_arguments(class, &inner, other), wanted.to_vec())
+                    Variance::Covariant if self.is_subclass(class, other) => {
+                        (other, self.inherited_arguments(class, &inner, other), wanted.to_vec())
                     }
-                    Variance::Contravariant if types.is_subclass(other, class) => {
-                        (class, inner.to_vec(), types.inherited_arguments(other, &wanted, class))
+                    Variance::Contravariant if self.is_subclass(other, class) => {
+                        (class, inner.to_vec(), self.inherited_arguments(other, &wanted, class))
                     }
                     _ => return,
                 };
                 for ((passed, given), inner) in
-                    passed.into_iter().zip(given).zip(types.variances(shared))
+                    passed.into_iter().zip(given).zip(self.variances(shared))
                 {
-                    types.learn(passed, given, variance.compose(inner), params, known);
+                    found.push(Position { passed, given, variance: variance.compose(inner) });
                 }
-            }),
+            }
             TyKind::Union(parts) if variance != Variance::Contravariant => {
-                parts
-                    .iter()
-                    .for_each(|&part| self.learn(part, given, Variance::Covariant, params, known));
+                found.extend(parts.into_iter().map(part_at(Variance::Covariant)));
             }
             TyKind::Intersection(parts) if variance != Variance::Covariant => {
-                parts.iter().for_each(|&part| {
-                    self.learn(part, given, Variance::Contravariant, params, known)
-                });
+                found.extend(parts.into_iter().map(part_at(Variance::Contravariant)));
             }
             _ => {}
         }

@@ -2,7 +2,7 @@
 //! expressions.
 //!
 //! Everything is a method of [`Types`]. Types are hash-consed, so a type is a graph and never a
-//! tree, and each walk over one is memoised. Questions are asked in the table's current
+//! tree, and each walk over one is memoised: see [`Walk`]. Questions are asked in the table's current
 //! [`Context`], and each answer is remembered under the context that it was found in.
 //!
 //! Every relation errs towards "not provable": a question that meets itself, or that runs out of
@@ -10,6 +10,7 @@
 
 mod alias;
 mod bind;
+mod bounds;
 mod class;
 mod construct;
 mod context;
@@ -29,6 +30,7 @@ mod table;
 mod ty;
 mod variance;
 mod view;
+mod walk;
 mod widen;
 
 pub use alias::{Alias, AliasId, MatchId, TypeCase};
@@ -42,6 +44,7 @@ pub use query::{DEFAULT_FUEL, Failure};
 pub use substitute::Substitution;
 pub use table::Types;
 pub use ty::{Literal, Param, ParamId, Ty, TyKind, Variance};
+pub use walk::{Walk, reachable};
 
 /// An identifier, in NFC.
 pub type Name = smol_str::SmolStr;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::explain::Event;
 use crate::reduce::Normal;
@@ -109,7 +109,7 @@ pub(crate) struct Queries {
     /// The pairs of match types that are being compared case by case.
     pub comparing: Vec<(MatchId, MatchId)>,
     /// The abstract types whose bounds are being looked through.
-    pub climbing: Vec<Ty>,
+    pub climbing: FxHashSet<Ty>,
     /// Present while a reduction is being traced.
     pub events: Option<Vec<Event>>,
 }
@@ -134,6 +134,12 @@ impl Types {
     /// The number of match-type cases that the latest question took.
     pub fn steps_taken(&self) -> u64 {
         self.queries.steps
+    }
+
+    /// The work that the latest question took: the questions within it, and the parts of the types
+    /// that it built.
+    pub fn work_done(&self) -> u64 {
+        self.queries.work
     }
 
     pub(crate) fn has_failed(&self) -> bool {

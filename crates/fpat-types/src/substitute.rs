@@ -28,7 +28,7 @@ impl Substitution {
 }
 
 /// Below this size, walking a type again costs less than remembering it.
-const WORTH_REMEMBERING: u32 = 16;
+pub(crate) const WORTH_REMEMBERING: u32 = 16;
 
 /// The parameters of one declaration are made in order, so a wide tuple needs no scan for each of
 /// its parts.

@@ -120,7 +120,19 @@ impl Types {
             }
         }
         let TyKind::Intersection(parts) = left else { return false };
-        parts.iter().any(|&part| self.is_subtype(part, sup)) || self.is_below_by_cases(parts, sup)
+        if parts.iter().any(|&part| self.is_subtype(part, sup)) {
+            return true;
+        }
+        // Splitting on bounds takes a case for each path through them. The types on the way matter
+        // only if `sup` or an assumption may name them.
+        let concrete = self.concrete_bound(sub);
+        if concrete != sub {
+            let is_below = self.is_subtype(concrete, sup);
+            if is_below || !self.assumptions.has_relations() && !self.is_partly_abstract(sup) {
+                return is_below;
+            }
+        }
+        self.is_below_by_cases(parts, sup)
     }
 
     /// Splits an intersection on its first union: `(A | B) & C` is `(A & C) | (B & C)`. The union
@@ -146,7 +158,7 @@ impl Types {
     }
 
     /// Whether the intersection of `parts` already says all that `ty` does.
-    fn is_within(&self, parts: &[Ty], ty: Ty) -> bool {
+    pub(crate) fn is_within(&self, parts: &[Ty], ty: Ty) -> bool {
         match self.kind(ty) {
             TyKind::Intersection(inner) => inner.iter().all(|part| parts.contains(part)),
             _ => parts.contains(&ty),

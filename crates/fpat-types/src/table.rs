@@ -10,7 +10,7 @@ use crate::hierarchy::Hierarchy;
 use crate::query::Queries;
 use crate::{
     Alias, AliasId, Class, ClassId, ClassKind, DEFAULT_FUEL, Extension, Field, FieldId, MatchId,
-    ModuleId, Name, Param, ParamId, Ty, TyKind, Variance,
+    ModuleId, Name, Param, ParamId, Ty, TyKind, Variance, reachable,
 };
 
 /// Supertypes, fields and bounds are set through methods, which drop the answers that the change
@@ -223,19 +223,12 @@ impl Types {
         true
     }
 
-    fn bound_reaches(&self, bound: Ty, target: ParamId, next: fn(&Param) -> Ty) -> bool {
-        let mut pending = vec![bound];
-        let mut seen = FxHashSet::default();
-        while let Some(ty) = pending.pop() {
-            match self.kind(ty) {
-                TyKind::Param(param) if *param == target => return true,
-                TyKind::Param(param) if seen.insert(ty) => pending.push(next(&self.params[*param])),
-                TyKind::Union(parts) | TyKind::Intersection(parts) if seen.insert(ty) => {
-                    pending.extend(parts)
-                }
-                _ => {}
-            }
-        }
-        false
+    fn bound_reaches(&self, bound: Ty, target: ParamId, side: fn(&Param) -> Ty) -> bool {
+        let mut beyond = reachable([bound], |ty, next| match self.kind(ty) {
+            TyKind::Param(param) => next.push(side(&self.params[*param])),
+            TyKind::Union(parts) | TyKind::Intersection(parts) => next.extend(parts),
+            _ => {}
+        });
+        self.has_params(bound) && beyond.any(|ty| *self.kind(ty) == TyKind::Param(target))
     }
 }

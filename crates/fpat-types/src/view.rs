@@ -1,14 +1,26 @@
 //! Sees a type as an instance of one of its ancestors, or without `Null`.
 
-use rustc_hash::FxHashSet;
-
 use crate::query::Relation;
-use crate::{ClassId, ClassKind, FieldId, ParamId, Ty, TyKind, Types, Variance, with_stack};
+use crate::{
+    ClassId, ClassKind, FieldId, ParamId, Ty, TyKind, Types, Variance, Walk, reachable, with_stack,
+};
+
+/// Beyond this size, a type without `null` names none of the abstract types in its bound.
+const LARGEST_NARROWED_BOUND: u32 = 64;
 
 impl Types {
     /// The tightest arguments for which `ty` is below `ancestor`, if there are any. `Nothing` has
     /// none.
     pub fn ancestor_arguments(&mut self, ty: Ty, ancestor: ClassId) -> Option<Vec<Ty>> {
+        self.ancestor_arguments_in(ty, ancestor, &mut Walk::default())
+    }
+
+    fn ancestor_arguments_in(
+        &mut self,
+        ty: Ty,
+        ancestor: ClassId,
+        walk: &mut Walk<Ty, Option<Vec<Ty>>>,
+    ) -> Option<Vec<Ty>> {
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
             TyKind::Error => Some(vec![Ty::ERROR; self.classes[ancestor].params.len()]),
@@ -18,20 +30,23 @@ impl Types {
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => self
                 .is_subclass(class, ancestor)
                 .then(|| self.inherited_arguments(class, &arguments, ancestor)),
-            TyKind::Union(parts) => self.nested(None, |types| {
+            TyKind::Union(parts) => self.visit(walk, ty, None, |types, walk| {
                 let views: Option<Vec<_>> =
-                    parts.iter().map(|&p| types.ancestor_arguments(p, ancestor)).collect();
+                    parts.iter().map(|&p| types.ancestor_arguments_in(p, ancestor, walk)).collect();
                 types.merge_arguments(ancestor, &views?, Variance::Covariant)
             }),
-            TyKind::Intersection(parts) => self.nested(None, |types| {
-                let views: Vec<_> =
-                    parts.iter().filter_map(|&p| types.ancestor_arguments(p, ancestor)).collect();
+            TyKind::Intersection(parts) => self.visit(walk, ty, None, |types, walk| {
+                let views: Vec<_> = parts
+                    .iter()
+                    .filter_map(|&p| types.ancestor_arguments_in(p, ancestor, walk))
+                    .collect();
                 types
                     .merge_arguments(ancestor, &views, Variance::Contravariant)
                     .or(views.into_iter().next())
             }),
-            _ => self
-                .through_bound(ty, None, |types, bound| types.ancestor_arguments(bound, ancestor)),
+            _ => self.visit_bound(walk, ty, None, |types, bound, walk| {
+                types.ancestor_arguments_in(bound, ancestor, walk)
+            }),
         }
     }
 
@@ -106,24 +121,25 @@ impl Types {
         params: &[ParamId],
         visit: &mut dyn FnMut(ParamId, Ty),
     ) {
-        if !self.mentions(general, params) {
-            return;
-        }
-        match self.kind(general).clone() {
-            TyKind::Param(param) => visit(param, actual),
-            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
-                let given = self.ancestor_arguments(actual, class).unwrap_or_default();
-                for (argument, given) in arguments.into_iter().zip(given) {
-                    self.read_off(argument, given, params, visit);
+        let pairs = reachable([(general, actual)], |(general, actual), next| {
+            if !self.mentions(general, params) {
+                return;
+            }
+            match self.kind(general).clone() {
+                TyKind::Param(param) => visit(param, actual),
+                TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
+                    let given = self.ancestor_arguments(actual, class).unwrap_or_default();
+                    next.extend(arguments.into_iter().zip(given));
                 }
+                TyKind::Union(parts) => {
+                    let actual =
+                        if parts.contains(&Ty::NULL) { self.without_null(actual) } else { actual };
+                    next.extend(parts.iter().map(|&part| (part, actual)));
+                }
+                _ => {}
             }
-            TyKind::Union(parts) => {
-                let actual =
-                    if parts.contains(&Ty::NULL) { self.without_null(actual) } else { actual };
-                parts.iter().for_each(|&part| self.read_off(part, actual, params, visit));
-            }
-            _ => {}
-        }
+        });
+        pairs.for_each(drop);
     }
 
     /// The type of a field of a value of type `receiver`.
@@ -143,6 +159,10 @@ impl Types {
     /// The class types whose members a value of this type has. There are none for `Nothing` or an
     /// error.
     pub fn member_bases(&mut self, ty: Ty) -> Vec<Ty> {
+        self.member_bases_in(ty, &mut Walk::default())
+    }
+
+    fn member_bases_in(&mut self, ty: Ty, walk: &mut Walk<Ty, Vec<Ty>>) -> Vec<Ty> {
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
             TyKind::Error | TyKind::Nothing => Vec::new(),
@@ -151,35 +171,28 @@ impl Types {
             TyKind::Literal(literal) => vec![Self::base_type(&literal)],
             TyKind::Poly(..) => vec![Ty::OBJ],
             TyKind::Union(parts) | TyKind::Intersection(parts) => {
-                self.nested(vec![Ty::OBJ], |types| {
+                self.visit(walk, ty, vec![Ty::OBJ], |types, walk| {
                     let is_union = matches!(types.kind(ty), TyKind::Union(_));
                     let starts = if is_union { &parts[..1] } else { &parts[..] };
                     let bases: Vec<_> =
-                        starts.iter().flat_map(|&part| types.member_bases(part)).collect();
+                        starts.iter().flat_map(|&part| types.member_bases_in(part, walk)).collect();
                     types.closest_ancestors(ty, &bases)
                 })
             }
-            _ => self.through_bound(ty, vec![Ty::OBJ], Self::member_bases),
+            _ => self.visit_bound(walk, ty, vec![Ty::OBJ], Self::member_bases_in),
         }
     }
 
     /// The lowest ancestors of `ty` at or above `starts`.
     fn closest_ancestors(&mut self, ty: Ty, starts: &[Ty]) -> Vec<Ty> {
-        let mut pending: Vec<_> =
-            starts.iter().rev().filter_map(|&start| self.class_of(start)).collect();
+        let starts: Vec<_> =
+            starts.iter().filter_map(|&start| self.class_of(start)).chain([ClassId::OBJ]).collect();
         let mut found = Vec::new();
-        let mut seen = FxHashSet::default();
-        pending.insert(0, ClassId::OBJ);
-        while let Some(class) = pending.pop() {
-            if seen.insert(class) {
-                match self.ancestor_arguments(ty, class) {
-                    Some(arguments) => found.push((class, self.class_type(class, &arguments))),
-                    None => {
-                        pending.extend(self.supertypes(class).collect::<Vec<_>>().into_iter().rev())
-                    }
-                }
-            }
-        }
+        let classes = reachable(starts, |class, next| match self.ancestor_arguments(ty, class) {
+            Some(arguments) => found.push((class, self.class_type(class, &arguments))),
+            None => next.extend(self.supertypes(class)),
+        });
+        classes.for_each(drop);
         let is_closest = |class| {
             !found.iter().any(|&(other, _)| other != class && self.is_subclass(other, class))
         };
@@ -232,17 +245,31 @@ impl Types {
 
     /// The type of the values other than `null`, as nearly as it can be written: `Obj` stays `Obj`.
     pub fn without_null(&mut self, ty: Ty) -> Ty {
+        self.without_null_in(ty, &mut Walk::default())
+    }
+
+    fn without_null_in(&mut self, ty: Ty, walk: &mut Walk<Ty, Ty>) -> Ty {
         if !self.admits_null(ty) {
             return ty;
         }
         let ty = self.reduce(ty);
         match self.kind(ty) {
             TyKind::Union(_) | TyKind::Intersection(_) => {
-                self.nested(ty, |types| types.map_children(ty, Self::without_null))
+                self.visit(walk, ty, ty, |types, walk| {
+                    types.map_children(ty, |types, part| types.without_null_in(part, walk))
+                })
             }
-            kind if kind.is_abstract() => self.through_bound(ty, ty, |types, bound| {
-                let narrower = types.without_null(bound);
-                if narrower == bound { ty } else { types.intersection([ty, narrower]) }
+            kind if kind.is_abstract() => self.visit_bound(walk, ty, ty, |types, bound, walk| {
+                let mut narrower = types.without_null_in(bound, walk);
+                if narrower == bound {
+                    return ty;
+                }
+                // With `A <: B | C`, it holds the results for both `B` and `C`, and so may double
+                // at each level.
+                if types.size(narrower) > LARGEST_NARROWED_BOUND {
+                    narrower = types.concrete_bound(narrower);
+                }
+                types.intersection([ty, narrower])
             }),
             _ if ty == Ty::NULL => Ty::NOTHING,
             _ => ty,
