@@ -68,7 +68,7 @@ fn remainder(dividend: f64, divisor: f64) -> f64 {
     while exponent > scale {
         let step = (exponent - scale).min(11);
         rest = (rest << step) % modulus;
-        exponent = exponent - step;
+        exponent -= step;
     }
     let unit = f64::from_bits(if scale > 52 { (scale - 52) << 52 } else { 1 << (scale - 1) });
     (rest as f64 * unit).copysign(dividend)
