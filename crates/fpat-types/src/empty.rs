@@ -1,8 +1,22 @@
 //! Proves that a type has no values, or that it surely has some. For a type with parameters,
 //! neither may hold.
 
+use rustc_hash::FxHashMap;
+
 use crate::query::Relation;
-use crate::{ClassId, Extension, Ty, TyKind, Types};
+use crate::{ClassId, Extension, FieldId, Ty, TyKind, Types};
+
+/// The fields of generic classes that a question has gone into. Their types are made on the way, so
+/// there may be no end to them, or twice as many at each level.
+#[derive(Debug, Default)]
+pub(crate) struct Expansions {
+    /// Those that it is inside, each with the depth of its type.
+    fields: FxHashMap<FieldId, u32>,
+    /// How many it has entered since it was last inside none.
+    count: u32,
+}
+
+const MAX_EXPANSIONS: u32 = 2_000;
 
 impl Types {
     /// Whether the type has no values, whatever its parameters become and whatever classes are
@@ -123,13 +137,19 @@ impl Types {
                 return test(self, ty);
             }
             let depth = self.depth(ty);
-            let outer = self.queries.expanding.get(&field).copied();
-            if outer.is_some_and(|outer| outer <= depth) {
+            let expansions = &mut self.queries.expansions;
+            expansions.count = if expansions.fields.is_empty() { 0 } else { expansions.count + 1 };
+            let outer = expansions.fields.get(&field).copied();
+            if outer.is_some_and(|outer| outer <= depth) || expansions.count > MAX_EXPANSIONS {
                 return endless;
             }
-            self.queries.expanding.insert(field, depth);
+            expansions.fields.insert(field, depth);
             let passes = test(self, ty);
-            self.queries.expanding.insert(field, outer.unwrap_or(u32::MAX));
+            let fields = &mut self.queries.expansions.fields;
+            match outer {
+                Some(outer) => fields.insert(field, outer),
+                None => fields.remove(&field),
+            };
             passes
         })
     }

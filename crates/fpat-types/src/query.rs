@@ -4,9 +4,10 @@ use std::fmt;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::empty::Expansions;
 use crate::explain::Event;
 use crate::reduce::Normal;
-use crate::{ClassId, Context, FieldId, MatchId, Ty, Types, with_stack};
+use crate::{ClassId, Context, MatchId, Ty, Types, with_stack};
 
 pub const DEFAULT_FUEL: u64 = 30_000;
 
@@ -104,8 +105,7 @@ pub(crate) struct Queries {
     /// The match-type cases taken since then.
     steps: u64,
     pub failure: Option<Failure>,
-    /// The fields whose types are being expanded, with the depth of each expansion.
-    pub expanding: FxHashMap<FieldId, u32>,
+    pub expansions: Expansions,
     /// The pairs of match types that are being compared case by case.
     pub comparing: Vec<(MatchId, MatchId)>,
     /// The abstract types whose bounds are being looked through.

@@ -138,6 +138,45 @@ fn a_ladder_narrows_without_a_case_for_each_path() {
 }
 
 #[test]
+fn a_ladder_of_polymorphic_functions_is_copied_once_for_each_rung() {
+    let types = &mut Types::new();
+    let free = types.add_param("X", Variance::Invariant);
+    let top = types.param(free);
+    let pair = (0..25).fold([top; 2], |pair, _| {
+        let bound = types.tuple(&pair);
+        [(); 2].map(|()| {
+            let own = types.add_param("Y", Variance::Invariant);
+            types.set_bounds(own, Ty::NOTHING, bound);
+            let function = types.function(&[], Ty::INT);
+            types.poly(&[own], function)
+        })
+    });
+    let before = types.params.len();
+    let copy = types.instantiate(pair[0], &[free], &[Ty::INT]);
+    assert!(types.free_params(copy).is_empty());
+    assert_eq!(types.params.len() - before, 49);
+}
+
+#[test]
+fn fields_whose_types_double_at_each_level_are_not_all_expanded() {
+    let types = &mut Types::new();
+    let mut class = box_of_int(types).0;
+    for _ in 0..40 {
+        let outer = box_of_int(types).0;
+        let own = types.param(types.classes[outer].params[0]);
+        for other in [Ty::INT, Ty::STRING] {
+            let argument = types.tuple(&[own, other]);
+            let field = types.class_type(class, &[argument]);
+            types.add_field(outer, "inner", field, false);
+        }
+        class = outer;
+    }
+    let ty = types.class_type(class, &[Ty::INT]);
+    assert!(!types.is_empty(ty));
+    assert!(types.work_done() < 50_000, "it took {}", types.work_done());
+}
+
+#[test]
 fn parameters_that_are_assumed_equal_share_their_bounds() {
     let types = &mut Types::new();
     let (class, top) = box_of_int(types);
