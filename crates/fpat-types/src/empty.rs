@@ -14,9 +14,12 @@ pub(crate) struct Expansions {
     fields: FxHashMap<FieldId, u32>,
     /// How many it has entered since it was last inside none.
     count: u32,
+    /// The sealed classes whose children it is inside, each with the depth of its outermost type.
+    sums: FxHashMap<ClassId, u32>,
 }
 
 const MAX_EXPANSIONS: u32 = 2_000;
+const MAX_GROWTH: u32 = 2;
 
 impl Types {
     /// Whether the type has no values, whatever its parameters become and whatever classes are
@@ -38,12 +41,9 @@ impl Types {
                 self.is_empty(part)
                     || parts[..index].iter().any(|&other| self.is_disjoint(part, other))
             }),
-            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
-                self.is_sealed_and_abstract(class) && self.classes[class].children.is_empty()
-                    || self.has_field(class, &arguments, false, Self::is_empty)
-                    || self
-                        .parent_type(class, &arguments)
-                        .is_some_and(|parent| self.is_empty(parent))
+            TyKind::Class(class, _) | TyKind::Exact(class, _) => {
+                self.has_empty_field(ty)
+                    || self.is_sealed_and_abstract(class) && self.has_only_empty_children(class, ty)
             }
             kind if kind.is_abstract() => {
                 let bound = self.upper_bound(ty);
@@ -51,6 +51,46 @@ impl Types {
             }
             _ => ty == Ty::NOTHING,
         }
+    }
+
+    /// Whether a class type declares or inherits a field that has no values.
+    fn has_empty_field(&mut self, ty: Ty) -> bool {
+        let (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) =
+            self.kind(ty).clone()
+        else {
+            return false;
+        };
+        let inherits_one = |types: &mut Self, parent: Ty| {
+            parent != Ty::OBJ
+                && types.decide(Relation::EmptyField, parent, parent, |types| {
+                    types.has_empty_field(parent)
+                })
+        };
+        self.has_field(class, &arguments, false, Self::is_empty)
+            || self.parent_type(class, &arguments).is_some_and(|parent| inherits_one(self, parent))
+    }
+
+    /// Whether each child of `class` has no values, or none that fits its type `ty`.
+    fn has_only_empty_children(&mut self, class: ClassId, ty: Ty) -> bool {
+        let depth = self.depth(ty);
+        let outer = self.queries.expansions.sums.get(&class).copied();
+        // A child may hold ever larger instances of the class, or ever new unknown ones.
+        if outer.is_some_and(|outer| depth > outer + MAX_GROWTH || self.mentions_unknown(ty)) {
+            return false;
+        }
+        self.queries.expansions.sums.entry(class).or_insert(depth);
+        let are_empty = (0..self.classes[class].children.len()).all(|index| {
+            let child = self.instance(self.classes[class].children[index], ty);
+            self.is_empty(child) || !self.is_subtype(child, ty) && self.is_disjoint(child, ty)
+        });
+        if outer.is_none() {
+            self.queries.expansions.sums.remove(&class);
+        }
+        are_empty
+    }
+
+    fn mentions_unknown(&self, ty: Ty) -> bool {
+        self.free_params(ty).iter().any(|param| self.unknowns.contains(param))
     }
 
     /// Whether the type has a value, whatever its parameters become. An open class has those of

@@ -65,6 +65,8 @@ pub(crate) enum Relation {
     /// A subtype, by the stated bounds of its computations.
     Promises,
     Empty,
+    /// Empty by a field, whatever the children of its class are.
+    EmptyField,
     Inhabited,
     ExcludesNull,
     Reduces,

@@ -153,8 +153,7 @@ impl Types {
         for (&param, &argument) in definition.params.iter().zip(arguments) {
             substitution.insert(param, self.known_reduction(argument));
         }
-        // This is wider than `is_empty`: it finds a sealed type none of whose children fits its
-        // arguments.
+        // A type that shares no value with itself has none.
         if self.is_disjoint(scrutinee, scrutinee) {
             return Outcome::Blocked(Blocker::Empty(scrutinee));
         }
