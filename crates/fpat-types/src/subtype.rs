@@ -1,5 +1,6 @@
 //! Subtyping.
 
+use crate::context::Fact;
 use crate::query::Relation;
 use crate::{ClassId, Literal, MatchId, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
@@ -178,6 +179,18 @@ impl Types {
             false => self.assumed_bounds(sup, Variance::Contravariant),
         };
         below.into_iter().any(|bound| self.is_subtype(sub, bound))
+            || self.is_below_by_fact(sub, sup)
+    }
+
+    /// An assumption such as `Int <: A | B` is no type's bound, so it must be tried everywhere.
+    fn is_below_by_fact(&mut self, sub: Ty, sup: Ty) -> bool {
+        self.assumptions.relations().into_iter().any(|fact| {
+            matches!(fact, Fact::Below(lower, upper)
+                if !self.kind(lower).is_abstract()
+                    && !self.kind(upper).is_abstract()
+                    && self.is_subtype(sub, lower)
+                    && self.is_subtype(upper, sup))
+        })
     }
 
     fn arguments_fit(&mut self, class: ClassId, given: &[Ty], wanted: &[Ty]) -> bool {
