@@ -41,6 +41,7 @@ impl Types {
                 self.is_empty(part)
                     || parts[..index].iter().any(|&other| self.is_disjoint(part, other))
             }),
+            TyKind::Exact(class, _) if !self.classes[class].is_concrete() => true,
             TyKind::Class(class, _) | TyKind::Exact(class, _) => {
                 self.has_empty_field(ty)
                     || self.is_sealed_and_abstract(class) && self.has_only_empty_children(class, ty)
@@ -96,6 +97,12 @@ impl Types {
     /// Whether the type has a value, whatever its parameters become. An open class has those of
     /// classes to come.
     pub(crate) fn is_inhabited(&mut self, ty: Ty) -> bool {
+        // The search takes some types to have a value because it cannot show that they have none.
+        // It may have asked that while the proof was still under way, so it is asked again.
+        self.seems_inhabited(ty) && (!self.is_disjoint(ty, ty) || self.has_variable(ty))
+    }
+
+    fn seems_inhabited(&mut self, ty: Ty) -> bool {
         self.decide(Relation::Inhabited, ty, ty, |types| {
             types.derive_inhabited(ty) || types.has_variable(ty)
         })
@@ -104,13 +111,14 @@ impl Types {
     fn derive_inhabited(&mut self, ty: Ty) -> bool {
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
-            TyKind::Union(parts) => parts.iter().any(|&part| self.is_inhabited(part)),
+            TyKind::Union(parts) => parts.iter().any(|&part| self.seems_inhabited(part)),
             TyKind::Intersection(_) => {
                 !self.has_params(ty)
                     && !self.has_computation(ty)
                     && !self.is_empty(ty)
                     && !self.is_disjoint(ty, ty)
             }
+            TyKind::Exact(class, _) if !self.classes[class].is_concrete() => false,
             TyKind::Class(class, _) if self.is_sealed_and_abstract(class) => {
                 self.classes[class].children.clone().into_iter().any(|child| {
                     let child = self.instance(child, ty);
@@ -120,14 +128,14 @@ impl Types {
                     } else {
                         !self.is_disjoint(child, ty)
                     };
-                    fits && self.is_inhabited(child)
+                    fits && self.seems_inhabited(child)
                 })
             }
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
                 let mut current = Some((class, arguments.to_vec()));
                 while let Some((class, arguments)) = current {
                     if self.has_field(class, &arguments, true, |types, field| {
-                        !types.is_inhabited(field)
+                        !types.seems_inhabited(field)
                     }) {
                         return false;
                     }
@@ -140,7 +148,7 @@ impl Types {
             }
             kind if kind.is_abstract() => {
                 let bound = self.lower_bound(ty);
-                self.is_inhabited(bound)
+                self.seems_inhabited(bound)
             }
             _ => ty != Ty::NOTHING,
         }

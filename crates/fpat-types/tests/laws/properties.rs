@@ -6,14 +6,14 @@ use crate::world::World;
 
 /// Runs the property on each world. It counts the times that its premise held, so that it cannot
 /// pass idly.
-fn for_each_world(property: impl Fn(&mut World, u64) -> usize) {
+pub fn for_each_world(property: impl Fn(&mut World, u64) -> usize) {
     let seeds = std::env::var("FPAT_SEEDS")
         .map_or(60, |seeds| seeds.parse().expect("FPAT_SEEDS is a number"));
     let instances: usize = (0..seeds).map(|seed| property(&mut World::new(seed), seed)).sum();
     assert!(instances as u64 > 10 * seeds, "the premise held only {instances} times");
 }
 
-fn pairs(world: &mut World, holds: fn(&mut World, Ty, Ty) -> bool) -> Vec<(Ty, Ty)> {
+pub fn pairs(world: &mut World, holds: fn(&mut World, Ty, Ty) -> bool) -> Vec<(Ty, Ty)> {
     let types: Vec<_> = (0..24).map(|index| world.ty(index % 3, &[])).collect();
     let all = types.iter().flat_map(|&a| types.iter().map(move |&b| (a, b)));
     all.filter(|&(a, b)| holds(world, a, b)).collect()

@@ -91,6 +91,11 @@ impl World {
             self.types.add_field(class, "item", param, false);
         }
         self.classes.push(class);
+        // This may name the class itself, and may leave it without values.
+        if kind != ClassKind::Trait && self.rng.u8(..6) == 0 {
+            let ty = self.ty(1, &[]);
+            self.types.add_field(class, "other", ty, false);
+        }
     }
 
     /// Whether a class may inherit both: they give each shared ancestor the same arguments.
@@ -122,7 +127,7 @@ impl World {
             _ => {
                 let class = self.classes[self.rng.usize(..self.classes.len())];
                 let arguments = &parts[..self.types.classes[class].params.len()];
-                match choice == 2 && self.types.classes[class].is_concrete() {
+                match choice == 2 {
                     true => self.types.exact(class, arguments),
                     false => self.types.class_type(class, arguments),
                 }
@@ -147,8 +152,8 @@ impl World {
             .collect()
     }
 
-    /// The most precise types of some values that a program could build. This uses nothing that is
-    /// under test.
+    /// The most precise types of some values that a program could build. Of what is under test,
+    /// this uses only subtyping, to choose a value for each field.
     pub fn values(&mut self) -> Vec<Ty> {
         let literals = [
             Literal::Int(1),
@@ -159,26 +164,25 @@ impl World {
         ];
         let mut values: Vec<_> =
             literals.map(|it| self.types.literal(it)).into_iter().chain([Ty::NULL]).collect();
-        let leaves = self.leaves();
+        values.push(self.types.function(&[Ty::OBJ], Ty::NOTHING));
+        let mut arguments = self.leaves();
+        arguments.extend((0..3).map(|_| self.ty(0, &[])));
         for class in self.classes.clone() {
             let declared = self.types.classes[class].clone();
-            let stores = self
-                .types
-                .lineage(class)
-                .any(|class| !self.types.classes[class].case_fields.is_empty());
-            for &argument in leaves
-                .iter()
-                .filter(|&&leaf| declared.is_concrete() && !(stores && leaf == Ty::NOTHING))
-            {
-                values.push(self.types.exact(class, &[argument][..declared.params.len()]));
+            let count = if declared.params.is_empty() { 1 } else { arguments.len() };
+            for &argument in arguments[..count].iter().filter(|_| declared.is_concrete()) {
+                let value = self.types.exact(class, &[argument][..declared.params.len()]);
+                let can_be_built = self.types.all_fields(class).into_iter().all(|field| {
+                    let ty = self.types.field_type(field, value);
+                    self.shared_value(&values, &[ty]).is_some()
+                });
+                values.extend(can_be_built.then_some(value));
             }
         }
-        values.dedup();
         for _ in 0..8 {
             let parts = [self.pick(&values), self.pick(&values)];
             values.push(self.types.tuple(&parts));
         }
-        values.push(self.types.function(&[Ty::OBJ], Ty::NOTHING));
         values
     }
 
@@ -206,9 +210,12 @@ impl World {
                 .collect();
             let extension = class.extension;
             let kind = class.kind;
-            let fields = class.case_fields.len();
+            let fields: Vec<_> = class
+                .own_fields()
+                .map(|field| self.types.display(self.types.fields[field].ty))
+                .collect();
             text += &format!(
-                "{extension:?} {kind:?} {}{variances:?}, {fields} fields, extends {above:?}\n",
+                "{extension:?} {kind:?} {}{variances:?}, fields {fields:?}, extends {above:?}\n",
                 class.name
             );
         }
