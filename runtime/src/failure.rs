@@ -46,6 +46,7 @@ impl Vm {
             Status::BadValue | Status::BadHandle => return self.host.refusal.clone(),
             Status::StackOverflow => "stack overflow".into(),
             Status::OutOfMemory => "out of memory".into(),
+            Status::CheckFailed => format!("type check failed: {}", self.text),
             Status::Threw => self.describe_uncaught(),
         };
         let tables = &self.program.tables;

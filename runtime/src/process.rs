@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use core::ffi::{CStr, c_int};
 
 use crate::abi::{REGION_SIZE, SIGNAL_STACK_SIZE, YOUNG_BIT};
+use crate::checked::CHECK_FAILED;
 use crate::machine::CONTEXT_FRAME_POINTER;
 use crate::memory::MB;
 use crate::sys::{self, Errno, STDERR};
@@ -46,6 +47,7 @@ pub fn run(program: Program, arguments: Vec<String>) -> Outcome {
         Status::Returned => 0,
         Status::Exited(code) => code as u8 as i32,
         Status::OutputFailed if vm.io.output_failure == Some(Errno::BROKEN_PIPE) => BROKEN_PIPE,
+        Status::CheckFailed => complain(&vm.describe(status), CHECK_FAILED),
         _ => complain(&vm.describe(status), FAILURE),
     };
     if keeps_stats {

@@ -73,6 +73,8 @@ pub enum Status {
     BadValue,
     /// C gave a handle that is stale, or of another vm or type.
     BadHandle,
+    /// A check of a checked program has failed, for the reason in the vm's `text`.
+    CheckFailed,
 }
 
 /// It stands at the start of its region.
@@ -187,7 +189,7 @@ impl Vm {
 
     /// Ends the running `call`. Nothing on the vm's stack is dropped.
     pub(crate) fn leave(&mut self, status: Status) -> ! {
-        if matches!(status, Status::StackOverflow | Status::OutOfMemory) {
+        if matches!(status, Status::StackOverflow | Status::OutOfMemory | Status::CheckFailed) {
             self.trace = Trace::of(self.frames());
         }
         self.status = status;

@@ -25,6 +25,8 @@ pub enum Mode {
     Unoptimised,
     /// With a collection at every allocation.
     Stress,
+    /// With `FPAT_CHECKED=1`.
+    Checked,
     /// Built for aarch64, and run under qemu.
     Aarch64,
 }
@@ -46,6 +48,7 @@ impl Mode {
         Mode::Pettersson,
         Mode::Unoptimised,
         Mode::Stress,
+        Mode::Checked,
         Mode::Aarch64,
     ];
     pub const FOR_EXAMPLES: &[Mode] = &[Mode::Interpret, Mode::Run];
@@ -77,7 +80,7 @@ impl Mode {
             Mode::Check => &["check"],
             Mode::Build => &["build"],
             Mode::Aarch64 => &["build", "--target", "aarch64-unknown-linux-gnu"],
-            Mode::Run | Mode::Stress => &["run"],
+            Mode::Run | Mode::Stress | Mode::Checked => &["run"],
             Mode::Interpret => &["run", "--interpret"],
             Mode::Naive => &["run", "--strategy", "naive"],
             Mode::Backtrack => &["run", "--strategy", "backtrack"],
@@ -90,6 +93,9 @@ impl Mode {
         command.envs(expected.environment.clone());
         if self == Mode::Stress {
             command.env("FPAT_GC_STRESS", "1");
+        }
+        if self == Mode::Checked {
+            command.env("FPAT_CHECKED", "1");
         }
         if !matches!(self, Mode::Build | Mode::Aarch64) {
             return finish(&mut command);

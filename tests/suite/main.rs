@@ -3,6 +3,7 @@
 mod advice;
 mod bench;
 mod calculus;
+mod checked;
 mod command;
 mod embedding;
 mod examples;

@@ -93,7 +93,7 @@ impl Build {
         text.extend(
             session.files.iter().map(|file| directive("rerun-if-changed", &file.to_string_lossy())),
         );
-        text
+        text + &directive("rerun-if-env-changed", "FPAT_CHECKED")
     }
 
     /// Gives the library's name.

@@ -27,6 +27,7 @@ fn watches_every_source_and_shows_warnings() {
     for wanted in [
         "rerun-if-changed=./my-rules.fpat\n",
         "rerun-if-changed=./lib/rates.fpat\n",
+        "rerun-if-env-changed=FPAT_CHECKED\n",
         "warning=warning[unreachable]",
     ] {
         assert!(said.contains(&format!("cargo::{wanted}")), "{said}");

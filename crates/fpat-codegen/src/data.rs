@@ -8,6 +8,7 @@ use fpat_runtime::word::{Format, Word, string_header};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
+use crate::access::Access;
 
 pub struct Data {
     pub format: Format,
@@ -25,6 +26,8 @@ pub struct Data {
     tables: SecondaryMap<TableId, usize>,
     /// Where code finds the word of each constant that is an object.
     pool: FxHashMap<Const, usize>,
+    /// In a checked program: where each access has its table.
+    accesses: FxHashMap<Access, usize>,
 }
 
 /// How code gets a constant.
@@ -58,7 +61,7 @@ pub fn string_words(text: &str) -> Vec<u64> {
 }
 
 impl Data {
-    pub fn new(program: &Program) -> Result<Self, Error> {
+    pub fn new(program: &Program, is_checked: bool) -> Result<Self, Error> {
         let format = Format::for_tags(program.shapes.len()).ok_or_else(|| {
             Error::Limit("the program has more than 4 million classes and lambdas".into())
         })?;
@@ -89,8 +92,12 @@ impl Data {
             statics: SecondaryMap::new(),
             tables: SecondaryMap::new(),
             pool: FxHashMap::default(),
+            accesses: FxHashMap::default(),
         };
         data.add_constants(program);
+        if is_checked {
+            data.add_accesses(program);
+        }
         if 8 * data.words.len() > DATA_LIMIT {
             let limit = DATA_LIMIT >> 20;
             return Err(Error::Limit(format!("the program's constants take more than {limit} MB")));
@@ -118,6 +125,29 @@ impl Data {
                 self.push(word);
             }
         }
+    }
+
+    /// Gives each kind of access a byte for each tag, which is 1 if the tag's objects allow it.
+    /// A last byte, which is 0, stands for all words that have no tag.
+    fn add_accesses(&mut self, program: &Program) {
+        let accesses = program.functions.values().flat_map(|function| {
+            function.insts().filter_map(move |inst| Access::of(function, inst))
+        });
+        for access in accesses.chain([Access::ERROR]) {
+            self.accesses.entry(access).or_insert_with(|| {
+                let start = self.words.len();
+                let mut bytes: Vec<u8> =
+                    program.shapes.iter().map(|shape| access.fits(shape).into()).collect();
+                bytes.resize((bytes.len() + 1).next_multiple_of(8), 0);
+                self.words
+                    .extend(bytes.as_chunks().0.iter().map(|&chunk| u64::from_le_bytes(chunk)));
+                start
+            });
+        }
+    }
+
+    pub fn access_offset(&self, access: Access) -> i32 {
+        offset(self.accesses[&access])
     }
 
     pub fn global_offset(&self, global: GlobalId) -> i32 {

@@ -8,6 +8,7 @@
 //! its own. Which values live in the frame across a call is decided here (`translate/state.rs`), so
 //! that a path without calls stores nothing.
 
+mod access;
 mod analysis;
 mod builder;
 mod c_abi;
@@ -29,6 +30,7 @@ use fpat_core::ir::Program;
 use fpat_diagnostics::Sources;
 
 use data::Data;
+pub use fpat_runtime::checked::CHECK_FAILED;
 pub use fpat_runtime::process::Outcome;
 pub use image::Image;
 use machine_code::{Listing, Unit};
@@ -74,24 +76,39 @@ impl std::error::Error for Error {}
 struct Context<'a> {
     program: &'a Program,
     options: Options,
+    is_checked: bool,
     isa: OwnedTargetIsa,
     data: Data,
 }
 
 impl<'a> Context<'a> {
-    fn new(program: &'a Program, options: Options) -> Result<Self, Error> {
+    fn new(program: &'a Program, options: Options, is_checked: bool) -> Result<Self, Error> {
         Ok(Self {
             program,
             options,
+            is_checked,
             isa: options.target.isa(!options.in_memory),
-            data: Data::new(program)?,
+            data: Data::new(program, is_checked)?,
         })
+    }
+
+    fn compile(&self, sources: &Sources) -> Result<Image, Error> {
+        Image::new(self, sources, machine_code::compile_all(self, None)?)
     }
 }
 
 pub fn compile(program: &Program, sources: &Sources, options: Options) -> Result<Image, Error> {
-    let context = Context::new(program, options)?;
-    Image::new(&context, sources, machine_code::compile_all(&context, None)?)
+    Context::new(program, options, false)?.compile(sources)
+}
+
+/// As [`compile`], but the code verifies each tag, index and case that core takes on trust. A check
+/// that fails ends the program with its position and the status [`CHECK_FAILED`].
+pub fn compile_checked(
+    program: &Program,
+    sources: &Sources,
+    options: Options,
+) -> Result<Image, Error> {
+    Context::new(program, options, true)?.compile(sources)
 }
 
 /// Each function as Cranelift's input.
@@ -105,7 +122,8 @@ pub fn assembly(program: &Program, options: Options) -> Result<String, Error> {
 }
 
 fn list(program: &Program, options: Options, listing: Listing) -> Result<String, Error> {
-    let compiled = machine_code::compile_all(&Context::new(program, options)?, Some(listing))?;
+    let compiled =
+        machine_code::compile_all(&Context::new(program, options, false)?, Some(listing))?;
     let functions = compiled.into_iter().filter(|code| matches!(code.unit, Unit::Function(_)));
     Ok(functions.map(|code| code.listing).collect::<Vec<_>>().join("\n"))
 }

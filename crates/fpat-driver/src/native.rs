@@ -8,13 +8,30 @@ use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 use std::path::Path;
 
 impl Session {
+    /// Compiles to machine code, which is checked if `FPAT_CHECKED` is 1.
     pub fn compile(
         &mut self,
         program: &ir::Program,
         options: fpat_codegen::Options,
     ) -> Result<Image, Error> {
+        if std::env::var_os("FPAT_CHECKED").is_some_and(|value| value == "1") {
+            return self.compile_checked(program, options);
+        }
         let image = self
             .timed("codegen", |session| fpat_codegen::compile(program, &session.sources, options));
+        image.map_err(|error| self.codegen_error(program, error))
+    }
+
+    /// Compiles to machine code that verifies what it is told of each value, whatever the
+    /// environment says. See [`fpat_codegen::compile_checked`].
+    pub fn compile_checked(
+        &mut self,
+        program: &ir::Program,
+        options: fpat_codegen::Options,
+    ) -> Result<Image, Error> {
+        let image = self.timed("codegen", |session| {
+            fpat_codegen::compile_checked(program, &session.sources, options)
+        });
         image.map_err(|error| self.codegen_error(program, error))
     }
 

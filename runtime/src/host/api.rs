@@ -12,6 +12,7 @@ use core::ops::DerefMut;
 use core::ptr;
 
 use super::math::Math;
+use crate::checked::CHECK_FAILED;
 use crate::memory::MB;
 use crate::vm::{Config, OwnedVm, Program, Status, Vm};
 
@@ -222,6 +223,10 @@ unsafe fn finish(pointer: *mut Instance, mut status: Status) -> Code {
         Status::BadHandle => Code::BadHandle,
         Status::Exited(code) => {
             instance.common.exit_code = code;
+            Code::Exited
+        }
+        Status::CheckFailed => {
+            instance.common.exit_code = CHECK_FAILED.into();
             Code::Exited
         }
     };

@@ -12,6 +12,7 @@ mod structure;
 pub(crate) use io::Io;
 pub(crate) use structure::Pending;
 
+use crate::checked::{self, Check};
 use crate::host::values;
 use crate::vm::{Status, Vm};
 use crate::word::Word;
@@ -125,6 +126,7 @@ routines! {
         ) -> Word;
         GiveString = values::give_string(string: Word, buffer: usize) -> *const values::Str;
         GiveHandle = values::give_handle(value: Word, ty: u64) -> u64;
+        CheckFailed = checked::check_failed(check: Check, operand: u64) -> Word;
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod calls;
+mod checks;
 mod edges;
 mod foreign;
 mod heap;
@@ -171,6 +172,9 @@ impl<'a> Translator<'a> {
                 continue;
             }
             self.advance(position, inst.span);
+            if self.context.is_checked {
+                self.check_operands(inst);
+            }
             if let Some(targets) = self.string_branch() {
                 return self.branch_on_strings(&inst.args, targets);
             }
@@ -230,6 +234,9 @@ impl<'a> Translator<'a> {
                 let condition = self.operand(exit.args[0]);
                 self.branch_to(condition, yes, no);
             }
+            ExitKind::Switch(ref cases) if self.context.is_checked => {
+                self.checked_switch(exit.args[0], cases)
+            }
             ExitKind::Switch(ref cases) => self.switch(exit.args[0], cases),
             ExitKind::Try { body, handler } => {
                 self.open_landing_pad(handler);
@@ -245,6 +252,9 @@ impl<'a> Translator<'a> {
                 self.builder.ins().return_call(callee, &args);
             }
             ExitKind::Throw | ExitKind::Rethrow => {
+                if self.context.is_checked {
+                    self.check_error(exit.args[0]);
+                }
                 let error = self.operands(&exit.args);
                 let routine =
                     if exit.kind == ExitKind::Throw { Routine::Throw } else { Routine::Rethrow };
@@ -252,6 +262,7 @@ impl<'a> Translator<'a> {
                 self.call_that_throws(callee, &error);
                 self.builder.unreachable();
             }
+            ExitKind::Unreachable if self.context.is_checked => self.report_unreachable(),
             ExitKind::Unreachable => self.builder.unreachable(),
         }
     }

@@ -33,7 +33,18 @@ impl Translator<'_> {
         if cases.is_empty() {
             return self.builder.unreachable();
         }
-        let mut switch = self.start_switch(subject, (cases[0].first, cases[cases.len() - 1].last));
+        self.switch_with_edges(subject, cases, FxHashMap::default());
+    }
+
+    /// `edges` has the blocks for those targets that are none of the function's.
+    pub(super) fn switch_with_edges(
+        &mut self,
+        subject: Value,
+        cases: &[Case],
+        edges: FxHashMap<BlockId, ir::Block>,
+    ) {
+        let bounds = (cases[0].first, cases[cases.len() - 1].last);
+        let mut switch = OpenSwitch { edges, ..self.start_switch(subject, bounds) };
         let plan = if switch.rep == Rep::Word {
             self.plan_tags(&mut switch, cases)
         } else {
@@ -284,7 +295,7 @@ impl Translator<'_> {
         self.builder.ins().icmp_imm_u(condition, key, bound)
     }
 
-    fn tag_bits(&mut self, word: ir::Value) -> ir::Value {
+    pub(super) fn tag_bits(&mut self, word: ir::Value) -> ir::Value {
         let format = self.context.data.format;
         if format == Format::Narrow {
             let low = self.builder.ins().ireduce(I16, word);

@@ -1,0 +1,58 @@
+//! What a checked program verifies, and how it reports a check that fails.
+
+use alloc::format;
+
+use crate::vm::{Status, Vm};
+use crate::word::Word;
+
+/// The exit status of a program whose check has failed.
+pub const CHECK_FAILED: i32 = 71;
+
+/// An operation that trusts what the compiler has proved of its operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)]
+pub enum Check {
+    FieldRead,
+    FieldWrite,
+    CellRead,
+    UnboxInt,
+    UnboxFloat,
+    UnboxBool,
+    UnboxChar,
+    String,
+    Array,
+    Throw,
+    TagSwitch,
+    NumberSwitch,
+    Index,
+    Divisor,
+    Unreachable,
+}
+
+/// `operand` is the word or the number that the check has refused.
+pub(crate) fn check_failed(vm: &mut Vm, check: Check, operand: u64) -> ! {
+    let number = operand as i64;
+    let tables = &vm.program.tables;
+    let shape = tables.shapes.get(vm.format().tag(Word(operand)) as usize);
+    let class = shape.map_or("no class", |shape| tables.name(shape.name));
+    let met = |operation: &str| format!("{operation} met a value of class `{class}`");
+    let reason = match check {
+        Check::FieldRead => met("a field read"),
+        Check::FieldWrite => met("a write to a field or cell"),
+        Check::CellRead => met("a read of a cell"),
+        Check::UnboxInt => met("a use of an `Int`"),
+        Check::UnboxFloat => met("a use of a `Float`"),
+        Check::UnboxBool => met("a use of a `Bool`"),
+        Check::UnboxChar => met("a use of a `Char`"),
+        Check::String => met("a use of a `String`"),
+        Check::Array => met("a use of an `Array`"),
+        Check::Throw => met("a `throw`"),
+        Check::TagSwitch => format!("a switch has no case for a value of class `{class}`"),
+        Check::NumberSwitch => format!("a switch has no case for {number}"),
+        Check::Index => format!("an unguarded index or count, {number}, is out of bounds"),
+        Check::Divisor => "an unguarded divisor is zero".into(),
+        Check::Unreachable => "the program reached code that was proved unreachable".into(),
+    };
+    vm.text = reason;
+    vm.leave(Status::CheckFailed)
+}
