@@ -188,9 +188,7 @@ impl Checker {
 
     /// The checks that work on a module's typed tree.
     fn run_passes(&mut self, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
-        crate::safety::check_module(&mut self.program, module, diagnostics);
-        crate::matching::check_module(&mut self.program, module, diagnostics);
-        crate::open::check_module(&mut self.program, module, diagnostics);
+        crate::passes::check_module(&mut self.program, module, diagnostics);
         crate::foreign::check_module(&mut self.program, &self.interfaces, module, diagnostics);
     }
 

@@ -1,6 +1,6 @@
 //! Which of the cases of an open function that accept some arguments is the most specific.
 
-use fpat_check::open::is_more_specific;
+use fpat_patterns::specificity::is_more_specific;
 use fpat_tree::{FunctionId, OpenCase, Program};
 use rustc_hash::FxHashMap;
 

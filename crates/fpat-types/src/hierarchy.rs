@@ -114,6 +114,14 @@ impl Index {
 }
 
 impl Types {
+    /// The classes and traits directly below this one. Those of `Obj` are searched for.
+    pub fn children(&self, class: ClassId) -> Vec<ClassId> {
+        if class != ClassId::OBJ {
+            return self.classes[class].children.clone();
+        }
+        self.classes.keys().filter(|&child| self.parent_class(child) == Some(class)).collect()
+    }
+
     pub fn parent_class(&self, class: ClassId) -> Option<ClassId> {
         match self.kind(self.classes[class].parent?) {
             TyKind::Class(parent, _) => Some(*parent),

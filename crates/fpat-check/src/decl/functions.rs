@@ -9,7 +9,7 @@ use super::ClassDeclaration;
 use crate::checker::{ModuleChecker, Role};
 use crate::expr::Want;
 use crate::names::{Place, Returns};
-use crate::open::owner_class;
+use crate::passes::owner_class;
 
 impl<'a> ModuleChecker<'a> {
     /// A new function that takes nothing and has no body yet.

@@ -1,7 +1,7 @@
 //! Function bodies, calls, closures and constructors.
 
-use fpat_check::open::known_case;
 use fpat_match::Set;
+use fpat_patterns::specificity::known_case;
 use fpat_tree::{self as tree, Expr, ExprKind, FunctionId, PatternKind};
 use fpat_types::{ClassId, Ty};
 use rustc_hash::FxHashMap;

@@ -18,9 +18,9 @@ mod tags;
 use std::collections::VecDeque;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use fpat_check::matching::Callees;
 use fpat_diagnostics::Span;
 use fpat_match::Set;
+use fpat_patterns::Callees;
 use fpat_tree::{self as tree, FunctionId, FunctionKind, LocalId};
 use fpat_types::ClassId;
 use indexmap::IndexMap;

@@ -1,11 +1,11 @@
 //! The decision graphs of a program's own matches, in the terms of its source.
 
-use fpat_check::matching::{
+use fpat_diagnostics::{Sources, Span};
+use fpat_match::{Exit, Graph, Scalar, Set, Step, Strategy, Subject, Term, TermId};
+use fpat_patterns::{
     Adapter, Callee, Callees, Input, Numbering, Problem, Site, field_of, literal_of, local_of,
     range_text,
 };
-use fpat_diagnostics::{Sources, Span};
-use fpat_match::{Exit, Graph, Scalar, Set, Step, Strategy, Subject, Term, TermId};
 use fpat_tree::{self as tree, FunctionId, MatchKind};
 use fpat_types::ClassKind;
 use indexmap::{IndexMap, IndexSet};

@@ -1,9 +1,7 @@
 //! A decision graph to blocks of core.
 
-use fpat_check::matching::{
-    Callee, Input, Numbering, Problem, Site, field_of, literal_of, local_of,
-};
 use fpat_match::{Edge, Exit, Graph, Guard, Scalar, Step, Storage, Subject, Term, TermId};
+use fpat_patterns::{Callee, Input, Numbering, Problem, Site, field_of, literal_of, local_of};
 use fpat_tree::{self as tree, LocalId, Pattern};
 use rustc_hash::FxHashMap;
 

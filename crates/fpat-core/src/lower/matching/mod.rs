@@ -6,7 +6,7 @@ mod graph;
 mod literals;
 mod world;
 
-use fpat_check::matching::{Problem, Site};
+use fpat_patterns::{Problem, Site};
 use fpat_tree::{self as tree, Case, Destructuring, FunctionId, Match};
 
 pub use explain::{MatchGraph, Node, NodeKind, explain};

@@ -1,8 +1,8 @@
 //! The whole program, as the matcher sees it.
 
 use cranelift_entity::SecondaryMap;
-use fpat_check::matching::{Adapter, Numbering, World};
 use fpat_match::{Set, Tag};
+use fpat_patterns::{Adapter, Numbering, World};
 use fpat_tree::{GlobalId, Program};
 use fpat_types::{ClassId, Ty};
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 /// One kind of object that a value may be, or hold.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Content {
+pub struct Content {
     pub class: ClassId,
     /// It may be of any descendant, those of modules to come included.
     pub is_open: bool,
@@ -25,7 +25,7 @@ enum Item {
 }
 
 /// Visits what a value of the type may be, and what that holds wherever `enter` says so.
-pub(super) fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> bool) {
+pub fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> bool) {
     let (mut pending, mut seen) = (vec![(Item::Actual(ty), false)], FxHashSet::default());
     // The arguments of a class count only once some instance of it, or of a descendant, has been
     // entered.

@@ -1,14 +1,4 @@
-//! The bridge to `fpat-match`: [`adapter`] states FPat's patterns and extractors in its terms, for
-//! the checker and for core alike, and [`coverage`] is the pass that checks matches and covers.
-
-mod adapter;
-mod coverage;
-
-pub use adapter::{
-    Adapter, Callee, Callees, Input, Numbering, Problem, World, field_of, literal_of, local_of,
-    range_text,
-};
-pub(crate) use coverage::{CoverageChecker, check_module};
+//! The places in a program where patterns are tried.
 
 use fpat_tree::{Case, Destructuring, Expr, ExprKind, FunctionId, Match, Stmt};
 

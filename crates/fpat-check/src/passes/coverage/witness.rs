@@ -1,12 +1,12 @@
 //! Missing values as patterns that can be pasted into the match.
 
 use fpat_match::{Literals, Set, Witness};
+use fpat_patterns::annotate::{Labelled, Notes, ResultForm};
+use fpat_patterns::{Numbering, field_of, literal_of, range_text};
 use fpat_tree::Program;
 use fpat_types::{ClassId, ClassKind, Extension, ModuleId};
 
 use super::open_world::OpenTags;
-use crate::matching::adapter::{Labelled, Notes, Shape};
-use crate::matching::{Numbering, field_of, literal_of, range_text};
 
 /// The most alternatives inside a pattern.
 const NESTED_ALTERNATIVES: usize = 3;
@@ -73,19 +73,19 @@ impl Printer<'_> {
 
     /// The extractor's pattern, if it accepts.
     fn view(&mut self, labelled: &Labelled, result: &Witness) -> Option<String> {
-        let Labelled::Extractor { name, shape } = labelled else { return None };
+        let Labelled::Extractor { name, form } = labelled else { return None };
         if result.tags.as_ref().is_some_and(|tags| tags.contains(self.tags.tag(ClassId::NULL))) {
             return None;
         }
-        let parts = match shape {
-            Shape::Bool => {
+        let parts = match form {
+            ResultForm::Bool => {
                 matches!(&result.literals, Some(Literals::Within(_, keys)) if keys.contains(1))
                     .then(Vec::new)?
             }
-            Shape::Fields(class) => {
+            ResultForm::Fields(class) => {
                 self.fields(&self.program.types.classes[*class].case_fields, result)
             }
-            Shape::Whole
+            ResultForm::Whole
                 if result.fields.is_empty()
                     && result.literals.is_none()
                     && result.views.is_empty() =>
@@ -97,7 +97,7 @@ impl Printer<'_> {
                 let part = if is_one { self.nested(result) } else { "_".into() };
                 vec![if part.starts_with("_: ") && !part.contains('|') { "_".into() } else { part }]
             }
-            Shape::Whole => vec![self.nested(result)],
+            ResultForm::Whole => vec![self.nested(result)],
         };
         Some(format!("{name}({})", parts.join(", ")))
     }

@@ -2,11 +2,12 @@
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_match::{Obstacle, TooComplex, Witness};
+use fpat_patterns::Callee;
+use fpat_patterns::annotate::Annotator;
 use fpat_tree::{Body, Cover, Expr, ExprKind, Program};
 use fpat_types::{Substitution, Ty, TyKind, Types};
 
 use super::CoverageChecker;
-use crate::matching::adapter::{Annotator, Callee};
 
 impl CoverageChecker {
     pub(super) fn prove(

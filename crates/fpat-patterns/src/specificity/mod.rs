@@ -1,20 +1,25 @@
-//! Compares the cases of an open function.
+//! Compares the cases of an open function, as sets of argument lists.
+
+mod bound;
+mod index;
+mod value_set;
 
 use fpat_tree::{OpenCase, OpenFunction, Program};
 use fpat_types::{Ty, Types};
 
-use super::index::CaseIndex;
-use super::shape::Shape;
+pub use index::CaseIndex;
+pub use value_set::ValueSet;
 
 /// The argument lists that a case accepts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Domain(pub Vec<Shape>);
+pub struct Domain(pub Vec<ValueSet>);
 
 impl Domain {
+    /// `None` if a pattern has an error.
     pub fn of(types: &Types, case: &OpenCase) -> Option<Self> {
         case.patterns
             .iter()
-            .map(|pattern| Shape::of(types, pattern))
+            .map(|pattern| ValueSet::of(types, pattern))
             .collect::<Option<_>>()
             .map(Self)
     }
@@ -23,6 +28,7 @@ impl Domain {
         self.0.iter().zip(&other.0).all(|(a, b)| a.is_subset(types, b))
     }
 
+    /// The argument lists that both accept, if there are any.
     pub fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
         self.0
             .iter()
@@ -43,7 +49,7 @@ pub fn is_more_specific(program: &Program, case: &OpenCase, other: &OpenCase) ->
 /// The case that every call with arguments of these types takes, if there is one such.
 pub fn known_case(program: &Program, open: &OpenFunction, arguments: &[Ty]) -> Option<usize> {
     let types = &program.types;
-    let calls = Domain(arguments.iter().map(|&ty| Shape::around(types, ty)).collect());
+    let calls = Domain(arguments.iter().map(|&ty| ValueSet::around(types, ty)).collect());
     let mut best: Option<(usize, Domain)> = None;
     for (index, case) in open.cases.iter().enumerate() {
         let domain = Domain::of(types, case)?;

@@ -7,12 +7,11 @@ use fpat_types::{ClassId, FieldId, Literal, Types};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::shape::Shape;
-use super::specificity::Domain;
+use super::{Domain, ValueSet};
 
 /// A part of the arguments: a parameter, or a field of the place with this number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
+enum ArgumentPart {
     Param(usize),
     Field(usize, FieldId),
 }
@@ -24,7 +23,7 @@ enum Key {
 }
 
 #[derive(Default)]
-struct Node {
+struct TrieNode {
     /// The cases that make no further test.
     cases: Vec<usize>,
     /// By the number of the place that they test.
@@ -38,19 +37,19 @@ struct Edges {
     below: FxHashMap<ClassId, Vec<usize>>,
 }
 
-pub(super) struct CaseIndex {
-    places: FxHashMap<Place, usize>,
+pub struct CaseIndex {
+    places: FxHashMap<ArgumentPart, usize>,
     /// The first is the root.
-    nodes: Vec<Node>,
+    nodes: Vec<TrieNode>,
 }
 
 impl Key {
-    /// `None` for a shape that tests nothing.
-    fn of(shape: &Shape) -> Option<Self> {
-        match shape {
-            Shape::Any => None,
-            Shape::Literal(literal) => Some(Self::Literal(literal.clone())),
-            Shape::Class(tested, _) => Some(Self::Class(tested.class)),
+    /// `None` for a set that tests nothing.
+    fn of(set: &ValueSet) -> Option<Self> {
+        match set {
+            ValueSet::Any => None,
+            ValueSet::Literal(literal) => Some(Self::Literal(literal.clone())),
+            ValueSet::Class(tested, _) => Some(Self::Class(tested.class)),
         }
     }
 
@@ -64,15 +63,19 @@ impl Key {
     }
 }
 
-/// Visits the shapes of the domain, outermost first. `visit` gives the number of the place, or
+/// Visits the sets of the domain, outermost first. `visit` gives the number of the place, or
 /// `None` to skip its parts.
-fn walk<'d>(domain: &'d Domain, mut visit: impl FnMut(Place, &'d Shape) -> Option<usize>) {
+fn walk<'d>(
+    domain: &'d Domain,
+    mut visit: impl FnMut(ArgumentPart, &'d ValueSet) -> Option<usize>,
+) {
     let params = domain.0.iter().enumerate().rev();
-    let mut pending: Vec<_> = params.map(|(param, shape)| (Place::Param(param), shape)).collect();
-    while let Some((place, shape)) = pending.pop() {
-        if let (Some(number), Shape::Class(_, fields)) = (visit(place, shape), shape) {
+    let mut pending: Vec<_> =
+        params.map(|(param, set)| (ArgumentPart::Param(param), set)).collect();
+    while let Some((place, set)) = pending.pop() {
+        if let (Some(number), ValueSet::Class(_, fields)) = (visit(place, set), set) {
             pending.extend(
-                fields.iter().rev().map(|(field, shape)| (Place::Field(number, *field), shape)),
+                fields.iter().rev().map(|(field, set)| (ArgumentPart::Field(number, *field), set)),
             );
         }
     }
@@ -81,11 +84,11 @@ fn walk<'d>(domain: &'d Domain, mut visit: impl FnMut(Place, &'d Shape) -> Optio
 impl CaseIndex {
     /// The cases are known by their positions here.
     pub fn new<'d>(types: &Types, domains: impl Iterator<Item = &'d Domain>) -> Self {
-        let mut index = Self { places: FxHashMap::default(), nodes: vec![Node::default()] };
+        let mut index = Self { places: FxHashMap::default(), nodes: vec![TrieNode::default()] };
         for (case, domain) in domains.enumerate() {
             let mut node = 0;
-            walk(domain, |place, shape| {
-                let (key, count) = (Key::of(shape)?, index.places.len());
+            walk(domain, |place, set| {
+                let (key, count) = (Key::of(set)?, index.places.len());
                 let place = *index.places.entry(place).or_insert(count);
                 node = index.child(types, node, place, key);
                 Some(place)
@@ -103,29 +106,28 @@ impl CaseIndex {
         }
         key.wider(types).for_each(|class| edges.below.entry(class).or_default().push(new));
         edges.by_key.insert(key, new);
-        self.nodes.push(Node::default());
+        self.nodes.push(TrieNode::default());
         new
     }
 
     /// All the cases that share arguments with the domain, and perhaps a few more, in order.
     pub fn overlapping(&self, types: &Types, domain: &Domain) -> Vec<usize> {
-        let mut shapes = FxHashMap::default();
-        walk(domain, |place, shape| {
+        let mut sets = FxHashMap::default();
+        walk(domain, |place, set| {
             let place = *self.places.get(&place)?;
-            shapes.insert(place, shape);
+            sets.insert(place, set);
             Some(place)
         });
         let (mut found, mut pending) = (Vec::new(), vec![0]);
         while let Some(node) = pending.pop() {
             found.extend(&self.nodes[node].cases);
             for (place, edges) in &self.nodes[node].edges {
-                let Some((shape, key)) =
-                    shapes.get(place).and_then(|shape| Some((shape, Key::of(shape)?)))
+                let Some((set, key)) = sets.get(place).and_then(|set| Some((set, Key::of(set)?)))
                 else {
                     pending.extend(edges.by_key.values());
                     continue;
                 };
-                if let Shape::Class(tested, _) = shape
+                if let ValueSet::Class(tested, _) = set
                     && !tested.is_exact
                 {
                     pending.extend(edges.below.get(&tested.class).into_iter().flatten());
@@ -148,15 +150,15 @@ mod tests {
     #[test]
     fn looks_only_at_the_cases_that_can_share_a_value() {
         let types = Types::new();
-        let int = |value| Shape::Literal(Literal::Int(value));
-        let class = |class| Shape::Class(Erased { class, is_exact: false }, Vec::new());
+        let int = |value| ValueSet::Literal(Literal::Int(value));
+        let class = |class| ValueSet::Class(Erased { class, is_exact: false }, Vec::new());
         let grid = (0..10_000).map(|n| [int(n / 100), int(n % 100)]);
         let others = [
-            [Shape::Any, int(7)],
-            [class(ClassId::INT), Shape::Any],
-            [class(ClassId::STRING), Shape::Any],
+            [ValueSet::Any, int(7)],
+            [class(ClassId::INT), ValueSet::Any],
+            [class(ClassId::STRING), ValueSet::Any],
         ];
-        let domains: Vec<_> = grid.chain(others).map(|shapes| Domain(shapes.into())).collect();
+        let domains: Vec<_> = grid.chain(others).map(|sets| Domain(sets.into())).collect();
         let index = CaseIndex::new(&types, domains.iter());
         assert_eq!(index.overlapping(&types, &domains[307]), [307, 10_000, 10_001]);
         assert_eq!(index.overlapping(&types, &domains[308]), [308, 10_001]);

@@ -2,14 +2,12 @@
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_match::TooComplex;
+use fpat_patterns::specificity::{CaseIndex, Domain, ValueSet};
 use fpat_tree::Program;
 use fpat_types::{ClassId, Erased, ModuleId, Ty};
 
-use super::index::CaseIndex;
-use super::shape::Shape;
-use super::specificity::Domain;
 use super::{Visible, VisibleCase, owner_class};
-use crate::matching::CoverageChecker;
+use crate::passes::coverage::CoverageChecker;
 
 /// How many classes one error names, when a function lacks cases for many of its own module.
 const CLASSES_SHOWN: usize = 5;
@@ -56,8 +54,13 @@ impl Defaults {
                     .collect(),
             })
         } else if home == visible.module {
-            let gap =
-                self.gap(program, visible, &columns, &Shape::Any, &Vec::from_iter(&visible.cases));
+            let gap = self.gap(
+                program,
+                visible,
+                &columns,
+                &ValueSet::Any,
+                &Vec::from_iter(&visible.cases),
+            );
             gap.map(|gap| {
                 gap.iter().map(|gap| global_error(program, visible, owner, gap)).collect()
             })
@@ -91,8 +94,9 @@ impl Defaults {
             let arguments = program.types.pattern_arguments(class, owner_type);
             columns[visible.owner] = program.types.exact(class, &arguments);
             if !program.types.is_disjoint(columns[visible.owner], owner_type) {
-                let mut calls = Domain(vec![Shape::Any; columns.len()]);
-                calls.0[visible.owner] = Shape::Class(Erased { class, is_exact: true }, Vec::new());
+                let mut calls = Domain(vec![ValueSet::Any; columns.len()]);
+                calls.0[visible.owner] =
+                    ValueSet::Class(Erased { class, is_exact: true }, Vec::new());
                 let domains = visible.cases.iter().map(|case| &case.domain);
                 let index = index.get_or_insert_with(|| CaseIndex::new(&program.types, domains));
                 let cases = index
@@ -109,23 +113,23 @@ impl Defaults {
         Ok(gaps)
     }
 
-    /// Arguments of these types that none of the cases accepts. `owners` is the shape of the
+    /// Arguments of these types that none of the cases accepts. `owners` is the set of the
     /// owner's column.
     fn gap(
         &mut self,
         program: &mut Program,
         visible: &Visible,
         columns: &[Ty],
-        owners: &Shape,
+        owners: &ValueSet,
         cases: &[&VisibleCase],
     ) -> Result<Option<Vec<String>>, TooComplex> {
         let is_default = |case: &&VisibleCase| {
-            let wanted = |index| if index == visible.owner { owners } else { &Shape::Any };
+            let wanted = |index| if index == visible.owner { owners } else { &ValueSet::Any };
             case.domain
                 .0
                 .iter()
                 .enumerate()
-                .all(|(index, shape)| wanted(index).is_subset(&program.types, shape))
+                .all(|(index, set)| wanted(index).is_subset(&program.types, set))
         };
         if cases.iter().any(is_default) {
             return Ok(None);
@@ -148,7 +152,7 @@ impl Defaults {
     }
 }
 
-fn default_line(program: &Program, visible: &Visible, owner: &Shape) -> String {
+fn default_line(program: &Program, visible: &Visible, owner: &ValueSet) -> String {
     let mut patterns = vec!["_".to_string(); program.functions[visible.function].params.len()];
     patterns[visible.owner] = owner.pattern(&program.types);
     visible.extend_line(program, &patterns)
@@ -175,7 +179,7 @@ fn local_error(
         let line = default_line(
             program,
             visible,
-            &Shape::Class(Erased { class: *class, is_exact: false }, Vec::new()),
+            &ValueSet::Class(Erased { class: *class, is_exact: false }, Vec::new()),
         );
         let home = &program.modules[function.module].name;
         diagnostic =
@@ -183,7 +187,7 @@ fn local_error(
                 true => {
                     format!(
                         "`{name}` is private, so in `{home}`, add `{}`",
-                        default_line(program, visible, &Shape::Any)
+                        default_line(program, visible, &ValueSet::Any)
                     )
                 }
                 false => format!("in `{module}`, add `{line}`"),
@@ -203,7 +207,7 @@ fn global_error(
     gap: &[String],
 ) -> Diagnostic {
     let (function, owner) = (&program.functions[visible.function], &program.types.classes[owner]);
-    let (name, line) = (&function.name, default_line(program, visible, &Shape::Any));
+    let (name, line) = (&function.name, default_line(program, visible, &ValueSet::Any));
     Diagnostic::error(
         DiagnosticCode::MissingDefault,
         function.span,

@@ -1,48 +1,19 @@
 //! Patterns and type tests.
 
-use fpat_diagnostics::Span;
 use fpat_match::{self as matcher, Constant, Label, Pattern as Out, Scalar, Set};
 use fpat_tree::{
     Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape,
     TypeTest,
 };
 use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, ParamId, Ty, TyKind};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::annotate::{Labelled, ResultForm};
 use super::{Callee, Converter, constant, type_id, var};
-use crate::safety::functions_may_meet;
+use crate::contents::functions_may_meet;
 
 /// Where nobody will ask what a label stands for.
 const UNLABELLED: Label = Label(u32::MAX);
-
-/// What coverage gives to a conversion, and gets from it.
-#[derive(Default)]
-pub(in crate::matching) struct Notes {
-    labels: Vec<Labelled>,
-    /// The visible covers that name each extractor, by their place in the program.
-    pub covers: FxHashMap<FunctionId, Vec<usize>>,
-    /// Whether a cover holds of the values of a static type that pass its erased type.
-    pub fits: FxHashMap<(usize, Ty), bool>,
-    /// What `fits` lacked. The conversion must be made again once it is answered.
-    pub unanswered: Vec<(usize, Ty)>,
-}
-
-pub(in crate::matching) enum Labelled {
-    Alternatives(Vec<Span>),
-    Extractor { name: String, shape: Shape },
-}
-
-pub(in crate::matching) enum Shape {
-    Bool,
-    Fields(ClassId),
-    Whole,
-}
-
-impl Notes {
-    pub fn label(&self, label: Label) -> Option<&Labelled> {
-        self.labels.get(label.0 as usize)
-    }
-}
 
 impl Converter<'_> {
     pub(super) fn pattern(&mut self, pattern: &Pattern) -> Option<Out> {
@@ -173,21 +144,21 @@ impl Converter<'_> {
             None => self.direct_call(extractor.function, vec![matcher::Expr::Viewed])?,
         };
         let (of, tags) = (type_id(extractor.result), self.not_null());
-        let (shape, result) = match &extractor.shape {
+        let (form, result) = match &extractor.shape {
             ResultShape::Bool => (
-                Shape::Bool,
+                ResultForm::Bool,
                 Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, is_true()]),
             ),
             ResultShape::Fields(class, fields) => {
-                (Shape::Fields(*class), Out::Class { of, tags, fields: self.fields(fields)? })
+                (ResultForm::Fields(*class), Out::Class { of, tags, fields: self.fields(fields)? })
             }
             ResultShape::Whole(inner) => (
-                Shape::Whole,
+                ResultForm::Whole,
                 Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, self.pattern(inner)?]),
             ),
         };
         let label =
-            self.label(|this| Labelled::Extractor { name: extractor.name(this.program), shape });
+            self.label(|this| Labelled::Extractor { name: extractor.name(this.program), form });
         let reads_early = matches!(view, matcher::Expr::Call(called, _) if self.reads_early(self.callees.get(called)));
         let result = if reads_early {
             Out::All(vec![self.evaluated(matcher::Expr::Viewed), result])

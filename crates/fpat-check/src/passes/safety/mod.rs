@@ -4,27 +4,27 @@
 //! finds what is unproved, and [`cycles`] finds recursion that need not end. This file says where
 //! the proof starts, and reports.
 
-mod contents;
 mod cycles;
 mod graph;
 mod overrides;
 mod steps;
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Severity, Span};
+use fpat_patterns::Site;
 use fpat_tree::{Body, Expr, Extractor, FunctionId, Pattern, Program, Safety};
 use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashSet;
 
-use crate::matching::Site;
-pub use contents::functions_may_meet;
-pub(crate) use contents::may_hold_state;
 use graph::{Fault, Graph, Node};
-pub(crate) use overrides::children;
 
 /// A longer chain of calls is shown by its two ends.
 const CHAIN_ENDS: usize = 4;
 
-pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
+pub(super) fn check_module(
+    program: &mut Program,
+    module: ModuleId,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let adopted = overrides::inherit_safety(program, module, diagnostics);
     let program = &*program;
     let marked =
@@ -72,12 +72,12 @@ pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut V
 }
 
 /// Whether all that the class's constructor runs is safe.
-pub(crate) fn is_built_safely(program: &Program, class: ClassId) -> bool {
+pub(super) fn is_built_safely(program: &Program, class: ClassId) -> bool {
     is_proved(program, program.types.classes[class].module, Node::Initialisers(class))
 }
 
 /// Whether the function has a body of its own, and that is safe.
-pub(crate) fn has_safe_body(program: &Program, id: FunctionId) -> bool {
+pub(super) fn has_safe_body(program: &Program, id: FunctionId) -> bool {
     let function = &program.functions[id];
     matches!(function.body, Body::Expr(_))
         && is_proved(program, function.module, Node::Body(id, None))

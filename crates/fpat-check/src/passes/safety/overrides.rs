@@ -26,7 +26,7 @@ pub(super) fn inherit_safety(
     }
     while let Some((class, promise)) = pending.pop() {
         let name = &program.functions[promise].name;
-        for child in children(program, class) {
+        for child in program.types.children(class) {
             pending.extend(seen.insert((child, name)).then_some((child, promise)));
             let Some(method) = own_implementation(program, child, class, name) else { continue };
             let function = &program.functions[method];
@@ -67,16 +67,6 @@ pub(super) fn inherit_safety(
 pub(super) fn is_adopted(program: &Program, class: ClassId, method: FunctionId) -> bool {
     let method = &program.functions[method];
     method.safety == Safety::Safe && method.module != program.types.classes[class].module
-}
-
-pub(crate) fn children(program: &Program, class: ClassId) -> Vec<ClassId> {
-    let types = &program.types;
-    match class {
-        ClassId::OBJ => {
-            types.classes.keys().filter(|&child| types.parent_class(child) == Some(class)).collect()
-        }
-        _ => types.classes[class].children.clone(),
-    }
 }
 
 /// The method that `class` has for `name`, unless it simply has that of its supertype `above`. A

@@ -3,11 +3,12 @@
 
 use cranelift_entity::SecondaryMap;
 use fpat_match::{Set, Tag};
-use fpat_tree::{GlobalId, Program};
+use fpat_patterns::{Numbering, World};
+use fpat_tree::{FunctionId, GlobalId, Program};
 use fpat_types::{ClassId, Context, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::matching::{Numbering, World};
+use crate::passes::safety;
 
 pub(super) struct OpenTags {
     /// By tag: its class, and whether it is the spare one.
@@ -21,6 +22,8 @@ pub(super) struct OpenTags {
     /// The classes that have no values whatever their arguments.
     empty: Set,
     of_types: FxHashMap<(Ty, Context), Set>,
+    built_safely: FxHashMap<ClassId, bool>,
+    safe_bodies: FxHashMap<FunctionId, bool>,
     /// A proof may use the value of a constant. Coverage may not: a pattern that names one is
     /// opaque.
     pub reads_constants: bool,
@@ -36,6 +39,8 @@ impl OpenTags {
             spare: Set::default(),
             empty: Set::default(),
             of_types: FxHashMap::default(),
+            built_safely: FxHashMap::default(),
+            safe_bodies: FxHashMap::default(),
             reads_constants: false,
         };
         let classes: Vec<_> = types
@@ -210,6 +215,17 @@ impl Numbering for OpenTags {
 
     fn is_set(&self, _global: GlobalId) -> bool {
         self.reads_constants
+    }
+
+    fn is_built_safely(&mut self, program: &Program, class: ClassId) -> bool {
+        *self.built_safely.entry(class).or_insert_with(|| safety::is_built_safely(program, class))
+    }
+
+    fn has_safe_body(&mut self, program: &Program, function: FunctionId) -> bool {
+        *self
+            .safe_bodies
+            .entry(function)
+            .or_insert_with(|| safety::has_safe_body(program, function))
     }
 }
 

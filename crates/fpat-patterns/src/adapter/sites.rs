@@ -7,9 +7,9 @@ use fpat_tree::{Body, Case, Destructuring, Expr, ExprKind, Match, MatchKind, Pat
 use fpat_types::{ClassKind, Ty};
 use rustc_hash::FxHashSet;
 
-use super::{Annotator, COLUMNS, Converter, Input, type_id, var};
-use crate::matching::Site;
-use crate::open::dispatch_order;
+use super::{COLUMNS, Converter, Input, type_id, var};
+use crate::Site;
+use crate::specificity::dispatch_order;
 
 /// A guard of up to so many nodes may be emitted at several places.
 const SMALL_GUARD: usize = 24;
@@ -21,26 +21,6 @@ pub struct Problem<'t> {
     pub operands: Vec<&'t Expr>,
     /// The place in the source of each of the matcher's cases.
     pub order: Vec<usize>,
-}
-
-impl Annotator<'_> {
-    pub fn site(&mut self, site: Site) -> Option<matcher::Match> {
-        Some(self.0.site(site)?.input)
-    }
-
-    /// Rows of patterns on values of these types, whatever types the patterns were checked against.
-    pub fn table(&mut self, columns: &[Ty], rows: &[&[Pattern]]) -> Option<matcher::Match> {
-        self.0.table(columns, rows.iter().copied())
-    }
-
-    /// One case for each pattern.
-    pub fn alternatives(&mut self, ty: Ty, patterns: &[Pattern]) -> Option<matcher::Match> {
-        let case = |pattern| Some(matcher::Case { pattern: self.0.pattern(pattern)?, guard: None });
-        Some(matcher::Match {
-            scrutinee: Input::Operand(0).expr(ty),
-            cases: patterns.iter().map(case).collect::<Option<_>>()?,
-        })
-    }
 }
 
 impl Converter<'_> {
@@ -149,7 +129,7 @@ impl Converter<'_> {
         Guard::Small(reads)
     }
 
-    fn table<'p>(
+    pub(super) fn table<'p>(
         &mut self,
         columns: &[Ty],
         rows: impl Iterator<Item = &'p [Pattern]>,

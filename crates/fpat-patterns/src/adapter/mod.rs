@@ -1,5 +1,6 @@
 //! FPat as a host of the matcher.
 
+pub mod annotate;
 mod bodies;
 mod control;
 mod fold;
@@ -18,10 +19,11 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use names::range_text;
-pub(super) use patterns::{Labelled, Notes, Shape};
+
 pub use sites::Problem;
 
-use super::Site;
+use crate::Site;
+use annotate::Notes;
 
 /// The tag of the tuple that stands for several columns. It is never built.
 const COLUMNS: Tag = -1;
@@ -40,6 +42,16 @@ pub trait Numbering {
     fn unknown(&self) -> Option<&Set>;
     /// Whether the global is sure to be set when the code being compiled runs.
     fn is_set(&self, global: GlobalId) -> bool;
+
+    /// Whether all that the class's constructor runs is proved safe. Only a proof asks.
+    fn is_built_safely(&mut self, _program: &Program, _class: ClassId) -> bool {
+        false
+    }
+
+    /// Whether the function's own body is proved safe, though unmarked. Only a proof asks.
+    fn has_safe_body(&mut self, _program: &Program, _function: FunctionId) -> bool {
+        false
+    }
 }
 
 /// What is known of the program: by one module, or as a whole.
@@ -220,20 +232,6 @@ impl<'a> Converter<'a> {
     /// code.
     fn is_proof(&self) -> bool {
         self.numbering.unknown().is_some()
-    }
-}
-
-/// Converts for coverage, which also wants to know what types and covers promise.
-pub(super) struct Annotator<'a>(Converter<'a>);
-
-impl<'a> Annotator<'a> {
-    pub fn new(
-        program: &'a Program,
-        numbering: &'a mut dyn Numbering,
-        callees: &'a mut Callees,
-        notes: &'a mut Notes,
-    ) -> Self {
-        Self(Converter::new(program, numbering, callees, Some(notes)))
     }
 }
 

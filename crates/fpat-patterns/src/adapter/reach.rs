@@ -6,12 +6,12 @@ use std::cmp::Reverse;
 use fpat_tree::{
     Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Stmt,
 };
-use fpat_types::{ClassId, Ty};
+use fpat_types::Ty;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Callee, Converter};
-use crate::safety::{children, has_safe_body, is_built_safely, may_hold_state};
+use crate::contents::may_hold_state;
 
 /// What has been found so far.
 #[derive(Default)]
@@ -19,8 +19,6 @@ pub(super) struct Reach {
     makes_state: FxHashMap<Callee, bool>,
     last_global: FxHashMap<Callee, Option<GlobalId>>,
     holds_state: FxHashMap<Ty, bool>,
-    is_built_safely: FxHashMap<ClassId, bool>,
-    has_safe_body: FxHashMap<FunctionId, bool>,
 }
 
 /// What some code does itself.
@@ -68,24 +66,6 @@ impl Converter<'_> {
         globals.into_iter().chain(acts.calls).any(|callee| self.reads_early(callee))
     }
 
-    pub(super) fn is_built_safely(&mut self, class: ClassId) -> bool {
-        *self
-            .callees
-            .reach
-            .is_built_safely
-            .entry(class)
-            .or_insert_with(|| is_built_safely(self.program, class))
-    }
-
-    pub(super) fn has_safe_body(&mut self, id: FunctionId) -> bool {
-        *self
-            .callees
-            .reach
-            .has_safe_body
-            .entry(id)
-            .or_insert_with(|| has_safe_body(self.program, id))
-    }
-
     fn may_give_state(&mut self, callee: Callee) -> bool {
         let (Callee::Direct(id) | Callee::Method(id) | Callee::Override(id)) = callee else {
             return true;
@@ -127,10 +107,10 @@ impl Converter<'_> {
     fn bodies_of(&mut self, method: FunctionId) -> Vec<Callee> {
         let (program, mut bodies) = (self.program, vec![Callee::Direct(method)]);
         let FunctionKind::Method(owner) = program.functions[method].kind else { return bodies };
-        let (mut pending, mut seen) = (children(program, owner), FxHashSet::default());
+        let (mut pending, mut seen) = (program.types.children(owner), FxHashSet::default());
         while let Some(class) = pending.pop() {
             if seen.insert(class) {
-                pending.extend(children(program, class));
+                pending.extend(program.types.children(class));
                 if !self.is_proof() || !self.numbering.of_class(class).is_empty() {
                     bodies.extend(
                         program.method(class, &program.functions[method].name).map(Callee::Direct),

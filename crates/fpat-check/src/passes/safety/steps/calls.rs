@@ -1,13 +1,14 @@
 //! Decides what a call may run, the calls hidden in `toString` and `==` included.
 
 use fpat_diagnostics::Span;
+use fpat_patterns::contents;
 use fpat_tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, Safety};
 use fpat_types::{ClassId, ClassKind, Extension, ModuleId, Ty, TyKind};
 
 use super::Reader;
-use crate::safety::contents;
-use crate::safety::cycles::{Arguments, Part};
-use crate::safety::graph::Node;
+
+use crate::passes::safety::cycles::{Arguments, Part};
+use crate::passes::safety::graph::Node;
 
 const TO_STRING: &str = "toString";
 

@@ -1,11 +1,10 @@
 //! Rule 2: no two visible cases are equally specific, and each overlap has a case of its own.
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode};
+use fpat_patterns::specificity::{CaseIndex, Domain};
 use fpat_tree::Program;
 use rustc_hash::FxHashSet;
 
-use super::index::CaseIndex;
-use super::specificity::Domain;
 use super::{Visible, VisibleCase};
 
 pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<Diagnostic>) {
@@ -56,9 +55,9 @@ fn report(
 ) -> Diagnostic {
     let (types, name) = (&program.types, &program.functions[visible.function].name);
     let [earlier, later] = cases.map(|case| visible.declaration(program, case).span);
-    let example = overlap.0.iter().map(|shape| shape.example(types)).collect::<Vec<_>>().join(", ");
+    let example = overlap.0.iter().map(|set| set.example(types)).collect::<Vec<_>>().join(", ");
     let (message, label, help) = if is_partial {
-        let patterns: Vec<_> = overlap.0.iter().map(|shape| shape.pattern(types)).collect();
+        let patterns: Vec<_> = overlap.0.iter().map(|set| set.pattern(types)).collect();
         let help = format!(
             "settle it with a case for just their overlap: `{}`",
             visible.extend_line(program, &patterns)

@@ -1,24 +1,17 @@
-//! Open functions: which case is more specific, and the four rules that make a call's case exist
-//! and be unique.
+//! The four rules that make the case for a call of an open function exist and be unique.
 //!
 //! A module is checked against what is visible from it and nothing else, as in Millstein, Bleckner
 //! and Chambers's EML (2002). The rules suffice because a case that a module cannot see names an
 //! owner class that it cannot see, and so never competes for an object of a class that it can.
 
 mod ambiguity;
-mod bound;
 mod defaults;
-mod index;
-mod shape;
-mod specificity;
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode};
+use fpat_patterns::specificity::Domain;
 use fpat_tree::{Body, FunctionId, OpenCase, OpenFunction, Program};
 use fpat_types::{ClassId, ClassKind, Context, ModuleId, Ty, TyKind, Types};
 use rustc_hash::FxHashSet;
-
-use specificity::Domain;
-pub use specificity::{dispatch_order, is_more_specific, known_case};
 
 /// The class that a reduced type names, if it is one that may stand at the owner position.
 pub(crate) fn owner_class(types: &Types, ty: Ty) -> Option<ClassId> {
@@ -46,7 +39,7 @@ struct VisibleCase {
     breaks_owner_rule: bool,
 }
 
-pub(crate) fn check_module(
+pub(super) fn check_module(
     program: &mut Program,
     module: ModuleId,
     diagnostics: &mut Vec<Diagnostic>,

@@ -4,6 +4,7 @@
 mod calls;
 
 use fpat_diagnostics::Span;
+use fpat_patterns::contents::functions_may_meet;
 use fpat_tree::{
     Body, Case, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Match,
     MatchKind, Pattern, PatternKind, Program, Safety, Stmt,
@@ -11,10 +12,9 @@ use fpat_tree::{
 use fpat_types::{ClassId, ClassKind, Extension, Literal, ModuleId, Ty, TyKind};
 use rustc_hash::FxHashMap;
 
-use super::contents::functions_may_meet;
 use super::cycles::{Arguments, Part};
 use super::graph::Node;
-use super::overrides::{children, is_adopted, own_implementation};
+use super::overrides::{is_adopted, own_implementation};
 
 #[derive(Default)]
 pub(super) struct Steps {
@@ -136,7 +136,7 @@ impl<'a> Reader<'a> {
 
     fn overrides(&mut self, class: ClassId, name: &str, arity: usize) {
         let same = unchanged(arity);
-        for child in children(self.program, class) {
+        for child in self.program.types.children(class) {
             let span = self.program.classes[child].span;
             match own_implementation(self.program, child, class, name) {
                 Some(method) if is_adopted(self.program, child, method) => {

@@ -10,13 +10,13 @@ mod witness;
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Severity, Span};
 use fpat_match::{TooComplex, Unreachable, Witness};
+use fpat_patterns::annotate::{Annotator, Labelled, Notes};
+use fpat_patterns::{Adapter, Callees, Site, World};
 use fpat_tree::{MatchKind, Pattern, Program};
 use fpat_types::{Context, ModuleId, Ty};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::adapter::{Annotator, Labelled, Notes};
-use super::{Adapter, Callees, Site, World};
 use open_world::{OpenTags, OpenWorld};
 use witness::Printer;
 
@@ -25,7 +25,7 @@ const LISTED: usize = 6;
 
 /// Answers questions of coverage as one module sees the classes. Making one takes time linear in
 /// their number.
-pub struct CoverageChecker {
+pub(super) struct CoverageChecker {
     module: ModuleId,
     tags: OpenTags,
     callees: Callees,
@@ -50,7 +50,11 @@ struct Question {
     input: fpat_match::Match,
 }
 
-pub fn check_module(program: &mut Program, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
+pub(super) fn check_module(
+    program: &mut Program,
+    module: ModuleId,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let mut checker = CoverageChecker::new(program, module);
     for index in 0..program.covers.len() {
         if program.covers[index].module == module && !program.covers[index].is_trusted {

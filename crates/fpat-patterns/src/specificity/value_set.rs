@@ -5,19 +5,19 @@ use fpat_types::{ClassId, ClassKind, Erased, FieldId, Literal, Ty, TyKind, Types
 
 use super::bound::{Bound, Part};
 
-/// Tests that the static type already makes are left out, so two ways to write one set usually give
-/// one shape.
+/// Tests that the static type already makes are left out, so two ways to write one set are
+/// usually equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub enum ValueSet {
     Any,
     Literal(Literal),
     /// The fields are sorted, and none is `Any`.
-    Class(Erased, Vec<(FieldId, Shape)>),
+    Class(Erased, Vec<(FieldId, ValueSet)>),
 }
 
-impl Shape {
+impl ValueSet {
     /// `None` for a pattern with an error, or of a form that a case may not use.
-    pub fn of(types: &Types, pattern: &Pattern) -> Option<Self> {
+    pub(super) fn of(types: &Types, pattern: &Pattern) -> Option<Self> {
         let class = |class, is_exact, fields| {
             Some(Self::class(types, Erased { class, is_exact }, fields, pattern.ty))
         };
@@ -40,12 +40,12 @@ impl Shape {
             PatternKind::Type(TypeTest::Class(tested)) => class(*tested, false, Vec::new()),
             PatternKind::Type(TypeTest::Exact(tested)) => class(*tested, true, Vec::new()),
             PatternKind::Class(tested, fields) => {
-                let shapes =
+                let sets =
                     fields.iter().map(|(field, inner)| Some((*field, Self::of(types, inner)?)));
-                let mut shapes = shapes.collect::<Option<Vec<_>>>()?;
-                shapes.retain(|(_, shape)| *shape != Self::Any);
-                shapes.sort_by_key(|(field, _)| *field);
-                class(*tested, false, shapes)
+                let mut sets = sets.collect::<Option<Vec<_>>>()?;
+                sets.retain(|(_, set)| *set != Self::Any);
+                sets.sort_by_key(|(field, _)| *field);
+                class(*tested, false, sets)
             }
             _ => None,
         }
@@ -63,8 +63,8 @@ impl Shape {
         }
     }
 
-    /// A shape that holds every value of the type.
-    pub fn around(types: &Types, ty: Ty) -> Self {
+    /// A set that holds every value of the type.
+    pub(super) fn around(types: &Types, ty: Ty) -> Self {
         match (types.kind(ty), &types.erasure(ty)[..]) {
             (TyKind::Literal(literal), _) => Self::Literal(literal.clone()),
             (_, &[only]) if !types.classes[only.class].is_trait() => Self::Class(only, Vec::new()),
@@ -83,13 +83,13 @@ impl Shape {
             (_, Self::Literal(literal)) => self == other || part.literal.as_ref() == Some(literal),
             (Some(mine), Self::Class(theirs, fields)) => {
                 is_within(types, mine, *theirs)
-                    && fields.iter().all(|(field, shape)| {
+                    && fields.iter().all(|(field, set)| {
                         let own = self
                             .fields()
                             .iter()
                             .find(|(own, _)| own == field)
                             .map_or(&Self::Any, |own| &own.1);
-                        own.is_subset_within(types, &part.field(types, mine.class, *field), shape)
+                        own.is_subset_within(types, &part.field(types, mine.class, *field), set)
                     })
             }
         })
@@ -100,8 +100,8 @@ impl Shape {
         bound.parts(types).iter().all(|part| {
             self.class_within(types, part).is_none_or(|Erased { class, .. }| {
                 let mut fields = self.fields().iter();
-                fields.any(|(field, shape)| {
-                    shape.is_empty_within(types, &part.field(types, class, *field))
+                fields.any(|(field, set)| {
+                    set.is_empty_within(types, &part.field(types, class, *field))
                 })
             })
         })
@@ -126,7 +126,7 @@ impl Shape {
     }
 
     /// The values that both accept, if there are any.
-    pub fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
+    pub(super) fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
         self.both(types, other)
             .filter(|both| both.fields().is_empty() || !both.is_empty_within(types, &Bound::any()))
     }
@@ -136,14 +136,14 @@ impl Shape {
         let (Self::Class(a, first), Self::Class(b, second)) = (self, other) else {
             let narrower =
                 [(self, other), (other, self)].into_iter().find(|(a, b)| a.is_subset(types, b));
-            return narrower.map(|(shape, _)| shape.clone());
+            return narrower.map(|(set, _)| set.clone());
         };
         let tested = narrower(types, *a, *b)?;
         let mut fields = first.clone();
-        for (field, shape) in second {
+        for (field, set) in second {
             match fields.binary_search_by_key(field, |(field, _)| *field) {
-                Ok(index) => fields[index].1 = fields[index].1.both(types, shape)?,
-                Err(index) => fields.insert(index, (*field, shape.clone())),
+                Ok(index) => fields[index].1 = fields[index].1.both(types, set)?,
+                Err(index) => fields.insert(index, (*field, set.clone())),
             }
         }
         Some(Self::Class(tested, fields))
@@ -167,13 +167,13 @@ impl Shape {
         };
         let (class, params) =
             (&types.classes[tested.class], types.constructor_fields(tested.class));
-        let shape_of = |param| {
-            fields.iter().find(|(field, _)| field == param).map_or(&Self::Any, |(_, shape)| shape)
+        let set_of = |param| {
+            fields.iter().find(|(field, _)| field == param).map_or(&Self::Any, |(_, set)| set)
         };
         let by_place = || {
             params
                 .iter()
-                .map(|param| shape_of(param).write(types, is_value))
+                .map(|param| set_of(param).write(types, is_value))
                 .collect::<Vec<_>>()
                 .join(", ")
         };
@@ -197,8 +197,8 @@ impl Shape {
                 format!("{}({})", class.name, by_place())
             }
             _ => {
-                let named = fields.iter().map(|(f, shape)| {
-                    format!("{} = {}", types.fields[*f].name, shape.write(types, is_value))
+                let named = fields.iter().map(|(f, set)| {
+                    format!("{} = {}", types.fields[*f].name, set.write(types, is_value))
                 });
                 format!("{}({})", class.name, named.collect::<Vec<_>>().join(", "))
             }

@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::patterns::tags_pattern;
 use super::{COLUMNS, Callee, Converter, Input, constant, fold, type_id, var};
-use crate::open::dispatch_order;
+use crate::specificity::dispatch_order;
 
 /// The most nodes of a body that is fused, and of one that a proof looks into.
 const FUSED_SIZE: usize = 400;
@@ -107,7 +107,7 @@ impl Converter<'_> {
 
     fn initialiser(&mut self, class: ClassId, wanted: FieldId) -> Option<matcher::Body> {
         let program = self.program;
-        self.is_unproved = self.is_proof() && !self.is_built_safely(class);
+        self.is_unproved = self.is_proof() && !self.numbering.is_built_safely(self.program, class);
         let name =
             |field| program.field_locals.get(&field).map_or(Var(u32::MAX), |&local| var(local));
         let params = program.types.constructor_fields(class).into_iter().map(name).collect();
@@ -202,10 +202,10 @@ impl Converter<'_> {
                 return Some(Out::Call(self.callees.id(Callee::New(class)), arguments));
             }
         } else if self.is_constant {
-            if is_fresh || !self.is_built_safely(class) {
+            if is_fresh || !self.numbering.is_built_safely(self.program, class) {
                 arguments.push(Out::Constant(Constant::String(format!("{span:?}").into())));
             }
-        } else if self.is_unproved && !self.is_built_safely(class) {
+        } else if self.is_unproved && !self.numbering.is_built_safely(self.program, class) {
             return None;
         } else if is_fresh {
             arguments.push(Out::Call(self.callees.id(Callee::New(class)), Vec::new()));
@@ -282,7 +282,7 @@ impl Converter<'_> {
         let function = &self.program.functions[id];
         if self.is_unproved
             && function.safety == Safety::Unmarked
-            && !(self.is_proof() && self.has_safe_body(id))
+            && !(self.is_proof() && self.numbering.has_safe_body(self.program, id))
         {
             return None;
         }
