@@ -2,6 +2,7 @@
 
 use alloc::format;
 
+use crate::tables::Kind;
 use crate::vm::{Status, Vm};
 use crate::word::Word;
 
@@ -34,8 +35,12 @@ pub(crate) fn check_failed(vm: &mut Vm, check: Check, operand: u64) -> ! {
     let number = operand as i64;
     let tables = &vm.program.tables;
     let shape = tables.shapes.get(vm.format().tag(Word(operand)) as usize);
-    let class = shape.map_or("no class", |shape| tables.name(shape.name));
-    let met = |operation: &str| format!("{operation} met a value of class `{class}`");
+    let value = match shape {
+        Some(shape) if shape.kind == Kind::Closure => "a function".into(),
+        Some(shape) => format!("a value of class `{}`", tables.name(shape.name)),
+        None => "a word that is no value".into(),
+    };
+    let met = |operation: &str| format!("{operation} met {value}");
     let reason = match check {
         Check::FieldRead => met("a field read"),
         Check::FieldWrite => met("a write to a field or cell"),
@@ -47,7 +52,7 @@ pub(crate) fn check_failed(vm: &mut Vm, check: Check, operand: u64) -> ! {
         Check::String => met("a use of a `String`"),
         Check::Array => met("a use of an `Array`"),
         Check::Throw => met("a `throw`"),
-        Check::TagSwitch => format!("a switch has no case for a value of class `{class}`"),
+        Check::TagSwitch => format!("a switch has no case for {value}"),
         Check::NumberSwitch => format!("a switch has no case for {number}"),
         Check::Index => format!("an unguarded index or count, {number}, is out of bounds"),
         Check::Divisor => "an unguarded divisor is zero".into(),

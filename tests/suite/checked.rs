@@ -34,6 +34,7 @@ const FAULTS: &[(&str, &str)] = &[
     ("lie[Pair](2.5).left", "a field read met a value of class `Float`"),
     ("lie[Pair]((1, 2)).right", "a field read met a value of class `Tuple2`"),
     ("lie[Pair](Id(1)).left", "a field read met a value of class `Id`"),
+    ("lie[Pair](() => 1).left", "a field read met a function"),
     ("lie[Id](Pair(1, 2)).number", "a field read met a value of class `Pair`"),
     ("lie[Ref[Obj]](Pair(1, 2)).get()", "a read of a cell met a value of class `Pair`"),
     ("lie[Ref[Obj]](1).set(2)", "a write to a field or cell met a value of class `Int`"),
