@@ -1,14 +1,14 @@
 //! Method calls and calls of function values, as switches on a tag.
 
 use fpat_match::Set;
-use fpat_tree::FunctionId;
+use fpat_tree::{FunctionId, Program};
 use fpat_types::{ClassId, Name};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Lowerer;
 use super::body::{Body, Dest};
-use super::tags::Owner;
+use super::tags::{Owner, Tags};
 use crate::ir::{ExitKind, FuncId, Function, Rep, Tag, Value};
 use crate::world::Role;
 
@@ -75,19 +75,7 @@ impl Lowerer<'_> {
         let target = match (&selector.method, self.tags.owners[tag.0 as usize]) {
             (Some(method), _) => self.method_of(tag, method),
             (None, Owner::Closure(code)) => {
-                // A closure that wants an `Int` where this call has a `Float` cannot reach it.
-                let function = &self.tree.functions[code];
-                let types = function
-                    .params
-                    .iter()
-                    .map(|&param| self.tree.locals[param].ty)
-                    .chain([function.result]);
-                let offered = selector.params[1..].iter().chain([&selector.result]);
-                let fits = types.zip(offered).all(|(ty, &offered)| {
-                    let wanted = self.tags.rep(ty);
-                    wanted == offered || wanted == Rep::Word || offered == Rep::Word
-                });
-                fits.then_some(code)
+                may_reach(self.tree, &mut self.tags, selector, code).then_some(code)
             }
             (None, _) => None,
         };
@@ -112,6 +100,27 @@ impl Lowerer<'_> {
             self.define(dispatcher.id, |body| body.dispatch(&selector, &dispatcher));
         }
     }
+}
+
+/// Whether a call of a function value may find this closure. It may, unless the closure and the
+/// call hold one value in two different raw representations, which no value has.
+fn may_reach(tree: &Program, tags: &mut Tags, selector: &Selector, closure: FunctionId) -> bool {
+    let function = &tree.functions[closure];
+    let mut agrees = |ty, offered| {
+        let held = tags.rep(ty);
+        held == offered || held == Rep::Word || offered == Rep::Word
+    };
+    // The arguments exist by the time of the call, but a result need not: `T <: Int` is held as an
+    // `Int`, and with `Nothing` for `T` the closure fits a call that wants a `Float`.
+    let is_result_inhabited = (tree.types.union_parts(&function.result).iter())
+        .any(|&part| tree.types.class_of(part).is_some_and(is_raw));
+    let mut params = function.params.iter().zip(&selector.params[1..]);
+    params.all(|(&param, &offered)| agrees(tree.locals[param].ty, offered))
+        && (!is_result_inhabited || agrees(function.result, selector.result))
+}
+
+fn is_raw(class: ClassId) -> bool {
+    matches!(class, ClassId::INT | ClassId::FLOAT | ClassId::BOOL | ClassId::CHAR)
 }
 
 impl Body<'_, '_> {
