@@ -6,7 +6,7 @@ use crate::Span;
 pub struct Fix {
     /// What it does, as an editor's menu would say it.
     pub message: String,
-    /// They do not overlap, and are applied together or not at all.
+    /// They do not overlap, and a [`Patch`](crate::Patch) takes them together or not at all.
     pub edits: Vec<Edit>,
     pub applicability: Applicability,
 }

@@ -4,7 +4,8 @@ use std::io;
 
 /// The candidate most like `name`, if one is close enough to be a slip.
 pub fn nearest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Option<&'n str> {
-    let (lowered, length) = (name.to_lowercase(), name.chars().count());
+    let lowered = name.to_lowercase();
+    let length = name.chars().count();
     let tolerance = if length < 3 { 0 } else { (length / 3).min(4) };
     candidates
         .filter(|candidate| {

@@ -19,8 +19,8 @@ pub fn lay_out(text: &str, raw: &[Token]) -> Vec<Token> {
         missing: [0; 3],
     };
     for token in raw {
-        if let Some(shape) = Shape::of(token.kind) {
-            layout.missing[shape as usize] += if token.kind.opens() { 1 } else { -1 };
+        if let Some(bracket) = Bracket::of(token.kind) {
+            layout.missing[bracket as usize] += if token.kind.opens() { 1 } else { -1 };
         }
     }
     for at in 0..raw.len() {
@@ -29,20 +29,21 @@ pub fn lay_out(text: &str, raw: &[Token]) -> Vec<Token> {
     layout.out
 }
 
+/// The file itself counts as curly, since line breaks separate there.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Shape {
+enum Bracket {
     Round,
     Square,
     #[default]
     Curly,
 }
 
-impl Shape {
-    fn of(kind: Kind) -> Option<Shape> {
+impl Bracket {
+    fn of(kind: Kind) -> Option<Bracket> {
         match kind {
-            Kind::LParen | Kind::RParen => Some(Shape::Round),
-            Kind::LBracket | Kind::RBracket => Some(Shape::Square),
-            Kind::LBrace | Kind::RBrace => Some(Shape::Curly),
+            Kind::LParen | Kind::RParen => Some(Bracket::Round),
+            Kind::LBracket | Kind::RBracket => Some(Bracket::Square),
+            Kind::LBrace | Kind::RBrace => Some(Bracket::Curly),
             _ => None,
         }
     }
@@ -66,7 +67,7 @@ enum Head {
 /// An open bracket, or the file.
 #[derive(Default)]
 struct Group {
-    shape: Shape,
+    bracket: Bracket,
     opener: usize,
     /// That of the line on which the bracket's statement starts.
     indent: u16,
@@ -80,9 +81,9 @@ struct Layout<'t> {
     group: Group,
     outer: Vec<Group>,
     indent: u16,
-    /// By shape, how many brackets are open.
+    /// By kind of bracket, how many brackets are open.
     open: [u32; 3],
-    /// By shape, how many closing brackets the file lacks.
+    /// By kind of bracket, how many closing brackets the file lacks.
     missing: [i32; 3],
 }
 
@@ -111,7 +112,7 @@ impl Layout<'_> {
     fn step(&mut self, at: usize) {
         let mut token = self.raw[at];
         while !self.outer.is_empty() && self.abandons_group(token) {
-            self.missing[self.group.shape as usize] -= 1;
+            self.missing[self.group.bracket as usize] -= 1;
             let opener = self.close();
             self.insert(Kind::Unclosed, opener);
         }
@@ -120,7 +121,7 @@ impl Layout<'_> {
         }
         if token.first_on_line {
             self.indent = token.indent;
-            if self.group.shape == Shape::Curly
+            if self.group.bracket == Bracket::Curly
                 && can_end(self.previous())
                 && !self.continues(token.kind, at)
             {
@@ -131,7 +132,7 @@ impl Layout<'_> {
         match (token.kind, self.group.head) {
             (Kind::LParen | Kind::LBracket | Kind::LBrace, _) => self.open(token.kind),
             (Kind::RParen | Kind::RBracket | Kind::RBrace, _) => {
-                if !self.outer.is_empty() && Shape::of(token.kind) == Some(self.group.shape) {
+                if !self.outer.is_empty() && Bracket::of(token.kind) == Some(self.group.bracket) {
                     token.link = self.close() as u32;
                 } else {
                     token.kind = Kind::Stray;
@@ -169,16 +170,16 @@ impl Layout<'_> {
             (Kind::For, Kind::LParen) => Head::For,
             _ => Head::None,
         };
-        let shape = Shape::of(kind).unwrap_or_default();
-        self.open[shape as usize] += 1;
-        let inner = Group { shape, opener: self.out.len(), indent: self.indent, head };
+        let bracket = Bracket::of(kind).unwrap_or_default();
+        self.open[bracket as usize] += 1;
+        let inner = Group { bracket, opener: self.out.len(), indent: self.indent, head };
         self.outer.push(std::mem::replace(&mut self.group, inner));
     }
 
     /// Pairs the innermost bracket with the next token, and gives its index.
     fn close(&mut self) -> usize {
         let closed = std::mem::replace(&mut self.group, self.outer.pop().unwrap_or_default());
-        self.open[closed.shape as usize] -= 1;
+        self.open[closed.bracket as usize] -= 1;
         self.indent = closed.indent;
         self.out[closed.opener].link = self.out.len() as u32;
         closed.opener
@@ -187,10 +188,10 @@ impl Layout<'_> {
     /// Whether the innermost bracket should have been closed before `token`. Never so in a correct
     /// program.
     fn abandons_group(&self, token: Token) -> bool {
-        let Group { shape, indent, .. } = self.group;
-        let lacks_closer = self.missing[shape as usize] > 0;
-        match Shape::of(token.kind) {
-            Some(closed) if token.kind.closes() && closed != shape => {
+        let Group { bracket, indent, .. } = self.group;
+        let lacks_closer = self.missing[bracket as usize] > 0;
+        match Bracket::of(token.kind) {
+            Some(closed) if token.kind.closes() && closed != bracket => {
                 self.open[closed as usize] > 0
                     && (lacks_closer || self.missing[closed as usize] >= 0)
             }
@@ -199,7 +200,7 @@ impl Layout<'_> {
             }
             _ if token.kind == Kind::End => true,
             _ if !token.first_on_line || token.indent > indent => false,
-            _ if shape == Shape::Curly => {
+            _ if bracket == Bracket::Curly => {
                 lacks_closer && (token.kind != Kind::Case || token.indent < indent)
             }
             _ => lacks_closer || token.kind.declares(),
@@ -255,9 +256,11 @@ impl Layout<'_> {
 
     /// Whether the word `by` follows a type on the rest of the statement at the top level.
     fn line_has_by(&self, start: usize) -> bool {
+        if !self.outer.is_empty() {
+            return false;
+        }
         let mut depth = 0;
-        for pair in self.raw[start..].windows(2).take_while(|_| self.outer.is_empty()) {
-            let (before, token) = (pair[0], pair[1]);
+        for &[before, token] in self.raw[start..].array_windows() {
             if depth == 0
                 && (token.first_on_line && can_end(before.kind) || token.kind == Kind::Semicolon)
             {

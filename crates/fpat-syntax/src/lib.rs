@@ -3,16 +3,23 @@
 //! [`decode`] turns bytes into text, `lexer` turns text into tokens, `layout` pairs the brackets
 //! and decides which line breaks separate, and `parser` builds the [`ast`]. No stage gives up: each
 //! reports what is wrong and goes on.
+//!
+//! Tools have two more views of a file, which the compiler itself never builds: [`lexemes`] gives
+//! every token, comment and space, and [`SavedText`] maps spans to the file as it was saved.
 
 pub mod ast;
 mod decode;
 mod layout;
+mod lexemes;
 mod lexer;
 mod parser;
+mod saved;
 mod token;
 
-pub use decode::{MAX_FILE_BYTES, decode};
+pub use decode::{Encoding, MAX_FILE_BYTES, decode};
+pub use lexemes::{Lexeme, LexemeKind, lexemes};
 pub use parser::{parse, parse_type};
+pub use saved::{EditorPosition, LineEnd, SavedText, Unit};
 
 use fpat_diagnostics::Diagnostic;
 

@@ -61,18 +61,21 @@ macro_rules! kinds {
 
 kinds! {
     keywords {
-        Abstract "abstract" Case "case" Catch "catch" Class "class" Def "def" Else "else" Enum "enum" Extend "extend"
-        Extends "extends" False "false" Final "final" For "for" If "if" Import "import" Match "match" Null "null"
-        Override "override" Private "private" Return "return" Sealed "sealed" Super "super" This "this" Throw "throw"
-        Trait "trait" True "true" Try "try" Type "type" Typecase "typecase" Val "val" Var "var" While "while"
+        Abstract "abstract" Case "case" Catch "catch" Class "class" Def "def" Else "else"
+        Enum "enum" Extend "extend" Extends "extends" False "false" Final "final" For "for" If "if"
+        Import "import" Match "match" Null "null" Override "override" Private "private"
+        Return "return" Sealed "sealed" Super "super" This "this" Throw "throw" Trait "trait"
+        True "true" Try "try" Type "type" Typecase "typecase" Val "val" Var "var" While "while"
         With "with"
     }
     symbols {
-        LParen "(" RParen ")" LBracket "[" RBracket "]" LBrace "{" RBrace "}" Comma "," Semicolon ";" Colon ":" Dot "."
-        At "@" Hash "#" Question "?" Underscore "_" Equals "=" Arrow "=>" ThinArrow "->" LeftArrow "<-" Subtype "<:"
-        Supertype ">:" SameType "=:=" PlusEquals "+=" MinusEquals "-=" StarEquals "*=" Bang "!" Tilde "~" Star "*"
-        Slash "/" Percent "%" Plus "+" Minus "-" Shl "<<" Shr ">>" UnsignedShr ">>>" Ampersand "&" Caret "^" Bar "|"
-        Cons "::" Range ".." RangeInclusive "..=" Lt "<" Le "<=" Gt ">" Ge ">=" Eq "==" Ne "!=" And "&&" Or "||"
+        LParen "(" RParen ")" LBracket "[" RBracket "]" LBrace "{" RBrace "}" Comma ","
+        Semicolon ";" Colon ":" Dot "." At "@" Hash "#" Question "?" Underscore "_" Equals "="
+        Arrow "=>" ThinArrow "->" LeftArrow "<-" Subtype "<:" Supertype ">:" SameType "=:="
+        PlusEquals "+=" MinusEquals "-=" StarEquals "*=" Bang "!" Tilde "~" Star "*" Slash "/"
+        Percent "%" Plus "+" Minus "-" Shl "<<" Shr ">>" UnsignedShr ">>>" Ampersand "&" Caret "^"
+        Bar "|" Cons "::" Range ".." RangeInclusive "..=" Lt "<" Le "<=" Gt ">" Ge ">=" Eq "=="
+        Ne "!=" And "&&" Or "||"
         // Names that `layout` finds to be keywords where they stand.
         Assert "assert" Cover "cover" Extern "extern" Language "language" Open "open" Where "where"
     }
@@ -111,6 +114,12 @@ impl Kind {
 
     pub fn separates(self) -> bool {
         matches!(self, Kind::Semicolon | Kind::LineBreak)
+    }
+
+    /// Whether this is a name that `layout` has found to be a keyword where it stands.
+    pub fn is_contextual_keyword(self) -> bool {
+        use Kind::*;
+        matches!(self, Assert | Cover | Extern | Language | Open | Where)
     }
 
     pub fn is_modifier(self) -> bool {

@@ -67,7 +67,8 @@ impl Lexer<'_> {
         self.at += 1;
         let text = self.quoted_text(&['\'']);
         if !self.rest().starts_with('\'') {
-            let help = "a character is `'a'`; a type parameter is a plain name, as in `def id[T](x: T): T`";
+            let help = "a character is `'a'`; a type parameter is a plain name, as in `def \
+                 id[T](x: T): T`";
             return self.reject(start, "this character literal is never closed", help);
         }
         self.at += 1;
@@ -169,7 +170,8 @@ impl Lexer<'_> {
             let first = self.out.tokens[outermost.string];
             self.out.tokens.truncate(outermost.string);
             self.splices.clear();
-            (start, self.first_on_line) = (first.start as usize, first.first_on_line);
+            start = first.start as usize;
+            self.first_on_line = first.first_on_line;
         }
         let help = if self.text[start..self.at].contains(['“', '”']) {
             "a typographic quote does not close it: use the straight quote `\"`"

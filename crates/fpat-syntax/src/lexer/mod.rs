@@ -4,7 +4,7 @@ mod foreign;
 mod literal;
 
 use crate::token::{Kind, Token, Value};
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Fix, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 /// How many tokens a file may have, with one for each line that has any. It bounds the memory of
@@ -102,13 +102,20 @@ impl<'t> Lexer<'t> {
         let first_on_line = std::mem::take(&mut self.first_on_line);
         self.lines += usize::from(first_on_line);
         let link = self.out.values.len() as u32;
-        let (start, end) = (start as u32, self.at as u32);
+        let start = start as u32;
+        let end = self.at as u32;
         self.out.tokens.push(Token { kind, first_on_line, indent: self.indent, start, end, link });
     }
 
     fn report(&mut self, start: usize, message: impl Into<String>, help: &str) {
-        let diagnostic = Diagnostic::error(DiagnosticCode::Syntax, self.span_from(start), message)
-            .with_help(help);
+        self.report_with_fix(start, message.into(), help, None);
+    }
+
+    fn report_with_fix(&mut self, start: usize, message: String, help: &str, fix: Option<Fix>) {
+        let mut diagnostic =
+            Diagnostic::error(DiagnosticCode::Syntax, self.span_from(start), message)
+                .with_help(help);
+        diagnostic.fixes.extend(fix);
         crate::report(&mut self.out.diagnostics, diagnostic);
     }
 
@@ -234,8 +241,14 @@ impl<'t> Lexer<'t> {
                     self.at = self.text.len();
                     return;
                 }
-                [b'/', b'*', ..] => (depth, self.at) = (depth + 1, self.at + 2),
-                [b'*', b'/', ..] => (depth, self.at) = (depth - 1, self.at + 2),
+                [b'/', b'*', ..] => {
+                    depth += 1;
+                    self.at += 2;
+                }
+                [b'*', b'/', ..] => {
+                    depth -= 1;
+                    self.at += 2;
+                }
                 [byte, ..] => {
                     self.at += 1;
                     if *byte == b'\n' {

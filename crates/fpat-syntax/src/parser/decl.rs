@@ -1,6 +1,7 @@
 //! The grammar of declarations. One rule parses them all, wherever they stand, and `placement` says
 //! which may stay.
 
+use super::advice::DEF_BODY;
 use super::combinators::*;
 use super::expected::{BY, PARAMETER_TYPE, PARAMETERS, VALUE};
 use super::expr::{self, expression};
@@ -152,7 +153,7 @@ impl<'t> Rules<'t, '_> {
     fn def(&self) -> Rule<'t, Item> {
         let constraints = commas(self.types.constraint.clone(), |kind| kind == Kind::Equals);
         let constraints = token(Kind::Where).ignore_then(constraints);
-        let below = brace_below(needs_body, "a body follows `=`: `def f(): Int = { ... }`");
+        let below = brace_below(needs_body, DEF_BODY);
         let starts_body = token(Kind::Equals).ignored().or(below);
         token(Kind::Def)
             .ignore_then(group((
@@ -164,7 +165,8 @@ impl<'t> Rules<'t, '_> {
                 starts_body.ignore_then(self.body.clone()).or_not(),
             )))
             .map_with(|(name, type_params, params, result, constraints, body), matched| {
-                let (span, modifiers) = (span(matched), Modifiers::default());
+                let span = span(matched);
+                let modifiers = Modifiers::default();
                 Item::Def(Box::new(Def {
                     span,
                     modifiers,
@@ -182,7 +184,8 @@ impl<'t> Rules<'t, '_> {
     fn val(&self) -> Rule<'t, Item> {
         group((token(Kind::Val), self.patterns.of_val.clone(), self.annotated_type(), self.value()))
             .map_with(|(keyword, pattern, ty, value), matched| {
-                let (span, modifiers) = (span(matched), Modifiers::default());
+                let span = span(matched);
+                let modifiers = Modifiers::default();
                 Item::Val(Box::new(Val { span, keyword, modifiers, pattern, ty, value }))
             })
             .boxed()
@@ -225,7 +228,8 @@ impl<'t> Rules<'t, '_> {
             .or(head(Kind::Trait, ClassKind::Trait, empty().to(None).boxed()))
             .then(self.parents().then(optional_body(member)))
             .map_with(|((kind, name, type_params, params), (parents, members)), matched| {
-                let (span, modifiers) = (span(matched), Modifiers::default());
+                let span = span(matched);
+                let modifiers = Modifiers::default();
                 Item::Class(Box::new(Class {
                     span,
                     modifiers,
@@ -291,8 +295,10 @@ impl<'t> Rules<'t, '_> {
                 entries,
             )))
             .map_with(|(name, type_params, params, parents, entries), matched| {
-                let (span, modifiers) = (span(matched), Modifiers::default());
-                let (mut cases, mut members) = (Vec::new(), Vec::new());
+                let span = span(matched);
+                let modifiers = Modifiers::default();
+                let mut cases = Vec::new();
+                let mut members = Vec::new();
                 for entry in entries {
                     match entry {
                         EnumEntry::Cases(more) => cases.extend(more),
@@ -328,7 +334,8 @@ impl<'t> Rules<'t, '_> {
                 body,
             )))
             .map_with(|(name, type_params, bound, body), matched| {
-                let (span, modifiers) = (span(matched), Modifiers::default());
+                let span = span(matched);
+                let modifiers = Modifiers::default();
                 Item::TypeAlias(Box::new(TypeAlias {
                     span,
                     modifiers,
@@ -352,7 +359,8 @@ impl<'t> Rules<'t, '_> {
                 expect_as(Kind::HeadEnd, "`=` and a body").ignore_then(self.body.clone()),
             )))
             .map_with(|(function, type_params, patterns, guard, body), matched| {
-                let (span, modifiers) = (span(matched), Modifiers::default());
+                let span = span(matched);
+                let modifiers = Modifiers::default();
                 Item::Extend(Box::new(Extend {
                     span,
                     modifiers,
@@ -374,7 +382,8 @@ impl<'t> Rules<'t, '_> {
         token(Kind::Cover)
             .ignore_then(group((self.type_params(), self.types.any.clone(), extractors)))
             .map_with(|(type_params, ty, extractors), matched| {
-                let (span, modifiers) = (span(matched), Modifiers::default());
+                let span = span(matched);
+                let modifiers = Modifiers::default();
                 Item::Cover(Box::new(Cover { span, modifiers, type_params, ty, extractors }))
             })
             .boxed()

@@ -2,6 +2,7 @@
 //!
 //! A hint is a guess from the tokens around a failure. The more particular guesses come first.
 
+use super::advice::*;
 use super::combinators::binary_operator;
 use super::expected::*;
 use super::state::State;
@@ -9,49 +10,18 @@ use crate::token::Kind::{self, *};
 
 type Hint = Option<&'static str>;
 
-const ENUM_FORM: &str =
-    "a type of several cases is `enum Tree { case Leaf; case Node(left: Tree, right: Tree) }`";
-const FLOAT_FORM: &str = "a float has digits on both sides of its point: `0.5`, `1.0`";
-const FOR_FORM: &str =
-    "a loop is `for (x <- xs) body`, over one list, array or range such as `0..n`";
-const LAMBDA_FORM: &str = "a lambda is `x => body`";
-const MATCH_FORM: &str = "the value comes first: `value match { case pattern => result }`";
-const NO_DERIVE: &str = "every value has `==`, `hash` and `toString`; remove this";
-const NO_FINALLY: &str = "there is no `finally`: catch the error, clean up, and throw it again";
-
-pub fn hint(state: &State<'_>, at: usize, expected: &'static str) -> Hint {
-    let (previous, found, next) =
-        (state.kind(at.saturating_sub(1)), state.kind(at), state.kind(at + 1));
-    let site =
-        Site { state, at, expected, first: state.kind(state.statement), previous, found, next };
-    [
-        Site::word,
-        Site::loop_or_import,
-        Site::operator,
-        Site::pattern,
-        Site::signature,
-        Site::declaration,
-        Site::expression,
-    ]
-    .into_iter()
-    .find_map(|guess| guess(&site))
-}
-
 /// What to write for a word that starts a declaration in another language.
 pub fn foreign_declaration(word: &str) -> Hint {
     Some(match word {
-        "fn" | "fun" | "func" | "function" => {
-            "a function is `def f(x: Int): Int = body`, and a lambda is `x => body`"
-        }
-        "let" | "const" => {
-            "declare a value with `val x = 1`, a variable with `var x = 1` and a function with `def`"
-        }
+        "fn" | "fun" | "func" | "function" => FUNCTION_FORM,
+        "let" | "const" => VALUE_FORM,
         "object" => {
-            "there is no `object`: put its functions at the top level of a module, or declare `class Name`"
+            "there is no `object`: put its functions at the top level of a module, or declare \
+             `class Name`"
         }
         "struct" | "record" => "declare a class with its fields: `class Point(x: Int, y: Int)`",
         "data" => "declare a class with its fields, or an `enum` with its cases",
-        "interface" => "declare a `trait`",
+        "interface" => NO_INTERFACE,
         "exception" => "declare a class that extends `Error`",
         _ => return None,
     })
@@ -60,13 +30,14 @@ pub fn foreign_declaration(word: &str) -> Hint {
 fn foreign_statement(word: &str) -> Hint {
     Some(match word {
         "impl" | "extension" => {
-            "methods stand in the body of their class; add a function to existing classes with `open def`"
+            "methods stand in the body of their class; add a function to existing classes with \
+             `open def`"
         }
         "use" | "open" | "from" | "include" => "load a module with `import geo.shapes`",
         "package" | "mod" | "module" => {
             "each file is a module, named by its path; remove this line"
         }
-        "pub" | "public" => "declarations are public unless marked `private`",
+        "pub" | "public" => NO_PUBLIC,
         "protected" | "lazy" | "implicit" | "given" | "static" | "inline" | "opaque" => {
             "FPat has no such modifier"
         }
@@ -79,18 +50,43 @@ fn foreign_statement(word: &str) -> Hint {
 }
 
 /// The token at which a rule failed.
-struct Site<'s, 't> {
-    state: &'s State<'t>,
-    at: usize,
-    expected: &'static str,
+pub struct Mistake<'s, 't> {
+    pub state: &'s State<'t>,
+    pub at: usize,
+    pub expected: &'static str,
     /// The first token of its statement.
-    first: Kind,
-    previous: Kind,
-    found: Kind,
-    next: Kind,
+    pub first: Kind,
+    pub previous: Kind,
+    pub found: Kind,
+    pub next: Kind,
 }
 
-impl Site<'_, '_> {
+impl<'s, 't> Mistake<'s, 't> {
+    pub fn new(state: &'s State<'t>, at: usize, expected: &'static str) -> Self {
+        Self {
+            state,
+            at,
+            expected,
+            first: state.kind(state.statement),
+            previous: state.kind(at.saturating_sub(1)),
+            found: state.kind(at),
+            next: state.kind(at + 1),
+        }
+    }
+
+    pub fn hint(&self) -> Hint {
+        let guesses = [
+            Self::word,
+            Self::loop_or_import,
+            Self::operator,
+            Self::pattern,
+            Self::signature,
+            Self::declaration,
+            Self::expression,
+        ];
+        guesses.into_iter().find_map(|guess| guess(self))
+    }
+
     fn starts_statement(&self) -> bool {
         self.at == self.state.statement
     }
@@ -115,6 +111,14 @@ impl Site<'_, '_> {
                 == Some(keyword)
     }
 
+    /// Whether it is at a type's arguments that are written as in `List<Int>`.
+    fn has_angle_brackets(&self) -> bool {
+        let Self { expected, first, previous, found, .. } = *self;
+        let is_at_bracket = matches!((previous, found), (Name, Lt) | (Gt, _));
+        let is_in_signature = first.declares() && expected != EXPRESSION;
+        is_at_bracket && is_in_signature || previous == Gt && found != Gt
+    }
+
     /// A keyword of another language.
     fn word(&self) -> Hint {
         let Self { state, at, expected, first, found, .. } = *self;
@@ -126,19 +130,19 @@ impl Site<'_, '_> {
             return Some(help);
         }
         Some(match (state.text(at.saturating_sub(1)), state.text(at)) {
-            ("new", _) if found == Name => "there is no `new`: call the class, as in `Point(1, 2)`",
+            ("new", _) if found == Name => NO_NEW,
             ("fun" | "function", _) if found == Name => LAMBDA_FORM,
             ("if", "let") => "test a pattern with `value match { case pattern => a; case _ => b }`",
             ("let", _) if found == Name => "name a value in a block: `{ val x = 1; body }`",
-            (_, "and") | ("and", _) => "write `&&`",
-            (_, "or") | ("or", _) => "write `||`",
-            ("not", _) => "write `!`",
-            (_, "mod") => "write `%`",
+            (_, "and") | ("and", _) => AND,
+            (_, "or") | ("or", _) => OR,
+            ("not", _) => NOT,
+            (_, "mod") => MOD,
             (_, "then") | ("then", _) => {
                 "a condition stands in parentheses, with no `then`: `if (c) a else b`"
             }
-            (_, "to") => "write a range with its end as `1..=n`",
-            (_, "until") => "write a range without its end as `0..n`",
+            (_, "to") => TO,
+            (_, "until") => UNTIL,
             (_, "in") => FOR_FORM,
             (_, "of") => ENUM_FORM,
             (_, "list" | "option" | "array") if self.is_in_head() => {
@@ -150,15 +154,15 @@ impl Site<'_, '_> {
             (_, "as") if first != Import => {
                 "convert with a method such as `n.toFloat()`, and test a type with a `match`"
             }
-            (_, "when") => "a guard is `case pattern if condition => result`",
-            (_, "implements") => "write `extends Parent with Trait`",
+            (_, "when") => GUARD_FORM,
+            (_, "implements") => MORE_PARENTS,
             (_, "derives" | "deriving") => NO_DERIVE,
             (_, "#") if state.text(at + 2) == "derive" => NO_DERIVE,
             ("self", _) if expected == PARAMETER_TYPE => {
                 "a method takes no `self`: its receiver is `this`"
             }
             ("mut", _) => "declare a variable with `var`",
-            ("f", _) if found == String => "interpolate with `s\"... $name ...\"`",
+            ("f", _) if found == String => INTERPOLATION,
             _ => return None,
         })
     }
@@ -167,7 +171,8 @@ impl Site<'_, '_> {
         Some(match (self.expected, self.found) {
             (_, Import) => "an import stands at the top level of the file",
             _ if self.first == Import => {
-                "write `import geo.shapes` for all of a module's names, or `import geo.shapes.{a, b}`"
+                "write `import geo.shapes` for all of a module's names, or `import geo.shapes.{a, \
+                 b}`"
             }
             (GENERATOR_END, Semicolon | Comma) => {
                 "a `for` has one generator: nest them, as in `for (x <- xs) for (y <- ys) body`"
@@ -199,14 +204,13 @@ impl Site<'_, '_> {
                 Equals,
                 _,
             ) => {
-                "only `+=`, `-=` and `*=` update a variable: write the others out, as in `x = x / 2`"
+                "only `+=`, `-=` and `*=` update a variable: write the others out, as in `x = x / \
+                 2`"
             }
-            (Eq | Ne, Equals, _) | (Lt, Gt, _) => "compare with `==` and `!=`",
+            (Eq | Ne, Equals, _) | (Lt, Gt, _) => COMPARISON,
             (Bar, Gt, _) => "there is no `|>`: call the function, as in `f(x)`",
-            (Plus | Minus | Star | Slash, Dot, next) if next != Number => {
-                "`+`, `-`, `*` and `/` serve `Float`s too"
-            }
-            (_, Colon, Equals) if !self.first.declares() => "assign with `=`",
+            (Plus | Minus | Star | Slash, Dot, next) if next != Number => FLOAT_OPERATORS,
+            (_, Colon, Equals) if !self.first.declares() => ASSIGNMENT,
             (_, Question, Question) => "for a body that is still to be written, use `throw`",
             _ => return None,
         })
@@ -215,22 +219,20 @@ impl Site<'_, '_> {
     /// In a case or its pattern.
     fn pattern(&self) -> Hint {
         Some(match (self.expected, self.previous, self.found) {
-            (ARROW, _, ThinArrow) => "cases, lambdas and function types use `=>`",
+            (ARROW, _, ThinArrow) => FAT_ARROW,
             (ARROW, Name, LBrace) => "a pattern names fields in parentheses: `Point(x = 0)`",
-            (ARROW, _, Cons) => "put a typed pattern in parentheses: `(x: Int) :: rest`",
+            (ARROW, _, Cons) => TYPED_PATTERN,
             (EXPRESSION, _, Match) => MATCH_FORM,
             (_, Match | Typecase | Catch, _) => {
                 "the cases stand in braces: `{ case pattern => result }`"
             }
-            (CASE, _, _) => "each case starts with the word `case`",
+            (CASE, _, _) => CASE_WORD,
             (END_OF_STATEMENT, RParen | RBracket | Number | String | Char, Arrow)
                 if self.state.depth > 0 =>
             {
-                "each case starts with the word `case`"
+                CASE_WORD
             }
-            (END_OF_STATEMENT, _, Comma) if matches!(self.next, Case | RBrace) => {
-                "no comma follows a case"
-            }
+            (END_OF_STATEMENT, _, Comma) if matches!(self.next, Case | RBrace) => NO_CASE_COMMA,
             (RANGE_END, Range, RBracket) | (MORE_IN_BRACKETS, Underscore, Star) => {
                 "the rest of a list is `[first, ..rest]`"
             }
@@ -247,17 +249,13 @@ impl Site<'_, '_> {
         let is_in_head = self.is_in_head();
         Some(match (self.expected, self.previous, self.found) {
             (END_OF_STATEMENT, RParen, ThinArrow) if is_in_head && self.declares(Def) => {
-                "the result type follows a colon: `def f(): Int = body`"
+                RESULT_TYPE
             }
             (END_OF_STATEMENT, RParen, LParen) if is_in_head => {
                 "a declaration has one list of parameters; to take more later, return a lambda"
             }
-            (PARAMETERS, _, found) if found != Lt => {
-                "a `def` always has parentheses: `def answer(): Int = 42`"
-            }
-            (NAME, LParen | Comma, Val | Var) => {
-                "a class's parameters are its fields, and need no `val`"
-            }
+            (PARAMETERS, _, found) if found != Lt => DEF_PARENTHESES,
+            (NAME, LParen | Comma, Val | Var) => NO_VAL_FIELD,
             (NAME, Def, found) if binary_operator(found).is_some() => {
                 "operators cannot be defined: give it a name"
             }
@@ -272,12 +270,7 @@ impl Site<'_, '_> {
             (TYPE, _, LBracket) => {
                 "the type of a list is `List[Int]`, and that of an array `Array[Int]`"
             }
-            (expected, previous, found)
-                if matches!((previous, found), (Name, Lt) | (Gt, _))
-                    && self.first.declares()
-                    && expected != EXPRESSION
-                    || previous == Gt && found != Gt =>
-            {
+            _ if self.has_angle_brackets() => {
                 "type parameters and arguments stand in square brackets: `List[Int]`"
             }
             _ => return None,
@@ -298,7 +291,7 @@ impl Site<'_, '_> {
             (_, Case)
                 if next == Class || next == Name && self.starts_statement() && state.depth == 0 =>
             {
-                "every class can be matched: write `class Point(x: Int, y: Int)`, or an `enum` of several cases"
+                NO_CASE_CLASS
             }
             (Name, LParen) if self.declares(Trait) => {
                 "a trait has no fields: declare methods, or use an `abstract class`"
@@ -315,12 +308,8 @@ impl Site<'_, '_> {
                 "every `val` and `var` has its value at once; what a subclass supplies is a `def`"
             }
             (_, Colon) if is_class() => "a parent follows `extends`, and a body stands in braces",
-            (_, Comma) if is_class() && expected == END_OF_STATEMENT => {
-                "write `extends Parent with Trait`"
-            }
-            (_, LBrace) if self.declares(Def) && self.is_in_head() => {
-                "a body follows `=`: `def f(): Int = { ... }`"
-            }
+            (_, Comma) if is_class() && expected == END_OF_STATEMENT => MORE_PARENTS,
+            (_, LBrace) if self.declares(Def) && self.is_in_head() => DEF_BODY,
             _ => return None,
         })
     }
@@ -334,7 +323,7 @@ impl Site<'_, '_> {
         };
         Some(match (previous, found) {
             (String | Number | Char, ThinArrow) => "a pair is `(key, value)`",
-            (_, ThinArrow) => "cases, lambdas and function types use `=>`",
+            (_, ThinArrow) => FAT_ARROW,
             (LBrace, Case) => "a function of cases is `x => x match { case pattern => result }`",
             (Name | RParen, LBrace) if next == Case => {
                 "pass a lambda that matches: `xs.map(x => x match { case pattern => result })`"
@@ -346,7 +335,7 @@ impl Site<'_, '_> {
                 "`_` is no short lambda: write `x => x + 1`"
             }
             (_, Bar | Or) if expected == EXPRESSION && !self.starts_statement() => LAMBDA_FORM,
-            (Dot, Number) => "the components of a tuple are `t._1`, `t._2` and so on",
+            (Dot, Number) => TUPLE_FIELDS,
             (Dot, _) if self.second_last() == Number => FLOAT_FORM,
             (_, Dot) if next == Number => FLOAT_FORM,
             (Question, _)
@@ -355,17 +344,16 @@ impl Site<'_, '_> {
                 "use a nullable value with `e!`, `e?{x: T => a}/{b}` or a `match`"
             }
             (Question, _) => "choose between two values with `if (c) a else b`",
-            (_, Hash) => "a comment starts with `//`",
+            (_, Hash) => LINE_COMMENT,
             (LParen, Star) => "a comment is `/* ... */`",
-            (_, Semicolon) if expected == MORE_IN_BRACKETS => "commas separate the items of a list",
-            (_, Cons) if expected != EXPRESSION => {
-                "put a typed pattern in parentheses: `(x: Int) :: rest`"
-            }
+            (_, Semicolon) if expected == MORE_IN_BRACKETS => LIST_COMMAS,
+            (_, Cons) if expected != EXPRESSION => TYPED_PATTERN,
             (Name, Colon) if is_lambda_parameter() => {
                 "a parameter with a type stands in parentheses: `(x: Int) => body`"
             }
             (_, Colon) if expected != ARROW => {
-                "an expression takes no type: write `val x: T = e`, or give a type argument, as in `f[T](e)`"
+                "an expression takes no type: write `val x: T = e`, or give a type argument, as \
+                 in `f[T](e)`"
             }
             _ if self.starts_statement()
                 && (binary_operator(found).is_some() || found == Equals) =>

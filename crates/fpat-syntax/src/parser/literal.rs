@@ -12,7 +12,8 @@ pub const FIRST: &[Kind] =
 
 /// A `-` is part of a number that follows it directly.
 pub fn is_sign(state: &State<'_>, at: usize) -> bool {
-    let (minus, number) = (state.token(at), state.token(at + 1));
+    let minus = state.token(at);
+    let number = state.token(at + 1);
     minus.kind == Kind::Minus && number.kind == Kind::Number && minus.end == number.start
 }
 

@@ -1,6 +1,6 @@
 //! The wording of a failure.
 
-use super::habits::hint;
+use super::habits::Mistake;
 use super::state::{Failure, MAX_DEPTH, Problem, State};
 use crate::token::Kind;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode};
@@ -43,10 +43,15 @@ pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<D
         span,
         format!("expected {expected}, found {found}"),
     );
-    Some(match hint(state, at, expected) {
-        Some(help) => diagnostic.with_help(help),
-        None => diagnostic,
-    })
+    Some(with_advice(diagnostic, &Mistake::new(state, at, expected)))
+}
+
+fn with_advice(mut diagnostic: Diagnostic, mistake: &Mistake<'_, '_>) -> Diagnostic {
+    if let Some(advice) = mistake.hint() {
+        diagnostic.help.push(advice.into());
+        diagnostic.fixes.extend(mistake.repair(advice));
+    }
+    diagnostic
 }
 
 fn unclosed(state: &State<'_>, at: usize) -> Diagnostic {

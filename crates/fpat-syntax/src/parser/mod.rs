@@ -1,6 +1,7 @@
 //! Tokens to syntax tree, with chumsky. Each part of the grammar has a file; `combinators` says how
 //! they fail.
 
+mod advice;
 mod combinators;
 mod decl;
 mod expected;
@@ -12,6 +13,7 @@ mod modifiers;
 mod pattern;
 mod placement;
 mod recovery;
+mod repairs;
 mod salvage;
 mod state;
 mod ty;

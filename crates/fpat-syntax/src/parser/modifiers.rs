@@ -6,7 +6,7 @@ use super::state::State;
 use crate::ast::{Annotation, Modifiers};
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, Fix, Span};
 
 const WORDS: [Kind; 7] = [
     Kind::Private,
@@ -54,7 +54,8 @@ pub fn modifiers<'t>() -> Rule<'t, Modifiers> {
                     span,
                     format!("{} is written twice", kind.description()),
                 );
-                input.state().report(diagnostic.with_help("remove one"));
+                let fix = Fix::certain("remove it", [Edit::delete(span)]);
+                input.state().report(diagnostic.with_help("remove one").with_fix(fix));
             }
         }
         Ok(modifiers)
@@ -68,7 +69,8 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
         if let Some(span) = slot(modifiers, word).take() {
             let help = match word {
                 Kind::Open => {
-                    "only a top-level `def` is marked `open`; a class is open unless `final` or `sealed`"
+                    "only a top-level `def` is marked `open`; a class is open unless `final` or \
+                     `sealed`"
                 }
                 Kind::Abstract => "remove it; a method is abstract if it has no body",
                 _ => "remove it",
@@ -101,17 +103,17 @@ fn doc_comment(state: &State<'_>, at: usize) -> Option<String> {
     let token = state.token(at);
     let mut end = token.start as usize;
     let mut comments = Vec::new();
-    for comment in state.comments
-        [..state.comments.partition_point(|comment| comment.end <= token.start)]
-        .iter()
-        .rev()
-    {
-        let (start, comment_end) = (comment.start as usize, comment.end as usize);
+    let earlier = state.comments.partition_point(|comment| comment.end <= token.start);
+    for comment in state.comments[..earlier].iter().rev() {
+        let start = comment.start as usize;
+        let comment_end = comment.end as usize;
         let blank = [' ', '\t'];
         let above = state.text[..end].trim_end_matches(blank);
         let above = above.strip_suffix('\n').unwrap_or(above).trim_end_matches(blank);
         let before = state.text[..start].trim_end_matches(blank);
-        if above.len() > comment_end || !(before.is_empty() || before.ends_with('\n')) {
+        let is_directly_above = above.len() <= comment_end;
+        let starts_line = before.is_empty() || before.ends_with('\n');
+        if !(is_directly_above && starts_line) {
             break;
         }
         comments.push(&state.text[start..comment_end]);

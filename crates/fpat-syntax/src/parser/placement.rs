@@ -116,7 +116,8 @@ fn misplaced(
     place: &str,
     help: &str,
 ) -> (Span, Vec<Name>) {
-    let (span, tokens) = (span(matched), matched.span().into_range());
+    let span = span(matched);
+    let tokens = matched.span().into_range();
     let state = matched.state();
     // If more text follows, as in `fn f()`, the fault is another, and the caller reports it.
     if ends_statement(state, tokens.end) {

@@ -22,7 +22,8 @@ pub fn recovering<'t, O: 't>(
 ) -> Rule<'t, O> {
     custom(move |input: &mut Cursor<'t, '_>| {
         peek(input).ok_or_else(EmptyErr::default)?;
-        let (start, checkpoint) = (position(input), input.save());
+        let start = position(input);
+        let checkpoint = input.save();
         let parsed = input.parse(&rule);
         let state = &mut input.state().0;
         let Some(failure) = state.failure else { return parsed };
@@ -50,12 +51,7 @@ pub fn recovering<'t, O: 't>(
 /// Skips to the end of the statement. Lines that are indented further are taken to belong to it.
 fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
     // A block of cases is one mistake, however many they are.
-    if failed == start
-        && start > 0
-        && state.kind(start - 1) == Kind::LBrace
-        && state.kind(start) == Kind::Case
-        && state.kind(start + 1) != Kind::Class
-    {
+    if failed == start && starts_block_of_cases(state, start) {
         return state.after(start - 1) - 1;
     }
     let indent = state.token(state.statement).indent;
@@ -79,6 +75,11 @@ fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
         }
         at = state.after(at);
     }
+}
+
+fn starts_block_of_cases(state: &State<'_>, at: usize) -> bool {
+    let follows_brace = at > 0 && state.kind(at - 1) == Kind::LBrace;
+    follows_brace && state.kind(at) == Kind::Case && state.kind(at + 1) != Kind::Class
 }
 
 /// Skips the head of a case, or all of it if it has no `=>`.

@@ -32,7 +32,8 @@ pub fn extend(state: &State<'_>, tokens: Range<usize>) -> Option<Extend> {
         .filter(|&at| at == opener + 1 || state.kind(at - 1) == Kind::Comma);
     let patterns =
         starts.map(|at| Pattern { span: state.span_at(at), kind: PatternKind::Error }).collect();
-    let (span, modifiers) = (state.span(tokens), Modifiers::default());
+    let span = state.span(tokens);
+    let modifiers = Modifiers::default();
     Some(Extend {
         span,
         modifiers,
@@ -47,43 +48,57 @@ pub fn extend(state: &State<'_>, tokens: Range<usize>) -> Option<Extend> {
 /// The names that these skipped tokens seem to declare, so that their uses are not reported too.
 pub fn declared_names(state: &State<'_>, tokens: Range<usize>) -> Vec<Name> {
     let mut names = Vec::new();
-    let mut collect = |tokens: Range<usize>, wanted: &dyn Fn(usize, &Name) -> bool| {
-        let found =
-            tokens.filter(|&at| state.kind(at) == Kind::Name).map(|at| (at, state.name(at)));
-        names.extend(found.filter(|(at, name)| wanted(*at, name)).map(|(_, name)| name));
-    };
     let mut at = tokens.start;
     while at < tokens.end {
-        let (kind, text) = (state.kind(at), state.text(at));
-        let mut next = state.after(at);
-        if matches!(text, "val" | "var" | "let" | "const") {
-            let ends_pattern =
-                |kind: Kind| matches!(kind, Kind::Equals | Kind::Colon) || kind.declares();
-            while next < tokens.end && !ends_pattern(state.kind(next)) {
-                next = state.after(next);
-            }
-            collect(at + 1..next, &|index, name| index == at + 1 || name.is_lower_case());
+        let kind = state.kind(at);
+        let text = state.text(at);
+        let rest = state.after(at)..tokens.end;
+        at = if matches!(text, "val" | "var" | "let" | "const") {
+            pattern_names(state, rest, &mut names)
         } else if kind == Kind::Enum {
-            // Its cases may stand in braces, on indented lines, or without the word `case`.
-            let starts_case = |kind| {
-                matches!(
-                    kind,
-                    Kind::Enum | Kind::Case | Kind::Comma | Kind::LBrace | Kind::LineBreak
-                )
-            };
-            let mut inside = false;
-            while next < tokens.end {
-                collect(next..next + 1, &|index, name| {
-                    starts_case(state.kind(index - 1)) && !name.is_lower_case()
-                });
-                let enters =
-                    state.kind(next) == Kind::LBrace && !std::mem::replace(&mut inside, true);
-                next = if enters { next + 1 } else { state.after(next) };
+            enum_names(state, rest, &mut names)
+        } else {
+            if kind.declares() || habits::foreign_declaration(text).is_some() {
+                names.extend(name_at(state, rest.start).filter(|_| !rest.is_empty()));
             }
-        } else if kind.declares() || habits::foreign_declaration(text).is_some() {
-            collect(next..tokens.end.min(next + 1), &|_, _| true);
-        }
-        at = next;
+            rest.start
+        };
     }
     names
+}
+
+fn name_at(state: &State<'_>, at: usize) -> Option<Name> {
+    (state.kind(at) == Kind::Name).then(|| state.name(at))
+}
+
+/// Adds the variables of the pattern that `tokens` start with, and gives the token after it.
+fn pattern_names(state: &State<'_>, tokens: Range<usize>, names: &mut Vec<Name>) -> usize {
+    let ends_pattern = |kind: Kind| matches!(kind, Kind::Equals | Kind::Colon) || kind.declares();
+    let mut end = tokens.start;
+    while end < tokens.end && !ends_pattern(state.kind(end)) {
+        end = state.after(end);
+    }
+    for at in tokens.start..end {
+        names.extend(name_at(state, at).filter(|name| at == tokens.start || name.is_lower_case()));
+    }
+    end
+}
+
+/// Adds the names of an enum and its cases, which may stand in braces, on indented lines, or
+/// without the word `case`. Gives the token after them.
+fn enum_names(state: &State<'_>, tokens: Range<usize>, names: &mut Vec<Name>) -> usize {
+    let precedes_name = |kind| {
+        matches!(kind, Kind::Enum | Kind::Case | Kind::Comma | Kind::LBrace | Kind::LineBreak)
+    };
+    let mut is_in_body = false;
+    let mut at = tokens.start;
+    while at < tokens.end {
+        if precedes_name(state.kind(at - 1)) {
+            names.extend(name_at(state, at).filter(|name| !name.is_lower_case()));
+        }
+        let opens_body = state.kind(at) == Kind::LBrace && !is_in_body;
+        is_in_body |= opens_body;
+        at = if opens_body { at + 1 } else { state.after(at) };
+    }
+    at
 }

@@ -28,7 +28,8 @@ fn one_error_for_each_mistake() {
 
 #[test]
 fn independent_errors_are_all_reported() {
-    let text = "def f(x: Int): Int = {\n  val a = 1 +* 2\n  x match {\n    case 1 2 => (,)\n    case _ => ]\n  }\n}\nclass";
+    let text = "def f(x: Int): Int = {\n  val a = 1 +* 2\n  x match {\n    case 1 2 => (,)\n    \
+         case _ => ]\n  }\n}\nclass";
     let (_, diagnostics, sources) = parse(text);
     let lines: Vec<_> =
         diagnostics.iter().map(|diagnostic| sources.position(diagnostic.span).line).collect();

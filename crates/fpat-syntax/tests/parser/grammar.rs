@@ -140,7 +140,8 @@ fn line_breaks() {
 
 #[test]
 fn contextual_keywords_are_names_elsewhere() {
-    let program = "val W = 1\nW(W)\nW = W.W + 1\ndef W(W: Int): W = W\nW\nv match { case W @ _ => W\nW }\nW[Int](1)";
+    let program = "val W = 1\nW(W)\nW = W.W + 1\ndef W(W: Int): W = W\nW\nv match { case W @ _ => \
+         W\nW }\nW[Int](1)";
     for word in ["assert", "by", "cover", "exact", "extern", "language", "open", "where"] {
         assert_eq!(
             shape(program.replace('W', word)).replace(&format!("\"{word}\""), "\"w\""),

@@ -2,7 +2,10 @@
 
 mod decoding;
 mod errors;
+mod fixes;
 mod grammar;
+mod lexemes;
+mod saved;
 
 use fpat_diagnostics::{Diagnostic, Sources};
 use fpat_syntax::ast::Module;

@@ -1,0 +1,130 @@
+//! A text as all of its tokens, comments and white space, for formatters and highlighters.
+
+use crate::layout::lay_out;
+use crate::lexer::lex;
+use crate::token::Kind;
+use fpat_diagnostics::{FileId, Span};
+
+/// A token, a comment or white space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lexeme {
+    pub kind: LexemeKind,
+    pub span: Span,
+}
+
+/// The text of a lexeme tells which keyword or symbol it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LexemeKind {
+    /// A reserved word, or one such as `open` or `where` in a place where it is a keyword.
+    Keyword,
+    /// An operator, a bracket or punctuation, with the `$` and `${` of an interpolation.
+    Symbol,
+    Name,
+    /// A name in backticks.
+    QuotedName,
+    /// Without its sign.
+    Number,
+    Char,
+    /// A string with its quotes, or plain text inside an interpolated one.
+    String,
+    /// The `s"` that opens an interpolated string.
+    InterpolationStart,
+    /// The `"` that closes it.
+    InterpolationEnd,
+    /// Without the end of its line.
+    LineComment,
+    BlockComment,
+    /// A first line that starts with `#!`, without its end.
+    Shebang,
+    /// Spaces, tabs and form feeds.
+    Space,
+    Newline,
+    /// Has no text. It follows the last token of a line whose end separates, as a `;` would.
+    Separator,
+    /// Text that the parser reports.
+    Invalid,
+}
+
+/// Cuts a file's text, as [`decode`](crate::decode) gives it, into lexemes. Each starts where the
+/// one before ends, so together they spell the text exactly, however broken it is.
+pub fn lexemes(file: FileId, text: &str) -> Vec<Lexeme> {
+    let lexed = lex(file, text);
+    let mut cutter = Cutter { file, text, at: 0, out: Vec::new() };
+    if text.starts_with("#!") {
+        cutter.push(LexemeKind::Shebang, text.find('\n').unwrap_or(text.len()));
+    }
+    let mut comments = lexed.comments.iter().peekable();
+    for token in lay_out(text, &lexed.tokens) {
+        while let Some(comment) = comments.next_if(|comment| comment.start < token.start) {
+            cutter.comment(*comment);
+        }
+        cutter.fill_gap(token.start as usize);
+        if let Some(kind) = classify(token.kind) {
+            cutter.push(kind, token.end as usize);
+        }
+    }
+    cutter.out
+}
+
+/// `None` for a token that stands for something missing.
+fn classify(kind: Kind) -> Option<LexemeKind> {
+    Some(match kind {
+        Kind::Unclosed | Kind::End => return None,
+        Kind::Name => LexemeKind::Name,
+        Kind::QuotedName => LexemeKind::QuotedName,
+        Kind::Number => LexemeKind::Number,
+        Kind::Char => LexemeKind::Char,
+        Kind::String => LexemeKind::String,
+        Kind::InterpolationStart => LexemeKind::InterpolationStart,
+        Kind::InterpolationEnd => LexemeKind::InterpolationEnd,
+        Kind::LineBreak => LexemeKind::Separator,
+        Kind::Invalid => LexemeKind::Invalid,
+        _ if kind.is_reserved() || kind.is_contextual_keyword() => LexemeKind::Keyword,
+        _ => LexemeKind::Symbol,
+    })
+}
+
+struct Cutter<'t> {
+    file: FileId,
+    text: &'t str,
+    /// Where the last lexeme ends.
+    at: usize,
+    out: Vec<Lexeme>,
+}
+
+impl Cutter<'_> {
+    fn push(&mut self, kind: LexemeKind, end: usize) {
+        let span = Span { file: self.file, start: self.at as u32, end: end as u32 };
+        self.out.push(Lexeme { kind, span });
+        self.at = end;
+    }
+
+    fn comment(&mut self, comment: Span) {
+        // An interpolated string that is never closed is one token, with any comments in it.
+        if (comment.start as usize) < self.at {
+            return;
+        }
+        self.fill_gap(comment.start as usize);
+        let is_block = self.text[self.at..].starts_with("/*");
+        let kind = if is_block { LexemeKind::BlockComment } else { LexemeKind::LineComment };
+        self.push(kind, comment.end as usize);
+    }
+
+    /// Cuts up the text before `end`, for which the parser gets no token.
+    fn fill_gap(&mut self, end: usize) {
+        const SPACES: [char; 3] = [' ', '\t', '\x0C'];
+        while self.at < end {
+            let gap = &self.text[self.at..end];
+            let spaces = gap.len() - gap.trim_start_matches(SPACES).len();
+            let (kind, length) = match gap.as_bytes()[0] {
+                _ if spaces > 0 => (LexemeKind::Space, spaces),
+                b'\n' => (LexemeKind::Newline, 1),
+                // The grammar has no use for the `;` before an `else` or the `$` before a name.
+                b';' | b'$' => (LexemeKind::Symbol, 1),
+                _ => (LexemeKind::Invalid, gap.find('\n').unwrap_or(gap.len())),
+            };
+            self.push(kind, self.at + length);
+        }
+    }
+}
