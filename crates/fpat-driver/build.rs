@@ -7,8 +7,8 @@ fn main() -> io::Result<()> {
     let mut entries = Vec::new();
     for entry in fs::read_dir("std")? {
         if let Some(name) = entry?.file_name().to_string_lossy().strip_suffix(".fpat") {
-            entries
-                .push(format!(r#"("{name}", include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/std/{name}.fpat")))"#));
+            let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/std/{name}.fpat")"#);
+            entries.push(format!(r#"("{name}", include_str!({path}))"#));
         }
     }
     entries.sort();

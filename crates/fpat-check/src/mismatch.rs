@@ -1,6 +1,6 @@
 //! Holds expressions to the types that their places need, and explains why one does not fit.
 
-use fpat_diagnostics::{Code, Diagnostic, DiagnosticCode, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_tree::{Body, Expr, ExprKind, FunctionKind, Stmt};
 use fpat_types::{ClassId, Ty, TyKind};
 
@@ -200,7 +200,7 @@ impl ModuleChecker<'_> {
         let explanation = self.types.explain(types);
         if let Some(failure) = explanation.failure {
             diagnostic =
-                Diagnostic::error(Code(failure.code()), diagnostic.span, failure.to_string());
+                Diagnostic::error(failure.diagnostic_code(), diagnostic.span, failure.to_string());
         }
         diagnostic.notes.extend(explanation.notes);
         self.report(diagnostic);

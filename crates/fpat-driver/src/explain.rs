@@ -1,37 +1,23 @@
 //! The decision graphs of a program's matches, by the names that its author knows.
 
-use crate::{Error, Session};
+use crate::{Cause, Session};
 use fpat_core::MatchGraph;
-use fpat_diagnostics::did_you_mean;
+use fpat_diagnostics::nearest;
 use fpat_match::Strategy;
-use fpat_tree::{Body, Function, FunctionKind, Program};
+use fpat_tree::{Body, Expr, Function, FunctionId, FunctionKind, Program};
 
 impl Session {
     /// The graph of each match outside the library, with the name of its function. If a `function`
     /// is named, as `f`, `Class.f` or `module.f`, only those that stand in it, at any depth.
-    pub fn explain(
+    pub fn try_explain(
         &self,
         program: &Program,
         strategy: Strategy,
         function: Option<&str>,
-    ) -> Result<Vec<(String, MatchGraph)>, Error> {
+    ) -> Result<Vec<(String, MatchGraph)>, Cause> {
         let mut graphs = fpat_core::explain(program, &self.sources, strategy);
         if let Some(wanted) = function {
-            let own = || {
-                program
-                    .functions
-                    .iter()
-                    .filter(|(_, function)| !program.modules[function.module].is_builtin)
-            };
-            let named: Vec<_> =
-                own().filter(|(_, function)| is_named(program, function, wanted)).collect();
-            if named.is_empty() {
-                let guess = did_you_mean(wanted, own().map(|(_, other)| other.name.as_str()));
-                let advice = guess.map_or(String::new(), |guess| format!("; {guess}"));
-                return Err(Error::Failed(format!(
-                    "the program has no function `{wanted}`{advice}"
-                )));
-            }
+            let named = functions_named(program, wanted)?;
             graphs.retain(|graph| {
                 named
                     .iter()
@@ -43,6 +29,24 @@ impl Session {
             .map(|graph| (full_name(program, &program.functions[graph.function]), graph))
             .collect())
     }
+}
+
+/// Those outside the library that go by this name, of which there must be one.
+fn functions_named<'p>(
+    program: &'p Program,
+    wanted: &str,
+) -> Result<Vec<(FunctionId, &'p Function)>, Cause> {
+    let is_own = |function: &Function| !program.modules[function.module].is_builtin;
+    let own = || program.functions.iter().filter(|(_, function)| is_own(function));
+    let named: Vec<_> = own().filter(|(_, function)| is_named(program, function, wanted)).collect();
+    if named.is_empty() {
+        let nearest = nearest(wanted, own().map(|(_, other)| other.name.as_str()));
+        return Err(Cause::UnknownFunction {
+            name: wanted.into(),
+            nearest: nearest.map(Into::into),
+        });
+    }
+    Ok(named)
 }
 
 fn full_name(program: &Program, function: &Function) -> String {
@@ -65,6 +69,6 @@ fn is_named(program: &Program, function: &Function, wanted: &str) -> bool {
 }
 
 fn encloses(function: &Function, graph: &MatchGraph) -> bool {
-    matches!(&function.body, Body::Expr(body)
-        if body.span.file == graph.span.file && (body.span.start..body.span.end).contains(&graph.span.start))
+    let Body::Expr(Expr { span, .. }) = &function.body else { return false };
+    span.file == graph.span.file && (span.start..span.end).contains(&graph.span.start)
 }

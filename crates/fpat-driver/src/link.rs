@@ -1,6 +1,6 @@
 //! Links a program with the runtime, by way of a C compiler.
 
-use crate::Error;
+use crate::{Cause, IoAction};
 use fpat_codegen::Target;
 use std::ffi::OsStr;
 use std::fs;
@@ -8,6 +8,10 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+/// How many lines of a failing tool's output a message repeats.
+const MOST_LINES: usize = 20;
+
+/// A C compiler that links, and the runtime for its target.
 pub struct Linker {
     target: Target,
     program: PathBuf,
@@ -16,14 +20,8 @@ pub struct Linker {
 
 impl Linker {
     /// `program` is by default `cc`, or the GNU cross compiler for another machine.
-    pub fn new(target: Target, program: Option<PathBuf>) -> Result<Self, Error> {
-        let runtime = target.runtime().ok_or_else(|| {
-            Error::Failed(format!(
-                "this `fpat` was built without the runtime for {target}\n\
-                 help: run `rustup target add {target}`, then install `fpat` again; or, where rustup cannot add the \
-                 target, install it with FPAT_CROSS_RUSTC naming a `rustc` that has it"
-            ))
-        })?;
+    pub fn try_new(target: Target, program: Option<PathBuf>) -> Result<Self, Cause> {
+        let runtime = target.runtime().ok_or(Cause::UnsupportedTarget(target))?;
         let usual = if target == Target::default() {
             "cc".into()
         } else {
@@ -37,7 +35,7 @@ impl Linker {
         object: &[u8],
         keeps_debug_info: bool,
         output: &Path,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Cause> {
         self.link_with(&["-Wl,--as-needed", "-lm"], object, keeps_debug_info, output)
     }
 
@@ -47,21 +45,20 @@ impl Linker {
         object: &[u8],
         keeps_debug_info: bool,
         output: &Path,
-    ) -> Result<(), Error> {
-        // The folder of `output` is a scratch one.
-        let inputs = [("program", object), ("runtime", self.runtime)].map(|(name, bytes)| {
-            let path = output.with_added_extension(format!("{name}.o"));
-            fs::write(&path, bytes)
-                .map_err(|cause| Error::io("write", &path, &cause))
-                .map(|()| path)
-        });
+    ) -> Result<(), Cause> {
         let mut command = Command::new(&self.program);
-        command.args(inputs.into_iter().collect::<Result<Vec<_>, _>>()?).arg("-o").arg(output);
+        for (name, bytes) in [("program", object), ("runtime", self.runtime)] {
+            // The folder of `output` is a scratch one.
+            let path = output.with_added_extension(format!("{name}.o"));
+            fs::write(&path, bytes).map_err(IoAction::Write.failed(&path))?;
+            command.arg(path);
+        }
+        command.arg("-o").arg(output);
         command.arg("-Wl,--gc-sections,-z,noexecstack").args(flags);
         // Rust's `alloc` names this function, which would bring in libgcc_s; but nothing unwinds.
         command.arg("-Wl,--defsym=_Unwind_Resume=rust_eh_personality");
         command.args((!keeps_debug_info).then_some("-Wl,--strip-debug"));
-        make(&mut command, "the linker", output, || self.missing())
+        self.make(Tool::Linker, &mut command, output)
     }
 
     /// Runs one of the binary utilities, as the C compiler finds it for its target.
@@ -70,7 +67,7 @@ impl Linker {
         name: &str,
         args: &[&OsStr],
         output: &Path,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Cause> {
         let asked = Command::new(&self.program)
             .arg(format!("-print-prog-name={name}"))
             .stdin(Stdio::null())
@@ -78,46 +75,39 @@ impl Linker {
         let answer =
             asked.ok().and_then(|answer| String::from_utf8(answer.stdout).ok()).unwrap_or_default();
         let program = if answer.trim().is_empty() { name } else { answer.trim() };
-        make(Command::new(program).args(args), "the tool", output, || {
-            Error::Failed(format!(
-                "cannot find `{program}`, which a static library needs\n\
-                 help: install the binary utilities for {} (on Debian, the package `binutils`), or build with `--shared`",
-                self.target
-            ))
-        })
+        self.make(Tool::Utility, Command::new(program).args(args), output)
     }
 
-    fn missing(&self) -> Error {
-        let package = match self.target {
-            target if target == Target::default() => "gcc".into(),
-            target => format!("gcc-{}-linux-gnu", target.architecture().replace('_', "-")),
+    /// Runs a command that must write `output`.
+    fn make(&self, tool: Tool, command: &mut Command, output: &Path) -> Result<(), Cause> {
+        let program = PathBuf::from(command.get_program());
+        let target = self.target;
+        let outcome = match command.stdin(Stdio::null()).output() {
+            Ok(outcome) => outcome,
+            Err(source) => {
+                return Err(match (source.kind(), tool) {
+                    (ErrorKind::NotFound, Tool::Linker) => Cause::MissingLinker { program, target },
+                    (ErrorKind::NotFound, Tool::Utility) => {
+                        Cause::MissingUtility { program, target }
+                    }
+                    _ => Cause::Io { action: IoAction::Run, path: program, source },
+                });
+            }
         };
-        Error::Failed(format!(
-            "cannot find the linker `{}`\n\
-             help: install a C compiler for {} (on Debian, the package `{package}`), or name one with `--linker`; \
-             `fpat run` needs none",
-            self.program.display(),
-            self.target
-        ))
+        if outcome.status.success() && output.exists() {
+            return Ok(());
+        }
+        let stderr = String::from_utf8_lossy(&outcome.stderr);
+        let stderr = stderr.split_inclusive('\n').take(MOST_LINES).collect();
+        Err(match tool {
+            Tool::Linker => Cause::LinkFailed { program, stderr },
+            Tool::Utility => Cause::UtilityFailed { program, stderr },
+        })
     }
 }
 
-/// Runs a command that must write `output`.
-fn make(
-    command: &mut Command,
-    role: &str,
-    output: &Path,
-    missing: impl FnOnce() -> Error,
-) -> Result<(), Error> {
-    let program = PathBuf::from(command.get_program());
-    let outcome = command.stdin(Stdio::null()).output().map_err(|cause| match cause.kind() {
-        ErrorKind::NotFound => missing(),
-        _ => Error::io("run", &program, &cause),
-    })?;
-    if outcome.status.success() && output.exists() {
-        return Ok(());
-    }
-    let said =
-        String::from_iter(String::from_utf8_lossy(&outcome.stderr).split_inclusive('\n').take(20));
-    Err(Error::Failed(format!("{role} `{}` failed\n{said}", program.display()).trim_end().into()))
+#[derive(Clone, Copy)]
+enum Tool {
+    Linker,
+    Utility,
 }

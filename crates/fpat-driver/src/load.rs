@@ -2,10 +2,11 @@
 
 use crate::search::Search;
 use crate::standard::{self, PRELUDE};
-use crate::{Error, Session};
+use crate::{Cause, IoAction, Root, Session};
 use fpat_check::Role;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId};
 use fpat_syntax::{MAX_FILE_BYTES, ast};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -15,10 +16,14 @@ const MAX_DEPTH: usize = 10_000;
 const MOST_GUESSES: usize = 100;
 
 pub struct Module {
-    pub syntax: ast::Module,
     pub name: String,
-    pub file: FileId,
     pub role: Role,
+    /// `None` for the prelude and `std.*`.
+    pub path: Option<PathBuf>,
+    /// As saved.
+    pub bytes: Cow<'static, [u8]>,
+    pub file: FileId,
+    pub syntax: ast::Module,
     /// For each import, the index of its module, unless it failed.
     pub imports: Vec<Option<usize>>,
     pub diagnostics: Vec<Diagnostic>,
@@ -52,75 +57,94 @@ pub struct Loader<'s> {
 
 impl<'s> Loader<'s> {
     pub fn new(session: &'s mut Session) -> Self {
-        let (progress, importers, modules) = Default::default();
-        Self { session, progress, importers, modules, guesses: 0, too_deep: None }
+        Self {
+            session,
+            progress: BTreeMap::new(),
+            importers: Vec::new(),
+            modules: Vec::new(),
+            guesses: 0,
+            too_deep: None,
+        }
     }
 
-    /// Gives the prelude first and the entry file last.
-    pub fn load_program(mut self, entry: &Path) -> Result<Vec<Module>, Error> {
-        self.builtin(PRELUDE, PRELUDE.into());
-        let name = entry.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        match (self.file(entry, name, Role::Entry)?, self.too_deep) {
+    /// Gives the prelude first and the root last.
+    pub fn load_program(mut self, root: Root<'_>) -> Result<Vec<Module>, Cause> {
+        self.builtin(PRELUDE, PRELUDE);
+        let imported_as = match root {
+            Root::Entry(_) => None,
+            Root::Module(path) => self.search(Path::new("")).module_name(path),
+        };
+        let stem = root.path().file_stem().unwrap_or_default().to_string_lossy();
+        let name = imported_as.as_deref().unwrap_or(&stem);
+        match (self.file(root.path(), name, root.role())?, self.too_deep) {
             (Progress::Loaded(_), None) => Ok(self.modules),
             (_, too_deep) => Err(self.session.reject(too_deep)),
         }
     }
 
-    fn builtin(&mut self, stem: &str, name: String) -> Option<Progress> {
+    fn builtin(&mut self, stem: &str, name: &str) -> Option<Progress> {
         let (stem, text) = standard::file(stem)?;
         let identity = Identity::Builtin(stem);
-        Some(self.progress.get(&identity).copied().unwrap_or_else(|| {
-            let file = self.session.sources.add(format!("std/{stem}.fpat"), text.into());
-            self.module(identity, file, name, Role::Builtin, Path::new(""))
-        }))
+        if let Some(&known) = self.progress.get(&identity) {
+            return Some(known);
+        }
+        let file = self.session.sources.add(format!("std/{stem}.fpat"), text.into());
+        let module = self.parse(file, name, Role::Builtin, text.as_bytes().into());
+        Some(self.add(identity, module))
     }
 
-    fn file(&mut self, path: &Path, name: String, role: Role) -> Result<Progress, Error> {
-        let file_system = &self.session.file_system;
+    fn file(&mut self, path: &Path, name: &str, role: Role) -> Result<Progress, Cause> {
+        let Session { file_system, files, sources, diagnostics, .. } = &mut *self.session;
         let canonical = file_system.canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let identity = Identity::File(canonical);
         if let Some(&known) = self.progress.get(&identity) {
             return Ok(known);
         }
         // One byte past the limit is enough to tell that a file is too large.
-        let bytes = file_system
-            .read(path, MAX_FILE_BYTES + 1)
-            .map_err(|cause| Error::io("read", path, &cause))?;
-        self.session.files.push(path.to_owned());
-        Ok(
-            match fpat_syntax::decode(&mut self.session.sources, path.display().to_string(), &bytes)
-            {
-                Ok(file) => self.module(identity, file, name, role, path.parent().unwrap_or(path)),
-                Err(diagnostic) => {
-                    self.session.diagnostics.push(*diagnostic);
-                    *self.progress.entry(identity).or_insert(Progress::Undecodable)
-                }
-            },
-        )
+        let bytes =
+            file_system.read(path, MAX_FILE_BYTES + 1).map_err(IoAction::Read.failed(path))?;
+        files.push(path.to_owned());
+        match fpat_syntax::decode(sources, path.display().to_string(), &bytes) {
+            Ok(file) => {
+                let module = self.parse(file, name, role, bytes.into());
+                Ok(self.add(identity, Module { path: Some(path.to_owned()), ..module }))
+            }
+            Err(diagnostic) => {
+                diagnostics.push(*diagnostic);
+                self.progress.insert(identity, Progress::Undecodable);
+                Ok(Progress::Undecodable)
+            }
+        }
     }
 
-    fn module(
-        &mut self,
-        identity: Identity,
-        file: FileId,
-        name: String,
-        role: Role,
-        folder: &Path,
-    ) -> Progress {
-        let (syntax, mut diagnostics) =
-            fpat_syntax::parse(file, &self.session.sources.get(file).text);
+    fn parse(&self, file: FileId, name: &str, role: Role, bytes: Cow<'static, [u8]>) -> Module {
+        let (syntax, diagnostics) = fpat_syntax::parse(file, &self.session.sources.get(file).text);
+        Module {
+            name: name.into(),
+            role,
+            path: None,
+            bytes,
+            file,
+            syntax,
+            imports: Vec::new(),
+            diagnostics,
+        }
+    }
+
+    /// Loads what a module imports, and then adds the module.
+    fn add(&mut self, identity: Identity, mut module: Module) -> Progress {
         self.progress.insert(identity.clone(), Progress::Started(self.importers.len()));
-        self.importers.push(name.clone());
-        let mut imports = Vec::new();
-        for import in &syntax.imports {
-            imports.push(self.import(import, folder).unwrap_or_else(|diagnostic| {
-                diagnostics.push(*diagnostic);
+        self.importers.push(module.name.clone());
+        let folder = module.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        for import in &module.syntax.imports {
+            module.imports.push(self.import(import, folder).unwrap_or_else(|diagnostic| {
+                module.diagnostics.push(*diagnostic);
                 None
             }));
         }
         self.importers.pop();
         let loaded = Progress::Loaded(self.modules.len());
-        self.modules.push(Module { syntax, name, file, role, imports, diagnostics });
+        self.modules.push(module);
         self.progress.insert(identity, loaded);
         loaded
     }
@@ -133,11 +157,8 @@ impl<'s> Loader<'s> {
     ) -> Result<Option<usize>, Box<Diagnostic>> {
         if self.importers.len() > MAX_DEPTH {
             let message = format!("imports are nested more than {MAX_DEPTH} modules deep");
-            self.too_deep.get_or_insert(Diagnostic::error(
-                DiagnosticCode::Limit,
-                import.span,
-                message,
-            ));
+            let too_deep = Diagnostic::error(DiagnosticCode::Limit, import.span, message);
+            self.too_deep.get_or_insert(too_deep);
             return Ok(None);
         }
         let segments: Vec<_> = import.path.iter().map(|segment| segment.text.as_str()).collect();
@@ -145,43 +166,36 @@ impl<'s> Loader<'s> {
         let error =
             |message: String| Diagnostic::error(DiagnosticCode::Import, import.span, message);
         let progress = if let Some(stem) = name.strip_prefix("std.") {
-            let found = if stem == PRELUDE { None } else { self.builtin(stem, name.clone()) };
+            let found = if stem == PRELUDE { None } else { self.builtin(stem, &name) };
             found.ok_or_else(|| {
-                let help = format!(
-                    "its modules are std.{}",
-                    Vec::from_iter(standard::importable()).join(", std.")
-                );
-                error(format!("the standard library has no module `{name}`")).with_help(help)
+                let missing = error(format!("the standard library has no module `{name}`"));
+                standard::explain_missing(missing, import)
             })?
+        } else if let Some(path) = self.search(folder).find(&segments) {
+            self.file(&path, &name, Role::Imported).map_err(|cause| error(cause.to_string()))?
         } else {
-            let search = Search {
-                file_system: &*self.session.file_system,
-                folder,
-                include: &self.session.options.include,
-            };
-            let path = search.find(&segments).ok_or_else(|| {
-                let missing = error(format!("cannot find the module `{name}`"));
-                self.guesses += 1;
-                if self.guesses > MOST_GUESSES {
-                    missing
-                } else {
-                    search.explain_missing(missing, &segments)
-                }
-            })?;
-            self.file(&path, name.clone(), Role::Imported)
-                .map_err(|cause| error(cause.to_string()))?
+            let mut missing = error(format!("cannot find the module `{name}`"));
+            self.guesses += 1;
+            if self.guesses <= MOST_GUESSES {
+                missing = self.search(folder).explain_missing(missing, import);
+            }
+            return Err(missing.into());
         };
         match progress {
             Progress::Loaded(index) => Ok(Some(index)),
-            Progress::Started(first) => Err(Box::new(
-                error(format!("importing `{name}` closes a cycle"))
-                    .with_note(format!(
-                        "{} imports {name}",
-                        self.importers[first..].join(" imports ")
-                    ))
-                    .with_help("move what these modules share into another that they import"),
-            )),
             Progress::Undecodable => Ok(None),
+            Progress::Started(first) => {
+                let chain = self.importers[first..].join(" imports ");
+                let cycle = error(format!("importing `{name}` closes a cycle"))
+                    .with_note(format!("{chain} imports {name}"))
+                    .with_help("move what these modules share into another that they import");
+                Err(cycle.into())
+            }
         }
+    }
+
+    fn search<'a>(&'a self, folder: &'a Path) -> Search<'a> {
+        let Session { file_system, options, .. } = &*self.session;
+        Search { file_system: &**file_system, folder, include: &options.include }
     }
 }

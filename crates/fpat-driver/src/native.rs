@@ -1,35 +1,36 @@
 //! The native back end's stages: machine code, for a run in this process or for an executable.
 
 use crate::output::replace_file;
-use crate::{Error, Linker, Session};
+use crate::{Cause, Linker, Session};
 use fpat_codegen::Image;
 use fpat_core::ir;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 use std::path::Path;
 
 impl Session {
-    pub fn compile(
+    /// Turns core into machine code.
+    pub fn try_compile(
         &mut self,
         program: &ir::Program,
         options: fpat_codegen::Options,
-    ) -> Result<Image, Error> {
+    ) -> Result<Image, Cause> {
         let image = self
             .timed("codegen", |session| fpat_codegen::compile(program, &session.sources, options));
         image.map_err(|error| self.codegen_error(program, error))
     }
 
     /// Compiles for [`Image::run`].
-    pub fn compile_in_memory(&mut self, program: &ir::Program) -> Result<Image, Error> {
-        self.compile(program, fpat_codegen::Options { in_memory: true, ..Default::default() })
+    pub fn try_compile_in_memory(&mut self, program: &ir::Program) -> Result<Image, Cause> {
+        self.try_compile(program, fpat_codegen::Options { in_memory: true, ..Default::default() })
     }
 
     /// Writes an executable. A file that is already at `output` stays whole unless this succeeds.
-    pub fn link_executable(
+    pub fn try_link_executable(
         &mut self,
         image: &Image,
         linker: &Linker,
         output: &Path,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Cause> {
         let object = image.executable_object()?;
         self.timed("link", |_| {
             replace_file(output, |scratch| linker.link(&object, image.options.debug_info, scratch))
@@ -37,12 +38,9 @@ impl Session {
     }
 
     /// A program that is too large has an error, like one that is wrong.
-    fn codegen_error(&mut self, program: &ir::Program, error: fpat_codegen::Error) -> Error {
+    fn codegen_error(&mut self, program: &ir::Program, error: fpat_codegen::Error) -> Cause {
         let fpat_codegen::Error::Limit(message) = error else { return error.into() };
-        self.reject([Diagnostic::error(
-            DiagnosticCode::Limit,
-            program.functions[program.entry].span,
-            message,
-        )])
+        let span = program.functions[program.entry].span;
+        self.reject([Diagnostic::error(DiagnosticCode::Limit, span, message)])
     }
 }

@@ -1,18 +1,18 @@
 //! Writes outputs so that a failure leaves an existing file whole.
 
-use crate::Error;
+use crate::{Cause, IoAction};
 use std::{fs, io, path::Path};
 
 /// Has `make` write a scratch file, which then takes the place of `path` in one step.
 pub fn replace_file(
     path: &Path,
-    make: impl FnOnce(&Path) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let failed = |cause: io::Error| Error::io("write", path, &cause);
+    make: impl FnOnce(&Path) -> Result<(), Cause>,
+) -> Result<(), Cause> {
+    let failed = IoAction::Write.failed(path);
     // A symbolic link is written through.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let existing = fs::metadata(&target).ok();
-    let (Some(folder), Some(name), false) = (target.parent(), target.file_name(), target.is_dir())
+    let Some((folder, name)) = target.parent().zip(target.file_name()).filter(|_| !target.is_dir())
     else {
         return Err(failed(io::ErrorKind::IsADirectory.into()));
     };
@@ -33,8 +33,7 @@ pub fn replace_file(
     .map_err(failed)
 }
 
-pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    replace_file(path, |scratch| {
-        fs::write(scratch, bytes).map_err(|cause| Error::io("write", path, &cause))
-    })
+/// Writes a file to the disk. One that is already at `path` stays whole unless this succeeds.
+pub fn try_write_file(path: &Path, bytes: &[u8]) -> Result<(), Cause> {
+    replace_file(path, |scratch| fs::write(scratch, bytes).map_err(IoAction::Write.failed(path)))
 }

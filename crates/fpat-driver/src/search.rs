@@ -1,7 +1,8 @@
 //! Finds the file of an imported module, or says what may have been meant.
 
 use crate::{FileSystem, standard};
-use fpat_diagnostics::{Diagnostic, nearest};
+use fpat_diagnostics::{Diagnostic, Edit, FileId, Fix, nearest};
+use fpat_syntax::{Lexeme, LexemeKind, ast};
 use std::iter;
 use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
@@ -25,23 +26,36 @@ impl Search<'_> {
         paths.find(|path| self.file_system.is_file(path))
     }
 
+    /// The name by which a folder of `include` offers the file at `path`.
+    pub fn module_name(&self, path: &Path) -> Option<String> {
+        let path = self.file_system.canonicalize(path).ok()?.with_extension("");
+        let mut folders =
+            self.include.iter().flat_map(|folder| self.file_system.canonicalize(folder));
+        let relative = folders.find_map(|folder| path.strip_prefix(folder).ok())?;
+        let segments: Vec<_> = relative.iter().map(|segment| segment.to_string_lossy()).collect();
+        Some(segments.join(".").nfc().collect())
+    }
+
     /// Adds where the module was looked for, and what to do.
-    pub fn explain_missing(&self, diagnostic: Diagnostic, segments: &[&str]) -> Diagnostic {
+    pub fn explain_missing(&self, mut diagnostic: Diagnostic, import: &ast::Import) -> Diagnostic {
+        let segments: Vec<_> = import.path.iter().map(|segment| segment.text.as_str()).collect();
         let tried: Vec<_> =
-            self.folders().map(|folder| folder.join(relative_path(segments))).collect();
+            self.folders().map(|folder| folder.join(relative_path(&segments))).collect();
         let (last, parents) = segments.split_last().unwrap_or((&"", &[]));
-        let help = if !parents.is_empty() && self.find(parents).is_some() {
-            format!(
-                "to take one name from a module, write `import {}.{{{last}}}`",
-                parents.join(".")
-            )
+        // The help, and the path that it proposes if that can stand in the place of the written one.
+        let (help, meant) = if !parents.is_empty() && self.find(parents).is_some() {
+            let meant = format!("{}.{{{last}}}", parents.join("."));
+            let help = format!("to take one name from a module, write `import {meant}`");
+            (help, import.only.is_none().then_some(meant))
         } else if let Some(similar) = tried.iter().find_map(|path| self.similar_module(path)) {
-            format!("did you mean `{}`?", [parents, &[&similar]].concat().join("."))
+            let meant = [parents, &[&similar]].concat().join(".");
+            (format!("did you mean `{meant}`?"), is_name(&similar).then_some(meant))
         } else if parents.is_empty() && standard::importable().any(|stem| stem == *last) {
-            format!("did you mean `std.{last}`?")
+            (format!("did you mean `std.{last}`?"), Some(format!("std.{last}")))
         } else {
-            "put the file beside this one, or name its folder with `-I`".into()
+            ("put the file beside this one, or name its folder with `-I`".into(), None)
         };
+        diagnostic.fixes.extend(meant.and_then(|meant| replace_path(import, meant)));
         let tried: Vec<_> = tried.iter().map(|path| format!("`{}`", path.display())).collect();
         diagnostic.with_note(format!("looked for {}", tried.join(" and "))).with_help(help)
     }
@@ -56,6 +70,18 @@ impl Search<'_> {
     fn folders(&self) -> impl Iterator<Item = &Path> {
         iter::once(self.folder).chain(self.include.iter().map(PathBuf::as_path))
     }
+}
+
+/// Suggests another path for an import.
+pub fn replace_path(import: &ast::Import, meant: String) -> Option<Fix> {
+    let written = import.path.first()?.span.to(import.path.last()?.span);
+    Some(Fix::suggested(format!("write `import {meant}`"), [Edit::replace(written, meant)]))
+}
+
+/// Whether an import can spell this stem of a file's name.
+fn is_name(stem: &str) -> bool {
+    let lexemes = fpat_syntax::lexemes(FileId::default(), stem);
+    matches!(lexemes[..], [Lexeme { kind: LexemeKind::Name, .. }])
 }
 
 fn relative_path(segments: &[&str]) -> String {

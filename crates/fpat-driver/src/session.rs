@@ -1,10 +1,10 @@
 //! One compilation, stage by stage.
 
-use crate::load::Loader;
-use crate::{Disk, Error, FileSystem, standard};
+use crate::load::{Loader, Module};
+use crate::{Cause, Disk, FileSystem, Root, standard};
 use fpat_check::{Checker, ModuleInput};
 use fpat_core::ir;
-use fpat_diagnostics::{Code, Diagnostic, Sources};
+use fpat_diagnostics::{Diagnostic, Sources};
 use fpat_match::Strategy;
 use fpat_tree as tree;
 use fpat_types::{ModuleId, Trace};
@@ -38,6 +38,7 @@ impl Default for Lowering {
     }
 }
 
+/// Takes one program through the stages, and keeps what they have to say about it.
 #[derive(Debug)]
 pub struct Session {
     pub options: Options,
@@ -84,16 +85,20 @@ impl Session {
     }
 
     /// Checks the file at `entry` and all that it imports.
-    pub fn check(&mut self, entry: &Path) -> Result<tree::Program, Error> {
-        let (checker, _) = self.check_modules(entry)?;
-        self.stop_on_errors()?;
+    pub fn try_check(&mut self, entry: &Path) -> Result<tree::Program, Cause> {
+        let mut checker = Checker::new(self.checker_options());
+        self.check_modules(Root::Entry(entry), &mut checker, |_, _, _| {})?;
+        if self.has_errors() {
+            return Err(Cause::Rejected);
+        }
         checker.finish().map_err(|diagnostic| self.reject([*diagnostic]))
     }
 
     /// The steps by which `text` reduces as a type of the file at `entry`, and then the result.
     /// Errors in the file do not stop it, as the steps may explain them.
-    pub fn reduce_type(&mut self, entry: &Path, text: &str) -> Result<Vec<String>, Error> {
-        let (mut checker, module) = self.check_modules(entry)?;
+    pub fn try_reduce_type(&mut self, entry: &Path, text: &str) -> Result<Vec<String>, Cause> {
+        let mut checker = Checker::new(self.checker_options());
+        let module = self.check_modules(Root::Entry(entry), &mut checker, |_, _, _| {})?;
         let file = fpat_syntax::decode(&mut self.sources, "<type>".into(), text.as_bytes());
         let file = file.map_err(|diagnostic| self.reject([*diagnostic]))?;
         let (written, mut diagnostics) =
@@ -105,11 +110,10 @@ impl Session {
         }
         let Trace { mut lines, result, failure } = checker.types().trace(ty);
         match failure {
-            Some(failure) => self.diagnostics.push(Diagnostic::error(
-                Code(failure.code()),
-                written.span,
-                failure.to_string(),
-            )),
+            Some(failure) => {
+                let code = failure.diagnostic_code();
+                self.diagnostics.push(Diagnostic::error(code, written.span, failure.to_string()));
+            }
             None => lines.push(checker.types().display(result)),
         }
         Ok(lines)
@@ -131,47 +135,60 @@ impl Session {
         fpat_interp::run(program, &self.sources, args)
     }
 
-    /// Gives the checker as it stands after the entry file, and that file's module.
-    fn check_modules(&mut self, entry: &Path) -> Result<(Checker, ModuleId), Error> {
-        let modules = self.timed("parse", |session| Loader::new(session).load_program(entry))?;
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub(crate) fn checker_options(&self) -> fpat_check::Options {
         let Options { type_fuel, is_library, .. } = self.options;
-        let mut checker = Checker::new(fpat_check::Options { type_fuel, is_library });
+        fpat_check::Options { type_fuel, is_library }
+    }
+
+    /// Takes `root` and all that it imports through `checker`, and gives the root's module. Each
+    /// module that has been checked goes to `keep`, with its id and those of its imports.
+    pub(crate) fn check_modules(
+        &mut self,
+        root: Root<'_>,
+        checker: &mut Checker,
+        mut keep: impl FnMut(ModuleId, Vec<Option<ModuleId>>, Module),
+    ) -> Result<ModuleId, Cause> {
+        let modules = self.timed("parse", |session| Loader::new(session).load_program(root))?;
         let mut ids = Vec::new();
         self.timed("check", |session| {
             for mut module in modules {
                 let imports: Vec<_> =
                     module.imports.iter().map(|import| import.map(|index| ids[index])).collect();
-                let (syntax, name) = (&module.syntax, module.name.as_str().into());
-                let input = ModuleInput {
-                    syntax,
-                    name,
-                    file: module.file,
-                    role: module.role,
-                    imports: &imports,
-                };
-                let (id, mut diagnostics) = checker.check_module(input);
-                standard::advise_imports(&mut diagnostics, syntax, &session.sources);
+                let id = session.check_module(checker, &mut module, &imports);
                 ids.push(id);
-                module.diagnostics.extend(diagnostics);
-                module
-                    .diagnostics
-                    .sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
-                session.diagnostics.extend(module.diagnostics);
+                keep(id, imports, module);
             }
         });
-        Ok((checker, ids[ids.len() - 1]))
+        Ok(ids[ids.len() - 1])
     }
 
-    pub(crate) fn reject(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Error {
+    /// Moves the module's diagnostics to the session, with those of the checker among them.
+    fn check_module(
+        &mut self,
+        checker: &mut Checker,
+        module: &mut Module,
+        imports: &[Option<ModuleId>],
+    ) -> ModuleId {
+        let (id, mut found) = checker.check_module(ModuleInput {
+            syntax: &module.syntax,
+            name: module.name.as_str().into(),
+            file: module.file,
+            role: module.role,
+            imports,
+        });
+        standard::advise_imports(&mut found, module, &self.sources);
+        module.diagnostics.extend(found);
+        module.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+        self.diagnostics.append(&mut module.diagnostics);
+        id
+    }
+
+    pub(crate) fn reject(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Cause {
         self.diagnostics.extend(errors);
-        Error::Rejected
-    }
-
-    pub fn stop_on_errors(&self) -> Result<(), Error> {
-        if self.diagnostics.iter().any(Diagnostic::is_error) {
-            Err(Error::Rejected)
-        } else {
-            Ok(())
-        }
+        Cause::Rejected
     }
 }

@@ -1,6 +1,6 @@
 //! The thread on which the stages run.
 
-use crate::Error;
+use crate::Cause;
 use std::{panic, sync::Mutex, thread};
 
 /// Enough for trees as deep as the parser allows. Pages that are never touched cost nothing.
@@ -9,7 +9,8 @@ const LEAST_STACK_BYTES: usize = 16 << 20;
 
 /// Runs `work` on a thread with a very large stack, or where address space is short on one that
 /// leaves some over.
-pub fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+pub fn try_with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Cause> {
+    // A spawn that fails consumes its closure, so each attempt only borrows the work.
     let work = Mutex::new(Some(work));
     let start = || work.lock().ok().and_then(|mut work| work.take()).map(|work| work());
     thread::scope(|scope| {
@@ -24,7 +25,5 @@ pub fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, E
         let thread = sizes.take_while(|&bytes| bytes >= LEAST_STACK_BYTES).find_map(spawn)?;
         thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
     })
-    .ok_or_else(|| {
-        Error::Failed("cannot start the compiler's thread: the system is out of memory".into())
-    })
+    .ok_or(Cause::NoThread)
 }

@@ -1,6 +1,8 @@
 //! The prelude and `std.*`, which the compiler carries inside itself.
 
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Sources};
+use crate::load::Module;
+use crate::search::replace_path;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, FileId, Fix, Sources, Span, nearest};
 use fpat_syntax::ast::{self, Item, PatternKind, SmolStr};
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -23,12 +25,8 @@ pub fn importable() -> impl Iterator<Item = &'static str> {
 /// The public top-level names of each importable module.
 static NAMES: LazyLock<Vec<(&str, Vec<SmolStr>)>> = LazyLock::new(|| {
     let names = |text| {
-        fpat_syntax::parse(FileId::default(), text)
-            .0
-            .items
-            .into_iter()
-            .filter_map(public_name)
-            .collect()
+        let (module, _) = fpat_syntax::parse(FileId::default(), text);
+        module.items.into_iter().filter_map(public_name).collect()
     };
     importable().filter_map(file).map(|(stem, text)| (stem, names(text))).collect()
 });
@@ -46,28 +44,98 @@ fn public_name(item: Item) -> Option<SmolStr> {
     modifiers.private.is_none().then_some(name.text)
 }
 
+/// Adds which modules there are, to the error of an `import std.NAME` that names none.
+pub fn explain_missing(mut diagnostic: Diagnostic, import: &ast::Import) -> Diagnostic {
+    if let [_, written] = &import.path[..]
+        && let Some(stem) = nearest(&written.text, importable().map(|stem| stem as &str))
+    {
+        diagnostic.fixes.extend(replace_path(import, format!("std.{stem}")));
+    }
+    let stems = Vec::from_iter(importable());
+    diagnostic.with_help(format!("its modules are std.{}", stems.join(", std.")))
+}
+
 /// Where a module lacks a name for want of an import, says which. The checker cannot: it sees only
 /// what is imported.
-pub fn advise_imports(diagnostics: &mut [Diagnostic], module: &ast::Module, sources: &Sources) {
-    let imports = module
-        .imports
-        .iter()
-        .filter(|import| import.path.len() == 2 && import.path[0].text == "std");
-    let imported: BTreeSet<_> = imports.map(|import| import.path[1].text.as_str()).collect();
-    for diagnostic in
-        diagnostics.iter_mut().filter(|diagnostic| diagnostic.code == DiagnosticCode::UnknownName)
-    {
+pub fn advise_imports(diagnostics: &mut [Diagnostic], module: &Module, sources: &Sources) {
+    let imported: BTreeSet<_> = module.syntax.imports.iter().filter_map(standard_stem).collect();
+    let mut slot = None;
+    for diagnostic in diagnostics {
+        if diagnostic.code != DiagnosticCode::UnknownName {
+            continue;
+        }
+        let Span { file, start, end } = diagnostic.span;
+        let text = &sources.get(file).text;
         let name = sources.text(diagnostic.span);
         // A name after a dot is a member, which no import supplies.
-        let is_member =
-            sources.get(diagnostic.span.file).text[..diagnostic.span.start as usize].ends_with('.');
-        let home = NAMES
-            .iter()
-            .find(|(stem, names)| *stem == name || names.iter().any(|other| other == name));
-        if let Some((stem, _)) = home.filter(|(stem, _)| !is_member && !imported.contains(stem)) {
-            diagnostic
-                .help
-                .insert(0, format!("the standard library has a `{name}`: add `import std.{stem}`"));
+        let is_member = text[..start as usize].ends_with('.');
+        let Some(stem) = home_of(name).filter(|stem| !is_member && !imported.contains(stem)) else {
+            continue;
+        };
+        let advice = format!("add `import std.{stem}`");
+        diagnostic.help.insert(0, format!("the standard library has a `{name}`: {advice}"));
+
+        let slot = slot.get_or_insert_with(|| ImportSlot::of(module, sources));
+        let edits = [slot.insert(&format!("import std.{stem}"))];
+        // A bare name may be a slip, or one that the author is yet to declare.
+        let qualifies = name == stem && text[end as usize..].starts_with('.');
+        let is_certain = qualifies && diagnostic.help.len() == 1;
+        let fix =
+            if is_certain { Fix::certain(advice, edits) } else { Fix::suggested(advice, edits) };
+        diagnostic.fixes.insert(0, fix);
+    }
+}
+
+/// The `NAME` of an `import std.NAME`.
+fn standard_stem(import: &ast::Import) -> Option<&str> {
+    match &import.path[..] {
+        [root, stem] if root.text == "std" => Some(&stem.text),
+        _ => None,
+    }
+}
+
+/// The stem of the first module that has this name, or declares it.
+fn home_of(name: &str) -> Option<&'static str> {
+    let declares = |names: &[SmolStr]| names.iter().any(|other| other == name);
+    NAMES.iter().find(|(stem, names)| *stem == name || declares(names)).map(|(stem, _)| *stem)
+}
+
+/// Where a new import goes in a file.
+enum ImportSlot {
+    LineBefore(Span),
+    LineAfter(Span),
+}
+
+impl ImportSlot {
+    fn of(module: &Module, sources: &Sources) -> Self {
+        let ast::Module { imports, calculus, comments, .. } = &module.syntax;
+        if let Some(first) = imports.first() {
+            return Self::LineBefore(first.span);
+        }
+        if let Some(language) = *calculus {
+            return Self::LineAfter(language);
+        }
+        let text = &sources.get(module.file).text;
+        let shebang = text.split_inclusive('\n').next().filter(|line| line.starts_with("#!"));
+        let mut start = shebang.map_or(0, str::len) as u32;
+        // A comment that a blank line follows is about the file. Any other is about the code below it.
+        let mut passed = start as usize;
+        for comment in comments {
+            if !text[passed..comment.start as usize].trim().is_empty() {
+                break;
+            }
+            passed = comment.end as usize;
+            if text[passed..].starts_with("\n\n") {
+                start = comment.end + 2;
+            }
+        }
+        Self::LineBefore(Span { file: module.file, start, end: start })
+    }
+
+    fn insert(&self, line: &str) -> Edit {
+        match *self {
+            Self::LineBefore(span) => Edit::insert_before(span, format!("{line}\n")),
+            Self::LineAfter(span) => Edit::insert_after(span, format!("\n{line}")),
         }
     }
 }

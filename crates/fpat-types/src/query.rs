@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use fpat_diagnostics::DiagnosticCode;
 use rustc_hash::FxHashMap;
 
 use crate::explain::Event;
@@ -30,11 +31,16 @@ pub enum Failure {
 
 impl Failure {
     /// The code of the diagnostic that reports it.
-    pub fn code(&self) -> &'static str {
+    pub fn diagnostic_code(&self) -> DiagnosticCode {
         match self {
-            Self::OutOfFuel { .. } => "type-fuel",
-            _ => "limit",
+            Self::OutOfFuel { .. } => DiagnosticCode::TypeFuel,
+            _ => DiagnosticCode::Limit,
         }
+    }
+
+    /// The name of [that code](Self::diagnostic_code).
+    pub fn code(&self) -> &'static str {
+        self.diagnostic_code().name()
     }
 }
 

@@ -210,7 +210,8 @@ pub struct Tuning {
     #[arg(long, value_parser = strategies(), default_value_t)]
     pub strategy: Strategy,
     /// `-O0` turns the optimiser off
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = value_parser!(u8).range(0..=3))]
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
+    #[arg(value_parser = value_parser!(u8).range(0..=3))]
     pub optimisation: u8,
 }
 

@@ -56,16 +56,11 @@ fn build(
         let lower =
             |session: &mut Session| ManuallyDrop::new(session.lower(&program, tuning.lowering()));
         if session.options.is_library {
-            let (api, core) = (Api::new(&input.file, &program)?, lower(session));
+            let api = Api::new(&input.file, &program)?;
+            let core = lower(session);
             let kind = if *shared { LibraryKind::Shared } else { LibraryKind::Static };
-            return session.write_library(
-                &api,
-                &core,
-                kind,
-                options,
-                &linker,
-                output.as_deref().unwrap_or(".".as_ref()),
-            );
+            let folder = output.as_deref().unwrap_or(".".as_ref());
+            return session.write_library(&api, &core, kind, options, &linker, folder);
         }
         let output =
             output.as_deref().unwrap_or(input.file.file_stem().unwrap_or_default().as_ref());

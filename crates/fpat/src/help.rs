@@ -2,20 +2,60 @@
 
 use crate::cli::Cli;
 use crate::terminal;
-use clap::CommandFactory;
-use fpat_diagnostics::did_you_mean;
+use clap::{Command, CommandFactory};
+use fpat_diagnostics::{DiagnosticCode, did_you_mean};
 use fpat_driver::Error;
 
 macro_rules! pages {
-    ($($code:literal)*) => { &[$(($code, include_str!(concat!("../help/", $code, ".md")))),*] };
+    ($($code:ident $file:literal)*) => {
+        &[$((DiagnosticCode::$code, include_str!(concat!("../help/", $file, ".md")))),*]
+    };
 }
 
-/// Each page opens with a summary of one paragraph.
-const PAGES: &[(&str, &str)] = pages! {
-    "ambiguous-case" "annotation" "arity" "bad-cover" "bad-foreign" "bad-override" "bad-pattern" "cannot-infer" "case-owner"
-    "cyclic-type" "duplicate-name" "encoding" "forward-reference" "immutable" "import" "inheritance" "limit" "misplaced"
-    "missing-default" "non-exhaustive" "nullable-access" "private-name" "syntax" "type-assertion" "type-fuel"
-    "type-mismatch" "unchecked-type-test" "unknown-name" "unmet-constraint" "unreachable" "unsafe" "variance"
+/// In the order of [`DiagnosticCode::ALL`]. Each page opens with a summary of one paragraph.
+const PAGES: &[(DiagnosticCode, &str)] = pages! {
+    AmbiguousCase "ambiguous-case"
+    Annotation "annotation"
+    Arity "arity"
+    BadCover "bad-cover"
+    BadForeign "bad-foreign"
+    BadOverride "bad-override"
+    BadPattern "bad-pattern"
+    CannotInfer "cannot-infer"
+    CaseOwner "case-owner"
+    CyclicType "cyclic-type"
+    DuplicateName "duplicate-name"
+    Encoding "encoding"
+    ForwardReference "forward-reference"
+    Immutable "immutable"
+    Import "import"
+    Inheritance "inheritance"
+    Limit "limit"
+    Misplaced "misplaced"
+    MissingDefault "missing-default"
+    NonExhaustive "non-exhaustive"
+    NullableAccess "nullable-access"
+    PrivateName "private-name"
+    Syntax "syntax"
+    TypeAssertion "type-assertion"
+    TypeFuel "type-fuel"
+    TypeMismatch "type-mismatch"
+    UncheckedTypeTest "unchecked-type-test"
+    UnknownName "unknown-name"
+    UnmetConstraint "unmet-constraint"
+    Unreachable "unreachable"
+    Unsafe "unsafe"
+    Variance "variance"
+};
+
+// A code without a page does not compile.
+const _: () = {
+    assert!(PAGES.len() == DiagnosticCode::ALL.len());
+    let mut index = 0;
+    while index < PAGES.len() {
+        assert!(PAGES[index].0 as usize == DiagnosticCode::ALL[index] as usize);
+        index += 1;
+    }
 };
 
 pub fn help(topic: Option<&str>) -> Result<(), Error> {
@@ -26,24 +66,26 @@ pub fn help(topic: Option<&str>) -> Result<(), Error> {
         return terminal::print(&command.render_long_help().to_string());
     }
     if topic == "codes" {
-        let summary = |page: &str| page.split("\n\n").next().unwrap_or(page).replace('\n', " ");
-        return terminal::print(&String::from_iter(
-            PAGES.iter().map(|(code, page)| format!("{code:<21}{}\n", summary(page))),
-        ));
+        return terminal::print(&summaries());
     }
-    if let Some((code, page)) = PAGES.iter().find(|(code, _)| *code == topic) {
-        return terminal::print(&format!("{code}: {}", plain(page)));
+    match PAGES.iter().find(|(code, _)| code.name() == topic) {
+        Some((_, page)) => terminal::print(&format!("{topic}: {}", plain(page))),
+        None => Err(unknown_topic(topic, &command)),
     }
-    let commands = command
-        .get_subcommands()
-        .filter(|command| !command.is_hide_set())
-        .map(|command| command.get_name());
-    let topics = PAGES.iter().map(|(code, _)| *code).chain(commands);
+}
+
+/// A line for each code.
+fn summaries() -> String {
+    let summary = |page: &str| page.split("\n\n").next().unwrap_or(page).replace('\n', " ");
+    PAGES.iter().map(|(code, page)| format!("{:<21}{}\n", code.name(), summary(page))).collect()
+}
+
+fn unknown_topic(topic: &str, command: &Command) -> Error {
+    let commands = command.get_subcommands().filter(|command| !command.is_hide_set());
+    let topics = PAGES.iter().map(|(code, _)| code.name()).chain(commands.map(Command::get_name));
     let advice =
         did_you_mean(topic, topics).unwrap_or_else(|| "`fpat help codes` lists the codes".into());
-    Err(Error::Failed(format!(
-        "`{topic}` is neither a command nor the code of a diagnostic; {advice}"
-    )))
+    Error::Failed(format!("`{topic}` is neither a command nor the code of a diagnostic; {advice}"))
 }
 
 /// Indents the examples, and turns the marks that their tests read into ordinary comments.

@@ -13,7 +13,7 @@ use fpat_diagnostics::{FileId, Span};
 use fpat_tree::{Body, Expr, ExprKind, Match, MatchKind, Program};
 use fpat_types::ModuleId;
 
-use crate::{Error, Session};
+use crate::{Cause, Session};
 
 /// A place that has no translation, and why.
 struct Obstacle(Span, &'static str);
@@ -22,19 +22,17 @@ type Translated<T> = Result<T, Obstacle>;
 
 impl Session {
     /// The file at `entry` with every `match` translated away, by Figure 7 of the paper.
-    pub fn translate_calculus(&mut self, entry: &Path) -> Result<String, Error> {
-        let program = self.check(entry)?;
+    pub fn try_translate_calculus(&mut self, entry: &Path) -> Result<String, Cause> {
+        let program = self.try_check(entry)?;
         let Some((id, module)) = program.modules.last().filter(|(_, module)| module.is_calculus)
         else {
-            return Err(Error::Failed(format!(
-                "`{}` does not start with `language calculus`",
-                entry.display()
-            )));
+            return Err(Cause::NotCalculus(entry.to_owned()));
         };
         let source = &self.sources.get(module.file).text;
         let whole = Span { file: module.file, start: 0, end: source.len() as u32 };
-        let refuse = |Obstacle(span, why)| {
-            Error::Failed(format!("cannot translate {}: {why}", self.sources.place(span)))
+        let refuse = |Obstacle(span, reason)| {
+            let place = self.sources.place(span).to_string();
+            Cause::Untranslatable { span, place, reason }
         };
         let text =
             Translator::new(&program, id, module.file, source).rewrite(whole).map_err(refuse)?;
@@ -74,15 +72,7 @@ impl<'p> Translator<'p> {
         }
         holes.sort_by_key(|(span, _)| (span.start, Reverse(span.end)));
 
-        let mut fresh_stem = String::from("z");
-        while source
-            .split(&fresh_stem)
-            .skip(1)
-            .any(|after| after.starts_with(|c: char| c.is_ascii_digit()))
-        {
-            fresh_stem.push('_');
-        }
-        Self { program, module, source, holes, fresh_stem, fresh_count: 0 }
+        Self { program, module, source, holes, fresh_stem: fresh_stem(source), fresh_count: 0 }
     }
 
     fn fresh(&mut self) -> String {
@@ -94,13 +84,13 @@ impl<'p> Translator<'p> {
     fn rewrite(&mut self, span: Span) -> Translated<String> {
         let mut text = String::new();
         let mut copied = span.start;
-        for index in
-            self.holes.partition_point(|(hole, _)| hole.start < span.start)..self.holes.len()
-        {
+        let first = self.holes.partition_point(|(hole, _)| hole.start < span.start);
+        for index in first..self.holes.len() {
             let (hole, matched) = self.holes[index];
             if hole.start >= span.end {
                 break;
             }
+            // A hole inside a match that has been replaced went with it.
             if hole.start < copied || hole.end > span.end {
                 continue;
             }
@@ -120,8 +110,8 @@ impl<'p> Translator<'p> {
     /// An expression to stand in the place of a match.
     fn replacement(&mut self, span: Span, matched: &'p Match) -> Translated<String> {
         let statements = rules::translate(self, matched)?;
-        let (before, after) =
-            (&self.source[..span.start as usize], &self.source[span.end as usize..]);
+        let before = &self.source[..span.start as usize];
+        let after = &self.source[span.end as usize..];
         let opens_block = before.trim_end_matches([' ', '\t']).ends_with("{\n");
         let has_own_braces = opens_block && after.trim_start().starts_with('}');
         let text = if has_own_braces { statements } else { braced(&statements) };
@@ -138,6 +128,16 @@ impl<'p> Translator<'p> {
         let line = self.source[..span.start as usize].rsplit('\n').next().unwrap_or_default();
         &line[..line.len() - line.trim_start().len()]
     }
+}
+
+/// A stem that no digit follows anywhere in `source`.
+fn fresh_stem(source: &str) -> String {
+    let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let mut stem = String::from("z");
+    while source.split(&stem).skip(1).any(starts_with_digit) {
+        stem.push('_');
+    }
+    stem
 }
 
 fn find_matches<'p>(expr: &'p Expr, found: &mut Vec<(Span, Option<&'p Match>)>) {

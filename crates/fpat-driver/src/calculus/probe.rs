@@ -76,8 +76,8 @@ impl<'p> Translator<'p> {
                 self.rewrite(constant.span)?.trim_matches('`')
             ))),
             &PatternKind::Range { class, first, last } => {
-                let (name, code) =
-                    (self.scratch(), if class == ClassId::CHAR { ".toInt()" } else { "" });
+                let name = self.scratch();
+                let code = if class == ClassId::CHAR { ".toInt()" } else { "" };
                 let within = format!("{first} <= {name}{code} && {name}{code} <= {last}");
                 self.class(class).map(|class| {
                     Probe::Holds(format!("{value}?{{{} {within}}}/{{false}}", class.binding(&name)))
@@ -174,7 +174,8 @@ impl<'p> Translator<'p> {
     /// `None` for a class of the prelude that one of the file's own hides.
     pub fn class_name(&self, id: ClassId) -> Option<String> {
         let classes = &self.program.types.classes;
-        let (module, name) = (classes[id].module, &classes[id].name);
+        let module = classes[id].module;
+        let name = &classes[id].name;
         let is_hidden = module == ModuleId::PRELUDE
             && classes.values().any(|own| own.module == self.module && own.name == *name);
         (!is_hidden).then(|| self.qualified(module, name))

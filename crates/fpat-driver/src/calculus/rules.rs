@@ -54,7 +54,8 @@ pub fn translate<'p>(translator: &mut Translator<'p>, matched: &'p Match) -> Tra
     };
 
     // (Tmp). A variable stands for itself unless a guard could change it, or a binding hide it.
-    let (mut text, mut inputs) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut inputs = Vec::new();
     for value in values {
         let written = translator.rewrite_flush(value.span)?;
         let is_hidden =
@@ -80,9 +81,8 @@ pub fn translate<'p>(translator: &mut Translator<'p>, matched: &'p Match) -> Tra
         Some(error) => format!("throw {error}(\"no case accepts the value\")"),
         None => "throw".into(),
     };
-    Ok(text
-        + &Matrix { translator, matched, inputs, arms, budget: 0 }
-            .cases(0..matched.cases.len(), &missed)?)
+    let mut matrix = Matrix { translator, matched, inputs, arms, budget: 0 };
+    Ok(text + &matrix.cases(0..matched.cases.len(), &missed)?)
 }
 
 impl<'p> Matrix<'_, 'p> {
@@ -116,7 +116,8 @@ impl<'p> Matrix<'_, 'p> {
                 ))
             }
             Err(Refusal::OverBudget) => {
-                let why = "the result is too large; use fewer alternatives in one case, and no `return` in the cases";
+                let why = "the result is too large; use fewer alternatives in one case, and no \
+                     `return` in the cases";
                 Err(Obstacle(self.matched.keyword, why))
             }
         }
@@ -145,13 +146,13 @@ impl<'p> Matrix<'_, 'p> {
         // (Mix).
         let probe = self.translator.probe(&value, pattern).map_err(Refusal::Blocked)?;
         let result = if probe.has_result() { self.translator.fresh() } else { value.clone() };
-        let (mut expanded, mut others) = (Vec::new(), Vec::new());
+        let mut expanded = Vec::new();
+        let mut others = Vec::new();
         for mut row in rows {
-            match row
-                .pending
-                .iter()
-                .position(|(other, pattern)| *other == value && self.asks(&probe, other, pattern))
-            {
+            let shares_probe = |(other, pattern): &(String, &'p Pattern)| {
+                *other == value && self.asks(&probe, other, pattern)
+            };
+            match row.pending.iter().position(shares_probe) {
                 Some(column) => self.expand(&mut row, column, &probe, &result),
                 None => others.push(row.clone()),
             }
@@ -261,7 +262,9 @@ impl<'p> Matrix<'_, 'p> {
 }
 
 fn binds(translator: &Translator, pattern: &Pattern, name: &str) -> bool {
-    let mut found = matches!(pattern.kind, PatternKind::Bind(local, _) if translator.program.locals[local].name == name);
+    let locals = &translator.program.locals;
+    let mut found =
+        matches!(pattern.kind, PatternKind::Bind(local, _) if locals[local].name == name);
     pattern.for_each_child(&mut |child| found = found || binds(translator, child, name));
     found
 }

@@ -1,6 +1,6 @@
 //! What a library offers its host and asks of it, and under which names.
 
-use crate::{Checked, Error};
+use crate::{Cause, Checked, SymbolOwner};
 use fpat_codegen::is_in_c_library;
 use fpat_tree::c_names;
 use fpat_tree::{Foreign, HandleType};
@@ -23,7 +23,7 @@ pub struct Api<'a> {
 
 impl<'a> Api<'a> {
     /// `program` has been checked as a library, from the file `entry`.
-    pub fn new(entry: &Path, program: &'a Checked) -> Result<Self, Error> {
+    pub fn try_new(entry: &Path, program: &'a Checked) -> Result<Self, Cause> {
         let name = entry.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let spelt = c_names::spell(&name);
         let prefix = if spelt.starts_with(|c: char| c.is_ascii_alphabetic()) {
@@ -40,25 +40,25 @@ impl<'a> Api<'a> {
         let api =
             Self { name, prefix, exports, imports, handle_types: &program.boundary.handle_types };
 
-        let owner = |symbol: &String| match () {
-            () if api.prefix.eq_ignore_ascii_case("fpat") => {
-                Some("is kept for the API that all libraries share")
+        for symbol in api.own_symbols() {
+            if let Some(owner) = api.owner_of(&symbol, &externs) {
+                return Err(Cause::SymbolTaken { symbol, owner });
             }
-            () if externs.contains(symbol) => Some("is that of an `extern def`"),
-            () if is_in_c_library(symbol) || c_names::is_keyword(symbol) => {
-                Some("has a meaning in C already")
-            }
-            () => None,
-        };
-        if let Some((owner, symbol)) =
-            api.own_symbols().find_map(|symbol| Some((owner(&symbol)?, symbol)))
-        {
-            return Err(Error::Failed(format!(
-                "the library would define `{symbol}`, and that name {owner}\n\
-                 help: a library's symbols start with the name of its file; rename the file or the function"
-            )));
         }
         Ok(api)
+    }
+
+    /// What else has the name of one of the library's symbols.
+    fn owner_of(&self, symbol: &String, externs: &BTreeSet<&String>) -> Option<SymbolOwner> {
+        if self.prefix.eq_ignore_ascii_case("fpat") {
+            Some(SymbolOwner::CommonApi)
+        } else if externs.contains(symbol) {
+            Some(SymbolOwner::Extern)
+        } else if is_in_c_library(symbol) || c_names::is_keyword(symbol) {
+            Some(SymbolOwner::C)
+        } else {
+            None
+        }
     }
 
     pub fn symbol(&self, export: &Foreign) -> String {

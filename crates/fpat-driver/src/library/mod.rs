@@ -5,7 +5,7 @@ mod api;
 mod header;
 
 use crate::output::replace_file;
-use crate::{Error, Linker, Session, write_file};
+use crate::{Cause, IoAction, Linker, Session, try_write_file};
 pub use api::Api;
 use api::COMMON_SYMBOLS;
 use fpat_core::ir;
@@ -21,7 +21,7 @@ pub enum LibraryKind {
 
 impl Session {
     /// Writes `libNAME.a` or `libNAME.so`, and `NAME.h`, into `folder`.
-    pub fn write_library(
+    pub fn try_write_library(
         &mut self,
         api: &Api,
         program: &ir::Program,
@@ -29,19 +29,18 @@ impl Session {
         options: fpat_codegen::Options,
         linker: &Linker,
         folder: &Path,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Cause> {
         let image =
-            self.compile(program, fpat_codegen::Options { checks_stack: true, ..options })?;
+            self.try_compile(program, fpat_codegen::Options { checks_stack: true, ..options })?;
         let object = image.library_object(program, &api.prefix, kind == LibraryKind::Static)?;
-        fs::create_dir_all(folder)
-            .map_err(|cause| Error::io("create the directory", folder, &cause))?;
+        fs::create_dir_all(folder).map_err(IoAction::CreateDirectory.failed(folder))?;
         let job = Job { api, linker, object: &object, keeps_debug_info: options.debug_info };
         let path = |extension| folder.join(format!("lib{}.{extension}", api.name));
         self.timed("link", |_| match kind {
             LibraryKind::Static => replace_file(&path("a"), |scratch| job.archive(scratch)),
             LibraryKind::Shared => replace_file(&path("so"), |scratch| job.share(scratch)),
         })?;
-        write_file(&folder.join(format!("{}.h", api.name)), header::header(api).as_bytes())
+        try_write_file(&folder.join(format!("{}.h", api.name)), header::header(api).as_bytes())
     }
 }
 
@@ -56,7 +55,7 @@ struct Job<'a> {
 impl Job<'_> {
     /// The archive has one member, in which the runtime is local, so that any number of libraries
     /// link together.
-    fn archive(&self, output: &Path) -> Result<(), Error> {
+    fn archive(&self, output: &Path) -> Result<(), Cause> {
         let member = output.with_file_name(format!("{}.o", self.api.prefix));
         let constructor = format!("{}_new", self.api.prefix);
         let roots = COMMON_SYMBOLS.into_iter().chain([constructor.as_str()]);
@@ -87,7 +86,7 @@ impl Job<'_> {
         self.linker.run_utility("ar", &["rcsD".as_ref(), output.as_ref(), member.as_ref()], output)
     }
 
-    fn share(&self, output: &Path) -> Result<(), Error> {
+    fn share(&self, output: &Path) -> Result<(), Cause> {
         let script = self.write_symbols(output, |symbols| {
             format!("{{ global: {}; local: *; }};", symbols.join("; "))
         })?;
@@ -100,11 +99,11 @@ impl Job<'_> {
         &self,
         output: &Path,
         format: impl FnOnce(Vec<String>) -> String,
-    ) -> Result<PathBuf, Error> {
+    ) -> Result<PathBuf, Cause> {
         let path = output.with_added_extension("symbols");
         let symbols = self.api.own_symbols().chain(COMMON_SYMBOLS.map(String::from));
         fs::write(&path, format(symbols.collect()) + "\n")
-            .map_err(|cause| Error::io("write", &path, &cause))?;
+            .map_err(IoAction::Write.failed(&path))?;
         Ok(path)
     }
 }

@@ -1,6 +1,9 @@
 //! Tests of the driver as a tool uses it, in this process and mostly on files in memory.
 
+mod analysis;
+mod causes;
 mod file_system;
+mod fixes;
 
 use fpat_driver::{MemoryFiles, Options, Session};
 

@@ -24,7 +24,8 @@ pub fn page(out: &mut String, command: &str, rows: &[Row]) -> fmt::Result {
     let default = Strategy::default();
     writeln!(
         out,
-        "<p>Every strategy printed the same. Less is better in each column; the default, {default}, is in blue.</p>"
+        "<p>Every strategy printed the same. Less is better in each column; the default, \
+         {default}, is in blue.</p>"
     )?;
     write!(out, "<div class=\"table\"><table>\n<tr><th>strategy</th>")?;
     FIGURES.iter().try_for_each(|figure| write!(out, "<th>{}</th>", figure.title))?;
@@ -56,8 +57,10 @@ fn plot(out: &mut String, rows: &[Row], column: usize) -> fmt::Result {
     )?;
     writeln!(out, r#"<line x1="{NAME_WIDTH}" x2="{NAME_WIDTH}" y2="{height}"/>"#)?;
     for (index, row) in rows.iter().enumerate() {
-        let (value, top) = (row.values[column], ROW_HEIGHT * index as f64);
-        let (length, baseline) = (LONGEST_BAR * value / largest, top + 16.5);
+        let value = row.values[column];
+        let top = ROW_HEIGHT * index as f64;
+        let length = LONGEST_BAR * value / largest;
+        let baseline = top + 16.5;
         let class = if row.strategy == Strategy::default() { "default" } else { "other" };
         writeln!(out, r#"<text y="{baseline}">{}</text>"#, row.strategy)?;
         writeln!(

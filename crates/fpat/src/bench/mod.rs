@@ -22,21 +22,47 @@ pub fn bench(options: &Bench) -> Result<u8, Error> {
     let is_wanted =
         |strategy: &Strategy| options.strategy.is_empty() || options.strategy.contains(strategy);
     let strategies: Vec<_> = Strategy::ALL.into_iter().filter(is_wanted).collect();
-    let (nodes, reads_input) = in_session(&options.input, |session| {
+    let (nodes, reads_input) = inspect(options, &strategies)?;
+    let mut trials = Trials::new(options, reads_input)?;
+    let Rounds { timed, counted } = run_rounds(options, &strategies, &mut trials)?;
+
+    let timed_trials = |at: usize| Vec::from_iter(timed.iter().map(|round| &round[at]));
+    let rows: Vec<_> = (0..strategies.len())
+        .map(|at| row(strategies[at], nodes[at], &timed_trials(at), &counted[at]))
+        .collect();
+    let command = [vec![options.input.file.display().to_string()], options.args.texts()].concat();
+    terminal::print_with(|out| match options.format {
+        ReportFormat::Text => report::table(out, &rows),
+        ReportFormat::Json => report::json(out, &rows),
+        ReportFormat::Html => html::page(out, &command.join(" "), &rows),
+    })?;
+    Ok(trials.report_status())
+}
+
+/// How many nodes the program's matches have in each strategy, and whether it reads its input.
+fn inspect(options: &Bench, strategies: &[Strategy]) -> Result<(Vec<usize>, bool), Error> {
+    in_session(&options.input, |session| {
         let program = check(session, &options.input)?;
         let mut nodes = Vec::new();
-        for &strategy in &strategies {
-            nodes.push(
-                session
-                    .explain(&program, strategy, None)?
-                    .iter()
-                    .map(|(_, graph)| graph.nodes.len())
-                    .sum(),
-            );
+        for &strategy in strategies {
+            let graphs = session.explain(&program, strategy, None)?;
+            nodes.push(graphs.iter().map(|(_, graph)| graph.nodes.len()).sum());
         }
         Ok((nodes, session.lower(&program, Lowering::default()).reads_input()))
-    })?;
-    let mut trials = Trials::new(options, reads_input)?;
+    })
+}
+
+/// A round has one trial of each strategy.
+struct Rounds {
+    timed: Vec<Vec<Trial>>,
+    counted: Vec<Trial>,
+}
+
+fn run_rounds(
+    options: &Bench,
+    strategies: &[Strategy],
+    trials: &mut Trials,
+) -> Result<Rounds, Error> {
     let rounds = options.runs.unwrap_or(USUAL_ROUNDS);
     let progress = ProgressBar::new(u64::from(rounds + 1) * strategies.len() as u64);
     progress.set_style(
@@ -60,18 +86,7 @@ pub fn bench(options: &Bench) -> Result<u8, Error> {
     }
     let counted = round(true)?;
     progress.finish_and_clear();
-
-    let timed_trials = |at: usize| Vec::from_iter(timed.iter().map(|round| &round[at]));
-    let rows: Vec<_> = (0..strategies.len())
-        .map(|at| row(strategies[at], nodes[at], &timed_trials(at), &counted[at]))
-        .collect();
-    let command = [vec![options.input.file.display().to_string()], options.args.texts()].concat();
-    terminal::print_with(|out| match options.format {
-        ReportFormat::Text => report::table(out, &rows),
-        ReportFormat::Json => report::json(out, &rows),
-        ReportFormat::Html => html::page(out, &command.join(" "), &rows),
-    })?;
-    Ok(trials.report_status())
+    Ok(Rounds { timed, counted })
 }
 
 fn row(strategy: Strategy, nodes: usize, timed: &[&Trial], counted: &Trial) -> Row {
@@ -80,7 +95,8 @@ fn row(strategy: Strategy, nodes: usize, timed: &[&Trial], counted: &Trial) -> R
         figures.sort_by(f64::total_cmp);
         figures[(figures.len() - 1) / 2].midpoint(figures[figures.len() / 2])
     };
-    let (compile_ms, run_ms) = (median(|trial| trial.compile_ms), median(|trial| trial.run_ms));
+    let compile_ms = median(|trial| trial.compile_ms);
+    let run_ms = median(|trial| trial.run_ms);
     let [tests, calls, allocations] = counted.counts;
     let values = [nodes as f64, timed[0].code_bytes, compile_ms, run_ms, tests, calls, allocations];
     Row { strategy, values }

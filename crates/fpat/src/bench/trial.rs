@@ -84,8 +84,11 @@ impl<'a> Trials<'a> {
                 if (first.status, &first.stdout) == (output.status, &output.stdout) => {}
             Some((first, _)) => {
                 return Err(Error::Failed(format!(
-                    "the output or exit status with `{strategy}` differs from that of the first run, with `{first}`\n\
-                     does the program print the time, depend on a file that it writes, or make a false `@trusted` claim?"
+                    "the output or exit status with `{strategy}` differs from that of the first \
+                     run, \
+                     with `{first}`\n\
+                     does the program print the time, depend on a file that it writes, or make a \
+                     false `@trusted` claim?"
                 )));
             }
         }

@@ -7,11 +7,8 @@ use serde_json::{Value, json};
 use std::fmt::{self, Write};
 
 pub fn write(out: &mut String, strategy: Strategy, graphs: &[Graph]) -> fmt::Result {
-    writeln!(
-        out,
-        "{:#}",
-        json!({ "strategy": strategy.name(), "matches": graphs.iter().map(graph).collect::<Value>() })
-    )
+    let matches: Value = graphs.iter().map(graph).collect();
+    writeln!(out, "{:#}", json!({ "strategy": strategy.name(), "matches": matches }))
 }
 
 fn graph(graph: &Graph) -> Value {

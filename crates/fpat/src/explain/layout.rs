@@ -88,11 +88,8 @@ impl Layout {
         let wish = |&cell: &usize| {
             let own = &self.cells[cell];
             let others = if neighbours(own).is_empty() { &own.above } else { neighbours(own) };
-            (
-                cell,
-                others.iter().map(|&other| self.cells[other].x).sum::<f64>()
-                    / others.len().max(1) as f64,
-            )
+            let sum: f64 = others.iter().map(|&other| self.cells[other].x).sum();
+            (cell, sum / others.len().max(1) as f64)
         };
         let mut wishes: Vec<_> = self.rows[row].iter().map(wish).collect();
         if may_reorder {
@@ -100,15 +97,19 @@ impl Layout {
         }
         // Less the room that its left neighbours need, a cell's position must only not decrease:
         // pool where it would.
-        let (mut offsets, mut pools, mut used) = (Vec::new(), Vec::<(f64, usize)>::new(), 0.0);
+        let mut offsets = Vec::new();
+        let mut pools: Vec<(f64, usize)> = Vec::new();
+        let mut used = 0.0;
         for &(cell, wish) in &wishes {
             let offset = used + self.cells[cell].width / 2.0;
             used += self.cells[cell].width + GAP;
             offsets.push(offset);
-            let (mut sum, mut count) = (wish - offset, 1);
+            let mut sum = wish - offset;
+            let mut count = 1;
             while let Some(left) = pools.pop_if(|left| left.0 / left.1 as f64 > sum / count as f64)
             {
-                (sum, count) = (sum + left.0, count + left.1);
+                sum += left.0;
+                count += left.1;
             }
             pools.push((sum, count));
         }
@@ -142,7 +143,8 @@ mod tests {
             assert_eq!(layout.cells[step[0]].row + 1, layout.cells[step[1]].row);
         }
         for pair in layout.rows.iter().flat_map(|row| row.windows(2)) {
-            let (left, right) = (&layout.cells[pair[0]], &layout.cells[pair[1]]);
+            let left = &layout.cells[pair[0]];
+            let right = &layout.cells[pair[1]];
             assert!(right.x - left.x >= (left.width + right.width) / 2.0 + GAP - 1e-6);
         }
     }

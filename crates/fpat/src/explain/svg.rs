@@ -30,17 +30,14 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
         page.heading(graph)?;
         page.drawing(&Drawing::of(graph))?;
     }
-    let (width, height) = ((page.width + 2.0 * MARGIN).ceil(), page.height.ceil());
-    writeln!(
-        out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
-    )?;
+    let width = (page.width + 2.0 * MARGIN).ceil();
+    let height = page.height.ceil();
+    write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}""#)?;
+    writeln!(out, r#" viewBox="0 0 {width} {height}">"#)?;
     writeln!(out, "<style>{STYLE}</style>")?;
     let head = r##"<polygon points="0,0 8,4 0,8" fill="#8a93a3"/>"##;
-    writeln!(
-        out,
-        r#"<marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="6" markerHeight="6" orient="auto">{head}</marker>"#
-    )?;
+    write!(out, r#"<marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="6""#)?;
+    writeln!(out, r#" markerHeight="6" orient="auto">{head}</marker>"#)?;
     writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
     writeln!(out, "<g transform=\"translate({MARGIN} 0)\">\n{}</g>\n</svg>", page.body)
 }
@@ -146,36 +143,12 @@ impl Page {
         let centre =
             |cell: usize| (layout.cells[cell].x, top + layout.cells[cell].row as f64 * ROW);
         for (path, &(_, target)) in layout.paths.iter().zip(&drawing.edges) {
-            let (x, y) = centre(path[0]);
-            write!(self.body, r#"<path d="M{x:.1} {:.1}"#, y + drawing.half_height(path[0]))?;
-            for step in path.windows(2) {
-                let ((x0, y0), (x1, y1)) = (centre(step[0]), centre(step[1]));
-                let (y0, y1) =
-                    (y0 + drawing.half_height(step[0]), y1 - drawing.half_height(step[1]));
-                // The last few pixels are straight, so that the arrow points down.
-                let (middle, end) = ((y0 + y1) / 2.0 - 2.0, y1 - 5.0);
-                write!(
-                    self.body,
-                    "C{x0:.1} {middle:.1} {x1:.1} {middle:.1} {x1:.1} {end:.1}V{y1:.1}"
-                )?;
-            }
-            let marker =
-                if drawing.boxes[target].1.is_some() { r#" marker-end="url(#arrow)""# } else { "" };
-            writeln!(self.body, "\"{marker}/>")?;
+            self.edge(drawing, path, centre, drawing.boxes[target].1.is_some())?;
         }
         for (cell, (label, node)) in drawing.boxes.iter().enumerate() {
-            let ((x, y), width) = (centre(cell), layout.cells[cell].width);
+            let (x, y) = centre(cell);
             if let Some(node) = node {
-                let (fill, stroke) = colours(node);
-                let (left, top, radius) = (
-                    x - width / 2.0,
-                    y - BOX_HEIGHT / 2.0,
-                    if node.edges.is_empty() { 13 } else { 3 },
-                );
-                writeln!(
-                    self.body,
-                    r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{BOX_HEIGHT}" rx="{radius}" fill="{fill}" stroke="{stroke}"/>"#
-                )?;
+                self.frame(node, x, y, layout.cells[cell].width)?;
             }
             let class = if node.is_some() { "node" } else { "quiet" };
             writeln!(
@@ -188,5 +161,41 @@ impl Page {
         self.width = self.width.max(layout.width());
         self.height = top + layout.row_count() as f64 * ROW;
         Ok(())
+    }
+
+    /// A curve through the cells of `path`.
+    fn edge(
+        &mut self,
+        drawing: &Drawing,
+        path: &[usize],
+        centre: impl Fn(usize) -> (f64, f64),
+        has_arrow: bool,
+    ) -> fmt::Result {
+        let out = &mut self.body;
+        let (x, y) = centre(path[0]);
+        write!(out, r#"<path d="M{x:.1} {:.1}"#, y + drawing.half_height(path[0]))?;
+        for &[from, to] in path.array_windows() {
+            let (x0, y0) = centre(from);
+            let (x1, y1) = centre(to);
+            let y0 = y0 + drawing.half_height(from);
+            let y1 = y1 - drawing.half_height(to);
+            let middle = (y0 + y1) / 2.0 - 2.0;
+            // The last few pixels are straight, so that the arrow points down.
+            let end = y1 - 5.0;
+            write!(out, "C{x0:.1} {middle:.1} {x1:.1} {middle:.1} {x1:.1} {end:.1}V{y1:.1}")?;
+        }
+        let marker = if has_arrow { r#" marker-end="url(#arrow)""# } else { "" };
+        writeln!(out, "\"{marker}/>")
+    }
+
+    /// The box of a node, around its centre. That of a leaf has round ends.
+    fn frame(&mut self, node: &Node, x: f64, y: f64, width: f64) -> fmt::Result {
+        let (fill, stroke) = colours(node);
+        let left = x - width / 2.0;
+        let top = y - BOX_HEIGHT / 2.0;
+        let radius = if node.edges.is_empty() { 13 } else { 3 };
+        let out = &mut self.body;
+        write!(out, r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}""#)?;
+        writeln!(out, r#" height="{BOX_HEIGHT}" rx="{radius}" fill="{fill}" stroke="{stroke}"/>"#)
     }
 }
