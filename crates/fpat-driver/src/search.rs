@@ -42,7 +42,7 @@ impl Search<'_> {
         let tried: Vec<_> =
             self.folders().map(|folder| folder.join(relative_path(&segments))).collect();
         let (last, parents) = segments.split_last().unwrap_or((&"", &[]));
-        // The help, and the path that it proposes if that can stand in the place of the written one.
+        // The help, and the path that it proposes if that can replace the written one.
         let (help, meant) = if !parents.is_empty() && self.find(parents).is_some() {
             let meant = format!("{}.{{{last}}}", parents.join("."));
             let help = format!("to take one name from a module, write `import {meant}`");

@@ -118,7 +118,7 @@ impl ImportSlot {
         let text = &sources.get(module.file).text;
         let shebang = text.split_inclusive('\n').next().filter(|line| line.starts_with("#!"));
         let mut start = shebang.map_or(0, str::len) as u32;
-        // A comment that a blank line follows is about the file. Any other is about the code below it.
+        // A comment that a blank line follows is about the file, and stays above its imports.
         let mut passed = start as usize;
         for comment in comments {
             if !text[passed..comment.start as usize].trim().is_empty() {

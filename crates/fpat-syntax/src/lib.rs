@@ -21,10 +21,14 @@ pub use lexemes::{Lexeme, LexemeKind, lexemes};
 pub use parser::{parse, parse_type};
 pub use saved::{EditorPosition, LineEnd, SavedText, Unit};
 
-use fpat_diagnostics::Diagnostic;
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 
 /// A file that is no program at all has a fault in every few bytes; more than these help nobody.
 const MAX_ERRORS: usize = 10_000;
+
+fn syntax_error(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(DiagnosticCode::Syntax, span, message)
+}
 
 fn report(diagnostics: &mut Vec<Diagnostic>, diagnostic: Diagnostic) {
     if diagnostics.len() < MAX_ERRORS {

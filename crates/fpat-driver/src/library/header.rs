@@ -5,6 +5,9 @@ use fpat_tree::c_names;
 use fpat_tree::{Crossing, Foreign};
 use std::collections::BTreeSet;
 
+const NEW_WITH_COMMENT: &str = "/* The same, within `limits`, which may be NULL. Even after a \
+    failure, fpat_error(*vm) has the reason, and *vm must be\n * freed. */";
+
 pub fn header(api: &Api) -> String {
     let prefix = &api.prefix;
     let exports = String::from_iter(api.exports.iter().map(|export| {
@@ -40,8 +43,7 @@ extern "C" {{
 /* Makes a vm and sets its globals. Gives NULL on failure. */
 fpat_vm *{prefix}_new(void);
 
-/* The same, within `limits`, which may be NULL. Even after a failure, fpat_error(*vm) has the reason, and *vm must be
- * freed. */
+{NEW_WITH_COMMENT}
 fpat_status {prefix}_new_with(const fpat_limits *limits, fpat_vm **vm);
 {exports}{heading}{imports}
 #ifdef __cplusplus

@@ -1,24 +1,19 @@
 //! An analysis has trees beside its errors, from any root.
 
 use crate::{codes, session};
-use fpat_driver::{Analysis, Cause, MemoryFiles, Options, Root, Session};
+use fpat_driver::{Cause, MemoryFiles, Options, Root, Session};
 use std::path::Path;
-
-fn result_type(analysis: &Analysis, name: &str) -> String {
-    let mut functions = analysis.program.functions.values();
-    let function = functions.find(|function| function.name == name).unwrap();
-    analysis.program.types.display(function.result)
-}
 
 #[test]
 fn a_broken_program_keeps_its_trees() {
     let mut session = session(&[
-        ("main.fpat", "import gone\nimport names\ndef bad(): Int = true\ndef greeting() = hello()"),
+        ("main.fpat", "import gone\nimport names\ndef bad(): Int = true\nval greeting = hello()"),
         ("names.fpat", "def broken(x Int) = 1\r\ndef hello(): String = \"hello\""),
     ]);
     let analysis = session.analyse(Root::Entry(Path::new("main.fpat"))).unwrap();
     assert_eq!(codes(&session), ["syntax", "import", "type-mismatch"]);
-    assert_eq!(result_type(&analysis, "greeting"), "String");
+    let greeting = analysis.program.globals.values().find(|global| global.name == "greeting");
+    assert_eq!(analysis.program.types.display(greeting.unwrap().ty), "String");
 
     let names = analysis.module_in(session.diagnostics[0].span.file).unwrap();
     assert_eq!(names.path.as_deref(), Some(Path::new("names.fpat")));

@@ -29,9 +29,8 @@ fn requests_that_cannot_be_met_are_told_apart() {
     let mut session = session(&[("fpat.fpat", "def total(): Int = 1")]);
     let program = session.try_check(entry).unwrap();
     let unknown = session.try_explain(&program, Strategy::default(), Some("totl")).err();
-    assert!(
-        matches!(unknown, Some(Cause::UnknownFunction { nearest: Some(name), .. }) if name == "total")
-    );
+    let Some(Cause::UnknownFunction { nearest, .. }) = unknown else { panic!("{unknown:?}") };
+    assert_eq!(nearest.as_deref(), Some("total"));
     let taken = Api::try_new(entry, &program).err();
     assert!(matches!(taken, Some(Cause::SymbolTaken { owner: SymbolOwner::CommonApi, .. })));
     assert!(matches!(session.try_translate_calculus(entry), Err(Cause::NotCalculus(_))));

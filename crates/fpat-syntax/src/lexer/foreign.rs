@@ -119,10 +119,9 @@ fn code_point(character: char) -> String {
 }
 
 fn is_invisible(character: char) -> bool {
-    matches!(
-        character,
-        '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{2069}' | '\u{FEFF}'
-    )
+    let has_no_width = matches!(character, '\u{AD}' | '\u{200B}'..='\u{200D}' | '\u{FEFF}');
+    let is_format_control = matches!(character, '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{2069}');
+    has_no_width || is_format_control
 }
 
 fn is_dash(character: char) -> bool {

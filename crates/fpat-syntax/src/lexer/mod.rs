@@ -3,6 +3,7 @@
 mod foreign;
 mod literal;
 
+use crate::syntax_error;
 use crate::token::{Kind, Token, Value};
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Fix, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
@@ -112,9 +113,7 @@ impl<'t> Lexer<'t> {
     }
 
     fn report_with_fix(&mut self, start: usize, message: String, help: &str, fix: Option<Fix>) {
-        let mut diagnostic =
-            Diagnostic::error(DiagnosticCode::Syntax, self.span_from(start), message)
-                .with_help(help);
+        let mut diagnostic = syntax_error(self.span_from(start), message).with_help(help);
         diagnostic.fixes.extend(fix);
         crate::report(&mut self.out.diagnostics, diagnostic);
     }

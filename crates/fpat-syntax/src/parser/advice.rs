@@ -24,7 +24,8 @@ pub const MATCH_FORM: &str = "the value comes first: `value match { case pattern
 pub const MOD: &str = "write `%`";
 pub const MORE_PARENTS: &str = "write `extends Parent with Trait`";
 pub const NOT: &str = "write `!`";
-pub const NO_CASE_CLASS: &str = "every class can be matched: write `class Point(x: Int, y: Int)`, or an `enum` of several cases";
+pub const NO_CASE_CLASS: &str = "every class can be matched: write `class Point(x: Int, y: Int)`, \
+    or an `enum` of several cases";
 pub const NO_CASE_COMMA: &str = "no comma follows a case";
 pub const NO_DERIVE: &str = "every value has `==`, `hash` and `toString`; remove this";
 pub const NO_FINALLY: &str = "there is no `finally`: catch the error, clean up, and throw it again";

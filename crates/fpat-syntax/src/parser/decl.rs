@@ -13,9 +13,9 @@ use super::salvage::declared_names;
 use super::state::State;
 use super::ty::{Types, path, types};
 use crate::ast::*;
+use crate::syntax_error;
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
 /// A declaration or an expression, with its modifiers not yet judged.
 pub fn item<'t>() -> Rule<'t, Declaration> {
@@ -80,8 +80,7 @@ fn brace_below<'t>(
         }
         input.skip();
         let message = "the line break ends the declaration, so this block is not its body";
-        let diagnostic =
-            Diagnostic::error(DiagnosticCode::Syntax, input.state().span_at(at + 1), message);
+        let diagnostic = syntax_error(input.state().span_at(at + 1), message);
         input.state().report(diagnostic.with_help(help));
         Ok(())
     })

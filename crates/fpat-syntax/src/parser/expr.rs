@@ -8,9 +8,10 @@ use super::recovery::{braced, case_body, recovering, sequence};
 use super::state::State;
 use super::ty::{Types, before_arrow};
 use crate::ast::*;
+use crate::syntax_error;
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_diagnostics::Span;
 
 pub fn expression<'t>(types: &Types<'t>, statement: &Rule<'t, Stmt>) -> Rule<'t, Expr> {
     recursive(|expr| {
@@ -161,38 +162,16 @@ impl<'t> Rules<'t, '_> {
 
     fn atom(&self, cases: &Rule<'t, Vec<Case>>) -> Rule<'t, Expr> {
         let lambda = self.lambda(self.expr.clone());
-        let parenthesised =
-            bracketed(Kind::LParen, self.expr.clone()).map_with(|parts, matched| {
-                one_or(parts, |parts| {
-                    let kind = if parts.is_empty() {
-                        ExprKind::Literal(Literal::Unit)
-                    } else {
-                        ExprKind::Tuple(parts)
-                    };
-                    Expr { span: span(matched), kind }
-                })
-            });
         let list = node(bracketed(Kind::LBracket, self.expr.clone()).map(ExprKind::List));
         let or_lambda =
             |rule: Rule<'t, Expr>| when(before_arrow).ignore_then(lambda.clone()).or(rule).boxed();
-        // As in Scala, a lambda at the start of a block has the rest of the block for its body.
-        let block_lambda = when(starts_lambda).ignore_then(self.lambda(self.statements.clone()));
-        let block = block_lambda
-            .or(self.block.clone())
-            .delimited_by(token(Kind::LBrace), expect(Kind::RBrace));
-        let block = node(block.map(|inside| inside.kind));
+        let block = self.braced_block();
         let before_dot = when(|state, at| state.kind(at) == Kind::Dot)
             .or(missing("`.` and a method after `super`"));
-        let result = when(has_operand).ignore_then(self.expr.clone().map(Box::new)).or_not();
-        let attempt =
-            token(Kind::Try).ignore_then(self.expr.clone()).then_ignore(expect(Kind::Catch));
-        let attempt = attempt
-            .then(cases.clone())
-            .map(|(body, cases)| ExprKind::Try { body: Box::new(body), cases });
         by_first_token(&[
             (&[Kind::Name], or_lambda(node(word(Kind::Name).map(ExprKind::Name)))),
             (&[Kind::Underscore], when(before_arrow).ignore_then(lambda.clone()).boxed()),
-            (&[Kind::LParen], or_lambda(parenthesised.boxed())),
+            (&[Kind::LParen], or_lambda(self.parenthesised())),
             (&[Kind::LBracket], or_lambda(list)),
             (
                 literal::FIRST,
@@ -203,15 +182,51 @@ impl<'t> Rules<'t, '_> {
             (&[Kind::This], node(token(Kind::This).to(ExprKind::This))),
             (&[Kind::Super], node(token(Kind::Super).then(before_dot).to(ExprKind::Super))),
             (&[Kind::If, Kind::While, Kind::For], self.control()),
-            (&[Kind::Try], node(attempt)),
-            (
-                &[Kind::Throw],
-                node(token(Kind::Throw).ignore_then(result.clone()).map(ExprKind::Throw)),
-            ),
-            (&[Kind::Return], node(token(Kind::Return).ignore_then(result).map(ExprKind::Return))),
+            (&[Kind::Try], self.try_catch(cases)),
+            (&[Kind::Throw], self.jump(Kind::Throw, ExprKind::Throw)),
+            (&[Kind::Return], self.jump(Kind::Return, ExprKind::Return)),
         ])
         .or(missing(EXPRESSION))
         .boxed()
+    }
+
+    /// `()`, an expression in parentheses, or a tuple.
+    fn parenthesised(&self) -> Rule<'t, Expr> {
+        bracketed(Kind::LParen, self.expr.clone())
+            .map_with(|parts, matched| {
+                one_or(parts, |parts| {
+                    let kind = if parts.is_empty() {
+                        ExprKind::Literal(Literal::Unit)
+                    } else {
+                        ExprKind::Tuple(parts)
+                    };
+                    Expr { span: span(matched), kind }
+                })
+            })
+            .boxed()
+    }
+
+    fn braced_block(&self) -> Rule<'t, Expr> {
+        // As in Scala, a lambda at the start of a block has the rest of the block for its body.
+        let block_lambda = when(starts_lambda).ignore_then(self.lambda(self.statements.clone()));
+        let block = block_lambda
+            .or(self.block.clone())
+            .delimited_by(token(Kind::LBrace), expect(Kind::RBrace));
+        node(block.map(|inside| inside.kind))
+    }
+
+    fn try_catch(&self, cases: &Rule<'t, Vec<Case>>) -> Rule<'t, Expr> {
+        let body = self.expr.clone().delimited_by(token(Kind::Try), expect(Kind::Catch));
+        node(
+            body.then(cases.clone())
+                .map(|(body, cases)| ExprKind::Try { body: Box::new(body), cases }),
+        )
+    }
+
+    /// A `throw` or a `return`, with its operand if it has one.
+    fn jump(&self, keyword: Kind, make: fn(Option<Box<Expr>>) -> ExprKind) -> Rule<'t, Expr> {
+        let operand = when(has_operand).ignore_then(self.expr.clone().map(Box::new)).or_not();
+        node(token(keyword).ignore_then(operand).map(make))
     }
 
     fn control(&self) -> Rule<'t, Expr> {
@@ -342,14 +357,9 @@ fn assign(target: Expr, op: Option<BinaryOp>, value: Expr, matched: &mut Matched
         _ => {
             let help =
                 "assign to a `var`, or to an element of an array as `a(i) = x`; compare with `==`";
-            matched.state().report(
-                Diagnostic::error(
-                    DiagnosticCode::Syntax,
-                    target.span,
-                    "this cannot be assigned to",
-                )
-                .with_help(help),
-            );
+            matched
+                .state()
+                .report(syntax_error(target.span, "this cannot be assigned to").with_help(help));
             error(span)
         }
     }

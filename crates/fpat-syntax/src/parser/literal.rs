@@ -3,9 +3,9 @@
 use super::combinators::*;
 use super::state::State;
 use crate::ast::{Literal, SmolStr};
+use crate::syntax_error;
 use crate::token::{Kind, Value};
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
 pub const FIRST: &[Kind] =
     &[Kind::Number, Kind::Minus, Kind::String, Kind::Char, Kind::True, Kind::False, Kind::Null];
@@ -36,10 +36,7 @@ pub fn literal<'t>() -> impl Grammar<'t, Option<Literal>> + Copy {
             _ => return decline(),
         };
         if let Err((message, note)) = literal {
-            state.report(
-                Diagnostic::error(DiagnosticCode::Syntax, state.span(start..last + 1), message)
-                    .with_note(note),
-            );
+            state.report(syntax_error(state.span(start..last + 1), message).with_note(note));
         }
         (start..=last).for_each(|_| input.skip());
         Ok(literal.ok())

@@ -2,6 +2,7 @@
 
 use super::habits::Mistake;
 use super::state::{Failure, MAX_DEPTH, Problem, State};
+use crate::syntax_error;
 use crate::token::Kind;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
@@ -25,8 +26,7 @@ pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<D
         Kind::Stray => {
             let message = format!("this `{}` has no opening bracket", state.text(at));
             return Some(
-                Diagnostic::error(DiagnosticCode::Syntax, state.span_at(at), message)
-                    .with_help("remove it, or add its partner"),
+                syntax_error(state.span_at(at), message).with_help("remove it, or add its partner"),
             );
         }
         Kind::LineBreak if state.kind(at + 1) == Kind::End => {
@@ -38,11 +38,7 @@ pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<D
         }
         _ => (state.span_at(at), format!("`{}`", state.text(at))),
     };
-    let diagnostic = Diagnostic::error(
-        DiagnosticCode::Syntax,
-        span,
-        format!("expected {expected}, found {found}"),
-    );
+    let diagnostic = syntax_error(span, format!("expected {expected}, found {found}"));
     Some(with_advice(diagnostic, &Mistake::new(state, at, expected)))
 }
 
@@ -61,10 +57,6 @@ fn unclosed(state: &State<'_>, at: usize) -> Diagnostic {
         Kind::LBracket => ']',
         _ => '}',
     };
-    Diagnostic::error(
-        DiagnosticCode::Syntax,
-        state.span_at(opener),
-        format!("this `{}` is never closed", state.text(opener)),
-    )
-    .with_label(state.span_at(at), format!("the `{closer}` may belong here"))
+    syntax_error(state.span_at(opener), format!("this `{}` is never closed", state.text(opener)))
+        .with_label(state.span_at(at), format!("the `{closer}` may belong here"))
 }

@@ -21,11 +21,12 @@ mod ty;
 use crate::ast::{Import, Item, Module, Name, Type, TypeKind};
 use crate::layout::lay_out;
 use crate::lexer::{Lexed, lex};
+use crate::syntax_error;
 use crate::token::Kind;
 use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
 use combinators::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Span};
+use fpat_diagnostics::{Diagnostic, FileId, Span};
 use recovery::{recovering, sequence, whole};
 use state::State;
 use std::ops::Range;
@@ -148,11 +149,8 @@ fn language<'t>() -> Rule<'t, Entry> {
         .map_with(|_, matched| {
             let span = span(matched);
             if matched.span().start > 0 {
-                let diagnostic = Diagnostic::error(
-                    DiagnosticCode::Syntax,
-                    span,
-                    "`language calculus` must be the first line of code",
-                );
+                let diagnostic =
+                    syntax_error(span, "`language calculus` must be the first line of code");
                 matched.state().report(diagnostic.with_help("move it to the top of the file"));
             }
             Entry::Calculus(span)

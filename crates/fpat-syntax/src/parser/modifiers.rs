@@ -4,9 +4,10 @@ use super::combinators::*;
 use super::literal::string;
 use super::state::State;
 use crate::ast::{Annotation, Modifiers};
+use crate::syntax_error;
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, Fix, Span};
+use fpat_diagnostics::{Edit, Fix, Span};
 
 const WORDS: [Kind; 7] = [
     Kind::Private,
@@ -49,11 +50,8 @@ pub fn modifiers<'t>() -> Rule<'t, Modifiers> {
             }
             let span = input.parse(token(kind))?;
             if slot(&mut modifiers, kind).replace(span).is_some() {
-                let diagnostic = Diagnostic::error(
-                    DiagnosticCode::Syntax,
-                    span,
-                    format!("{} is written twice", kind.description()),
-                );
+                let diagnostic =
+                    syntax_error(span, format!("{} is written twice", kind.description()));
                 let fix = Fix::certain("remove it", [Edit::delete(span)]);
                 input.state().report(diagnostic.with_help("remove one").with_fix(fix));
             }
@@ -76,7 +74,7 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
                 _ => "remove it",
             };
             let message = format!("{what} cannot be {}", word.description());
-            state.report(Diagnostic::error(DiagnosticCode::Syntax, span, message).with_help(help));
+            state.report(syntax_error(span, message).with_help(help));
         }
     }
     for (first, second) in
@@ -90,10 +88,7 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
                 first.description(),
                 second.description()
             );
-            state.report(
-                Diagnostic::error(DiagnosticCode::Syntax, span, message)
-                    .with_label(kept, "keep one of the two"),
-            );
+            state.report(syntax_error(span, message).with_label(kept, "keep one of the two"));
         }
     }
 }

@@ -7,9 +7,9 @@ use super::literal::{self, literal};
 use super::state::State;
 use super::ty::Types;
 use crate::ast::{Callee, Expr, ExprKind, Literal, Path, Pattern, PatternKind, SubPattern};
+use crate::syntax_error;
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
 #[derive(Clone)]
 pub struct Patterns<'t> {
@@ -126,11 +126,8 @@ fn applied(
         None => PatternKind::Named(Path { module: None, name }),
         Some(ExprKind::Name(module)) => PatternKind::Named(Path { module: Some(module), name }),
         Some(_) => {
-            let diagnostic = Diagnostic::error(
-                DiagnosticCode::Syntax,
-                name.span,
-                "expected `(` and sub-patterns after an extractor",
-            );
+            let diagnostic =
+                syntax_error(name.span, "expected `(` and sub-patterns after an extractor");
             matched.state().report(
                 diagnostic.with_help("to compare with a field, use a guard: `case x if x == a.b`"),
             );

@@ -6,8 +6,9 @@ use super::recovery::ends_statement;
 use super::salvage::declared_names;
 use super::state::State;
 use crate::ast::{ClassKind, Item, Member, Modifiers, Name, PatternKind, Stmt};
+use crate::syntax_error;
 use crate::token::Kind::{self, Abstract, Extern, Final, Open, Override, Private, Sealed};
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_diagnostics::Span;
 
 pub struct Declaration {
     /// `None` for an expression.
@@ -33,11 +34,8 @@ impl Declaration {
             Item::Error(..) => {}
             Item::AssertType(..) | Item::Stmt(_) => {
                 if let Some(annotation) = modifiers.annotations.first() {
-                    let diagnostic = Diagnostic::error(
-                        DiagnosticCode::Syntax,
-                        annotation.span,
-                        format!("{what} takes no annotation"),
-                    );
+                    let diagnostic =
+                        syntax_error(annotation.span, format!("{what} takes no annotation"));
                     state.report(diagnostic.with_help("remove it"));
                 }
             }
@@ -122,14 +120,8 @@ fn misplaced(
     // If more text follows, as in `fn f()`, the fault is another, and the caller reports it.
     if ends_statement(state, tokens.end) {
         let first = state.span_at(tokens.start);
-        state.report(
-            Diagnostic::error(
-                DiagnosticCode::Syntax,
-                first,
-                format!("{what} cannot stand in {place}"),
-            )
-            .with_help(help),
-        );
+        state
+            .report(syntax_error(first, format!("{what} cannot stand in {place}")).with_help(help));
     }
     (span, declared_names(state, tokens))
 }

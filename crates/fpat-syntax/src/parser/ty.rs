@@ -9,9 +9,10 @@ use crate::ast::{
     BinaryOp, Constraint, Literal, Name, Path, Relation, Type, TypeCase, TypeKind, TypeParam,
     Variance,
 };
+use crate::syntax_error;
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_diagnostics::Span;
 
 #[derive(Clone)]
 pub struct Types<'t> {
@@ -225,11 +226,8 @@ fn generalise(
         }
         TypeKind::Error => TypeKind::Error,
         _ => {
-            let diagnostic = Diagnostic::error(
-                DiagnosticCode::Syntax,
-                body.span,
-                "expected a function type after the type parameters",
-            );
+            let diagnostic =
+                syntax_error(body.span, "expected a function type after the type parameters");
             matched.state().report(
                 diagnostic.with_help("a polymorphic function type is `[X] => X => List[X]`"),
             );
