@@ -4,89 +4,126 @@ use cranelift_entity::SecondaryMap;
 
 use crate::analysis::{Cfg, Visit};
 use crate::ir::{Block, BlockId, ExitKind, FuncId, Function, Inst, Op, Program, Rep, Shape, Value};
+use crate::text;
 
-type Verdict = Result<(), String>;
+/// A rule of core that a function breaks.
+pub(crate) struct Fault {
+    pub block: BlockId,
+    /// 0 is the block's label, then come its instructions, and last its exit.
+    pub step: usize,
+    pub problem: &'static str,
+}
 
-fn ensure(holds: bool, fault: impl FnOnce() -> String) -> Verdict {
-    if holds { Ok(()) } else { Err(fault()) }
+type Verdict = Result<(), Fault>;
+
+fn ensure(holds: bool, block: BlockId, step: usize, problem: &'static str) -> Verdict {
+    if holds { Ok(()) } else { Err(Fault { block, step, problem }) }
 }
 
 /// Panics if `function` is malformed: that is a fault of the compiler, never of the program.
 pub(crate) fn function(program: &Program, function: &Function, after: &str) {
-    if let Err(fault) = (Verifier { program, function }).check() {
-        panic!("invalid core after `{after}`: {fault}\n{}", program.show(function));
+    if let Err(Fault { block, step, problem }) = check(program, function) {
+        let code = text::show(program, function);
+        panic!("invalid core after `{after}`, at line {step} of {block}: {problem}\n{code}");
     }
 }
 
+pub(crate) fn check(program: &Program, function: &Function) -> Verdict {
+    // Dominators are found on the assumption that this holds.
+    check_order(function)?;
+    let cfg = Cfg::new(function);
+    let mut verifier = Verifier {
+        program,
+        function,
+        cfg: &cfg,
+        is_visible: SecondaryMap::new(),
+        is_defined: SecondaryMap::new(),
+        is_dominator: SecondaryMap::new(),
+    };
+    for visit in cfg.walk() {
+        match visit {
+            Visit::Enter(id) => verifier.enter(id)?,
+            Visit::Leave(id) => verifier.leave(id),
+        }
+    }
+    Ok(())
+}
+
+fn check_order(function: &Function) -> Verdict {
+    let mut is_reached = SecondaryMap::<BlockId, bool>::new();
+    is_reached[BlockId::ENTRY] = true;
+    for (id, block) in &function.blocks {
+        ensure(is_reached[id], id, 0, "no earlier block leads to this one")?;
+        block.exit.kind.successors().for_each(|next| is_reached[next] = true);
+    }
+    Ok(())
+}
+
+/// A walk down the dominator tree.
 struct Verifier<'a> {
     program: &'a Program,
     function: &'a Function,
+    cfg: &'a Cfg,
+    /// Whether a value's definition dominates the step in hand.
+    is_visible: SecondaryMap<Value, bool>,
+    is_defined: SecondaryMap<Value, bool>,
+    /// Whether a block dominates the one in hand.
+    is_dominator: SecondaryMap<BlockId, bool>,
 }
 
 impl Verifier<'_> {
-    fn check(&self) -> Verdict {
-        let cfg = Cfg::new(self.function);
-        let (mut is_visible, mut is_defined) =
-            (SecondaryMap::<Value, bool>::new(), SecondaryMap::<Value, bool>::new());
-        let mut is_open = SecondaryMap::<BlockId, bool>::new();
-        for visit in cfg.walk() {
-            let id = match visit {
-                Visit::Enter(id) => id,
-                Visit::Leave(id) => {
-                    self.function.blocks[id]
-                        .definitions()
-                        .for_each(|value| is_visible[value] = false);
-                    is_open[id] = false;
-                    continue;
-                }
-            };
-            is_open[id] = true;
-            let block = &self.function.blocks[id];
-            let is_reached = cfg.predecessors[id].first().is_some_and(|&from| from < id);
-            ensure(is_reached != (id == BlockId::ENTRY), || {
-                format!("{id} is out of order or unreachable")
-            })?;
-            let steps = block.insts.iter().map(|inst| (&inst.args[..], &inst.results[..]));
-            for (used, made) in [(&[][..], &block.params[..])]
-                .into_iter()
-                .chain(steps)
-                .chain([(&block.exit.args[..], &[][..])])
-            {
-                used.iter().try_for_each(|&value| {
-                    ensure(is_visible[value], || format!("{value} does not reach {id}"))
-                })?;
-                for &value in made {
-                    ensure(!std::mem::replace(&mut is_defined[value], true), || {
-                        format!("{value} is defined twice")
-                    })?;
-                    is_visible[value] = true;
-                }
-            }
-            let loops_back_well = block
-                .exit
-                .kind
-                .successors()
-                .all(|to| to > id || to != BlockId::ENTRY && is_open[to]);
-            ensure(loops_back_well, || format!("{id} enters a loop from the side"))?;
-            let is_guarded = |handler| {
-                let from = cfg.dominator[handler];
-                is_open[from]
-                    && matches!(self.function.blocks[from].exit.kind, ExitKind::Try { handler: named, .. } if named == handler)
-            };
-            ensure(block.handler.is_none_or(is_guarded), || {
-                format!("{id} is not inside its handler's `Try`")
-            })?;
-            block.insts.iter().try_for_each(|inst| {
-                ensure(self.fits(inst), || format!("ill-typed {inst:?} in {id}"))
-            })?;
-            ensure(self.exit_fits(block), || format!("ill-typed exit of {id}"))?;
+    fn enter(&mut self, id: BlockId) -> Verdict {
+        let block = &self.function.blocks[id];
+        self.is_dominator[id] = true;
+        let is_inside_try = block.handler.is_none_or(|handler| self.is_inside_try(handler));
+        ensure(is_inside_try, id, 0, "the block is not inside its handler's `try`")?;
+        self.check_values(&[], &block.params, id, 0)?;
+        for (step, inst) in (1..).zip(&block.insts) {
+            self.check_values(&inst.args, &inst.results, id, step)?;
+            ensure(self.fits(inst), id, step, "the operands or results do not fit the operation")?;
+        }
+        let step = block.insts.len() + 1;
+        self.check_values(&block.exit.args, &[], id, step)?;
+        for next in block.exit.kind.successors().filter(|&next| next <= id) {
+            ensure(next != BlockId::ENTRY, id, step, "nothing may jump to the entry")?;
+            ensure(self.is_dominator[next], id, step, "an edge back must go to a loop's header")?;
+        }
+        ensure(self.exit_fits(block), id, step, "the operands or targets do not fit the exit")
+    }
+
+    fn leave(&mut self, id: BlockId) {
+        self.function.blocks[id].definitions().for_each(|value| self.is_visible[value] = false);
+        self.is_dominator[id] = false;
+    }
+
+    fn check_values(
+        &mut self,
+        used: &[Value],
+        made: &[Value],
+        id: BlockId,
+        step: usize,
+    ) -> Verdict {
+        let are_visible = used.iter().all(|&value| self.is_visible[value]);
+        ensure(are_visible, id, step, "an operand is not defined on every path to here")?;
+        for &value in made {
+            ensure(!self.is_defined[value], id, step, "a value is defined twice")?;
+            self.is_defined[value] = true;
+            self.is_visible[value] = true;
         }
         Ok(())
     }
 
+    fn is_inside_try(&self, handler: BlockId) -> bool {
+        let start = self.cfg.dominator[handler];
+        let exit = &self.function.blocks[start].exit.kind;
+        self.is_dominator[start]
+            && matches!(*exit, ExitKind::Try { handler: named, .. } if named == handler)
+    }
+
     fn fits(&self, inst: &Inst) -> bool {
         use Rep::*;
-        let (args, results) = (self.reps(&inst.args), self.reps(&inst.results));
+        let args = self.reps(&inst.args);
+        let results = self.reps(&inst.results);
         let is = |operands: &[Rep], result: Rep| args == operands && results == [result];
         match inst.op {
             Op::Const(constant) => is(&[], constant.rep()),
@@ -161,8 +198,8 @@ impl Verifier<'_> {
             }
             ExitKind::Return => args[..] == self.function.results[..],
             ExitKind::TailCall(callee) => {
-                let (given, wanted) =
-                    (&self.program.functions[*callee].results, &self.function.results);
+                let given = &self.program.functions[*callee].results;
+                let wanted = &self.function.results;
                 block.handler.is_none()
                     && args == self.params_of(*callee)
                     && given.len() == wanted.len()

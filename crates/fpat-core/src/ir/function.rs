@@ -102,6 +102,10 @@ impl Function {
     pub fn param_reps(&self) -> Vec<Rep> {
         self.params().iter().map(|&param| self.reps[param]).collect()
     }
+
+    pub(crate) fn reps_of(&self, values: &[Value]) -> SmallVec<[Rep; 4]> {
+        values.iter().map(|&value| self.reps[value]).collect()
+    }
 }
 
 impl Inst {

@@ -3,7 +3,6 @@
 //! There are no indirect calls. A method call or a call of a function value goes to a dispatcher,
 //! an ordinary function that switches on a tag; a closure is an object whose tag names its code.
 
-mod display;
 mod edit;
 mod function;
 mod op;
@@ -91,6 +90,23 @@ pub struct Table {
 }
 
 impl Program {
+    /// A program of these shapes and functions alone. The first function is its entry.
+    pub(crate) fn new(shapes: Vec<Shape>, functions: PrimaryMap<FuncId, Function>) -> Self {
+        Self {
+            shapes,
+            functions,
+            globals: PrimaryMap::new(),
+            statics: PrimaryMap::new(),
+            tables: PrimaryMap::new(),
+            externs: PrimaryMap::new(),
+            entry: FuncId(0),
+            own_files: Vec::new(),
+            origins: Vec::new(),
+            exports: Vec::new(),
+            handle_types: Vec::new(),
+        }
+    }
+
     /// Whether a span is in the program's own source. Inlining mixes such code with the library's
     /// in one function.
     pub fn is_own(&self, span: Span) -> bool {

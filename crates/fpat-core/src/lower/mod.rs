@@ -89,16 +89,8 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     own_files.sort_unstable();
     let program = Program {
         own_files,
-        origins: Vec::new(),
-        shapes: shapes::unbuilt(tree, &tags),
-        functions,
-        globals: PrimaryMap::new(),
-        statics: PrimaryMap::new(),
-        tables: PrimaryMap::new(),
-        externs: PrimaryMap::new(),
-        entry,
-        exports: Vec::new(),
         handle_types: tree.boundary.handle_types.clone(),
+        ..Program::new(shapes::unbuilt(tree, &tags), functions)
     };
     let mut lowerer = Lowerer {
         tree,

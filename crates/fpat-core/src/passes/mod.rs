@@ -1,28 +1,30 @@
-//! The passes, one a file, and the order in which they run.
+//! The passes, one a file. [`table`] lists them in order, and this file holds the stages in which
+//! several take turns.
 
 mod accumulate;
 mod bounds_first;
-mod cold;
+mod cold_blocks;
 mod constant_globals;
 mod count;
 mod dead_code;
-mod fill_holes;
+mod if_conversion;
 mod inline;
 mod invariant_params;
 mod lookup_tables;
 mod merge_switches;
-mod peel;
+mod peel_recursion;
 mod promote_cells;
 mod reachability;
 mod reload_fields;
 mod rotate_loops;
-mod selects;
-mod self_calls;
+mod self_tail_calls;
 mod simplify;
 mod sink;
 mod split_params;
 mod split_results;
+mod table;
 mod tail_calls;
+mod tail_recursion_modulo_cons;
 mod thread_jumps;
 mod tidy;
 mod unroll_recursion;
@@ -31,6 +33,8 @@ use crate::ir::{FuncId, Function, Program};
 use crate::world::{Role, World};
 use crate::{Options, verify};
 use inline::Inliner;
+use table::{Alone, Turn};
+pub use table::{Pass, PassError};
 
 /// The most times that the local passes take turns on a function before it is left as it is.
 const LOCAL_ROUNDS: usize = 8;
@@ -44,32 +48,57 @@ struct Pipeline<'w> {
     verifies: bool,
 }
 
-pub(crate) fn run(world: &mut World, options: &Options) {
+/// Runs the passes that `options` ask for. With a `last` one, stops when its stage has ended.
+pub(crate) fn run(world: &mut World, options: &Options, last: Option<&Pass>) {
     let mut pipeline = Pipeline { world, verifies: options.verify };
-    for function in pipeline.world.program.functions.values_mut() {
-        tidy::run(function);
-    }
-    pipeline.verify_all("lowering");
-    pipeline.each("promote cells", promote_cells::run);
-    if options.optimise {
-        pipeline.inline();
-    }
-    tail_calls::run(pipeline.world);
-    reachability::compact(pipeline.world);
-    pipeline.verify_all("tail calls");
-    if options.optimise {
-        pipeline.shape_for_the_machine();
-    } else {
-        pipeline.each("dead code", dead_code::run);
-    }
-    pipeline.each("cold blocks", cold::run);
-    if options.count {
-        count::run(&mut pipeline.world.program);
+    let mut has_met_last = false;
+    for pass in Pass::all().iter().filter(|pass| pass.check_runs(options).is_ok()) {
+        has_met_last |= last.is_some_and(|last| last.name() == pass.name());
+        match pass.turn {
+            Turn::InNextStage => continue,
+            Turn::Once => pipeline.run_alone(pass),
+            Turn::Stage(stage) => stage(&mut pipeline),
+        }
+        pipeline.verify_all(pass.name());
+        if has_met_last {
+            break;
+        }
     }
 }
 
+impl Pass {
+    /// Runs it once, and then the verifier.
+    pub(crate) fn run_alone(&self, world: &mut World) {
+        let mut pipeline = Pipeline { world, verifies: true };
+        pipeline.run_alone(self);
+        pipeline.verify_all(self.name());
+    }
+}
+
+/// Applies tail recursion modulo cons, and adds the function that it makes.
+fn loop_modulo_cons(function: &mut Function, id: FuncId, world: &mut World) -> bool {
+    let functions = &mut world.program.functions;
+    let filler = tail_recursion_modulo_cons::run(function, id, functions.next_key());
+    filler.map(|filler| functions.push(filler)).is_some()
+}
+
 impl Pipeline<'_> {
+    fn run_alone(&mut self, pass: &Pass) {
+        match pass.alone {
+            Alone::Local(run) => self.each(run),
+            Alone::InWorld(run) => {
+                for id in self.world.program.functions.keys() {
+                    let mut function = self.take(id);
+                    run(&mut function, id, self.world);
+                    self.world.program.functions[id] = function;
+                }
+            }
+            Alone::Whole(run) => run(self),
+        }
+    }
+
     fn inline(&mut self) {
+        // Initialisers go first, so that the constants which they compute reach every function.
         for id in self.world.program.functions.keys() {
             if self.world.roles[id] == Role::RunsOnce {
                 self.edit(id, Self::simplify);
@@ -80,48 +109,37 @@ impl Pipeline<'_> {
         reachability::prune(self.world);
     }
 
-    fn shape_for_the_machine(&mut self) {
+    fn split_results(&mut self) {
         for _ in 0..RESULT_ROUNDS {
             let changed = split_results::run(self.world);
-            self.verify_all("split results");
-            changed.iter().for_each(|&id| self.edit(id, Self::simplify));
             if changed.is_empty() {
                 break;
             }
+            self.verify_all("split_results");
+            changed.iter().for_each(|&id| self.edit(id, Self::simplify));
         }
-        for id in self.world.program.functions.keys() {
-            self.edit(id, |pipeline, function| {
-                let filler = pipeline.world.program.functions.next_key();
-                if let Some(fill) = fill_holes::run(function, id, filler) {
-                    pipeline.world.program.functions.push(fill);
-                } else {
-                    pipeline.thin_out_recursion(function, id);
-                }
-            });
-        }
-        self.verify_all("fill holes");
-        self.each("bounds first", bounds_first::run);
-        self.each("reload fields", reload_fields::run);
-        self.each("dead code", dead_code::run);
-        self.each("sink", sink::run);
-        let Program { functions, tables, .. } = &mut self.world.program;
-        functions.values_mut().for_each(|function| lookup_tables::run(function, tables));
-        self.verify_all("lookup tables");
-        self.each("selects", selects::run);
-        self.each("tidy", tidy::run);
-        self.each("rotate loops", rotate_loops::run);
     }
 
-    fn thin_out_recursion(&mut self, function: &mut Function, id: FuncId) {
+    fn reduce_recursion(&mut self) {
         let passes: [(_, RecursionPass); 3] = [
             ("accumulate", |function, id, _| accumulate::run(function, id)),
-            ("unroll recursion", unroll_recursion::run),
-            ("peel", peel::run),
+            ("unroll_recursion", unroll_recursion::run),
+            ("peel_recursion", peel_recursion::run),
         ];
-        for (name, pass) in passes {
-            if self.apply(name, function, |function, world| pass(function, id, &world.program)) {
-                self.simplify(function);
-            }
+        for id in self.world.program.functions.keys() {
+            self.edit(id, |pipeline, function| {
+                // A function that fills holes must not be simplified again.
+                if pipeline.apply("tail_recursion_modulo_cons", function, |function, world| {
+                    loop_modulo_cons(function, id, world)
+                }) {
+                    return;
+                }
+                for (name, pass) in passes {
+                    if pipeline.apply(name, function, |it, world| pass(it, id, &world.program)) {
+                        pipeline.simplify(function);
+                    }
+                }
+            });
         }
     }
 
@@ -129,24 +147,28 @@ impl Pipeline<'_> {
     fn simplify(&mut self, function: &mut Function) {
         for _ in 0..LOCAL_ROUNDS {
             let mut again = self.apply("simplify", function, simplify::run);
-            again |=
-                self.apply("promote cells", function, |function, _| promote_cells::run(function));
-            again |= self
-                .apply("invariant params", function, |function, _| invariant_params::run(function));
-            let shrank = self.apply("dead code", function, |function, _| dead_code::run(function));
-            // A closure that has died may have been all that kept a variable in its cell.
-            again |= shrank
-                && self
-                    .apply("promote cells", function, |function, _| promote_cells::run(function));
-            self.apply("tidy", function, |function, _| tidy::run(function));
-            self.apply("merge switches", function, |function, _| merge_switches::run(function));
-            again |= self.apply("split params", function, |function, world| {
-                split_params::run(function, world)
-            });
+            again |= self.apply_local("promote_cells", function, promote_cells::run);
+            again |= self.apply_local("invariant_params", function, invariant_params::run);
+            if self.apply_local("dead_code", function, dead_code::run) {
+                // A closure that has died may have been all that kept a variable in its cell.
+                again |= self.apply_local("promote_cells", function, promote_cells::run);
+            }
+            self.apply_local("tidy", function, tidy::run);
+            self.apply_local("merge_switches", function, merge_switches::run);
+            again |= self.apply("split_params", function, |it, world| split_params::run(it, world));
             if !again {
                 break;
             }
         }
+    }
+
+    fn apply_local<R>(
+        &mut self,
+        name: &str,
+        function: &mut Function,
+        pass: fn(&mut Function) -> R,
+    ) -> R {
+        self.apply(name, function, |function, _| pass(function))
     }
 
     fn apply<R>(
@@ -166,9 +188,8 @@ impl Pipeline<'_> {
         }
     }
 
-    fn each<R>(&mut self, name: &str, pass: impl Fn(&mut Function) -> R) {
-        self.world.program.functions.values_mut().for_each(|function| _ = pass(function));
-        self.verify_all(name);
+    fn each(&mut self, pass: fn(&mut Function)) {
+        self.world.program.functions.values_mut().for_each(pass);
     }
 
     fn verify_all(&self, after: &str) {
@@ -188,6 +209,7 @@ impl Pipeline<'_> {
         std::mem::replace(function, signature)
     }
 
+    /// Puts a function back, with its values numbered afresh.
     fn put(&mut self, id: FuncId, mut function: Function) {
         let blocks = std::mem::take(&mut function.blocks);
         self.world.program.functions[id] =

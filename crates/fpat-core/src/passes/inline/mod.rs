@@ -1,6 +1,7 @@
 //! Optimises functions, callees first, and decides which calls to inline or specialise.
 
 mod absorb;
+mod alone;
 mod deforest;
 mod policy;
 mod residue;
@@ -9,7 +10,7 @@ pub(crate) mod splice;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::{Pipeline, constant_globals, reachability, self_calls};
+use super::{Pipeline, constant_globals, reachability, self_tail_calls};
 use crate::analysis::{Form, Usage, usages};
 use crate::ir::{BlockId, Effect, ExitKind, FuncId, Function, Op, Values};
 use crate::world::Role;
@@ -53,6 +54,8 @@ struct Summary {
     is_inert: bool,
     params: Vec<Usage>,
 }
+
+type Plans = FxHashMap<splice::Site, Plan>;
 
 enum Plan {
     Inline(FuncId),
@@ -131,32 +134,16 @@ impl<'a, 'w> Inliner<'a, 'w> {
         }
         self.states[id] = State::Active;
         let mut function = self.pipeline.take(id);
-        self.pipeline
-            .apply("self calls", &mut function, |function, _| self_calls::run(function, id));
+        self.pipeline.apply("self_tail_calls", &mut function, |function, _| {
+            self_tail_calls::run(function, id)
+        });
         self.pipeline.simplify(&mut function);
         for _ in 0..ROUNDS {
             let plans = self.plan(&mut function, id);
             if plans.is_empty() {
                 break;
             }
-            self.pipeline.apply("inline", &mut function, |function, world| {
-                splice::rewrite_calls(function, plans, |function, mut call, plan| match plan {
-                    Plan::Inline(callee) => {
-                        call.inline(function, &world.program.functions[callee], &world.program)
-                    }
-                    Plan::InlineResidue(callee) => call.inline(function, &callee, &world.program),
-                    Plan::Specialise(copy, forms) => {
-                        call.args =
-                            Form::split_all(function, call.block, &call.args, &forms, world);
-                        call.emit(function, copy)
-                    }
-                    Plan::Fuse(fused, args) => Call { args, ..call }.emit(function, fused),
-                    Plan::Drop => call.block,
-                    Plan::Diverge(callee) => call.diverge(function, callee, &world.program),
-                });
-                super::tidy::run(function);
-                self_calls::run(function, id)
-            });
+            self.carry_out(plans, &mut function, id);
             self.pipeline.simplify(&mut function);
         }
         for _ in 0..ABSORBED_LOOPS {
@@ -166,15 +153,39 @@ impl<'a, 'w> Inliner<'a, 'w> {
             self.pipeline.verify("absorb", &function);
             self.pipeline.simplify(&mut function);
         }
-        let usages = usages(&function);
-        self.states[id] = State::Done(Summary {
+        self.states[id] = State::Done(self.summarise(&function, id));
+        self.pipeline.put(id, function);
+    }
+
+    fn carry_out(&mut self, plans: Plans, function: &mut Function, id: FuncId) {
+        self.pipeline.apply("inline", function, |function, world| {
+            splice::rewrite_calls(function, plans, |function, mut call, plan| match plan {
+                Plan::Inline(callee) => {
+                    call.inline(function, &world.program.functions[callee], &world.program)
+                }
+                Plan::InlineResidue(callee) => call.inline(function, &callee, &world.program),
+                Plan::Specialise(copy, forms) => {
+                    call.args = Form::split_all(function, call.block, &call.args, &forms, world);
+                    call.emit(function, copy)
+                }
+                Plan::Fuse(fused, args) => Call { args, ..call }.emit(function, fused),
+                Plan::Drop => call.block,
+                Plan::Diverge(callee) => call.diverge(function, callee, &world.program),
+            });
+            super::tidy::run(function);
+            self_tail_calls::run(function, id);
+        });
+    }
+
+    fn summarise(&self, function: &Function, id: FuncId) -> Summary {
+        let usages = usages(function);
+        Summary {
             size: function.size(),
             is_recursive: function.callees().any(|callee| callee == id),
             may_return: function.may_return(),
-            is_inert: self.is_inert(&function),
+            is_inert: self.is_inert(function),
             params: function.params().iter().map(|&param| usages[param]).collect(),
-        });
-        self.pipeline.put(id, function);
+        }
     }
 
     /// Whether it has no loop, recursion, effect or read of mutable state, and cannot throw.

@@ -7,7 +7,7 @@ use super::splice::Site;
 use super::{Inliner, Plan, State, Summary};
 use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, use_counts};
 use crate::ir::{ExitKind, FuncId, Function, Op, ShapeKind, Tag, Value};
-use crate::passes::cold;
+use crate::passes::cold_blocks;
 use crate::world::Role;
 
 /// Hardly more than the call, and so inlined even where the code runs once or rarely.
@@ -48,7 +48,7 @@ impl Inliner<'_, '_> {
         if function.callees().next().is_none() {
             return plans;
         }
-        cold::run(function);
+        cold_blocks::run(function);
         let (definitions, loops) =
             (Definitions::new(function), Loops::new(function, &Cfg::new(function)));
         let role = self.pipeline.world.roles[id];

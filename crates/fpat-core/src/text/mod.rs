@@ -1,0 +1,115 @@
+//! Core as text.
+//!
+//! A [`Program`](crate::ir::Program) prints briefly, for people. A [`Snapshot`] prints all that the
+//! passes depend on, and can be parsed again:
+//!
+//! ```
+//! use fpat_core::{Pass, Snapshot};
+//!
+//! let mut core = Snapshot::parse(
+//!     "
+//! def first: Int
+//!   start(x: Int):
+//!     unused = IntAdd x, 1
+//!     return x
+//! ",
+//! )?;
+//! core.run(Pass::named("dead_code")?);
+//! assert_eq!(core.to_string(), "\ndef first: Int\n  b0(x: Int):\n    return x\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Each line holds one thing, and `//` starts a comment. Declarations start in the first column,
+//! and all but functions must stand before their uses.
+//!
+//! | declaration | meaning |
+//! | --- | --- |
+//! | `shape Pair(Int, Word)` | The next tag. After it may stand `tuple`, `list` or `closure`; `packed`; `dead` if no value has the tag; and `at 40` to skip to that tag. |
+//! | `global total: Int` | |
+//! | `static one = Cons(boxed 1, Nil)`, `static hello = "hello"` | |
+//! | `table squares = from 1: 1, 4, 9` | |
+//! | `extern sin(Float): Float` | |
+//! | `def f: Int, Word` | A function and its results. The first is the program's entry. Before `def` may stand `export`; `library`; and `initialiser`, `method_dispatcher` or `closure_dispatcher`. |
+//!
+//! The shapes `Null`, `Unit`, `Bool`, `Char`, `Int`, `Float`, `String`, `Array`, `Ref`, `IntCell`,
+//! `FloatCell`, `BoolCell` and `CharCell` need no declaration. A name with punctuation stands in
+//! backticks, and a suffix such as `#2` tells equal names apart.
+//!
+//! A function's blocks are indented, and each but the first must follow a block that leads to it.
+//!
+//! | line | examples |
+//! | --- | --- |
+//! | label | `loop(i: Int, xs: Word):`, `done:`, `body under handler cold:` |
+//! | constant | `x = 1`, `x = 1.5`, `x = 'c'`, `x = true`, `x = boxed 1`, `x = Nil`, `x = "text"`, `x = one` |
+//! | operation | `p = New Pair x, y`, `x: Int = Field(0) p`, `a, b = Call f x`, `Store(0) cell, x`, `c = IntCompare(Less) x, 10`, `c = Within(Nil, Cons) xs`, `x = GetGlobal(total)`, `x = Lookup squares i` |
+//! | exit | `jump loop(i, xs)`, `branch c yes no`, `switch i { 0 => a, 1..=9 => b }`, `try body catch handler`, `return x`, `tail call f x`, `throw e`, `rethrow e`, `unreachable` |
+//!
+//! Operations have the names of [`Op`](crate::ir::Op) and [`Intrinsic`](crate::ir::Intrinsic). A
+//! constant may stand for an operand, and is then defined just before its use. Results that nothing
+//! uses may be left out. Unless a result says otherwise, `Field` and `Load` give a `Word`, and
+//! `Unbox` and `Unpack` an `Int`.
+//!
+//! The text leaves out what only the back end reads: source positions, how objects print, and the
+//! C signatures of exports.
+
+mod body;
+mod declarations;
+mod line;
+mod names;
+mod ops;
+mod print;
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::passes::Pass;
+use crate::world::World;
+use names::GivenNames;
+pub(crate) use print::show;
+
+/// A program between two passes, with all that the passes know of it.
+pub struct Snapshot {
+    world: World,
+    names: GivenNames,
+}
+
+/// Why a text is not valid core.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseError {
+    /// Counted from 1.
+    pub line: usize,
+    pub message: String,
+}
+
+impl Snapshot {
+    pub(crate) fn new(world: World) -> Self {
+        Self { world, names: GivenNames::default() }
+    }
+
+    /// Reads core, and verifies it.
+    pub fn parse(text: &str) -> Result<Self, ParseError> {
+        declarations::parse(text)
+    }
+
+    /// Runs one pass alone.
+    ///
+    /// # Panics
+    ///
+    /// If the pass leaves core that the verifier refuses.
+    pub fn run(&mut self, pass: &Pass) {
+        pass.run_alone(&mut self.world);
+    }
+}
+
+impl Display for Snapshot {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        print::in_full(f, &self.world, &self.names)
+    }
+}
+
+impl Display for ParseError {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "line {}: {}", self.line, self.message)
+    }
+}
+
+impl std::error::Error for ParseError {}
