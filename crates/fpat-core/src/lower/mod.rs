@@ -18,9 +18,9 @@ mod tags;
 use std::collections::VecDeque;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use fpat_check::matching::Callees;
 use fpat_diagnostics::Span;
 use fpat_match::Set;
+use fpat_patterns::Callees;
 use fpat_tree::{self as tree, FunctionId, FunctionKind, LocalId};
 use fpat_types::ClassId;
 use indexmap::IndexMap;
@@ -89,16 +89,8 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     own_files.sort_unstable();
     let program = Program {
         own_files,
-        origins: Vec::new(),
-        shapes: shapes::unbuilt(tree, &tags),
-        functions,
-        globals: PrimaryMap::new(),
-        statics: PrimaryMap::new(),
-        tables: PrimaryMap::new(),
-        externs: PrimaryMap::new(),
-        entry,
-        exports: Vec::new(),
         handle_types: tree.boundary.handle_types.clone(),
+        ..Program::new(shapes::unbuilt(tree, &tags), functions)
     };
     let mut lowerer = Lowerer {
         tree,

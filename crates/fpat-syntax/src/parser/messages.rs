@@ -1,7 +1,8 @@
 //! The wording of a failure.
 
-use super::habits::hint;
+use super::habits::Mistake;
 use super::state::{Failure, MAX_DEPTH, Problem, State};
+use crate::syntax_error;
 use crate::token::Kind;
 use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 
@@ -25,8 +26,7 @@ pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<D
         Kind::Stray => {
             let message = format!("this `{}` has no opening bracket", state.text(at));
             return Some(
-                Diagnostic::error(DiagnosticCode::Syntax, state.span_at(at), message)
-                    .with_help("remove it, or add its partner"),
+                syntax_error(state.span_at(at), message).with_help("remove it, or add its partner"),
             );
         }
         Kind::LineBreak if state.kind(at + 1) == Kind::End => {
@@ -38,15 +38,16 @@ pub fn describe(state: &State<'_>, Failure { at, problem }: Failure) -> Option<D
         }
         _ => (state.span_at(at), format!("`{}`", state.text(at))),
     };
-    let diagnostic = Diagnostic::error(
-        DiagnosticCode::Syntax,
-        span,
-        format!("expected {expected}, found {found}"),
-    );
-    Some(match hint(state, at, expected) {
-        Some(help) => diagnostic.with_help(help),
-        None => diagnostic,
-    })
+    let diagnostic = syntax_error(span, format!("expected {expected}, found {found}"));
+    Some(with_advice(diagnostic, &Mistake::new(state, at, expected)))
+}
+
+fn with_advice(mut diagnostic: Diagnostic, mistake: &Mistake<'_, '_>) -> Diagnostic {
+    if let Some(advice) = mistake.hint() {
+        diagnostic.help.push(advice.into());
+        diagnostic.fixes.extend(mistake.repair(advice));
+    }
+    diagnostic
 }
 
 fn unclosed(state: &State<'_>, at: usize) -> Diagnostic {
@@ -56,10 +57,6 @@ fn unclosed(state: &State<'_>, at: usize) -> Diagnostic {
         Kind::LBracket => ']',
         _ => '}',
     };
-    Diagnostic::error(
-        DiagnosticCode::Syntax,
-        state.span_at(opener),
-        format!("this `{}` is never closed", state.text(opener)),
-    )
-    .with_label(state.span_at(at), format!("the `{closer}` may belong here"))
+    syntax_error(state.span_at(opener), format!("this `{}` is never closed", state.text(opener)))
+        .with_label(state.span_at(at), format!("the `{closer}` may belong here"))
 }

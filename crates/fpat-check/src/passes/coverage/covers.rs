@@ -1,0 +1,181 @@
+//! `cover T by e1, e2`: its proof, and where it applies.
+
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_match::{Obstacle, TooComplex, Witness};
+use fpat_patterns::Callee;
+use fpat_patterns::annotate::Annotator;
+use fpat_tree::{Body, Cover, Expr, ExprKind, Program};
+use fpat_types::{Substitution, Ty, TyKind, Types};
+
+use super::CoverageChecker;
+
+impl CoverageChecker {
+    pub(super) fn prove(
+        &mut self,
+        program: &mut Program,
+        index: usize,
+        reported: &[Diagnostic],
+    ) -> Option<Diagnostic> {
+        self.tags.reads_constants = true;
+        let covers = std::mem::take(&mut self.notes.covers);
+        let cover = &program.covers[index];
+        let (span, ty) = (cover.span, cover.ty);
+        let input = Annotator::new(program, &mut self.tags, &mut self.callees, &mut self.notes)
+            .alternatives(ty, &cover.extractors);
+        let input = input.filter(|_| !program.types.has_error(ty) && self.has_values(program, ty));
+        let escapes = input.map(|input| fpat_match::prove_cover(&mut self.host(program), &input));
+        self.notes.covers = covers;
+        self.tags.reads_constants = false;
+
+        let shown = program.types.show(ty);
+        let unproved = || {
+            Diagnostic::error(
+                DiagnosticCode::BadCover,
+                span,
+                format!("cannot prove that these extractors accept every `{shown}`"),
+            )
+            .with_help(
+                "if they do, write `@trusted cover`; a value that escapes is then a `MatchError`",
+            )
+        };
+        let escapes = match escapes? {
+            Ok(escapes) => escapes,
+            Err(TooComplex) => {
+                return Some(unproved().with_note("their bodies make too many tests to follow"));
+            }
+        };
+        let escape = escapes.iter().find(|escape| escape.obstacle.is_none()).or(escapes.first())?;
+        let value = self.printer(program).nested(escape);
+        Some(match escape {
+            Witness { obstacle: Some(obstacle), .. }
+                if self.is_broken(program, *obstacle, span, reported) =>
+            {
+                return None;
+            }
+            Witness { obstacle: Some(obstacle), .. } => {
+                let which = if value == "_" { "a value".into() } else { format!("`{value}`") };
+                unproved().with_note(format!(
+                    "whether {which} is accepted depends on {}",
+                    self.describe(program, *obstacle)
+                ))
+            }
+            _ => Diagnostic::error(
+                DiagnosticCode::BadCover,
+                span,
+                format!("these extractors do not accept every `{shown}`"),
+            )
+            .with_label(span, format!("`{value}` escapes"))
+            .with_help("make one of the extractors accept it, or add one that does"),
+        })
+    }
+
+    /// Whether the proof stopped at something that has an error of its own.
+    fn is_broken(
+        &self,
+        program: &Program,
+        obstacle: Obstacle,
+        cover: Span,
+        reported: &[Diagnostic],
+    ) -> bool {
+        fn has_error(expr: &Expr) -> bool {
+            let mut found = matches!(expr.kind, ExprKind::Error);
+            expr.for_each_child(&mut |child| found |= has_error(child));
+            found
+        }
+        let is_reported = |Span { file, start, end }| {
+            let mut errors = reported.iter().filter(|diagnostic| diagnostic.is_error());
+            errors.any(|error| error.span.file == file && (start..end).contains(&error.span.start))
+        };
+        let Obstacle::Call(function) = obstacle else { return false };
+        let Callee::Direct(function) = self.callees.get(function) else { return false };
+        is_reported(cover)
+            || matches!(&program.functions[function].body, Body::Expr(body) if has_error(body) || is_reported(body.span))
+    }
+
+    fn describe(&self, program: &Program, obstacle: Obstacle) -> String {
+        let callee = match obstacle {
+            Obstacle::Call(function) => self.callees.get(function),
+            Obstacle::Comparison => {
+                return "a comparison of two values, neither of them a constant".into();
+            }
+            Obstacle::Size => return "a computation that is too large to follow".into(),
+        };
+        match callee {
+            Callee::Direct(id) => {
+                let function = &program.functions[id];
+                let reason = match function.body {
+                    Body::Open(_) => "to which another module may add cases",
+                    _ => {
+                        "which is recursive, very large, or not made of matches, tests and constructors"
+                    }
+                };
+                format!("a call of `{}`, {reason}", function.name)
+            }
+            Callee::Method(id) | Callee::Override(id) => {
+                format!(
+                    "the method `{}`, which another module may override",
+                    program.functions[id].name
+                )
+            }
+            Callee::Global(global) => format!("the value of `{}`", program.globals[global].name),
+            Callee::Initialiser(_, field) => {
+                format!(
+                    "the field `{}`, whose value the proof cannot work out",
+                    program.types.fields[field].name
+                )
+            }
+            Callee::HasTrait(class) => {
+                format!("whether it has the trait `{}`", program.types.classes[class].name)
+            }
+            Callee::Equal(..) => "the outcome of `==`".into(),
+            _ => format!(
+                "the result of `{}`, which the proof does not reason about",
+                callee.name(program)
+            ),
+        }
+    }
+}
+
+/// Whether the cover speaks of every value of static type `ty` that has the classes of the covered
+/// type. Only type arguments can stand in the way: a cover of `List[Nothing]` says nothing of a
+/// `List[Int]`.
+pub(super) fn fits(types: &mut Types, cover: &Cover, ty: Ty) -> bool {
+    fits_part(types, cover, cover.ty, ty)
+}
+
+fn fits_part(types: &mut Types, cover: &Cover, part: Ty, ty: Ty) -> bool {
+    match types.kind(part).clone() {
+        TyKind::Union(parts) => return parts.iter().all(|&part| fits_part(types, cover, part, ty)),
+        TyKind::Param(param) => return fits_part(types, cover, types.params[param].upper, ty),
+        _ if types.is_subtype(ty, part) => return true,
+        _ => {}
+    }
+    // The classes of an intersection must fit under one choice of the cover's parameters.
+    let (mut pending, mut chosen, mut pairs) = (vec![part], Substitution::default(), Vec::new());
+    while let Some(part) = pending.pop() {
+        match types.kind(part).clone() {
+            TyKind::Union(parts) | TyKind::Intersection(parts) => pending.extend(parts.iter()),
+            TyKind::Param(param) => pending.push(types.params[param].upper),
+            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)
+                if !arguments.is_empty() =>
+            {
+                let (covered, instance) =
+                    (types.class_type(class, &arguments), types.instance(class, ty));
+                types.read_off(covered, instance, &cover.type_params, &mut |param, ty| {
+                    chosen.propose(param, ty)
+                });
+                pairs.push((instance, covered));
+            }
+            _ => {}
+        }
+    }
+    let bounds = cover
+        .type_params
+        .iter()
+        .filter_map(|&param| Some((chosen.get(param)?, types.params[param].upper)));
+    pairs.extend(bounds);
+    pairs.into_iter().all(|(lower, upper)| {
+        let upper = types.substitute(upper, &chosen);
+        types.is_subtype(lower, upper)
+    })
+}
