@@ -11,6 +11,7 @@
 mod alias;
 mod bind;
 mod bounds;
+mod circular;
 mod class;
 mod construct;
 mod context;

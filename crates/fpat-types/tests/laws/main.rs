@@ -1,6 +1,7 @@
 //! The laws that make match types sound, on random hierarchies, and the cost of large inputs, in
 //! steps.
 
+mod assumptions;
 mod emptiness;
 mod graphs;
 mod properties;
