@@ -52,6 +52,7 @@ impl Function {
         result
     }
 
+    /// Adds an operation with any number of results.
     pub(crate) fn push_call(
         &mut self,
         block: BlockId,
@@ -89,8 +90,8 @@ impl Function {
 
     /// Converts the operands of a block's exit.
     pub(crate) fn convert_exit(&mut self, block: BlockId, reps: &[Rep]) {
-        let (args, span) =
-            (std::mem::take(&mut self.blocks[block].exit.args), self.blocks[block].exit.span);
+        let args = std::mem::take(&mut self.blocks[block].exit.args);
+        let span = self.blocks[block].exit.span;
         let args = args
             .into_iter()
             .zip(reps)
@@ -239,7 +240,8 @@ impl Block {
         index: usize,
         uses: &SecondaryMap<Value, u32>,
     ) -> Option<Vec<(&Inst, usize)>> {
-        let (mut held, mut steps) = (*self.insts[index].results.first()?, Vec::new());
+        let mut held = *self.insts[index].results.first()?;
+        let mut steps = Vec::new();
         for inst in &self.insts[index + 1..] {
             if let Some(place) =
                 inst.args.iter().position(|&arg| arg == held).filter(|_| uses[held] == 1)

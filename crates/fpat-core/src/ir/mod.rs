@@ -90,11 +90,11 @@ pub struct Table {
 }
 
 impl Program {
-    /// A program of these shapes and functions alone. The first function is its entry.
-    pub(crate) fn new(shapes: Vec<Shape>, functions: PrimaryMap<FuncId, Function>) -> Self {
+    /// A program that has only its shapes yet. The first function to be added is its entry.
+    pub(crate) fn new(shapes: Vec<Shape>) -> Self {
         Self {
             shapes,
-            functions,
+            functions: PrimaryMap::new(),
             globals: PrimaryMap::new(),
             statics: PrimaryMap::new(),
             tables: PrimaryMap::new(),

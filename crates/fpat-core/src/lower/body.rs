@@ -33,7 +33,8 @@ pub(super) enum Dest {
 
 impl<'l, 't> Body<'l, 't> {
     pub fn new(lowerer: &'l mut Lowerer<'t>, function: Function) -> Self {
-        let (tree, span) = (lowerer.tree, function.span);
+        let tree = lowerer.tree;
+        let span = function.span;
         Self { lowerer, tree, function, block: BlockId::ENTRY, span, locals: FxHashMap::default() }
     }
 
@@ -74,7 +75,8 @@ impl<'l, 't> Body<'l, 't> {
     /// Goes on only if `condition` has the `expected` value; else runs `otherwise`, which must
     /// leave.
     pub fn require(&mut self, condition: Value, expected: bool, otherwise: impl FnOnce(&mut Self)) {
-        let (passed, failed) = (self.new_block(), self.new_block());
+        let passed = self.new_block();
+        let failed = self.new_block();
         let branch = if expected {
             ExitKind::Branch(passed, failed)
         } else {
@@ -114,15 +116,17 @@ impl<'l, 't> Body<'l, 't> {
     }
 
     pub fn deliver(&mut self, value: Value, dest: Dest) {
-        let (kind, rep) = match dest {
-            Dest::Return => (ExitKind::Return, Some(self.function.results[0])),
-            Dest::Join(join) => (
-                ExitKind::Jump(join),
-                self.function.blocks[join].params.first().map(|&param| self.function.reps[param]),
-            ),
-        };
-        let args = self.convert_all(&[value], rep.as_slice());
-        self.exit(kind, &args);
+        match dest {
+            Dest::Return => {
+                let value = self.convert(value, self.function.results[0]);
+                self.exit(ExitKind::Return, &[value]);
+            }
+            Dest::Join(join) => {
+                let wanted = self.function.reps_of(&self.function.blocks[join].params);
+                let args = self.convert_all(&[value], &wanted);
+                self.jump(join, &args);
+            }
+        }
     }
 
     /// Runs code that delivers a value from several places, and goes on with that value.
@@ -144,7 +148,8 @@ impl<'l, 't> Body<'l, 't> {
     }
 
     pub fn read(&mut self, local: LocalId) -> Value {
-        let (held, local) = (self.locals[&local], &self.tree.locals[local]);
+        let held = self.locals[&local];
+        let local = &self.tree.locals[local];
         let rep = self.rep(local.ty);
         if local.is_mutable { self.emit(Op::Load, &[held], rep) } else { held }
     }
@@ -152,7 +157,8 @@ impl<'l, 't> Body<'l, 't> {
     pub fn field(&mut self, object: Value, field: FieldId) -> Value {
         let is_packed = self.lowerer.tags.is_packed(field);
         let field = &self.tree.types.fields[field];
-        let (object, rep) = (self.convert(object, Rep::Word), self.rep(field.ty));
+        let object = self.convert(object, Rep::Word);
+        let rep = self.rep(field.ty);
         self.emit(if is_packed { Op::Unpack } else { Op::Field(field.index) }, &[object], rep)
     }
 

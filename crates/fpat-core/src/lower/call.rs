@@ -2,7 +2,7 @@
 
 use fpat_match::Set;
 use fpat_patterns::specificity::known_case;
-use fpat_tree::{self as tree, Expr, ExprKind, FunctionId, PatternKind};
+use fpat_tree::{self as tree, Expr, ExprKind, FunctionId, LocalId, Pattern, PatternKind};
 use fpat_types::{ClassId, Ty};
 use rustc_hash::FxHashMap;
 
@@ -17,7 +17,8 @@ const DEVIRTUALISED_CLASSES: usize = 16;
 
 impl<'t> Body<'_, 't> {
     pub fn function_body(&mut self, id: FunctionId) {
-        let (function, params) = (&self.tree.functions[id], self.params());
+        let function = &self.tree.functions[id];
+        let params = self.params();
         self.locals.extend(
             function.params.iter().chain(&function.captures).copied().zip(params.iter().copied()),
         );
@@ -46,20 +47,20 @@ impl<'t> Body<'_, 't> {
             ExprKind::Apply(closure, operands) => {
                 let mut args = vec![self.value(closure)];
                 args.extend(self.values(operands));
-                let params = std::iter::once(Rep::Word)
-                    .chain(operands.iter().map(|operand| self.rep(operand.ty)));
-                let params = params.collect();
-                let receivers = self.lowerer.tags.of_functions(operands.len());
-                let result = self.rep(call.ty);
-                (
-                    self.lowerer.dispatcher(Selector { method: None, receivers, params, result }),
-                    args,
-                )
+                (self.closure_dispatcher(operands, call.ty), args)
             }
             _ => unreachable!("the expression is a call"),
         };
         self.span = call.span;
         (callee, args)
+    }
+
+    fn closure_dispatcher(&mut self, operands: &[Expr], result: Ty) -> FuncId {
+        let mut params = vec![Rep::Word];
+        params.extend(operands.iter().map(|operand| self.rep(operand.ty)));
+        let receivers = self.lowerer.tags.of_functions(operands.len());
+        let result = self.rep(result);
+        self.lowerer.dispatcher(Selector { method: None, receivers, params, result })
     }
 
     /// A call of just this function: adds its captures to the arguments.
@@ -77,14 +78,23 @@ impl<'t> Body<'_, 't> {
     ) -> Option<(FuncId, Vec<Value>)> {
         let tree = self.tree;
         let tree::Body::Open(open) = &tree.functions[function].body else { return None };
-        let known = self
-            .lowerer
-            .known_cases
-            .entry((function, operands.iter().map(|operand| operand.ty).collect()));
-        let case =
-            &open.cases[(*known.or_insert_with_key(|(_, types)| known_case(tree, open, types)))?];
-        let (mut bound, mut pending) =
-            (FxHashMap::default(), Vec::from_iter(case.patterns.iter().zip(args.to_vec())));
+        let types = operands.iter().map(|operand| operand.ty).collect();
+        let known = self.lowerer.known_cases.entry((function, types));
+        let index = (*known.or_insert_with_key(|(_, types)| known_case(tree, open, types)))?;
+        let case = &open.cases[index];
+        let bound = self.bind_without_tests(&case.patterns, args);
+        let args = tree.functions[case.body].params.iter().map(|local| bound[local]).collect();
+        Some(self.direct(case.body, args))
+    }
+
+    /// The variables of patterns that are known to accept `args`.
+    fn bind_without_tests(
+        &mut self,
+        patterns: &[Pattern],
+        args: &[Value],
+    ) -> FxHashMap<LocalId, Value> {
+        let mut bound = FxHashMap::default();
+        let mut pending = Vec::from_iter(patterns.iter().zip(args.iter().copied()));
         while let Some((pattern, value)) = pending.pop() {
             match &pattern.kind {
                 PatternKind::Bind(local, inner) => {
@@ -99,10 +109,7 @@ impl<'t> Body<'_, 't> {
                 _ => {}
             }
         }
-        Some(self.direct(
-            case.body,
-            tree.functions[case.body].params.iter().map(|local| bound[local]).collect(),
-        ))
+        bound
     }
 
     /// What to call for a method on a receiver of this static type.
@@ -111,16 +118,8 @@ impl<'t> Body<'_, 't> {
         let this = self.tree.locals[declared.params[0]].ty;
         let receivers: Set =
             self.lowerer.tags.of_type(receiver).intersection(&self.lowerer.tags.of_type(this));
-        if receivers.values().nth(DEVIRTUALISED_CLASSES).is_none() {
-            let mut bodies = receivers
-                .values()
-                .map(|tag| self.lowerer.method_of(Tag(tag as u32), &declared.name));
-            if let Some(Some(first)) = bodies.next()
-                && bodies.all(|body| body == Some(first))
-            {
-                drop(bodies);
-                return self.lowerer.function(first);
-            }
+        if let Some(body) = self.only_body(&receivers, &declared.name) {
+            return self.lowerer.function(body);
         }
         let params = declared.params[1..].iter().map(|&param| self.lowerer.local_rep(param));
         let params = std::iter::once(Rep::Word).chain(params).collect();
@@ -131,6 +130,17 @@ impl<'t> Body<'_, 't> {
             params,
             result,
         })
+    }
+
+    /// The body of a method, if a few `receivers` all have the same.
+    fn only_body(&self, receivers: &Set, name: &str) -> Option<FunctionId> {
+        if receivers.values().nth(DEVIRTUALISED_CLASSES).is_some() {
+            return None;
+        }
+        let mut bodies =
+            receivers.values().map(|tag| self.lowerer.method_of(Tag(tag as u32), name));
+        let first = bodies.next()??;
+        bodies.all(|body| body == Some(first)).then_some(first)
     }
 
     fn captures(&self, function: FunctionId) -> Vec<Value> {

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Lowerer;
 use super::body::{Body, Dest};
 use super::tags::Owner;
-use crate::ir::{ExitKind, FuncId, Function, Rep, Tag, Value};
+use crate::ir::{ExitKind, FuncId, Rep, Tag, Value};
 use crate::world::Role;
 
 /// What call sites must agree on to share a dispatcher.
@@ -44,9 +44,7 @@ impl Lowerer<'_> {
             Some(method) => (format!("dispatch.{method}"), Role::MethodDispatcher),
             None => ("dispatch.closure".into(), Role::ClosureDispatcher),
         };
-        let function =
-            Function::declare(name, Default::default(), true, &selector.params, &[selector.result]);
-        let id = self.world.program.functions.push(function);
+        let id = self.declare_synthetic(name, &selector.params, selector.result);
         self.world.roles[id] = role;
         let receivers = selector.receivers.clone();
         let (index, _) = self

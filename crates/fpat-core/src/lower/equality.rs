@@ -7,7 +7,7 @@ use fpat_types::{ClassId, Ty};
 use super::Lowerer;
 use super::body::{Body, Dest};
 use super::tags::Owner;
-use crate::ir::{Const, ExitKind, FuncId, Function, Intrinsic, Op, Rep, Tag, Value};
+use crate::ir::{Const, ExitKind, FuncId, Intrinsic, Op, Rep, Tag, Value};
 
 const MOST_CLASSES: usize = 64;
 /// Below this depth the runtime takes over, as it needs no stack.
@@ -46,18 +46,17 @@ impl Lowerer<'_> {
         let Some(side) = sides.iter().position(is_plain) else { return Comparer::Runtime };
         // These functions are defined last, when no other can be added.
         self.function(self.tree.prelude_functions[THROWER]);
-        let id = *self.comparers.entry(sides[side].clone()).or_insert_with(|| {
-            let params = [Rep::Word, Rep::Word, Rep::Int];
-            let function = Function::declare(
-                "fpat.equal".into(),
-                Default::default(),
-                true,
-                &params,
-                &[Rep::Bool],
-            );
-            self.world.program.functions.push(function)
-        });
-        Comparer::Function { id, is_swapped: side == 1 }
+        Comparer::Function { id: self.comparer_for(&sides[side]), is_swapped: side == 1 }
+    }
+
+    fn comparer_for(&mut self, tags: &Set) -> FuncId {
+        if let Some(&id) = self.comparers.get(tags) {
+            return id;
+        }
+        let params = [Rep::Word, Rep::Word, Rep::Int];
+        let id = self.declare_synthetic("fpat.equal".into(), &params, Rep::Bool);
+        self.comparers.insert(tags.clone(), id);
+        id
     }
 
     /// The class of a tag that is neither predefined nor a closure's.
@@ -90,8 +89,8 @@ impl Lowerer<'_> {
 impl Body<'_, '_> {
     /// `==` on two values with their static types.
     pub fn equal(&mut self, left: (Value, Ty), right: (Value, Ty)) -> Value {
-        let (comparer, depth) =
-            (self.lowerer.comparer(left.1, right.1), self.constant(Const::int(DEEPEST)));
+        let comparer = self.lowerer.comparer(left.1, right.1);
+        let depth = self.constant(Const::int(DEEPEST));
         self.compare(comparer, [left.0, right.0], depth)
     }
 
@@ -128,13 +127,10 @@ impl Body<'_, '_> {
         let built: Vec<_> =
             others.into_iter().filter(|&tag| self.lowerer.is_built[tag as usize]).collect();
         let arms: Vec<_> = built.iter().map(|&tag| (Set::one(tag), self.new_block())).collect();
-        let (bare, by_bits) = (bare.into_iter().map(|tag| (tag, tag)).collect(), self.new_block());
-        self.exit(
-            ExitKind::switch(
-                arms.iter().map(|(tag, block)| (tag, *block)).chain([(&bare, by_bits)]),
-            ),
-            &[left],
-        );
+        let bare = bare.into_iter().map(|tag| (tag, tag)).collect();
+        let by_bits = self.new_block();
+        let edges = arms.iter().map(|(tag, block)| (tag, *block)).chain([(&bare, by_bits)]);
+        self.exit(ExitKind::switch(edges), &[left]);
         self.enter(by_bits);
         let is_same = self.emit(Op::Identical, &[left, right], Rep::Bool);
         self.deliver(is_same, Dest::Return);
@@ -142,7 +138,8 @@ impl Body<'_, '_> {
         let all = Set::between(0, self.lowerer.is_built.len() as i64 - 1);
         for (tag, (own, block)) in built.into_iter().zip(arms) {
             self.enter(block);
-            let (same, other) = (self.new_block(), self.new_block());
+            let same = self.new_block();
+            let other = self.new_block();
             self.exit(
                 ExitKind::switch([(&own, same), (&own.complement().intersection(&all), other)]),
                 &[right],
@@ -158,15 +155,16 @@ impl Body<'_, '_> {
 
     fn compare_fields(&mut self, class: ClassId, objects: [Value; 2], depth: Value) {
         let step = self.constant(Const::int(-1));
-        let (deeper, fields) =
-            (self.intrinsic(Intrinsic::IntAdd, &[depth, step]), self.tree.types.all_fields(class));
+        let deeper = self.intrinsic(Intrinsic::IntAdd, &[depth, step]);
+        let fields = self.tree.types.all_fields(class);
         for &field in &fields {
             let ty = self.tree.types.fields[field].ty;
             let [left, right] = objects.map(|object| self.field(object, field));
-            let (comparer, is_last) =
-                (self.lowerer.comparer(ty, ty), Some(&field) == fields.last());
-            if let (Comparer::Function { id, .. }, true) = (&comparer, is_last) {
-                return self.call_into(*id, &[left, right, depth], Dest::Return);
+            let comparer = self.lowerer.comparer(ty, ty);
+            let is_last = Some(&field) == fields.last();
+            // A tail call takes no stack, so a long list does not count as deep.
+            if is_last && let Comparer::Function { id, .. } = comparer {
+                return self.call_into(id, &[left, right, depth], Dest::Return);
             }
             let holds = self.compare(comparer, [left, right], deeper);
             if is_last {

@@ -61,8 +61,9 @@ impl<'t> Body<'_, 't> {
                 self.intrinsic(*intrinsic, &args)
             }
             ExprKind::Equal(left, right) => {
-                let operands = (self.value(left), self.value(right));
-                self.equal((operands.0, left.ty), (operands.1, right.ty))
+                let left = (self.value(left), left.ty);
+                let right = (self.value(right), right.ty);
+                self.equal(left, right)
             }
             ExprKind::Concat(parts) => {
                 let parts: Vec<_> =
@@ -110,12 +111,7 @@ impl<'t> Body<'_, 't> {
                 self.expr_into(result, dest);
             }
             ExprKind::If(condition, yes, no) => {
-                let blocks = (self.new_block(), self.new_block());
-                self.condition(condition, blocks.0, blocks.1);
-                for (block, branch) in [(blocks.0, yes), (blocks.1, no)] {
-                    self.enter(block);
-                    self.expr_into(branch, dest);
-                }
+                self.choose(condition, [yes, no], |body, arm| body.expr_into(arm, dest));
             }
             ExprKind::Match(matched) => self.match_into(matched, dest),
             ExprKind::Try(body, handlers) => self.try_into(body, handlers, dest),
@@ -144,17 +140,28 @@ impl<'t> Body<'_, 't> {
                 self.condition(&operands[0], no, yes)
             }
             ExprKind::If(first, then, otherwise) => {
-                let blocks = (self.new_block(), self.new_block());
-                self.condition(first, blocks.0, blocks.1);
-                for (block, branch) in [(blocks.0, then), (blocks.1, otherwise)] {
-                    self.enter(block);
-                    self.condition(branch, yes, no);
-                }
+                self.choose(first, [then, otherwise], |body, arm| body.condition(arm, yes, no));
             }
             _ => {
                 let holds = self.value_as(expr, Rep::Bool);
                 self.exit(ExitKind::Branch(yes, no), &[holds]);
             }
+        }
+    }
+
+    /// Tests `condition`, and lowers each of the two arms in a block of its own.
+    fn choose(
+        &mut self,
+        condition: &'t Expr,
+        arms: [&'t Expr; 2],
+        lower_arm: impl Fn(&mut Self, &'t Expr),
+    ) {
+        let yes = self.new_block();
+        let no = self.new_block();
+        self.condition(condition, yes, no);
+        for (block, arm) in [yes, no].into_iter().zip(arms) {
+            self.enter(block);
+            lower_arm(self, arm);
         }
     }
 
@@ -184,7 +191,8 @@ impl<'t> Body<'_, 't> {
     }
 
     fn list(&mut self, items: &'t [Expr]) -> Value {
-        let (nil, cons) = (self.tree.prelude_classes["Nil"], self.tree.prelude_classes["Cons"]);
+        let nil = self.tree.prelude_classes["Nil"];
+        let cons = self.tree.prelude_classes["Cons"];
         let mut list = self.construct(nil, &[]);
         let is_literal = |item: &Expr| matches!(item.kind, ExprKind::Literal(_));
         if items.len() <= SHORT_LIST || items.iter().all(is_literal) {

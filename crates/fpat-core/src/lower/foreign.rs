@@ -1,59 +1,54 @@
 //! Functions that C calls or supplies. Their values are converted here, one [`Transfer`] at a time,
 //! so that each is an ordinary root while the next is made.
 
-use fpat_diagnostics::Span;
 use fpat_tree::FunctionId;
 
 use super::Lowerer;
 use super::body::{Body, Dest};
-use crate::ir::{Const, Crossing, Foreign, Function, Op, Rep, Static, Transfer, Value};
+use crate::ir::{Const, Crossing, Foreign, FuncId, Op, Rep, Static, Transfer, Value};
 
 impl Lowerer<'_> {
     pub(super) fn declare_exports(&mut self) {
         for (&id, signature) in &self.tree.boundary.exports {
             let callee = self.function(id);
-            let functions = &mut self.world.program.functions;
             // An error in the code that is inlined here is reported under this name.
-            let name = functions[callee].name.clone();
-            let entry = functions.push(Function::declare(
-                name,
-                Span::default(),
-                true,
-                &[Rep::Int],
-                &[Rep::Word],
-            ));
-            self.define(entry, |body| {
-                let passed = signature.params.iter().scan(0, |next, (name, crossing)| {
-                    let slot = std::mem::replace(next, *next + Transfer::slots(*crossing));
-                    Some((name, *crossing, slot))
-                });
-                let (slots, mut args) = (body.params()[0], Vec::new());
-                for (name, crossing, slot) in passed {
-                    let what =
-                        format!("the argument `{name}` of `{}`", body.tree.functions[id].name);
-                    let raw = match crossing {
-                        Crossing::Unit => body.constant(Const::UNIT),
-                        Crossing::String => body.transfer(Transfer::SlotAddress(slot), &[slots]),
-                        _ => body.emit(
-                            Op::Transfer(Transfer::Argument(slot)),
-                            &[slots],
-                            Rep::in_c(crossing),
-                        ),
-                    };
-                    args.push(body.take(raw, crossing, what));
-                }
-                let result = body.call(callee, &args);
-                let raw = body.give(result, signature.result, 0);
-                raw.into_iter().for_each(|raw| _ = body.transfer(Transfer::Result, &[slots, raw]));
-                let unit = body.constant(Const::UNIT);
-                body.deliver(unit, Dest::Return);
-            });
+            let name = self.world.program.functions[callee].name.clone();
+            let entry = self.declare_synthetic(name, &[Rep::Int], Rep::Word);
+            self.define(entry, |body| body.export_body(id, callee, signature));
             self.world.program.exports.push((signature.clone(), entry));
         }
     }
 }
 
 impl Body<'_, '_> {
+    /// Takes the arguments from the host's slots, calls `callee`, and leaves its result there.
+    fn export_body(&mut self, id: FunctionId, callee: FuncId, signature: &Foreign) {
+        let slots = self.params()[0];
+        let mut slot = 0;
+        let mut args = Vec::new();
+        for &(ref name, crossing) in &signature.params {
+            let raw = self.argument(slots, slot, crossing);
+            let what = format!("the argument `{name}` of `{}`", self.tree.functions[id].name);
+            args.push(self.take(raw, crossing, what));
+            slot += Transfer::slots(crossing);
+        }
+        let result = self.call(callee, &args);
+        if let Some(raw) = self.give(result, signature.result, 0) {
+            self.transfer(Transfer::Result, &[slots, raw]);
+        }
+        let unit = self.constant(Const::UNIT);
+        self.deliver(unit, Dest::Return);
+    }
+
+    /// An argument as C gave it.
+    fn argument(&mut self, slots: Value, slot: u32, crossing: Crossing) -> Value {
+        match crossing {
+            Crossing::Unit => self.constant(Const::UNIT),
+            Crossing::String => self.transfer(Transfer::SlotAddress(slot), &[slots]),
+            _ => self.emit(Op::Transfer(Transfer::Argument(slot)), &[slots], Rep::in_c(crossing)),
+        }
+    }
+
     pub fn call_extern(&mut self, id: FunctionId, args: &[Value]) -> Value {
         let signature: &Foreign = &self.tree.boundary.externs[&id];
         if !signature.is_math() {

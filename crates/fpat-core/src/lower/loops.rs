@@ -10,7 +10,9 @@ const SURROGATES: (i64, i64) = (0xD800, 0xE000);
 
 impl<'t> Body<'_, 't> {
     pub fn while_loop(&mut self, condition: &'t Expr, body: &'t Expr) -> Value {
-        let (header, round, done) = (self.new_block(), self.new_block(), self.new_block());
+        let header = self.new_block();
+        let round = self.new_block();
+        let done = self.new_block();
         self.jump(header, &[]);
         self.enter(header);
         self.condition(condition, round, done);
@@ -39,20 +41,16 @@ impl<'t> Body<'_, 't> {
                 self.repeat(items, |this, rest| {
                     let is_empty = this.emit(Op::Identical, &[rest, nil], Rep::Bool);
                     this.require(is_empty, false, |this| this.jump(done, &[]));
-                    let (item, rest) = (
-                        this.emit(Op::Field(0), &[rest], Rep::Word),
-                        this.emit(Op::Field(1), &[rest], Rep::Word),
-                    );
+                    let item = this.emit(Op::Field(0), &[rest], Rep::Word);
+                    let rest = this.emit(Op::Field(1), &[rest], Rep::Word);
                     round(this, item);
                     rest
                 });
             }
             Iteration::Array(items) => {
                 let items = self.value_as(items, Rep::Word);
-                let (start, end) = (
-                    self.constant(Const::int(0)),
-                    self.intrinsic(Intrinsic::ArrayLength, &[items]),
-                );
+                let start = self.constant(Const::int(0));
+                let end = self.intrinsic(Intrinsic::ArrayLength, &[items]);
                 self.repeat(start, |this, index| {
                     this.leave_unless(Comparison::Less, index, end, done);
                     let item = this.intrinsic(Intrinsic::ArrayGet, &[items, index]);
@@ -117,8 +115,8 @@ impl<'t> Body<'_, 't> {
     }
 
     fn skip_surrogates(&mut self, code: Value) -> Value {
-        let (gap, after) =
-            (self.constant(Const::int(SURROGATES.0)), self.constant(Const::int(SURROGATES.1)));
+        let gap = self.constant(Const::int(SURROGATES.0));
+        let after = self.constant(Const::int(SURROGATES.1));
         let is_gap = self.emit(Op::Identical, &[code, gap], Rep::Bool);
         self.emit(Op::Select, &[is_gap, after, code], Rep::Int)
     }

@@ -17,12 +17,12 @@ mod tags;
 
 use std::collections::VecDeque;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use fpat_diagnostics::Span;
 use fpat_match::Set;
 use fpat_patterns::Callees;
 use fpat_tree::{self as tree, FunctionId, FunctionKind, LocalId};
-use fpat_types::ClassId;
+use fpat_types::{ClassId, FieldId};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -72,14 +72,6 @@ struct GlobalState {
 
 pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     let tags = Tags::new(tree);
-    let mut functions = PrimaryMap::new();
-    let entry = functions.push(Function::declare(
-        "fpat.main".into(),
-        Span::default(),
-        true,
-        &[],
-        &[Rep::Word],
-    ));
     let mut own_files: Vec<_> = tree
         .modules
         .values()
@@ -90,7 +82,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     let program = Program {
         own_files,
         handle_types: tree.boundary.handle_types.clone(),
-        ..Program::new(shapes::unbuilt(tree, &tags), functions)
+        ..Program::new(shapes::unbuilt(tree, &tags))
     };
     let mut lowerer = Lowerer {
         tree,
@@ -106,6 +98,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         callees: Callees::default(),
         globals: SecondaryMap::new(),
     };
+    let entry = lowerer.declare_synthetic("fpat.main".into(), &[], Rep::Word);
     lowerer.build_predefined();
     lowerer.define(entry, |body| body.run_initialisers());
     lowerer.declare_exports();
@@ -127,50 +120,49 @@ impl<'t> Lowerer<'t> {
         if let Some(&id) = self.declared.get(&source) {
             return id;
         }
-        let tree = self.tree;
-        let (module, name, span, params, result): (_, _, _, Vec<_>, _) = match source {
-            Source::Function(id) => {
-                let function = &tree.functions[id];
-                let params = function
-                    .params
-                    .iter()
-                    .chain(&function.captures)
-                    .map(|&local| self.local_rep(local));
-                let params = params.collect();
-                (
-                    function.module,
-                    self.name_of(id),
-                    function.span,
-                    params,
-                    self.tags.rep(function.result),
-                )
-            }
-            Source::Constructor(id) => {
-                let fields = tree.types.constructor_fields(id).into_iter();
-                let params =
-                    fields.map(|field| self.tags.rep(tree.types.fields[field].ty)).collect();
-                let class = &tree.types.classes[id];
-                (class.module, class.name.to_string(), tree.classes[id].span, params, Rep::Word)
-            }
+        let function = match source {
+            Source::Function(id) => self.declare_function(id),
+            Source::Constructor(class) => self.declare_constructor(class),
         };
-        let module = &tree.modules[module];
-        let function = Function::declare(
-            format!("{}.{name}", module.name),
-            span,
-            module.is_builtin,
-            &params,
-            &[result],
-        );
-        if let Source::Function(id) = source
-            && let (tree::Body::Expr(body), false) = (&tree.functions[id].body, module.is_builtin)
-        {
-            let extent = Span { end: span.end.max(body.span.end), ..span };
-            self.world.program.origins.push((extent, function.name.clone()));
-        }
         let id = self.world.program.functions.push(function);
         self.declared.insert(source, id);
         self.pending.push_back((source, id));
         id
+    }
+
+    fn declare_function(&mut self, id: FunctionId) -> Function {
+        let source = &self.tree.functions[id];
+        let module = &self.tree.modules[source.module];
+        let name = format!("{}.{}", module.name, self.name_of(id));
+        if let tree::Body::Expr(body) = &source.body
+            && !module.is_builtin
+        {
+            let extent = Span { end: source.span.end.max(body.span.end), ..source.span };
+            self.world.program.origins.push((extent, name.clone()));
+        }
+        let locals = source.params.iter().chain(&source.captures);
+        let params: Vec<_> = locals.map(|&local| self.local_rep(local)).collect();
+        let result = self.tags.rep(source.result);
+        Function::declare(name, source.span, module.is_builtin, &params, &[result])
+    }
+
+    fn declare_constructor(&mut self, id: ClassId) -> Function {
+        let tree = self.tree;
+        let class = &tree.types.classes[id];
+        let module = &tree.modules[class.module];
+        let name = format!("{}.{}", module.name, class.name);
+        let params = self.field_reps(&tree.types.constructor_fields(id));
+        Function::declare(name, tree.classes[id].span, module.is_builtin, &params, &[Rep::Word])
+    }
+
+    /// Adds a function of the compiler's own, which has no source and no code yet.
+    fn declare_synthetic(&mut self, name: String, params: &[Rep], result: Rep) -> FuncId {
+        let function = Function::declare(name, Span::default(), true, params, &[result]);
+        self.world.program.functions.push(function)
+    }
+
+    fn field_reps(&mut self, fields: &[FieldId]) -> Vec<Rep> {
+        fields.iter().map(|&field| self.tags.rep(self.tree.types.fields[field].ty)).collect()
     }
 
     fn name_of(&self, id: FunctionId) -> String {
@@ -213,6 +205,7 @@ impl Body<'_, '_> {
         for module in self.tree.modules.values() {
             let initialiser = self.lowerer.function(module.initialiser);
             self.lowerer.world.roles[initialiser] = Role::RunsOnce;
+            // Modules are lowered in the order in which they run, to learn which globals are set.
             self.lowerer.lower_pending();
             self.emit(Op::Call(initialiser), &[], Rep::Word);
         }

@@ -33,7 +33,8 @@ impl Body<'_, '_> {
 
     /// `value!`.
     pub fn not_null(&mut self, value: Value) -> Value {
-        let (value, null) = (self.convert(value, Rep::Word), self.constant(Const::NULL));
+        let value = self.convert(value, Rep::Word);
+        let null = self.constant(Const::NULL);
         let is_null = self.emit(Op::Identical, &[value, null], Rep::Bool);
         self.require(is_null, false, |body| body.raise("throwNullError", &[]));
         value

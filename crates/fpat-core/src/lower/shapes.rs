@@ -8,6 +8,7 @@ use super::tags::{Owner, Tags};
 use crate::ir::{Rep, Shape, ShapeKind, Tag};
 
 pub(super) fn unbuilt(tree: &Program, tags: &Tags) -> Vec<Shape> {
+    let is_list = |id| tree.types.parent_class(id).as_ref() == tree.prelude_classes.get("List");
     let shape = |owner: &Owner| {
         let (name, kind) = match *owner {
             Owner::Cell(rep) => (format!("var {rep:?}"), ShapeKind::Cell),
@@ -20,11 +21,7 @@ pub(super) fn unbuilt(tree: &Program, tags: &Tags) -> Vec<Shape> {
                     _ if id == ClassId::REF => ShapeKind::Cell,
                     ClassKind::Builtin => ShapeKind::Builtin,
                     ClassKind::Tuple => ShapeKind::Tuple,
-                    _ if tree.types.parent_class(id).as_ref()
-                        == tree.prelude_classes.get("List") =>
-                    {
-                        ShapeKind::List
-                    }
+                    _ if is_list(id) => ShapeKind::List,
                     _ => ShapeKind::Object {
                         printed: Vec::new(),
                         has_parentheses: class.has_parentheses,
@@ -46,43 +43,46 @@ impl Lowerer<'_> {
 
     /// Notes that the program makes values of this tag.
     pub(super) fn build(&mut self, tag: Tag) {
-        let (tree, index) = (self.tree, tag.0 as usize);
+        let index = tag.0 as usize;
         if std::mem::replace(&mut self.is_built[index], true) {
             return;
         }
         let owner = self.tags.owners[index];
-        self.world.program.shapes[index].fields = match owner {
-            Owner::Cell(rep) => vec![rep],
-            Owner::Class(ClassId::REF) => vec![Rep::Word],
-            Owner::Closure(id) => {
-                tree.functions[id].captures.iter().map(|&local| self.local_rep(local)).collect()
-            }
-            Owner::Class(id) => tree
-                .types
-                .all_fields(id)
-                .into_iter()
-                .map(|field| self.tags.rep(tree.types.fields[field].ty))
-                .collect(),
-        };
-        self.world.program.shapes[index].is_packed =
-            Shape::can_pack(&self.world.program.shapes[index].fields)
-                && match owner {
-                    Owner::Class(id) => self.tags.is_packed(tree.types.all_fields(id)[0]),
-                    Owner::Closure(_) => true,
-                    Owner::Cell(_) => false,
-                };
-        if let (Owner::Class(id), ShapeKind::Object { printed, overrides_to_string, .. }) =
-            (owner, &mut self.world.program.shapes[index].kind)
+        let fields = self.fields_of(owner);
+        let is_packed = Shape::can_pack(&fields) && self.may_pack(owner);
+        let shape = &mut self.world.program.shapes[index];
+        shape.fields = fields;
+        shape.is_packed = is_packed;
+        if let Owner::Class(id) = owner
+            && let ShapeKind::Object { printed, overrides_to_string, .. } = &mut shape.kind
         {
-            *printed = tree
-                .types
-                .constructor_fields(id)
-                .iter()
-                .map(|&field| tree.types.fields[field].index)
-                .collect();
+            let tree = self.tree;
+            let fields = tree.types.constructor_fields(id);
+            *printed = fields.iter().map(|&field| tree.types.fields[field].index).collect();
             *overrides_to_string =
                 tree.method(id, "toString") != tree.method(ClassId::OBJ, "toString");
         }
         self.extend_dispatchers(tag);
+    }
+
+    fn fields_of(&mut self, owner: Owner) -> Vec<Rep> {
+        let tree = self.tree;
+        match owner {
+            Owner::Cell(rep) => vec![rep],
+            Owner::Class(ClassId::REF) => vec![Rep::Word],
+            Owner::Class(id) => self.field_reps(&tree.types.all_fields(id)),
+            Owner::Closure(id) => {
+                tree.functions[id].captures.iter().map(|&local| self.local_rep(local)).collect()
+            }
+        }
+    }
+
+    /// Whether an object of one small field may hold it in its word. A cell needs an address.
+    fn may_pack(&mut self, owner: Owner) -> bool {
+        match owner {
+            Owner::Class(id) => self.tags.is_packed(self.tree.types.all_fields(id)[0]),
+            Owner::Closure(_) => true,
+            Owner::Cell(_) => false,
+        }
     }
 }

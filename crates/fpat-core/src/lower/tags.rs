@@ -174,10 +174,12 @@ impl<'t> Tags<'t> {
     /// Whether the field is the only one of every object that has it, and small enough to stand in
     /// the word.
     pub fn is_packed(&mut self, id: FieldId) -> bool {
-        let (classes, field) = (&self.tree.types.classes, &self.tree.types.fields[id]);
+        let classes = &self.tree.types.classes;
+        let field = &self.tree.types.fields[id];
         let rep = self.rep(field.ty);
         let is_alone = || {
-            let (mut pending, mut fields) = (vec![field.owner], 0);
+            let mut pending = vec![field.owner];
+            let mut fields = 0;
             while let Some(class) = pending.pop().map(|class| &classes[class]) {
                 fields += class.case_fields.len() + class.computed_fields.len();
                 pending.extend(&class.children);

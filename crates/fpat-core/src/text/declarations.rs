@@ -1,6 +1,5 @@
 //! Parses a program's declarations and constants.
 
-use cranelift_entity::PrimaryMap;
 use fpat_diagnostics::Span;
 use fpat_match::Set;
 use rustc_hash::FxHashMap;
@@ -119,7 +118,7 @@ impl Parser {
             scope.entries.insert(name.into(), tag);
         }
         Self {
-            world: World::new(Program::new(shapes, PrimaryMap::new())),
+            world: World::new(Program::new(shapes)),
             shapes: scope,
             globals: Scope::new("global"),
             tables: Scope::new("table"),

@@ -1,7 +1,7 @@
 //! The decision graphs of a program's own matches, in the terms of its source.
 
 use fpat_diagnostics::{Sources, Span};
-use fpat_match::{Exit, Graph, Scalar, Set, Step, Strategy, Subject, Term, TermId};
+use fpat_match::{Edge, Exit, Graph, Scalar, Set, Step, Strategy, Subject, Term, TermId};
 use fpat_patterns::{
     Adapter, Callee, Callees, Input, Numbering, Problem, Site, field_of, literal_of, local_of,
     range_text,
@@ -63,16 +63,29 @@ pub enum NodeKind {
 /// The graph of each `match`, `typecase`, `catch` and open function outside the library, in source
 /// order.
 pub fn explain(tree: &tree::Program, sources: &Sources, strategy: Strategy) -> Vec<MatchGraph> {
-    let (mut tags, mut callees) = (Tags::new(tree), Callees::default());
+    let mut tags = Tags::new(tree);
+    let mut callees = Callees::default();
     let mut host = Adapter {
         world: ClosedWorld { tree, tags: &mut tags, globals: None },
         callees: &mut callees,
     };
+    let describe = |(span, function, site)| {
+        let problem = host.problem(site)?;
+        let graph = fpat_match::compile(&mut host, &problem.input, strategy);
+        Some(
+            Describer { tree, sources, host: &host, site, problem: &problem, graph: &graph }
+                .describe(function, span),
+        )
+    };
+    own_sites(tree).into_iter().filter_map(describe).collect()
+}
+
+/// Each with its position and its function, in source order.
+fn own_sites(tree: &tree::Program) -> Vec<(Span, FunctionId, Site<'_>)> {
     let mut sites = Vec::new();
-    for (id, function) in
-        tree.functions.iter().filter(|(_, function)| !tree.modules[function.module].is_builtin)
-    {
+    for (id, function) in &tree.functions {
         match &function.body {
+            _ if tree.modules[function.module].is_builtin => {}
             tree::Body::Open(_) => sites.push((function.span, id, Site::Open(id))),
             tree::Body::Expr(body) => Site::for_each(body, &mut |site| match site {
                 Site::Match(matched) if matched.kind != MatchKind::Test => {
@@ -85,15 +98,7 @@ pub fn explain(tree: &tree::Program, sources: &Sources, strategy: Strategy) -> V
         }
     }
     sites.sort_by_key(|&(span, ..)| span);
-    let describe = |(span, function, site)| {
-        let problem = host.problem(site)?;
-        let graph = fpat_match::compile(&mut host, &problem.input, strategy);
-        Some(
-            Describer { tree, sources, host: &host, site, problem: &problem, graph: &graph }
-                .describe(function, span),
-        )
-    };
-    sites.into_iter().filter_map(describe).collect()
+    sites
 }
 
 struct Describer<'a, 't> {
@@ -117,16 +122,7 @@ impl Describer<'_, '_> {
         };
         let cases: Vec<_> = (0..self.problem.order.len()).map(covered).collect();
 
-        // A block that only sets variables stands for the one that it leads to.
-        let (mut numbers, mut next) = (vec![0; blocks.len()], self.graph.node_count());
-        for (index, block) in blocks.iter().enumerate().rev() {
-            numbers[index] = if let Exit::Goto(target) = block.exit {
-                numbers[target]
-            } else {
-                next -= 1;
-                next
-            };
-        }
+        let numbers = self.node_numbers();
         let nodes =
             blocks.iter().filter_map(|block| self.node(&block.exit, &numbers, &cases)).collect();
 
@@ -151,6 +147,21 @@ impl Describer<'_, '_> {
         }
     }
 
+    /// For each block, its node. A block that only sets variables has that of the one it leads to.
+    fn node_numbers(&self) -> Vec<usize> {
+        let mut numbers = vec![0; self.graph.blocks.len()];
+        let mut next = self.graph.node_count();
+        for (index, block) in self.graph.blocks.iter().enumerate().rev() {
+            numbers[index] = if let Exit::Goto(target) = block.exit {
+                numbers[target]
+            } else {
+                next -= 1;
+                next
+            };
+        }
+        numbers
+    }
+
     fn names(&self, callees: impl Iterator<Item = Callee>) -> Vec<String> {
         callees
             .map(|callee| callee.name(self.tree))
@@ -172,26 +183,7 @@ impl Describer<'_, '_> {
         let (kind, label, edges) = match *exit {
             Exit::Goto(_) => return None,
             Exit::Switch { subject, ref edges } => {
-                // A switch whose edges all lead to one node only chooses how variables are bound,
-                // so there they stay apart.
-                let only_binds =
-                    edges.iter().all(|edge| numbers[edge.target] == numbers[edges[0].target]);
-                let mut keys = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
-                for edge in edges {
-                    let target = (numbers[edge.target], only_binds.then_some(edge.target));
-                    keys.entry(target).or_default().push((edge.first, edge.last));
-                }
-                let mut sets: Vec<_> = keys
-                    .into_iter()
-                    .map(|((node, _), keys)| (Set::from_iter(keys), node))
-                    .collect();
-                let rest =
-                    otherwise(subject, &sets).map(|rest| ("otherwise".into(), sets.remove(rest).1));
-                let edges = sets
-                    .iter()
-                    .map(|(set, target)| (self.outcome(subject, set), *target))
-                    .chain(rest)
-                    .collect();
+                let edges = self.switch_edges(subject, edges, numbers);
                 match subject {
                     Subject::Tag(term) | Subject::Value(_, term) => {
                         (kind_of(term), self.term(term, DEPTH), edges)
@@ -234,12 +226,33 @@ impl Describer<'_, '_> {
         Some(Node { kind, label, edges })
     }
 
+    /// One edge for each node that a switch leads to.
+    fn switch_edges(
+        &self,
+        subject: Subject,
+        edges: &[Edge],
+        numbers: &[usize],
+    ) -> Vec<(String, usize)> {
+        // A switch whose edges all lead to one node only chooses how variables are bound, so there
+        // they stay apart.
+        let only_binds = edges.iter().all(|edge| numbers[edge.target] == numbers[edges[0].target]);
+        let mut keys = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+        for edge in edges {
+            let target = (numbers[edge.target], only_binds.then_some(edge.target));
+            keys.entry(target).or_default().push((edge.first, edge.last));
+        }
+        let mut sets: Vec<_> =
+            keys.into_iter().map(|((node, _), keys)| (Set::from_iter(keys), node)).collect();
+        let rest = otherwise(subject, &sets).map(|rest| ("otherwise".into(), sets.remove(rest).1));
+        sets.iter().map(|(set, node)| (self.outcome(subject, set), *node)).chain(rest).collect()
+    }
+
     fn outcome(&self, subject: Subject, keys: &Set) -> String {
         let names: Vec<_> = match subject {
             Subject::Order(..) => {
-                return ["", "<", "==", "<=", ">", "!=", ">=", ""]
-                    [keys.values().map(|key| 1 << (key + 1)).sum::<usize>()]
-                .into();
+                // The keys -1, 0 and 1 stand for below, equal and above, and give one bit each.
+                let bits: usize = keys.values().map(|key| 1 << (key + 1)).sum();
+                return ["", "<", "==", "<=", ">", "!=", ">=", ""][bits].into();
             }
             Subject::Tag(_) => keys.values().take(NAMED + 1).map(|tag| self.class(tag)).collect(),
             Subject::Value(scalar, _) => keys

@@ -1,9 +1,11 @@
 //! A decision graph to blocks of core.
 
-use fpat_match::{Edge, Exit, Graph, Guard, Scalar, Step, Storage, Subject, Term, TermId};
+use fpat_match::{
+    Constant, Edge, Exit, Graph, Guard, Scalar, Step, Storage, Subject, Term, TermId,
+};
 use fpat_patterns::{Callee, Input, Numbering, Problem, Site, field_of, literal_of, local_of};
 use fpat_tree::{self as tree, LocalId, Pattern};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Outcome;
 use crate::ir::{
@@ -11,7 +13,7 @@ use crate::ir::{
 };
 use crate::lower::body::Body;
 
-struct Walk<'g, 'b, 'l, 't> {
+struct GraphWalk<'g, 'b, 'l, 't> {
     body: &'b mut Body<'l, 't>,
     graph: &'g Graph,
     operands: Vec<Value>,
@@ -33,12 +35,13 @@ impl<'t> Body<'_, 't> {
         operands: Vec<Value>,
         finish: &mut dyn FnMut(&mut Self, Outcome),
     ) {
-        let (strategy, span) = (self.lowerer.options.strategy, self.span);
+        let strategy = self.lowerer.options.strategy;
+        let span = self.span;
         let graph = fpat_match::compile(&mut self.lowerer.host(), &problem.input, strategy);
         let blocks = std::iter::once(self.block)
             .chain((1..graph.blocks.len()).map(|_| self.new_block()))
             .collect();
-        let mut walk = Walk {
+        let mut walk = GraphWalk {
             body: self,
             graph: &graph,
             operands,
@@ -57,21 +60,11 @@ impl<'t> Body<'_, 't> {
                 Exit::Goto(next) => walk.body.jump(walk.blocks[next], &[]),
                 Exit::Switch { subject, ref edges } => walk.switch(subject, edges),
                 Exit::Lookup { term, ref literals, otherwise } => {
-                    walk.body.count(Counter::Tests);
-                    let value = walk.value(term);
-                    let literals = literals
-                        .iter()
-                        .map(|(constant, target)| (literal_of(constant), walk.blocks[*target]));
-                    walk.body.look_up(value, literals.collect(), walk.blocks[otherwise]);
+                    walk.look_up(term, literals, otherwise)
                 }
                 Exit::Guard { case, then, otherwise } => {
                     let written = &site.cases()[problem.order[case]];
-                    match &problem.input.cases[case].guard {
-                        Some(Guard::Small(reads)) => {
-                            reads.iter().for_each(|&var| walk.bind(local_of(var)))
-                        }
-                        _ => written.pattern.for_each_variable(&mut |local| walk.bind(local)),
-                    }
+                    walk.bind_for_guard(&problem.input.cases[case].guard, &written.pattern);
                     if let Some(guard) = &written.guard {
                         walk.body.condition(guard, walk.blocks[then], walk.blocks[otherwise]);
                     }
@@ -108,10 +101,10 @@ pub(super) fn patterns<'t>(tree: &'t tree::Program, site: Site<'t>, case: usize)
     }
 }
 
-impl Walk<'_, '_, '_, '_> {
+impl GraphWalk<'_, '_, '_, '_> {
     /// Gives a cell to each term that is set in more than one place.
     fn make_cells(&mut self) {
-        let mut is_set = FxHashMap::default();
+        let mut set_before = FxHashSet::default();
         for step in self.graph.blocks.iter().flat_map(|block| &block.steps) {
             let (Step::Compute(term)
             | Step::ComputeIfNew(term)
@@ -120,7 +113,7 @@ impl Walk<'_, '_, '_, '_> {
                 self.variables.insert(local_of(var), term);
             }
             if self.graph.storage(term) != Storage::Value
-                && is_set.insert(term, ()).is_some()
+                && !set_before.insert(term)
                 && !self.cells.contains_key(&term)
             {
                 let rep = self.rep(term);
@@ -204,11 +197,28 @@ impl Walk<'_, '_, '_, '_> {
         self.body.bind(local, value);
     }
 
+    /// A small guard says which variables it reads. Any other gets all of its pattern's.
+    fn bind_for_guard(&mut self, guard: &Option<Guard>, pattern: &Pattern) {
+        match guard {
+            Some(Guard::Small(reads)) => reads.iter().for_each(|&var| self.bind(local_of(var))),
+            _ => pattern.for_each_variable(&mut |local| self.bind(local)),
+        }
+    }
+
+    fn look_up(&mut self, term: TermId, literals: &[(Constant, usize)], otherwise: usize) {
+        self.body.count(Counter::Tests);
+        let value = self.value(term);
+        let literals =
+            literals.iter().map(|(constant, to)| (literal_of(constant), self.blocks[*to]));
+        self.body.look_up(value, literals.collect(), self.blocks[otherwise]);
+    }
+
     fn step(&mut self, step: Step) {
         match step {
             Step::Compute(term) => self.compute(term),
             Step::ComputeIfNew(term) => {
-                let (compute, done) = (self.body.new_block(), self.body.new_block());
+                let compute = self.body.new_block();
+                let done = self.body.new_block();
                 let is_set = self.body.emit(Op::Load, &[self.flags[&term]], Rep::Bool);
                 self.body.exit(ExitKind::Branch(done, compute), &[is_set]);
                 self.body.enter(compute);
@@ -250,7 +260,8 @@ impl Walk<'_, '_, '_, '_> {
     }
 
     fn call(&mut self, callee: Callee, args: &[Value]) -> Value {
-        let (tree, body) = (self.body.tree, &mut *self.body);
+        let tree = self.body.tree;
+        let body = &mut *self.body;
         if body.lowerer.callees.is_extractor(tree, callee) {
             body.count(Counter::ExtractorCalls);
         }

@@ -1,7 +1,7 @@
 //! Switches on strings and floats. Each narrows the literals down by cheap tests, and confirms by
 //! one comparison.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fpat_match::Set;
 use fpat_types::Literal;
@@ -13,8 +13,12 @@ use crate::lower::body::Body;
 const COMPARED_STRINGS: usize = 1;
 const COMPARED_FLOATS: usize = 3;
 
-/// A string's characters, the literal, and where it leads.
-type Text = (Vec<char>, (Literal, BlockId));
+/// A string literal, and where it leads.
+struct Text {
+    chars: Vec<char>,
+    literal: Literal,
+    target: BlockId,
+}
 
 impl Body<'_, '_> {
     /// The literals are distinct, and all strings or all floats.
@@ -24,11 +28,12 @@ impl Body<'_, '_> {
         literals: Vec<(Literal, BlockId)>,
         otherwise: BlockId,
     ) {
-        let (mut texts, mut floats) = (Vec::new(), Vec::new());
+        let mut texts = Vec::new();
+        let mut floats = Vec::new();
         for (literal, target) in literals {
             match literal {
                 Literal::String(ref text) => {
-                    texts.push((text.chars().collect(), (literal, target)))
+                    texts.push(Text { chars: text.chars().collect(), literal, target });
                 }
                 Literal::Float(bits) => floats.push((f64::from_bits(bits), target)),
                 _ => unreachable!("other literals are switched on"),
@@ -52,11 +57,12 @@ impl Body<'_, '_> {
             return self.compare_in_turn(Op::FloatEqual, value, literals, otherwise);
         }
         let (lower, upper) = floats.split_at(floats.len() / 2);
-        let (pivot, blocks) =
-            (self.literal(&literal(upper[0].0)), (self.new_block(), self.new_block()));
+        let pivot = self.literal(&literal(upper[0].0));
+        let below = self.new_block();
+        let above = self.new_block();
         let is_lower = self.intrinsic(Intrinsic::FloatCompare(Comparison::Less), &[value, pivot]);
-        self.exit(ExitKind::Branch(blocks.0, blocks.1), &[is_lower]);
-        for (block, half) in [(blocks.0, lower), (blocks.1, upper)] {
+        self.exit(ExitKind::Branch(below, above), &[is_lower]);
+        for (block, half) in [(below, lower), (above, upper)] {
             self.enter(block);
             self.search_floats(value, half, otherwise);
         }
@@ -71,18 +77,10 @@ impl Body<'_, '_> {
         otherwise: BlockId,
     ) {
         if texts.len() <= COMPARED_STRINGS {
-            return self.compare_in_turn(
-                Op::StringEqual,
-                value,
-                texts.into_iter().map(|text| text.1),
-                otherwise,
-            );
+            let literals = texts.into_iter().map(|text| (text.literal, text.target));
+            return self.compare_in_turn(Op::StringEqual, value, literals, otherwise);
         }
-        let variety = |&at: &usize| {
-            texts.iter().map(|text| text.0[at]).collect::<std::collections::BTreeSet<_>>().len()
-        };
-        let position =
-            knows_length.then(|| (0..texts[0].0.len()).rev().max_by_key(variety)).flatten();
+        let position = knows_length.then(|| most_telling_position(&texts)).flatten();
         let key = match position {
             Some(at) => {
                 let at = self.constant(Const::int(at as i64));
@@ -92,18 +90,13 @@ impl Body<'_, '_> {
         };
         let mut groups = BTreeMap::<i64, Vec<Text>>::new();
         for text in texts {
-            let key = position.map_or(text.0.len() as i64, |at| u32::from(text.0[at]).into());
+            let key = position.map_or(text.chars.len() as i64, |at| text.chars[at] as i64);
             groups.entry(key).or_default().push(text);
         }
         let arms: Vec<_> = groups.keys().map(|&key| (Set::one(key), self.new_block())).collect();
         let possible =
             Set::between(0, if knows_length { u32::from(char::MAX).into() } else { i64::MAX });
-        let others = groups
-            .keys()
-            .map(|&key| (key, key))
-            .collect::<Set>()
-            .complement()
-            .intersection(&possible);
+        let others = possible.difference(&groups.keys().map(|&key| (key, key)).collect());
         let edges = arms.iter().map(|(keys, block)| (keys, *block)).chain([(&others, otherwise)]);
         self.exit(ExitKind::switch(edges), &[key]);
         for ((_, block), texts) in arms.into_iter().zip(groups.into_values()) {
@@ -120,11 +113,18 @@ impl Body<'_, '_> {
         otherwise: BlockId,
     ) {
         for (literal, target) in literals {
-            let (constant, next) = (self.literal(&literal), self.new_block());
+            let constant = self.literal(&literal);
+            let next = self.new_block();
             let holds = self.emit(equal, &[value, constant], Rep::Bool);
             self.exit(ExitKind::Branch(target, next), &[holds]);
             self.enter(next);
         }
         self.jump(otherwise, &[]);
     }
+}
+
+/// The first position at which strings of one length have the most different characters.
+fn most_telling_position(texts: &[Text]) -> Option<usize> {
+    let variety = |&at: &usize| BTreeSet::from_iter(texts.iter().map(|text| text.chars[at])).len();
+    (0..texts[0].chars.len()).rev().max_by_key(variety)
 }

@@ -53,7 +53,8 @@ impl<'t> Body<'_, 't> {
             return self.bind(local, value);
         }
         let site = Site::Binding(binding);
-        let (problem, mut accepted) = (self.problem(site), None);
+        let problem = self.problem(site);
+        let mut accepted = None;
         self.span = pattern.span;
         self.decide(site, &problem, vec![value], &mut |body, outcome| match outcome {
             Outcome::Accept(_) => accepted = Some(body.block),
