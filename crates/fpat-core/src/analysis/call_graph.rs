@@ -1,46 +1,41 @@
 //! Cycles among functions.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::ir::{FuncId, Function, Program};
 
-/// Groups the functions that reach each other along `edges`. A group comes after every other that
-/// it reaches.
+/// The strongly connected components of the graph that `edges` give: groups of functions that reach
+/// each other. A group comes after every other that it reaches.
 pub(crate) fn components<'p, I: Iterator<Item = FuncId>>(
     program: &'p Program,
     edges: impl Fn(&'p Function) -> I,
 ) -> Vec<Vec<FuncId>> {
-    const UNSEEN: usize = 0;
-    const FINISHED: usize = usize::MAX;
-    // Tarjan's algorithm, with a function's place on the stack as its number.
-    let mut lowest = SecondaryMap::<FuncId, usize>::new();
-    let (mut groups, mut stack) = (Vec::new(), vec![FuncId::new(0)]);
-    for root in program.functions.keys() {
-        let mut path = Vec::new();
-        let mut next = Some(root).filter(|&root| lowest[root] == UNSEEN);
-        loop {
-            if let Some(id) = next.take() {
-                lowest[id] = stack.len();
-                path.push((id, stack.len(), edges(&program.functions[id]).peekable()));
-                stack.push(id);
-            }
-            let Some((id, place, callees)) = path.last_mut() else { break };
-            match callees.peek().copied() {
-                Some(callee) if lowest[callee] == UNSEEN => next = Some(callee),
-                Some(callee) => {
-                    lowest[*id] = lowest[*id].min(lowest[callee]);
-                    callees.next();
-                }
-                None => {
-                    if lowest[*id] == *place {
-                        let group = stack.split_off(*place);
-                        group.iter().for_each(|&member| lowest[member] = FINISHED);
-                        groups.push(group);
-                    }
-                    path.pop();
-                }
-            }
-        }
+    let mut graph = DiGraph::<FuncId, ()>::with_capacity(program.functions.len(), 0);
+    program.functions.keys().for_each(|id| _ = graph.add_node(id));
+    let node = |id: FuncId| NodeIndex::from(id.as_u32());
+    for (id, function) in &program.functions {
+        edges(function).for_each(|callee| _ = graph.add_edge(node(id), node(callee), ()));
     }
-    groups
+    // Unlike petgraph's `tarjan_scc` this does not recurse, and a chain of calls may be long.
+    let groups = kosaraju_scc(&graph).into_iter();
+    groups.map(|group| group.into_iter().map(|node| graph[node]).collect()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_chain_comes_callees_first_with_its_cycle_in_one_group() {
+        const LAST: u32 = 50_000;
+        let mut program = Program::new(Vec::new());
+        let blank = Function::declare(String::new(), Default::default(), false, &[], &[]);
+        for callee in (1..=LAST).chain([LAST - 1]) {
+            program.functions.push(blank.forwarder(FuncId::from_u32(callee)));
+        }
+        let groups = components(&program, Function::callees);
+        assert_eq!(groups[0].len(), 2);
+        assert!(groups[1..].concat().into_iter().map(FuncId::as_u32).eq((0..LAST - 1).rev()));
+    }
 }
