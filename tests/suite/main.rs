@@ -4,6 +4,7 @@ mod advice;
 mod bench;
 mod calculus;
 mod command;
+mod core_text;
 mod embedding;
 mod examples;
 mod explain;

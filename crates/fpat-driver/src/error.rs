@@ -51,6 +51,12 @@ impl From<fpat_codegen::Error> for Error {
     }
 }
 
+impl From<fpat_core::PassError> for Error {
+    fn from(error: fpat_core::PassError) -> Self {
+        Error::Failed(error.to_string())
+    }
+}
+
 /// The stages, with their failures in words.
 impl Session {
     /// See [`Self::try_check`].

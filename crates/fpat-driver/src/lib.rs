@@ -65,7 +65,7 @@ pub use cause::{Cause, IoAction, SymbolOwner};
 pub use error::{Error, with_large_stack, write_file};
 pub use file_system::{Disk, FileSystem, MemoryFiles};
 pub use fpat_codegen as codegen;
-pub use fpat_core::{MatchGraph, Node, NodeKind};
+pub use fpat_core::{MatchGraph, Node, NodeKind, Pass, PassError, Snapshot};
 pub use fpat_match::Strategy;
 pub use fpat_tree::Program as Checked;
 pub use library::{Api, LibraryKind};

@@ -3,7 +3,7 @@
 use crate::load::{Loader, Module};
 use crate::{Cause, Disk, FileSystem, Root, standard};
 use fpat_check::{Checker, ModuleInput};
-use fpat_core::ir;
+use fpat_core::{Pass, PassError, Snapshot, ir};
 use fpat_diagnostics::{Diagnostic, Sources};
 use fpat_match::Strategy;
 use fpat_tree as tree;
@@ -56,6 +56,15 @@ pub struct Session {
 impl Default for Session {
     fn default() -> Self {
         Self::new(Options::default())
+    }
+}
+
+impl Lowering {
+    fn core_options(self) -> fpat_core::Options {
+        let Lowering { strategy, optimise, count } = self;
+        let verify = cfg!(debug_assertions)
+            || std::env::var_os("FPAT_VERIFY").is_some_and(|value| value == "1");
+        fpat_core::Options { strategy, optimise, count, verify }
     }
 }
 
@@ -122,12 +131,17 @@ impl Session {
     /// Turns a checked program into core. The IR is verified in debug builds, and if `FPAT_VERIFY`
     /// is 1.
     pub fn lower(&mut self, program: &tree::Program, lowering: Lowering) -> ir::Program {
-        let Lowering { strategy, optimise, count } = lowering;
-        let verify = cfg!(debug_assertions)
-            || std::env::var_os("FPAT_VERIFY").is_some_and(|value| value == "1");
-        self.timed("core", |_| {
-            fpat_core::compile(program, &fpat_core::Options { strategy, optimise, count, verify })
-        })
+        self.timed("core", |_| fpat_core::compile(program, &lowering.core_options()))
+    }
+
+    /// Like [`Self::lower`], but stops after a pass, or after the stage in which it takes turns.
+    pub fn lower_until(
+        &mut self,
+        program: &tree::Program,
+        lowering: Lowering,
+        last: &Pass,
+    ) -> Result<Snapshot, PassError> {
+        self.timed("core", |_| fpat_core::compile_until(program, &lowering.core_options(), last))
     }
 
     /// Runs a checked program in the reference interpreter, and gives its exit status.

@@ -98,6 +98,9 @@ pub struct Emit {
     /// Compile the file as a library, for its `@export` functions
     #[arg(long)]
     pub lib: bool,
+    /// Print `core` as it stands after this pass; an unknown name lists the passes
+    #[arg(long, value_name = "PASS")]
+    pub after: Option<String>,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]

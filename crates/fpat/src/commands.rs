@@ -4,7 +4,7 @@ use crate::cli::{Build, Check, Cli, Command, Emit, Run, Stage, Type};
 use crate::session::{check, in_session};
 use crate::{bench, explain, help, terminal};
 use clap::CommandFactory;
-use fpat_driver::{Api, Error, LibraryKind, Linker, Session, codegen};
+use fpat_driver::{Api, Error, LibraryKind, Linker, Pass, Session, codegen};
 use std::fs;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -83,9 +83,19 @@ fn refuse_to_replace(output: &Path, sources: &[PathBuf]) -> Result<(), Error> {
     Ok(())
 }
 
-fn emit(Emit { stage, lib, input, tuning, target }: &Emit) -> Result<(), Error> {
+fn emit(Emit { stage, lib, after, input, tuning, target }: &Emit) -> Result<(), Error> {
+    if after.is_some() && !matches!(stage, Stage::Core) {
+        return Err(Error::Failed("`--after` goes only with `emit core`".into()));
+    }
+    let last = after.as_deref().map(Pass::named).transpose()?;
     in_session(input, |session| {
         session.options.is_library = *lib;
+        if let Some(last) = last {
+            let program = check(session, input)?;
+            let core = session.lower_until(&program, tuning.lowering(), last)?;
+            return terminal::print(&core.to_string());
+        }
+
         let mut core =
             || check(session, input).map(|program| session.lower(&program, tuning.lowering()));
         let options = codegen::Options { target: *target, ..Default::default() };

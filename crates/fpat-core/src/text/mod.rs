@@ -58,6 +58,8 @@ mod line;
 mod names;
 mod ops;
 mod print;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::{self, Display, Formatter};
 
