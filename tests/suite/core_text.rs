@@ -5,7 +5,7 @@ use fpat_driver::{Lowering, Options, Pass, Session, Snapshot, Strategy, with_lar
 
 const SQUARES: &str = "
     def square(x: Int): Int = x * x
-    println(square(readLine()!.length))";
+    println(square(readLine()!.length()))";
 
 fn assert_round_trip(path: &str, is_library: bool, passes: &[&str]) {
     with_large_stack(|| {
