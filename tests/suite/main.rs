@@ -5,6 +5,7 @@ mod bench;
 mod calculus;
 mod checked;
 mod command;
+mod core_text;
 mod embedding;
 mod examples;
 mod explain;
