@@ -38,9 +38,8 @@ fn starts_chain(function: &Function, id: BlockId) -> bool {
 fn further_cases(function: &Function, outer: BlockId, inner: BlockId) -> Option<&[Case]> {
     let block = &function.blocks[inner];
     let ExitKind::Switch(cases) = &block.exit.kind else { return None };
-    let is_forward = inner > outer;
     let tests_same_value = block.exit.args == function.blocks[outer].exit.args;
-    (is_forward && block.insts.is_empty() && tests_same_value).then_some(cases)
+    (block.insts.is_empty() && tests_same_value).then_some(cases)
 }
 
 fn merge_into(function: &mut Function, cfg: &Cfg, outer: BlockId) -> bool {

@@ -10,7 +10,6 @@ impl Simplifier<'_> {
             return Some(self.constant(Const::bool(holds)));
         }
         match (op, args) {
-            (Op::Const(constant), _) => Some(self.constant(constant)),
             (Op::Box, &[raw]) => self.fold_box(raw),
             (Op::Unbox, &[word]) => self.fold_unbox(word),
             (_, &[object]) if let Some(index) = op.field() => self.fold_field(object, index),

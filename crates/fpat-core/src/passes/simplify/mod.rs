@@ -151,6 +151,9 @@ impl<'a> Simplifier<'a> {
 
     fn rewrite(&mut self, mut inst: Inst) {
         self.span = inst.span;
+        if let Op::Const(constant) = inst.op {
+            return self.gather_constant(constant, inst.result());
+        }
         inst.args.iter_mut().for_each(|arg| *arg = self.operand(*arg));
         if inst.op.effect() == Effect::Writes {
             self.remember_constant_global(&inst);
@@ -161,6 +164,13 @@ impl<'a> Simplifier<'a> {
             Some(value) => self.replacements[inst.result()] = Some(value),
             None => self.keep(inst),
         }
+    }
+
+    /// The first value that is defined as a constant stands for all the others.
+    fn gather_constant(&mut self, constant: Const, value: Value) {
+        let first = *self.constants.entry(constant).or_insert(value);
+        self.definitions[first] = Some((Op::Const(constant), Values::new()));
+        self.replacements[value] = Some(first);
     }
 
     /// A global is set once, so a later read gives what was stored.
