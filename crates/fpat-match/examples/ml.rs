@@ -4,7 +4,8 @@
 //! type seq = Empty | One of int | Link of int * seq
 //!
 //! let (|Done|_|) = function Empty -> Some () | _ -> None
-//! let (|Next|_|) = function Link (x, rest) -> Some (x, rest) | One x -> Some (x, Empty) | _ -> None
+//! let (|Next|_|) =
+//!   function Link (x, rest) -> Some (x, rest) | One x -> Some (x, Empty) | _ -> None
 //!
 //! match s with Next (0, _) -> ... | Next (_, Done) -> ... | Done -> ...
 //! ```

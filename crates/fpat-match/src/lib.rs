@@ -31,7 +31,8 @@
 //!    One:   A: s.i = 0    B: true, x = s.i,  rest = Empty
 //!    Empty: C: true
 //!    ```
-//!    If the graph outgrows a budget that is linear in the patterns, the cases are cut into groups that fall through.
+//!    If the graph outgrows a budget that is linear in the patterns, the cases are cut into groups
+//!    that fall through.
 //! 3. **Schedule.** Each field, call and constructor is placed where it is first needed.
 //!
 //! Coverage walks the same states without opening any body, and a cover proof walks them with the

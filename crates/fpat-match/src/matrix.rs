@@ -164,6 +164,7 @@ impl Matrix {
                     Some(_) => pieces[..named].partition_point(|piece| piece.first <= last),
                     None => pieces.len(),
                 };
+                // A fault that the differential tests plant, to show that they would find it.
                 #[cfg(test)]
                 let end = if is_tested && crate::tests::IS_SABOTAGED.get() {
                     end.min(start + 1)
@@ -186,7 +187,13 @@ impl Matrix {
             }
             self.check_budget()?;
         }
+        Ok(self.branches(&pieces, &others, shared))
+    }
 
+    /// Joins the pieces that have the same rows. `shared` follows the rows of each piece that is still
+    /// open.
+    fn branches(&mut self, pieces: &[Piece], others: &Set, shared: Rows) -> Vec<Branch> {
+        let named = pieces.len() - usize::from(!others.is_empty());
         let mut places = FxHashMap::default();
         let mut groups = Vec::with_capacity(pieces.len());
         for (at, piece) in pieces.iter().enumerate() {
@@ -202,10 +209,10 @@ impl Matrix {
                 groups[place].0.extend(others.intervals());
             }
         }
-        Ok(groups
+        groups
             .into_iter()
             .map(|(set, rows, is_bare)| Branch { set: Set::from_iter(set), rows, is_bare })
-            .collect())
+            .collect()
     }
 
     /// The rows up to the last that tests the subject, each with whether it does, and the list of
@@ -217,7 +224,9 @@ impl Matrix {
         tested: &mut Tested,
         role: &impl Fn(u32) -> Role,
     ) -> (Vec<(Row, bool)>, Rows) {
-        let (mut affected, mut count, mut shared) = (Vec::new(), 0, rows);
+        let mut affected = Vec::new();
+        let mut count = 0;
+        let mut shared = rows;
         while self.mentions_of(rows).may_meet(fact.mentions) {
             let Some((row, rest)) = self.pop(rows) else { break };
             rows = rest;
@@ -231,7 +240,8 @@ impl Matrix {
                 affected.push((row, is_tested));
             }
             if is_tested {
-                (count, shared) = (affected.len(), rest);
+                count = affected.len();
+                shared = rest;
             }
         }
         affected.truncate(count);

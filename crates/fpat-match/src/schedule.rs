@@ -13,7 +13,7 @@ use crate::{Block, BlockId, Edge, Exit, Scalar, Step, Storage};
 
 /// A node's place in the dominator tree.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Dominance {
     entrances: u32,
     parent: NodeId,
     /// An ancestor, at skew-binary distances, by which any other is reached in logarithmic time.
@@ -29,39 +29,40 @@ pub(crate) fn schedule(
     nodes: &Interner<Node>,
     root: NodeId,
 ) -> (Vec<Block>, Vec<Storage>) {
-    let mut places = dominators(nodes, root);
-    let mut scope =
-        Scope { store, is_at_hand: vec![false; store.term_count()], computed: Vec::new() };
+    let mut tree = dominators(nodes, root);
+    let mut available =
+        Available { store, is_at_hand: vec![false; store.term_count()], computed: Vec::new() };
     let mut storage = vec![Storage::Value; store.term_count()];
     let mut bodies: Vec<(Vec<Step>, NodeId)> = Vec::new();
     let mut pending = vec![(root, 0)];
     while let Some((id, known)) = pending.pop() {
-        scope.forget_after(known);
-        let place = places[id as usize];
+        available.forget_after(known);
+        let entry = tree[id as usize];
+        // A node that only an assignment leads to goes on in that block.
         let continues =
-            place.entrances == 1 && matches!(nodes[place.parent as usize], Node::Assign { .. });
+            entry.entrances == 1 && matches!(nodes[entry.parent as usize], Node::Assign { .. });
         if !continues || id == root {
             bodies.push((Vec::new(), id));
         }
         let block = bodies.len() - 1;
-        places[id as usize].block = block;
+        tree[id as usize].block = block;
         let (steps, last) = &mut bodies[block];
         *last = id;
         match nodes[id as usize] {
             Node::Switch { subject, .. } => {
-                subject.terms().for_each(|term| scope.compute(term, steps))
+                subject.terms().for_each(|term| available.compute(term, steps))
             }
             Node::Assign { target, value, .. } => {
-                scope.compute(value, steps);
+                available.compute(value, steps);
                 storage[target.index()] = Storage::Variable;
                 steps.push(Step::Assign { target, value });
             }
             _ => {}
         }
-        pending.extend(place.next_sibling.map(|sibling| (sibling, known)));
-        pending.extend(place.first_child.map(|child| (child, scope.computed.len())));
+        pending.extend(entry.next_sibling.map(|sibling| (sibling, known)));
+        pending.extend(entry.first_child.map(|child| (child, available.computed.len())));
     }
-    let block_of = |node: NodeId| places[node as usize].block;
+    let block_of = |node: NodeId| tree[node as usize].block;
     let finish = |(steps, last): (_, NodeId)| Block {
         steps,
         exit: exit(store, &nodes[last as usize], block_of),
@@ -71,27 +72,27 @@ pub(crate) fn schedule(
     (blocks, storage)
 }
 
-fn dominators(nodes: &Interner<Node>, root: NodeId) -> Vec<Place> {
-    let mut places = vec![Place::default(); root as usize + 1];
-    places[root as usize] = Place { entrances: 1, parent: root, jump: root, ..Place::default() };
+fn dominators(nodes: &Interner<Node>, root: NodeId) -> Vec<Dominance> {
+    let mut tree = vec![Dominance::default(); root as usize + 1];
+    tree[root as usize] =
+        Dominance { entrances: 1, parent: root, jump: root, ..Dominance::default() };
     for id in (0..=root).rev() {
-        if places[id as usize].entrances == 0 {
+        if tree[id as usize].entrances == 0 {
             continue;
         }
         if id != root {
-            let parent = places[id as usize].parent;
-            let above = places[parent as usize];
-            let far = places[above.jump as usize];
-            let is_balanced =
-                above.depth - far.depth == far.depth - places[far.jump as usize].depth;
-            places[id as usize].jump = if is_balanced { far.jump } else { parent };
-            places[id as usize].depth = above.depth + 1;
+            let parent = tree[id as usize].parent;
+            let above = tree[parent as usize];
+            let far = tree[above.jump as usize];
+            let is_balanced = above.depth - far.depth == far.depth - tree[far.jump as usize].depth;
+            tree[id as usize].jump = if is_balanced { far.jump } else { parent };
+            tree[id as usize].depth = above.depth + 1;
         }
         let mut enter = |next: NodeId| {
-            let place = places[next as usize];
+            let entry = tree[next as usize];
             let parent =
-                if place.entrances == 0 { id } else { common_ancestor(&places, place.parent, id) };
-            places[next as usize] = Place { entrances: place.entrances + 1, parent, ..place };
+                if entry.entrances == 0 { id } else { common_ancestor(&tree, entry.parent, id) };
+            tree[next as usize] = Dominance { entrances: entry.entrances + 1, parent, ..entry };
         };
         match nodes[id as usize] {
             Node::Switch { ref edges, .. } => edges.iter().for_each(|edge| enter(edge.2)),
@@ -103,19 +104,19 @@ fn dominators(nodes: &Interner<Node>, root: NodeId) -> Vec<Place> {
     // Children are listed by falling id, so that a walk of the tree meets each node after all that
     // lead to it.
     for id in 0..root {
-        if places[id as usize].entrances > 0 {
-            let parent = places[id as usize].parent as usize;
-            places[id as usize].next_sibling = places[parent].first_child.replace(id);
+        if tree[id as usize].entrances > 0 {
+            let parent = tree[id as usize].parent as usize;
+            tree[id as usize].next_sibling = tree[parent].first_child.replace(id);
         }
     }
-    places
+    tree
 }
 
-fn common_ancestor(places: &[Place], mut left: NodeId, mut right: NodeId) -> NodeId {
+fn common_ancestor(tree: &[Dominance], mut left: NodeId, mut right: NodeId) -> NodeId {
     while left != right {
-        let [a, b] = [left, right].map(|node| &places[node as usize]);
-        let towards = |from: &Place, depth| {
-            if places[from.jump as usize].depth >= depth { from.jump } else { from.parent }
+        let [a, b] = [left, right].map(|node| &tree[node as usize]);
+        let towards = |from: &Dominance, depth| {
+            if tree[from.jump as usize].depth >= depth { from.jump } else { from.parent }
         };
         match a.depth.cmp(&b.depth) {
             std::cmp::Ordering::Greater => left = towards(a, b.depth),
@@ -128,13 +129,13 @@ fn common_ancestor(places: &[Place], mut left: NodeId, mut right: NodeId) -> Nod
 }
 
 /// The terms that dominating blocks have computed.
-struct Scope<'s> {
+struct Available<'s> {
     store: &'s Store,
     is_at_hand: Vec<bool>,
     computed: Vec<TermId>,
 }
 
-impl Scope<'_> {
+impl Available<'_> {
     fn forget_after(&mut self, count: usize) {
         self.computed.drain(count..).for_each(|term| self.is_at_hand[term.index()] = false);
     }
@@ -211,13 +212,15 @@ fn call_at_most_once(store: &Store, blocks: &mut [Block], storage: &mut [Storage
         block.steps.retain_mut(|step| {
             let Step::Compute(term) = *step else { return true };
             let Some(&bit) = bits.get(&term) else { return true };
-            let ((always, sometimes), mask) = (made[bit / 64], 1 << (bit % 64));
+            let (always, sometimes) = made[bit / 64];
+            let mask = 1 << (bit % 64);
             made[bit / 64] = (always | mask, sometimes | mask);
             let kept = &mut storage[term.index()];
             if always & mask != 0 {
                 *kept = if *kept == Storage::Value { Storage::Variable } else { *kept };
             } else if sometimes & mask != 0 {
-                (*kept, *step) = (Storage::Flagged, Step::ComputeIfNew(term));
+                *kept = Storage::Flagged;
+                *step = Step::ComputeIfNew(term);
             }
             always & mask == 0
         });

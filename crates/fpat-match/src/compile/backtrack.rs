@@ -14,13 +14,13 @@ use crate::store::{Cond, CondId, Mentions, SetId, Subject, Test};
 const LOOKAHEAD: usize = 8;
 
 /// A clause, and what is left of its condition.
-type Row = (usize, CondId);
+type Pending = (usize, CondId);
 
 enum Segment {
     /// A row that starts with no plain test.
-    Single(Row),
+    Single(Pending),
     /// Rows that first need the subject to be in one of these disjoint sets.
-    Switch(Test, Vec<(SetId, VecDeque<Row>)>),
+    Switch(Test, Vec<(SetId, VecDeque<Pending>)>),
 }
 
 impl Builder<'_> {
@@ -31,7 +31,7 @@ impl Builder<'_> {
 
     fn backtrack(
         &mut self,
-        mut rows: VecDeque<Row>,
+        mut rows: VecDeque<Pending>,
         otherwise: NodeId,
         known: &mut Vec<(Subject, Set)>,
     ) -> NodeId {
@@ -69,11 +69,11 @@ impl Builder<'_> {
     }
 
     /// Takes from `rows` those that can share a switch with the first, whose first test is `lead`.
-    fn gather(&mut self, lead: Test, rows: &mut VecDeque<Row>) -> Segment {
-        let mut groups: Vec<(SetId, VecDeque<Row>)> = Vec::new();
+    fn gather(&mut self, lead: Test, rows: &mut VecDeque<Pending>) -> Segment {
+        let mut groups: Vec<(SetId, VecDeque<Pending>)> = Vec::new();
         // The start of each interval that is taken, with its end and its group.
         let mut taken = BTreeMap::<i64, (i64, usize)>::new();
-        let mut passed: Vec<Row> = Vec::new();
+        let mut passed: Vec<Pending> = Vec::new();
         while passed.len() < LOOKAHEAD
             && let Some((clause, cond)) = rows.pop_front()
         {

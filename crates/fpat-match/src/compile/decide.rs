@@ -18,7 +18,9 @@ const BUNDLE: Tag = Tag::MIN;
 
 impl Builder<'_> {
     pub(super) fn decision_graph(&mut self) -> NodeId {
-        let (mut start, mut end, mut next) = (self.clauses.len(), self.clauses.len(), FAIL);
+        let mut start = self.clauses.len();
+        let mut end = self.clauses.len();
+        let mut next = FAIL;
         for own in self.clauses.chunk_by(|left, right| left.case == right.case).rev() {
             let is_ordered =
                 own.iter().any(|clause| self.matrix.store.of_cond(clause.cond).is_ordered);
@@ -27,11 +29,13 @@ impl Builder<'_> {
             if start < end
                 && (is_ordered || matches!(self.cases[own[0].case].guard, Some(Guard::Large)))
             {
-                (next, end) = (self.group(start..end, next, WHOLE_SLACK), start);
+                next = self.group(start..end, next, WHOLE_SLACK);
+                end = start;
             }
             start -= own.len();
             if is_ordered {
-                (next, end) = (self.one_case(start..end, next), start);
+                next = self.one_case(start..end, next);
+                end = start;
             }
         }
         if end > 0 { self.group(0..end, next, WHOLE_SLACK) } else { next }
@@ -73,7 +77,8 @@ impl Builder<'_> {
             }
         }
 
-        let (first, last) = (clauses[0].case, clauses[clauses.len() - 1].case);
+        let first = clauses[0].case;
+        let last = clauses[clauses.len() - 1].case;
         if first == last {
             return self.one_case(range, otherwise);
         }
@@ -84,7 +89,8 @@ impl Builder<'_> {
     }
 
     fn row(&mut self, index: usize, carries_bindings: bool) -> Row {
-        let (clause, store) = (&self.clauses[index], &mut self.matrix.store);
+        let clause = &self.clauses[index];
+        let store = &mut self.matrix.store;
         let values = clause.bindings.iter().map(|&(_, value)| value);
         let open =
             values.filter(|&value| carries_bindings && store.of_term(value).weight > 0).collect();
@@ -103,7 +109,8 @@ impl Builder<'_> {
         if self.size > self.size_limit {
             return Err(OverBudget);
         }
-        let (clauses, cases) = (self.clauses, self.cases);
+        let clauses = self.clauses;
+        let cases = self.cases;
         let case_of = |index: u32| clauses[index as usize].case;
         let role =
             |index| if cases[case_of(index)].guard.is_some() { Role::Passing } else { Role::Final };

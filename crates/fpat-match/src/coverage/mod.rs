@@ -11,7 +11,7 @@ pub use witness::{Literals, Obstacle, Witness};
 
 use crate::matrix::{Matrix, OverBudget};
 use crate::store::{CondId, Interner, Mentions, Store};
-use crate::translate::{Clause, Impossible, Purpose, Translator};
+use crate::translate::{Clause, Fork, Impossible, Purpose, Translator};
 use crate::{Host, Label, Match};
 
 /// How many dead cases are told which cases hide them. Each answer is a search of its own.
@@ -109,6 +109,12 @@ enum Members {
     Apart(Vec<Entry>, usize),
 }
 
+impl Group {
+    fn of_fork(case: usize, fork: &Fork, members: Members) -> Self {
+        Self { case, label: Some(fork.label), is_whole_case: false, members }
+    }
+}
+
 impl Table {
     fn add(&mut self, cond: CondId, case: Option<usize>) -> usize {
         self.entries.push(Entry { cond, hides_until: usize::MAX, is_reached: case.is_none() });
@@ -131,48 +137,22 @@ impl Table {
         let mut rows = Vec::with_capacity(clauses.len());
         let before = self.tested;
         for clause in clauses {
-            let mut apart = Vec::new();
-            for fork in &clause.forks {
-                let mentions = fork.alternatives.iter().map(|&cond| store.of_cond(cond).mentions);
-                let mentions = mentions.fold(Mentions::NONE, Mentions::and);
-                if fork.context == CondId::TRUE
-                    && self.tested.is_some_and(|tested| !tested.may_meet(mentions))
-                {
-                    apart.push(fork);
-                    continue;
-                }
-                // An alternative is reached by a value that the whole clause accepts, and that it
-                // is the first to.
-                let context = store.then(clause.cond, fork.context);
-                let end = self.entries.len() + fork.alternatives.len();
-                let members = (self.entries.len()..end).collect();
-                for &alternative in &fork.alternatives {
-                    let entry = self.add(store.then(context, alternative), Some(case));
-                    self.entries[entry].hides_until = end;
-                }
-                let members = Members::InTable(members);
-                self.groups.push(Group {
-                    case,
-                    label: Some(fork.label),
-                    is_whole_case: false,
-                    members,
-                });
+            let (apart, in_table): (Vec<_>, Vec<_>) =
+                clause.forks.iter().partition(|fork| self.is_independent(store, fork));
+            for fork in in_table {
+                self.add_fork(store, clause, fork);
             }
             let row = self.add(clause.cond, Some(case));
             for fork in apart {
                 let entry = |&cond| Entry { cond, hides_until: usize::MAX, is_reached: false };
                 let members = Members::Apart(fork.alternatives.iter().map(entry).collect(), row);
-                self.groups.push(Group {
-                    case,
-                    label: Some(fork.label),
-                    is_whole_case: false,
-                    members,
-                });
+                self.groups.push(Group::of_fork(case, fork, members));
             }
             rows.push(row);
             self.tested = self.tested.map(|tested| tested.and(store.of_cond(clause.cond).mentions));
         }
         if is_guarded {
+            // The guard may fail, so the case hides only its own later alternatives.
             let end = self.entries.len();
             rows.iter().for_each(|&row| self.entries[row].hides_until = end);
             self.tested = before;
@@ -186,45 +166,59 @@ impl Table {
         });
     }
 
+    /// Whether no row so far tests what the or-pattern does, so that only its own alternatives can
+    /// hide each other.
+    fn is_independent(&self, store: &Store, fork: &Fork) -> bool {
+        let mentions = fork.alternatives.iter().map(|&cond| store.of_cond(cond).mentions);
+        let mentions = mentions.fold(Mentions::NONE, Mentions::and);
+        fork.context == CondId::TRUE && self.tested.is_some_and(|tested| !tested.may_meet(mentions))
+    }
+
+    /// An alternative is reached by a value that the whole clause accepts, and that it is the first
+    /// to.
+    fn add_fork(&mut self, store: &mut Store, clause: &Clause, fork: &Fork) {
+        let context = store.then(clause.cond, fork.context);
+        let end = self.entries.len() + fork.alternatives.len();
+        let members = Members::InTable((self.entries.len()..end).collect());
+        for &alternative in &fork.alternatives {
+            let entry = self.add(store.then(context, alternative), Some(clause.case));
+            self.entries[entry].hides_until = end;
+        }
+        self.groups.push(Group::of_fork(clause.case, fork, members));
+    }
+
     fn unreachable(&mut self, matrix: &mut Matrix) -> Vec<Unreachable> {
         let mut found = Vec::new();
-        for group in std::mem::take(&mut self.groups) {
-            let dead = |case, alternative, is_empty, hidden_by| Unreachable {
+        for Group { case, label, is_whole_case, members } in std::mem::take(&mut self.groups) {
+            let dead = |position: Option<usize>, (is_empty, hidden_by)| Unreachable {
                 case,
-                alternative,
+                alternative: label.zip(position),
                 is_empty,
                 hidden_by,
             };
-            let place = |position| group.label.map(|label| (label, position));
-            match group.members {
+            match members {
                 Members::InTable(rows) => {
                     let unreached: Vec<_> =
                         (0..rows.len()).filter(|&at| !self.entries[rows[at]].is_reached).collect();
                     if unreached.len() < rows.len() {
                         for at in unreached {
-                            let (is_empty, hidden_by) =
-                                self.explain(matrix, &rows[at..=at], found.len());
-                            found.push(dead(group.case, place(at), is_empty, hidden_by));
+                            found.push(dead(
+                                Some(at),
+                                self.explain(matrix, &rows[at..=at], found.len()),
+                            ));
                         }
-                    } else if group.is_whole_case {
-                        let (is_empty, hidden_by) = self.explain(matrix, &rows, found.len());
-                        found.push(dead(group.case, None, is_empty, hidden_by));
+                    } else if is_whole_case {
+                        found.push(dead(None, self.explain(matrix, &rows, found.len())));
                     }
                 }
                 Members::Apart(mut entries, clause) if self.entries[clause].is_reached => {
                     // Without a search for missing values there is no verdict that the budget could
                     // spoil.
                     let _ = Search::new(matrix, &mut entries).run(false);
-                    for (at, entry) in
-                        entries.iter().enumerate().filter(|(_, entry)| !entry.is_reached)
-                    {
+                    for (at, entry) in entries.iter().enumerate().filter(|(_, it)| !it.is_reached) {
                         let is_empty = entry.cond == CondId::FALSE;
-                        found.push(dead(
-                            group.case,
-                            place(at),
-                            is_empty,
-                            if is_empty { vec![] } else { vec![group.case] },
-                        ));
+                        let hidden_by = if is_empty { Vec::new() } else { vec![case] };
+                        found.push(dead(Some(at), (is_empty, hidden_by)));
                     }
                 }
                 Members::Apart(..) => {}

@@ -120,7 +120,8 @@ impl<'a> Search<'a> {
         if !self.visited.insert(rows) || !self.has_open_row(rows) {
             return Ok(());
         }
-        let (entries, open) = (&*self.entries, &self.open);
+        let entries = &*self.entries;
+        let open = &self.open;
         let role = |index: u32| match entries.get(index as usize).map(|entry| entry.hides_until) {
             None | Some(usize::MAX) => Role::Final,
             Some(end) if open.range(index as usize..end).next().is_some() => Role::Passing,

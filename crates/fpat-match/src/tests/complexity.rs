@@ -21,7 +21,8 @@ fn table(
     guard: Option<Guard>,
 ) -> Match {
     let tuple = toy.add_class(Vec::new(), &vec![ty; columns.max(4)]);
-    let (of, names) = (toy.add_type(Set::one(tuple)), toy.fields_of(tuple));
+    let of = toy.add_type(Set::one(tuple));
+    let names = toy.fields_of(tuple);
     let case = |row: Vec<(usize, Pattern)>| {
         let fields = row.into_iter().map(|(column, pattern)| (names[column], pattern)).collect();
         Case { pattern: Pattern::Class { of, tags: Set::one(tuple), fields }, guard: guard.clone() }
@@ -95,7 +96,8 @@ fn first_field(
 fn scales(size: usize, measure: fn(usize) -> (usize, usize), family: fn(&mut Toy, usize) -> Match) {
     let check = move || {
         for size in [size, 10 * size] {
-            let (mut toy, (cells, tests)) = (Toy::new(), measure(size));
+            let mut toy = Toy::new();
+            let (cells, tests) = measure(size);
             let input = family(&mut toy, size);
             let found = coverage(&mut toy, &input);
             assert!(found.missing.is_ok_and(|missing| missing.is_empty()));
@@ -292,7 +294,8 @@ fn extractor_alternatives_under_one_guard() {
         let row = vec![(0, Pattern::Or(Some(Label(0)), alternatives.collect()))];
         let mut input = table(toy, ty, 1, vec![row], Some(Guard::Small(vec![Var(2)])));
         if let Pattern::Class { fields, .. } = &mut input.cases[0].pattern {
-            (input.cases[0].pattern, input.scrutinee) = (fields.remove(0).1, Expr::Input(0, ty));
+            input.cases[0].pattern = fields.remove(0).1;
+            input.scrutinee = Expr::Input(0, ty);
         }
         input
     }

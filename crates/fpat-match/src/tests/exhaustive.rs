@@ -97,14 +97,17 @@ fn verdicts_agree_with_enumeration() {
     let mut verdicts = BTreeSet::new();
     for seed in seeds() {
         let mut generator = Generator::new(seed, false);
-        let (columns, cases) = (generator.rng.usize(1..4), generator.rng.usize(1..8));
+        let columns = generator.rng.usize(1..4);
+        let cases = generator.rng.usize(1..8);
         let (input, types) = generator.several(columns, cases);
         let Some(all) = combinations(&generator.toy, types.into_iter()) else { continue };
         let found = coverage(&mut generator.toy, &input);
-        let (toy, witnesses) =
-            (&generator.toy, found.missing.expect("a small match is within the budget"));
+        let toy = &generator.toy;
+        let witnesses = found.missing.expect("a small match is within the budget");
 
-        let (mut reached, mut chosen, mut is_total) = (BTreeSet::new(), BTreeSet::new(), true);
+        let mut reached = BTreeSet::new();
+        let mut chosen = BTreeSet::new();
+        let mut is_total = true;
         let mut is_real = vec![false; witnesses.len()];
         for values in &all {
             let mut evaluator = Evaluator::new(toy, values);

@@ -59,9 +59,11 @@ impl Generator {
 
     /// A root, children that inherit its fields, and some types over them.
     fn hierarchy(&mut self) {
-        let (root, count) = (self.toy.classes.len() as Tag, self.rng.i64(1..5));
+        let root = self.toy.classes.len() as Tag;
+        let count = self.rng.i64(1..5);
         let whole = Set::between(root, root + count - 1);
-        let (earlier, own) = (self.toy.types.len() as u32, self.toy.add_type(whole.clone()));
+        let earlier = self.toy.types.len() as u32;
+        let own = self.toy.add_type(whole.clone());
         let mut inherited = Vec::new();
         for index in 0..count {
             let field_type = |_| match self.rng.u32(0..4) {
@@ -127,8 +129,8 @@ impl Generator {
     /// Adds extractors, each of which may use those before it.
     pub fn extractors(&mut self, count: usize, may_be_opaque: bool) {
         for _ in 0..count {
-            let (input, result) =
-                (self.any_type(), if self.rng.u32(0..3) == 0 { BOOL } else { self.any_type() });
+            let input = self.any_type();
+            let result = if self.rng.u32(0..3) == 0 { BOOL } else { self.any_type() };
             let params = vec![Var(self.name()), Var(self.name())];
             let scope = vec![(params[0], INT), (params[1], input)];
             let value = self.matching(Expr::Local(params[1]), input, result, &scope, 3);
@@ -182,7 +184,8 @@ impl Generator {
                 Expr::Call(Function(callee as u32), arguments.into())
             }
             8 => {
-                let (var, own) = (Var(self.name()), self.any_type());
+                let var = Var(self.name());
+                let own = self.any_type();
                 let definition = self.expr(own, scope, less);
                 Expr::Let(
                     vec![(var, definition)],
@@ -194,7 +197,8 @@ impl Generator {
     }
 
     fn built(&mut self, ty: Type, scope: &Scope, depth: u32) -> Expr {
-        let (tag, less) = (self.tag(ty, depth), depth.saturating_sub(1));
+        let tag = self.tag(ty, depth);
+        let less = depth.saturating_sub(1);
         match (scalar_of(tag), self.rng.u32(0..4)) {
             (Some(Scalar::Int), 0) if depth > 0 => {
                 Expr::Call(ADD, [INT, INT].map(|ty| self.expr(ty, scope, less)).into())
@@ -331,7 +335,8 @@ impl Generator {
     pub fn several(&mut self, columns: usize, cases: usize) -> (Match, Vec<Type>) {
         let types: Vec<_> = (0..columns).map(|_| self.any_type()).collect();
         let tuple = self.toy.add_class(Vec::new(), &types);
-        let (of, fields) = (self.toy.add_type(Set::one(tuple)), self.toy.fields_of(tuple).to_vec());
+        let of = self.toy.add_type(Set::one(tuple));
+        let fields = self.toy.fields_of(tuple).to_vec();
         let row = |this: &mut Self, mut scope: Option<&mut Scope>| {
             let parts =
                 fields.iter().zip(&types).map(|(&field, &ty)| match this.rng.usize(0..columns) {

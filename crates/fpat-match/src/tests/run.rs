@@ -32,7 +32,8 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn by_definition(&mut self, input: &Match, guards: Guards) -> Trace {
-        let (value, mut trace) = (self.scrutinee(input), Vec::new());
+        let value = self.scrutinee(input);
+        let mut trace = Vec::new();
         for (index, case) in input.cases.iter().enumerate() {
             let mut bindings = Bindings::new();
             if self.accepts(&case.pattern, &value, &mut bindings) {
@@ -76,7 +77,8 @@ impl<'a> Evaluator<'a> {
                 value.equals(&Value::Scalar(constant.clone()))
             }
             Pattern::Range { scalar, first, last, .. } => {
-                matches!(value, Value::Scalar(own) if own.scalar() == *scalar && (*first..=*last).contains(&key(value)))
+                matches!(value, Value::Scalar(own) if own.scalar() == *scalar)
+                    && (*first..=*last).contains(&key(value))
             }
             Pattern::View { view, result, .. } => {
                 let viewed = self.evaluate(view, bindings, Some(value));
@@ -232,7 +234,8 @@ impl<'a> Machine<'a> {
     }
 
     pub fn run(&mut self, input: &Match, guards: Guards) -> Trace {
-        let (mut at, mut trace) = (0, Vec::new());
+        let mut at = 0;
+        let mut trace = Vec::new();
         loop {
             let block = &self.graph.blocks[at];
             block.steps.iter().for_each(|&step| self.step(step));
@@ -256,9 +259,8 @@ impl<'a> Machine<'a> {
                 }
                 Exit::Lookup { term, literals, otherwise } => {
                     let value = self.value(*term);
-                    assert!(
-                        matches!(&value, Value::Scalar(own) if own.scalar() == literals[0].0.scalar())
-                    );
+                    let scalar = literals[0].0.scalar();
+                    assert!(matches!(&value, Value::Scalar(own) if own.scalar() == scalar));
                     let found = literals
                         .iter()
                         .find(|(literal, _)| value.equals(&Value::Scalar(literal.clone())));

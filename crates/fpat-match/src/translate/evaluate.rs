@@ -96,7 +96,8 @@ impl Translator<'_> {
     fn arms(&mut self, scrutinee: TermId, arms: &[Arm]) -> TermId {
         let mut outcomes = Vec::with_capacity(arms.len());
         for arm in arms {
-            let (outer, mut bindings) = (self.scope.len(), Vec::new());
+            let outer = self.scope.len();
+            let mut bindings = Vec::new();
             let mut cond = self.pattern(&arm.pattern, scrutinee, &mut bindings);
             self.scope.extend(bindings);
             if let Some(guard) = &arm.guard {
@@ -195,7 +196,8 @@ impl Translator<'_> {
         if !self.enter() {
             return None;
         }
-        let (outer, opened) = (self.scope.len(), self.opened.len());
+        let outer = self.scope.len();
+        let opened = self.opened.len();
         self.scope.extend(body.params.iter().copied().zip(arguments.iter().copied()));
         self.active.push(function);
         self.opened.push(function);

@@ -160,7 +160,8 @@ impl<'h> Translator<'h> {
             _ => {}
         }
         if let Some((cond, yes, no)) = self.enter_choice(term) {
-            let (mut if_yes, mut if_no) = (Vec::new(), Vec::new());
+            let mut if_yes = Vec::new();
+            let mut if_no = Vec::new();
             let branches =
                 [self.pattern(pattern, yes, &mut if_yes), self.pattern(pattern, no, &mut if_no)];
             self.nesting -= 1;
@@ -255,7 +256,8 @@ impl<'h> Translator<'h> {
         let mut conds = Vec::with_capacity(patterns.len());
         let mut bound = Vec::with_capacity(patterns.len());
         for pattern in patterns {
-            let (forks, mut own) = (self.forks.len(), Vec::new());
+            let forks = self.forks.len();
+            let mut own = Vec::new();
             let cond = self.pattern(pattern, term, &mut own);
             if self.forks.len() > forks {
                 let earlier = self.store.any(&conds);

@@ -62,7 +62,8 @@ impl Translator<'_> {
         left: TermId,
         right: TermId,
     ) -> CondId {
-        let (mut low, mut high) = match relation {
+        // The signs of `left - right` for which the relation holds.
+        let (low, high) = match relation {
             Relation::Less => (-1, -1),
             Relation::LessOrEqual => (-1, 0),
             Relation::Equal => (0, 0),
@@ -70,11 +71,11 @@ impl Translator<'_> {
             Relation::Greater => (1, 1),
         };
         let rank = |term| (self.store.constant(term).is_some(), term);
-        let (left, right) = if rank(left) <= rank(right) {
-            (left, right)
+        // A constant goes to the right, and `a < b` and `b > a` become one test.
+        let (left, right, low, high) = if rank(left) <= rank(right) {
+            (left, right, low, high)
         } else {
-            (low, high) = (-high, -low);
-            (right, left)
+            (right, left, -high, -low)
         };
         if let Some(bound) =
             self.store.constant(right).cloned().and_then(|bound| self.store.key(&bound))
