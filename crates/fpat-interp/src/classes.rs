@@ -48,7 +48,8 @@ impl<'p> Classes<'p> {
     pub fn descends(&mut self, class: ClassId, ancestor: ClassId) -> bool {
         let types = &self.program.types;
         let search = || {
-            let (mut pending, mut seen) = (vec![class], FxHashSet::default());
+            let mut pending = vec![class];
+            let mut seen = FxHashSet::default();
             while let Some(next) = pending.pop() {
                 let class = &types.classes[next];
                 for &above in class.parent.iter().chain(&class.traits) {
@@ -83,7 +84,8 @@ impl<'p> Classes<'p> {
 
     /// What the receiver runs for a method.
     pub fn dispatch(&mut self, receiver: &Value, method: FunctionId) -> Option<FunctionId> {
-        let (program, class) = (self.program, self.class_of(receiver));
+        let program = self.program;
+        let class = self.class_of(receiver);
         *self
             .methods
             .entry((class, method))

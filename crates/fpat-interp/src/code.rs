@@ -36,7 +36,7 @@ pub enum Op<'p> {
     Allocate(ClassId, usize),
     Close(FunctionId, usize),
     Call {
-        callee: Callee,
+        callee: CallTarget,
         count: usize,
         is_tail: bool,
     },
@@ -66,7 +66,7 @@ pub enum Op<'p> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Callee {
+pub enum CallTarget {
     Function(FunctionId),
     /// Dispatches on the first argument.
     Method(FunctionId),

@@ -85,7 +85,8 @@ pub fn apply(
             string.chars()[index(from)..index(to)].iter().copied().collect()
         }
         (StringFind, [string, part, from]) => {
-            let (chars, part) = (string.chars(), part.chars());
+            let chars = string.chars();
+            let part = part.chars();
             Int((index(from)..=chars.len())
                 .find(|&at| chars[at..].starts_with(part))
                 .map_or(-1, |at| at as i64))

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use fpat_diagnostics::Span;
-use fpat_tree::{FunctionId, GlobalId, Intrinsic, Program};
+use fpat_tree::{FunctionId, GlobalId, Intrinsic, OpenFunction, Program};
 use fpat_types::ClassId;
 use rustc_hash::FxHashMap;
 
 use crate::classes::Classes;
-use crate::code::{Callee, Code, Label, Op, Test};
+use crate::code::{CallTarget, Code, Label, Op, Test};
 use crate::host::Host;
 use crate::specificity::Specificity;
 use crate::value::{FunctionComparison, Slots, Value};
@@ -143,7 +143,8 @@ impl<'p, 'h> Machine<'p, 'h> {
                     self.stack.push(result);
                 }
                 Op::Equal => {
-                    let (right, left) = (self.pop(), self.pop());
+                    let right = self.pop();
+                    let left = self.pop();
                     match left.equals(right) {
                         Ok(is_equal) => self.stack.push(Value::Bool(is_equal)),
                         Err(FunctionComparison) => {
@@ -173,12 +174,7 @@ impl<'p, 'h> Machine<'p, 'h> {
                     }
                 }
                 Op::JumpToMostSpecific(open, ref labels) => {
-                    let verdicts = self.stack.drain(self.stack.len() - labels.len()..).enumerate();
-                    let accepting = verdicts
-                        .filter_map(|(case, is)| matches!(is, Value::Bool(true)).then_some(case));
-                    if let Some(case) =
-                        self.specificity.most_specific(self.program, &open.cases, accepting)
-                    {
+                    if let Some(case) = self.choose_case(open, frame)? {
                         frame.jump(labels[case]);
                     }
                 }
@@ -205,6 +201,21 @@ impl<'p, 'h> Machine<'p, 'h> {
                 }
                 Op::Rethrow => return self.unwind(frame),
             }
+        }
+    }
+
+    /// Takes each case's verdict on the arguments, and gives the case to run, if any accepted.
+    fn choose_case(&mut self, open: &OpenFunction, frame: &Frame) -> Result<Option<usize>, Stop> {
+        let verdicts = self.stack.drain(self.stack.len() - open.cases.len()..).enumerate();
+        let accepting: Vec<_> = verdicts
+            .filter_map(|(case, verdict)| matches!(verdict, Value::Bool(true)).then_some(case))
+            .collect();
+        match self.specificity.most_specific(self.program, open, &accepting) {
+            None if !accepting.is_empty() => {
+                let message = "no one case is the most specific of those that accept this call";
+                Err(Stop::Failure(message.into(), Some(frame.called_from)))
+            }
+            case => Ok(case),
         }
     }
 
@@ -243,7 +254,7 @@ impl<'p, 'h> Machine<'p, 'h> {
     fn call(
         &mut self,
         frame: &mut Frame<'p>,
-        callee: Callee,
+        callee: CallTarget,
         count: usize,
         is_tail: bool,
     ) -> Result<bool, Stop> {
@@ -251,17 +262,17 @@ impl<'p, 'h> Machine<'p, 'h> {
         self.host.require_room(0)?;
         let mut base = self.stack.len() - count;
         let code = match callee {
-            Callee::Function(function) => self.code_of(function),
-            Callee::Method(method) => match self.classes.dispatch(&self.stack[base], method) {
+            CallTarget::Function(function) => self.code_of(function),
+            CallTarget::Method(method) => match self.classes.dispatch(&self.stack[base], method) {
                 Some(function) => self.code_of(function),
                 // Only `null`, which the calculus lets into every class type, can lack a method.
                 None => return self.fail(frame, "throwNullError", 0),
             },
-            Callee::Constructor(class) => {
+            CallTarget::Constructor(class) => {
                 let translate = || translate::constructor(self.program, class).into();
                 self.constructors.entry(class).or_insert_with(translate).clone()
             }
-            Callee::Closure => {
+            CallTarget::Closure => {
                 base -= 1;
                 let Value::Closure(function, captured) = self.stack.remove(base) else {
                     unreachable!("the checker allows only a function here")
@@ -289,7 +300,7 @@ impl<'p, 'h> Machine<'p, 'h> {
 
     /// Calls one of the prelude's functions that throw.
     fn fail(&mut self, frame: &mut Frame<'p>, name: &str, count: usize) -> Result<bool, Stop> {
-        self.call(frame, Callee::Function(self.program.prelude_functions[name]), count, false)
+        self.call(frame, CallTarget::Function(self.program.prelude_functions[name]), count, false)
     }
 
     /// Returns the top operand; false if there is no caller.

@@ -57,13 +57,18 @@ fn reported_rules(graph: &Graph, families: &[&Family]) -> Vec<BTreeSet<u8>> {
     reported
 }
 
-fn assert_native_code_takes_the_most_specific_case(seed: u64, graph: &Graph, families: &[&Family]) {
+fn assert_calls_take_the_most_specific_case(seed: u64, graph: &Graph, families: &[&Family]) {
     let mut main: String = (0..MODULES).map(|module| format!("import m{module}\n")).collect();
     main += "def table[T](all: List[T], f: (T, T) => Int): List[Int] = all.flatMap(a => all.map(b => f(a, b)))\n";
     main += "def widened[T](value: T): T = value\n";
     main.extend(families.iter().map(|family| family.calls()));
-    let printed =
-        write_modules(Project::of(main), graph, families).0.fpat(&["run", "main.fpat"]).printed();
+    let (project, _) = write_modules(Project::of(main), graph, families);
+    let printed = project.fpat(&["run", "main.fpat"]).printed();
+    assert_eq!(
+        project.fpat(&["run", "--interpret", "main.fpat"]).printed(),
+        printed,
+        "seed {seed}"
+    );
     assert_eq!(printed.lines().count(), families.len());
     for (family, line) in families.iter().zip(printed.lines()) {
         let source = || (0..MODULES).map(|module| family.lines(module)).collect::<Vec<_>>();
@@ -108,7 +113,7 @@ fn modules_that_pass_alone_never_fail_together() {
                 _ => {}
             }
         }
-        assert_native_code_takes_the_most_specific_case(seed, &graph, &passing);
+        assert_calls_take_the_most_specific_case(seed, &graph, &passing);
         linked += passing.len();
     }
     assert!(linked as u64 >= 10 * seeds, "only {linked} families passed");

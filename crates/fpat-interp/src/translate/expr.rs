@@ -4,7 +4,7 @@ use fpat_tree::{Comparison, Expr, ExprKind, Intrinsic, Iteration, LocalId, Patte
 use fpat_types::ClassId;
 
 use super::Translator;
-use crate::code::{Callee, Label, Op, Test};
+use crate::code::{CallTarget, Label, Op, Test};
 use crate::value::Value;
 
 impl<'p> Translator<'p> {
@@ -44,7 +44,11 @@ impl<'p> Translator<'p> {
             ExprKind::New(class, args) => {
                 self.apply(
                     args,
-                    Op::Call { callee: Callee::Constructor(*class), count: args.len(), is_tail },
+                    Op::Call {
+                        callee: CallTarget::Constructor(*class),
+                        count: args.len(),
+                        is_tail,
+                    },
                 );
             }
             ExprKind::List(items) => {
@@ -60,7 +64,7 @@ impl<'p> Translator<'p> {
             ExprKind::Dispatch(method, args) => {
                 self.apply(
                     args,
-                    Op::Call { callee: Callee::Method(*method), count: args.len(), is_tail },
+                    Op::Call { callee: CallTarget::Method(*method), count: args.len(), is_tail },
                 );
             }
             ExprKind::Closure(function) => {
@@ -70,7 +74,10 @@ impl<'p> Translator<'p> {
             }
             ExprKind::Apply(function, args) => {
                 self.expr(function, false);
-                self.apply(args, Op::Call { callee: Callee::Closure, count: args.len(), is_tail });
+                self.apply(
+                    args,
+                    Op::Call { callee: CallTarget::Closure, count: args.len(), is_tail },
+                );
             }
             ExprKind::Intrinsic(intrinsic, operands) => {
                 self.apply(operands, Op::Intrinsic(*intrinsic, operands.len()))
@@ -78,7 +85,8 @@ impl<'p> Translator<'p> {
             ExprKind::Equal(left, right) => self.apply([&**left, &**right], Op::Equal),
             ExprKind::Concat(parts) => self.apply(parts, Op::Concat(parts.len())),
             ExprKind::If(condition, yes, no) => {
-                let (otherwise, end) = (self.label(), self.label());
+                let otherwise = self.label();
+                let end = self.label();
                 self.apply([&**condition], Op::JumpUnless(otherwise));
                 self.expr(yes, is_tail);
                 self.emit(Op::Jump(end));
@@ -97,7 +105,8 @@ impl<'p> Translator<'p> {
             }
             ExprKind::Match(matched) => self.match_expr(matched, is_tail),
             ExprKind::Try(body, handlers) => {
-                let (caught, end) = (self.label(), self.label());
+                let caught = self.label();
+                let end = self.label();
                 self.emit(Op::Try(caught));
                 self.try_depth += 1;
                 self.apply([&**body], Op::EndTry);
@@ -159,7 +168,8 @@ impl<'p> Translator<'p> {
 
     /// Calls the prelude's `thrower` if the code of `check` jumps to its label.
     fn insist(&mut self, thrower: &str, check: impl FnOnce(&mut Self, Label)) {
-        let (failed, passed) = (self.label(), self.label());
+        let failed = self.label();
+        let passed = self.label();
         check(self, failed);
         self.emit(Op::Jump(passed));
         self.place(failed);
@@ -169,7 +179,8 @@ impl<'p> Translator<'p> {
 
     /// Runs the code of `round` until it jumps to its label.
     fn repeat(&mut self, round: impl FnOnce(&mut Self, Label)) {
-        let (again, done) = (self.label(), self.label());
+        let again = self.label();
+        let done = self.label();
         self.place(again);
         round(self, done);
         self.emit(Op::Jump(again));
@@ -208,7 +219,8 @@ impl<'p> Translator<'p> {
                     Op::Intrinsic(Intrinsic::ArrayLength, 1),
                     Op::Push(Value::Int(0)),
                 ]);
-                let (index, length) = (self.store_in_new_slot(), self.store_in_new_slot());
+                let index = self.store_in_new_slot();
+                let length = self.store_in_new_slot();
                 self.count(index, length, Comparison::Less, |this| {
                     this.emit_all([
                         Op::Load(array),
@@ -219,7 +231,8 @@ impl<'p> Translator<'p> {
                 });
             }
             Iteration::Range { start, end, is_inclusive } => {
-                let (current, end) = (self.evaluate_to_slot(start), self.evaluate_to_slot(end));
+                let current = self.evaluate_to_slot(start);
+                let end = self.evaluate_to_slot(end);
                 self.count(
                     current,
                     end,

@@ -8,7 +8,7 @@ use fpat_tree::{Body, Expr, FunctionId, LocalId, OpenFunction, Program};
 use fpat_types::{ClassId, ModuleId};
 use rustc_hash::FxHashMap;
 
-use crate::code::{Callee, Code, Label, Op};
+use crate::code::{CallTarget, Code, Label, Op};
 use crate::value::Value;
 
 struct Translator<'p> {
@@ -77,7 +77,8 @@ impl<'p> Translator<'p> {
     /// Tries every case on the arguments, then runs the most specific of those that accepted.
     fn open_function(&mut self, open: &'p OpenFunction) {
         for case in &open.cases {
-            let (rejected, tried) = (self.label(), self.label());
+            let rejected = self.label();
+            let tried = self.label();
             for (slot, pattern) in case.patterns.iter().enumerate() {
                 self.pattern(pattern, slot, rejected);
             }
@@ -158,7 +159,7 @@ impl<'p> Translator<'p> {
         }
         self.load_slots(&callee.captures);
         self.emit(Op::Call {
-            callee: Callee::Function(function),
+            callee: CallTarget::Function(function),
             count: count + callee.captures.len(),
             is_tail,
         });

@@ -1,13 +1,11 @@
 //! Matches and patterns. Nothing is shared or reordered: each case tests all that it names, from
 //! left to right.
 
-use fpat_tree::{
-    Case, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, ResultShape, TypeTest,
-};
-use fpat_types::{ClassId, FieldId};
+use fpat_tree::{Case, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, ResultShape};
+use fpat_types::FieldId;
 
 use super::Translator;
-use crate::code::{Callee, Label, Op, Test};
+use crate::code::{CallTarget, Label, Op, Test};
 use crate::value::Value;
 
 impl<'p> Translator<'p> {
@@ -16,9 +14,10 @@ impl<'p> Translator<'p> {
             ExprKind::Local(local) if !self.program.locals[local].is_mutable => self.locals[&local],
             _ => self.evaluate_to_slot(&matched.scrutinee),
         };
-        let (missed, end) = (self.label(), self.label());
+        let missed = self.label();
+        let end = self.label();
         if matched.kind == MatchKind::Typecase {
-            let classes = matched.cases.iter().map(|case| branch_class(&case.pattern)).collect();
+            let classes = matched.branch_classes();
             let branches: Vec<_> = matched.cases.iter().map(|_| self.label()).collect();
             self.emit_all([
                 Op::Load(value),
@@ -126,7 +125,7 @@ impl<'p> Translator<'p> {
         self.apply(&extractor.receiver, Op::Load(value));
         match extractor.receiver {
             Some(_) => self.emit(Op::Call {
-                callee: Callee::Method(extractor.function),
+                callee: CallTarget::Method(extractor.function),
                 count: 2,
                 is_tail: false,
             }),
@@ -141,13 +140,5 @@ impl<'p> Translator<'p> {
             ResultShape::Fields(_, fields) => self.field_patterns(fields, result, rejected),
             ResultShape::Whole(pattern) => self.pattern(pattern, result, rejected),
         }
-    }
-}
-
-fn branch_class(pattern: &Pattern) -> ClassId {
-    match &pattern.kind {
-        PatternKind::Bind(_, inner) => branch_class(inner),
-        PatternKind::Type(TypeTest::Class(class)) => *class,
-        _ => ClassId::OBJ,
     }
 }
