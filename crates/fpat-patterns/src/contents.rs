@@ -1,6 +1,6 @@
 //! What a value may hold at any depth, which is what `==` and the default `toString` will meet.
 
-use fpat_types::{ClassId, ClassKind, Extension, ParamId, Ty, TyKind, Types, Variance};
+use fpat_types::{ClassId, ClassKind, Erased, Extension, ParamId, Ty, TyKind, Types, Variance};
 use rustc_hash::FxHashSet;
 
 /// One kind of object that a value may be, or hold.
@@ -26,90 +26,111 @@ enum Item {
 
 /// Visits what a value of the type may be, and what that holds wherever `enter` says so.
 pub fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> bool) {
-    let (mut pending, mut seen) = (vec![(Item::Actual(ty), false)], FxHashSet::default());
-    // The arguments of a class count only once some instance of it, or of a descendant, has been
-    // entered.
-    let (mut waiting, mut entered) = (Vec::new(), Vec::new());
-    while let Some((item, is_nested)) = pending.pop() {
-        let mut next = Vec::new();
+    let mut walk = Walk {
+        types,
+        pending: vec![(Item::Actual(ty), false)],
+        is_nested: false,
+        waiting: Vec::new(),
+        entered: Vec::new(),
+    };
+    let mut seen = FxHashSet::default();
+    while let Some((item, is_nested)) = walk.pending.pop() {
+        walk.is_nested = is_nested;
         match item {
             _ if !seen.insert((item, is_nested)) => {}
-            Item::Actual(ty) | Item::Declared(ty) => {
-                let alike =
-                    if matches!(item, Item::Actual(_)) { Item::Actual } else { Item::Declared };
-                match types.kind(types.reduced_before(ty)) {
-                    TyKind::Error => {}
-                    TyKind::Param(_) if item == Item::Declared(ty) => {}
-                    TyKind::Param(param) => next.push(alike(types.params[*param].upper)),
-                    TyKind::Union(parts) => next.extend(parts.iter().copied().map(alike)),
-                    kind @ (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) => {
-                        let is_exact = matches!(kind, TyKind::Exact(..));
-                        next.push(if is_exact {
-                            Item::Instance(*class)
-                        } else {
-                            Item::Descendants(*class)
-                        });
-                        let params = types.classes[*class].params.iter().zip(arguments);
-                        let held = params.filter(|(param, _)| {
-                            types.params[**param].variance != Variance::Contravariant
-                        });
-                        waiting.extend(held.map(|(_, &argument)| (*class, alike(argument))));
-                    }
-                    _ => {
-                        for erased in types.erasure(ty) {
-                            next.push(Item::Descendants(erased.class));
-                            waiting.extend(
-                                types.classes[erased.class]
-                                    .params
-                                    .iter()
-                                    .map(|&p| (erased.class, bound(types, p))),
-                            );
-                        }
-                    }
-                }
-            }
+            Item::Actual(ty) => walk.ty(ty, Item::Actual),
+            Item::Declared(ty) => walk.ty(ty, Item::Declared),
             Item::Descendants(class) if types.classes[class].extension == Extension::Open => {
                 enter(Content { class, is_open: true, is_nested });
             }
-            Item::Descendants(class) => {
-                next.extend(types.classes[class].is_concrete().then_some(Item::Instance(class)));
-                for &child in &types.classes[class].children {
-                    next.push(Item::Descendants(child));
-                    let own = types.classes[child]
-                        .params
-                        .iter()
-                        .filter(|&&param| !is_passed(types, child, class, param));
-                    waiting.extend(own.map(|&param| (child, bound(types, param))));
-                }
-            }
+            Item::Descendants(class) => walk.descendants(class),
             Item::Instance(class) => {
                 if enter(Content { class, is_open: false, is_nested }) {
-                    entered.push(class);
-                    pending.push((Item::Fields(class), true));
+                    walk.entered.push(class);
+                    walk.pending.push((Item::Fields(class), true));
                 }
             }
-            Item::Fields(class) => {
-                let declared = &types.classes[class];
-                next.extend(
-                    declared.own_fields().map(|field| Item::Declared(types.fields[field].ty)),
-                );
-                next.extend(types.parent_class(class).map(Item::Fields));
-                next.extend(
-                    declared
-                        .parent
-                        .iter()
-                        .flat_map(|&parent| types.kind(parent).children())
-                        .map(Item::Declared),
-                );
+            Item::Fields(class) => walk.fields(class),
+        }
+        if walk.pending.is_empty() {
+            walk.release_arguments();
+        }
+    }
+}
+
+struct Walk<'t> {
+    types: &'t Types,
+    /// Each with whether it stands in a field.
+    pending: Vec<(Item, bool)>,
+    /// The same, of the item at hand.
+    is_nested: bool,
+    /// The arguments of a class count only once some instance of it, or of a descendant, has been
+    /// entered.
+    waiting: Vec<(ClassId, Item)>,
+    entered: Vec<ClassId>,
+}
+
+impl Walk<'_> {
+    fn add(&mut self, items: impl IntoIterator<Item = Item>) {
+        self.pending.extend(items.into_iter().map(|item| (item, self.is_nested)));
+    }
+
+    /// `item` marks the type's parts as actual or declared, as the type itself is.
+    fn ty(&mut self, ty: Ty, item: fn(Ty) -> Item) {
+        let types = self.types;
+        match types.kind(types.reduced_before(ty)) {
+            TyKind::Error => {}
+            TyKind::Param(_) if item(ty) == Item::Declared(ty) => {}
+            TyKind::Param(param) => self.add([item(types.params[*param].upper)]),
+            TyKind::Union(parts) => self.add(parts.iter().copied().map(item)),
+            kind @ (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) => {
+                let is_exact = matches!(kind, TyKind::Exact(..));
+                self.add([if is_exact {
+                    Item::Instance(*class)
+                } else {
+                    Item::Descendants(*class)
+                }]);
+                for (&argument, variance) in arguments.iter().zip(types.variances(*class)) {
+                    if variance != Variance::Contravariant {
+                        self.waiting.push((*class, item(argument)));
+                    }
+                }
+            }
+            _ => {
+                for Erased { class, .. } in types.erasure(ty) {
+                    self.add([Item::Descendants(class)]);
+                    let params = types.classes[class].params.iter();
+                    self.waiting.extend(params.map(|&param| (class, bound(types, param))));
+                }
             }
         }
-        pending.extend(next.into_iter().map(|item| (item, is_nested)));
-        if pending.is_empty() {
-            let is_due = |&mut (class, _): &mut (ClassId, Item)| {
-                entered.iter().any(|&e| types.is_subclass(e, class))
-            };
-            pending.extend(waiting.extract_if(.., is_due).map(|(_, item)| (item, true)));
+    }
+
+    fn descendants(&mut self, class: ClassId) {
+        let types = self.types;
+        self.add(types.classes[class].is_concrete().then_some(Item::Instance(class)));
+        for &child in &types.classes[class].children {
+            self.add([Item::Descendants(child)]);
+            let params = types.classes[child].params.iter();
+            let own = params.filter(|&&param| !is_passed(types, child, class, param));
+            self.waiting.extend(own.map(|&param| (child, bound(types, param))));
         }
+    }
+
+    fn fields(&mut self, class: ClassId) {
+        let types = self.types;
+        let declared = &types.classes[class];
+        self.add(declared.own_fields().map(|field| Item::Declared(types.fields[field].ty)));
+        self.add(types.parent_class(class).map(Item::Fields));
+        let parent_arguments = declared.parent.iter().flat_map(|&ty| types.kind(ty).children());
+        self.add(parent_arguments.map(Item::Declared));
+    }
+
+    fn release_arguments(&mut self) {
+        let is_due = |&mut (class, _): &mut (ClassId, Item)| {
+            self.entered.iter().any(|&entered| self.types.is_subclass(entered, class))
+        };
+        self.pending.extend(self.waiting.extract_if(.., is_due).map(|(_, item)| (item, true)));
     }
 }
 
@@ -151,7 +172,8 @@ pub fn functions_may_meet(types: &Types, left: Ty, right: Ty) -> bool {
         found
     };
     let may_share_class = || {
-        let (left, right) = (types.erasure(left), types.erasure(right));
+        let left = types.erasure(left);
+        let right = types.erasure(right);
         left.iter().any(|a| right.iter().any(|b| !types.classes_are_disjoint(a.class, b.class)))
     };
     may_hold_function(left) && may_hold_function(right) && may_share_class()

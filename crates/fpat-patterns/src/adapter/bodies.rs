@@ -168,7 +168,8 @@ impl Converter<'_> {
                 self.intrinsic(*intrinsic, operands)?
             }
             ExprKind::Equal(left, right) => {
-                let (left, right) = ((self.expr(left)?, left.ty), (self.expr(right)?, right.ty));
+                let left = (self.expr(left)?, left.ty);
+                let right = (self.expr(right)?, right.ty);
                 self.equal(left, right)
             }
             ExprKind::Concat(parts) => {
@@ -280,10 +281,7 @@ impl Converter<'_> {
 
     pub(super) fn direct_call(&mut self, id: FunctionId, mut arguments: Vec<Out>) -> Option<Out> {
         let function = &self.program.functions[id];
-        if self.is_unproved
-            && function.safety == Safety::Unmarked
-            && !(self.is_proof() && self.numbering.has_safe_body(self.program, id))
-        {
+        if self.is_unproved && !self.is_known_safe(id) {
             return None;
         }
         if let Body::Intrinsic(intrinsic) = function.body
@@ -293,6 +291,11 @@ impl Converter<'_> {
         }
         arguments.extend(function.captures.iter().map(|&local| self.local(local)));
         Some(Out::Call(self.callees.id(Callee::Direct(id)), arguments))
+    }
+
+    fn is_known_safe(&mut self, id: FunctionId) -> bool {
+        self.program.functions[id].safety != Safety::Unmarked
+            || self.is_proof() && self.numbering.has_safe_body(self.program, id)
     }
 
     pub(super) fn method_call(&mut self, method: FunctionId, arguments: Vec<Out>) -> Option<Out> {

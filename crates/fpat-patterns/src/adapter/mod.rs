@@ -8,6 +8,7 @@ mod names;
 mod patterns;
 mod reach;
 mod sites;
+mod type_tests;
 
 use std::rc::Rc;
 
@@ -320,7 +321,8 @@ impl<W: World> Host for Adapter<'_, W> {
             return Initialiser::Argument(field.0 as usize);
         }
         let Some(class) = self.world.numbering().class(tag) else { return Initialiser::Unknown };
-        let (types, field) = (&self.world.program().types, field_of(field));
+        let types = &self.world.program().types;
+        let field = field_of(field);
         let index = types.fields[field].index as usize;
         if types.classes[class].case_fields.get(index) == Some(&field) {
             return Initialiser::Argument(index);

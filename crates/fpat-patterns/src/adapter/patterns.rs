@@ -1,19 +1,18 @@
-//! Patterns and type tests.
+//! Patterns, with the extractors and covers that they name.
 
 use fpat_match::{self as matcher, Constant, Label, Pattern as Out, Scalar, Set};
 use fpat_tree::{
     Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape,
     TypeTest,
 };
-use fpat_types::{ClassId, ClassKind, Extension, FieldId, Literal, ParamId, Ty, TyKind};
-use rustc_hash::FxHashSet;
+use fpat_types::{ClassId, FieldId, Literal, Ty};
 
 use super::annotate::{Labelled, ResultForm};
 use super::{Callee, Converter, constant, type_id, var};
 use crate::contents::functions_may_meet;
 
 /// Where nobody will ask what a label stands for.
-const UNLABELLED: Label = Label(u32::MAX);
+pub(super) const UNLABELLED: Label = Label(u32::MAX);
 
 impl Converter<'_> {
     pub(super) fn pattern(&mut self, pattern: &Pattern) -> Option<Out> {
@@ -56,6 +55,7 @@ impl Converter<'_> {
                     tags: self.numbering.of_class(*class),
                     fields: self.fields(fields)?,
                 };
+                // In `(Int, Int) | (Bool, Bool)`, one component says what the other is.
                 let is_tuple = |part: &&Ty| self.program.types.class_of(**part) == Some(*class);
                 let is_mixed =
                     self.program.types.union_parts(&ty).iter().filter(is_tuple).nth(1).is_some();
@@ -111,14 +111,14 @@ impl Converter<'_> {
             .collect()
     }
 
-    fn literal_pattern(&mut self, literal: &Literal, ty: Ty) -> Out {
+    pub(super) fn literal_pattern(&mut self, literal: &Literal, ty: Ty) -> Out {
         match constant(literal) {
             Some(value) => Out::Literal { of: type_id(ty), value },
             None => tags_pattern(self.numbering.of_class(literal.class()), ty),
         }
     }
 
-    fn not_null(&mut self) -> Set {
+    pub(super) fn not_null(&mut self) -> Set {
         Set::all().difference(&self.numbering.of_class(ClassId::NULL))
     }
 
@@ -143,30 +143,35 @@ impl Converter<'_> {
             }
             None => self.direct_call(extractor.function, vec![matcher::Expr::Viewed])?,
         };
-        let (of, tags) = (type_id(extractor.result), self.not_null());
-        let (form, result) = match &extractor.shape {
-            ResultShape::Bool => (
-                ResultForm::Bool,
-                Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, is_true()]),
-            ),
-            ResultShape::Fields(class, fields) => {
-                (ResultForm::Fields(*class), Out::Class { of, tags, fields: self.fields(fields)? })
-            }
-            ResultShape::Whole(inner) => (
-                ResultForm::Whole,
-                Out::All(vec![Out::Class { of, tags, fields: Vec::new() }, self.pattern(inner)?]),
-            ),
-        };
+
+        let (form, mut result) = self.extractor_result(extractor)?;
         let label =
             self.label(|this| Labelled::Extractor { name: extractor.name(this.program), form });
-        let reads_early = matches!(view, matcher::Expr::Call(called, _) if self.reads_early(self.callees.get(called)));
-        let result = if reads_early {
-            Out::All(vec![self.evaluated(matcher::Expr::Viewed), result])
-        } else {
-            result
-        };
+        if let matcher::Expr::Call(called, _) = view
+            && self.reads_early(self.callees.get(called))
+        {
+            result = Out::All(vec![self.evaluated(matcher::Expr::Viewed), result]);
+        }
         parts.push(Out::View { label, view, result: Box::new(result) });
         Some(if parts.len() == 1 { parts.remove(0) } else { Out::All(parts) })
+    }
+
+    /// The pattern that an extractor's result must match.
+    fn extractor_result(&mut self, extractor: &Extractor) -> Option<(ResultForm, Out)> {
+        let tags = self.not_null();
+        let ty = extractor.result;
+        Some(match &extractor.shape {
+            ResultShape::Bool => {
+                (ResultForm::Bool, Out::All(vec![tags_pattern(tags, ty), is_true()]))
+            }
+            ResultShape::Fields(class, fields) => {
+                let fields = self.fields(fields)?;
+                (ResultForm::Fields(*class), Out::Class { of: type_id(ty), tags, fields })
+            }
+            ResultShape::Whole(inner) => {
+                (ResultForm::Whole, Out::All(vec![tags_pattern(tags, ty), self.pattern(inner)?]))
+            }
+        })
     }
 
     /// Accepts anything, and computes the value exactly when trying the cases one by one would.
@@ -209,117 +214,6 @@ impl Converter<'_> {
         };
         fitting.into_iter().map(promise).collect()
     }
-
-    fn type_test(&mut self, test: &TypeTest, ty: Ty) -> Out {
-        match test {
-            TypeTest::Class(class) => match self.class_test(*class, ty) {
-                test @ Out::Or(..) => self.knowing(ty, test),
-                test => test,
-            },
-            TypeTest::Exact(class) => tags_pattern(self.numbering.of_exact(*class), ty),
-            TypeTest::Literal(literal) => self.literal_pattern(literal, ty),
-            TypeTest::NotNull => tags_pattern(self.not_null(), ty),
-            TypeTest::AnyOf(parts) => {
-                Out::Or(None, parts.iter().map(|part| self.type_test(part, ty)).collect())
-            }
-            TypeTest::AllOf(parts) => {
-                Out::All(parts.iter().map(|part| self.type_test(part, ty)).collect())
-            }
-        }
-    }
-
-    /// A class yet to come may have any set of traits, so there a trait is a question of its own
-    /// and not a tag.
-    fn class_test(&mut self, class: ClassId, ty: Ty) -> Out {
-        let types = &self.program.types;
-        let known = tags_pattern(self.numbering.of_class(class), ty);
-        let is_trait = |class: ClassId| types.classes[class].is_trait();
-        let is_open_trait = |class: &ClassId| {
-            is_trait(*class) && types.classes[*class].extension == Extension::Open
-        };
-        let Some(unknown) = self.numbering.unknown().filter(|_| is_trait(class)).cloned() else {
-            return known;
-        };
-        let (mut ways, mut pending, mut seen) = (vec![known], vec![class], FxHashSet::default());
-        while let Some(class) = pending.pop() {
-            if is_open_trait(&class) {
-                let questions =
-                    types.ancestors(class).into_iter().filter(is_open_trait).map(|ancestor| {
-                        let has_trait = self.callees.id(Callee::HasTrait(ancestor));
-                        holds(
-                            UNLABELLED,
-                            matcher::Expr::Call(has_trait, vec![matcher::Expr::Viewed]),
-                        )
-                    });
-                ways.push(Out::All(
-                    std::iter::once(tags_pattern(unknown.clone(), ty)).chain(questions).collect(),
-                ));
-            } else {
-                pending.extend(
-                    types.classes[class]
-                        .children
-                        .iter()
-                        .filter(|&&child| is_trait(child) && seen.insert(child)),
-                );
-            }
-        }
-        if ways.len() == 1 { ways.remove(0) } else { Out::Or(None, ways) }
-    }
-
-    /// Tells coverage what a set of tags cannot say of a type: its traits, and how the parts of its
-    /// tuples go together.
-    fn knowing(&mut self, ty: Ty, pattern: Out) -> Out {
-        if self.notes.is_none() {
-            return pattern;
-        }
-        Out::All(vec![
-            Out::Assume { fact: Box::new(self.values_of(ty, ty, false)), hides: true },
-            pattern,
-        ])
-    }
-
-    /// The values of `ty`, as a pattern on the static type `on`. Type arguments are left out. What
-    /// else no pattern can say makes it accept too much, or with `at_most` too little.
-    fn values_of(&mut self, ty: Ty, on: Ty, at_most: bool) -> Out {
-        self.values_in(ty, on, at_most, &[])
-    }
-
-    /// The same, inside the bounds of the `open` parameters, which may name them again.
-    fn values_in(&mut self, ty: Ty, on: Ty, at_most: bool, open: &[ParamId]) -> Out {
-        let types = &self.program.types;
-        match types.kind(ty) {
-            TyKind::Union(parts) => Out::Or(
-                None,
-                parts.iter().map(|&part| self.values_in(part, on, at_most, open)).collect(),
-            ),
-            TyKind::Intersection(parts) => Out::All(
-                parts.iter().map(|&part| self.values_in(part, on, at_most, open)).collect(),
-            ),
-            TyKind::Literal(literal) => self.literal_pattern(literal, on),
-            TyKind::Class(class, parts) if types.classes[*class].kind == ClassKind::Tuple => {
-                let fields =
-                    types.classes[*class].case_fields.iter().zip(parts).map(|(field, &part)| {
-                        (
-                            matcher::Field(field.as_u32()),
-                            self.values_in(part, Ty::OBJ, at_most, open),
-                        )
-                    });
-                Out::Class {
-                    of: type_id(on),
-                    fields: fields.collect(),
-                    tags: self.numbering.of_class(*class),
-                }
-            }
-            TyKind::Class(class, _) => self.class_test(*class, on),
-            TyKind::Exact(class, _) => tags_pattern(self.numbering.of_exact(*class), on),
-            TyKind::Param(param) if !open.contains(param) => {
-                self.values_in(types.params[*param].upper, on, at_most, &[open, &[*param]].concat())
-            }
-            TyKind::Nothing => Out::Or(None, Vec::new()),
-            _ if at_most => Out::Or(None, Vec::new()),
-            _ => Out::Any,
-        }
-    }
 }
 
 pub(super) fn tags_pattern(tags: Set, ty: Ty) -> Out {
@@ -330,6 +224,6 @@ fn is_true() -> Out {
     Out::Literal { of: type_id(Ty::BOOL), value: Constant::Bool(true) }
 }
 
-fn holds(label: Label, view: matcher::Expr) -> Out {
+pub(super) fn holds(label: Label, view: matcher::Expr) -> Out {
     Out::View { label, view, result: Box::new(is_true()) }
 }

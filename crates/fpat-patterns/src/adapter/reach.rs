@@ -80,7 +80,8 @@ impl Converter<'_> {
     }
 
     fn acts(&mut self, callee: Callee) -> Acts {
-        let (program, mut acts) = (self.program, Acts::default());
+        let program = self.program;
+        let mut acts = Acts::default();
         match callee {
             Callee::Direct(id) => match &program.functions[id].body {
                 Body::Expr(body) => self.read(body, &mut acts),
@@ -105,9 +106,11 @@ impl Converter<'_> {
 
     /// The bodies that a call of the method may run, in the classes that are known here.
     fn bodies_of(&mut self, method: FunctionId) -> Vec<Callee> {
-        let (program, mut bodies) = (self.program, vec![Callee::Direct(method)]);
+        let program = self.program;
+        let mut bodies = vec![Callee::Direct(method)];
         let FunctionKind::Method(owner) = program.functions[method].kind else { return bodies };
-        let (mut pending, mut seen) = (program.types.children(owner), FxHashSet::default());
+        let mut pending = program.types.children(owner);
+        let mut seen = FxHashSet::default();
         while let Some(class) = pending.pop() {
             if seen.insert(class) {
                 pending.extend(program.types.children(class));
@@ -168,7 +171,8 @@ fn greatest<T: Copy + Ord>(
         return value;
     }
     let mut met = IndexSet::<_, FxBuildHasher>::from_iter([root]);
-    let (mut values, mut callers) = (Vec::new(), vec![Vec::new()]);
+    let mut values = Vec::new();
+    let mut callers = vec![Vec::new()];
     while let Some(&callee) = met.get_index(values.len()) {
         let (own, calls) =
             known.get(&callee).map_or_else(|| step(callee), |&value| (value, Vec::new()));
@@ -179,6 +183,7 @@ fn greatest<T: Copy + Ord>(
         }
         values.push((own, values.len()));
     }
+    // The greatest values spread first, so each callee keeps the first that reaches it.
     values.sort_unstable_by_key(|&(value, _)| Reverse(value));
     for (value, source) in values {
         let mut pending = vec![source];

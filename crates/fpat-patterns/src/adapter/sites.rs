@@ -28,8 +28,8 @@ impl Converter<'_> {
         let mut operands = Vec::new();
         let (input, order) = match site {
             Site::Match(matched) => {
-                let (scrutinee, order) =
-                    (self.scrutinee(&matched.scrutinee, &mut operands), self.order(matched));
+                let scrutinee = self.scrutinee(&matched.scrutinee, &mut operands);
+                let order = self.order(matched);
                 let cases = order
                     .iter()
                     .map(|&case| self.case(&matched.cases[case]))
@@ -81,16 +81,21 @@ impl Converter<'_> {
         let mut order: Vec<_> = (0..matched.cases.len()).collect();
         if matched.kind == MatchKind::Typecase {
             let classes: Vec<_> = matched.branch_classes();
+            // Tags are in pre-order, so a descendant's start later, or else end sooner.
             let bounds = |tags: Set| tags.intervals().first().map(|&(first, last)| (-first, last));
-            let spans: Vec<_> =
+            let ranges: Vec<_> =
                 classes.iter().map(|&class| bounds(self.numbering.of_class(class))).collect();
             order.sort_by(|&left, &right| {
-                spans[left].cmp(&spans[right]).then_with(|| match (classes[left], classes[right]) {
-                    (first, second) if first == second || spans[left].is_none() => Ordering::Equal,
-                    (first, second) if self.program.types.is_subclass(first, second) => {
-                        Ordering::Less
+                ranges[left].cmp(&ranges[right]).then_with(|| {
+                    match (classes[left], classes[right]) {
+                        (first, second) if first == second || ranges[left].is_none() => {
+                            Ordering::Equal
+                        }
+                        (first, second) if self.program.types.is_subclass(first, second) => {
+                            Ordering::Less
+                        }
+                        _ => Ordering::Greater,
                     }
-                    _ => Ordering::Greater,
                 })
             });
         }
@@ -103,7 +108,9 @@ impl Converter<'_> {
     }
 
     fn guard(&self, guard: &Expr, pattern: &Pattern) -> Guard {
-        let (mut read, mut pending, mut size) = (FxHashSet::default(), vec![guard], 0);
+        let mut read = FxHashSet::default();
+        let mut pending = vec![guard];
+        let mut size = 0;
         while let Some(expr) = pending.pop() {
             size += 1;
             match &expr.kind {

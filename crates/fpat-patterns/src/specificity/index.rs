@@ -88,7 +88,8 @@ impl CaseIndex {
         for (case, domain) in domains.enumerate() {
             let mut node = 0;
             walk(domain, |place, set| {
-                let (key, count) = (Key::of(set)?, index.places.len());
+                let key = Key::of(set)?;
+                let count = index.places.len();
                 let place = *index.places.entry(place).or_insert(count);
                 node = index.child(types, node, place, key);
                 Some(place)
@@ -118,7 +119,8 @@ impl CaseIndex {
             sets.insert(place, set);
             Some(place)
         });
-        let (mut found, mut pending) = (Vec::new(), vec![0]);
+        let mut found = Vec::new();
+        let mut pending = vec![0];
         while let Some(node) = pending.pop() {
             found.extend(&self.nodes[node].cases);
             for (place, edges) in &self.nodes[node].edges {

@@ -165,8 +165,8 @@ impl ValueSet {
             Self::Literal(literal) => return literal.to_string(),
             Self::Class(tested, fields) => (tested, fields),
         };
-        let (class, params) =
-            (&types.classes[tested.class], types.constructor_fields(tested.class));
+        let class = &types.classes[tested.class];
+        let params = types.constructor_fields(tested.class);
         let set_of = |param| {
             fields.iter().find(|(field, _)| field == param).map_or(&Self::Any, |(_, set)| set)
         };
