@@ -118,6 +118,8 @@ pub enum MatchKind {
 
 #[derive(Clone, Debug)]
 pub struct Case {
+    /// From `case` to the end of the body, with any `;` after it.
+    pub span: Span,
     pub pattern: Pattern,
     pub guard: Option<Expr>,
     pub body: Expr,

@@ -67,13 +67,14 @@ impl ModuleChecker<'_> {
     }
 
     fn case(&mut self, written: &ast::Case, ty: Ty, expect: Expect) -> Case {
-        self.case_with(written.guard.as_ref(), &written.body, expect, |this| {
+        self.case_with(written.span, written.guard.as_ref(), &written.body, expect, |this| {
             this.check_pattern(&written.pattern, ty).0
         })
     }
 
     fn case_with(
         &mut self,
+        span: Span,
         guard: Option<&ast::Expr>,
         body: &ast::Expr,
         expect: Expect,
@@ -83,7 +84,7 @@ impl ModuleChecker<'_> {
         let mut case = self.in_block(|this| {
             let pattern = pattern(this);
             let guard = guard.map(|guard| this.condition(guard));
-            Case { pattern, guard, body: this.expr(body, expect) }
+            Case { span, pattern, guard, body: this.expr(body, expect) }
         });
         if !matches!(expect, Expect::Is(_)) {
             case.body = self.leaving_scope(case.body, first_type);
@@ -175,7 +176,7 @@ impl ModuleChecker<'_> {
         mirror: &TypeCase,
         expect: Expect,
     ) -> Case {
-        self.case_with(None, &written.body, expect.for_part(mirror.body), |this| {
+        self.case_with(written.span, None, &written.body, expect.for_part(mirror.body), |this| {
             let (pattern, locals) = this.check_pattern(&written.pattern, ty);
             if let Written::Typed { ty: tested, .. } = &written.pattern.kind
                 && !mirror.binders.is_empty()
@@ -255,7 +256,7 @@ impl ModuleChecker<'_> {
 
     pub(super) fn test(&mut self, test: &ast::Test, span: Span, expect: Expect) -> Expr {
         let (scrutinee, ty) = self.scrutinee(&test.scrutinee);
-        let mut accepted = self.case_with(None, &test.then, expect, |this| {
+        let mut accepted = self.case_with(test.then.span, None, &test.then, expect, |this| {
             this.check_test_pattern(&test.name, &test.ty, ty)
         });
         if let kind @ PatternKind::Type(TypeTest::Class(ClassId::OBJ)) =
@@ -265,8 +266,12 @@ impl ModuleChecker<'_> {
             *kind = PatternKind::Type(TypeTest::NotNull);
         }
         let wildcard = Pattern { kind: PatternKind::Wildcard, ty, span: test.otherwise.span };
-        let rejected =
-            Case { pattern: wildcard, guard: None, body: self.expr(&test.otherwise, expect) };
+        let rejected = Case {
+            span: wildcard.span,
+            pattern: wildcard,
+            guard: None,
+            body: self.expr(&test.otherwise, expect),
+        };
         let keyword = Span { start: test.scrutinee.span.end, ..test.ty.span };
         self.finish_match(
             MatchKind::Test,

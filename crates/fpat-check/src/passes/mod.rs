@@ -21,6 +21,9 @@ use fpat_types::ModuleId;
 
 pub(crate) use open::owner_class;
 
+/// The body of a case that a fix adds. It has every type.
+const UNWRITTEN_BODY: &str = "throw Error(\"not written yet\")";
+
 type Pass = fn(&mut Program, ModuleId, &mut Vec<Diagnostic>);
 
 /// Safety is first, since the proof of a cover relies on its marks and on its errors.

@@ -1,6 +1,7 @@
 //! Tests of the driver as a tool uses it, in this process and mostly on files in memory.
 
 mod analysis;
+mod case_fixes;
 mod causes;
 mod file_system;
 mod fixes;

@@ -17,9 +17,11 @@ impl CoverageChecker {
         reported: &[Diagnostic],
     ) -> Option<Diagnostic> {
         self.tags.reads_constants = true;
+        // No cover may take part in a proof, or two could prove each other.
         let covers = std::mem::take(&mut self.notes.covers);
         let cover = &program.covers[index];
-        let (span, ty) = (cover.span, cover.ty);
+        let span = cover.span;
+        let ty = cover.ty;
         let input = Annotator::new(program, &mut self.tags, &mut self.callees, &mut self.notes)
             .alternatives(ty, &cover.extractors);
         let input = input.filter(|_| !program.types.has_error(ty) && self.has_values(program, ty));
@@ -89,7 +91,10 @@ impl CoverageChecker {
         let Obstacle::Call(function) = obstacle else { return false };
         let Callee::Direct(function) = self.callees.get(function) else { return false };
         is_reported(cover)
-            || matches!(&program.functions[function].body, Body::Expr(body) if has_error(body) || is_reported(body.span))
+            || match &program.functions[function].body {
+                Body::Expr(body) => has_error(body) || is_reported(body.span),
+                _ => false,
+            }
     }
 
     fn describe(&self, program: &Program, obstacle: Obstacle) -> String {
@@ -106,7 +111,8 @@ impl CoverageChecker {
                 let reason = match function.body {
                     Body::Open(_) => "to which another module may add cases",
                     _ => {
-                        "which is recursive, very large, or not made of matches, tests and constructors"
+                        "which is recursive, very large, or not made of matches, tests and \
+                         constructors"
                     }
                 };
                 format!("a call of `{}`, {reason}", function.name)
@@ -151,7 +157,9 @@ fn fits_part(types: &mut Types, cover: &Cover, part: Ty, ty: Ty) -> bool {
         _ => {}
     }
     // The classes of an intersection must fit under one choice of the cover's parameters.
-    let (mut pending, mut chosen, mut pairs) = (vec![part], Substitution::default(), Vec::new());
+    let mut pending = vec![part];
+    let mut chosen = Substitution::default();
+    let mut pairs = Vec::new();
     while let Some(part) = pending.pop() {
         match types.kind(part).clone() {
             TyKind::Union(parts) | TyKind::Intersection(parts) => pending.extend(parts.iter()),
@@ -159,8 +167,8 @@ fn fits_part(types: &mut Types, cover: &Cover, part: Ty, ty: Ty) -> bool {
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)
                 if !arguments.is_empty() =>
             {
-                let (covered, instance) =
-                    (types.class_type(class, &arguments), types.instance(class, ty));
+                let covered = types.class_type(class, &arguments);
+                let instance = types.instance(class, ty);
                 types.read_off(covered, instance, &cover.type_params, &mut |param, ty| {
                     chosen.propose(param, ty)
                 });

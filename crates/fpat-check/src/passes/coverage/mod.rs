@@ -6,22 +6,18 @@
 
 mod covers;
 mod open_world;
+mod report;
 mod witness;
 
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Severity, Span};
-use fpat_match::{TooComplex, Unreachable, Witness};
-use fpat_patterns::annotate::{Annotator, Labelled, Notes};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_match::TooComplex;
+use fpat_patterns::annotate::{Annotator, Notes};
 use fpat_patterns::{Adapter, Callees, Site, World};
 use fpat_tree::{MatchKind, Pattern, Program};
 use fpat_types::{Context, ModuleId, Ty};
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 
 use open_world::{OpenTags, OpenWorld};
 use witness::Printer;
-
-/// The most missing cases, and hiding cases, that a diagnostic lists.
-const LISTED: usize = 6;
 
 /// Answers questions of coverage as one module sees the classes. Making one takes time linear in
 /// their number.
@@ -47,7 +43,39 @@ struct Question {
     ty: Ty,
     context: Context,
     patterns: Vec<Span>,
+    /// Each whole case; none for a binding.
+    cases: Vec<Span>,
     input: fpat_match::Match,
+}
+
+impl Question {
+    /// `None` for a site that has an error, or that cannot fail.
+    fn of(program: &Program, annotator: &mut Annotator, site: Site) -> Option<Self> {
+        let (form, keyword, ty, context) = match site {
+            Site::Match(matched) => {
+                let form = match matched.kind {
+                    MatchKind::Match => Form::Match,
+                    MatchKind::Typecase => Form::Typecase,
+                    MatchKind::Test => return None,
+                };
+                (form, matched.keyword, matched.scrutinee.ty, matched.context)
+            }
+            Site::Catch([first, ..]) => {
+                (Form::Catch, first.pattern.span, first.pattern.ty, Context::EMPTY)
+            }
+            Site::Binding(binding) => {
+                (Form::Binding, binding.span, binding.pattern.ty, binding.context)
+            }
+            Site::Catch([]) | Site::Open(_) => return None,
+        };
+        let patterns = match site {
+            Site::Binding(binding) => vec![binding.pattern.span],
+            _ => site.cases().iter().map(|case| case.pattern.span).collect(),
+        };
+        let cases = site.cases().iter().map(|case| case.span).collect();
+        let input = annotator.site(site).filter(|_| !program.types.has_error(ty))?;
+        Some(Self { form, keyword, ty, context, patterns, cases, input })
+    }
 }
 
 pub(super) fn check_module(
@@ -61,6 +89,8 @@ pub(super) fn check_module(
             diagnostics.extend(checker.prove(program, index, diagnostics));
         }
     }
+    // Whether a cover fits a type cannot be asked while the tree is read, so the first reading
+    // collects those questions, and a second uses the answers.
     let mut questions = checker.questions(program);
     if !checker.notes.unanswered.is_empty() {
         for (cover, ty) in std::mem::take(&mut checker.notes.unanswered) {
@@ -140,36 +170,7 @@ impl CoverageChecker {
         let mut questions = Vec::new();
         for expr in program.code_of(self.module) {
             Site::for_each(expr, &mut |site| {
-                let (form, keyword, ty, context) = match site {
-                    Site::Match(matched) if matched.kind != MatchKind::Test => {
-                        let form = if matched.kind == MatchKind::Match {
-                            Form::Match
-                        } else {
-                            Form::Typecase
-                        };
-                        (form, matched.keyword, matched.scrutinee.ty, matched.context)
-                    }
-                    Site::Catch([first, ..]) => {
-                        (Form::Catch, first.pattern.span, first.pattern.ty, Context::EMPTY)
-                    }
-                    Site::Binding(binding) => {
-                        (Form::Binding, binding.span, binding.pattern.ty, binding.context)
-                    }
-                    _ => return,
-                };
-                let patterns = match site {
-                    Site::Binding(binding) => vec![binding.pattern.span],
-                    _ => site.cases().iter().map(|case| case.pattern.span).collect(),
-                };
-                let input = annotator.site(site).filter(|_| !program.types.has_error(ty));
-                questions.extend(input.map(|input| Question {
-                    form,
-                    keyword,
-                    ty,
-                    context,
-                    patterns,
-                    input,
-                }));
+                questions.extend(Question::of(program, &mut annotator, site))
             });
         }
         questions
@@ -208,99 +209,5 @@ impl CoverageChecker {
             .iter()
             .filter(|dead| question.form != Form::Binding || dead.alternative.is_some());
         diagnostics.extend(dead.map(|dead| self.unreachable(program, question, dead)));
-    }
-
-    fn non_exhaustive(
-        &self,
-        program: &mut Program,
-        question: &Question,
-        missing: &[Witness],
-    ) -> Diagnostic {
-        let ty = program.types.widen(question.ty);
-        let ty = program.types.show(ty);
-        let mut printer = self.printer(program);
-        let patterns: IndexSet<_, FxBuildHasher> =
-            missing.iter().flat_map(|witness| printer.patterns(witness)).collect();
-        let first = patterns.first().map_or("_", String::as_str);
-        let (message, verb) = match question.form {
-            Form::Typecase => {
-                (format!("this `typecase` may find no branch for a `{ty}`"), "no branch takes")
-            }
-            Form::Binding => (format!("this pattern does not accept every `{ty}`"), "it rejects"),
-            _ => (format!("this match does not cover every `{ty}`"), "no case accepts"),
-        };
-        let is_warning =
-            question.form == Form::Typecase || program.modules[self.module].is_calculus;
-        let severity = if is_warning { Severity::Warning } else { Severity::Error };
-        let label = if first == "_" {
-            "some values are missed".into()
-        } else {
-            format!("{verb} `{first}`")
-        };
-        let mut diagnostic =
-            Diagnostic::new(severity, DiagnosticCode::NonExhaustive, question.keyword, message)
-                .with_label(question.keyword, label);
-        diagnostic.notes = printer.remarks;
-        if question.input.cases.iter().any(|case| case.guard.is_some()) {
-            diagnostic = diagnostic
-                .with_note("a case with a guard does not count, since the guard may fail");
-        }
-        diagnostic.with_help(match question.form {
-            Form::Typecase => format!(
-                "add a branch for the classes that are left, or for `{ty}` itself; without one this throws `MatchError`"
-            ),
-            Form::Binding => "use a `match`, which can have a case for the other values".into(),
-            _ => {
-                let lines = patterns.iter().take(LISTED).map(|pattern| format!("\n    case {pattern} => ..."));
-                let more = if patterns.len() > LISTED {
-                    format!("\nand {} more", patterns.len() - LISTED)
-                } else {
-                    String::new()
-                };
-                format!(
-                    "add the missing {}:{}{more}",
-                    if patterns.len() == 1 { "case" } else { "cases" },
-                    lines.collect::<String>()
-                )
-            }
-        })
-    }
-
-    fn unreachable(
-        &self,
-        program: &Program,
-        question: &Question,
-        dead: &Unreachable,
-    ) -> Diagnostic {
-        let alternative =
-            dead.alternative.and_then(|(label, position)| match self.notes.label(label)? {
-                Labelled::Alternatives(spans) => spans.get(position).copied(),
-                Labelled::Extractor { .. } => None,
-            });
-        let (span, what) = alternative
-            .map_or((question.patterns[dead.case], "case"), |span| (span, "alternative"));
-        let mut diagnostic = Diagnostic::warning(
-            DiagnosticCode::Unreachable,
-            span,
-            format!("this {what} is unreachable"),
-        );
-        if dead.is_empty {
-            let label = format!("no `{}` can match this", program.types.display(question.ty));
-            return diagnostic.with_label(span, label).with_help(format!("remove the {what}"));
-        }
-        let own = if dead.hidden_by.contains(&dead.case) {
-            "an earlier alternative accepts its values"
-        } else {
-            "no value is left for it"
-        };
-        diagnostic = diagnostic.with_label(span, own);
-        for &case in dead.hidden_by.iter().filter(|&&case| case != dead.case).take(LISTED) {
-            let share = if dead.hidden_by.len() == 1 { "all" } else { "some" };
-            diagnostic = diagnostic.with_label(
-                question.patterns[case],
-                format!("this case takes {share} of its values"),
-            );
-        }
-        diagnostic.with_help(format!("remove the {what}, or move it up"))
     }
 }

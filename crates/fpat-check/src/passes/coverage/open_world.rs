@@ -14,7 +14,7 @@ pub(super) struct OpenTags {
     /// By tag: its class, and whether it is the spare one.
     owners: Vec<(ClassId, bool)>,
     /// A class and its descendants have the tags from the first up to the second.
-    spans: SecondaryMap<ClassId, (Tag, Tag)>,
+    ranges: SecondaryMap<ClassId, (Tag, Tag)>,
     /// The visible classes and traits that name each one directly.
     children: SecondaryMap<ClassId, Vec<ClassId>>,
     traits: FxHashMap<ClassId, Option<Set>>,
@@ -33,7 +33,7 @@ impl OpenTags {
     pub fn new(types: &mut Types, visible: &FxHashSet<ModuleId>) -> Self {
         let mut tags = Self {
             owners: Vec::new(),
-            spans: SecondaryMap::new(),
+            ranges: SecondaryMap::new(),
             children: SecondaryMap::new(),
             traits: FxHashMap::default(),
             spare: Set::default(),
@@ -68,7 +68,7 @@ impl OpenTags {
             if types.classes[id].own_fields().next().is_some() {
                 let own = types.own_type(id);
                 empty.extend(
-                    types.is_empty(own).then(|| tags.span(id)).iter().flat_map(Set::intervals),
+                    types.is_empty(own).then(|| tags.range(id)).iter().flat_map(Set::intervals),
                 );
             }
         }
@@ -77,7 +77,8 @@ impl OpenTags {
     }
 
     fn number(&mut self, types: &Types, id: ClassId) {
-        let (class, first) = (&types.classes[id], self.owners.len() as Tag);
+        let class = &types.classes[id];
+        let first = self.owners.len() as Tag;
         self.owners.extend(
             (class.extension == Extension::Open || id == ClassId::OBJ).then_some((id, true)),
         );
@@ -85,18 +86,18 @@ impl OpenTags {
         for position in 0..self.children[id].len() {
             self.number(types, self.children[id][position]);
         }
-        self.spans[id] = (first, self.owners.len() as Tag);
+        self.ranges[id] = (first, self.owners.len() as Tag);
     }
 
-    fn span(&self, class: ClassId) -> Set {
-        Set::between(self.spans[class].0, self.spans[class].1 - 1)
+    fn range(&self, class: ClassId) -> Set {
+        Set::between(self.ranges[class].0, self.ranges[class].1 - 1)
     }
 
     /// The class of a tag, whether the tag is its spare one, and the first tag after the class's
     /// descendants.
     pub fn owner(&self, tag: Tag) -> Option<(ClassId, bool, Tag)> {
         let &(class, is_spare) = self.owners.get(usize::try_from(tag).ok()?)?;
-        Some((class, is_spare, self.spans[class].1))
+        Some((class, is_spare, self.ranges[class].1))
     }
 
     fn of_type(&mut self, types: &mut Types, ty: Ty) -> Set {
@@ -114,7 +115,7 @@ impl OpenTags {
             TyKind::Intersection(parts) => parts
                 .iter()
                 .fold(Set::all(), |common, &part| common.intersection(&self.of_type(types, part))),
-            TyKind::Literal(literal) => self.span(literal.class()),
+            TyKind::Literal(literal) => self.range(literal.class()),
             TyKind::Exact(class, _) => self.of_exact(class),
             TyKind::Class(class, arguments) => {
                 let mut excluded = self.empty.intervals().to_vec();
@@ -130,7 +131,7 @@ impl OpenTags {
             }
             TyKind::Poly(_, function) => self.of_type(types, function),
             _ => match types.upper_bound(head) {
-                bound if bound == head => self.span(ClassId::OBJ),
+                bound if bound == head => self.range(ClassId::OBJ),
                 bound => self.of_type(types, bound),
             },
         };
@@ -164,7 +165,8 @@ impl OpenTags {
 
     /// Whether a class yet to come may have it.
     fn is_open_trait(&self, types: &Types, class: ClassId) -> bool {
-        let (mut pending, mut seen) = (vec![class], FxHashSet::default());
+        let mut pending = vec![class];
+        let mut seen = FxHashSet::default();
         while let Some(class) = pending.pop() {
             if self.traits.contains_key(&class) && seen.insert(class) {
                 if types.classes[class].extension == Extension::Open {
@@ -180,7 +182,7 @@ impl OpenTags {
 impl Numbering for OpenTags {
     fn of_class(&mut self, class: ClassId) -> Set {
         match self.traits.get(&class) {
-            None => self.span(class),
+            None => self.range(class),
             Some(Some(known)) => known.clone(),
             Some(None) => {
                 let parts: Vec<_> = self.children[class]
@@ -201,7 +203,7 @@ impl Numbering for OpenTags {
     }
 
     fn tag(&self, class: ClassId) -> Tag {
-        let first = self.spans[class].0;
+        let first = self.ranges[class].0;
         first + Tag::from(self.owners.get(first as usize) == Some(&(class, true)))
     }
 

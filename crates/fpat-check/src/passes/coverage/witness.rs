@@ -115,7 +115,8 @@ impl Printer<'_> {
     }
 
     fn classes(&mut self, tags: &Set, witness: &Witness) -> Vec<String> {
-        let (mut patterns, mut next) = (Vec::new(), 0);
+        let mut patterns = Vec::new();
+        let mut next = 0;
         for tag in tags.values() {
             let Some((id, is_spare, end)) = self.tags.owner(tag).filter(|_| tag >= next) else {
                 continue;
@@ -144,7 +145,8 @@ impl Printer<'_> {
             return self.hidden(id);
         }
         let types = &self.program.types;
-        let (class, taken) = (&types.classes[id], types.constructor_fields(id));
+        let class = &types.classes[id];
+        let taken = types.constructor_fields(id);
         let is_list = |name| self.program.prelude_classes.get(name) == Some(&id);
         let is_tested = !witness.fields.is_empty();
         vec![match id {
@@ -153,18 +155,8 @@ impl Printer<'_> {
             ClassId::UNIT => "()".into(),
             _ if is_list("Nil") => "[]".into(),
             _ if is_list("Cons") => {
-                let grouped = |part: &String| {
-                    if part.contains([':', '|', '@']) { format!("({part})") } else { part.clone() }
-                };
                 let parts = self.fields(&taken, witness);
-                match parts[1].strip_prefix('[').filter(|_| !parts[1].contains('|')) {
-                    Some("]") => format!("[{}]", parts[0]),
-                    Some(rest) if !parts[1].contains("::") => format!("[{}, {rest}", parts[0]),
-                    _ if parts[1].contains('|') => {
-                        format!("{} :: ({})", grouped(&parts[0]), parts[1])
-                    }
-                    _ => format!("{} :: {}", grouped(&parts[0]), parts[1]),
-                }
+                cons(&parts[0], &parts[1])
             }
             _ if class.kind == ClassKind::Tuple => {
                 format!("({})", self.fields(&taken, witness).join(", "))
@@ -200,7 +192,8 @@ impl Printer<'_> {
 
     /// A class that is private to another module goes by the extractors that cover it.
     fn hidden(&mut self, class: ClassId) -> Vec<String> {
-        let (program, types) = (self.program, &self.program.types);
+        let program = self.program;
+        let types = &self.program.types;
         let is_ancestor = |&cover: &usize| {
             types
                 .class_of(program.covers[cover].ty)
@@ -221,5 +214,16 @@ impl Printer<'_> {
             Some(format!("{}({})", extractor.name(program), parts.join(", ")))
         });
         extractors.collect()
+    }
+}
+
+/// `head :: tail`, or one pair of brackets if the tail has those.
+fn cons(head: &str, tail: &str) -> String {
+    let grouped = if head.contains([':', '|', '@']) { format!("({head})") } else { head.into() };
+    match tail.strip_prefix('[') {
+        _ if tail.contains('|') => format!("{grouped} :: ({tail})"),
+        Some("]") => format!("[{head}]"),
+        Some(rest) if !tail.contains("::") => format!("[{head}, {rest}"),
+        _ => format!("{grouped} :: {tail}"),
     }
 }

@@ -33,11 +33,12 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
             index.overlapping(types, &case.domain).into_iter().take_while(|&other| other < later);
         let conflicts = earlier.filter_map(|other| {
             let rival = &cases[other].domain;
-            let (is_below, is_above) =
-                (case.domain.is_subset(types, rival), rival.is_subset(types, &case.domain));
+            let is_below = case.domain.is_subset(types, rival);
+            let is_above = rival.is_subset(types, &case.domain);
             let overlap = (is_below == is_above).then(|| case.domain.overlap(types, rival))??;
             (is_below || !is_settled(&overlap)).then_some((!is_below, other, overlap))
         });
+        // A twin says more than an overlap does, so it is the one to report.
         if let Some((is_partial, other, overlap)) =
             conflicts.min_by_key(|&(is_partial, ..)| is_partial)
         {
@@ -53,30 +54,25 @@ fn report(
     overlap: &Domain,
     is_partial: bool,
 ) -> Diagnostic {
-    let (types, name) = (&program.types, &program.functions[visible.function].name);
+    let types = &program.types;
+    let name = &program.functions[visible.function].name;
     let [earlier, later] = cases.map(|case| visible.declaration(program, case).span);
     let example = overlap.0.iter().map(|set| set.example(types)).collect::<Vec<_>>().join(", ");
-    let (message, label, help) = if is_partial {
-        let patterns: Vec<_> = overlap.0.iter().map(|set| set.pattern(types)).collect();
-        let help = format!(
-            "settle it with a case for just their overlap: `{}`",
-            visible.extend_line(program, &patterns)
-        );
-        (
-            format!("two cases of `{name}` overlap, and neither is more specific"),
-            "it overlaps this case",
-            help,
-        )
-    } else {
-        let help = "remove one of them, or narrow its patterns".into();
-        (
-            format!("two cases of `{name}` accept the same arguments"),
-            "this case is equally specific",
-            help,
-        )
+    let error = |message: String, label: &str| {
+        Diagnostic::error(DiagnosticCode::AmbiguousCase, later, message)
+            .with_label(earlier, label)
+            .with_note(format!("both accept `{name}({example})`"))
     };
-    Diagnostic::error(DiagnosticCode::AmbiguousCase, later, message)
-        .with_label(earlier, label)
-        .with_note(format!("both accept `{name}({example})`"))
-        .with_help(help)
+    if !is_partial {
+        let message = format!("two cases of `{name}` accept the same arguments");
+        return error(message, "this case is equally specific")
+            .with_help("remove one of them, or narrow its patterns");
+    }
+    let patterns: Vec<_> = overlap.0.iter().map(|set| set.pattern(types)).collect();
+    let head = visible.case_head(program, &patterns);
+    let message = format!("two cases of `{name}` overlap, and neither is more specific");
+    let mut diagnostic = error(message, "it overlaps this case")
+        .with_help(format!("settle it with a case for just their overlap: `{head} = ...`"));
+    diagnostic.fixes.extend(visible.add_cases(program, [head]));
+    diagnostic
 }

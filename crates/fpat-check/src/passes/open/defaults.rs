@@ -34,7 +34,8 @@ impl Defaults {
         diagnostics: &mut Vec<Diagnostic>,
     ) {
         let function = &program.functions[visible.function];
-        let (home, span) = (function.module, function.span);
+        let home = function.module;
+        let span = function.span;
         let columns = program.param_types(visible.function);
         let owner_type =
             columns.get(visible.owner).map_or(Ty::ERROR, |&ty| program.types.reduce(ty));
@@ -44,6 +45,7 @@ impl Defaults {
             return;
         }
         let errors = if program.types.classes[owner].module == home {
+            // Where the function and its classes stand together, one error names them all.
             self.local_gaps(program, visible, owner, columns).map(|gaps| match gaps[..] {
                 [_, ..] if home == visible.module => {
                     vec![local_error(program, visible, span, &gaps)]
@@ -87,7 +89,9 @@ impl Defaults {
         owner: ClassId,
         mut columns: Vec<Ty>,
     ) -> Result<Vec<(ClassId, Vec<String>)>, TooComplex> {
-        let (owner_type, mut gaps, mut index) = (columns[visible.owner], Vec::new(), None);
+        let owner_type = columns[visible.owner];
+        let mut gaps = Vec::new();
+        let mut index = None;
         let classes =
             self.classes.iter().copied().filter(|&class| program.types.is_subclass(class, owner));
         for class in classes.collect::<Vec<_>>() {
@@ -152,10 +156,10 @@ impl Defaults {
     }
 }
 
-fn default_line(program: &Program, visible: &Visible, owner: &ValueSet) -> String {
+fn default_head(program: &Program, visible: &Visible, owner: &ValueSet) -> String {
     let mut patterns = vec!["_".to_string(); program.functions[visible.function].params.len()];
     patterns[visible.owner] = owner.pattern(&program.types);
-    visible.extend_line(program, &patterns)
+    visible.case_head(program, &patterns)
 }
 
 fn local_error(
@@ -164,8 +168,10 @@ fn local_error(
     span: Span,
     gaps: &[(ClassId, Vec<String>)],
 ) -> Diagnostic {
-    let (types, function) = (&program.types, &program.functions[visible.function]);
-    let (name, module) = (&function.name, &program.modules[visible.module].name);
+    let types = &program.types;
+    let function = &program.functions[visible.function];
+    let name = &function.name;
+    let module = &program.modules[visible.module].name;
     let shown = &gaps[..gaps.len().min(CLASSES_SHOWN)];
     let mut names: Vec<_> =
         shown.iter().map(|(class, _)| format!("`{}`", types.classes[*class].name)).collect();
@@ -174,25 +180,29 @@ fn local_error(
     );
     let message = format!("`{name}` has no default case for {}", names.join(", "));
     let mut diagnostic = Diagnostic::error(DiagnosticCode::MissingDefault, span, message);
-    for (class, gap) in shown {
-        diagnostic = diagnostic.with_note(format!("no case accepts `{name}({})`", gap.join(", ")));
-        let line = default_line(
+    let head_for = |class| {
+        default_head(
             program,
             visible,
-            &ValueSet::Class(Erased { class: *class, is_exact: false }, Vec::new()),
-        );
-        let home = &program.modules[function.module].name;
-        diagnostic =
-            diagnostic.with_help(match function.is_private && function.module != visible.module {
-                true => {
-                    format!(
-                        "`{name}` is private, so in `{home}`, add `{}`",
-                        default_line(program, visible, &ValueSet::Any)
-                    )
-                }
-                false => format!("in `{module}`, add `{line}`"),
-            });
+            &ValueSet::Class(Erased { class, is_exact: false }, Vec::new()),
+        )
+    };
+    let is_out_of_reach = function.is_private && function.module != visible.module;
+    for (class, gap) in shown {
+        let help = if is_out_of_reach {
+            let home = &program.modules[function.module].name;
+            let head = default_head(program, visible, &ValueSet::Any);
+            format!("`{name}` is private, so in `{home}`, add `{head} = ...`")
+        } else {
+            format!("in `{module}`, add `{} = ...`", head_for(*class))
+        };
+        diagnostic = diagnostic
+            .with_note(format!("no case accepts `{name}({})`", gap.join(", ")))
+            .with_help(help);
     }
+    diagnostic
+        .fixes
+        .extend(visible.add_cases(program, gaps.iter().map(|(class, _)| head_for(*class))));
     if span == function.span {
         diagnostic
     } else {
@@ -206,9 +216,11 @@ fn global_error(
     owner: ClassId,
     gap: &[String],
 ) -> Diagnostic {
-    let (function, owner) = (&program.functions[visible.function], &program.types.classes[owner]);
-    let (name, line) = (&function.name, default_line(program, visible, &ValueSet::Any));
-    Diagnostic::error(
+    let function = &program.functions[visible.function];
+    let owner = &program.types.classes[owner];
+    let name = &function.name;
+    let head = default_head(program, visible, &ValueSet::Any);
+    let mut diagnostic = Diagnostic::error(
         DiagnosticCode::MissingDefault,
         function.span,
         format!("`{name}` has no global default case"),
@@ -218,5 +230,7 @@ fn global_error(
         "`{}` is declared in `{}`, so a module can use or extend it without seeing `{name}`",
         owner.name, program.modules[owner.module].name
     ))
-    .with_help(format!("in `{}`, add `{line}`", program.modules[visible.module].name))
+    .with_help(format!("in `{}`, add `{head} = ...`", program.modules[visible.module].name));
+    diagnostic.fixes.extend(visible.add_cases(program, [head]));
+    diagnostic
 }

@@ -7,11 +7,13 @@
 mod ambiguity;
 mod defaults;
 
-use fpat_diagnostics::{Diagnostic, DiagnosticCode};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, Fix};
 use fpat_patterns::specificity::Domain;
 use fpat_tree::{Body, FunctionId, OpenCase, OpenFunction, Program};
 use fpat_types::{ClassId, ClassKind, Context, ModuleId, Ty, TyKind, Types};
 use rustc_hash::FxHashSet;
+
+use super::UNWRITTEN_BODY;
 
 /// The class that a reduced type names, if it is one that may stand at the owner position.
 pub(crate) fn owner_class(types: &Types, ty: Ty) -> Option<ClassId> {
@@ -80,7 +82,8 @@ impl Visible {
         module: ModuleId,
         modules: &FxHashSet<ModuleId>,
     ) -> Self {
-        let (open, declared) = (open_function(program, function), &program.functions[function]);
+        let open = open_function(program, function);
+        let declared = &program.functions[function];
         let mut visible =
             Self { function, module, owner: open.owner, cases: Vec::new(), has_broken_case: false };
         for (index, case) in open.cases.iter().enumerate() {
@@ -107,8 +110,8 @@ impl Visible {
         &open_function(program, self.function).cases[case.index]
     }
 
-    /// The line that declares a case with these patterns.
-    fn extend_line(&self, program: &Program, patterns: &[String]) -> String {
+    /// The start of a case with these patterns, up to its `=`.
+    fn case_head(&self, program: &Program, patterns: &[String]) -> String {
         let function = &program.functions[self.function];
         let params: Vec<_> = function
             .type_params
@@ -117,12 +120,25 @@ impl Visible {
             .collect();
         let params =
             if params.is_empty() { String::new() } else { format!("[{}]", params.join(", ")) };
-        format!("extend {}{params}({}) = ...", function.name, patterns.join(", "))
+        format!("extend {}{params}({})", function.name, patterns.join(", "))
+    }
+
+    /// Adds cases with these heads below the module's last one. Without one, the tree shows no place
+    /// between declarations.
+    fn add_cases(&self, program: &Program, heads: impl IntoIterator<Item = String>) -> Option<Fix> {
+        let own = self.cases.iter().filter(|case| case.module == self.module);
+        let last = own.map(|case| self.declaration(program, case).span).max()?;
+        let lines: String =
+            heads.into_iter().map(|head| format!("\n{head} = {UNWRITTEN_BODY}")).collect();
+        let message = format!("extend `{}`", program.functions[self.function].name);
+        Some(Fix::suggested(message, [Edit::insert_after(last, lines)]))
     }
 
     fn owner_error(&self, program: &Program, case: &VisibleCase) -> Diagnostic {
-        let (function, case) = (&program.functions[self.function], self.declaration(program, case));
-        let (pattern, home) = (&case.patterns[self.owner], &program.modules[function.module].name);
+        let function = &program.functions[self.function];
+        let case = self.declaration(program, case);
+        let pattern = &case.patterns[self.owner];
+        let home = &program.modules[function.module].name;
         let class = pattern.named_class().map(|class| &program.types.classes[class]);
         let label = match class {
             Some(class) => {
@@ -131,12 +147,14 @@ impl Visible {
             None => "the owner pattern names no class".into(),
         };
         let message = format!("this module may not add this case to `{}`", function.name);
+        let note = "a case stands in the module of its function or of the class that its owner \
+                    pattern names; otherwise two modules could add the same case";
+        let help = format!(
+            "move the case to `{home}`, or name a class of this module at the owner position"
+        );
         Diagnostic::error(DiagnosticCode::CaseOwner, case.span, message)
             .with_label(pattern.span, label)
-            .with_note(
-                "a case stands in the module of its function or of the class that its owner pattern names; otherwise \
-                 two modules could add the same case",
-            )
-            .with_help(format!("move the case to `{home}`, or name a class of this module at the owner position"))
+            .with_note(note)
+            .with_help(help)
     }
 }

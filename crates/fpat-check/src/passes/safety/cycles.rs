@@ -5,6 +5,9 @@
 //! same parameter.
 
 use indexmap::IndexMap;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::Dfs;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 /// A value that is one of the running function's parameters, or a part of one.
@@ -42,7 +45,8 @@ const MAX_WALKS: usize = 200_000;
 /// Calls whose removal leaves only cycles that end. Of a cycle's calls, one that `blame` ranks
 /// highest is chosen.
 pub(super) fn endless_calls(edges: &[Vec<Edge>], blame: impl Fn(EdgeId) -> u32) -> Vec<EdgeId> {
-    let (mut found, mut removed) = (Vec::new(), FxHashSet::default());
+    let mut found = Vec::new();
+    let mut removed = FxHashSet::default();
     let mut pending = components(edges, &(0..edges.len()).collect::<Vec<_>>(), &removed);
     while let Some(mut component) = pending.pop() {
         match endless_walk(edges, &component, &removed) {
@@ -68,14 +72,16 @@ fn endless_walk(
     component: &[usize],
     removed: &FxHashSet<EdgeId>,
 ) -> Option<Vec<EdgeId>> {
-    let (start, members) = (component[0], component.iter().copied().collect::<FxHashSet<_>>());
+    let start = component[0];
+    let members = component.iter().copied().collect::<FxHashSet<_>>();
     // Each way of arriving at a node, with the walk before it and the last edge. `None` is the
     // empty walk.
     let mut walks = IndexMap::<_, Option<(usize, EdgeId)>, FxBuildHasher>::default();
     walks.insert((start, None::<Arguments>), None);
     let mut next = 0;
     while let Some(((node, so_far), _)) = walks.get_index(next) {
-        let (node, so_far) = (*node, so_far.clone());
+        let node = *node;
+        let so_far = so_far.clone();
         for (index, edge) in edges[node].iter().enumerate() {
             if !members.contains(&edge.to) || removed.contains(&(node, index)) {
                 continue;
@@ -87,9 +93,9 @@ fn endless_walk(
                 .iter()
                 .enumerate()
                 .any(|(param, part)| *part == Some(Part::whole(param).field()));
-            if edge.to == start && (!shrinks || walks.len() > MAX_WALKS)
-                || walks.len() > 2 * MAX_WALKS
-            {
+            // Past the limit, a walk that closes is the better one to blame, so one is awaited.
+            let is_endless = edge.to == start && (!shrinks || walks.len() > MAX_WALKS);
+            if is_endless || walks.len() > 2 * MAX_WALKS {
                 let steps = std::iter::successors(Some((next, (node, index))), |&(before, _)| {
                     walks[before]
                 });
@@ -102,6 +108,7 @@ fn endless_walk(
     None
 }
 
+/// What a call passes, in terms of the parameters before the call `first`.
 fn then(first: &Arguments, second: &Arguments) -> Arguments {
     let follow = |part: &Option<Part>| {
         let later = (*part)?;
@@ -111,52 +118,49 @@ fn then(first: &Arguments, second: &Arguments) -> Arguments {
     second.iter().map(follow).collect()
 }
 
-/// The strongly connected components that hold a cycle, among the given nodes, by Tarjan's
-/// algorithm.
+/// The strongly connected components that hold a cycle, among the given nodes. Each lists its
+/// nodes in the order in which the calls reach them, so that a cycle is reported from its entry.
 fn components(
     edges: &[Vec<Edge>],
     nodes: &[usize],
     removed: &FxHashSet<EdgeId>,
 ) -> Vec<Vec<usize>> {
-    const UNSEEN: usize = 0;
-    const DONE: usize = usize::MAX;
-    // The least stack height that each node reaches, from 1.
-    let mut low: FxHashMap<_, _> = nodes.iter().map(|&node| (node, UNSEEN)).collect();
-    let (mut found, mut stack, mut path) = (Vec::new(), Vec::new(), Vec::new());
-    for &root in nodes {
-        let mut entering = Some(root).filter(|root| low[root] == UNSEEN);
-        loop {
-            if let Some(node) = entering.take() {
-                stack.push(node);
-                low.insert(node, stack.len());
-                path.push((node, stack.len(), 0));
-            }
-            let Some(&mut (node, height, ref mut next)) = path.last_mut() else { break };
-            let Some(edge) = edges[node].get(*next) else {
-                path.pop();
-                if low[&node] == height {
-                    let component = stack.split_off(height - 1);
-                    low.extend(component.iter().map(|&member| (member, DONE)));
-                    let is_loop = |(index, edge): (_, &Edge)| {
-                        edge.to == node && !removed.contains(&(node, index))
-                    };
-                    if component.len() > 1 || edges[node].iter().enumerate().any(is_loop) {
-                        found.push(component);
-                    }
-                }
-                continue;
-            };
-            match low.get(&edge.to).copied().filter(|_| !removed.contains(&(node, *next))) {
-                // The edge is looked at again when the search comes back.
-                Some(UNSEEN) => entering = Some(edge.to),
-                reached => {
-                    low.insert(node, low[&node].min(reached.unwrap_or(DONE)));
-                    *next += 1;
-                }
+    let mut graph = DiGraph::<usize, ()>::default();
+    let indices: FxHashMap<_, _> = nodes.iter().map(|&node| (node, graph.add_node(node))).collect();
+    for &node in nodes {
+        for (index, edge) in edges[node].iter().enumerate() {
+            if let Some(&to) = indices.get(&edge.to)
+                && !removed.contains(&(node, index))
+            {
+                graph.add_edge(indices[&node], to, ());
             }
         }
     }
-    found
+    // Kosaraju's algorithm, because petgraph's Tarjan recurses as deep as the longest chain of
+    // calls.
+    let mut components = kosaraju_scc(&graph);
+    components.retain(|members| members.len() > 1 || graph.contains_edge(members[0], members[0]));
+    let ranks = preorder_ranks(&graph);
+    let in_order = |mut members: Vec<NodeIndex>| {
+        members.sort_unstable_by_key(|member| ranks[member.index()]);
+        members.into_iter().map(|member| graph[member]).collect()
+    };
+    components.into_iter().map(in_order).collect()
+}
+
+/// By node: how many nodes a depth-first search meets before it.
+fn preorder_ranks(graph: &DiGraph<usize, ()>) -> Vec<usize> {
+    let mut ranks = vec![0; graph.node_count()];
+    let mut search = Dfs::empty(graph);
+    let mut met = 0;
+    for root in graph.node_indices() {
+        search.move_to(root);
+        while let Some(node) = search.next(graph) {
+            ranks[node.index()] = met;
+            met += 1;
+        }
+    }
+    ranks
 }
 
 #[cfg(test)]

@@ -74,10 +74,10 @@ impl<'a> Graph<'a> {
     /// Whether callers take the node's safety on its word, so that its faults are reported in it
     /// and not in them.
     fn is_promised(&self, node: usize) -> bool {
-        matches!(
-            self.nodes[node],
-            Node::Body(function, _) | Node::Adopted(_, function) if self.program.functions[function].safety == Safety::Safe
-        )
+        let (Node::Body(function, _) | Node::Adopted(_, function)) = self.nodes[node] else {
+            return false;
+        };
+        self.program.functions[function].safety == Safety::Safe
     }
 
     fn module_of(&self, node: usize) -> Option<ModuleId> {
@@ -103,7 +103,8 @@ impl<'a> Graph<'a> {
         for (node, call) in cycles::endless_calls(&self.edges, |edge| self.blame(edge)) {
             let call = &self.steps[node].calls[call];
             let reason = format!(
-                "its recursion through `{}` may not end: no one parameter shrinks to a part of itself around this cycle",
+                "its recursion through `{}` may not end: no one parameter shrinks to a part of \
+                 itself around this cycle",
                 self.name(&call.callee)
             );
             let span = call.span;
@@ -112,7 +113,8 @@ impl<'a> Graph<'a> {
         self.spread_faults();
     }
 
-    /// How good a place a call is to report a cycle at.
+    /// How good a place a call is to report a cycle at. The module's own code is best, and there a
+    /// function that is marked `@safe`.
     fn blame(&self, (node, _): EdgeId) -> u32 {
         match self.module_of(node) {
             Some(module) if module == self.module => 3 + u32::from(self.is_promised(node)),
@@ -145,7 +147,8 @@ impl<'a> Graph<'a> {
     }
 
     fn call_fault(&self, node: usize, call: usize) -> Fault {
-        let (callee, call) = (self.edges[node][call].to, &self.steps[node].calls[call]);
+        let callee = self.edges[node][call].to;
+        let call = &self.steps[node].calls[call];
         let name = self.name(&call.callee);
         let reason = match call.callee {
             Node::Initialisers(_) => {
@@ -180,7 +183,8 @@ impl<'a> Graph<'a> {
     /// The functions behind a fault, each with its own fault. The chain stops where the built-in
     /// library begins.
     pub fn chain(&self, fault: &Fault) -> Vec<(Name, Fault)> {
-        let (mut chain, mut next) = (Vec::new(), fault.callee);
+        let mut chain = Vec::new();
+        let mut next = fault.callee;
         while let Some((node, fault)) =
             next.and_then(|node| Some((node, self.unproved[node].as_ref()?)))
         {

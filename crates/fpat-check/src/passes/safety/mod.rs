@@ -29,46 +29,67 @@ pub(super) fn check_module(
     let program = &*program;
     let marked =
         program.functions_of(module).filter(|(_, function)| function.safety == Safety::Safe);
-    let adopted = adopted.into_iter().map(|(class, method)| (method, Node::Adopted(class, method)));
-    let (marked, roots): (Vec<_>, Vec<_>) =
-        marked.map(|(id, _)| (id, Node::Body(id, None))).chain(adopted).unzip();
+    let promises: Vec<_> = marked
+        .map(|(id, _)| (id, Node::Body(id, None)))
+        .chain(adopted.into_iter().map(|(class, method)| (method, Node::Adopted(class, method))))
+        .collect();
     let uses = extractor_uses(program, module);
-    if marked.is_empty() && uses.is_empty() {
+    if promises.is_empty() && uses.is_empty() {
         return;
     }
+
     let mut graph = Graph::new(program, module);
-    let bodies: Vec<_> = roots.into_iter().map(|node| graph.add(node)).collect();
-    let users: Vec<_> =
+    let promises: Vec<_> = promises.into_iter().map(|(id, node)| (id, graph.add(node))).collect();
+    let use_nodes: Vec<_> =
         uses.iter().map(|&(span, extractor)| graph.add_use(span, extractor)).collect();
     graph.prove();
 
+    // One step may break several promises, and is reported for the first.
     let mut reported = FxHashSet::default();
+    for (function, node) in promises {
+        let faults = graph.faults(node).into_iter().filter(|fault| reported.insert(fault.span));
+        diagnostics.extend(faults.map(|fault| {
+            with_chain(broken_promise(program, module, function, &fault), &graph, &fault)
+        }));
+    }
+    for ((span, extractor), node) in uses.into_iter().zip(use_nodes) {
+        if let Some(fault) = graph.faults(node).first()
+            && reported.insert(span)
+        {
+            let diagnostic = unsafe_extractor(program, span, extractor, fault);
+            diagnostics.push(with_chain(diagnostic, &graph, fault));
+        }
+    }
+}
+
+fn broken_promise(
+    program: &Program,
+    module: ModuleId,
+    function: FunctionId,
+    fault: &Fault,
+) -> Diagnostic {
     let severity =
         if program.modules[module].is_calculus { Severity::Warning } else { Severity::Error };
-    for (function, node) in marked.into_iter().zip(bodies) {
-        let function = &program.functions[function];
-        for fault in graph.faults(node).into_iter().filter(|fault| reported.insert(fault.span)) {
-            let message = format!("`{}` must be safe, but {}", function.name, fault.reason);
-            let diagnostic = Diagnostic::new(severity, DiagnosticCode::Unsafe, fault.span, message);
-            diagnostics.push(with_chain(diagnostic, &graph, &fault).with_help(
-                "a safe function ends, throws nothing and has no effect; if this one does, mark it `@trusted`",
-            ));
-        }
-    }
-    for ((span, extractor), node) in uses.into_iter().zip(users) {
-        if let Some(fault) = graph.faults(node).into_iter().next().filter(|_| reported.insert(span))
-        {
-            let name = &program.functions[extractor.function].name;
-            let message = format!("`{name}` cannot be used as an extractor: {}", fault.reason);
-            diagnostics
-                .push(with_chain(Diagnostic::error(DiagnosticCode::Unsafe, span, message), &graph, &fault).with_help(
-                format!(
-                    "an extractor must end, throw nothing and have no effect; mark `{name}` `@safe` or `@trusted`, or \
-                 call it in a guard"
-                ),
-            ));
-        }
-    }
+    let name = &program.functions[function].name;
+    let message = format!("`{name}` must be safe, but {}", fault.reason);
+    Diagnostic::new(severity, DiagnosticCode::Unsafe, fault.span, message).with_help(
+        "a safe function ends, throws nothing and has no effect; if this one does, mark it \
+         `@trusted`",
+    )
+}
+
+fn unsafe_extractor(
+    program: &Program,
+    span: Span,
+    extractor: &Extractor,
+    fault: &Fault,
+) -> Diagnostic {
+    let name = &program.functions[extractor.function].name;
+    let message = format!("`{name}` cannot be used as an extractor: {}", fault.reason);
+    Diagnostic::error(DiagnosticCode::Unsafe, span, message).with_help(format!(
+        "an extractor must end, throw nothing and have no effect; mark `{name}` `@safe` or \
+         `@trusted`, or call it in a guard"
+    ))
 }
 
 /// Whether all that the class's constructor runs is safe.

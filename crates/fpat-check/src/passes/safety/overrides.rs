@@ -13,8 +13,11 @@ pub(super) fn inherit_safety(
     module: ModuleId,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<(ClassId, FunctionId)> {
-    let (mut held, mut adopted, mut pending) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut seen, mut judged) = (FxHashSet::default(), FxHashSet::default());
+    let mut held = Vec::new();
+    let mut adopted = Vec::new();
+    let mut pending = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut judged = FxHashSet::default();
     for (id, function) in
         program.functions.iter().filter(|(_, function)| function.safety == Safety::Safe)
     {

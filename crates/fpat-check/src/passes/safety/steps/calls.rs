@@ -22,7 +22,8 @@ impl Reader<'_> {
         mut arguments: Arguments,
     ) {
         let function = &self.program.functions[id];
-        let (name, module) = (&function.name, &self.program.modules[function.module]);
+        let name = &function.name;
+        let module = &self.program.modules[function.module];
         arguments.resize(function.params.len(), None);
         arguments.extend(function.captures.iter().map(|&local| self.part(local)));
         match (function.safety, &function.body) {
@@ -66,7 +67,8 @@ impl Reader<'_> {
         span: Span,
         arguments: Arguments,
     ) {
-        let (program, method) = (self.program, &self.program.functions[id]);
+        let program = self.program;
+        let method = &self.program.functions[id];
         let (FunctionKind::Method(owner), Some(receiver)) = (method.kind, operands.first()) else {
             return;
         };
@@ -141,7 +143,8 @@ impl Reader<'_> {
         span: Span,
         arguments: &Arguments,
     ) -> bool {
-        let (types, function) = (&self.program.types, &self.program.functions[id]);
+        let types = &self.program.types;
+        let function = &self.program.functions[id];
         let (FunctionKind::Method(class), ModuleId::PRELUDE) = (function.kind, function.module)
         else {
             return false;

@@ -2,14 +2,15 @@
 //! they pass.
 
 mod calls;
+mod patterns;
 
 use fpat_diagnostics::Span;
 use fpat_patterns::contents::functions_may_meet;
 use fpat_tree::{
-    Body, Case, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Match,
-    MatchKind, Pattern, PatternKind, Program, Safety, Stmt,
+    Body, Expr, ExprKind, Extractor, FunctionId, Intrinsic, Iteration, LocalId, Program, Safety,
+    Stmt,
 };
-use fpat_types::{ClassId, ClassKind, Extension, Literal, ModuleId, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, Literal, ModuleId, Ty, TyKind};
 use rustc_hash::FxHashMap;
 
 use super::cycles::{Arguments, Part};
@@ -201,7 +202,8 @@ impl<'a> Reader<'a> {
     }
 
     fn own_step(&mut self, expr: &Expr) {
-        let (program, span) = (self.program, expr.span);
+        let program = self.program;
+        let span = expr.span;
         match &expr.kind {
             ExprKind::Local(local) | ExprKind::Assign(local, _)
                 if program.locals[*local].is_captured =>
@@ -248,9 +250,10 @@ impl<'a> Reader<'a> {
                 operands.iter().all(|n| self.is_non_zero_constant(n))
             }
             ExprKind::Error => true,
-            _ => {
-                matches!(self.program.types.kind(expr.ty), TyKind::Literal(Literal::Int(n)) if *n != 0)
-            }
+            _ => match self.program.types.kind(expr.ty) {
+                TyKind::Literal(Literal::Int(value)) => *value != 0,
+                _ => false,
+            },
         }
     }
 
@@ -263,7 +266,8 @@ impl<'a> Reader<'a> {
     fn compare(&mut self, left: Ty, right: Ty, span: Span) {
         let types = &self.program.types;
         if functions_may_meet(types, left, right) {
-            let (left, right) = (types.display(left), types.display(right));
+            let left = types.display(left);
+            let right = types.display(right);
             self.refuse(
                 span,
                 format!(
@@ -297,126 +301,5 @@ impl<'a> Reader<'a> {
             Iteration::Range { start, end, .. } => _ = [start, end].map(|end| self.expr(end)),
         }
         None
-    }
-
-    /// The part that the value is, or for a tuple that is built to be matched, those that its
-    /// components are.
-    fn scrutinee(&mut self, value: &Expr) -> (Option<Part>, Arguments) {
-        match &value.kind {
-            ExprKind::New(class, operands)
-                if self.program.types.classes[*class].kind == ClassKind::Tuple =>
-            {
-                (None, self.exprs(operands))
-            }
-            _ => (self.expr(value), Vec::new()),
-        }
-    }
-
-    fn match_expr(&mut self, matched: &Match) {
-        let (whole, components) = self.scrutinee(&matched.scrutinee);
-        if matched.kind == MatchKind::Typecase && self.may_find_no_branch(matched) {
-            self.refuse(matched.keyword, "this `typecase` may find no branch");
-        }
-        self.cases(&matched.cases, |reader, pattern| {
-            reader.top_pattern(pattern, whole, &components)
-        });
-    }
-
-    fn cases(&mut self, cases: &[Case], mut read_pattern: impl FnMut(&mut Self, &Pattern)) {
-        for case in cases {
-            read_pattern(self, &case.pattern);
-            case.guard.iter().chain([&case.body]).for_each(|part| _ = self.expr(part));
-        }
-    }
-
-    fn may_find_no_branch(&self, matched: &Match) -> bool {
-        let types = &self.program.types;
-        let branches = matched.branch_classes();
-        let mut pending: Vec<_> =
-            types.erasure(matched.scrutinee.ty).iter().map(|erased| erased.class).collect();
-        while let Some(class) = pending.pop() {
-            let declared = &types.classes[class];
-            match declared.extension {
-                _ if branches.iter().any(|&branch| types.is_subclass(class, branch)) => {}
-                Extension::Sealed if !declared.is_concrete() => pending.extend(&declared.children),
-                _ => return !types.has_error(matched.scrutinee.ty),
-            }
-        }
-        false
-    }
-
-    fn top_pattern(&mut self, pattern: &Pattern, whole: Option<Part>, components: &[Option<Part>]) {
-        match &pattern.kind {
-            PatternKind::Class(_, fields) if !components.is_empty() => {
-                for (field, inner) in fields {
-                    let index = self.program.types.fields[*field].index as usize;
-                    self.pattern(inner, components.get(index).copied().flatten());
-                }
-            }
-            PatternKind::Or(choices) => {
-                choices.iter().for_each(|choice| self.top_pattern(choice, whole, components))
-            }
-            _ => self.pattern(pattern, whole),
-        }
-    }
-
-    fn pattern(&mut self, pattern: &Pattern, part: Option<Part>) {
-        match &pattern.kind {
-            PatternKind::Bind(local, inner) => {
-                // Alternatives bind a variable more than once, and it is only what all of them make
-                // it.
-                let known = self.parts.entry(*local).or_insert(part);
-                let agreed = known.zip(part).filter(|(a, b)| a.param == b.param);
-                *known = agreed.map(|(a, b)| if a.is_proper { b } else { a });
-                self.pattern(inner, part);
-            }
-            PatternKind::Class(..) => {
-                pattern.for_each_child(&mut |field| self.pattern(field, part.map(Part::field)))
-            }
-            PatternKind::Or(choices) => {
-                choices.iter().for_each(|choice| self.pattern(choice, part))
-            }
-            PatternKind::Equal(value) => {
-                self.expr(value);
-                self.compare(pattern.ty, value.ty, pattern.span);
-            }
-            PatternKind::Extractor(extractor) => {
-                let receiver = extractor.receiver.as_ref().and_then(|receiver| self.expr(receiver));
-                self.extractor_call(extractor, pattern.span, receiver, part);
-                pattern.for_each_child(&mut |inner| self.pattern(inner, None));
-            }
-            _ => {}
-        }
-    }
-
-    fn extractor_call(
-        &mut self,
-        extractor: &Extractor,
-        span: Span,
-        receiver: Option<Part>,
-        input: Option<Part>,
-    ) {
-        let function = &self.program.functions[extractor.function];
-        match &extractor.receiver {
-            None => self.direct_call(extractor.function, &[], span, vec![input]),
-            Some(object)
-                if function.safety == Safety::Unmarked
-                    && !matches!(object.kind, ExprKind::New(..)) =>
-            {
-                self.refuse(
-                    span,
-                    format!(
-                        "`{}` is not `@safe`, and its receiver is not a constructor call",
-                        function.name
-                    ),
-                );
-            }
-            Some(object) => self.dispatch(
-                extractor.function,
-                std::slice::from_ref(object),
-                span,
-                vec![receiver, input],
-            ),
-        }
     }
 }
