@@ -18,7 +18,7 @@ pub(crate) struct Expansions {
     sums: FxHashMap<ClassId, u32>,
 }
 
-const MAX_EXPANSIONS: u32 = 2_000;
+const MAX_EXPANSIONS: u32 = 500;
 const MAX_GROWTH: u32 = 2;
 
 impl Types {

@@ -27,15 +27,6 @@ impl Substitution {
     }
 }
 
-/// What one substitution has made so far.
-#[derive(Default)]
-struct Replaced {
-    /// These hold only under the polymorphic function that is being copied, if any.
-    types: FxHashMap<Ty, Ty>,
-    /// Polymorphic functions, by what their free parameters have become.
-    polys: FxHashMap<(Ty, Vec<Option<Ty>>), Ty>,
-}
-
 /// Below this size, walking a type again costs less than remembering it.
 pub(crate) const WORTH_REMEMBERING: u32 = 16;
 
@@ -62,48 +53,37 @@ impl Types {
         if substitution.0.is_empty() {
             return ty;
         }
-        self.replace(ty, substitution, &mut Replaced::default())
+        self.replace(ty, substitution, &mut FxHashMap::default())
     }
 
-    fn replace(&mut self, ty: Ty, substitution: &Substitution, done: &mut Replaced) -> Ty {
+    fn replace(&mut self, ty: Ty, substitution: &Substitution, done: &mut FxHashMap<Ty, Ty>) -> Ty {
         if !self.has_params(ty) {
             return ty;
         }
-        if let Some(&result) = done.types.get(&ty) {
+        if let Some(&result) = done.get(&ty) {
             return result;
         }
-        let result = match *self.kind(ty) {
+        let result = match self.kind(ty).clone() {
             TyKind::Param(param) => return substitution.get(param).unwrap_or(ty),
-            TyKind::Poly(..) => with_stack(|| self.replace_in_poly(ty, substitution, done)),
+            TyKind::Poly(..)
+                if self.free_params(ty).iter().all(|param| !substitution.0.contains_key(param)) =>
+            {
+                ty
+            }
+            TyKind::Poly(params, function) => {
+                // Renaming avoids capture, and gives the new bounds a place to live.
+                let mut inner = substitution.clone();
+                let params = self.fresh_params(&params, &mut inner);
+                let function = self.substitute(function, &inner);
+                self.poly(&params, function)
+            }
             _ => with_stack(|| {
                 self.map_children(ty, |types, child| types.replace(child, substitution, done))
             }),
         };
         if self.size(ty) >= WORTH_REMEMBERING {
-            done.types.insert(ty, result);
+            done.insert(ty, result);
         }
-        result
-    }
-
-    fn replace_in_poly(&mut self, ty: Ty, substitution: &Substitution, done: &mut Replaced) -> Ty {
-        let TyKind::Poly(params, function) = self.kind(ty).clone() else { return ty };
-        let replacements: Vec<_> =
-            self.free_params(ty).into_iter().map(|param| substitution.get(param)).collect();
-        if replacements.iter().all(Option::is_none) {
-            return ty;
-        }
-        let key = (ty, replacements);
-        if let Some(&result) = done.polys.get(&key) {
-            return result;
-        }
-        // Renaming avoids capture, and gives the new bounds a place to live.
-        let outer = std::mem::take(&mut done.types);
-        let mut inner = substitution.clone();
-        let params = self.copy_params(&params, &mut inner, done);
-        let function = self.replace(function, &inner, done);
-        let result = self.poly(&params, function);
-        done.types = outer;
-        done.polys.insert(key, result);
         result
     }
 
@@ -114,23 +94,14 @@ impl Types {
         params: &[ParamId],
         substitution: &mut Substitution,
     ) -> Vec<ParamId> {
-        self.copy_params(params, substitution, &mut Replaced::default())
-    }
-
-    fn copy_params(
-        &mut self,
-        params: &[ParamId],
-        substitution: &mut Substitution,
-        done: &mut Replaced,
-    ) -> Vec<ParamId> {
         let copies: Vec<_> =
             params.iter().map(|&param| self.params.push(self.params[param].clone())).collect();
         for (&param, &copy) in params.iter().zip(&copies) {
             substitution.insert(param, self.param(copy));
         }
         for &copy in &copies {
-            self.params[copy].lower = self.replace(self.params[copy].lower, substitution, done);
-            self.params[copy].upper = self.replace(self.params[copy].upper, substitution, done);
+            self.params[copy].lower = self.substitute(self.params[copy].lower, substitution);
+            self.params[copy].upper = self.substitute(self.params[copy].upper, substitution);
         }
         copies
     }

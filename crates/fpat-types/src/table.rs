@@ -44,6 +44,7 @@ struct Summary {
     has_computation: bool,
     depth: u32,
     size: u32,
+    open_polys: u32,
 }
 
 impl Default for Types {
@@ -100,6 +101,7 @@ impl Types {
                 has_computation: kind.is_computed(),
                 depth: 1,
                 size: 1,
+                open_polys: 0,
             };
             for child in kind.children() {
                 let child = self.summaries[child.0 as usize];
@@ -108,9 +110,20 @@ impl Types {
                 summary.has_computation |= child.has_computation;
                 summary.depth = summary.depth.max(child.depth + 1);
                 summary.size = summary.size.saturating_add(child.size);
+                summary.open_polys = summary.open_polys.saturating_add(child.open_polys);
                 self.queries.work += 1;
             }
             self.summaries.push(summary);
+            if let TyKind::Poly(params, _) = kind {
+                let bounds =
+                    params.iter().flat_map(|&it| [self.params[it].lower, self.params[it].upper]);
+                let inner = bounds
+                    .map(|bound| self.open_polys(bound))
+                    .fold(summary.open_polys, u32::saturating_add);
+                let is_open = !self.free_params(Ty(index as u32)).is_empty();
+                self.summaries[index].open_polys =
+                    if is_open { inner.saturating_add(1) } else { 0 };
+            }
         }
         Ty(index as u32)
     }
@@ -137,6 +150,12 @@ impl Types {
     /// The number of nodes in the type when it is written out, or `u32::MAX` if there are more.
     pub fn size(&self, ty: Ty) -> u32 {
         self.summaries[ty.0 as usize].size
+    }
+
+    /// The number of polymorphic function types that a substitution in this type may have to copy,
+    /// those in bounds included. Each copy has parameters of its own, so copies share nothing.
+    pub fn open_polys(&self, ty: Ty) -> u32 {
+        self.summaries[ty.0 as usize].open_polys
     }
 
     pub fn add_class(&mut self, class: Class) -> ClassId {
