@@ -1,19 +1,15 @@
-//! The checker's state, and the order of its stages on one module.
+//! The checker's public face, and the order of its stages on one module.
 
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, FileId, Span};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use fpat_diagnostics::{Diagnostic, FileId, Span};
 use fpat_syntax::ast;
-use fpat_tree::{
-    self as tree, ClassBody, Cover, Function, FunctionId, Global, GlobalId, Local, LocalId, Program,
-};
-use fpat_types::{ClassId, FieldId, ModuleId, Name, Ty, Types};
-use rustc_hash::{FxHashMap, FxHashSet};
+use fpat_tree::{self as tree, FunctionKind, Program, References};
+use fpat_types::{ModuleId, Name, Ty, Types};
+use rustc_hash::FxHashMap;
 
-use crate::captures::Captures;
-use crate::constraints::Constraint;
-use crate::decl::{ClassFacts, Declarations, FieldFacts};
-use crate::infer::Placeholders;
-use crate::names::{MemberIndex, Namespace, Scope, Space, Symbol};
+use crate::decl::{Space, Symbol};
+use crate::env::{Env, Tables};
+use crate::resolve::Resolver;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -47,68 +43,14 @@ pub struct ModuleInput<'a> {
 /// Checks the modules of one program: the prelude first, and each after its imports.
 pub struct Checker {
     program: Program,
-    interfaces: Interfaces,
-}
-
-/// What later modules need of earlier ones, beyond the typed tree.
-pub(crate) struct Interfaces {
-    pub namespaces: PrimaryMap<ModuleId, Namespace>,
-    pub classes: SecondaryMap<ClassId, ClassFacts>,
-    pub fields: SecondaryMap<FieldId, FieldFacts>,
-    pub members: MemberIndex,
-    /// The `where` clauses of the functions that have one.
-    pub constraints: FxHashMap<FunctionId, Vec<Constraint>>,
-    /// The functions that give `Unit` for want of a written result type, which a message may point
-    /// out.
-    pub without_result_type: FxHashSet<FunctionId>,
-    /// The functions whose name has been reported as declared twice. A call may mean either, so it
-    /// is not checked.
-    pub overloaded: FxHashSet<FunctionId>,
-    pub placeholders: Placeholders,
-    pub is_library: bool,
-}
-
-/// The checker at work on one module.
-pub(crate) struct ModuleChecker<'a> {
-    pub types: &'a mut Types,
-    pub functions: &'a mut PrimaryMap<FunctionId, Function>,
-    pub globals: &'a mut PrimaryMap<GlobalId, Global>,
-    pub locals: &'a mut PrimaryMap<LocalId, Local>,
-    pub classes: &'a mut SecondaryMap<ClassId, ClassBody>,
-    pub field_locals: &'a mut FxHashMap<FieldId, LocalId>,
-    pub covers: &'a mut Vec<Cover>,
-    pub known: &'a mut Interfaces,
-    pub module: ModuleId,
-    pub role: Role,
-    pub is_calculus: bool,
-    pub initialiser: FunctionId,
-    pub declared: Declarations<'a>,
-    pub scope: Scope,
-    pub captures: Captures,
-    /// How many expressions, patterns and types enclose this point, in all the declarations that
-    /// wait for each other.
-    pub depth: usize,
-    /// How many of those are loops.
-    pub loops: usize,
-    /// Those of the scopes that have ended.
-    pub diagnostics: Vec<Diagnostic>,
+    tables: Tables,
 }
 
 impl Checker {
     pub fn new(options: Options) -> Self {
         let mut types = Types::new();
         types.fuel = options.type_fuel.unwrap_or(types.fuel);
-        let interfaces = Interfaces {
-            namespaces: PrimaryMap::new(),
-            classes: SecondaryMap::new(),
-            fields: SecondaryMap::new(),
-            members: MemberIndex::default(),
-            constraints: FxHashMap::default(),
-            without_result_type: FxHashSet::default(),
-            overloaded: FxHashSet::default(),
-            placeholders: Placeholders::new(&mut types),
-            is_library: options.is_library,
-        };
+        let tables = Tables::new(&mut types, options.is_library);
         let program = Program {
             types,
             modules: PrimaryMap::new(),
@@ -122,7 +64,23 @@ impl Checker {
             prelude_functions: FxHashMap::default(),
             prelude_classes: FxHashMap::default(),
         };
-        Self { program, interfaces }
+        Self { program, tables }
+    }
+
+    /// Keeps a record of what each name refers to, in the modules that are checked from here on.
+    pub fn record_references(&mut self) {
+        self.tables.references.get_or_insert_default();
+    }
+
+    /// The names of the modules so far, if [`Self::record_references`] has been called. The record
+    /// holds for modules with errors too, and its ids are those of [`Self::program`].
+    pub fn references(&self) -> Option<&References> {
+        self.tables.references.as_ref()
+    }
+
+    /// Gives the record away, and ends the recording.
+    pub fn take_references(&mut self) -> Option<References> {
+        self.tables.references.take()
     }
 
     /// Adds a module to the program. Its diagnostics come in the order of their positions.
@@ -135,14 +93,12 @@ impl Checker {
             imports: input.imports.iter().flatten().copied().collect(),
             initialiser: self.program.functions.next_key(),
         });
-        self.interfaces.namespaces.push(Namespace::default());
 
-        let mut checker = self.enter(module, input.role);
-        checker.add_initialiser(Span { file: input.file, start: 0, end: 0 });
-        checker.add_imports(&input.syntax.imports, input.imports);
-        checker.check_items(&input.syntax.items);
-        checker.settle_captures();
-        let mut diagnostics = checker.into_diagnostics();
+        let mut env = Env::new(&mut self.program, &mut self.tables, module, input.role);
+        let start = Span { file: input.file, start: 0, end: 0 };
+        env.add_function("<init>".into(), start, FunctionKind::Initialiser);
+        crate::decl::check_module(&mut env, input.syntax, input.imports);
+        let mut diagnostics = env.into_diagnostics();
 
         if module == ModuleId::PRELUDE {
             self.publish_prelude();
@@ -158,8 +114,9 @@ impl Checker {
     pub fn resolve_type(&mut self, module: ModuleId, ty: &ast::Type) -> (Ty, Vec<Diagnostic>) {
         let role =
             if self.program.modules[module].is_builtin { Role::Builtin } else { Role::Imported };
-        let mut checker = self.enter(module, role);
-        (checker.resolve_type(ty), checker.into_diagnostics())
+        let mut env = Env::new(&mut self.program, &mut self.tables, module, role);
+        let ty = Resolver::at_top_level(&mut env, |resolver| resolver.resolve_type(ty));
+        (ty, env.into_diagnostics())
     }
 
     pub fn types(&mut self) -> &mut Types {
@@ -175,7 +132,7 @@ impl Checker {
     /// valid, and an `Error` node or type stands for each faulty part. A tree with such parts is
     /// for inspection: it can be neither lowered nor interpreted.
     pub fn into_partial(mut self) -> Program {
-        self.program.boundary.exports.retain(|_, _| self.interfaces.is_library);
+        self.program.boundary.exports.retain(|_, _| self.tables.is_library);
         self.program
     }
 
@@ -188,80 +145,19 @@ impl Checker {
 
     /// The checks that work on a module's typed tree.
     fn run_passes(&mut self, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
-        crate::passes::check_module(&mut self.program, module, diagnostics);
-        crate::foreign::check_module(&mut self.program, &self.interfaces, module, diagnostics);
-    }
-
-    fn enter(&mut self, module: ModuleId, role: Role) -> ModuleChecker<'_> {
-        let Program {
-            types,
-            modules,
-            functions,
-            globals,
-            locals,
-            classes,
-            field_locals,
-            covers,
-            ..
-        } = &mut self.program;
-        ModuleChecker {
-            captures: Captures::new(locals.next_key().index()),
-            types,
-            functions,
-            globals,
-            locals,
-            classes,
-            field_locals,
-            covers,
-            known: &mut self.interfaces,
-            module,
-            role,
-            is_calculus: modules[module].is_calculus,
-            initialiser: modules[module].initialiser,
-            declared: Declarations::default(),
-            scope: Scope::default(),
-            depth: 0,
-            loops: 0,
-            diagnostics: Vec::new(),
-        }
+        let program = &mut self.program;
+        crate::passes::check_module(program, module, diagnostics);
+        crate::foreign::check_module(program, &self.tables.signatures, module, diagnostics);
     }
 
     fn publish_prelude(&mut self) {
-        for (name, entry) in self.interfaces.namespaces[ModuleId::PRELUDE].table(Space::Value) {
-            match entry.symbol {
-                Symbol::Function(function) => {
-                    drop(self.program.prelude_functions.insert(name.clone(), function))
-                }
-                Symbol::Class(class) => {
-                    drop(self.program.prelude_classes.insert(name.clone(), class))
-                }
-                _ => {}
+        let prelude = self.tables.interfaces.namespace(ModuleId::PRELUDE);
+        for (name, entry) in prelude.table(Space::Value) {
+            if let Symbol::Function(function) = entry.symbol {
+                self.program.prelude_functions.insert(name.clone(), function);
+            } else if let Symbol::Class(class) = entry.symbol {
+                self.program.prelude_classes.insert(name.clone(), class);
             }
         }
-    }
-}
-
-impl ModuleChecker<'_> {
-    pub fn report(&mut self, diagnostic: Diagnostic) {
-        self.scope.diagnostics.push(diagnostic);
-    }
-
-    pub fn error(&mut self, code: DiagnosticCode, span: Span, message: impl Into<String>) {
-        self.report(Diagnostic::error(code, span, message));
-    }
-
-    pub fn error_with_help(
-        &mut self,
-        code: DiagnosticCode,
-        span: Span,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) {
-        self.report(Diagnostic::error(code, span, message).with_help(help));
-    }
-
-    fn into_diagnostics(mut self) -> Vec<Diagnostic> {
-        self.diagnostics.append(&mut self.scope.diagnostics);
-        self.diagnostics
     }
 }

@@ -1,11 +1,8 @@
-//! `where` clauses and `assert type`.
+//! What a `where` clause or an `assert type` says of two types.
 
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
-use fpat_syntax::ast::{self, Relation};
-use fpat_tree::FunctionId;
-use fpat_types::{Substitution, Ty};
-
-use crate::checker::ModuleChecker;
+use fpat_diagnostics::Span;
+use fpat_syntax::ast::Relation;
+use fpat_types::{Substitution, Ty, Types};
 
 /// One part of a `where` clause, or an assertion.
 #[derive(Clone, Copy, Debug)]
@@ -16,76 +13,39 @@ pub struct Constraint {
     pub right: Ty,
 }
 
-impl ModuleChecker<'_> {
-    pub fn resolve_constraint(&mut self, written: &ast::Constraint) -> Constraint {
-        let (left, right) = (self.resolve_type(&written.left), self.resolve_type(&written.right));
-        Constraint { span: written.span, left, relation: written.relation, right }
-    }
-
-    pub fn check_assertion(&mut self, span: Span, written: &ast::Constraint) {
-        let assertion = self.resolve_constraint(written);
-        if !self.holds(assertion) {
-            let message = format!("the assertion fails: {}", self.describe_failure(assertion));
-            let diagnostic = Diagnostic::error(DiagnosticCode::TypeAssertion, span, message);
-            self.report_with_reduction(diagnostic, &[assertion.left, assertion.right]);
+impl Constraint {
+    pub fn holds(self, types: &mut Types) -> bool {
+        match self.relation {
+            Relation::Equal => types.is_equivalent(self.left, self.right),
+            Relation::Subtype => types.is_subtype(self.left, self.right),
         }
     }
 
-    pub fn assume_constraints(&mut self, function: FunctionId) {
-        for constraint in self.known.constraints.get(&function).cloned().unwrap_or_default() {
-            self.assume(constraint);
+    pub fn assume(self, types: &mut Types) {
+        match self.relation {
+            Relation::Equal => types.assume_equal(self.left, self.right),
+            Relation::Subtype => types.assume_subtype(self.left, self.right),
         }
     }
 
-    pub fn holds(&mut self, constraint: Constraint) -> bool {
-        match constraint.relation {
-            Relation::Equal => self.types.is_equivalent(constraint.left, constraint.right),
-            Relation::Subtype => self.types.is_subtype(constraint.left, constraint.right),
-        }
+    pub fn substitute(self, types: &mut Types, substitution: &Substitution) -> Self {
+        let left = types.substitute(self.left, substitution);
+        let right = types.substitute(self.right, substitution);
+        Self { left, right, ..self }
     }
 
-    pub fn assume(&mut self, constraint: Constraint) {
-        match constraint.relation {
-            Relation::Equal => self.types.assume_equal(constraint.left, constraint.right),
-            Relation::Subtype => self.types.assume_subtype(constraint.left, constraint.right),
-        }
-    }
-
-    pub fn substitute_constraint(
-        &mut self,
-        constraint: Constraint,
-        substitution: &Substitution,
-    ) -> Constraint {
-        let [left, right] =
-            [constraint.left, constraint.right].map(|ty| self.types.substitute(ty, substitution));
-        Constraint { left, right, ..constraint }
+    /// Whether the two say the same, wherever they stand.
+    pub fn repeats(self, other: Self) -> bool {
+        self.left == other.left && self.relation == other.relation && self.right == other.right
     }
 
     /// Says how the two sides of a constraint that does not hold come out.
-    fn describe_failure(&mut self, constraint: Constraint) -> String {
-        let (left, right) = (self.types.show(constraint.left), self.types.show(constraint.right));
-        match constraint.relation {
+    pub fn describe_failure(self, types: &mut Types) -> String {
+        let left = types.show(self.left);
+        let right = types.show(self.right);
+        match self.relation {
             Relation::Equal => format!("`{left}` is not the same type as `{right}`"),
             Relation::Subtype => format!("`{left}` is not a subtype of `{right}`"),
-        }
-    }
-
-    /// Checks a function's `where` clause at the place that names it.
-    pub fn require_constraints(
-        &mut self,
-        constraints: &[Constraint],
-        arguments: &Substitution,
-        span: Span,
-    ) {
-        for &constraint in constraints {
-            let constraint = self.substitute_constraint(constraint, arguments);
-            if !self.holds(constraint) {
-                let message =
-                    format!("a `where` clause is not met: {}", self.describe_failure(constraint));
-                let diagnostic = Diagnostic::error(DiagnosticCode::UnmetConstraint, span, message)
-                    .with_label(constraint.span, "required here");
-                self.report_with_reduction(diagnostic, &[constraint.left, constraint.right]);
-            }
         }
     }
 }

@@ -10,7 +10,7 @@ use fpat_tree::{Body, Crossing, Foreign, FunctionId, HandleType, Program};
 use fpat_types::{ModuleId, Ty};
 use rustc_hash::FxHashMap;
 
-use crate::checker::Interfaces;
+use crate::signature::SignatureFacts;
 
 /// What every library has beside its exports.
 const CONSTRUCTORS: [&str; 2] = ["new", "new_with"];
@@ -37,14 +37,14 @@ struct Pass<'a> {
 
 pub fn check_module(
     program: &mut Program,
-    known: &Interfaces,
+    signatures: &SignatureFacts,
     module: ModuleId,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let own = program
-        .functions_of(module)
-        .map(|(id, function)| (id, function.is_exported, matches!(function.body, Body::Extern)));
-    let own: Vec<_> = own.filter(|&(_, is_exported, is_extern)| is_exported || is_extern).collect();
+    let own: Vec<_> = (program.functions_of(module))
+        .filter(|(_, function)| function.is_exported || matches!(function.body, Body::Extern))
+        .map(|(id, _)| id)
+        .collect();
     if own.is_empty() {
         return;
     }
@@ -56,9 +56,11 @@ pub fn check_module(
                 .collect::<FxHashMap<_, _>>()
         });
     let mut pass = Pass { program, diagnostics };
-    for (id, is_exported, is_extern) in own {
+    for id in own {
         let function = &pass.program.functions[id];
-        if !function.type_params.is_empty() || known.constraints.contains_key(&id) {
+        let is_exported = function.is_exported;
+        let is_extern = matches!(function.body, Body::Extern);
+        if !function.type_params.is_empty() || !signatures.constraints_of(id).is_empty() {
             let what = if function.type_params.is_empty() {
                 "a `where` clause"
             } else {
@@ -84,7 +86,8 @@ impl Pass<'_> {
         foreign: Foreign,
         taken: &mut FxHashMap<String, FunctionId>,
     ) {
-        let (name, span) = (&foreign.name, self.program.functions[id].span);
+        let name = &foreign.name;
+        let span = self.program.functions[id].span;
         let first = *taken.entry(name.clone()).or_insert(id);
         if CONSTRUCTORS.contains(&name.as_str()) {
             self.refuse(
@@ -113,17 +116,13 @@ impl Pass<'_> {
         let function = &self.program.functions[id];
         let name = &function.name;
         if foreign.name != *name || c_names::is_reserved(name) || name == "main" {
-            let help = "an `extern def` has its C function's name: one in ASCII that neither C nor FPat reserves";
+            let help = "an `extern def` has its C function's name: one in ASCII that neither C nor \
+                        FPat reserves";
             return self.refuse(function.span, format!("`{name}` cannot name a C function"), help);
         }
         let first = *taken.entry(foreign.name.clone()).or_insert(id);
-        if self
-            .program
-            .boundary
-            .externs
-            .get(&first)
-            .is_some_and(|other| other.crossings().ne(foreign.crossings()))
-        {
+        let earlier = self.program.boundary.externs.get(&first);
+        if earlier.is_some_and(|other| other.crossings().ne(foreign.crossings())) {
             let message = format!("the C function `{name}` is declared with two signatures");
             return self.clash(id, first, message, "declare it in one module, and import it");
         }
@@ -136,7 +135,8 @@ impl Pass<'_> {
     }
 
     fn clash(&mut self, id: FunctionId, first: FunctionId, message: String, help: &str) {
-        let (function, first) = (&self.program.functions[id], &self.program.functions[first]);
+        let function = &self.program.functions[id];
+        let first = &self.program.functions[first];
         // Within a module, the duplicate has been reported as such.
         if (function.module, &function.name) != (first.module, &first.name) {
             let error = Diagnostic::error(DiagnosticCode::BadForeign, function.span, message);
@@ -163,12 +163,14 @@ impl Pass<'_> {
             written.join(", "),
             types.display(function.result)
         );
-        let (name, doc) = (c_names::spell(&function.name), function.doc.clone());
+        let name = c_names::spell(&function.name);
+        let doc = function.doc.clone();
 
         let result = self.crossing(function.result, function.span, of_result);
         let params = params
             .into_iter()
             .map(|(name, ty, span)| Some((name, self.crossing(ty, span, of_params)?)));
+        // Each parameter is tried, so that each fault is reported.
         let params = params.collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
         Some(Foreign { name, declaration, doc, params, result: result? })
     }
@@ -189,7 +191,8 @@ impl Pass<'_> {
             return Some(Crossing::Handle { ty: self.handle_type(ty), is_nullable });
         };
         if direction == Direction::FromC && !types.is_subtype(primitive, ty) {
-            let (narrow, wide) = (types.display(ty), types.display(primitive));
+            let narrow = types.display(ty);
+            let wide = types.display(primitive);
             let help = format!("write `{wide}`, and deal with the other values in FPat");
             self.refuse(
                 span,
@@ -201,6 +204,7 @@ impl Pass<'_> {
         Some(crossing)
     }
 
+    /// The number by which C knows handles of type `ty`. Equivalent types share one.
     fn handle_type(&mut self, ty: Ty) -> u32 {
         let Program { types, boundary, .. } = &mut *self.program;
         let known = &mut boundary.handle_types;

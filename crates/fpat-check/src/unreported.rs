@@ -91,7 +91,8 @@ mod tests {
 
     /// The parser's diagnostics are dropped, so that its `Error` nodes reach the end unreported.
     fn refusal(text: &str) -> Option<&'static str> {
-        let (syntax, file) = (&fpat_syntax::parse(FileId::default(), text).0, FileId::default());
+        let syntax = &fpat_syntax::parse(FileId::default(), text).0;
+        let file = FileId::default();
         let mut checker = Checker::new(Options::default());
         let input =
             ModuleInput { syntax, name: "prelude".into(), file, role: Role::Builtin, imports: &[] };

@@ -54,9 +54,10 @@ pub struct HandleType {
 }
 
 /// The functions on `double`s that only libm has.
-const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh erf erfc exp exp10 exp2 expm1 fabs fdim \
-    floor fma fmax fmin fmod hypot j0 j1 jn lgamma llrint llround log log10 log1p log2 logb lrint lround nearbyint \
-    nextafter pow remainder rint round scalbln sin sinh sqrt tan tanh tgamma trunc y0 y1 yn";
+const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh erf erfc exp exp10 \
+    exp2 expm1 fabs fdim floor fma fmax fmin fmod hypot j0 j1 jn lgamma llrint llround log log10 \
+    log1p log2 logb lrint lround nearbyint nextafter pow remainder rint round scalbln sin sinh \
+    sqrt tan tanh tgamma trunc y0 y1 yn";
 
 impl Foreign {
     /// Whether this `extern def` names a function of libm.

@@ -8,6 +8,7 @@ pub mod c_names;
 mod expr;
 mod intrinsic;
 mod pattern;
+mod references;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use fpat_diagnostics::{FileId, Span};
@@ -19,6 +20,7 @@ pub use boundary::{Boundary, Crossing, Foreign, HandleType};
 pub use expr::{Case, Destructuring, Expr, ExprKind, Iteration, Match, MatchKind, Stmt};
 pub use intrinsic::{Comparison, Intrinsic};
 pub use pattern::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
+pub use references::{Reference, References, Referent};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FunctionId(u32);

@@ -1,92 +1,43 @@
 //! Gives every top-level declaration its id and its name, so that they may come in any order.
 
-use fpat_diagnostics::{DiagnosticCode, did_you_mean};
 use fpat_syntax::ast::{self, Item, TypeKind};
-use fpat_tree::FunctionKind;
-use fpat_types::{Class, ClassId, ClassKind, Extension, ModuleId, Variance};
+use fpat_tree::Referent;
+use fpat_types::{Class, ClassId, ClassKind, Extension, Variance};
 
-use super::ClassDeclaration;
-use crate::checker::{ModuleChecker, Role};
-use crate::names::{Space, Symbol};
+use super::{ClassDeclaration, DeclarationChecker, Space, Symbol};
+use crate::checker::Role;
 
-const BOTH: &[Space] = &[Space::Type, Space::Value];
-
-impl<'a> ModuleChecker<'a> {
-    pub(super) fn collect(&mut self, items: &'a [Item]) {
-        if self.module == ModuleId::PRELUDE {
-            self.add_predefined_names(self.functions[self.initialiser].span);
-        }
+impl<'p> DeclarationChecker<'_, 'p> {
+    pub(super) fn collect(&mut self, items: &'p [Item]) {
         for item in items {
             match item {
                 Item::Class(class) => self.collect_class(class),
                 Item::Enum(declaration) => self.collect_enum(declaration),
-                Item::Def(def) => {
-                    let function = self.add_def(def, FunctionKind::TopLevel);
-                    let is_private = def.modifiers.private.is_some();
-                    self.declare_symbol(
-                        &[Space::Value],
-                        &def.name,
-                        Symbol::Function(function),
-                        is_private,
-                    );
-                    self.declared.functions.push((function, def));
-                }
+                Item::Def(def) => self.collect_function(def),
                 Item::TypeAlias(alias) => self.collect_alias(alias),
                 Item::Val(val) => self.collect_global(val),
                 Item::Stmt(statement) => self.collect_statement(statement),
-                Item::Error(_, names) => {
-                    names
-                        .iter()
-                        .for_each(|name| self.declare_symbol(BOTH, name, Symbol::Error, false));
-                }
+                Item::Error(_, names) => self.declare_unparsed(Space::BOTH, names),
                 Item::Extend(_) | Item::Cover(_) | Item::AssertType(..) => {}
             }
         }
     }
 
-    /// Reports the annotations that this kind of declaration does not take.
-    pub fn check_annotations(&mut self, modifiers: &ast::Modifiers, allowed: &[&str]) {
-        for annotation in &modifiers.annotations {
-            let name = annotation.name.text.as_str();
-            let is_internal = matches!(name, "builtin" | "intrinsic");
-            if is_internal && self.role == Role::Builtin {
-                continue;
-            }
-            if !allowed.contains(&name) {
-                let list: Vec<_> = allowed.iter().map(|name| format!("`@{name}`")).collect();
-                let help =
-                    did_you_mean(name, allowed.iter().copied()).unwrap_or_else(|| {
-                        match list.is_empty() {
-                            _ if name == "main" => {
-                                "remove it: a program starts at its statements, or at `def main()`"
-                                    .to_owned()
-                            }
-                            true => "remove it".to_owned(),
-                            false => format!("it takes {}", list.join(", ")),
-                        }
-                    });
-                self.error_with_help(
-                    DiagnosticCode::Annotation,
-                    annotation.span,
-                    format!("this declaration takes no `@{name}`"),
-                    help,
-                );
-            } else if annotation.argument.is_some() {
-                self.error(
-                    DiagnosticCode::Annotation,
-                    annotation.span,
-                    format!("`@{name}` takes no argument"),
-                );
-            }
-        }
+    fn collect_alias(&mut self, syntax: &'p ast::TypeAlias) {
+        self.resolver().check_annotations(&syntax.modifiers, &[]);
+        let params = self.resolver().add_invariant_params(&syntax.type_params);
+        let alias = self.env.types.add_alias(syntax.name.text.clone(), params);
+        let is_private = syntax.modifiers.private.is_some();
+        self.declare_symbol(&[Space::Type], &syntax.name, Symbol::Alias(alias), is_private);
+        self.env.pending_types.add_alias(alias, syntax);
     }
 
-    fn collect_class(&mut self, class: &'a ast::Class) {
+    fn collect_class(&mut self, class: &'p ast::Class) {
         let modifiers = &class.modifiers;
-        self.check_annotations(modifiers, &[]);
-        let predefined = match self.prelude_symbol(&class.name.text) {
+        self.resolver().check_annotations(modifiers, &[]);
+        let predefined = match self.env.prelude_symbol(&class.name.text) {
             Symbol::Class(id)
-                if self.role == Role::Builtin && modifiers.annotation("builtin").is_some() =>
+                if self.env.role == Role::Builtin && modifiers.annotation("builtin").is_some() =>
             {
                 Some(id)
             }
@@ -104,9 +55,11 @@ impl<'a> ModuleChecker<'a> {
         };
         let entry = self.class_entry(&class.name, kind, extension, modifiers, &class.params);
         let type_params: Vec<_> = class.type_params.iter().collect();
-        let id = predefined.unwrap_or_else(|| self.add_class(entry, &class.name, &type_params));
-        self.classes[id].span = class.name.span;
-        self.declared.classes.push(ClassDeclaration {
+        let id = match predefined {
+            Some(id) => self.adopt_predefined_class(id, class),
+            None => self.add_class(entry, &class.name, &type_params),
+        };
+        self.class_declarations.push(ClassDeclaration {
             id,
             name: &class.name,
             type_params,
@@ -118,58 +71,72 @@ impl<'a> ModuleChecker<'a> {
         });
     }
 
-    fn collect_enum(&mut self, declaration: &'a ast::Enum) {
+    /// Makes `class` the source of a class that the compiler knows beforehand.
+    fn adopt_predefined_class(&mut self, id: ClassId, class: &ast::Class) -> ClassId {
+        self.env.declared.classes[id].span = class.name.span;
+        self.references.define(&class.name, Referent::Class(id));
+        for (&param, written) in
+            self.env.types.classes[id].params.clone().iter().zip(&class.type_params)
+        {
+            self.env.set_type_param_span(param, written.name.span);
+            self.references.define_type_param(&written.name);
+        }
+        id
+    }
+
+    fn collect_enum(&mut self, declaration: &'p ast::Enum) {
         let ast::Enum { name, modifiers, params, parents, members, .. } = declaration;
-        self.check_annotations(modifiers, &[]);
+        self.resolver().check_annotations(modifiers, &[]);
         let entry = self.class_entry(name, ClassKind::Enum, Extension::Sealed, modifiers, params);
         let type_params: Vec<_> = declaration.type_params.iter().collect();
         let id = self.add_class(entry, name, &type_params);
-        let params = params.as_deref().unwrap_or_default();
-        let is_builtin = false;
-        self.declared.classes.push(ClassDeclaration {
+        self.class_declarations.push(ClassDeclaration {
             id,
             name,
             type_params,
-            params,
+            params: params.as_deref().unwrap_or_default(),
             parents,
             members,
             case_of: None,
-            is_builtin,
+            is_builtin: false,
         });
-
-        let case_of = Some(id);
         for case in &declaration.cases {
-            let ast::EnumCase { name, parents, .. } = case;
-            self.check_annotations(&case.modifiers, &[]);
-            let mut entry = self.class_entry(
-                name,
-                ClassKind::EnumCase,
-                Extension::Final,
-                &case.modifiers,
-                &case.params,
-            );
-            entry.is_private |= modifiers.private.is_some();
-            let type_params = case_type_params(declaration, case);
-            let id = self.add_class(entry, name, &type_params);
-            let params = case.params.as_deref().unwrap_or_default();
-            self.declared.classes.push(ClassDeclaration {
-                id,
-                name,
-                type_params,
-                params,
-                parents,
-                members: &[],
-                case_of,
-                is_builtin,
-            });
+            self.collect_case(id, declaration, case);
         }
         // A case that could not be parsed still has its name.
         for member in members {
             if let ast::Member::Error(_, names) = member {
-                let cases = names.iter().filter(|name| !name.is_lower_case());
-                cases.for_each(|name| self.declare_symbol(BOTH, name, Symbol::Error, false));
+                self.declare_unparsed(
+                    Space::BOTH,
+                    names.iter().filter(|name| !name.is_lower_case()),
+                );
             }
         }
+    }
+
+    fn collect_case(
+        &mut self,
+        enum_id: ClassId,
+        declaration: &'p ast::Enum,
+        case: &'p ast::EnumCase,
+    ) {
+        let ast::EnumCase { name, modifiers, params, parents, .. } = case;
+        self.resolver().check_annotations(modifiers, &[]);
+        let mut entry =
+            self.class_entry(name, ClassKind::EnumCase, Extension::Final, modifiers, params);
+        entry.is_private |= declaration.modifiers.private.is_some();
+        let type_params = case_type_params(declaration, case);
+        let id = self.add_class(entry, name, &type_params);
+        self.class_declarations.push(ClassDeclaration {
+            id,
+            name,
+            type_params,
+            params: params.as_deref().unwrap_or_default(),
+            parents,
+            members: &[],
+            case_of: Some(enum_id),
+            is_builtin: false,
+        });
     }
 
     fn class_entry(
@@ -180,7 +147,7 @@ impl<'a> ModuleChecker<'a> {
         modifiers: &ast::Modifiers,
         params: &Option<Vec<ast::Param>>,
     ) -> Class {
-        let mut entry = Class::new(name.text.clone(), self.module, kind, extension);
+        let mut entry = Class::new(name.text.clone(), self.env.module, kind, extension);
         entry.is_private = modifiers.private.is_some();
         entry.has_parentheses = params.is_some();
         entry
@@ -192,29 +159,29 @@ impl<'a> ModuleChecker<'a> {
         name: &ast::Name,
         type_params: &[&ast::TypeParam],
     ) -> ClassId {
-        self.require_distinct(type_params.iter().map(|param| &param.name));
+        self.diagnostics.require_distinct(type_params.iter().map(|param| &param.name));
         for param in type_params {
             let variance = match param.variance {
                 ast::Variance::Invariant => Variance::Invariant,
                 ast::Variance::Covariant => Variance::Covariant,
                 ast::Variance::Contravariant => Variance::Contravariant,
             };
-            entry.params.push(self.types.add_param(param.name.text.clone(), variance));
+            entry.params.push(self.resolver().add_type_param(&param.name, variance));
         }
         let is_private = entry.is_private;
-        let id = self.types.add_class(entry);
-        self.classes[id].span = name.span;
-        self.declare_symbol(BOTH, name, Symbol::Class(id), is_private);
+        let id = self.env.types.add_class(entry);
+        self.env.declared.classes[id].span = name.span;
+        self.declare_symbol(Space::BOTH, name, Symbol::Class(id), is_private);
         id
     }
 }
 
 /// A case takes its enum's type parameters unless it lists its own. One without fields leaves out
 /// the covariant ones, and one that says `extends E[...]` those that it never mentions.
-fn case_type_params<'a>(
-    declaration: &'a ast::Enum,
-    case: &'a ast::EnumCase,
-) -> Vec<&'a ast::TypeParam> {
+fn case_type_params<'p>(
+    declaration: &'p ast::Enum,
+    case: &'p ast::EnumCase,
+) -> Vec<&'p ast::TypeParam> {
     if let Some(own) = &case.type_params {
         return own.iter().collect();
     }

@@ -3,23 +3,26 @@
 use fpat_syntax::ast;
 use fpat_tree::Cover;
 
-use crate::checker::ModuleChecker;
+use super::DeclarationChecker;
+use crate::resolve::Enclosing;
 
-impl ModuleChecker<'_> {
-    pub(super) fn check_cover(&mut self, cover: &ast::Cover) {
-        self.check_annotations(&cover.modifiers, &["trusted"]);
-        let type_params = self.declare_type_params(&cover.type_params);
-        let ty = self.resolve_type(&cover.ty);
-        let extractors =
-            cover.extractors.iter().map(|callee| self.covering_extractor(callee, ty)).collect();
-        let is_trusted = cover.modifiers.annotation("trusted").is_some();
-        self.covers.push(Cover {
-            module: self.module,
-            span: cover.span,
-            is_trusted,
-            type_params,
-            ty,
-            extractors,
+impl DeclarationChecker<'_, '_> {
+    pub(super) fn check_cover(&mut self, written: &ast::Cover) {
+        let cover = self.in_body(Enclosing::TopLevel, None, |body| {
+            body.resolver().check_annotations(&written.modifiers, &["trusted"]);
+            let type_params = body.resolver().declare_type_params(&written.type_params);
+            let ty = body.resolver().resolve_type(&written.ty);
+            let callees = written.extractors.iter();
+            let extractors = callees.map(|callee| body.covering_extractor(callee, ty)).collect();
+            Cover {
+                module: body.env.module,
+                span: written.span,
+                is_trusted: written.modifiers.annotation("trusted").is_some(),
+                type_params,
+                ty,
+                extractors,
+            }
         });
+        self.env.declared.covers.push(cover);
     }
 }

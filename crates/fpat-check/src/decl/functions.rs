@@ -1,271 +1,105 @@
-//! The signatures and bodies of functions, methods and local functions.
+//! Top-level functions and methods.
 
-use fpat_diagnostics::{DiagnosticCode, Span};
+use fpat_diagnostics::DiagnosticCode;
 use fpat_syntax::ast::{self, Member};
-use fpat_tree::{Body, Expr, Function, FunctionId, FunctionKind, Intrinsic, OpenFunction, Safety};
-use fpat_types::{Context, Name, Ty};
+use fpat_tree::{Body, FunctionId, FunctionKind, OpenFunction};
+use fpat_types::{ClassId, Ty};
 
-use super::ClassDeclaration;
-use crate::checker::{ModuleChecker, Role};
-use crate::expr::Want;
-use crate::names::{Place, Returns};
+use super::variance::check_method_variance;
+use super::{ClassDeclaration, DeclarationChecker, Space, Symbol};
+use crate::body::BodyChecker;
 use crate::passes::owner_class;
+use crate::resolve::Enclosing;
 
-impl<'a> ModuleChecker<'a> {
-    /// A new function that takes nothing and has no body yet.
-    pub fn add_function(&mut self, name: Name, span: Span, kind: FunctionKind) -> FunctionId {
-        let function = self.functions.push(Function {
-            name,
-            module: self.module,
-            span,
-            kind,
-            is_private: false,
-            safety: Safety::Unmarked,
-            is_exported: false,
-            doc: None,
-            type_params: Vec::new(),
-            params: Vec::new(),
-            result: Ty::UNIT,
-            captures: Vec::new(),
-            body: Body::Abstract,
-        });
-        if matches!(kind, FunctionKind::Local | FunctionKind::Lambda) {
-            self.scope.closures.push(function);
-        }
-        function
+impl<'p> DeclarationChecker<'_, 'p> {
+    pub(super) fn collect_function(&mut self, def: &'p ast::Def) {
+        let function = self.resolver().add_def(def, FunctionKind::TopLevel);
+        let is_private = def.modifiers.private.is_some();
+        self.declare_symbol(&[Space::Value], &def.name, Symbol::Function(function), is_private);
+        self.defs.push((function, def));
     }
 
-    /// A new function with all that its modifiers say.
-    pub fn add_def(&mut self, def: &ast::Def, kind: FunctionKind) -> FunctionId {
-        let modifiers = &def.modifiers;
-        let allowed: &[_] = if kind == FunctionKind::TopLevel {
-            &["safe", "trusted", "export"]
-        } else {
-            &["safe", "trusted"]
-        };
-        self.check_annotations(modifiers, allowed);
-        let safety = match (modifiers.annotation("safe"), modifiers.annotation("trusted")) {
-            (Some(_), Some(trusted)) => {
-                self.error(
-                    DiagnosticCode::Annotation,
-                    trusted.span,
-                    "a function is either `@safe`, and checked, or `@trusted`",
-                );
-                Safety::Trusted
-            }
-            (Some(_), None) => Safety::Safe,
-            (None, Some(_)) => Safety::Trusted,
-            (None, None) => Safety::Unmarked,
-        };
-        let body = self.kind_of_body(def, kind);
-        let id = self.add_function(def.name.text.clone(), def.name.span, kind);
-        self.known.without_result_type.extend(def.result.is_none().then_some(id));
-        let function = &mut self.functions[id];
-        function.is_private = modifiers.private.is_some();
-        function.is_exported = modifiers.annotation("export").is_some();
-        function.doc = modifiers.doc.clone();
-        function.safety = safety;
-        function.body = body;
-        id
-    }
-
-    fn kind_of_body(&mut self, def: &ast::Def, kind: FunctionKind) -> Body {
-        let intrinsic =
-            def.modifiers.annotation("intrinsic").filter(|_| self.role == Role::Builtin);
-        let marks: Vec<_> = def
-            .params
-            .iter()
-            .enumerate()
-            .filter_map(|(at, param)| Some((at, param.owner?)))
-            .collect();
-        if let Some(&(_, mark)) = marks.get(usize::from(def.modifiers.open.is_some())) {
-            self.error(
-                DiagnosticCode::Misplaced,
-                mark,
-                "`#` marks the one owner position of an `open def`",
-            );
-        }
-        let (body, help) = if let Some(annotation) = intrinsic {
-            let Some(intrinsic) = annotation.argument.as_deref().and_then(Intrinsic::from_name)
-            else {
-                self.error(
-                    DiagnosticCode::Annotation,
-                    annotation.span,
-                    "there is no such intrinsic",
-                );
-                return Body::Abstract;
-            };
-            (Body::Intrinsic(intrinsic), "an intrinsic has none".to_owned())
-        } else if def.modifiers.open.is_some() {
-            let owner = marks.first().map_or(0, |mark| mark.0);
-            let help = format!("give its cases one by one: `extend {}(...) = ...`", def.name.text);
-            (Body::Open(OpenFunction { owner, cases: Vec::new(), context: Context::EMPTY }), help)
-        } else if def.modifiers.extern_.is_some() {
-            (Body::Extern, "C supplies the body of an `extern def`".to_owned())
-        } else if def.body.is_none() && matches!(kind, FunctionKind::Method(_)) {
-            return Body::Abstract;
-        } else {
-            if def.body.is_none() {
-                let message = format!("`{}` has no body", def.name.text);
-                self.error_with_help(
-                    DiagnosticCode::Misplaced,
-                    def.name.span,
-                    message,
-                    "add `= ...`, or declare it `open` or `extern`",
-                );
-            }
-            return Body::Expr(Expr::error(def.name.span));
-        };
-        if let Some(written) = &def.body {
-            self.error_with_help(
-                DiagnosticCode::Misplaced,
-                written.span,
-                format!("`{}` cannot have a body", def.name.text),
-                help,
-            );
-        }
-        body
-    }
-
-    pub(super) fn declare_methods(&mut self, class: &ClassDeclaration<'a>) {
+    pub(super) fn declare_methods(&mut self, class: &ClassDeclaration<'p>) {
         for member in class.members {
             match member {
-                Member::Def(def) => {
-                    let method = self.add_def(def, FunctionKind::Method(class.id));
-                    self.declared.functions.push((method, def));
-                    let first = *self.classes[class.id]
-                        .methods
-                        .entry(def.name.text.clone())
-                        .or_insert(method);
-                    if first != method {
-                        self.report_overload(&def.name, first);
-                    } else {
-                        self.known
-                            .members
-                            .methods
-                            .entry(def.name.text.clone())
-                            .or_default()
-                            .push(method);
-                    }
-                }
+                Member::Def(def) => self.declare_method(class.id, def),
                 Member::Error(_, names) => {
-                    names.iter().for_each(|name| {
-                        self.known.members.lost.entry(name.text.clone()).or_default().push(class.id)
-                    });
+                    for name in names {
+                        self.env.declared.members.add_lost(&name.text, class.id);
+                    }
                 }
                 Member::Val(_) => {}
             }
         }
     }
 
+    fn declare_method(&mut self, class: ClassId, def: &'p ast::Def) {
+        let method = self.resolver().add_def(def, FunctionKind::Method(class));
+        self.defs.push((method, def));
+        let name = &def.name.text;
+        let first = *self.env.declared.classes[class].methods.entry(name.clone()).or_insert(method);
+        if first == method {
+            self.env.declared.members.add_method(name, method);
+        } else {
+            self.report_overload(&def.name, first);
+        }
+    }
+
     pub(super) fn resolve_signatures(&mut self) {
-        for (function, def) in self.declared.functions.clone() {
-            self.in_declaration(Place::TopLevel, |this| {
-                if let FunctionKind::Method(class) = this.functions[function].kind {
-                    this.enter_class_params(class);
+        for (function, def) in self.defs.clone() {
+            self.in_declaration(|this| {
+                if let FunctionKind::Method(class) = this.env.functions[function].kind {
+                    this.scope.enter_class_params(this.env, class);
                 }
-                this.resolve_signature(function, def);
+                this.resolver().resolve_signature(function, def);
             });
         }
     }
 
-    pub fn resolve_signature(&mut self, function: FunctionId, def: &ast::Def) {
-        self.in_function(function, Returns::Nowhere, |this| {
-            let type_params = this.declare_type_params(&def.type_params);
-            if !def.constraints.is_empty() {
-                let mut constraints = Vec::new();
-                for written in &def.constraints {
-                    let constraint = this.resolve_constraint(written);
-                    this.assume(constraint);
-                    constraints.push(constraint);
-                }
-                this.known.constraints.insert(function, constraints);
+    pub(super) fn check_function(&mut self, function: FunctionId, def: &ast::Def) {
+        let entry = &self.env.functions[function];
+        let enclosing = match entry.kind {
+            FunctionKind::Method(class) => Enclosing::Method { class, this: entry.params[0] },
+            _ => Enclosing::TopLevel,
+        };
+        self.in_body(enclosing, Some(function), |body| {
+            if let Some(class) = enclosing.class() {
+                body.enter_class(class);
+                check_method_variance(body.env, &mut body.diagnostics, function, def);
             }
-            let mut params = Vec::new();
-            if let FunctionKind::Method(class) = this.functions[function].kind {
-                let ty = this.types.own_type(class);
-                params.push(this.add_temporary("this", ty, def.name.span));
+            if let Body::Open(OpenFunction { owner, .. }) = body.env.functions[function].body {
+                check_owner_type(body, function, def, owner);
+                note_open_context(body, function);
             }
-            this.require_distinct(def.params.iter().map(|param| &param.name));
-            for param in &def.params {
-                let ty = this.resolve_declared_type(&param.ty);
-                params.push(this.add_local(&param.name, ty));
-            }
-            let result = def.result.as_ref().map_or(Ty::UNIT, |ty| this.resolve_declared_type(ty));
-            let function = &mut this.functions[function];
-            (function.type_params, function.params, function.result) =
-                (type_params, params, result);
+            body.check_def(function, def);
         });
     }
+}
 
-    pub(super) fn check_declared_function(&mut self, function: FunctionId, def: &ast::Def) {
-        let place = match self.functions[function].kind {
-            FunctionKind::Method(class) => {
-                Place::Method { class, this: self.functions[function].params[0] }
+/// An open function dispatches on its parameter of index `owner`.
+fn check_owner_type(body: &mut BodyChecker, function: FunctionId, def: &ast::Def, owner: usize) {
+    let env = &mut *body.env;
+    let (span, message) = match env.functions[function].params.get(owner) {
+        None => (def.name.span, "an open function needs a parameter to dispatch on".to_owned()),
+        Some(&param) => {
+            let ty = env.types.reduce(env.locals[param].ty);
+            if ty == Ty::ERROR || owner_class(env.types, ty).is_some() {
+                return;
             }
-            _ => Place::TopLevel,
-        };
-        self.in_declaration(place, |this| {
-            if let Place::Method { class, .. } = place {
-                this.enter_class_params(class);
-                this.assume_fields_inhabited(class);
-                this.check_method_variance(function, def);
-            }
-            this.check_owner_type(function, def);
-            this.note_open_context(function);
-            this.check_body(function, def);
-        });
-    }
-
-    fn check_owner_type(&mut self, function: FunctionId, def: &ast::Def) {
-        let Body::Open(OpenFunction { owner, .. }) = self.functions[function].body else { return };
-        let (span, message) = match self.functions[function].params.get(owner) {
-            None => (def.name.span, "an open function needs a parameter to dispatch on".to_owned()),
-            Some(&param) => {
-                let ty = self.types.reduce(self.locals[param].ty);
-                if ty == Ty::ERROR || owner_class(self.types, ty).is_some() {
-                    return;
-                }
-                let shown = self.types.show(ty);
-                (
-                    def.params[owner].ty.span,
-                    format!("the owner's type must be a declared class, which `{shown}` is not"),
-                )
-            }
-        };
-        self.error_with_help(
-            DiagnosticCode::CaseOwner,
-            span,
-            message,
-            "mark a parameter whose type is a class with `#`",
-        );
-    }
-
-    fn note_open_context(&mut self, function: FunctionId) {
-        if matches!(self.functions[function].body, Body::Open(_)) {
-            self.assume_constraints(function);
+            let shown = env.types.show(ty);
+            let message =
+                format!("the owner's type must be a declared class, which `{shown}` is not");
+            (def.params[owner].ty.span, message)
         }
-        if let Body::Open(open) = &mut self.functions[function].body {
-            open.context = self.types.context();
-        }
-    }
+    };
+    let help = "mark a parameter whose type is a class with `#`";
+    body.diagnostics.error_with_help(DiagnosticCode::CaseOwner, span, message, help);
+}
 
-    pub fn check_body(&mut self, function: FunctionId, def: &ast::Def) {
-        let (Some(body), Body::Expr(_)) = (&def.body, &self.functions[function].body) else {
-            return;
-        };
-        let want = Want {
-            ty: self.functions[function].result,
-            origin: def.result.as_ref().map(|ty| ty.span),
-        };
-        let body = self.in_function(function, Returns::Value(want), |this| {
-            this.enter_type_params(&this.functions[function].type_params.clone());
-            this.assume_constraints(function);
-            for index in 0..this.functions[function].params.len() {
-                this.enter_local(this.functions[function].params[index]);
-            }
-            this.check(body, want)
-        });
-        self.functions[function].body = Body::Expr(body);
+/// The rules on an open function's cases are checked under its `where` clause.
+fn note_open_context(body: &mut BodyChecker, function: FunctionId) {
+    body.env.assume_constraints(function);
+    if let Body::Open(open) = &mut body.env.functions[function].body {
+        open.context = body.env.types.context();
     }
 }

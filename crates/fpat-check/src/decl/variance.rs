@@ -3,120 +3,114 @@
 use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, Relation};
 use fpat_tree::FunctionId;
-use fpat_types::{ClassId, Ty, Variance};
+use fpat_types::Variance::{self, Contravariant, Covariant, Invariant};
+use fpat_types::{ClassId, Ty, Types};
 
-use super::ClassDeclaration;
-use crate::checker::ModuleChecker;
+use super::{ClassDeclaration, DeclarationChecker};
+use crate::diagnostics::Diagnostics;
+use crate::env::Env;
+use crate::members;
 
-fn word(variance: Variance) -> &'static str {
-    match variance {
-        Variance::Invariant => "invariant",
-        Variance::Covariant => "covariant",
-        Variance::Contravariant => "contravariant",
-    }
-}
-
-impl<'a> ModuleChecker<'a> {
-    fn has_variant_params(&self, class: ClassId) -> bool {
-        self.types.classes[class]
-            .params
-            .iter()
-            .any(|&param| self.types.params[param].variance != Variance::Invariant)
-    }
-
-    pub(super) fn check_class_variance(&mut self, class: &ClassDeclaration<'a>) {
-        if !self.has_variant_params(class.id) {
+impl DeclarationChecker<'_, '_> {
+    pub(super) fn check_class_variance(&mut self, class: &ClassDeclaration) {
+        let types = &mut *self.env.types;
+        if !has_variant_params(types, class.id) {
             return;
         }
-        let entry = self.types.classes[class.id].clone();
+        let diagnostics = &mut self.diagnostics;
+        let entry = types.classes[class.id].clone();
         // A pattern takes an unknown type argument to be within its bounds, which may mention the
         // other arguments.
         for (&param, written) in entry.params.iter().zip(&class.type_params) {
-            let bounds = [
-                (self.types.params[param].upper, Variance::Covariant),
-                (self.types.params[param].lower, Variance::Contravariant),
-            ];
+            let declared = &types.params[param];
+            let bounds = [(declared.upper, Covariant), (declared.lower, Contravariant)];
             for (bound, position) in bounds {
-                let others = self.types.instantiate(bound, &[param], &[Ty::NOTHING]);
-                self.require_position(others, position, written.name.span);
+                let others = types.instantiate(bound, &[param], &[Ty::NOTHING]);
+                require_position(types, diagnostics, others, position, written.name.span);
             }
         }
         for supertype in entry.supertypes() {
-            let name = self.types.class_of(supertype).map(|id| &self.types.classes[id].name);
+            let name = types.class_of(supertype).map(|id| &types.classes[id].name);
             let written = class.parents.iter().find(|parent| Some(&parent.path.name.text) == name);
-            self.require_position(
-                supertype,
-                Variance::Covariant,
-                written.map_or(class.name.span, |it| it.span),
-            );
+            let span = written.map_or(class.name.span, |parent| parent.span);
+            require_position(types, diagnostics, supertype, Covariant, span);
         }
         for (&field, param) in entry.case_fields.iter().zip(class.params) {
-            self.require_position(self.types.fields[field].ty, Variance::Covariant, param.ty.span);
+            require_position(types, diagnostics, types.fields[field].ty, Covariant, param.ty.span);
         }
         for &field in &entry.computed_fields {
-            self.require_position(
-                self.types.fields[field].ty,
-                Variance::Covariant,
-                self.known.fields[field].span,
-            );
+            let span = self.env.declared.field_facts[field].span;
+            require_position(types, diagnostics, types.fields[field].ty, Covariant, span);
         }
     }
+}
 
-    pub(super) fn check_method_variance(&mut self, method: FunctionId, def: &ast::Def) {
-        if !self.has_variant_params(self.owner_of(method)) {
-            return;
-        }
-        let function = &self.functions[method];
-        let mut positions = Vec::new();
-        for (&param, written) in function.type_params.iter().zip(&def.type_params) {
-            positions.push((
-                self.types.params[param].lower,
-                Variance::Covariant,
-                written.name.span,
-            ));
-            positions.push((
-                self.types.params[param].upper,
-                Variance::Contravariant,
-                written.name.span,
-            ));
-        }
-        for (&param, written) in function.params[1..].iter().zip(&def.params) {
-            positions.push((self.locals[param].ty, Variance::Contravariant, written.ty.span));
-        }
-        positions.extend(
-            def.result.as_ref().map(|written| (function.result, Variance::Covariant, written.span)),
-        );
-        for constraint in self.known.constraints.get(&method).into_iter().flatten() {
-            let left = if constraint.relation == Relation::Equal {
-                Variance::Invariant
-            } else {
-                Variance::Covariant
-            };
-            positions.push((constraint.left, left, constraint.span));
-            positions.push((constraint.right, left.flip(), constraint.span));
-        }
-        for (ty, position, span) in positions {
-            self.require_position(ty, position, span);
-        }
+pub(super) fn check_method_variance(
+    env: &mut Env,
+    diagnostics: &mut Diagnostics,
+    method: FunctionId,
+    def: &ast::Def,
+) {
+    if !has_variant_params(env.types, members::owner_of(env, method)) {
+        return;
     }
+    let function = &env.functions[method];
+    let mut positions = Vec::new();
+    for (&param, written) in function.type_params.iter().zip(&def.type_params) {
+        let param = &env.types.params[param];
+        positions.push((param.lower, Covariant, written.name.span));
+        positions.push((param.upper, Contravariant, written.name.span));
+    }
+    for (&param, written) in function.params[1..].iter().zip(&def.params) {
+        positions.push((env.locals[param].ty, Contravariant, written.ty.span));
+    }
+    if let Some(written) = &def.result {
+        positions.push((function.result, Covariant, written.span));
+    }
+    for constraint in env.signatures.constraints_of(method) {
+        let left = if constraint.relation == Relation::Equal { Invariant } else { Covariant };
+        positions.push((constraint.left, left, constraint.span));
+        positions.push((constraint.right, left.flip(), constraint.span));
+    }
+    for (ty, position, span) in positions {
+        require_position(env.types, diagnostics, ty, position, span);
+    }
+}
 
-    fn require_position(&mut self, ty: Ty, position: Variance, span: Span) {
-        let Some((param, found)) = self.types.variance_error(ty, position) else { return };
-        let (name, variance) = (&self.types.params[param].name, self.types.params[param].variance);
-        let article = if found == Variance::Invariant { "an" } else { "a" };
-        let message = format!(
-            "the {} parameter `{name}` stands in {article} {} position",
-            word(variance),
-            word(found)
-        );
-        let help = match (variance, position) {
-            (Variance::Covariant, Variance::Contravariant) => {
-                format!(
-                    "give the method a parameter `[U >: {name}]` to use here, or declare `{name}` without `+`"
-                )
-            }
-            _ => format!("declare `{name}` without its variance mark"),
-        };
-        self.error_with_help(DiagnosticCode::Variance, span, message, help);
+fn has_variant_params(types: &Types, class: ClassId) -> bool {
+    types.classes[class].params.iter().any(|&param| types.params[param].variance != Invariant)
+}
+
+fn require_position(
+    types: &mut Types,
+    diagnostics: &mut Diagnostics,
+    ty: Ty,
+    position: Variance,
+    span: Span,
+) {
+    let Some((param, found)) = types.variance_error(ty, position) else { return };
+    let name = &types.params[param].name;
+    let variance = types.params[param].variance;
+    let article = if found == Invariant { "an" } else { "a" };
+    let message = format!(
+        "the {} parameter `{name}` stands in {article} {} position",
+        word(variance),
+        word(found)
+    );
+    let help = match (variance, position) {
+        (Covariant, Contravariant) => format!(
+            "give the method a parameter `[U >: {name}]` to use here, or declare `{name}` without \
+             `+`"
+        ),
+        _ => format!("declare `{name}` without its variance mark"),
+    };
+    diagnostics.error_with_help(DiagnosticCode::Variance, span, message, help);
+}
+
+fn word(variance: Variance) -> &'static str {
+    match variance {
+        Invariant => "invariant",
+        Covariant => "covariant",
+        Contravariant => "contravariant",
     }
 }

@@ -2,19 +2,20 @@
 
 use std::ops::Range;
 
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, Fix, Span};
 use fpat_syntax::ast::{self, BinaryOp, ExprKind as Written};
 use fpat_tree::{Expr, ExprKind, Local, LocalId, Stmt};
 use fpat_types::{ClassId, Ty};
 
 use super::Want;
 use super::references::{Target, Use};
-use crate::checker::ModuleChecker;
-use crate::mismatch::INFERRED_FROM_EMPTY;
-use crate::names::Place;
+use crate::body::BodyChecker;
+use crate::explain::INFERRED_FROM_EMPTY;
+use crate::resolve::Enclosing;
+use crate::signature::Signature;
 use crate::wording::wrong_count;
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     pub(super) fn assign(
         &mut self,
         op: Option<BinaryOp>,
@@ -31,12 +32,11 @@ impl ModuleChecker<'_> {
         };
         match old {
             Some(old @ Expr { kind: ExprKind::Local(local), .. })
-                if self.locals[local].is_mutable =>
+                if self.env.locals[local].is_mutable =>
             {
-                let want = Want::because(old.ty, self.locals[local].span);
-                let (new, effects) =
-                    self.tracking(|this| this.new_value(op, old, value, want, span));
-                self.blame_empty_start(local, effects.diagnostics);
+                let want = Want::because(old.ty, self.env.locals[local].span);
+                let (new, trail) = self.tracking(|this| this.new_value(op, old, value, want, span));
+                self.blame_empty_start(local, trail.diagnostics());
                 Expr::new(ExprKind::Assign(local, Box::new(new)), Ty::UNIT, span)
             }
             old => {
@@ -48,14 +48,14 @@ impl ModuleChecker<'_> {
 
     /// Points the mismatches that come of a `var` which began as `Nil` or `None` at that `var`.
     fn blame_empty_start(&mut self, local: LocalId, diagnostics: Range<usize>) {
-        let Local { ty, span, .. } = self.locals[local];
+        let Local { ty, span, .. } = self.env.locals[local];
         if diagnostics.is_empty()
-            || !self.types.kind(ty).children().any(|argument| argument == Ty::NOTHING)
+            || !self.env.types.kind(ty).children().any(|argument| argument == Ty::NOTHING)
         {
             return;
         }
-        let label = format!("this has the type `{}`", self.types.show(ty));
-        for diagnostic in &mut self.scope.diagnostics[diagnostics] {
+        let label = format!("this has the type `{}`", self.env.types.show(ty));
+        for diagnostic in self.diagnostics.range_mut(diagnostics) {
             if diagnostic.help.iter().any(|help| help == INFERRED_FROM_EMPTY) {
                 diagnostic.labels.retain(|(place, _)| *place == diagnostic.span);
                 diagnostic.labels.push((span, label.clone()));
@@ -76,11 +76,27 @@ impl ModuleChecker<'_> {
         self.require(combined, want)
     }
 
+    /// The `val` that would have to be a `var` for `old` to be assigned.
+    fn val_keyword(&mut self, old: &Expr) -> Option<Span> {
+        match (&old.kind, self.scope.enclosing) {
+            (ExprKind::Local(local), _) => {
+                let index =
+                    self.val_keywords.binary_search_by_key(local, |(local, _)| *local).ok()?;
+                Some(self.val_keywords[index].1)
+            }
+            (&ExprKind::Global(global), Enclosing::Step(step)) => {
+                self.on_demand().earlier_val_keyword(global, step)
+            }
+            _ => None,
+        }
+    }
+
     fn report_immutable(&mut self, old: Option<&Expr>, span: Span) {
+        let keyword = old.and_then(|old| self.val_keyword(old));
         let (name, declaration, help) = match old.map(|old| (&old.kind, old.ty)) {
             Some((_, Ty::ERROR)) => return,
             Some((&ExprKind::Local(local), _)) => {
-                let local = &self.locals[local];
+                let local = &self.env.locals[local];
                 (
                     &local.name,
                     Some(local.span),
@@ -88,36 +104,50 @@ impl ModuleChecker<'_> {
                 )
             }
             Some((&ExprKind::Global(global), _)) => {
-                let global = &self.globals[global];
-                let help = match self.scope.place {
-                    Place::Step(_) if global.module == self.module => "declare it with `var`",
+                let global = self.env.declared.global(global);
+                let help = match self.scope.enclosing {
+                    Enclosing::Step(_) if global.module == self.env.module => {
+                        "declare it with `var`"
+                    }
                     _ => "for state that functions share, hold a `Ref` in it",
                 };
                 (&global.name, Some(global.span), help)
             }
             Some((&ExprKind::Field(_, field), _)) => (
-                &self.types.fields[field].name,
+                &self.env.types.fields[field].name,
                 None,
                 "objects never change: build a new one, or hold a `Ref` in the field",
             ),
             _ => {
-                return self.error(
-                    DiagnosticCode::Immutable,
-                    span,
-                    "only a `var` or an item of an `Array` can be assigned",
-                );
+                let message = "only a `var` or an item of an `Array` can be assigned";
+                return self.diagnostics.error(DiagnosticCode::Immutable, span, message);
             }
         };
-        let mut diagnostic = Diagnostic::error(
-            DiagnosticCode::Immutable,
-            span,
-            format!("`{name}` cannot be assigned"),
-        )
-        .with_help(help);
-        diagnostic
-            .labels
-            .extend(declaration.map(|span| (span, "declared immutable here".to_owned())));
-        self.report(diagnostic);
+        let message = format!("`{name}` cannot be assigned");
+        let mut diagnostic =
+            Diagnostic::error(DiagnosticCode::Immutable, span, message).with_help(help);
+        if let Some(declaration) = declaration {
+            diagnostic = diagnostic.with_label(declaration, "declared immutable here");
+        }
+        if let Some(keyword) = keyword {
+            let edit = Edit::replace(keyword, "var");
+            diagnostic =
+                diagnostic.with_fix(Fix::suggested(format!("make `{name}` a `var`"), [edit]));
+        }
+        self.diagnostics.report(diagnostic);
+    }
+
+    /// Reports the `f` of `f(i) = x`, which is `callee` if it is a value at all.
+    fn report_no_array(&mut self, callee: Option<Expr>, span: Span) {
+        match callee {
+            Some(value)
+                if value.ty == Ty::ERROR
+                    || Signature::of_value(self.env.types, value.ty).is_none() =>
+            {
+                self.report_not_callable(value);
+            }
+            _ => self.report_immutable(None, span),
+        }
     }
 
     fn assign_item(
@@ -137,32 +167,24 @@ impl ModuleChecker<'_> {
         };
         let ty = array.as_ref().map_or(Ty::OBJ, |array| array.ty);
         let methods = self.array_method(ty, "get").zip(self.array_method(ty, "set"));
-        let item = self
-            .types
-            .ancestor_arguments(ty, ClassId::ARRAY)
-            .map_or(Ty::ERROR, |arguments| arguments[0]);
+        let arguments = self.env.types.ancestor_arguments(ty, ClassId::ARRAY);
+        let item = arguments.map_or(Ty::ERROR, |arguments| arguments[0]);
         let (array, (get, set), index) = match (array, methods, args) {
             (Some(array), Some(methods), [index]) => (array, methods, index),
             (array, methods, _) => {
-                match array {
-                    _ if methods.is_some() => self.error(
-                        DiagnosticCode::Arity,
-                        span,
-                        wrong_count("an array", 1, "argument", args.len()),
-                    ),
-                    Some(array) if ty == Ty::ERROR || self.value_signature(ty).is_none() => {
-                        drop(self.report_not_callable(array))
-                    }
-                    _ => self.report_immutable(None, callee.span),
+                if methods.is_some() {
+                    let message = wrong_count("an array", 1, "argument", args.len());
+                    self.diagnostics.error(DiagnosticCode::Arity, span, message);
+                } else {
+                    self.report_no_array(array, callee.span);
                 }
-                return Expr::failed(
-                    self.check_blindly(&args.iter().chain([value]).collect::<Vec<_>>()),
-                    span,
-                );
+                let operands: Vec<_> = args.iter().chain([value]).collect();
+                return Expr::failed(self.check_blindly(&operands), span);
             }
         };
         let mut operands = vec![array, self.check(index, Want::of(Ty::INT))];
         let mut statements = Vec::new();
+        // `a(i) += x` names its array and its index twice, and evaluates them once.
         if op.is_some() {
             for operand in &mut operands {
                 let local = self.add_temporary("operand", operand.ty, operand.span);
@@ -183,10 +205,7 @@ impl ModuleChecker<'_> {
             None => self.check(value, want),
         };
         operands.push(new);
-        Expr::block(
-            statements,
-            Expr::new(ExprKind::Dispatch(set.function, operands), Ty::UNIT, span),
-            span,
-        )
+        let store = Expr::new(ExprKind::Dispatch(set.function, operands), Ty::UNIT, span);
+        Expr::block(statements, store, span)
     }
 }

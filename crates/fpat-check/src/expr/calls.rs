@@ -2,17 +2,20 @@
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
-use fpat_tree::{Expr, ExprKind, FunctionId};
+use fpat_tree::{Expr, ExprKind, FunctionId, Referent};
 use fpat_types::{ClassId, ClassKind, ModuleId, Substitution, Ty};
 
 use super::Expect;
 use super::references::{Target, Use};
-use crate::checker::ModuleChecker;
-use crate::infer::{Arguments, Signature};
-use crate::names::{Method, Symbol};
+use crate::body::{BodyChecker, Keep, Trail};
+use crate::decl::Symbol;
+use crate::explain;
+use crate::infer::Arguments;
+use crate::members::{self, Method};
+use crate::signature::Signature;
 
 /// How a call is made once its arguments are there.
-pub(super) enum Callee {
+pub(super) enum CallForm {
     Function(FunctionId),
     Method(FunctionId, Expr),
     Inherited(FunctionId, Expr),
@@ -20,7 +23,7 @@ pub(super) enum Callee {
     Value(Expr),
 }
 
-impl Callee {
+impl CallForm {
     pub fn with(self, mut values: Vec<Expr>, ty: Ty, span: Span) -> Expr {
         let kind = match self {
             Self::Method(_, first) | Self::Inherited(_, first) | Self::Value(first)
@@ -60,7 +63,7 @@ fn name_span(callee: &ast::Expr) -> Span {
     }
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     pub(super) fn call(
         &mut self,
         callee: &ast::Expr,
@@ -71,26 +74,33 @@ impl ModuleChecker<'_> {
         let (callee, types) = split_type_arguments(callee);
         let arguments =
             Arguments { types, values: args.iter().collect(), span: name_span(callee).to(span) };
-        let (target, effects) = self.tracking(|this| this.target(callee, Use::Call));
-        if matches!(callee.kind, Written::Call { .. })
-            && let Some(fault) = self.scope.diagnostics[effects.diagnostics.clone()].last_mut()
-            && fault.code == DiagnosticCode::Arity
-            && fault.span.end == callee.span.end
-        {
-            fault.help.push(
-                "a function takes all its arguments in one list: `f(a, b)`, and not `f(a)(b)`"
-                    .into(),
-            );
-        }
-        if let (Written::Member { object, .. }, Target::Method(receiver, method)) =
+        let (target, trail) = self.tracking(|this| this.target(callee, Use::Call));
+        self.explain_second_list(callee, &trail);
+        if let (Written::Member { object, name }, Target::Method(receiver, method)) =
             (&callee.kind, &target)
-            && (types.is_none() && self.functions[method.function].params.len() == args.len() + 1)
+            && types.is_none()
+            && self.env.functions[method.function].params.len() == args.len() + 1
             && self.is_unfinished_receiver(object, receiver, method)
         {
-            self.abandon(&effects);
+            // The receiver is checked again, but the method stays the one that was found.
+            self.roll_back(&trail, Keep::Diagnostics);
+            self.references.refer(name.span, Referent::Function(method.function));
             return self.call_with_receiver(object, method, arguments, span, expect);
         }
         self.call_target(target, &arguments, span, expect)
+    }
+
+    /// If the `f(a)` of `f(a)(b)` has the wrong number of arguments, says that nothing is curried.
+    fn explain_second_list(&mut self, callee: &ast::Expr, trail: &Trail) {
+        if matches!(callee.kind, Written::Call { .. })
+            && let Some(fault) = self.diagnostics.range_mut(trail.diagnostics()).last_mut()
+            && fault.code == DiagnosticCode::Arity
+            && fault.span.end == callee.span.end
+        {
+            let help =
+                "a function takes all its arguments in one list: `f(a, b)`, and not `f(a)(b)`";
+            fault.help.push(help.into());
+        }
     }
 
     pub(super) fn call_target(
@@ -106,18 +116,19 @@ impl ModuleChecker<'_> {
                 callee.with(values, ty, span)
             }
             Err(never) if never.ty == Ty::NOTHING => self.never_reaching(never, &arguments.values),
-            Err(failed) => Expr::failed(
-                [failed].into_iter().chain(self.check_blindly(&arguments.values)).collect(),
-                span,
-            ),
+            Err(failed) => {
+                let mut parts = vec![failed];
+                parts.extend(self.check_blindly(&arguments.values));
+                Expr::failed(parts, span)
+            }
         }
     }
 
     /// An operation on `first`, which gives no value. The other operands are checked, and left out
     /// of the tree.
     pub(super) fn never_reaching(&mut self, first: Expr, others: &[&ast::Expr]) -> Expr {
-        let (_, effects) = self.tracking(|this| this.check_blindly(others));
-        self.abandon(&effects);
+        let (_, trail) = self.tracking(|this| this.check_blindly(others));
+        self.roll_back(&trail, Keep::AllButCode);
         first
     }
 
@@ -127,31 +138,31 @@ impl ModuleChecker<'_> {
         &mut self,
         target: Target,
         span: Span,
-    ) -> Result<(Callee, Signature), Expr> {
+    ) -> Result<(CallForm, Signature), Expr> {
         Ok(match target {
             Target::Function(function) | Target::Method(_, Method { function, .. })
-                if self.known.overloaded.contains(&function) =>
+                if self.env.declared.is_overloaded(function) =>
             {
                 return Err(Expr::error(span));
             }
             Target::Function(function) => (
-                Callee::Function(function),
-                self.function_signature(function, Substitution::default()),
+                CallForm::Function(function),
+                Signature::of_function(self.env, function, Substitution::default()),
             ),
             Target::Method(receiver, method) => (
-                Callee::Method(method.function, receiver),
-                self.function_signature(method.function, method.outer),
+                CallForm::Method(method.function, receiver),
+                Signature::of_function(self.env, method.function, method.outer),
             ),
             Target::Inherited(this, method) => (
-                Callee::Inherited(method.function, this),
-                self.function_signature(method.function, method.outer),
+                CallForm::Inherited(method.function, this),
+                Signature::of_function(self.env, method.function, method.outer),
             ),
             Target::Class(class) => return self.constructor(class, span),
             Target::Value(value) if value.ty == Ty::NOTHING || value.ty == Ty::ERROR => {
                 return Err(value);
             }
-            Target::Value(value) => match self.value_signature(value.ty) {
-                Some(signature) => (Callee::Value(value), signature),
+            Target::Value(value) => match Signature::of_value(self.env.types, value.ty) {
+                Some(signature) => (CallForm::Value(value), signature),
                 None => match self.array_method(value.ty, "get") {
                     Some(get) => return self.callable(Target::Method(value, get), span),
                     None => return Err(self.report_not_callable(value)),
@@ -161,29 +172,30 @@ impl ModuleChecker<'_> {
     }
 
     pub(super) fn array_method(&mut self, ty: Ty, name: &str) -> Option<Method> {
-        self.types.ancestor_arguments(ty, ClassId::ARRAY)?;
-        self.find_method(ty, name)
+        self.env.types.ancestor_arguments(ty, ClassId::ARRAY)?;
+        members::find_method(self.env, ty, name)
     }
 
     pub(super) fn report_not_callable(&mut self, value: Expr) -> Expr {
-        let (span, shown, present) =
-            (value.span, self.show_widened(value.ty), self.types.without_null(value.ty));
-        let is_callable =
-            self.value_signature(present).is_some() || self.array_method(present, "get").is_some();
+        let span = value.span;
+        let shown = explain::show_widened(self.env.types, value.ty);
+        let present = self.env.types.without_null(value.ty);
+        let is_callable = Signature::of_value(self.env.types, present).is_some()
+            || self.array_method(present, "get").is_some();
         if present != value.ty && present != Ty::NOTHING && is_callable {
             let message = format!("cannot apply a value of type `{shown}`, which may be `null`");
-            self.error_with_help(
-                DiagnosticCode::NullableAccess,
-                span,
-                message,
-                "test it with a `match`, or assert it with `!`",
-            );
-        } else if !self.is_incomplete(value.ty) {
+            let help = "test it with a `match`, or assert it with `!`";
+            self.diagnostics.error_with_help(DiagnosticCode::NullableAccess, span, message, help);
+        } else if !self.env.is_incomplete(value.ty) {
             let message = format!("expected a function or an `Array`, found `{shown}`");
             let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
-            if self.types.is_subtype(value.ty, Ty::STRING) {
+            if self.env.types.is_subtype(value.ty, Ty::STRING) {
                 diagnostic.help.push("a character of a string is `text.charAt(index)`".into());
-            } else if self.types.ancestor_arguments(value.ty, self.prelude_class("List")).is_some()
+            } else if self
+                .env
+                .types
+                .ancestor_arguments(value.ty, self.env.prelude_class("List"))
+                .is_some()
             {
                 diagnostic.help.push(
                     "a list has no index: match on it, or make an array with `.toArray()`".into(),
@@ -191,36 +203,41 @@ impl ModuleChecker<'_> {
             } else if matches!(value.kind, ExprKind::Field(..)) {
                 diagnostic.help.push("a field is read without `()`".into());
             }
-            self.report_with_reduction(diagnostic, &[value.ty]);
+            self.diagnostics.report_with_reduction(self.env.types, diagnostic, &[value.ty]);
         }
         Expr::failed(vec![value], span)
     }
 
-    fn constructor(&mut self, class: ClassId, span: Span) -> Result<(Callee, Signature), Expr> {
-        let entry = &self.types.classes[class];
+    fn constructor(&mut self, class: ClassId, span: Span) -> Result<(CallForm, Signature), Expr> {
+        let entry = &self.env.types.classes[class];
         let maker = match class {
-            ClassId::ARRAY => self.prelude_symbol("newArray"),
-            ClassId::REF => self.prelude_symbol("newRef"),
+            ClassId::ARRAY => self.env.prelude_symbol("newArray"),
+            ClassId::REF => self.env.prelude_symbol("newRef"),
             _ => Symbol::Error,
         };
         if let Symbol::Function(function) = maker {
-            let mut signature = self.function_signature(function, Substitution::default());
-            signature.origin = Some((entry.name.clone(), self.functions[function].span));
-            return Ok((Callee::Function(function), signature));
+            let mut signature = Signature::of_function(self.env, function, Substitution::default());
+            signature.origin = Some((entry.name.clone(), self.env.functions[function].span));
+            return Ok((CallForm::Function(function), signature));
         }
         let what = match entry.kind {
             _ if class <= ClassId::REF => "built in",
             ClassKind::Abstract => "abstract",
             ClassKind::Trait => "a trait",
             ClassKind::Enum => "an enum",
-            _ => return Ok((Callee::Constructor(class), self.constructor_signature(class))),
+            _ => {
+                return Ok((
+                    CallForm::Constructor(class),
+                    Signature::of_constructor(self.env, class),
+                ));
+            }
         };
         let message = format!("`{}` is {what}, so it has no constructor", entry.name);
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
         let child = entry
             .children
             .iter()
-            .map(|&child| &self.types.classes[child])
+            .map(|&child| &self.env.types.classes[child])
             .find(|child| child.is_concrete());
         if entry.name == "List" && entry.module == ModuleId::PRELUDE {
             diagnostic.help.push("a list is written in brackets, as in `[1, 2, 3]`".into());
@@ -228,7 +245,7 @@ impl ModuleChecker<'_> {
         {
             diagnostic.help.push(format!("build one of its classes, such as `{}`", child.name));
         }
-        self.report(diagnostic);
+        self.diagnostics.report(diagnostic);
         Err(Expr::error(span))
     }
 }

@@ -5,13 +5,14 @@ use fpat_syntax::ast;
 use fpat_tree::{Expr, ExprKind};
 
 use super::Expect;
-use crate::checker::ModuleChecker;
+use crate::body::BodyChecker;
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     pub(super) fn tuple(&mut self, written: &[ast::Expr], span: Span, expect: Expect) -> Expr {
-        let class = self.types.tuple_class(written.len());
+        let class = self.env.types.tuple_class(written.len());
         let expected = self.expected_arguments(expect, class);
-        let (mut parts, mut types) = (Vec::new(), Vec::new());
+        let mut parts = Vec::new();
+        let mut types = Vec::new();
         for (index, part) in written.iter().enumerate() {
             let expect = expected
                 .as_ref()
@@ -20,14 +21,15 @@ impl ModuleChecker<'_> {
             types.push(self.part_type(&part, expect));
             parts.push(part);
         }
-        let mut ty = self.types.tuple(&types);
+        let mut ty = self.env.types.tuple(&types);
         // Against a union of tuples there is no one type to aim at, and widening may fit none of
         // them.
         if let (None, Expect::Is(want)) = (expected, expect)
-            && !self.types.is_subtype(ty, want.ty)
+            && !self.env.types.is_subtype(ty, want.ty)
         {
-            let precise = self.types.tuple(&parts.iter().map(|part| part.ty).collect::<Vec<_>>());
-            if self.types.is_subtype(precise, want.ty) {
+            let precise =
+                self.env.types.tuple(&parts.iter().map(|part| part.ty).collect::<Vec<_>>());
+            if self.env.types.is_subtype(precise, want.ty) {
                 ty = precise;
             }
         }
@@ -35,11 +37,12 @@ impl ModuleChecker<'_> {
     }
 
     pub(super) fn list(&mut self, written: &[ast::Expr], span: Span, expect: Expect) -> Expr {
-        let class = self.prelude_class("List");
+        let class = self.env.prelude_class("List");
         let mut expect = self
             .expected_arguments(expect, class)
             .map_or(Expect::Anything, |item| expect.for_part(item[0]));
-        let (mut items, mut types) = (Vec::with_capacity(written.len()), Vec::new());
+        let mut items = Vec::with_capacity(written.len());
+        let mut types = Vec::new();
         for item in written {
             let item = self.expr(item, expect);
             let ty = self.part_type(&item, expect);
@@ -47,17 +50,16 @@ impl ModuleChecker<'_> {
                 types.push(ty);
             }
             // The first item guides the others: their lambdas, and their empty arrays.
-            if expect.hint().is_none_or(|hint| hint == self.known.placeholders.hole.ty)
-                && !matches!(expect, Expect::Is(_))
-            {
+            let is_unguided = expect.hint().is_none_or(|hint| hint == self.env.hole.ty);
+            if is_unguided && !matches!(expect, Expect::Is(_)) {
                 expect = Expect::Hint(ty);
             }
             items.push(item);
         }
         let item = match expect {
             Expect::Is(want) => want.ty,
-            _ => self.types.join(types),
+            _ => self.env.types.join(types),
         };
-        Expr::new(ExprKind::List(items), self.types.class_type(class, &[item]), span)
+        Expr::new(ExprKind::List(items), self.env.types.class_type(class, &[item]), span)
     }
 }

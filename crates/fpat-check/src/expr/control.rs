@@ -6,16 +6,18 @@ use fpat_tree::{Expr, ExprKind, Iteration};
 use fpat_types::{ClassId, Literal, Ty};
 
 use super::{Expect, Want};
-use crate::checker::ModuleChecker;
-use crate::names::Returns;
+use crate::body::{BodyChecker, Returns};
+use crate::explain;
+use crate::members;
 
 /// Register allocation is quadratic in the depth of loops.
 const DEEPEST_LOOP: usize = 1000;
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// A chain of `else if`s is taken as a whole, so that the union of its branches is made once.
     pub(super) fn conditional(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
-        let (mut arms, mut rest) = (Vec::new(), written);
+        let mut arms = Vec::new();
+        let mut rest = written;
         while let ast::ExprKind::If { condition, then, otherwise: Some(otherwise) } = &rest.kind {
             arms.push((self.condition(condition), self.expr(then, expect), rest.span));
             rest = otherwise;
@@ -40,12 +42,9 @@ impl ModuleChecker<'_> {
         let ast::ExprKind::Assign { op: None, target, value } = &written.kind else {
             return self.check(written, Want::BOOL);
         };
-        self.error_with_help(
-            DiagnosticCode::TypeMismatch,
-            written.span,
-            "expected `Bool`, found an assignment",
-            "compare with `==`",
-        );
+        let message = "expected `Bool`, found an assignment";
+        let help = "compare with `==`";
+        self.diagnostics.error_with_help(DiagnosticCode::TypeMismatch, written.span, message, help);
         Expr::failed(self.check_blindly(&[target, value]), written.span)
     }
 
@@ -56,24 +55,21 @@ impl ModuleChecker<'_> {
         span: Span,
         expect: Expect,
     ) -> Expr {
-        let (condition, then) = (self.condition(condition), self.check(then, Want::UNIT));
+        let condition = self.condition(condition);
+        let then = self.check(then, Want::UNIT);
         let value = Expr::new(
             ExprKind::If(Box::new(condition), Box::new(then), Box::new(Expr::unit(span))),
             Ty::UNIT,
             span,
         );
         match expect {
-            Expect::Is(want) if !self.types.is_subtype(Ty::UNIT, want.ty) => {
+            Expect::Is(want) if !self.env.types.is_subtype(Ty::UNIT, want.ty) => {
                 let message = format!(
                     "expected `{}`, but an `if` without `else` gives `Unit`",
-                    self.types.show(want.ty)
+                    self.env.types.show(want.ty)
                 );
-                self.error_with_help(
-                    DiagnosticCode::TypeMismatch,
-                    span,
-                    message,
-                    "add an `else` branch",
-                );
+                let help = "add an `else` branch";
+                self.diagnostics.error_with_help(DiagnosticCode::TypeMismatch, span, message, help);
                 Expr::failed(vec![value], span)
             }
             _ => value,
@@ -113,12 +109,8 @@ impl ModuleChecker<'_> {
     fn in_loop<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
         if self.loops == DEEPEST_LOOP {
             let message = format!("this loop stands inside {DEEPEST_LOOP} others");
-            self.error_with_help(
-                DiagnosticCode::Limit,
-                span,
-                message,
-                "move the inner loops to a function of their own",
-            );
+            let help = "move the inner loops to a function of their own";
+            self.diagnostics.error_with_help(DiagnosticCode::Limit, span, message, help);
         }
         self.loops += 1;
         let checked = check(self);
@@ -150,18 +142,19 @@ impl ModuleChecker<'_> {
             );
         }
         let source = self.infer(written);
-        let list = self.prelude_class("List");
+        let list = self.env.prelude_class("List");
         if source.ty == Ty::ERROR || source.ty == Ty::NOTHING {
             let item = source.ty;
             return (Iteration::List(source), item);
         }
-        if let Some(arguments) = self.types.ancestor_arguments(source.ty, list) {
+        if let Some(arguments) = self.env.types.ancestor_arguments(source.ty, list) {
             return (Iteration::List(source), arguments[0]);
         }
-        if let Some(arguments) = self.types.ancestor_arguments(source.ty, ClassId::ARRAY) {
+        if let Some(arguments) = self.env.types.ancestor_arguments(source.ty, ClassId::ARRAY) {
             return (Iteration::Array(source), arguments[0]);
         }
-        let (shown, present) = (self.show_widened(source.ty), self.types.without_null(source.ty));
+        let shown = explain::show_widened(self.env.types, source.ty);
+        let present = self.env.types.without_null(source.ty);
         let message =
             format!("`for` runs over a `List`, an `Array` or a range, not over `{shown}`");
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, source.span, message);
@@ -169,36 +162,40 @@ impl ModuleChecker<'_> {
             diagnostic
                 .help
                 .push("it may be `null`: test it with a `match`, or assert it with `!`".into());
-        } else if self.types.is_subtype(source.ty, Ty::STRING) {
+        } else if self.env.types.is_subtype(source.ty, Ty::STRING) {
             diagnostic.help.push("the characters of a string are `text.chars()`".into());
-        } else if self.find_method(source.ty, "toList").is_some() {
+        } else if members::find_method(self.env, source.ty, "toList").is_some() {
             diagnostic.help.push("run over its `.toList()`".into());
         }
-        if !self.types.has_error(source.ty) {
-            self.report_with_reduction(diagnostic, &[source.ty]);
+        if !self.env.types.has_error(source.ty) {
+            self.diagnostics.report_with_reduction(self.env.types, diagnostic, &[source.ty]);
         }
         (Iteration::List(source), Ty::ERROR)
     }
 
     pub(super) fn throw(&mut self, written: Option<&ast::Expr>, span: Span) -> Expr {
-        let class = self.prelude_class("Error");
-        let ty = self.types.class_type(class, &[]);
+        let class = self.env.prelude_class("Error");
+        let ty = self.env.types.class_type(class, &[]);
         let error = match written {
-            Some(written) if self.is_calculus => {
-                let want = Want::of(self.types.nullable(ty));
+            Some(written) if self.env.is_calculus => {
+                let want = Want::of(self.env.types.nullable(ty));
                 Expr::new(ExprKind::NotNull(Box::new(self.check(written, want))), ty, span)
             }
             Some(written) => self.check(written, Want::of(ty)),
             None => {
                 let message = self.literal(Literal::String("throw".into()), span);
-                Expr::new(ExprKind::New(class, vec![message]), self.types.exact(class, &[]), span)
+                Expr::new(
+                    ExprKind::New(class, vec![message]),
+                    self.env.types.exact(class, &[]),
+                    span,
+                )
             }
         };
         Expr::new(ExprKind::Throw(Box::new(error)), Ty::NOTHING, span)
     }
 
     pub(super) fn early_return(&mut self, written: Option<&ast::Expr>, span: Span) -> Expr {
-        match self.scope.returns {
+        match self.returns {
             Returns::Value(want) => {
                 let value = match written {
                     Some(written) => self.check(written, want),
@@ -207,16 +204,14 @@ impl ModuleChecker<'_> {
                 return Expr::new(ExprKind::Return(Box::new(value)), Ty::NOTHING, span);
             }
             Returns::FromLambda => {
-                let help = "loop with `for` to leave the enclosing function, or use a local `def` to leave just this one";
-                self.error_with_help(
-                    DiagnosticCode::Misplaced,
-                    span,
-                    "a lambda cannot `return`",
-                    help,
-                );
+                let help = "loop with `for` to leave the enclosing function, or use a local `def` \
+                            to leave just this one";
+                let message = "a lambda cannot `return`";
+                self.diagnostics.error_with_help(DiagnosticCode::Misplaced, span, message, help);
             }
             Returns::Nowhere => {
-                self.error(DiagnosticCode::Misplaced, span, "`return` stands outside any function")
+                let message = "`return` stands outside any function";
+                self.diagnostics.error(DiagnosticCode::Misplaced, span, message)
             }
         }
         Expr::failed(self.check_blindly(written.as_slice()), span)

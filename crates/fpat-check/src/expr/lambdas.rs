@@ -6,12 +6,12 @@ use fpat_tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
 use fpat_types::{ParamId, Ty, TyKind};
 
 use super::{Expect, Want};
-use crate::checker::ModuleChecker;
-use crate::names::Returns;
+use crate::body::{BodyChecker, Returns};
+use crate::infer::without_local_types;
 use crate::wording::count;
 
 /// What the context says of a lambda.
-struct Shape {
+struct Expected {
     /// A type, perhaps with holes, for each parameter that is written.
     params: Vec<Ty>,
     /// The lambda names the components of the one tuple that it is given.
@@ -21,49 +21,52 @@ struct Shape {
     is_faulty: bool,
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     pub(super) fn add_lambda(&mut self, span: Span) -> FunctionId {
-        let lambda = self.add_function("<lambda>".into(), span, FunctionKind::Lambda);
-        self.captures.use_function(self.scope.function, lambda, span);
+        let lambda = self.env.add_function("<lambda>".into(), span, FunctionKind::Lambda);
+        self.closures.push(lambda);
+        self.captures.use_function(self.function, lambda, span);
         lambda
     }
 
     pub(super) fn lambda(&mut self, written: &ast::Lambda, span: Span, expect: Expect) -> Expr {
         let lambda = self.add_lambda(span);
         let ty = self.in_function(lambda, Returns::FromLambda, |this| {
-            let type_params = this.declare_type_params(&written.type_params);
+            let type_params = this.resolver().declare_type_params(&written.type_params);
             let expect = this.below_type_params(expect, &type_params);
-            let shape = this.expected_shape(written, span, expect);
-            this.require_distinct(written.params.iter().map(|param| &param.name));
+            let expected = this.expected_of_lambda(written, span, expect);
+            this.diagnostics.require_distinct(written.params.iter().map(|param| &param.name));
             let named = written
                 .params
                 .iter()
-                .zip(&shape.params)
+                .zip(&expected.params)
                 .map(|(param, &hint)| this.lambda_param(param, hint));
             let named: Vec<_> = named.collect();
             named.iter().for_each(|&local| this.enter_local(local));
 
-            let first_type = this.types.params.len();
-            let mut body = this.expr(&written.body, shape.result);
-            let result = match shape.result {
+            let first_type = this.env.types.params.len();
+            let mut body = this.expr(&written.body, expected.result);
+            let result = match expected.result {
                 Expect::Is(want) => want.ty,
                 expect => this.part_type(&body, expect),
             };
-            let result = this.without_local_types(result, first_type);
+            let result = without_local_types(this.env.types, result, first_type);
             let mut params = named;
-            if let Some(tuple) = shape.tuple {
+            if let Some(tuple) = expected.tuple {
                 let whole = this.add_temporary("tuple", tuple, span);
                 body = Expr::block(this.take_apart(whole, &params, span), body, span);
                 params = vec![whole];
             }
-            let param_types: Vec<_> = params.iter().map(|&param| this.locals[param].ty).collect();
-            let ty = this.types.function(&param_types, result);
-            let ty = this.types.poly(&type_params, ty);
-            let function = &mut this.functions[lambda];
-            (function.type_params, function.params, function.result) =
-                (type_params, params, result);
+            let param_types: Vec<_> =
+                params.iter().map(|&param| this.env.locals[param].ty).collect();
+            let ty = this.env.types.function(&param_types, result);
+            let ty = this.env.types.poly(&type_params, ty);
+            let function = &mut this.env.functions[lambda];
+            function.type_params = type_params;
+            function.params = params;
+            function.result = result;
             function.body = Body::Expr(body);
-            if shape.is_faulty { Ty::ERROR } else { ty }
+            if expected.is_faulty { Ty::ERROR } else { ty }
         });
         Expr::new(ExprKind::Closure(lambda), ty, span)
     }
@@ -73,33 +76,39 @@ impl ModuleChecker<'_> {
         let Some(hint) = expect.hint().filter(|&hint| !own.is_empty() && hint != Ty::ERROR) else {
             return expect;
         };
-        let hint = self.types.without_null(hint);
-        let hint = self.types.reduce(hint);
-        match self.types.kind(hint).clone() {
+        let hint = self.env.types.without_null(hint);
+        let hint = self.env.types.reduce(hint);
+        match self.env.types.kind(hint).clone() {
             TyKind::Poly(params, function) if params.len() == own.len() => {
-                let own = self.types.param_types(own);
-                expect.for_part(self.types.instantiate(function, &params, &own))
+                let own = self.env.types.param_types(own);
+                expect.for_part(self.env.types.instantiate(function, &params, &own))
             }
             _ => Expect::Anything,
         }
     }
 
-    fn expected_shape(&mut self, written: &ast::Lambda, span: Span, expect: Expect) -> Shape {
+    fn expected_of_lambda(
+        &mut self,
+        written: &ast::Lambda,
+        span: Span,
+        expect: Expect,
+    ) -> Expected {
         let arity = written.params.len();
-        let hole = self.known.placeholders.hole;
+        let hole = self.env.hole;
         let result_of =
             |ty| if ty == Ty::UNIT { Expect::Is(Want::UNIT) } else { expect.for_part(ty) };
-        let class = self.types.function_class(arity);
+        let class = self.env.types.function_class(arity);
         if let Some(mut params) = self.expected_arguments(expect, class) {
             let result = params.pop().map_or(Expect::Anything, result_of);
-            return Shape { params, tuple: None, result, is_faulty: false };
+            return Expected { params, tuple: None, result, is_faulty: false };
         }
-        let class = self.types.function_class(1);
+        let class = self.env.types.function_class(1);
         if let Some(&[tuple, result]) = self.expected_arguments(expect, class).as_deref()
-            && let Some(params) = self.types.as_tuple(tuple).filter(|parts| parts.len() == arity)
-            && !hole.is_in(self.types, tuple)
+            && let Some(params) =
+                self.env.types.as_tuple(tuple).filter(|parts| parts.len() == arity)
+            && !hole.is_in(self.env.types, tuple)
         {
-            return Shape {
+            return Expected {
                 params,
                 tuple: Some(tuple),
                 result: result_of(result),
@@ -108,7 +117,7 @@ impl ModuleChecker<'_> {
         }
         let is_annotated = written.params.iter().all(|param| param.ty.is_some());
         let is_faulty = !is_annotated && self.report_unexpected_lambda(written, span, expect);
-        Shape {
+        Expected {
             params: vec![if is_faulty { Ty::ERROR } else { hole.ty }; arity],
             tuple: None,
             result: Expect::Anything,
@@ -125,7 +134,7 @@ impl ModuleChecker<'_> {
     ) -> bool {
         let Some(hint) = expect.hint() else { return false };
         let found = format!("a function of {}", count(written.params.len(), "parameter"));
-        let message = match (self.types.as_function(hint), expect) {
+        let message = match (self.env.types.as_function(hint), expect) {
             (Some((params, _)), _) => {
                 format!(
                     "expected a function of {}, found {found}",
@@ -133,32 +142,34 @@ impl ModuleChecker<'_> {
                 )
             }
             (None, Expect::Is(want)) if want.ty != Ty::OBJ => {
-                format!("expected `{}`, found {found}", self.types.show(want.ty))
+                format!("expected `{}`, found {found}", self.env.types.show(want.ty))
             }
             _ => return false,
         };
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
-        if matches!(&written.params[..], [only] if matches!(only.name.text.as_str(), "_" | "default"))
+        if let [only] = &written.params[..]
+            && matches!(only.name.text.as_str(), "_" | "default")
         {
             diagnostic
                 .help
                 .push("if this is the last case of a match, write `case _ => ...`".into());
         }
-        self.report(diagnostic);
+        self.diagnostics.report(diagnostic);
         true
     }
 
     fn lambda_param(&mut self, param: &ast::LambdaParam, hint: Ty) -> LocalId {
         let ty = match &param.ty {
-            Some(written) => self.resolve_declared_type(written),
-            None if self.known.placeholders.hole.is_in(self.types, hint) => {
+            Some(written) => self.resolver().resolve_declared_type(written),
+            None if self.env.hole.is_in(self.env.types, hint) => {
                 let name = &param.name.text;
                 let message = format!("nothing here says what type `{name}` has");
-                self.error_with_help(
+                let help = format!("write it: `({name}: T) => ...`");
+                self.diagnostics.error_with_help(
                     DiagnosticCode::CannotInfer,
                     param.name.span,
                     message,
-                    format!("write it: `({name}: T) => ...`"),
+                    help,
                 );
                 Ty::ERROR
             }
@@ -169,14 +180,14 @@ impl ModuleChecker<'_> {
 
     /// Sets each of `parts` to a component of `tuple`.
     fn take_apart(&mut self, tuple: LocalId, parts: &[LocalId], span: Span) -> Vec<Stmt> {
-        let class = self.types.tuple_class(parts.len());
-        let fields = self.types.classes[class].case_fields.clone();
+        let class = self.env.types.tuple_class(parts.len());
+        let fields = self.env.types.classes[class].case_fields.clone();
         let set = |(&part, field): (&LocalId, _)| {
             let whole = self.read_local(tuple, span);
-            let ty = self.types.field_type(field, whole.ty);
+            let ty = self.env.types.field_type(field, whole.ty);
             let value =
-                Expr::new(ExprKind::Field(Box::new(whole), field), ty, self.locals[part].span);
-            Stmt::Let(part, self.require(value, Want::of(self.locals[part].ty)))
+                Expr::new(ExprKind::Field(Box::new(whole), field), ty, self.env.locals[part].span);
+            Stmt::Let(part, self.require(value, Want::of(self.env.locals[part].ty)))
         };
         parts.iter().zip(fields).map(set).collect()
     }

@@ -7,8 +7,8 @@ use fpat_types::{ClassId, Ty, TypeCase};
 use rustc_hash::FxHashMap;
 
 use super::{Expect, Want};
-use crate::checker::ModuleChecker;
-use crate::written::literal;
+use crate::body::BodyChecker;
+use crate::resolve::literal;
 
 /// The test of a pattern such as `x: T`, below its variable.
 fn below_binding(pattern: &mut Pattern) -> &mut PatternKind {
@@ -18,6 +18,7 @@ fn below_binding(pattern: &mut Pattern) -> &mut PatternKind {
     }
 }
 
+/// Whether a pattern, by its spelling alone, names the class.
 fn names_class(pattern: &ast::Pattern, class: &str) -> bool {
     match &pattern.kind {
         Written::Apply { callee, .. } => callee.name.text == class,
@@ -31,20 +32,21 @@ fn names_class(pattern: &ast::Pattern, class: &str) -> bool {
     }
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// The matched value. One that is built on the spot is matched at its widened type, as if a
     /// `val` held it.
     fn scrutinee(&mut self, written: &ast::Expr) -> (Expr, Ty) {
         if let ast::ExprKind::Tuple(parts) = &written.kind {
             let (parts, types): (Vec<_>, Vec<_>) =
                 parts.iter().map(|part| self.scrutinee(part)).unzip();
-            let (class, ty) = (self.types.tuple_class(parts.len()), self.types.tuple(&types));
+            let class = self.env.types.tuple_class(parts.len());
+            let ty = self.env.types.tuple(&types);
             return (Expr::new(ExprKind::New(class, parts), ty, written.span), ty);
         }
         let value = self.infer(written);
         let is_built =
             matches!(value.kind, ExprKind::Literal(_) | ExprKind::New(..) | ExprKind::If(..));
-        let ty = if is_built { self.types.widen(value.ty) } else { value.ty };
+        let ty = if is_built { self.env.types.widen(value.ty) } else { value.ty };
         (value, ty)
     }
 
@@ -58,7 +60,7 @@ impl ModuleChecker<'_> {
         expect: Expect,
     ) -> Expr {
         let ty = self.branch_type(expect, cases.iter().map(|case| &case.body));
-        let context = self.types.context();
+        let context = self.env.types.context();
         Expr::new(
             ExprKind::Match(Box::new(Match { kind, keyword, scrutinee, cases, context })),
             ty,
@@ -80,7 +82,7 @@ impl ModuleChecker<'_> {
         expect: Expect,
         pattern: impl FnOnce(&mut Self) -> Pattern,
     ) -> Case {
-        let first_type = self.types.params.len();
+        let first_type = self.env.types.params.len();
         let mut case = self.in_block(|this| {
             let pattern = pattern(this);
             let guard = guard.map(|guard| this.condition(guard));
@@ -105,7 +107,7 @@ impl ModuleChecker<'_> {
         if let ExprKind::New(class, _) = scrutinee.kind
             && written
                 .iter()
-                .all(|case| names_class(&case.pattern, &self.types.classes[class].name))
+                .all(|case| names_class(&case.pattern, &self.env.types.classes[class].name))
         {
             ty = scrutinee.ty;
         }
@@ -135,36 +137,41 @@ impl ModuleChecker<'_> {
         written: &[ast::Case],
         expect: Expect,
     ) -> Option<Vec<TypeCase>> {
-        let wanted =
-            expect.hint().filter(|&hint| !self.known.placeholders.hole.is_in(self.types, hint))?;
-        let (scrutinee, cases) = self.types.open_match_for_values(wanted)?;
-        let reduced = self.types.reduce(wanted);
-        let is_abstract = self.types.has_params(scrutinee) || self.types.has_computation(reduced);
-        if !is_abstract || cases.len() != written.len() || !self.types.is_subtype(ty, scrutinee) {
+        let wanted = expect.hint().filter(|&hint| !self.env.hole.is_in(self.env.types, hint))?;
+        let (scrutinee, cases) = self.env.types.open_match_for_values(wanted)?;
+        let reduced = self.env.types.reduce(wanted);
+        let is_abstract =
+            self.env.types.has_params(scrutinee) || self.env.types.has_computation(reduced);
+        if !is_abstract || cases.len() != written.len() || !self.env.types.is_subtype(ty, scrutinee)
+        {
             return None;
         }
-        let mirrors = |(case, mirror): (&ast::Case, &TypeCase)| {
-            let (tested, binders) = match &case.pattern.kind {
-                _ if case.guard.is_some() => return false,
-                Written::Wildcard | Written::Variable(_) => (Ty::OBJ, Vec::new()),
-                Written::Literal(ast::Literal::Float(_)) => return false,
-                Written::Literal(value) => (self.types.literal(literal(value)), Vec::new()),
-                Written::Typed { pattern, ty }
-                    if matches!(pattern.kind, Written::Wildcard | Written::Variable(_)) =>
-                {
-                    self.resolve_tested_type(ty)
-                }
-                _ => return false,
-            };
-            // A test for a type parameter only tells its values from the rest of a union, and
-            // refuses `null`.
-            binders.len() == mirror.binders.len() && !self.types.is_partly_abstract(tested) && {
-                let theirs = self.types.param_types(&mirror.binders);
-                let tested = self.types.instantiate(tested, &binders, &theirs);
-                self.types.is_equivalent(tested, mirror.pattern)
-            }
+        written.iter().zip(&cases).all(|(case, mirror)| self.mirrors(case, mirror)).then_some(cases)
+    }
+
+    /// Whether a case of a `match` tests for just the type that a case of a match type does.
+    fn mirrors(&mut self, case: &ast::Case, mirror: &TypeCase) -> bool {
+        let is_variable = |pattern: &ast::Pattern| {
+            matches!(pattern.kind, Written::Wildcard | Written::Variable(_))
         };
-        written.iter().zip(&cases).all(mirrors).then_some(cases)
+        let (tested, binders) = match &case.pattern.kind {
+            _ if case.guard.is_some() => return false,
+            Written::Wildcard | Written::Variable(_) => (Ty::OBJ, Vec::new()),
+            Written::Literal(ast::Literal::Float(_)) => return false,
+            Written::Literal(value) => (self.env.types.literal(literal(value)), Vec::new()),
+            Written::Typed { pattern, ty } if is_variable(pattern) => {
+                self.resolver().resolve_tested_type(ty)
+            }
+            _ => return false,
+        };
+        // A test for a type parameter only tells its values from the rest of a union, and refuses
+        // `null`.
+        if binders.len() != mirror.binders.len() || self.env.types.is_partly_abstract(tested) {
+            return false;
+        }
+        let theirs = self.env.types.param_types(&mirror.binders);
+        let tested = self.env.types.instantiate(tested, &binders, &theirs);
+        self.env.types.is_equivalent(tested, mirror.pattern)
     }
 
     /// The types that the pattern binds are those of the match type's case, of which the static
@@ -181,14 +188,13 @@ impl ModuleChecker<'_> {
             if let Written::Typed { ty: tested, .. } = &written.pattern.kind
                 && !mirror.binders.is_empty()
             {
-                for (own, &theirs) in
-                    this.resolve_tested_type(tested).1.into_iter().zip(&mirror.binders)
-                {
-                    let theirs = this.types.param(theirs);
-                    this.scope.bind_type(&this.types.params[own].name, theirs);
+                let (_, binders) = this.resolver().resolve_tested_type(tested);
+                for (own, &theirs) in binders.into_iter().zip(&mirror.binders) {
+                    let theirs = this.env.types.param(theirs);
+                    this.scope.bind_param_as(this.env, own, theirs);
                 }
                 for local in locals {
-                    this.locals[local].ty = this.types.intersection([ty, mirror.pattern]);
+                    this.env.locals[local].ty = this.env.types.intersection([ty, mirror.pattern]);
                     this.enter_local(local);
                 }
             }
@@ -209,49 +215,50 @@ impl ModuleChecker<'_> {
         let mut cases = Vec::new();
         for branch in written {
             let mut case = self.case(branch, ty, expect);
-            let (span, kind) = (branch.pattern.span, below_binding(&mut case.pattern));
-            let class = match (&branch.pattern.kind, &*kind) {
-                (_, PatternKind::Error) => Err(None),
-                _ if branch.guard.is_some() => {
-                    Err(Some("a `typecase` branch cannot have a guard".to_owned()))
-                }
-                (Written::Wildcard | Written::Variable(_), _) => Ok(ClassId::OBJ),
-                (Written::Typed { .. }, &PatternKind::Type(TypeTest::Class(class))) => {
-                    match &self.types.classes[class] {
-                        entry if entry.is_trait() => Err(Some(format!(
-                            "a `typecase` cannot branch on the trait `{}`",
-                            entry.name
-                        ))),
-                        _ => Ok(class),
-                    }
-                }
-                _ => Err(Some(
-                    "a `typecase` branch names one class, as in `case x: Circle`".to_owned(),
-                )),
-            };
+            let span = branch.pattern.span;
+            let kind = below_binding(&mut case.pattern);
+            let class = self.branch_class(branch, kind);
             *kind = PatternKind::Error;
-            match class.map(|class| (class, *seen.entry(class).or_insert(span))) {
-                Ok((class, first)) if first == span => {
-                    *kind = PatternKind::Type(TypeTest::Class(class))
+            if let Some(class) = class {
+                let first = *seen.entry(class).or_insert(span);
+                if first == span {
+                    *kind = PatternKind::Type(TypeTest::Class(class));
+                } else {
+                    let message =
+                        format!("two branches name `{}`", self.env.types.classes[class].name);
+                    let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, span, message);
+                    self.diagnostics.report(diagnostic.with_label(first, "the first is here"));
                 }
-                Ok((class, first)) => {
-                    let message = format!("two branches name `{}`", self.types.classes[class].name);
-                    self.report(
-                        Diagnostic::error(DiagnosticCode::BadPattern, span, message)
-                            .with_label(first, "the first is here"),
-                    );
-                }
-                Err(Some(message)) => self.error_with_help(
-                    DiagnosticCode::BadPattern,
-                    span,
-                    message,
-                    "use `match`, which tries its cases in order",
-                ),
-                Err(None) => {}
             }
             cases.push(case);
         }
         self.finish_match(MatchKind::Typecase, keyword, scrutinee, cases, span, expect)
+    }
+
+    /// The class that a branch of a `typecase` names. Any other form of `checked`, its pattern, is
+    /// reported.
+    fn branch_class(&mut self, branch: &ast::Case, checked: &PatternKind) -> Option<ClassId> {
+        let message = match (&branch.pattern.kind, checked) {
+            (_, PatternKind::Error) => return None,
+            _ if branch.guard.is_some() => "a `typecase` branch cannot have a guard".to_owned(),
+            (Written::Wildcard | Written::Variable(_), _) => return Some(ClassId::OBJ),
+            (Written::Typed { .. }, &PatternKind::Type(TypeTest::Class(class))) => {
+                let entry = &self.env.types.classes[class];
+                if !entry.is_trait() {
+                    return Some(class);
+                }
+                format!("a `typecase` cannot branch on the trait `{}`", entry.name)
+            }
+            _ => "a `typecase` branch names one class, as in `case x: Circle`".to_owned(),
+        };
+        let help = "use `match`, which tries its cases in order";
+        self.diagnostics.error_with_help(
+            DiagnosticCode::BadPattern,
+            branch.pattern.span,
+            message,
+            help,
+        );
+        None
     }
 
     pub(super) fn test(&mut self, test: &ast::Test, span: Span, expect: Expect) -> Expr {
@@ -259,9 +266,10 @@ impl ModuleChecker<'_> {
         let mut accepted = self.case_with(test.then.span, None, &test.then, expect, |this| {
             this.check_test_pattern(&test.name, &test.ty, ty)
         });
+        // In the calculus, `null` is not an `Obj`.
         if let kind @ PatternKind::Type(TypeTest::Class(ClassId::OBJ)) =
             below_binding(&mut accepted.pattern)
-            && self.is_calculus
+            && self.env.is_calculus
         {
             *kind = PatternKind::Type(TypeTest::NotNull);
         }
@@ -291,7 +299,7 @@ impl ModuleChecker<'_> {
         expect: Expect,
     ) -> Expr {
         let body = self.expr(body, expect);
-        let error = self.types.class_type(self.prelude_class("Error"), &[]);
+        let error = self.env.types.class_type(self.env.prelude_class("Error"), &[]);
         let cases: Vec<_> = written.iter().map(|case| self.case(case, error, expect)).collect();
         let ty = self.branch_type(expect, cases.iter().map(|case| &case.body).chain([&body]));
         Expr::new(ExprKind::Try(Box::new(body), cases), ty, span)

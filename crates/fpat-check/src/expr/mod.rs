@@ -17,8 +17,8 @@ use fpat_syntax::ast::{self, ExprKind as Written};
 use fpat_tree::{Expr, ExprKind};
 use fpat_types::{ClassId, Literal, Ty, TyKind};
 
-use crate::checker::ModuleChecker;
-use crate::written::literal;
+use crate::body::BodyChecker;
+use crate::resolve::literal;
 
 pub use references::Target;
 
@@ -71,7 +71,7 @@ impl Expect {
     }
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     pub fn infer(&mut self, written: &ast::Expr) -> Expr {
         self.expr(written, Expect::Anything)
     }
@@ -81,13 +81,13 @@ impl ModuleChecker<'_> {
     }
 
     pub fn expr(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
-        self.scope.effort.expressions += 1;
+        self.effort.expressions += 1;
         let mut value = self.deeper(|this| this.unchecked_expr(written, expect));
         if self.is_polymorphic(value.ty) {
             value = self.instantiated(value, expect);
         }
         match expect {
-            _ if self.report_if_huge(value.ty, value.span) => {
+            _ if self.resolver().report_if_huge(value.ty, value.span) => {
                 Expr::failed(vec![value], written.span)
             }
             Expect::Is(want) => self.require(value, want),
@@ -95,6 +95,7 @@ impl ModuleChecker<'_> {
         }
     }
 
+    /// The expression with its own type, which is not yet held to the expectation.
     fn unchecked_expr(&mut self, written: &ast::Expr, expect: Expect) -> Expr {
         let span = written.span;
         match &written.kind {
@@ -138,16 +139,16 @@ impl ModuleChecker<'_> {
     }
 
     pub fn literal(&mut self, value: Literal, span: Span) -> Expr {
-        let ty = self.types.literal(value.clone());
+        let ty = self.env.types.literal(value.clone());
         Expr::new(ExprKind::Literal(value), ty, span)
     }
 
     /// Checks a construct with patterns, and sets before it the variables that those need.
     fn hoisting(&mut self, work: impl FnOnce(&mut Self) -> Expr) -> Expr {
-        let first = self.scope.hoisted.len();
+        let first = self.hoisted.position();
         let value = work(self);
         let span = value.span;
-        Expr::block(self.scope.hoisted.split_off(first), value, span)
+        Expr::block(self.hoisted.take_from(first).collect(), value, span)
     }
 
     /// The type of a construct whose value is that of one of `branches`.
@@ -158,21 +159,21 @@ impl ModuleChecker<'_> {
     ) -> Ty {
         match expect {
             Expect::Is(want) => want.ty,
-            _ => self.types.join(branches.into_iter().map(|branch| branch.ty)),
+            _ => self.env.types.join(branches.into_iter().map(|branch| branch.ty)),
         }
     }
 
     /// The type arguments that a value of `class` would need to meet the expectation, if that has
     /// one such part.
     fn expected_arguments(&mut self, expect: Expect, class: ClassId) -> Option<Vec<Ty>> {
-        let hint = self.types.reduce(expect.hint()?);
+        let hint = self.env.types.reduce(expect.hint()?);
         if hint == Ty::ERROR {
-            return Some(vec![Ty::ERROR; self.types.classes[class].params.len()]);
+            return Some(vec![Ty::ERROR; self.env.types.classes[class].params.len()]);
         }
         let mut found = None;
-        for part in self.types.union_parts(&hint).to_vec() {
-            let part = self.types.reduce(part);
-            if let TyKind::Class(candidate, arguments) = self.types.kind(part)
+        for part in self.env.types.union_parts(&hint).to_vec() {
+            let part = self.env.types.reduce(part);
+            if let TyKind::Class(candidate, arguments) = self.env.types.kind(part)
                 && *candidate == class
                 && found.replace(arguments.to_vec()).is_some()
             {
@@ -186,11 +187,10 @@ impl ModuleChecker<'_> {
     fn part_type(&mut self, part: &Expr, expect: Expect) -> Ty {
         match expect {
             Expect::Is(want) => {
-                let widened =
-                    self.known.placeholders.hole.widen(self.types, part.ty, Some(want.ty));
+                let widened = self.env.hole.widen(self.env.types, part.ty, Some(want.ty));
                 if part.ty == Ty::ERROR { want.ty } else { widened }
             }
-            _ => self.known.placeholders.hole.widen(self.types, part.ty, expect.hint()),
+            _ => self.env.hole.widen(self.env.types, part.ty, expect.hint()),
         }
     }
 }

@@ -7,8 +7,10 @@ use fpat_types::{ClassId, Literal, Ty};
 
 use super::references::Target;
 use super::{Expect, Want};
-use crate::checker::ModuleChecker;
+use crate::body::BodyChecker;
+use crate::explain;
 use crate::infer::Arguments;
+use crate::members;
 
 /// The types that operators work on.
 const OPERANDS: [Ty; 5] = [Ty::INT, Ty::FLOAT, Ty::STRING, Ty::CHAR, Ty::BOOL];
@@ -63,12 +65,12 @@ fn operation(op: BinaryOp, ty: Ty) -> Option<Operation> {
     }))
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// The primitive type that `ty` is within, if any.
     pub(super) fn operand_type(&mut self, ty: Ty) -> Option<Ty> {
         OPERANDS
             .into_iter()
-            .find(|&candidate| candidate == ty || self.types.is_subtype(ty, candidate))
+            .find(|&candidate| candidate == ty || self.env.types.is_subtype(ty, candidate))
     }
 
     pub(super) fn unary(&mut self, op: UnaryOp, written: &ast::Expr, span: Span) -> Expr {
@@ -107,13 +109,13 @@ impl ModuleChecker<'_> {
             BinaryOp::Cons => {
                 if let (ast::ExprKind::Name(owner), ast::ExprKind::Name(case)) =
                     (&left.kind, &right.kind)
-                    && self.report_path_with_colons(owner, case)
+                    && self.resolver().report_path_with_colons(owner, case)
                 {
                     return Expr::error(span);
                 }
                 let arguments = Arguments { types: None, values: vec![left, right], span: op_span };
                 self.call_target(
-                    Target::Class(self.prelude_class("Cons")),
+                    Target::Class(self.env.prelude_class("Cons")),
                     &arguments,
                     span,
                     expect,
@@ -122,12 +124,8 @@ impl ModuleChecker<'_> {
             BinaryOp::Range | BinaryOp::RangeInclusive => {
                 let help =
                     "loop over it with `for (i <- a..b)`, or match against it with `case a..b`";
-                self.error_with_help(
-                    DiagnosticCode::Misplaced,
-                    op_span,
-                    "a range is not a value",
-                    help,
-                );
+                let message = "a range is not a value";
+                self.diagnostics.error_with_help(DiagnosticCode::Misplaced, op_span, message, help);
                 Expr::failed(self.check_blindly(&[left, right]), span)
             }
             _ => {
@@ -144,14 +142,16 @@ impl ModuleChecker<'_> {
         right: &ast::Expr,
         span: Span,
     ) -> Expr {
-        let (left, right) = (self.check(left, Want::BOOL), self.check(right, Want::BOOL));
+        let left = self.check(left, Want::BOOL);
+        let right = self.check(right, Want::BOOL);
         let decided = self.literal(Literal::Bool(op == BinaryOp::Or), span);
         let (yes, no) = if op == BinaryOp::And { (right, decided) } else { (decided, right) };
         Expr::new(ExprKind::If(Box::new(left), Box::new(yes), Box::new(no)), Ty::BOOL, span)
     }
 
     fn equality(&mut self, op: BinaryOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {
-        let (left, right) = (self.infer(left), self.infer(right));
+        let left = self.infer(left);
+        let right = self.infer(right);
         let equal = Expr::new(ExprKind::Equal(Box::new(left), Box::new(right)), Ty::BOOL, span);
         match op {
             BinaryOp::Eq => equal,
@@ -202,37 +202,43 @@ impl ModuleChecker<'_> {
     }
 
     fn report_operand(&mut self, symbol: &str, operand: &Expr, allowed: &[Ty]) {
-        let present = self.types.without_null(operand.ty);
+        // An operand that would do but for `null` is a plain mismatch.
+        let present = self.env.types.without_null(operand.ty);
         if let Some(ty) = self.operand_type(present).filter(|ty| allowed.contains(ty)) {
             return self.report_mismatch(operand.span, operand.ty, Want::of(ty));
         }
         let names: Vec<_> =
-            allowed.iter().map(|&ty| format!("`{}`", self.types.display(ty))).collect();
+            allowed.iter().map(|&ty| format!("`{}`", self.env.types.display(ty))).collect();
         let message = format!(
             "`{symbol}` works on {}, but not on `{}`",
             names.join(", "),
-            self.show_widened(operand.ty)
+            explain::show_widened(self.env.types, operand.ty)
         );
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, operand.span, message);
-        if self.types.is_subtype(operand.ty, Ty::CHAR) {
+        if self.env.types.is_subtype(operand.ty, Ty::CHAR) {
             diagnostic.help.push("convert the character with `.toInt()` or `.toString()`".into());
-        } else if symbol == "^" && self.types.is_subtype(operand.ty, Ty::STRING) {
+        } else if symbol == "^" && self.env.types.is_subtype(operand.ty, Ty::STRING) {
             diagnostic.help.push("join two strings with `+`".into());
         } else if symbol == "+"
-            && self.types.ancestor_arguments(operand.ty, self.prelude_class("List")).is_some()
+            && self
+                .env
+                .types
+                .ancestor_arguments(operand.ty, self.env.prelude_class("List"))
+                .is_some()
         {
             diagnostic.help.push("join two lists with `xs.append(ys)`".into());
         }
-        if !self.types.has_error(operand.ty) {
-            self.report_with_reduction(diagnostic, &[operand.ty]);
-            self.explain_unit(operand, self.scope.diagnostics.len() - 1);
+        if !self.env.types.has_error(operand.ty) {
+            let reported = self.diagnostics.count();
+            self.diagnostics.report_with_reduction(self.env.types, diagnostic, &[operand.ty]);
+            self.explain_unit(operand, reported);
         }
     }
 
     pub(super) fn non_null(&mut self, written: &ast::Expr, span: Span, expect: Expect) -> Expr {
-        let hint = expect.hint().map(|hint| self.types.nullable(hint));
+        let hint = expect.hint().map(|hint| self.env.types.nullable(hint));
         let operand = self.expr(written, hint.map_or(Expect::Anything, Expect::Hint));
-        let ty = self.types.without_null(operand.ty);
+        let ty = self.env.types.without_null(operand.ty);
         Expr::new(ExprKind::NotNull(Box::new(operand)), ty, span)
     }
 
@@ -252,12 +258,13 @@ impl ModuleChecker<'_> {
     }
 
     fn text_of(&mut self, value: Expr) -> Expr {
-        if self.types.is_subtype(value.ty, Ty::STRING) {
+        if self.env.types.is_subtype(value.ty, Ty::STRING) {
             return value;
         }
-        let own = self.find_method(value.ty, "toString").map(|method| method.function);
+        let own =
+            members::find_method(self.env, value.ty, "toString").map(|method| method.function);
         let span = value.span;
-        match own.or(self.own_method(ClassId::OBJ, "toString")) {
+        match own.or(members::own_method(self.env, ClassId::OBJ, "toString")) {
             Some(method) => Expr::new(ExprKind::Dispatch(method, vec![value]), Ty::STRING, span),
             None => Expr::failed(vec![value], span),
         }

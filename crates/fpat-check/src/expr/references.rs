@@ -2,11 +2,14 @@
 
 use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
-use fpat_tree::{Expr, ExprKind, FunctionId, LocalId};
+use fpat_tree::{Expr, ExprKind, FunctionId, GlobalId, LocalId, Referent};
 use fpat_types::{ClassId, FieldId, Ty};
 
-use crate::checker::ModuleChecker;
-use crate::names::{Binding, Method, ModuleName, Place, Space, Symbol};
+use crate::body::BodyChecker;
+use crate::decl::{Space, Symbol};
+use crate::explain;
+use crate::members::{self, Method};
+use crate::resolve::{Binding, Enclosing, ModuleName};
 
 /// What a name or a member stands for, before it is called or used as a value.
 pub enum Target {
@@ -27,7 +30,7 @@ pub enum Use {
     FunctionValue,
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     pub(super) fn target(&mut self, written: &ast::Expr, usage: Use) -> Target {
         let span = written.span;
         match &written.kind {
@@ -35,11 +38,8 @@ impl ModuleChecker<'_> {
             Written::Member { object, name } => self.member_target(object, name, span, usage),
             Written::This => Target::Value(self.this(span).unwrap_or_else(|| Expr::error(span))),
             Written::Super => {
-                self.error(
-                    DiagnosticCode::Misplaced,
-                    span,
-                    "`super` can only call a method, as in `super.show()`",
-                );
+                let message = "`super` can only call a method, as in `super.show()`";
+                self.diagnostics.error(DiagnosticCode::Misplaced, span, message);
                 Target::Value(Expr::error(span))
             }
             _ => Target::Value(self.infer(written)),
@@ -49,18 +49,19 @@ impl ModuleChecker<'_> {
     /// What a pattern applies: a constructor, a function or a method.
     pub fn callee_target(&mut self, callee: &ast::Callee) -> Target {
         let name = &callee.name;
-        match &callee.receiver {
-            Some(receiver) => self.member_target(receiver, name, callee.span, Use::Call),
+        if let Some(receiver) = &callee.receiver {
+            return self.member_target(receiver, name, callee.span, Use::Call);
+        }
+        let first = self.references.position();
+        let target = self.name_target(name, Use::Call);
+        match (target, self.scope.find_symbol(self.env, Space::Value, &name.text)) {
             // A variable is never applied in a pattern, so it need not hide an extractor.
-            None => match (
-                self.name_target(name, Use::Call),
-                self.find_symbol(Space::Value, &name.text),
-            ) {
-                (Target::Value(_), Ok(symbol @ (Symbol::Function(_) | Symbol::Class(_)))) => {
-                    self.symbol_target(symbol, name, name.span)
-                }
-                (target, _) => target,
-            },
+            (Target::Value(_), Ok(symbol @ (Symbol::Function(_) | Symbol::Class(_)))) => {
+                self.references.withdraw(first..self.references.position());
+                self.references.refer_to_symbol(name.span, symbol);
+                self.symbol_target(symbol, name, name.span)
+            }
+            (target, _) => target,
         }
     }
 
@@ -69,68 +70,81 @@ impl ModuleChecker<'_> {
         if path.module.is_none() {
             return self.name_target(&path.name, Use::Value);
         }
-        let symbol = self.lookup_path(Space::Value, path);
+        let symbol = self.resolver().lookup_path(Space::Value, path);
         self.symbol_target(symbol, &path.name, path.span())
     }
 
     pub fn read_local(&mut self, local: LocalId, span: Span) -> Expr {
-        self.captures.use_local(self.scope.function, local);
-        Expr::new(ExprKind::Local(local), self.locals[local].ty, span)
+        self.captures.use_local(self.function, local);
+        Expr::new(ExprKind::Local(local), self.env.locals[local].ty, span)
     }
 
     fn this(&mut self, span: Span) -> Option<Expr> {
-        match self.scope.place {
-            Place::Method { this, .. } => return Some(self.read_local(this, span)),
-            Place::Constructor { .. } => {
+        match self.scope.enclosing {
+            Enclosing::Method { this, .. } => return Some(self.read_local(this, span)),
+            Enclosing::Constructor { .. } => {
                 let help = "the object is not built yet: name its earlier fields directly";
-                self.error_with_help(
-                    DiagnosticCode::UnknownName,
-                    span,
-                    "there is no `this` in a constructor",
-                    help,
-                );
+                let message = "there is no `this` in a constructor";
+                self.diagnostics.error_with_help(DiagnosticCode::UnknownName, span, message, help);
             }
             _ => {
-                self.error(DiagnosticCode::UnknownName, span, "there is no `this` outside a method")
+                let message = "there is no `this` outside a method";
+                self.diagnostics.error(DiagnosticCode::UnknownName, span, message)
             }
         }
         None
     }
 
+    /// A local name hides a member of the enclosing class, which hides a top-level name.
     fn name_target(&mut self, name: &ast::Name, usage: Use) -> Target {
-        match self.scope.find_value(&name.text) {
-            Some(Binding::Local(local)) => return Target::Value(self.read_local(local, name.span)),
-            Some(Binding::Function(function)) => {
-                self.captures.use_function(self.scope.function, function, name.span);
-                return Target::Function(function);
-            }
-            Some(Binding::Error) => return Target::Value(Expr::error(name.span)),
-            None => {}
+        if let Some(binding) = self.scope.find_value(&name.text) {
+            return self.local_target(binding, name.span);
         }
-        let class = match self.scope.place {
-            Place::Method { class, this } => {
-                if let Some(target) = self.own_member(class, this, name, usage) {
-                    return target;
-                }
-                Some(class)
-            }
-            Place::Constructor { class, computed } => {
-                if let Some(field) = self.constructor_field(class, computed, &name.text) {
-                    let own = self.types.own_type(class);
-                    let ty = self.accessed_field_type(field, own, name);
-                    let local = self.field_local(field);
-                    return Target::Value(Expr { ty, ..self.read_local(local, name.span) });
-                }
-                Some(class)
-            }
-            _ => None,
+        let member = match self.scope.enclosing {
+            Enclosing::Method { class, this } => self.own_member(class, this, name, usage),
+            Enclosing::Constructor { class, computed } => self.earlier_field(class, computed, name),
+            Enclosing::TopLevel | Enclosing::Step(_) => None,
         };
-        let may_be_lost = class.is_some_and(|class| self.may_have_lost(class, &name.text));
-        let symbol = match may_be_lost {
-            true => self.find_symbol(Space::Value, &name.text).unwrap_or(Symbol::Error),
-            false => self.lookup(Space::Value, name),
-        };
+        if let Some(member) = member {
+            return member;
+        }
+        let class = self.scope.enclosing.class();
+        let may_be_lost =
+            class.is_some_and(|class| members::may_have_lost(self.env, class, &name.text));
+        if may_be_lost && self.scope.find_symbol(self.env, Space::Value, &name.text).is_err() {
+            return Target::Value(Expr::error(name.span));
+        }
+        let symbol = self.resolver().lookup(Space::Value, name);
         self.symbol_target(symbol, name, name.span)
+    }
+
+    fn local_target(&mut self, binding: Binding, span: Span) -> Target {
+        match binding {
+            Binding::Local(local) => {
+                self.references.refer(span, Referent::Local(local));
+                Target::Value(self.read_local(local, span))
+            }
+            Binding::Function(function) => {
+                self.references.refer(span, Referent::Function(function));
+                self.captures.use_function(self.function, function, span);
+                Target::Function(function)
+            }
+            Binding::Error => Target::Value(Expr::error(span)),
+        }
+    }
+
+    /// A field of the object that is being built, which a variable holds until then.
+    fn earlier_field(
+        &mut self,
+        class: ClassId,
+        computed: Option<usize>,
+        name: &ast::Name,
+    ) -> Option<Target> {
+        let field = members::constructor_field(self.env, class, computed, &name.text)?;
+        let own = self.env.types.own_type(class);
+        let ty = self.accessed_field_type(field, own, name);
+        let local = self.env.field_local(field);
+        Some(Target::Value(Expr { ty, ..self.read_local(local, name.span) }))
     }
 
     /// A field or method of `this`, named bare.
@@ -141,22 +155,21 @@ impl ModuleChecker<'_> {
         name: &ast::Name,
         usage: Use,
     ) -> Option<Target> {
-        let (field, methods) =
-            (self.find_field_of(class, &name.text), self.declarations_of(class, &name.text));
+        let field = members::find_field_of(self.env, class, &name.text);
+        let methods = members::declarations_of(self.env, class, &name.text);
         if field.is_none() && methods.is_empty() {
             return None;
         }
         // Another module's private member hides nothing, and a method, which cannot be read, hides
         // no global.
-        let has_method = methods.iter().any(|&method| !self.is_hidden_method(method));
-        match self.find_symbol(Space::Value, &name.text) {
-            _ if field.is_some_and(|field| !self.is_hidden_field(field)) => {}
-            Ok(symbol)
-                if !has_method || usage != Use::Call && matches!(symbol, Symbol::Global(_)) =>
-            {
+        let has_method = methods.iter().any(|&method| !members::is_hidden_method(self.env, method));
+        let has_field = field.is_some_and(|field| !members::is_hidden_field(self.env, field));
+        if !has_field && let Ok(symbol) = self.scope.find_symbol(self.env, Space::Value, &name.text)
+        {
+            let reads_global = usage != Use::Call && matches!(symbol, Symbol::Global(_));
+            if !has_method || reads_global {
                 return None;
             }
-            _ => {}
         }
         let receiver = self.read_local(this, name.span);
         Some(self.select(receiver, name, name.span, usage))
@@ -167,10 +180,14 @@ impl ModuleChecker<'_> {
             Symbol::Function(function) => return Target::Function(function),
             Symbol::Class(class) => return Target::Class(class),
             Symbol::Global(global) => {
-                Expr::new(ExprKind::Global(global), self.global_type(global, span), span)
+                let ty = self.on_demand().global_type(global, span);
+                Expr::new(ExprKind::Global(global), ty, span)
             }
-            Symbol::Variable(step) => match self.top_level_variable(step, name) {
-                Some(local) => self.read_local(local, span),
+            Symbol::Variable(step) => match self.on_demand().top_level_variable(step, name) {
+                Some(local) => {
+                    self.references.refer(name.span, Referent::Local(local));
+                    self.read_local(local, span)
+                }
                 None => Expr::error(span),
             },
             Symbol::Alias(_) | Symbol::Type(_) | Symbol::Error => Expr::error(span),
@@ -184,22 +201,35 @@ impl ModuleChecker<'_> {
         qualifier: &ast::Name,
         member: &str,
     ) -> Option<ModuleName> {
-        if self.is_locally_bound(&qualifier.text) {
+        if self.scope.is_locally_bound(self.env, &qualifier.text) {
             return None;
         }
-        let value = self.find_symbol(Space::Value, &qualifier.text).ok();
+        let value = self.scope.find_symbol(self.env, Space::Value, &qualifier.text).ok();
         let is_own = match value {
             Some(Symbol::Global(global)) => {
-                self.globals[global].module == self.module && !self.is_being_set(global)
+                self.env.declared.global(global).module == self.env.module
+                    && !self.is_being_set(global)
             }
             Some(Symbol::Variable(_)) => true,
             _ => false,
         };
-        let module = if is_own { None } else { self.find_module(qualifier) }?;
-        let lacks_member =
-            |module| !self.known.namespaces[module].table(Space::Value).contains_key(member);
-        let is_imported_value = matches!((value, module), (Some(Symbol::Global(_)), ModuleName::Module(id)) if lacks_member(id));
-        (!is_imported_value).then_some(module)
+        if is_own {
+            return None;
+        }
+        let module = self.resolver().find_module(qualifier)?;
+        // A module may supply a global of its own name. That is meant if the module lacks `member`.
+        if let (Some(Symbol::Global(_)), ModuleName::Module(id)) = (value, module)
+            && !self.env.declared.namespace(id).table(Space::Value).contains_key(member)
+        {
+            return None;
+        }
+        Some(module)
+    }
+
+    /// Whether this body is the value of `global`.
+    fn is_being_set(&mut self, global: GlobalId) -> bool {
+        let Enclosing::Step(step) = self.scope.enclosing else { return false };
+        self.on_demand().is_set_by(global, step)
     }
 
     fn member_target(
@@ -213,7 +243,8 @@ impl ModuleChecker<'_> {
             Written::Super => return self.super_target(name, object.span),
             Written::Name(qualifier) => match self.qualifying_module(qualifier, &name.text) {
                 Some(ModuleName::Module(module)) => {
-                    let symbol = self.lookup_in(module, Space::Value, qualifier, name);
+                    let symbol =
+                        self.resolver().lookup_qualified(module, Space::Value, qualifier, name);
                     return self.symbol_target(symbol, name, span);
                 }
                 Some(ModuleName::Error) => return Target::Value(Expr::error(span)),
@@ -225,8 +256,8 @@ impl ModuleChecker<'_> {
             _ => {}
         }
         let mut receiver = self.infer(object);
-        if self.is_calculus && self.types.admits_null(receiver.ty) {
-            let present = self.types.without_null(receiver.ty);
+        if self.env.is_calculus && self.env.types.admits_null(receiver.ty) {
+            let present = self.env.types.without_null(receiver.ty);
             if present != Ty::NOTHING {
                 receiver = Expr::new(ExprKind::NotNull(Box::new(receiver)), present, span);
             }
@@ -236,58 +267,48 @@ impl ModuleChecker<'_> {
 
     /// Reports `Colour.Red` or `Array.fill`, and says whether that is what it was.
     fn report_class_as_qualifier(&mut self, qualifier: &ast::Name, name: &ast::Name) -> bool {
-        let is_misused = !self.is_locally_bound(&qualifier.text)
-            && matches!(self.find_symbol(Space::Value, &qualifier.text), Ok(Symbol::Class(class)) if !self.is_lone_object(class));
+        if self.scope.is_locally_bound(self.env, &qualifier.text) {
+            return false;
+        }
+        let symbol = self.scope.find_symbol(self.env, Space::Value, &qualifier.text);
+        let is_misused =
+            matches!(symbol, Ok(Symbol::Class(class)) if !self.env.is_lone_object(class));
         if is_misused {
-            self.report_unknown_module(qualifier, name);
+            self.resolver().report_unknown_module(qualifier, name);
         }
         is_misused
     }
 
-    /// Whether the name of a class is a value of it.
-    pub(super) fn is_lone_object(&self, class: ClassId) -> bool {
-        class > ClassId::REF
-            && self.types.classes[class].is_concrete()
-            && self.types.constructor_fields(class).is_empty()
-    }
-
-    /// Whether a variable or a field hides any top-level meaning of `name`.
-    pub fn is_locally_bound(&self, name: &str) -> bool {
-        let is_field = match self.scope.place {
-            Place::Method { class, .. } | Place::Constructor { class, .. } => {
-                self.find_field_of(class, name).is_some()
-            }
-            _ => false,
-        };
-        is_field || matches!(self.scope.find_value(name), Some(Binding::Local(_) | Binding::Error))
-    }
-
+    /// The member `name` of `receiver`. A call prefers a method, and any other use a field.
     fn select(&mut self, receiver: Expr, name: &ast::Name, span: Span, usage: Use) -> Target {
         // No value ever comes of the receiver, so it has every member.
         if receiver.ty == Ty::NOTHING || receiver.ty == Ty::ERROR {
             return Target::Value(receiver);
         }
-        let mut method =
-            if usage == Use::Call { self.find_method(receiver.ty, &name.text) } else { None };
+        let mut method = if usage == Use::Call {
+            members::find_method(self.env, receiver.ty, &name.text)
+        } else {
+            None
+        };
         if method.is_none() {
-            if let Some(field) = self.find_field(receiver.ty, &name.text) {
+            if let Some(field) = members::find_field(self.env, receiver.ty, &name.text) {
                 return Target::Value(self.read_field(receiver, field, name, span));
             }
             if usage != Use::Call {
-                method = self.find_method(receiver.ty, &name.text);
-                let takes_arguments =
-                    |method: &Method| self.functions[method.function].params.len() > 1;
-                method =
-                    method.filter(|method| usage == Use::FunctionValue || takes_arguments(method));
+                // A method without parameters is a value only where a function is expected.
+                method = members::find_method(self.env, receiver.ty, &name.text).filter(|method| {
+                    usage == Use::FunctionValue
+                        || self.env.functions[method.function].params.len() > 1
+                });
             }
         }
         let Some(method) = method else {
-            let reported = self.scope.diagnostics.len();
+            let reported = self.diagnostics.count();
             self.report_missing_member(receiver.ty, name, usage == Use::Call);
             self.explain_unit(&receiver, reported);
             return Target::Value(Expr::failed(vec![receiver], span));
         };
-        self.require_visible_method(method.function, name);
+        self.access_method(method.function, name);
         Target::Method(receiver, method)
     }
 
@@ -296,29 +317,46 @@ impl ModuleChecker<'_> {
         Expr::new(ExprKind::Field(Box::new(object), field), ty, span)
     }
 
+    /// The type of a field of `receiver`, which `name` must be allowed to name.
+    pub fn accessed_field_type(&mut self, field: FieldId, receiver: Ty, name: &ast::Name) -> Ty {
+        self.references.refer(name.span, Referent::Field(field));
+        if members::is_hidden_field(self.env, field) {
+            let declaration = self.env.declared.field_facts(field).span;
+            self.diagnostics.report(explain::private_name(name, declaration));
+        }
+        self.on_demand().field_type(field, receiver, name.span)
+    }
+
+    /// Notes that `name` names `method`, which it must be allowed to.
+    fn access_method(&mut self, method: FunctionId, name: &ast::Name) {
+        self.references.refer(name.span, Referent::Function(method));
+        if members::is_hidden_method(self.env, method) {
+            self.diagnostics.report(explain::private_name(name, self.env.functions[method].span));
+        }
+    }
+
     /// The parent class's body comes first; among traits, the last one's.
     fn super_target(&mut self, name: &ast::Name, span: Span) -> Target {
         let failed = Target::Value(Expr::error(span));
-        let (Some(receiver), Place::Method { class, .. }) = (self.this(span), self.scope.place)
-        else {
-            return failed;
-        };
-        let bodies = self.inherited_methods(class, &name.text, true);
-        let parent = self.types.parent_class(class).unwrap_or(ClassId::OBJ);
-        let of_parent =
-            bodies.iter().find(|&&body| self.types.is_subclass(parent, self.owner_of(body)));
+        let Some(receiver) = self.this(span) else { return failed };
+        let Some(class) = self.scope.enclosing.class() else { return failed };
+        let bodies = members::inherited_bodies(self.env, class, &name.text);
+        let parent = self.env.types.parent_class(class).unwrap_or(ClassId::OBJ);
+        let of_parent = bodies
+            .iter()
+            .find(|&&body| self.env.types.is_subclass(parent, members::owner_of(self.env, body)));
         let Some(&function) = of_parent.or(bodies.last()) else {
-            if !self.may_have_lost(class, &name.text) {
+            if !members::may_have_lost(self.env, class, &name.text) {
                 let message = format!(
                     "`{}` inherits no body for `{}`",
-                    self.types.classes[class].name, name.text
+                    self.env.types.classes[class].name, name.text
                 );
-                self.error(DiagnosticCode::UnknownName, name.span, message);
+                self.diagnostics.error(DiagnosticCode::UnknownName, name.span, message);
             }
             return failed;
         };
-        self.require_visible_method(function, name);
-        let method = self.method_on(receiver.ty, function);
+        self.access_method(function, name);
+        let method = members::method_on(self.env, receiver.ty, function);
         Target::Inherited(receiver, method)
     }
 }

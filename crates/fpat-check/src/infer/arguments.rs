@@ -11,9 +11,10 @@ use fpat_types::{ClassKind, Ty, TyKind};
 
 use super::attempt::Attempt;
 use super::relate::Evidence;
-use super::{Inference, LARGEST_WALK, Signature};
-use crate::checker::ModuleChecker;
+use super::{Inference, LARGEST_WALK};
+use crate::body::{BodyChecker, Keep};
 use crate::expr::{Expect, Want};
+use crate::signature::Signature;
 
 /// An argument that is checked after the plain ones.
 struct Waiting {
@@ -27,7 +28,7 @@ struct Waiting {
 /// How often an argument is checked again because its accumulator grew, or because it failed.
 const MOST_RETRIES: usize = 3;
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     pub(super) fn check_arguments(
         &mut self,
         inference: &mut Inference,
@@ -38,7 +39,7 @@ impl ModuleChecker<'_> {
         let mut attempts = Vec::with_capacity(written.len());
         let mut waiting = Vec::new();
         for (index, (&formal, &value)) in formals.iter().zip(written).enumerate() {
-            if !inference.is_open(self.types, formal) {
+            if !inference.is_open(self.env.types, formal) {
                 let want = Want { ty: formal, origin: signature.params[index].span };
                 attempts.push((index, self.attempt(value, Expect::Is(want))));
             } else if self.needs_context(value) {
@@ -46,42 +47,44 @@ impl ModuleChecker<'_> {
                 self.collect_inputs(inference, formal, Some(value), &mut inputs);
                 waiting.push(Waiting { index, inputs, has_failed: false });
             } else {
-                let hint = inference.hint(self.types, formal);
-                let attempt = self.attempt(value, Expect::Hint(hint));
-                if !attempt.effects.diagnostics.is_empty()
-                    && self.scope.effort.allows_another_attempt()
-                {
-                    let inputs = inference.consumed_by(self.types, formal);
-                    if !inputs.is_empty() || inference.follow_function_values(self.types, formal) {
-                        self.take_back(&attempt);
-                        waiting.push(Waiting { index, inputs, has_failed: true });
-                        continue;
-                    }
+                match self.check_plain(inference, formal, value) {
+                    Ok(attempt) => attempts.push((index, attempt)),
+                    Err(inputs) => waiting.push(Waiting { index, inputs, has_failed: true }),
                 }
-                let is_inferred = self.was_inferred(value, &attempt.value);
-                let evidence = if is_inferred { Evidence::InferredValue } else { Evidence::Value };
-                inference.accept(self.types, formal, attempt.value.ty, evidence);
-                attempts.push((index, attempt));
             }
         }
         while !waiting.is_empty() {
-            let first_with = |is_known: fn(&Inference, usize) -> bool| {
-                waiting
-                    .iter()
-                    .position(|it| it.inputs.iter().all(|&input| is_known(inference, input)))
-            };
-            let next = first_with(Inference::has_evidence)
-                .or_else(|| waiting.iter().position(|it| it.has_failed))
-                .or_else(|| first_with(Inference::has_evidence_or_hope));
-            let Waiting { index, mut inputs, has_failed } = waiting.remove(next.unwrap_or(0));
+            let next = readiest(inference, &waiting);
+            let Waiting { index, mut inputs, has_failed } = waiting.remove(next);
             inputs.retain(|&input| !has_failed || inference.has_evidence_or_hope(input));
-            attempts.push((
-                index,
-                self.check_waiting(inference, formals[index], written[index], inputs),
-            ));
+            let attempt = self.check_waiting(inference, formals[index], written[index], inputs);
+            attempts.push((index, attempt));
         }
         attempts.sort_by_key(|(index, _)| *index);
         attempts.into_iter().map(|(_, attempt)| attempt).collect()
+    }
+
+    /// Checks an argument that needs no context, and learns from it. One that fails where the
+    /// others could help is rolled back, and the unknowns that it waits for are given instead.
+    fn check_plain(
+        &mut self,
+        inference: &mut Inference,
+        formal: Ty,
+        value: &ast::Expr,
+    ) -> Result<Attempt, Vec<usize>> {
+        let hint = inference.hint(self.env.types, formal);
+        let attempt = self.attempt(value, Expect::Hint(hint));
+        if attempt.trail.has_diagnostics() && self.effort.allows_another_attempt() {
+            let inputs = inference.consumed_by(self.env.types, formal);
+            if !inputs.is_empty() || inference.follow_function_values(self.env.types, formal) {
+                self.roll_back(&attempt.trail, Keep::Nothing);
+                return Err(inputs);
+            }
+        }
+        let is_inferred = self.was_inferred(value, &attempt.value);
+        let evidence = if is_inferred { Evidence::InferredValue } else { Evidence::Value };
+        inference.accept(self.env.types, formal, attempt.value.ty, evidence);
+        Ok(attempt)
     }
 
     /// The unknowns that must be settled before `value`, which is or holds a function, can be
@@ -94,17 +97,17 @@ impl ModuleChecker<'_> {
         inputs: &mut Vec<usize>,
     ) {
         let lambda = value.and_then(as_lambda);
-        match self.types.kind(formal).clone() {
-            _ if !inference.is_open(self.types, formal)
-                || self.types.size(formal) > LARGEST_WALK => {}
+        match self.env.types.kind(formal).clone() {
+            _ if !inference.is_open(self.env.types, formal)
+                || self.env.types.size(formal) > LARGEST_WALK => {}
             TyKind::Class(class, arguments)
-                if self.types.classes[class].kind == ClassKind::Function =>
+                if self.env.types.classes[class].kind == ClassKind::Function =>
             {
                 let Some((&result, params)) = arguments.split_last() else { return };
                 for (index, &param) in params.iter().enumerate() {
                     let own = lambda.filter(|lambda| lambda.params.len() == params.len());
                     if own.is_none_or(|lambda| lambda.params[index].ty.is_none()) {
-                        inputs.extend(inference.unknowns_in(self.types, param));
+                        inputs.extend(inference.unknowns_in(self.env.types, param));
                     }
                 }
                 if let Some(lambda) = lambda.filter(|lambda| self.needs_context(&lambda.body)) {
@@ -134,22 +137,22 @@ impl ModuleChecker<'_> {
         loop {
             let start = inference.facts.clone();
             let attempt = self.check_growing(inference, formal, value, &inputs);
-            let is_faulty = !attempt.effects.diagnostics.is_empty();
+            let is_faulty = attempt.trail.has_diagnostics();
             let has_failed = is_faulty
                 || as_lambda(value).is_none()
-                    && !inference.can_take(self.types, formal, attempt.value.ty);
+                    && !inference.can_take(self.env.types, formal, attempt.value.ty);
             if !has_failed || !self.may_retry(retries) {
                 return attempt;
             }
             let outcome = mem::replace(&mut inference.facts, start);
             let has_another_way = !is_faulty && inference.drop_blind_inputs(&mut inputs)
-                || inference.follow_function_values(self.types, formal)
+                || inference.follow_function_values(self.env.types, formal)
                 || self.fill_empty_inputs(inference, formal, value, &inputs);
             if !has_another_way {
                 inference.facts = outcome;
                 return attempt;
             }
-            self.take_back(&attempt);
+            self.roll_back(&attempt.trail, Keep::Nothing);
             retries += 1;
         }
     }
@@ -163,25 +166,41 @@ impl ModuleChecker<'_> {
         inputs: &[usize],
     ) -> Attempt {
         let inputs: Vec<_> =
-            inputs.iter().copied().filter(|&input| inference.fix(self.types, input)).collect();
+            inputs.iter().copied().filter(|&input| inference.fix(self.env.types, input)).collect();
         let mut retries = 0;
         loop {
-            let hint = inference.hint(self.types, formal);
+            let hint = inference.hint(self.env.types, formal);
             let attempt = self.attempt(value, Expect::Hint(hint));
-            inference.accept(self.types, formal, attempt.value.ty, Evidence::Value);
-            if !self.may_retry(retries)
-                || inputs.iter().filter(|&&it| inference.loosen(self.types, it)).count() == 0
-            {
+            inference.accept(self.env.types, formal, attempt.value.ty, Evidence::Value);
+            if !self.may_retry(retries) {
                 return attempt;
             }
-            self.take_back(&attempt);
+            let mut has_grown = false;
+            for &input in &inputs {
+                has_grown |= inference.loosen(self.env.types, input);
+            }
+            if !has_grown {
+                return attempt;
+            }
+            self.roll_back(&attempt.trail, Keep::Nothing);
             retries += 1;
         }
     }
 
     fn may_retry(&self, retries: usize) -> bool {
-        retries < MOST_RETRIES && self.scope.effort.allows_another_attempt()
+        retries < MOST_RETRIES && self.effort.allows_another_attempt()
     }
+}
+
+/// The index of the waiting argument of whose inputs the most is known.
+fn readiest(inference: &Inference, waiting: &[Waiting]) -> usize {
+    let first_with = |is_known: fn(&Inference, usize) -> bool| {
+        waiting.iter().position(|it| it.inputs.iter().all(|&input| is_known(inference, input)))
+    };
+    first_with(Inference::has_evidence)
+        .or_else(|| waiting.iter().position(|it| it.has_failed))
+        .or_else(|| first_with(Inference::has_evidence_or_hope))
+        .unwrap_or(0)
 }
 
 /// The lambda that an expression is, even in braces.

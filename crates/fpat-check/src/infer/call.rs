@@ -6,13 +6,14 @@ use fpat_syntax::ast;
 use fpat_tree::Expr;
 use fpat_types::{Substitution, Ty};
 
+use super::Inference;
 use super::attempt::Attempt;
 use super::relate::Evidence;
 use super::solve::Widening;
-use super::{Inference, Signature};
-use crate::checker::ModuleChecker;
+use crate::body::{BodyChecker, Keep};
+use crate::decl::Symbol;
 use crate::expr::{Expect, Want};
-use crate::names::Symbol;
+use crate::signature::Signature;
 use crate::wording::wrong_count;
 
 pub struct Arguments<'e> {
@@ -22,7 +23,7 @@ pub struct Arguments<'e> {
     pub span: Span,
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// The checked arguments and the type of the call, which is `Error` if the call makes no sense.
     pub fn apply(
         &mut self,
@@ -46,10 +47,10 @@ impl ModuleChecker<'_> {
             return (self.check_blindly(&arguments.values), Ty::ERROR);
         };
         let values = signature.params.iter().zip(&arguments.values).map(|(param, value)| {
-            let ty = self.types.substitute(param.ty, &substitution);
+            let ty = self.env.types.substitute(param.ty, &substitution);
             self.check(value, Want { ty, origin: param.span })
         });
-        (values.collect(), self.types.substitute(signature.result, &substitution))
+        (values.collect(), self.env.types.substitute(signature.result, &substitution))
     }
 
     /// Checks the arguments of a call that has gone wrong, for errors of their own.
@@ -68,7 +69,7 @@ impl ModuleChecker<'_> {
     ) -> Option<(&'e ast::Name, &'e ast::Expr)> {
         let ast::ExprKind::Assign { op: None, target, value } = &written.kind else { return None };
         let ast::ExprKind::Name(name) = &target.kind else { return None };
-        (!self.is_variable(&name.text)).then_some((name, value))
+        (!self.scope.is_variable(self.env, &name.text)).then_some((name, value))
     }
 
     /// Reports `f(x = 1)`, and says whether there is one.
@@ -80,22 +81,21 @@ impl ModuleChecker<'_> {
             .iter()
             .find(|it| self.as_named_argument(it).is_some_and(|(name, _)| is_param(name)));
         if let Some(named) = named {
-            let help = format!("give them in order: `{}`", self.show_signature(signature));
-            self.error_with_help(
-                DiagnosticCode::Misplaced,
-                named.span,
-                "arguments cannot be given by name",
-                help,
-            );
+            let help = format!("give them in order: `{}`", signature.show(self.env.types));
+            let message = "arguments cannot be given by name";
+            self.diagnostics.error_with_help(DiagnosticCode::Misplaced, named.span, message, help);
         }
         named.is_some()
     }
 
     fn report_arity(&mut self, signature: &Signature, arguments: &Arguments) {
-        let is_constructor = self.types.class_of(signature.result).is_some_and(|class| {
-            signature.origin.as_ref().is_some_and(|(_, span)| *span == self.classes[class].span)
-        });
-        if is_constructor && self.is_incomplete(signature.result) {
+        let is_constructor = self
+            .env
+            .types
+            .class_of(signature.result)
+            .is_some_and(|class| signature.is_declared_at(self.env.declared.class(class).span));
+        // A class that has lost its parent has lost parameters too.
+        if is_constructor && self.env.is_incomplete(signature.result) {
             return;
         }
         let message = wrong_count(
@@ -107,12 +107,10 @@ impl ModuleChecker<'_> {
         let mut diagnostic = Diagnostic::error(DiagnosticCode::Arity, arguments.span, message);
         if signature.origin.is_some() {
             diagnostic = diagnostic
-                .with_note(format!("it is declared as `{}`", self.show_signature(signature)));
+                .with_note(format!("it is declared as `{}`", signature.show(self.env.types)));
         }
-        let is_prelude = |name| match self.prelude_symbol(name) {
-            Symbol::Function(id) => {
-                signature.origin.as_ref().is_some_and(|(_, span)| *span == self.functions[id].span)
-            }
+        let is_prelude = |name| match self.env.prelude_symbol(name) {
+            Symbol::Function(id) => signature.is_declared_at(self.env.functions[id].span),
             _ => false,
         };
         if ["print", "println", "eprintln"].into_iter().any(is_prelude) {
@@ -121,7 +119,7 @@ impl ModuleChecker<'_> {
                 _ => "put the values in one string, as in `s\"$a $b\"`".into(),
             });
         }
-        self.report(diagnostic);
+        self.diagnostics.report(diagnostic);
     }
 
     /// The substitution for type arguments that are written out, unless their number is wrong.
@@ -131,7 +129,7 @@ impl ModuleChecker<'_> {
         written: &[ast::Type],
         span: Span,
     ) -> Option<Substitution> {
-        let arguments: Vec<_> = written.iter().map(|ty| self.resolve_type(ty)).collect();
+        let arguments: Vec<_> = written.iter().map(|ty| self.resolver().resolve_type(ty)).collect();
         if arguments.len() != signature.type_params.len() {
             let message = wrong_count(
                 &signature.title(),
@@ -139,7 +137,7 @@ impl ModuleChecker<'_> {
                 "type argument",
                 written.len(),
             );
-            self.error(DiagnosticCode::Arity, span, message);
+            self.diagnostics.error(DiagnosticCode::Arity, span, message);
             return None;
         }
         let (substitution, _) =
@@ -160,11 +158,15 @@ impl ModuleChecker<'_> {
         let mut is_within = true;
         for (index, (&param, &argument)) in signature.type_params.iter().zip(arguments).enumerate()
         {
-            is_within &=
-                self.require_within_bounds(param, argument, &substitution, span_of_argument(index));
+            is_within &= self.resolver().require_within_bounds(
+                param,
+                argument,
+                &substitution,
+                span_of_argument(index),
+            );
         }
         if is_within {
-            self.require_constraints(&signature.constraints, &substitution, span);
+            self.resolver().require_constraints(&signature.constraints, &substitution, span);
         }
         (substitution, is_within)
     }
@@ -177,18 +179,18 @@ impl ModuleChecker<'_> {
         given: &[Ty],
         result: Option<Ty>,
     ) -> Vec<Ty> {
-        let mut inference = Inference::new(self.types, &mut self.known.placeholders, signature);
+        let mut inference = Inference::new(self.env.types, self.env.placeholders, signature);
         if let Some(hint) = result {
-            let formal = inference.open(self.types, signature.result);
-            inference.hope(self.types, formal, hint, false);
+            let formal = inference.open(self.env.types, signature.result);
+            inference.hope(self.env.types, formal, hint, false);
         }
         for (param, &ty) in signature.params.iter().zip(given) {
-            let formal = inference.open(self.types, param.ty);
-            if !self.known.placeholders.hole.is_in(self.types, ty) {
-                inference.accept(self.types, formal, ty, Evidence::Exact);
+            let formal = inference.open(self.env.types, param.ty);
+            if !self.env.hole.is_in(self.env.types, ty) {
+                inference.accept(self.env.types, formal, ty, Evidence::Exact);
             }
         }
-        inference.solve(self.types, Widening::None)
+        inference.solve(self.env.types, Widening::None)
     }
 
     fn apply_inferring(
@@ -197,63 +199,65 @@ impl ModuleChecker<'_> {
         arguments: &Arguments,
         expect: Expect,
     ) -> (Vec<Expr>, Ty) {
-        let mut inference = Inference::new(self.types, &mut self.known.placeholders, signature);
+        let mut inference = Inference::new(self.env.types, self.env.placeholders, signature);
         let formals: Vec<_> =
-            signature.params.iter().map(|param| inference.open(self.types, param.ty)).collect();
+            signature.params.iter().map(|param| inference.open(self.env.types, param.ty)).collect();
         if let Some(hint) = expect.hint() {
-            let result = inference.open(self.types, signature.result);
-            inference.hope(self.types, result, hint, matches!(expect, Expect::Is(_)));
+            let result = inference.open(self.env.types, signature.result);
+            inference.hope(self.env.types, result, hint, matches!(expect, Expect::Is(_)));
         }
         let attempts = self.check_arguments(&mut inference, signature, &formals, &arguments.values);
+        let solution = self.choose_solution(&mut inference, signature, &formals, &attempts, expect);
+        let substitution = signature.with_arguments(&solution);
 
-        signature
-            .constraints
+        // A type argument that breaks its bound is blamed on the first value that bears on it.
+        let blamed: Vec<_> = inference
+            .unknowns
             .iter()
-            .for_each(|&constraint| inference.follow(self.types, constraint));
-        let mut solution = inference.solve(self.types, Widening::Usual);
-        if self.types.has_computation(signature.result)
-            || formals.iter().any(|&ty| self.types.has_computation(ty))
-        {
-            // A match type hides from the unknowns what widening would break.
-            let precise = inference.solve(self.types, Widening::None);
-            let mut works =
-                |solution: &[Ty]| self.is_solution(signature, solution, &attempts, expect);
-            if precise != solution && !works(&solution) && works(&precise) {
-                solution = precise;
-            }
-        }
-
-        let blamed: Vec<_> = (0..solution.len())
-            .map(|index| {
-                formals
-                    .iter()
-                    .position(|&ty| self.types.mentions(ty, &inference.unknowns[index..=index]))
+            .map(|&unknown| {
+                let first = formals.iter().position(|&ty| self.env.types.mentions(ty, &[unknown]));
+                first.map_or(arguments.span, |at| arguments.values[at].span)
             })
             .collect();
-        let span_of =
-            |index: usize| blamed[index].map_or(arguments.span, |at| arguments.values[at].span);
-        let reported = self.scope.diagnostics.len();
-        let substitution = signature.with_arguments(&solution);
+        let reported = self.diagnostics.count();
         let mut values = Vec::with_capacity(attempts.len());
         for ((attempt, param), written) in
             attempts.into_iter().zip(&signature.params).zip(&arguments.values)
         {
-            let want =
-                Want { ty: self.types.substitute(param.ty, &substitution), origin: param.span };
-            values.push(self.settle_argument(attempt, written, want));
+            let ty = self.env.types.substitute(param.ty, &substitution);
+            values.push(self.settle_argument(attempt, written, Want { ty, origin: param.span }));
         }
-        let is_sound = self.scope.diagnostics.len() == reported
-            && self.require_valid_arguments(signature, &solution, arguments.span, span_of).1;
-        let is_doubtful =
-            !is_sound && self.types.mentions(signature.result, &signature.type_params);
-        (
-            values,
-            if is_doubtful {
-                Ty::ERROR
-            } else {
-                self.types.substitute(signature.result, &substitution)
-            },
-        )
+        let is_sound = self.diagnostics.count() == reported
+            && self
+                .require_valid_arguments(signature, &solution, arguments.span, |at| blamed[at])
+                .1;
+        if !is_sound && self.env.types.mentions(signature.result, &signature.type_params) {
+            return (values, Ty::ERROR);
+        }
+        (values, self.env.types.substitute(signature.result, &substitution))
+    }
+
+    /// The type arguments of a call whose arguments have all been checked.
+    fn choose_solution(
+        &mut self,
+        inference: &mut Inference,
+        signature: &Signature,
+        formals: &[Ty],
+        attempts: &[Attempt],
+        expect: Expect,
+    ) -> Vec<Ty> {
+        for &constraint in &signature.constraints {
+            inference.follow(self.env.types, constraint);
+        }
+        let usual = inference.solve(self.env.types, Widening::Usual);
+        if !formals.iter().chain([&signature.result]).any(|&ty| self.env.types.has_computation(ty))
+        {
+            return usual;
+        }
+        // A match type hides from the unknowns what widening would break.
+        let precise = inference.solve(self.env.types, Widening::None);
+        let mut works = |solution: &[Ty]| self.is_solution(signature, solution, attempts, expect);
+        if precise != usual && !works(&usual) && works(&precise) { precise } else { usual }
     }
 
     fn is_solution(
@@ -264,14 +268,12 @@ impl ModuleChecker<'_> {
         expect: Expect,
     ) -> bool {
         let substitution = signature.with_arguments(solution);
-        let result = self.types.substitute(signature.result, &substitution);
-        let hint = expect
-            .hint()
-            .map_or(Ty::OBJ, |hint| self.known.placeholders.hole.filled(self.types, hint));
-        self.types.is_subtype(result, hint)
+        let result = self.env.types.substitute(signature.result, &substitution);
+        let hint = expect.hint().map_or(Ty::OBJ, |hint| self.env.hole.filled(self.env.types, hint));
+        self.env.types.is_subtype(result, hint)
             && signature.params.iter().zip(attempts).all(|(param, attempt)| {
-                let formal = self.types.substitute(param.ty, &substitution);
-                self.types.is_subtype(attempt.value.ty, formal)
+                let formal = self.env.types.substitute(param.ty, &substitution);
+                self.env.types.is_subtype(attempt.value.ty, formal)
             })
     }
 
@@ -279,12 +281,12 @@ impl ModuleChecker<'_> {
     /// it is checked again.
     fn settle_argument(&mut self, attempt: Attempt, written: &ast::Expr, want: Want) -> Expr {
         let may_improve =
-            attempt.effects.diagnostics.is_empty() && self.was_inferred(written, &attempt.value);
+            !attempt.trail.has_diagnostics() && self.was_inferred(written, &attempt.value);
         if may_improve
-            && !self.types.is_subtype(attempt.value.ty, want.ty)
-            && self.scope.effort.allows_another_attempt()
+            && !self.env.types.is_subtype(attempt.value.ty, want.ty)
+            && self.effort.allows_another_attempt()
         {
-            self.abandon(&attempt.effects);
+            self.roll_back(&attempt.trail, Keep::Nothing);
             return self.check(written, want);
         }
         self.require(attempt.value, want)

@@ -7,26 +7,19 @@
 use cranelift_entity::EntityRef;
 use fpat_types::{ClassId, ParamId, Ty, TyKind, Types, Variance};
 
-use crate::checker::ModuleChecker;
-
 /// Bounds may be recursive, so they are followed only this far.
 const MOST_DEPTH: usize = 16;
 
-impl ModuleChecker<'_> {
-    /// The closest supertype of `ty` without the type parameters made since there were `first` of
-    /// them.
-    pub fn without_local_types(&mut self, ty: Ty, first: usize) -> Ty {
-        if self.types.params.len() == first {
-            return ty;
-        }
-        Escape { types: self.types, is_local: &|param| param.index() >= first }.approximate(
-            ty,
-            Variance::Covariant,
-            0,
-        )
+/// The closest supertype of `ty` without the type parameters made since there were `first` of them.
+pub fn without_local_types(types: &mut Types, ty: Ty, first: usize) -> Ty {
+    if types.params.len() == first {
+        return ty;
     }
+    let is_local = |param: ParamId| param.index() >= first;
+    Escape { types, is_local: &is_local }.approximate(ty, Variance::Covariant, 0)
 }
 
+/// Approximates types by ones without the parameters that `is_local` picks.
 pub struct Escape<'e> {
     pub types: &'e mut Types,
     pub is_local: &'e dyn Fn(ParamId) -> bool,
@@ -94,6 +87,7 @@ impl Escape<'_> {
         arguments.iter().enumerate().map(approximate).collect()
     }
 
+    /// Where no type of its own class is above `ty`, what its supertypes have in common is.
     fn approximate_by_ancestors(&mut self, ty: Ty, class: ClassId, depth: usize) -> Ty {
         let mut views = Vec::new();
         for ancestor in self.types.supertypes(class).collect::<Vec<_>>() {

@@ -12,14 +12,15 @@ mod escape;
 mod receiver;
 mod relate;
 mod rethink;
-mod signature;
+
 mod solve;
 
 use fpat_types::{ParamId, Substitution, Ty, Types, Variance};
 
-pub use attempt::Effort;
 pub use call::Arguments;
-pub use signature::Signature;
+pub use escape::without_local_types;
+
+use crate::signature::Signature;
 
 /// Shared parts can make a type exponentially large, so guesses that walk one give up above this
 /// size.

@@ -6,12 +6,12 @@ use fpat_tree::{Expr, ExprKind};
 use fpat_types::{Substitution, Ty, Variance};
 
 use super::Arguments;
-use super::signature::Parameter;
-use crate::checker::ModuleChecker;
+use crate::body::BodyChecker;
 use crate::expr::Expect;
-use crate::names::Method;
+use crate::members::{self, Method};
+use crate::signature::{Parameter, Signature};
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// Whether inference had nothing to go on for a type argument of the receiver that cannot be
     /// widened later.
     pub fn is_unfinished_receiver(
@@ -21,12 +21,15 @@ impl ModuleChecker<'_> {
         method: &Method,
     ) -> bool {
         let is_guessed = |&param| {
-            self.types.params[param].variance == Variance::Invariant
+            self.env.types.params[param].variance == Variance::Invariant
                 && method.outer.get(param) == Some(Ty::NOTHING)
         };
-        self.types.classes[self.owner_of(method.function)].params.iter().any(is_guessed)
+        self.env.types.classes[members::owner_of(self.env, method.function)]
+            .params
+            .iter()
+            .any(is_guessed)
             && self.was_inferred(written, receiver)
-            && self.scope.effort.allows_another_attempt()
+            && self.effort.allows_another_attempt()
     }
 
     /// Checks the call again as that of a generic function, with the receiver for its first
@@ -39,12 +42,13 @@ impl ModuleChecker<'_> {
         span: Span,
         expect: Expect,
     ) -> Expr {
-        let class = self.owner_of(method.function);
-        let mut signature = self.function_signature(method.function, Substitution::default());
-        signature.type_params.splice(0..0, self.types.classes[class].params.iter().copied());
+        let class = members::owner_of(self.env, method.function);
+        let mut signature =
+            Signature::of_function(self.env, method.function, Substitution::default());
+        signature.type_params.splice(0..0, self.env.types.classes[class].params.iter().copied());
         signature.params.insert(
             0,
-            Parameter { name: "this".into(), ty: self.types.own_type(class), span: None },
+            Parameter { name: "this".into(), ty: self.env.types.own_type(class), span: None },
         );
         arguments.values.insert(0, receiver);
         match self.apply(&signature, &arguments, expect) {

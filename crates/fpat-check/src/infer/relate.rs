@@ -40,25 +40,23 @@ struct Walk<'w> {
 impl Inference {
     /// Learns from `actual <: formal`.
     pub fn accept(&mut self, types: &mut Types, formal: Ty, actual: Ty, evidence: Evidence) {
-        Walk { inference: self, types, evidence, steps: 0, bound: Vec::new() }.relate(
-            formal,
-            actual,
-            Variance::Covariant,
-            true,
-        );
+        Walk::new(self, types, evidence).relate(formal, actual, Variance::Covariant, true);
     }
 
     /// Learns from the hope that `formal <: hint`.
     pub fn hope(&mut self, types: &mut Types, formal: Ty, hint: Ty, is_strict: bool) {
         self.is_strict = is_strict;
-        let mut walk =
-            Walk { inference: self, types, evidence: Evidence::Hope, steps: 0, bound: Vec::new() };
-        walk.relate(formal, hint, Variance::Contravariant, false);
+        Walk::new(self, types, Evidence::Hope).relate(formal, hint, Variance::Contravariant, false);
     }
 }
 
-impl Walk<'_> {
-    /// With `Covariant`, `other` must be below `formal`; with `Contravariant`, above it.
+impl<'w> Walk<'w> {
+    fn new(inference: &'w mut Inference, types: &'w mut Types, evidence: Evidence) -> Self {
+        Self { inference, types, evidence, steps: 0, bound: Vec::new() }
+    }
+
+    /// With `Covariant`, `other` must be below `formal`; with `Contravariant`, above it. `is_whole`
+    /// says that `other` is the type of a whole argument, and no part of one.
     fn relate(&mut self, formal: Ty, other: Ty, variance: Variance, is_whole: bool) {
         self.steps += 1;
         if self.steps > MOST_STEPS
@@ -68,18 +66,9 @@ impl Walk<'_> {
             return;
         }
         if other == Ty::ERROR {
-            let unknowns = self.types.free_params(formal);
-            let positions = self.inference.unknowns.iter().zip(&mut self.inference.facts);
-            for (_, facts) in positions.filter(|(unknown, _)| unknowns.contains(unknown)) {
-                let limits = if self.evidence == Evidence::Hope {
-                    &mut facts.hoped
-                } else {
-                    &mut facts.needed
-                };
-                limits.equal.get_or_insert(Ty::ERROR);
-            }
-            return;
+            return self.record_error(formal);
         }
+        // Reduction would hide that the two are written alike.
         match (self.types.kind(formal).clone(), self.types.kind(other).clone()) {
             (TyKind::Alias(ours, formals), TyKind::Alias(theirs, others)) if ours == theirs => {
                 return self.relate_alike(&formals, &others);
@@ -92,7 +81,8 @@ impl Walk<'_> {
             }
             _ => {}
         }
-        let (formal, other) = (self.types.reduce(formal), self.types.reduce(other));
+        let formal = self.types.reduce(formal);
+        let other = self.types.reduce(other);
         match self.types.kind(formal).clone() {
             TyKind::Param(param) => {
                 if let Some(index) =
@@ -228,6 +218,18 @@ impl Walk<'_> {
         parts.into_iter().map(|part| self.types.reduce(part)).collect()
     }
 
+    /// Makes each unknown in `formal` an error, so that nothing is reported of it.
+    fn record_error(&mut self, formal: Ty) {
+        let mentioned = self.types.free_params(formal);
+        let unknowns = self.inference.unknowns.iter().zip(&mut self.inference.facts);
+        for (_, facts) in unknowns.filter(|(unknown, _)| mentioned.contains(unknown)) {
+            let limits =
+                if self.evidence == Evidence::Hope { &mut facts.hoped } else { &mut facts.needed };
+            limits.equal.get_or_insert(Ty::ERROR);
+        }
+    }
+
+    /// Adds `other` to the facts of the unknown of this index.
     fn record(&mut self, index: usize, other: Ty, variance: Variance, is_whole: bool) {
         let is_local = |param| self.bound.contains(&param);
         let other = if self.bound.is_empty() {
@@ -237,7 +239,8 @@ impl Walk<'_> {
         };
         let facts = &mut self.inference.facts[index];
         if self.evidence == Evidence::Likeness {
-            return facts.likely = facts.likely.or(Some(other));
+            facts.likely.get_or_insert(other);
+            return;
         }
         let limits =
             if self.evidence == Evidence::Hope { &mut facts.hoped } else { &mut facts.needed };
@@ -251,7 +254,10 @@ impl Walk<'_> {
             // A lambda's parameters repeat the type that was fixed, which says nothing new.
             (Variance::Contravariant, _) if other == Ty::OBJ || facts.fixed.is_some() => return,
             (Variance::Contravariant, _) => &mut limits.upper,
-            (Variance::Invariant, _) => return limits.equal = limits.equal.or(Some(other)),
+            (Variance::Invariant, _) => {
+                limits.equal.get_or_insert(other);
+                return;
+            }
         };
         if !list.contains(&other) {
             list.push(other);

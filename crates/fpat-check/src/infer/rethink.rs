@@ -6,8 +6,9 @@ use fpat_types::{ClassKind, ParamId, Substitution, Ty, TyKind, Types, Variance};
 use super::relate::Evidence;
 use super::solve::{Widening, holds_part, is_empty_start};
 use super::{Facts, Inference};
-use crate::checker::ModuleChecker;
+use crate::body::{BodyChecker, Keep};
 use crate::expr::Expect;
+use crate::infer::without_local_types;
 
 impl Inference {
     /// Whether the solution so far takes an argument of this type, and is within what the others
@@ -48,7 +49,7 @@ impl Inference {
     }
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// Finds what an empty accumulator is to hold, where it cannot just grow:
     /// `xs.foldLeft(stack(), (s, x) => s.push(x))`. The argument is checked with a new type, a
     /// *probe*, for each `Nothing` in its inputs. Its mismatches then show what each probe should
@@ -61,19 +62,20 @@ impl ModuleChecker<'_> {
         inputs: &[usize],
     ) -> bool {
         let start = inference.facts.clone();
-        let (mut probes, mut probed) = (Vec::new(), Vec::new());
+        let mut probes = Vec::new();
+        let mut probed = Vec::new();
         for &input in inputs {
-            if inference.fix(self.types, input)
+            if inference.fix(self.env.types, input)
                 && let Facts { fixed: Some(fixed), started_empty: true, needed, .. } =
                     &mut inference.facts[input]
                 && needed.equal.is_none()
             {
                 let empty = *fixed;
-                *fixed = with_probes(self.types, empty, &mut probes);
+                *fixed = with_probes(self.env.types, empty, &mut probes);
                 probed.push((input, empty, *fixed));
             }
         }
-        let hint = inference.hint(self.types, formal);
+        let hint = inference.hint(self.env.types, formal);
         inference.facts = start;
         if probes.is_empty() {
             return false;
@@ -81,13 +83,13 @@ impl ModuleChecker<'_> {
         let found = self.read_probes(value, hint, &probes);
         let mut is_filled = false;
         for (input, empty, probed) in probed {
-            let filled = self.types.substitute(probed, &found);
+            let filled = self.env.types.substitute(probed, &found);
             if filled != empty {
                 let Facts { values, needed, .. } = &mut inference.facts[input];
-                values.retain(|&ty| !is_empty_start(self.types, ty));
-                needed.lower.retain(|&ty| !is_empty_start(self.types, ty));
-                let unknown = self.types.param(inference.unknowns[input]);
-                inference.accept(self.types, unknown, filled, Evidence::Exact);
+                values.retain(|&ty| !is_empty_start(self.env.types, ty));
+                needed.lower.retain(|&ty| !is_empty_start(self.env.types, ty));
+                let unknown = self.env.types.param(inference.unknowns[input]);
+                inference.accept(self.env.types, unknown, filled, Evidence::Exact);
                 is_filled = true;
             }
         }
@@ -96,34 +98,33 @@ impl ModuleChecker<'_> {
 
     /// For each probe, the union of the types that it meets in the mismatches of `value`.
     fn read_probes(&mut self, value: &ast::Expr, hint: Ty, probes: &[ParamId]) -> Substitution {
-        let (first_mismatch, first_type) = (self.scope.mismatches.len(), self.types.params.len());
+        let first_mismatch = self.mismatches.len();
+        let first_type = self.env.types.params.len();
         let attempt = self.attempt(value, Expect::Hint(hint));
-        self.take_back(&attempt);
+        self.roll_back(&attempt.trail, Keep::Nothing);
         let mut met = Vec::new();
-        for [a, b] in self
-            .scope
-            .mismatches
-            .split_off(first_mismatch)
-            .into_iter()
-            .chain([[attempt.value.ty, hint]])
-        {
+        let mut mismatches = self.mismatches.split_off(first_mismatch);
+        mismatches.push([attempt.value.ty, hint]);
+        for [a, b] in mismatches {
             for (general, actual) in [(a, b), (b, a)] {
-                self.types
+                self.env
+                    .types
                     .read_off(general, actual, probes, &mut |probe, ty| met.push((probe, ty)));
             }
         }
         met.retain(|&(_, ty)| {
-            !self.types.has_error(ty) && !self.known.placeholders.hole.is_in(self.types, ty)
+            !self.env.types.has_error(ty) && !self.env.hole.is_in(self.env.types, ty)
         });
         let empty = Substitution::new(probes, &vec![Ty::NOTHING; probes.len()]);
         let mut found = Substitution::default();
         for &probe in probes {
             let all = self
+                .env
                 .types
                 .union(met.iter().filter(|(other, _)| *other == probe).map(|&(_, ty)| ty));
-            let all = self.types.substitute(all, &empty);
-            let all = self.without_local_types(all, first_type);
-            found.insert(probe, self.types.widen(all));
+            let all = self.env.types.substitute(all, &empty);
+            let all = without_local_types(self.env.types, all, first_type);
+            found.insert(probe, self.env.types.widen(all));
         }
         found
     }

@@ -42,7 +42,8 @@ impl Inference {
     /// The type arguments, in the order of the callee's type parameters.
     pub fn solve(&mut self, types: &mut Types, widening: Widening) -> Vec<Ty> {
         self.propagate_bounds(types);
-        let (mut solution, mut earlier) = (Vec::new(), Substitution::default());
+        let mut solution = Vec::new();
+        let mut earlier = Substitution::default();
         for (index, facts) in self.facts.iter().enumerate() {
             let chosen = facts
                 .fixed
@@ -57,15 +58,14 @@ impl Inference {
     /// Lets one side of a `where` clause decide the unknowns on the other, if the arguments say
     /// nothing of them.
     pub(super) fn follow(&mut self, types: &mut Types, constraint: Constraint) {
-        let (left, right) = (self.open(types, constraint.left), self.open(types, constraint.right));
+        let left = self.open(types, constraint.left);
+        let right = self.open(types, constraint.right);
         let backwards = (constraint.relation == Relation::Equal).then_some((right, left));
         for (source, target) in [(left, right)].into_iter().chain(backwards) {
-            if self.unknowns_in(types, source).into_iter().all(|index| self.has_evidence(index))
-                && !self
-                    .unknowns_in(types, target)
-                    .into_iter()
-                    .any(|index| self.has_evidence(index))
-            {
+            let is_known = |&index: &usize| self.has_evidence(index);
+            let is_source_known = self.unknowns_in(types, source).iter().all(is_known);
+            let is_target_unknown = !self.unknowns_in(types, target).iter().any(is_known);
+            if is_source_known && is_target_unknown {
                 let solution = self.solve(types, Widening::Usual);
                 let source = types.instantiate(source, &self.unknowns, &solution);
                 self.accept(types, target, source, Evidence::Exact);
@@ -148,6 +148,7 @@ impl Inference {
         true
     }
 
+    /// The type that the context hopes for, if it is complete and within the declared bound.
     fn hoped_ceiling(&self, types: &mut Types, index: usize) -> Option<Ty> {
         let facts = &self.facts[index];
         let hoped = facts.hoped.equal.or(facts.hoped.upper.first().copied())?;
@@ -196,14 +197,10 @@ impl Inference {
                     .unwrap_or(trivial)
             });
         let is_allowed = |types: &mut Types, ty: Ty| {
+            let mut uppers = facts.needed.upper.iter().chain([&ceiling]);
             !self.hole.is_in(types, ty)
                 && types.is_subtype(floor, ty)
-                && facts
-                    .needed
-                    .upper
-                    .iter()
-                    .chain([&ceiling])
-                    .all(|&upper| types.is_subtype(ty, upper))
+                && uppers.all(|&upper| types.is_subtype(ty, upper))
         };
         let least = self.least_above(types, index, floor, ceiling, widening);
         // A hope that the arguments break is still followed where it is strict, so that the
@@ -291,6 +288,7 @@ fn adds_relatives(types: &mut Types, ty: Ty, wider: Ty) -> bool {
         && types.member_bases(wider).iter().any(|&base| base != Ty::OBJ)
 }
 
+/// Whether `unknown` stands in `ty` only as the argument of covariant parameters, if at all.
 fn is_only_covariant(types: &Types, ty: Ty, unknown: ParamId) -> bool {
     match types.kind(ty) {
         _ if !types.mentions(ty, &[unknown]) => true,

@@ -6,7 +6,8 @@ use fpat_tree::{Pattern, PatternKind, TypeTest};
 use fpat_types::{ClassId, FieldId, Ty};
 
 use super::{Bindings, Checked, FAILED};
-use crate::checker::ModuleChecker;
+use crate::body::BodyChecker;
+use crate::members;
 use crate::wording::wrong_count;
 
 /// An object whose fields a pattern takes apart.
@@ -19,18 +20,19 @@ pub(super) struct Parts<'n> {
     pub positions: Vec<FieldId>,
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// The type of a value of static type `ty` that turns out to be of `class`.
     fn viewed_as(&mut self, class: ClassId, ty: Ty) -> Ty {
-        let count = self.types.classes[class].params.len();
+        let count = self.env.types.classes[class].params.len();
         let arguments = match ty {
             _ if count == 0 => Vec::new(),
             Ty::ERROR | Ty::NOTHING => vec![ty; count],
             _ => self.matched_arguments(class, ty),
         };
-        self.types.class_type(class, &arguments)
+        self.env.types.class_type(class, &arguments)
     }
 
+    /// The type that a pattern proves. Narrowing is costly, so it is done only if someone asks.
     fn proved(&mut self, ty: Ty, viewed: Ty, bindings: &Bindings) -> Ty {
         if bindings.is_proving { self.narrowed(ty, viewed) } else { ty }
     }
@@ -44,12 +46,12 @@ impl ModuleChecker<'_> {
         bindings: &mut Bindings,
     ) -> Checked {
         let viewed = self.viewed_as(class, ty);
-        let title = self.types.classes[class].name.clone();
+        let title = self.env.types.classes[class].name.clone();
         let parts = Parts {
             title: &title,
             class,
             ty: viewed,
-            positions: self.types.constructor_fields(class),
+            positions: self.env.types.constructor_fields(class),
         };
         match self.field_patterns(&parts, args, span, bindings) {
             Some(fields) => (PatternKind::Class(class, fields), self.proved(ty, viewed, bindings)),
@@ -78,14 +80,11 @@ impl ModuleChecker<'_> {
             let found = match &arg.field {
                 None if index < positional => Some((
                     parts.positions[index],
-                    self.types.field_type(parts.positions[index], parts.ty),
+                    self.env.types.field_type(parts.positions[index], parts.ty),
                 )),
                 None => {
-                    self.error(
-                        DiagnosticCode::BadPattern,
-                        arg.pattern.span,
-                        "sub-patterns by position come before those by name",
-                    );
+                    let message = "sub-patterns by position come before those by name";
+                    self.diagnostics.error(DiagnosticCode::BadPattern, arg.pattern.span, message);
                     None
                 }
                 Some(name) => self.named_field(parts, name, &fields),
@@ -103,24 +102,21 @@ impl ModuleChecker<'_> {
         name: &ast::Name,
         earlier: &[(FieldId, Pattern)],
     ) -> Option<(FieldId, Ty)> {
-        let Some(field) = self.find_field_of(parts.class, &name.text) else {
+        let Some(field) = members::find_field_of(self.env, parts.class, &name.text) else {
             self.report_missing_member(parts.ty, name, false);
             return None;
         };
         if let Some((_, first)) = earlier.iter().find(|(other, _)| *other == field) {
-            let diagnostic = Diagnostic::error(
-                DiagnosticCode::BadPattern,
-                name.span,
-                format!("the field `{}` has two patterns", name.text),
-            );
-            self.report(diagnostic.with_label(first.span, "the first is here"));
+            let message = format!("the field `{}` has two patterns", name.text);
+            let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, name.span, message);
+            self.diagnostics.report(diagnostic.with_label(first.span, "the first is here"));
             return None;
         }
         Some((field, self.accessed_field_type(field, parts.ty, name)))
     }
 
     fn report_pattern_arity(&mut self, parts: &Parts, given: usize, span: Span) {
-        if self.known.classes[parts.class].is_incomplete {
+        if self.env.declared.class_facts(parts.class).is_incomplete {
             return;
         }
         let title = parts.title;
@@ -128,16 +124,38 @@ impl ModuleChecker<'_> {
             .positions
             .iter()
             .take(12)
-            .map(|&field| self.types.fields[field].name.as_str())
+            .map(|&field| self.env.types.fields[field].name.as_str())
             .collect();
         let rest = if names.len() < parts.positions.len() { ", ..." } else { "" };
         let message =
             wrong_count(&format!("`{title}`"), parts.positions.len(), "sub-pattern", given);
-        let help = match parts.class == self.prelude_class("List") {
+        let help = match parts.class == self.env.prelude_class("List") {
             true => "a list pattern is written in brackets, as in `[a, b]`".to_owned(),
             false => format!("write `{title}({}{rest})`", names.join(", ")),
         };
-        self.error_with_help(DiagnosticCode::Arity, span, message, help);
+        self.diagnostics.error_with_help(DiagnosticCode::Arity, span, message, help);
+    }
+
+    /// Reports a pattern of the tuple `class`, with `count` parts, that no value of type `ty` could
+    /// match, and says whether all is well.
+    fn require_tuple(&mut self, class: ClassId, count: usize, ty: Ty, span: Span) -> bool {
+        if self.env.types.class_of(ty) == Some(class) || ty == Ty::ERROR || ty == Ty::NOTHING {
+            return true;
+        }
+        let present = self.env.types.without_null(ty);
+        if let Some(other) = self.env.types.as_tuple(present)
+            && other.len() != count
+            && present != Ty::NOTHING
+        {
+            let shown = self.env.types.show(present);
+            let wanted = other.len();
+            let message = format!(
+                "expected {wanted} patterns, one for each part of `{shown}`, found {count}"
+            );
+            self.diagnostics.error(DiagnosticCode::Arity, span, message);
+            return false;
+        }
+        self.require_possible(class, ty, span, "a tuple pattern")
     }
 
     pub(super) fn tuple_pattern(
@@ -147,42 +165,25 @@ impl ModuleChecker<'_> {
         span: Span,
         bindings: &mut Bindings,
     ) -> Checked {
-        let class = self.types.tuple_class(parts.len());
-        if self.types.class_of(ty) != Some(class) && ty != Ty::ERROR && ty != Ty::NOTHING {
-            let present = self.types.without_null(ty);
-            let other = self
-                .types
-                .as_tuple(present)
-                .filter(|other| other.len() != parts.len() && present != Ty::NOTHING);
-            if let Some(other) = other {
-                let message = format!(
-                    "expected {} patterns, one for each part of `{}`, found {}",
-                    other.len(),
-                    self.types.show(present),
-                    parts.len()
-                );
-                self.error(DiagnosticCode::Arity, span, message);
-                return self.failed_pattern(parts, bindings);
-            }
-            if !self.require_possible(class, ty, span, "a tuple pattern") {
-                return self.failed_pattern(parts, bindings);
-            }
+        let class = self.env.types.tuple_class(parts.len());
+        if !self.require_tuple(class, parts.len(), ty, span) {
+            return self.failed_pattern(parts, bindings);
         }
         let viewed = self.viewed_as(class, ty);
-        let (mut fields, mut proofs) = (Vec::new(), Vec::new());
-        let arguments = self.types.ancestor_arguments(viewed, class).unwrap_or_default();
-        for (index, (part, field)) in
-            parts.iter().zip(self.types.classes[class].case_fields.clone()).enumerate()
-        {
+        let mut fields = Vec::new();
+        let mut proofs = Vec::new();
+        let arguments = self.env.types.ancestor_arguments(viewed, class).unwrap_or_default();
+        let components = self.env.types.classes[class].case_fields.clone();
+        for (index, (part, field)) in parts.iter().zip(components).enumerate() {
             let part_type = arguments
                 .get(index)
                 .copied()
-                .unwrap_or_else(|| self.types.field_type(field, viewed));
+                .unwrap_or_else(|| self.env.types.field_type(field, viewed));
             let (pattern, proved) = self.pattern(part, part_type, bindings);
             fields.push((field, pattern));
             proofs.push(proved);
         }
-        let viewed = if bindings.is_proving { self.types.tuple(&proofs) } else { viewed };
+        let viewed = if bindings.is_proving { self.env.types.tuple(&proofs) } else { viewed };
         (PatternKind::Class(class, fields), self.proved(ty, viewed, bindings))
     }
 
@@ -195,13 +196,13 @@ impl ModuleChecker<'_> {
         span: Span,
         bindings: &mut Bindings,
     ) -> Checked {
-        let [list, cons, nil] = ["List", "Cons", "Nil"].map(|name| self.prelude_class(name));
-        if self.types.class_of(ty) != Some(list)
+        let [list, cons, nil] = ["List", "Cons", "Nil"].map(|name| self.env.prelude_class(name));
+        if self.env.types.class_of(ty) != Some(list)
             && !self.require_possible(list, ty, span, "a list pattern")
         {
             return self.failed_pattern(items.iter().chain(rest), bindings);
         }
-        let [head_field, tail_field] = self.types.classes[cons].case_fields[..] else {
+        let [head_field, tail_field] = self.env.types.classes[cons].case_fields[..] else {
             panic!("`Cons` has two fields")
         };
         if items.is_empty() {
@@ -212,8 +213,8 @@ impl ModuleChecker<'_> {
             return self.below_type_test(rest, (test, narrowed), ty, span, bindings);
         }
         let viewed = self.viewed_as(cons, ty);
-        let (item_type, tail_type) =
-            (self.types.field_type(head_field, viewed), self.types.field_type(tail_field, viewed));
+        let item_type = self.env.types.field_type(head_field, viewed);
+        let tail_type = self.env.types.field_type(tail_field, viewed);
         let heads: Vec<_> =
             items.iter().map(|item| self.pattern(item, item_type, bindings).0).collect();
         let mut tail = match rest {

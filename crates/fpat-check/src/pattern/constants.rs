@@ -6,11 +6,12 @@ use fpat_tree::{Expr, ExprKind, PatternKind, Stmt};
 use fpat_types::{ClassId, Ty};
 
 use super::{Bindings, Checked, FAILED, bound_names};
-use crate::checker::ModuleChecker;
+use crate::body::BodyChecker;
+use crate::explain;
 use crate::expr::Target;
-use crate::written::literal;
+use crate::resolve::literal;
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// Reports a literal, range, tuple or list that no value of type `ty` could be, and says
     /// whether all is well.
     pub(super) fn require_possible(
@@ -20,33 +21,31 @@ impl ModuleChecker<'_> {
         span: Span,
         what: &str,
     ) -> bool {
-        let mut classes = self
-            .types
-            .erasure(ty)
-            .into_iter()
-            .map(|erased| erased.class)
-            .filter(|&id| id != ClassId::NULL)
-            .peekable();
+        let classes = self.env.types.erasure(ty).into_iter().map(|erased| erased.class);
+        let mut classes = classes.filter(|&class| class != ClassId::NULL).peekable();
         let is_possible = classes.peek().is_none()
-            || classes.any(|other| !self.types.classes_are_disjoint(class, other));
-        if is_possible || self.is_incomplete(ty) {
+            || classes.any(|other| !self.env.types.classes_are_disjoint(class, other));
+        if is_possible || self.env.is_incomplete(ty) {
             return true;
         }
-        let message = format!("{what} cannot match a value of type `{}`", self.show_widened(ty));
-        self.error(DiagnosticCode::TypeMismatch, span, message);
+        let message = format!(
+            "{what} cannot match a value of type `{}`",
+            explain::show_widened(self.env.types, ty)
+        );
+        self.diagnostics.error(DiagnosticCode::TypeMismatch, span, message);
         false
     }
 
     pub(super) fn literal_pattern(&mut self, written: &Literal, ty: Ty, span: Span) -> Checked {
         let value = literal(written);
         let class = value.class();
-        if class != ClassId::NULL && self.types.class_of(ty) != Some(class) {
-            let what = format!("a literal of type `{}`", self.types.classes[class].name);
+        if class != ClassId::NULL && self.env.types.class_of(ty) != Some(class) {
+            let what = format!("a literal of type `{}`", self.env.types.classes[class].name);
             if !self.require_possible(class, ty, span, &what) {
                 return FAILED;
             }
         }
-        (PatternKind::Literal(value.clone()), self.types.literal(value))
+        (PatternKind::Literal(value.clone()), self.env.types.literal(value))
     }
 
     pub(super) fn range_pattern(
@@ -65,11 +64,8 @@ impl ModuleChecker<'_> {
         });
         let class = start.or(end).map_or(ClassId::OBJ, |(class, _)| class);
         if class == ClassId::OBJ || end.is_some_and(|(other, _)| other != class) {
-            self.error(
-                DiagnosticCode::TypeMismatch,
-                span,
-                "the ends of a range are two `Int`s or two `Char`s",
-            );
+            let message = "the ends of a range are two `Int`s or two `Char`s";
+            self.diagnostics.error(DiagnosticCode::TypeMismatch, span, message);
             return FAILED;
         }
         let (least, greatest) = if class == ClassId::INT {
@@ -85,16 +81,13 @@ impl ModuleChecker<'_> {
             } else {
                 "put the lesser end first"
             };
-            self.error_with_help(DiagnosticCode::BadPattern, span, "this range is empty", help);
+            let message = "this range is empty";
+            self.diagnostics.error_with_help(DiagnosticCode::BadPattern, span, message, help);
             return FAILED;
         };
-        let proved = self.types.class_type(class, &[]);
-        if !self.require_possible(
-            class,
-            ty,
-            span,
-            &format!("a range of `{}`", self.types.classes[class].name),
-        ) {
+        let proved = self.env.types.class_type(class, &[]);
+        let what = format!("a range of `{}`", self.env.types.classes[class].name);
+        if !self.require_possible(class, ty, span, &what) {
             return FAILED;
         }
         (PatternKind::Range { class, first, last }, self.narrowed(ty, proved))
@@ -122,12 +115,8 @@ impl ModuleChecker<'_> {
             _ => {
                 let name = &path.name.text;
                 let help = format!("to use it as an extractor, write `{name}(...)`");
-                self.error_with_help(
-                    DiagnosticCode::BadPattern,
-                    span,
-                    format!("`{name}` is a function, not a value to compare with"),
-                    help,
-                );
+                let message = format!("`{name}` is a function, not a value to compare with");
+                self.diagnostics.error_with_help(DiagnosticCode::BadPattern, span, message, help);
                 FAILED
             }
         }
@@ -143,9 +132,13 @@ impl ModuleChecker<'_> {
             let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, name.span, message)
                 .with_label(bound.span, "bound here")
                 .with_help("use a guard, or a nested `match`");
-            self.report(diagnostic);
+            self.diagnostics.report(diagnostic);
         }
         bound.is_some()
+    }
+
+    fn is_this(&self, value: &Expr) -> bool {
+        matches!(value.kind, ExprKind::Local(local) if self.env.locals[local].name == "this")
     }
 
     /// `value`, if it is the same whenever a pattern evaluates it: a literal, an immutable
@@ -154,13 +147,11 @@ impl ModuleChecker<'_> {
         let Expr { kind, ty, span } = value;
         let kind = match kind {
             _ if ty == Ty::ERROR => return None,
-            ExprKind::Local(local) if self.locals[local].is_mutable => {
-                let name = &self.locals[local].name;
-                let (message, help) = (
-                    format!("a pattern cannot use the `var` `{name}`"),
-                    "copy it to a `val` first",
-                );
-                self.error_with_help(DiagnosticCode::BadPattern, span, message, help);
+            ExprKind::Local(local) if self.env.locals[local].is_mutable => {
+                let name = &self.env.locals[local].name;
+                let message = format!("a pattern cannot use the `var` `{name}`");
+                let help = "copy it to a `val` first";
+                self.diagnostics.error_with_help(DiagnosticCode::BadPattern, span, message, help);
                 return None;
             }
             ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Global(_) => kind,
@@ -170,30 +161,27 @@ impl ModuleChecker<'_> {
             ),
             ExprKind::List(items) => {
                 let mut list =
-                    Expr::new(ExprKind::New(self.prelude_class("Nil"), Vec::new()), ty, span);
+                    Expr::new(ExprKind::New(self.env.prelude_class("Nil"), Vec::new()), ty, span);
                 for item in items.into_iter().rev() {
                     list = Expr::new(
-                        ExprKind::New(self.prelude_class("Cons"), vec![item, list]),
+                        ExprKind::New(self.env.prelude_class("Cons"), vec![item, list]),
                         ty,
                         span,
                     );
                 }
                 return self.stable_value(list);
             }
-            ExprKind::Field(ref object, field) if matches!(object.kind, ExprKind::Local(it) if self.locals[it].name == "this") =>
-            {
-                let local = self.add_temporary(&self.types.fields[field].name.clone(), ty, span);
-                self.scope.hoisted.push(Stmt::Let(local, Expr::new(kind, ty, span)));
+            // A field of `this` never changes, and is read once, before the match.
+            ExprKind::Field(ref object, field) if self.is_this(object) => {
+                let local = self.add_temporary(self.env.types.fields[field].name.clone(), ty, span);
+                self.hoisted.push(Stmt::Let(local, Expr::new(kind, ty, span)));
                 ExprKind::Local(local)
             }
             _ => {
-                let message = "a receiver in a pattern is made of literals, immutable variables and constructor calls";
-                self.error_with_help(
-                    DiagnosticCode::BadPattern,
-                    span,
-                    message,
-                    "compute this in a `val` before the match",
-                );
+                let message = "a receiver in a pattern is made of literals, immutable variables \
+                               and constructor calls";
+                let help = "compute this in a `val` before the match";
+                self.diagnostics.error_with_help(DiagnosticCode::BadPattern, span, message, help);
                 return None;
             }
         };

@@ -3,13 +3,14 @@
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
 use fpat_tree::{Expr, Extractor, FunctionId, Pattern, PatternKind, ResultShape, TypeTest};
-use fpat_types::{ClassId, ClassKind, FieldId, Substitution, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, Substitution, Ty, TyKind};
 
 use super::classes::Parts;
 use super::{Bindings, Checked, FAILED};
-use crate::checker::ModuleChecker;
+use crate::body::BodyChecker;
 use crate::expr::{Target, Want};
-use crate::infer::Signature;
+use crate::resolve::broken_bound;
+use crate::signature::Signature;
 use crate::wording::{count, wrong_count};
 
 /// An extractor that has been applied to a value of some static type.
@@ -32,7 +33,7 @@ enum Layout {
     Whole,
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     pub(super) fn applied_pattern(
         &mut self,
         callee: &ast::Callee,
@@ -64,27 +65,21 @@ impl ModuleChecker<'_> {
     pub fn covering_extractor(&mut self, callee: &ast::Callee, ty: Ty) -> Pattern {
         let span = callee.span;
         let target = self.callee_target(callee);
-        let kind =
-            self.apply_extractor(target, callee, ty).map_or(PatternKind::Error, |application| {
-                let present = self.types.without_null(application.result);
-                let anything = |ty| Pattern { kind: PatternKind::Wildcard, ty, span };
-                let shape = match self.layout(application.function) {
-                    Layout::Bool => ResultShape::Bool,
-                    Layout::Fields(class) | Layout::Plain(class) => {
-                        let fields: Vec<FieldId> = self.types.classes[class].case_fields.clone();
-                        ResultShape::Fields(
-                            class,
-                            fields
-                                .into_iter()
-                                .map(|id| (id, anything(self.types.field_type(id, present))))
-                                .collect(),
-                        )
-                    }
-                    Layout::Whole => ResultShape::Whole(anything(present)),
-                };
-                application.into_pattern(shape).0
-            });
-        Pattern { kind, ty, span }
+        let Some(application) = self.apply_extractor(target, callee, ty) else {
+            return Pattern { kind: PatternKind::Error, ty, span };
+        };
+        let present = self.env.types.without_null(application.result);
+        let anything = |ty| Pattern { kind: PatternKind::Wildcard, ty, span };
+        let shape = match self.layout(application.function) {
+            Layout::Bool => ResultShape::Bool,
+            Layout::Fields(class) | Layout::Plain(class) => {
+                let fields = self.env.types.classes[class].case_fields.clone().into_iter();
+                let parts = fields.map(|id| (id, anything(self.env.types.field_type(id, present))));
+                ResultShape::Fields(class, parts.collect())
+            }
+            Layout::Whole => ResultShape::Whole(anything(present)),
+        };
+        Pattern { kind: application.into_pattern(shape).0, ty, span }
     }
 
     /// Reports a variable in a receiver that the same case binds, and says whether there is one.
@@ -98,13 +93,13 @@ impl ModuleChecker<'_> {
         }
     }
 
-    fn apply_extractor(
+    /// The function that `target` names, its receiver and its signature, if it is an extractor.
+    fn as_extractor(
         &mut self,
         target: Target,
         callee: &ast::Callee,
-        ty: Ty,
-    ) -> Option<Application> {
-        let (name, span) = (&callee.name.text, callee.span);
+    ) -> Option<(FunctionId, Option<Expr>, Signature)> {
+        let name = &callee.name.text;
         let (function, receiver, outer) = match target {
             Target::Function(function) => (function, None, Substitution::default()),
             Target::Method(receiver, method) => {
@@ -112,47 +107,57 @@ impl ModuleChecker<'_> {
             }
             Target::Value(value) if value.ty == Ty::ERROR => return None,
             _ => {
+                let message = format!("`{name}` is not an extractor");
                 let help =
                     "an extractor is a `def` of one parameter, named directly or on a receiver";
-                self.error_with_help(
+                self.diagnostics.error_with_help(
                     DiagnosticCode::BadPattern,
-                    span,
-                    format!("`{name}` is not an extractor"),
+                    callee.span,
+                    message,
                     help,
                 );
                 return None;
             }
         };
-        let signature = self.function_signature(function, outer);
+        let signature = Signature::of_function(self.env, function, outer);
         if signature.params.len() != 1 {
-            let message = format!(
-                "an extractor takes one parameter, but `{name}` takes {}",
-                count(signature.params.len(), "parameter")
-            );
-            self.error_with_help(
-                DiagnosticCode::Arity,
-                span,
-                message,
-                "put the other arguments in a receiver, as in `Above(3).excess(d)`",
-            );
+            let taken = count(signature.params.len(), "parameter");
+            let message = format!("an extractor takes one parameter, but `{name}` takes {taken}");
+            let help = "put the other arguments in a receiver, as in `Above(3).excess(d)`";
+            self.diagnostics.error_with_help(DiagnosticCode::Arity, callee.span, message, help);
             return None;
         }
-        let (mut input, mut input_test) = (ty, None);
+        Some((function, receiver, signature))
+    }
+
+    /// Applies an extractor to a value of type `ty`. If its parameter is narrower, the value is
+    /// tested first, and the type arguments are inferred from what passes.
+    fn apply_extractor(
+        &mut self,
+        target: Target,
+        callee: &ast::Callee,
+        ty: Ty,
+    ) -> Option<Application> {
+        let span = callee.span;
+        let (function, receiver, signature) = self.as_extractor(target, callee)?;
+        let mut input = ty;
+        let mut input_test = None;
         let mut arguments = self.infer_from_types(&signature, &[ty], None);
         if !self.takes_all_of(&signature, &arguments, ty) {
             let (test, narrowed) = self.input_test(&signature, ty, span)?;
-            (input, input_test) = (narrowed, Some(test));
+            input = narrowed;
+            input_test = Some(test);
             arguments = self.infer_from_types(&signature, &[input], None);
         }
         let (substitution, is_within) =
             self.require_valid_arguments(&signature, &arguments, span, |_| span);
         let [param, result] = [signature.params[0].ty, signature.result]
-            .map(|ty| self.types.substitute(ty, &substitution));
-        if is_within && !self.types.is_subtype(input, param) {
+            .map(|ty| self.env.types.substitute(ty, &substitution));
+        if is_within && !self.env.types.is_subtype(input, param) {
             self.report_mismatch(span, input, Want { ty: param, origin: signature.params[0].span });
             return None;
         }
-        (is_within && !self.types.has_error(result)).then_some(Application {
+        (is_within && !self.env.types.has_error(result)).then_some(Application {
             function,
             receiver,
             input_test,
@@ -161,13 +166,14 @@ impl ModuleChecker<'_> {
         })
     }
 
+    /// Whether the extractor, with these type arguments, takes every value of type `ty`.
     fn takes_all_of(&mut self, signature: &Signature, arguments: &[Ty], ty: Ty) -> bool {
         let substitution = signature.with_arguments(arguments);
-        let param = self.types.substitute(signature.params[0].ty, &substitution);
+        let param = self.env.types.substitute(signature.params[0].ty, &substitution);
         let mut bounds = signature.type_params.iter().zip(arguments);
-        self.types.is_subtype(ty, param)
+        self.env.types.is_subtype(ty, param)
             && bounds.all(|(&param, &argument)| {
-                self.broken_bound(param, argument, &substitution).is_none()
+                broken_bound(self.env.types, param, argument, &substitution).is_none()
             })
     }
 
@@ -175,25 +181,26 @@ impl ModuleChecker<'_> {
     /// anything.
     fn input_test(&mut self, signature: &Signature, ty: Ty, span: Span) -> Option<(TypeTest, Ty)> {
         let mut renaming = signature.outer.clone();
-        let params = self.types.fresh_params(&signature.type_params, &mut renaming);
-        let mut tested = self.types.substitute(signature.params[0].ty, &renaming);
-        if matches!(self.types.kind(tested), TyKind::Param(param) if params.contains(param)) {
-            tested = self.types.upper_bound(tested);
+        let params = self.env.types.fresh_params(&signature.type_params, &mut renaming);
+        let mut tested = self.env.types.substitute(signature.params[0].ty, &renaming);
+        if matches!(self.env.types.kind(tested), TyKind::Param(param) if params.contains(param)) {
+            tested = self.env.types.upper_bound(tested);
         }
         let (test, narrowed, _) = self.type_test(tested, &params, ty, span);
         Some((test?, narrowed))
     }
 
     fn layout(&mut self, function: FunctionId) -> Layout {
-        let declared = self.types.without_null(self.functions[function].result);
-        let declared = self.types.reduce(declared);
-        let is_bool = |this: &Self, ty| this.types.class_of(ty) == Some(ClassId::BOOL);
-        if self.types.union_parts(&declared).iter().all(|&part| is_bool(self, part))
+        let declared = self.env.types.without_null(self.env.functions[function].result);
+        let declared = self.env.types.reduce(declared);
+        let is_bool = |this: &Self, ty| this.env.types.class_of(ty) == Some(ClassId::BOOL);
+        if self.env.types.union_parts(&declared).iter().all(|&part| is_bool(self, part))
             && declared != Ty::NOTHING
         {
             return Layout::Bool;
         }
-        match self.types.class_of(declared).map(|class| (class, &self.types.classes[class])) {
+        match self.env.types.class_of(declared).map(|class| (class, &self.env.types.classes[class]))
+        {
             Some((class, _)) if matches!(class, ClassId::OBJ | ClassId::ARRAY | ClassId::REF) => {
                 Layout::Plain(class)
             }
@@ -214,7 +221,7 @@ impl ModuleChecker<'_> {
         span: Span,
         bindings: &mut Bindings,
     ) -> Option<ResultShape> {
-        let present = self.types.without_null(application.result);
+        let present = self.env.types.without_null(application.result);
         let has_names = args.iter().any(|arg| arg.field.is_some());
         let layout = self.layout(application.function);
         let wanted = match (layout, args) {
@@ -228,7 +235,7 @@ impl ModuleChecker<'_> {
                     title: name,
                     class,
                     ty: present,
-                    positions: self.types.classes[class].case_fields.clone(),
+                    positions: self.env.types.classes[class].case_fields.clone(),
                 };
                 return Some(ResultShape::Fields(
                     class,
@@ -243,13 +250,11 @@ impl ModuleChecker<'_> {
                 self.report_missing_member(present, field, false)
             }
             _ => {
-                let declared = self.types.show(self.functions[application.function].result);
-                let diagnostic = Diagnostic::error(
-                    DiagnosticCode::Arity,
-                    span,
-                    wrong_count(&format!("`{name}`"), wanted, "sub-pattern", args.len()),
-                );
-                self.report(diagnostic.with_note(format!("its result type is `{declared}`")));
+                let declared = self.env.types.show(self.env.functions[application.function].result);
+                let message = wrong_count(&format!("`{name}`"), wanted, "sub-pattern", args.len());
+                let diagnostic = Diagnostic::error(DiagnosticCode::Arity, span, message);
+                self.diagnostics
+                    .report(diagnostic.with_note(format!("its result type is `{declared}`")));
             }
         }
         self.failed_pattern(args.iter().map(|arg| &arg.pattern), bindings);
@@ -260,15 +265,7 @@ impl ModuleChecker<'_> {
 impl Application {
     fn into_pattern(self, shape: ResultShape) -> Checked {
         let Self { function, receiver, input_test, input, result } = self;
-        (
-            PatternKind::Extractor(Box::new(Extractor {
-                function,
-                receiver,
-                input_test,
-                result,
-                shape,
-            })),
-            input,
-        )
+        let extractor = Extractor { function, receiver, input_test, result, shape };
+        (PatternKind::Extractor(Box::new(extractor)), input)
     }
 }

@@ -7,22 +7,26 @@ mod type_tests;
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, PatternKind as Written};
-use fpat_tree::{Destructuring, LocalId, Pattern, PatternKind};
-use fpat_types::{ClassId, Name, Ty};
+use fpat_tree::{Destructuring, LocalId, Pattern, PatternKind, Referent};
+use fpat_types::{ClassId, Name, ParamId, Ty};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::checker::ModuleChecker;
+use crate::body::BodyChecker;
+
+type Variables = IndexMap<Name, LocalId, FxBuildHasher>;
 
 /// What the patterns of one case have bound so far. None of it is in scope until they are all
 /// checked.
+#[derive(Default)]
 struct Bindings<'p> {
     roots: &'p [ast::Pattern],
     /// The variables bound on the way to the current point.
-    bound: IndexMap<Name, LocalId, FxBuildHasher>,
+    bound: Variables,
     /// Those of earlier alternatives too, which later ones share.
     all: FxHashMap<Name, LocalId>,
-    types: Vec<(Name, Ty)>,
+    /// The types that type tests bind, and what each stands for.
+    types: Vec<(ParamId, Ty)>,
     /// An enclosing `@` needs to know the type that the pattern proves.
     is_proving: bool,
 }
@@ -64,7 +68,7 @@ pub fn bound_names(pattern: &ast::Pattern) -> Vec<&ast::Name> {
     names
 }
 
-impl ModuleChecker<'_> {
+impl BodyChecker<'_, '_> {
     /// Checks a pattern and brings what it binds into scope.
     pub fn check_pattern(&mut self, written: &ast::Pattern, ty: Ty) -> (Pattern, Vec<LocalId>) {
         self.binding(std::slice::from_ref(written), |this, bindings| {
@@ -80,7 +84,7 @@ impl ModuleChecker<'_> {
         ty: Ty,
         span: Span,
     ) -> (Destructuring, Vec<LocalId>) {
-        let context = self.types.context();
+        let context = self.env.types.context();
         let (pattern, locals) = self.check_pattern(written, ty);
         (Destructuring { pattern, span, context }, locals)
     }
@@ -114,22 +118,22 @@ impl ModuleChecker<'_> {
         self.binding(&[], check).0
     }
 
+    /// Runs `work` on the patterns of one case, then brings what they bind and imply into scope.
     fn binding<T>(
         &mut self,
         roots: &[ast::Pattern],
         work: impl FnOnce(&mut Self, &mut Bindings) -> T,
     ) -> (T, Vec<LocalId>) {
-        let (bound, all) = Default::default();
-        let mut bindings = Bindings { roots, bound, all, types: Vec::new(), is_proving: false };
-        let first = self.scope.implied.len();
+        let mut bindings = Bindings { roots, ..Bindings::default() };
+        let first = self.implied.len();
         let result = work(self, &mut bindings);
         // Not before now, as the parts of a pattern may be tried in any order.
-        self.scope
-            .implied
-            .split_off(first)
-            .into_iter()
-            .for_each(|(sub, sup)| self.types.assume_subtype(sub, sup));
-        bindings.types.iter().for_each(|(name, ty)| self.scope.bind_type(name, *ty));
+        for (sub, sup) in self.implied.split_off(first) {
+            self.env.types.assume_subtype(sub, sup);
+        }
+        for (param, ty) in bindings.types {
+            self.scope.bind_param_as(self.env, param, ty);
+        }
         let locals: Vec<_> = bindings.bound.into_values().collect();
         locals.iter().for_each(|&local| self.enter_local(local));
         (result, locals)
@@ -137,17 +141,17 @@ impl ModuleChecker<'_> {
 
     /// The type arguments of a value of type `ty` that turns out to be of `class`.
     fn matched_arguments(&mut self, class: ClassId, ty: Ty) -> Vec<Ty> {
-        let (arguments, implied) = self.types.matched_arguments(class, ty);
-        self.scope.implied.extend(implied);
+        let (arguments, implied) = self.env.types.matched_arguments(class, ty);
+        self.implied.extend(implied);
         arguments
     }
 
     /// Checks a part of a pattern that need not match for the whole to match, and so implies
     /// nothing.
     fn one_choice<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let first = self.scope.implied.len();
+        let first = self.implied.len();
         let result = work(self);
-        self.scope.implied.truncate(first);
+        self.implied.truncate(first);
         result
     }
 
@@ -161,6 +165,19 @@ impl ModuleChecker<'_> {
         (self.unless_incomplete(Pattern { kind, ty, span: written.span }), proved)
     }
 
+    /// As [`Self::pattern`], where the caller needs the narrowest type that the pattern proves.
+    fn proving_pattern(
+        &mut self,
+        written: &ast::Pattern,
+        ty: Ty,
+        bindings: &mut Bindings,
+    ) -> (Pattern, Ty) {
+        let outer = std::mem::replace(&mut bindings.is_proving, true);
+        let checked = self.pattern(written, ty, bindings);
+        bindings.is_proving = outer;
+        checked
+    }
+
     fn pattern_kind(&mut self, written: &ast::Pattern, ty: Ty, bindings: &mut Bindings) -> Checked {
         let span = written.span;
         match &written.kind {
@@ -170,9 +187,7 @@ impl ModuleChecker<'_> {
                 ty,
             ),
             Written::Bind { name, pattern } => {
-                let outer = std::mem::replace(&mut bindings.is_proving, true);
-                let (inner, proved) = self.pattern(pattern, ty, bindings);
-                bindings.is_proving = outer;
+                let (inner, proved) = self.proving_pattern(pattern, ty, bindings);
                 (self.bind(name, inner, proved, bindings), proved)
             }
             Written::Literal(value) => self.literal_pattern(value, ty, span),
@@ -196,8 +211,8 @@ impl ModuleChecker<'_> {
             }
             Written::Cons { head, tail } => match (&head.kind, &tail.kind) {
                 (Written::Named(owner), Written::Named(case))
-                    if self.types.class_of(ty) != Some(self.prelude_class("List"))
-                        && self.report_path_with_colons(&owner.name, &case.name) =>
+                    if self.env.types.class_of(ty) != Some(self.env.prelude_class("List"))
+                        && self.resolver().report_path_with_colons(&owner.name, &case.name) =>
                 {
                     FAILED
                 }
@@ -212,8 +227,8 @@ impl ModuleChecker<'_> {
     /// its parent.
     fn unless_incomplete(&self, pattern: Pattern) -> Pattern {
         let Some(class) = pattern.named_class() else { return pattern };
-        let mut classes = self.types.class_of(pattern.ty).into_iter().chain([class]);
-        let is_incomplete = classes.any(|class| self.known.classes[class].is_incomplete);
+        let mut classes = self.env.types.class_of(pattern.ty).into_iter().chain([class]);
+        let is_incomplete = classes.any(|class| self.env.declared.class_facts(class).is_incomplete);
         if is_incomplete { Pattern { kind: PatternKind::Error, ..pattern } } else { pattern }
     }
 
@@ -223,7 +238,9 @@ impl ModuleChecker<'_> {
         parts: impl IntoIterator<Item = &'p ast::Pattern>,
         bindings: &mut Bindings,
     ) -> Checked {
-        parts.into_iter().for_each(|part| drop(self.pattern(part, Ty::ERROR, bindings)));
+        for part in parts {
+            self.pattern(part, Ty::ERROR, bindings);
+        }
         FAILED
     }
 
@@ -238,21 +255,18 @@ impl ModuleChecker<'_> {
             return inner.kind;
         }
         if let Some(&first) = bindings.bound.get(&name.text) {
-            let diagnostic = Diagnostic::error(
-                DiagnosticCode::BadPattern,
-                name.span,
-                format!("this case binds `{}` twice", name.text),
-            )
-            .with_label(self.locals[first].span, "first bound here")
-            .with_help(
-                "to compare the two values, give them different names and add a guard: `if a == b`",
-            );
-            self.report(diagnostic);
+            let message = format!("this case binds `{}` twice", name.text);
+            let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, name.span, message).with_label(self.env.locals[first].span, "first bound here").with_help(
+                "to compare the two values, give them different names and add a guard: `if a == \
+                 b`", );
+            self.diagnostics.report(diagnostic);
+            self.references.define(name, Referent::Local(first));
             return PatternKind::Error;
         }
         let local = match bindings.all.get(&name.text) {
             Some(&shared) => {
-                self.locals[shared].ty = self.types.join([self.locals[shared].ty, ty]);
+                self.references.define(name, Referent::Local(shared));
+                self.env.locals[shared].ty = self.env.types.join([self.env.locals[shared].ty, ty]);
                 shared
             }
             None => self.add_local(name, ty),
@@ -284,18 +298,13 @@ impl ModuleChecker<'_> {
             _ if matches!(test.0, PatternKind::Error) => self.failed_pattern([written], bindings),
             _ => {
                 // The test must add nothing to what the pattern itself finds out.
-                let outer = std::mem::replace(&mut bindings.is_proving, true);
-                let (inner, proved) = self.pattern(written, ty, bindings);
-                bindings.is_proving = outer;
-                if self.types.is_subtype(proved, narrowed) {
+                let (inner, proved) = self.proving_pattern(written, ty, bindings);
+                if self.env.types.is_subtype(proved, narrowed) {
                     return (inner.kind, proved);
                 }
-                self.error_with_help(
-                    DiagnosticCode::BadPattern,
-                    span,
-                    "only a variable or `_` can be tested for a type",
-                    "write `x: T`",
-                );
+                let message = "only a variable or `_` can be tested for a type";
+                let help = "write `x: T`";
+                self.diagnostics.error_with_help(DiagnosticCode::BadPattern, span, message, help);
                 FAILED
             }
         }
@@ -308,8 +317,10 @@ impl ModuleChecker<'_> {
         bindings: &mut Bindings,
     ) -> Checked {
         let start = bindings.bound.len();
-        let mut shared: Option<IndexMap<_, _, _>> = None;
-        let (mut patterns, mut proofs, mut is_faulty) = (Vec::new(), Vec::new(), false);
+        let mut shared: Option<Variables> = None;
+        let mut patterns = Vec::new();
+        let mut proofs = Vec::new();
+        let mut is_faulty = false;
         for alternative in written {
             let (pattern, proved) = self.one_choice(|this| this.pattern(alternative, ty, bindings));
             patterns.push(pattern);
@@ -319,37 +330,34 @@ impl ModuleChecker<'_> {
                 shared = Some(own);
                 continue;
             };
-            let extra = own
-                .iter()
-                .find(|(name, _)| !shared.contains_key(*name))
-                .map(|found| (found, written[0].span));
-            let lacking = || {
-                shared
-                    .iter()
-                    .find(|(name, _)| !own.contains_key(*name))
-                    .map(|found| (found, alternative.span))
-            };
-            if let Some(((name, &local), without)) = extra.or_else(lacking).filter(|_| !is_faulty) {
-                let diagnostic = Diagnostic::error(
-                    DiagnosticCode::BadPattern,
-                    alternative.span,
-                    format!("only some alternatives bind `{name}`"),
-                )
-                .with_label(self.locals[local].span, "bound here")
-                .with_label(without, "but not here")
-                .with_help("bind the same names in each, or give each its own case");
-                self.report(diagnostic);
-                is_faulty = true;
+            if !is_faulty {
+                is_faulty =
+                    self.report_unshared((shared, written[0].span), (&own, alternative.span));
             }
             shared.extend(own);
         }
         bindings.bound.extend(shared.into_iter().flatten());
-        match is_faulty {
-            true => FAILED,
-            false => (
-                PatternKind::Or(patterns),
-                if bindings.is_proving { self.types.join(proofs) } else { ty },
-            ),
+        if is_faulty {
+            return FAILED;
         }
+        let proved = if bindings.is_proving { self.env.types.join(proofs) } else { ty };
+        (PatternKind::Or(patterns), proved)
+    }
+
+    /// Reports a variable that only one of two alternatives binds, and says whether there is one.
+    fn report_unshared(&mut self, first: (&Variables, Span), later: (&Variables, Span)) -> bool {
+        for ((variables, _), (others, without)) in [(later, first), (first, later)] {
+            if let Some((name, &local)) = variables.iter().find(|(it, _)| !others.contains_key(*it))
+            {
+                let message = format!("only some alternatives bind `{name}`");
+                let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, later.1, message)
+                    .with_label(self.env.locals[local].span, "bound here")
+                    .with_label(without, "but not here")
+                    .with_help("bind the same names in each, or give each its own case");
+                self.diagnostics.report(diagnostic);
+                return true;
+            }
+        }
+        false
     }
 }

@@ -1,13 +1,13 @@
 //! Turns types as they are written into types.
 
-use fpat_diagnostics::{DiagnosticCode, Span};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, Fix, Span};
 use fpat_syntax::ast::{self, BinaryOp, TypeKind};
+use fpat_tree::Referent;
 use fpat_types::{ClassKind, Literal, Operator, ParamId, Ty, TyKind, TypeCase, Variance};
 
-use crate::bounds::Demand;
-use crate::checker::ModuleChecker;
+use super::{Demand, Resolver};
+use crate::decl::{Space, Symbol};
 use crate::expr::Want;
-use crate::names::{Space, Symbol};
 use crate::wording::wrong_count;
 
 /// How a written type is to be read.
@@ -22,6 +22,18 @@ struct Reading {
     classes_admit_null: bool,
 }
 
+impl Reading {
+    /// Whether a `_` or a lower-case name here binds a type.
+    fn binds(&self) -> bool {
+        self.binders.is_some() && self.is_binding
+    }
+
+    /// Whether a generic class may go without its arguments here, as in `case x: List`.
+    fn is_top_of_test(&self) -> bool {
+        self.binders.is_some() && !self.is_binding
+    }
+}
+
 pub fn literal(written: &ast::Literal) -> Literal {
     match written {
         ast::Literal::Int(value) => Literal::Int(*value),
@@ -34,7 +46,7 @@ pub fn literal(written: &ast::Literal) -> Literal {
     }
 }
 
-impl ModuleChecker<'_> {
+impl Resolver<'_, '_> {
     pub fn resolve_type(&mut self, written: &ast::Type) -> Ty {
         self.read(written, &mut Reading::default())
     }
@@ -43,8 +55,13 @@ impl ModuleChecker<'_> {
     pub fn resolve_declared_type(&mut self, written: &ast::Type) -> Ty {
         self.read(
             written,
-            &mut Reading { classes_admit_null: self.is_calculus, ..Reading::default() },
+            &mut Reading { classes_admit_null: self.env.is_calculus, ..Reading::default() },
         )
+    }
+
+    /// What the type written on a `val` or `var` asks of its value.
+    pub fn wanted_type(&mut self, written: Option<&ast::Type>) -> Option<Want> {
+        written.map(|ty| Want::because(self.resolve_declared_type(ty), ty.span))
     }
 
     /// The type in `x: T`, and the types that it binds.
@@ -66,53 +83,55 @@ impl ModuleChecker<'_> {
     fn read_any_size(&mut self, written: &ast::Type, reading: &mut Reading) -> Ty {
         match &written.kind {
             TypeKind::Named { path, args } => self.read_named(written.span, path, args, reading),
-            TypeKind::Wildcard if reading.binders.is_some() && reading.is_binding => {
-                self.add_binder("_", reading)
-            }
+            TypeKind::Wildcard if reading.binds() => self.add_unnamed_binder(reading),
             TypeKind::Wildcard => {
                 let message =
                     "`_` stands for a type only in a pattern, or for a parameter with a variance";
-                self.error_with_help(
+                let help = "name a type parameter, or write `Obj`";
+                self.diagnostics.error_with_help(
                     DiagnosticCode::Misplaced,
                     written.span,
                     message,
-                    "name a type parameter, or write `Obj`",
+                    help,
                 );
                 Ty::ERROR
             }
             TypeKind::Literal(ast::Literal::Float(_)) => {
-                self.error_with_help(
-                    DiagnosticCode::Misplaced,
-                    written.span,
-                    "a `Float` literal is not a type",
-                    "write `Float`",
-                );
+                let message = "a `Float` literal is not a type";
+                let diagnostic =
+                    Diagnostic::error(DiagnosticCode::Misplaced, written.span, message)
+                        .with_help("write `Float`")
+                        .with_fix(Fix::suggested(
+                            "write `Float`",
+                            [Edit::replace(written.span, "Float")],
+                        ));
+                self.diagnostics.report(diagnostic);
                 Ty::ERROR
             }
-            TypeKind::Literal(value) => self.types.literal(literal(value)),
+            TypeKind::Literal(value) => self.env.types.literal(literal(value)),
             TypeKind::Exact(class) => self.read_exact(class, reading),
             TypeKind::Nullable(inner) => {
                 let inner = self.read(inner, reading);
-                self.types.nullable(inner)
+                self.env.types.nullable(inner)
             }
             TypeKind::Union(parts) => {
                 let parts = self.read_all(parts, reading);
-                self.types.union(parts)
+                self.env.types.union(parts)
             }
             TypeKind::Intersection(parts) => {
                 let parts = self.read_all(parts, reading);
-                self.types.intersection(parts)
+                self.env.types.intersection(parts)
             }
             TypeKind::Tuple(parts) => {
                 let parts = below_the_top(reading, |reading| self.read_all(parts, reading));
-                self.types.tuple(&parts)
+                self.env.types.tuple(&parts)
             }
             TypeKind::Function { type_params, params, result } => self.in_block(|this| {
                 let type_params = this.declare_type_params(type_params);
                 let params = below_the_top(reading, |reading| this.read_all(params, reading));
                 let result = below_the_top(reading, |reading| this.read(result, reading));
-                let function = this.types.function(&params, result);
-                this.types.poly(&type_params, function)
+                let function = this.env.types.function(&params, result);
+                this.env.types.poly(&type_params, function)
             }),
             TypeKind::Operator { op, left, right } => {
                 self.read_operator(*op, [left, right], reading)
@@ -134,33 +153,30 @@ impl ModuleChecker<'_> {
         reading: &mut Reading,
     ) -> Ty {
         let name = &path.name;
-        if let Some(binders) = &reading.binders
-            && (reading.is_binding && path.module.is_none() && args.is_empty())
-            && (name.is_lower_case() && name.text != "int")
-        {
-            if binders.iter().any(|&binder| self.types.params[binder].name == name.text) {
-                self.error(
-                    DiagnosticCode::BadPattern,
-                    span,
-                    format!("this pattern binds the type `{}` twice", name.text),
-                );
-            }
-            return self.add_binder(&name.text, reading);
+        let is_variable =
+            path.module.is_none() && args.is_empty() && name.is_lower_case() && name.text != "int";
+        if is_variable && reading.binds() {
+            return self.add_named_binder(name, span, reading);
         }
-        let local = if path.module.is_none() { self.scope.find_type(&name.text) } else { None };
-        let symbol = match local {
-            Some(Ty::ERROR) => Symbol::Error,
-            Some(ty) => Symbol::Type(ty),
-            None => self.lookup_path(Space::Type, path),
-        };
+        let symbol = self.type_symbol(path);
         let ty = self.apply_symbol(symbol, span, name, args, reading);
-        let admits_null = |class| !matches!(self.types.classes[class].kind, ClassKind::Builtin);
+        let admits_null = |class| !matches!(self.env.types.classes[class].kind, ClassKind::Builtin);
         match symbol {
             Symbol::Class(class) if reading.classes_admit_null && admits_null(class) => {
-                self.types.nullable(ty)
+                self.env.types.nullable(ty)
             }
             _ => ty,
         }
+    }
+
+    /// What a type's name stands for. A type parameter hides any top-level meaning.
+    fn type_symbol(&mut self, path: &ast::Path) -> Symbol {
+        let local = self.scope.find_type(&path.name.text).filter(|_| path.module.is_none());
+        let Some(local) = local else { return self.lookup_path(Space::Type, path) };
+        if let Some(declaration) = local.declaration {
+            self.references.refer(path.name.span, Referent::TypeParam(declaration));
+        }
+        if local.ty == Ty::ERROR { Symbol::Error } else { Symbol::Type(local.ty) }
     }
 
     /// The type that a class's parent names.
@@ -177,13 +193,13 @@ impl ModuleChecker<'_> {
         reading: &mut Reading,
     ) -> Ty {
         let params = match symbol {
-            Symbol::Class(class) => self.types.classes[class].params.clone(),
+            Symbol::Class(class) => self.env.types.classes[class].params.clone(),
             Symbol::Alias(alias) if !self.prepare_alias(alias, span) => return Ty::ERROR,
-            Symbol::Alias(alias) => self.types.aliases[alias].params.clone(),
+            Symbol::Alias(alias) => self.env.types.aliases[alias].params.clone(),
             _ => Vec::new(),
         };
-        let arguments = if args.is_empty() && reading.binders.is_some() && !reading.is_binding {
-            params.iter().map(|_| self.add_binder("_", reading)).collect()
+        let arguments = if args.is_empty() && reading.is_top_of_test() {
+            params.iter().map(|_| self.add_unnamed_binder(reading)).collect()
         } else {
             below_the_top(reading, |reading| {
                 let arguments = args.iter().enumerate();
@@ -193,11 +209,9 @@ impl ModuleChecker<'_> {
             })
         };
         if symbol != Symbol::Error && arguments.len() != params.len() {
-            self.error(
-                DiagnosticCode::Arity,
-                span,
-                wrong_count(&format!("`{}`", name.text), params.len(), "type argument", args.len()),
-            );
+            let message =
+                wrong_count(&format!("`{}`", name.text), params.len(), "type argument", args.len());
+            self.diagnostics.error(DiagnosticCode::Arity, span, message);
             return Ty::ERROR;
         }
         if reading.binders.is_none() && !params.is_empty() {
@@ -205,8 +219,8 @@ impl ModuleChecker<'_> {
             self.demand(Demand::Bounds { params, arguments: arguments.clone(), spans });
         }
         match symbol {
-            Symbol::Class(class) => self.types.class_type(class, &arguments),
-            Symbol::Alias(alias) => self.types.alias(alias, &arguments),
+            Symbol::Class(class) => self.env.types.class_type(class, &arguments),
+            Symbol::Alias(alias) => self.env.types.alias(alias, &arguments),
             Symbol::Type(ty) => ty,
             _ => Ty::ERROR,
         }
@@ -220,10 +234,11 @@ impl ModuleChecker<'_> {
         reading: &mut Reading,
     ) -> Ty {
         let is_wildcard = written.kind == TypeKind::Wildcard && reading.binders.is_none();
-        match param.map(|&param| &self.types.params[param]).filter(|_| is_wildcard) {
+        match param.map(|&param| &self.env.types.params[param]).filter(|_| is_wildcard) {
             Some(param) if param.variance == Variance::Contravariant => Ty::NOTHING,
             Some(param)
-                if param.variance == Variance::Covariant && !self.types.has_params(param.upper) =>
+                if param.variance == Variance::Covariant
+                    && !self.env.types.has_params(param.upper) =>
             {
                 param.upper
             }
@@ -231,25 +246,38 @@ impl ModuleChecker<'_> {
         }
     }
 
-    fn add_binder(&mut self, name: &str, reading: &mut Reading) -> Ty {
-        let binder = self.types.add_param(name, Variance::Invariant);
+    fn add_named_binder(&mut self, name: &ast::Name, span: Span, reading: &mut Reading) -> Ty {
+        let binders = reading.binders.get_or_insert_default();
+        if binders.iter().any(|&binder| self.env.types.params[binder].name == name.text) {
+            let message = format!("this pattern binds the type `{}` twice", name.text);
+            self.diagnostics.error(DiagnosticCode::BadPattern, span, message);
+        }
+        let binder = self.add_type_param(name, Variance::Invariant);
+        binders.push(binder);
+        self.env.types.param(binder)
+    }
+
+    fn add_unnamed_binder(&mut self, reading: &mut Reading) -> Ty {
+        let binder = self.env.types.add_param("_", Variance::Invariant);
         reading.binders.get_or_insert_default().push(binder);
-        self.types.param(binder)
+        self.env.types.param(binder)
     }
 
     fn read_exact(&mut self, written: &ast::Type, reading: &mut Reading) -> Ty {
         let admitted = std::mem::take(&mut reading.classes_admit_null);
         let ty = self.read(written, reading);
         reading.classes_admit_null = admitted;
-        match self.types.kind(ty).clone() {
-            TyKind::Class(class, arguments) if !self.types.classes[class].is_trait() => {
-                self.types.exact(class, &arguments)
+        match self.env.types.kind(ty).clone() {
+            TyKind::Class(class, arguments) if !self.env.types.classes[class].is_trait() => {
+                self.env.types.exact(class, &arguments)
             }
             TyKind::Error => Ty::ERROR,
             _ => {
-                let message =
-                    format!("`exact` needs a class, and `{}` is not one", self.types.display(ty));
-                self.error(DiagnosticCode::TypeMismatch, written.span, message);
+                let message = format!(
+                    "`exact` needs a class, and `{}` is not one",
+                    self.env.types.display(ty)
+                );
+                self.diagnostics.error(DiagnosticCode::TypeMismatch, written.span, message);
                 Ty::ERROR
             }
         }
@@ -276,29 +304,29 @@ impl ModuleChecker<'_> {
         };
         let [left, right] = operands.map(|written| {
             let ty = self.read(written, reading);
-            let reported = self.scope.diagnostics.len();
+            let reported = self.diagnostics.count();
             if !matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
                 self.demand(Demand::IntOperand(ty, written.span));
             }
-            if self.scope.diagnostics.len() == reported { ty } else { Ty::ERROR }
+            if self.diagnostics.count() == reported { ty } else { Ty::ERROR }
         });
-        self.types.operator(operator, left, right)
+        self.env.types.operator(operator, left, right)
     }
 
     /// A type that may be a match type, each of whose outcomes must be below `bound`.
     pub fn resolve_outcomes(&mut self, written: &ast::Type, bound: Option<Want>) -> Ty {
         let TypeKind::Match { scrutinee, cases, .. } = &written.kind else {
             let ty = self.resolve_type(written);
-            bound
-                .into_iter()
-                .for_each(|bound| self.demand(Demand::Outcome(ty, written.span, bound)));
+            if let Some(bound) = bound {
+                self.demand(Demand::Outcome(ty, written.span, bound));
+            }
             return ty;
         };
         let scrutinee = self.resolve_type(scrutinee);
         let read_case =
             |case| self.in_block(|this| this.deeper(|this| this.read_case(scrutinee, case, bound)));
         let cases = cases.iter().map(read_case).collect();
-        self.types.match_type(scrutinee, cases)
+        self.env.types.match_type(scrutinee, cases)
     }
 
     fn read_case(&mut self, scrutinee: Ty, case: &ast::TypeCase, bound: Option<Want>) -> TypeCase {
@@ -306,62 +334,17 @@ impl ModuleChecker<'_> {
             TypeKind::Wildcard => (Ty::OBJ, Vec::new()),
             _ => self.read_pattern(&case.pattern, true),
         };
-        if let Err(fault) = self.types.bound_binders(pattern, &binders) {
-            self.error(DiagnosticCode::BadPattern, case.pattern.span, fault.message());
+        if let Err(fault) = self.env.types.bound_binders(pattern, &binders) {
+            self.diagnostics.error(DiagnosticCode::BadPattern, case.pattern.span, fault.message());
             pattern = Ty::ERROR;
         }
-        self.enter_type_params(&binders);
-        self.types.assume_subtype(scrutinee, pattern);
+        self.scope.enter_type_params(self.env, &binders);
+        self.env.types.assume_subtype(scrutinee, pattern);
         TypeCase { binders, pattern, body: self.resolve_outcomes(&case.body, bound) }
-    }
-
-    /// New type parameters of a function or an alias, without their bounds.
-    pub fn add_invariant_params(&mut self, written: &[ast::TypeParam]) -> Vec<ParamId> {
-        self.require_distinct(written.iter().map(|param| &param.name));
-        for param in written.iter().filter(|param| param.variance != ast::Variance::Invariant) {
-            let message = "only the type parameter of a class or a trait has a variance";
-            self.error_with_help(
-                DiagnosticCode::Variance,
-                param.name.span,
-                message,
-                "remove the `+` or `-`",
-            );
-        }
-        written
-            .iter()
-            .map(|param| self.types.add_param(param.name.text.clone(), Variance::Invariant))
-            .collect()
-    }
-
-    /// Sets the bounds of type parameters that are in scope.
-    pub fn resolve_bounds<'p>(
-        &mut self,
-        params: &[ParamId],
-        written: impl IntoIterator<Item = &'p ast::TypeParam>,
-    ) {
-        for (&param, written) in params.iter().zip(written) {
-            let lower =
-                written.lower.as_ref().map_or(Ty::NOTHING, |bound| self.resolve_type(bound));
-            let upper = written.upper.as_ref().map_or(Ty::OBJ, |bound| self.resolve_type(bound));
-            if !self.types.set_bounds(param, lower, upper) {
-                let message = format!("the bound of `{}` leads back to itself", written.name.text);
-                self.error(DiagnosticCode::CyclicType, written.name.span, message);
-            } else if let (Some(bound), Some(_)) = (&written.lower, &written.upper) {
-                self.demand(Demand::OrderedBounds(param, bound.span));
-            }
-        }
-    }
-
-    /// Brings the type parameters of a function into scope.
-    pub fn declare_type_params(&mut self, written: &[ast::TypeParam]) -> Vec<ParamId> {
-        let params = self.add_invariant_params(written);
-        self.enter_type_params(&params);
-        // A bound may mention a later parameter, whose own bound is not set yet.
-        self.postponing_demands(|this| this.resolve_bounds(&params, written));
-        params
     }
 }
 
+/// Runs `work` on a part of a type, where in a pattern names bind.
 fn below_the_top<T>(reading: &mut Reading, work: impl FnOnce(&mut Reading) -> T) -> T {
     let outer = std::mem::replace(&mut reading.is_binding, true);
     let result = work(reading);

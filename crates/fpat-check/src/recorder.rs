@@ -1,0 +1,63 @@
+//! Notes what the names of one declaration or body refer to.
+
+use std::ops::Range;
+
+use fpat_diagnostics::Span;
+use fpat_syntax::ast;
+use fpat_tree::{Reference, References, Referent};
+
+use crate::decl::Symbol;
+use crate::journal::Journal;
+
+/// One that is off keeps nothing, which is how an ordinary compile runs.
+pub struct Recorder {
+    is_on: bool,
+    references: Journal<Reference>,
+}
+
+impl Recorder {
+    pub fn new(is_on: bool) -> Self {
+        Self { is_on, references: Journal::default() }
+    }
+
+    pub fn define(&mut self, name: &ast::Name, referent: Referent) {
+        if self.is_on && !name.is_wildcard() {
+            self.references.push(Reference { span: name.span, referent, is_definition: true });
+        }
+    }
+
+    pub fn define_type_param(&mut self, name: &ast::Name) {
+        self.define(name, Referent::TypeParam(name.span));
+    }
+
+    pub fn refer(&mut self, span: Span, referent: Referent) {
+        if self.is_on {
+            self.references.push(Reference { span, referent, is_definition: false });
+        }
+    }
+
+    pub fn refer_to_symbol(&mut self, span: Span, symbol: Symbol) {
+        if let Some(referent) = symbol.referent() {
+            self.refer(span, referent);
+        }
+    }
+
+    /// Makes the names that refer to `old` refer to `new`.
+    pub fn redirect(&mut self, old: Referent, new: Referent) {
+        for reference in self.references.entries_mut().filter(|it| it.referent == old) {
+            reference.referent = new;
+        }
+    }
+
+    pub fn position(&self) -> usize {
+        self.references.position()
+    }
+
+    pub fn withdraw(&mut self, range: Range<usize>) {
+        self.references.withdraw(range);
+    }
+
+    pub fn add_to(mut self, references: &mut References) {
+        references.extend(self.references.take_from(0));
+    }
+}
