@@ -196,6 +196,10 @@ impl<'p> Env<'p> {
         }
     }
 
+    pub fn is_list(&mut self, ty: Ty) -> bool {
+        self.types.ancestor_arguments(ty, self.prelude_class("List")).is_some()
+    }
+
     /// Whether the name of a class is a value of it.
     pub fn is_lone_object(&self, class: ClassId) -> bool {
         class > ClassId::REF

@@ -20,6 +20,10 @@ impl Recorder {
         Self { is_on, references: Journal::default() }
     }
 
+    pub fn is_on(&self) -> bool {
+        self.is_on
+    }
+
     pub fn define(&mut self, name: &ast::Name, referent: Referent) {
         if self.is_on && !name.is_wildcard() {
             self.references.push(Reference { span: name.span, referent, is_definition: true });

@@ -63,7 +63,8 @@ impl Foreign {
     /// Whether this `extern def` names a function of libm.
     pub fn is_math(&self) -> bool {
         let count = |wanted| self.params.iter().filter(|(_, crossing)| *crossing == wanted).count();
-        let (floats, ints) = (count(Crossing::Float), count(Crossing::Int));
+        let floats = count(Crossing::Float);
+        let ints = count(Crossing::Int);
         (1..=3).contains(&floats)
             && ints <= 1
             && floats + ints == self.params.len()

@@ -217,7 +217,8 @@ impl Program {
 
     /// The module, and all that it imports directly or not.
     pub fn visible_from(&self, module: ModuleId) -> FxHashSet<ModuleId> {
-        let (mut visible, mut pending) = (FxHashSet::default(), vec![module, ModuleId::PRELUDE]);
+        let mut visible = FxHashSet::default();
+        let mut pending = vec![module, ModuleId::PRELUDE];
         while let Some(module) = pending.pop() {
             if visible.insert(module) {
                 pending.extend(&self.modules[module].imports);

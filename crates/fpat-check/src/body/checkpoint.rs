@@ -11,6 +11,7 @@
 
 use std::ops::Range;
 
+use fpat_syntax::ast;
 use fpat_tree::Body;
 
 use super::BodyChecker;
@@ -42,6 +43,9 @@ pub enum Keep {
     /// The expression can never run, so only its code goes. Its names still refer, capture and get
     /// their diagnostics.
     AllButCode,
+    /// The expression is part of a construct that has been refused, and was checked only to find
+    /// what its names refer to.
+    References,
 }
 
 /// Keeps the work that is thrown away in proportion to the rest, however calls nest.
@@ -101,11 +105,21 @@ impl BodyChecker<'_, '_> {
         }
         self.hoisted.withdraw(start.hoisted..end.hoisted);
         if keep != Keep::AllButCode {
-            self.references.withdraw(start.references..end.references);
             self.captures.withdraw(start.captures..end.captures);
         }
-        if keep == Keep::Nothing {
+        if !matches!(keep, Keep::AllButCode | Keep::References) {
+            self.references.withdraw(start.references..end.references);
+        }
+        if !matches!(keep, Keep::AllButCode | Keep::Diagnostics) {
             self.diagnostics.withdraw(trail.diagnostics());
+        }
+    }
+
+    /// Records the names in code that an error keeps from being checked, if names are recorded.
+    pub fn record_names_in(&mut self, unchecked: &[&ast::Expr]) {
+        if self.references.is_on() {
+            let (_, trail) = self.tracking(|this| this.check_blindly(unchecked));
+            self.roll_back(&trail, Keep::References);
         }
     }
 }

@@ -168,10 +168,11 @@ impl<'p> BodyChecker<'_, 'p> {
     /// Checks the body of a `def`, if it has one, against its signature.
     pub fn check_def(&mut self, function: FunctionId, def: &ast::Def) {
         let entry = &self.env.functions[function];
-        let (Some(written), Body::Expr(_)) = (&def.body, &entry.body) else { return };
+        let Some(written) = &def.body else { return };
+        let may_have_body = matches!(entry.body, Body::Expr(_));
         let want = Want { ty: entry.result, origin: def.result.as_ref().map(|ty| ty.span) };
         let type_params = entry.type_params.clone();
-        let body = self.in_function(function, Returns::Value(want), |this| {
+        self.in_function(function, Returns::Value(want), |this| {
             this.scope.enter_type_params(this.env, &type_params);
             this.env.assume_constraints(function);
             for index in 0..this.env.functions[function].params.len() {
@@ -179,9 +180,12 @@ impl<'p> BodyChecker<'_, 'p> {
                 this.captures.set_owner(param, Some(function));
                 this.enter_local(param);
             }
-            this.check(written, want)
+            if may_have_body {
+                this.env.functions[function].body = Body::Expr(this.check(written, want));
+            } else {
+                this.record_names_in(&[written]);
+            }
         });
-        self.env.functions[function].body = Body::Expr(body);
     }
 
     /// A new immutable variable of the innermost function, which is not yet in scope.

@@ -191,12 +191,13 @@ fn case_type_params<'p>(
     });
     let has_fields =
         fields().next().is_some() || declaration.params.iter().flatten().next().is_some();
-    let is_taken = |param: &&ast::TypeParam| match gives_arguments {
-        true => {
+    let is_taken = |param: &&ast::TypeParam| {
+        if gives_arguments {
             let arguments = case.parents.iter().flat_map(|parent| &parent.type_args);
             fields().chain(arguments).any(|ty| mentions(ty, &param.name.text))
+        } else {
+            has_fields || param.variance != ast::Variance::Covariant
         }
-        false => has_fields || param.variance != ast::Variance::Covariant,
     };
     declaration.type_params.iter().filter(is_taken).collect()
 }

@@ -95,13 +95,25 @@ impl<'p> DeclarationChecker<'_, 'p> {
     }
 
     pub(super) fn check_parent_arguments(&mut self, class: &ClassDeclaration<'p>) {
-        let entry = &self.env.types.classes[class.id];
+        if self.env.declared.class_facts[class.id].is_incomplete {
+            return self.record_unchecked_arguments(class);
+        }
         if let Some(&written) = self.parent_calls.get(&class.id)
             && !self.inferred_parents.contains_key(&class.id)
             && let Some(parent) = self.env.types.parent_class(class.id)
         {
-            self.construct_parent(class.id, written, parent, entry.parent);
+            let known = self.env.types.classes[class.id].parent;
+            self.construct_parent(class.id, written, parent, known);
         }
+    }
+
+    /// A class that has lost an ancestor has no constructor call to check.
+    fn record_unchecked_arguments(&mut self, class: &ClassDeclaration<'p>) {
+        let arguments: Vec<_> = class.parents.iter().flat_map(|it| &it.args).flatten().collect();
+        self.in_body(Enclosing::Constructor { class: class.id, computed: None }, None, |body| {
+            body.scope.enter_class_params(body.env, class.id);
+            body.record_names_in(&arguments);
+        });
     }
 
     /// Checks the call of the parent's constructor, and gives its type. That is inferred unless it

@@ -191,12 +191,7 @@ impl BodyChecker<'_, '_> {
             let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
             if self.env.types.is_subtype(value.ty, Ty::STRING) {
                 diagnostic.help.push("a character of a string is `text.charAt(index)`".into());
-            } else if self
-                .env
-                .types
-                .ancestor_arguments(value.ty, self.env.prelude_class("List"))
-                .is_some()
-            {
+            } else if self.env.is_list(value.ty) {
                 diagnostic.help.push(
                     "a list has no index: match on it, or make an array with `.toArray()`".into(),
                 );

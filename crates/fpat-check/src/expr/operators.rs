@@ -219,13 +219,7 @@ impl BodyChecker<'_, '_> {
             diagnostic.help.push("convert the character with `.toInt()` or `.toString()`".into());
         } else if symbol == "^" && self.env.types.is_subtype(operand.ty, Ty::STRING) {
             diagnostic.help.push("join two strings with `+`".into());
-        } else if symbol == "+"
-            && self
-                .env
-                .types
-                .ancestor_arguments(operand.ty, self.env.prelude_class("List"))
-                .is_some()
-        {
+        } else if symbol == "+" && self.env.is_list(operand.ty) {
             diagnostic.help.push("join two lists with `xs.append(ys)`".into());
         }
         if !self.env.types.has_error(operand.ty) {

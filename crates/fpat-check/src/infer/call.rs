@@ -32,6 +32,7 @@ impl BodyChecker<'_, '_> {
         expect: Expect,
     ) -> (Vec<Expr>, Ty) {
         if self.report_named_argument(signature, arguments) {
+            self.record_names_in(&arguments.values);
             return (Vec::new(), Ty::ERROR);
         }
         if arguments.values.len() != signature.params.len() {
@@ -89,11 +90,8 @@ impl BodyChecker<'_, '_> {
     }
 
     fn report_arity(&mut self, signature: &Signature, arguments: &Arguments) {
-        let is_constructor = self
-            .env
-            .types
-            .class_of(signature.result)
-            .is_some_and(|class| signature.is_declared_at(self.env.declared.class(class).span));
+        let class = self.env.types.class_of(signature.result).map(|it| self.env.declared.class(it));
+        let is_constructor = class.is_some_and(|class| signature.is_declared_at(class.span));
         // A class that has lost its parent has lost parameters too.
         if is_constructor && self.env.is_incomplete(signature.result) {
             return;

@@ -118,10 +118,8 @@ impl BodyChecker<'_, '_> {
         let empty = Substitution::new(probes, &vec![Ty::NOTHING; probes.len()]);
         let mut found = Substitution::default();
         for &probe in probes {
-            let all = self
-                .env
-                .types
-                .union(met.iter().filter(|(other, _)| *other == probe).map(|&(_, ty)| ty));
+            let own = met.iter().filter(|(other, _)| *other == probe);
+            let all = self.env.types.union(own.map(|&(_, ty)| ty));
             let all = self.env.types.substitute(all, &empty);
             let all = without_local_types(self.env.types, all, first_type);
             found.insert(probe, self.env.types.widen(all));

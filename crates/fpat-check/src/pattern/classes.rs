@@ -129,9 +129,10 @@ impl BodyChecker<'_, '_> {
         let rest = if names.len() < parts.positions.len() { ", ..." } else { "" };
         let message =
             wrong_count(&format!("`{title}`"), parts.positions.len(), "sub-pattern", given);
-        let help = match parts.class == self.env.prelude_class("List") {
-            true => "a list pattern is written in brackets, as in `[a, b]`".to_owned(),
-            false => format!("write `{title}({}{rest})`", names.join(", ")),
+        let help = if parts.class == self.env.prelude_class("List") {
+            "a list pattern is written in brackets, as in `[a, b]`".to_owned()
+        } else {
+            format!("write `{title}({}{rest})`", names.join(", "))
         };
         self.diagnostics.error_with_help(DiagnosticCode::Arity, span, message, help);
     }

@@ -256,9 +256,11 @@ impl BodyChecker<'_, '_> {
         }
         if let Some(&first) = bindings.bound.get(&name.text) {
             let message = format!("this case binds `{}` twice", name.text);
-            let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, name.span, message).with_label(self.env.locals[first].span, "first bound here").with_help(
-                "to compare the two values, give them different names and add a guard: `if a == \
-                 b`", );
+            let help = "to compare the two values, give them different names and add a guard: \
+                        `if a == b`";
+            let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, name.span, message)
+                .with_label(self.env.locals[first].span, "first bound here")
+                .with_help(help);
             self.diagnostics.report(diagnostic);
             self.references.define(name, Referent::Local(first));
             return PatternKind::Error;
