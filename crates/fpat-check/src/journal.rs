@@ -32,8 +32,8 @@ impl<T> Journal<T> {
         self.entries[range].iter().flatten()
     }
 
-    pub fn entries_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.entries.iter_mut().flatten()
+    pub fn entries_from_mut(&mut self, position: usize) -> impl Iterator<Item = &mut T> {
+        self.entries[position..].iter_mut().flatten()
     }
 
     /// Removes the entries from `position` on, and gives them.

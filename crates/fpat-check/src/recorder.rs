@@ -48,8 +48,17 @@ impl Recorder {
 
     /// Makes the names that refer to `old` refer to `new`.
     pub fn redirect(&mut self, old: Referent, new: Referent) {
-        for reference in self.references.entries_mut().filter(|it| it.referent == old) {
+        for reference in self.references.entries_from_mut(0).filter(|it| it.referent == old) {
             reference.referent = new;
+        }
+    }
+
+    /// Leaves the backticks out of the names recorded from `position` on, so that an edit to a name
+    /// keeps them.
+    pub fn unquote_from(&mut self, position: usize) {
+        for Reference { span, .. } in self.references.entries_from_mut(position) {
+            span.start += 1;
+            span.end -= 1;
         }
     }
 

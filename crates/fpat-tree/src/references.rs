@@ -33,6 +33,7 @@ pub enum Referent {
 /// One name in the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reference {
+    /// The name alone, without any backticks.
     pub span: Span,
     pub referent: Referent,
     /// The name declares its referent. A variable that alternatives bind has a definition in each.

@@ -45,7 +45,8 @@ pub fn mismatch(
 pub fn with_reduction(types: &mut Types, mut diagnostic: Diagnostic, checked: &[Ty]) -> Diagnostic {
     let explanation = types.explain(checked);
     if let Some(failure) = explanation.failure {
-        diagnostic = Diagnostic::error(failure.diagnostic_code(), diagnostic.span, failure.to_string());
+        diagnostic =
+            Diagnostic::error(failure.diagnostic_code(), diagnostic.span, failure.to_string());
     }
     diagnostic.notes.extend(explanation.notes);
     diagnostic

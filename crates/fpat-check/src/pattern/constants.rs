@@ -93,6 +93,19 @@ impl BodyChecker<'_, '_> {
         (PatternKind::Range { class, first, last }, self.narrowed(ty, proved))
     }
 
+    pub(super) fn quoted_pattern(
+        &mut self,
+        name: &ast::Name,
+        ty: Ty,
+        bindings: &mut Bindings,
+    ) -> Checked {
+        let first = self.references.position();
+        let checked =
+            self.named_pattern(&ast::Path { module: None, name: name.clone() }, ty, bindings);
+        self.references.unquote_from(first);
+        checked
+    }
+
     pub(super) fn named_pattern(
         &mut self,
         path: &ast::Path,

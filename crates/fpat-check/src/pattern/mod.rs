@@ -195,9 +195,7 @@ impl BodyChecker<'_, '_> {
                 self.range_pattern([start, end], *inclusive, ty, span)
             }
             Written::Named(path) => self.named_pattern(path, ty, bindings),
-            Written::Quoted(name) => {
-                self.named_pattern(&ast::Path { module: None, name: name.clone() }, ty, bindings)
-            }
+            Written::Quoted(name) => self.quoted_pattern(name, ty, bindings),
             Written::Typed { pattern, ty: tested } => {
                 let test = self.type_pattern(tested, ty, bindings);
                 self.below_type_test(pattern, test, ty, span, bindings)

@@ -2,7 +2,7 @@
 
 use fpat_check::Role;
 use fpat_diagnostics::Applicability::{self, Certain, Suggested};
-use fpat_diagnostics::Fix;
+use fpat_diagnostics::{Fix, Patch};
 
 use crate::Project;
 
@@ -48,13 +48,9 @@ const ROWS: &[Row] = &[
 ];
 
 fn apply(fix: &Fix, text: &str) -> String {
-    let mut edits: Vec<_> = fix.edits.iter().collect();
-    edits.sort_by_key(|edit| edit.span);
-    let mut text = text.to_owned();
-    for edit in edits.into_iter().rev() {
-        text.replace_range(edit.span.start as usize..edit.span.end as usize, &edit.text);
-    }
-    text
+    let mut patch = Patch::default();
+    patch.add(fix).unwrap();
+    patch.apply(fix.edits[0].span.file, text).unwrap()
 }
 
 #[test]

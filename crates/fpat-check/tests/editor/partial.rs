@@ -31,7 +31,7 @@ fn a_root_without_statements_is_checked_as_when_it_is_imported() {
 #[test]
 fn an_attempt_that_is_rolled_back_captures_nothing() {
     let mut project = Project::new();
-    let text = "def f(n: Int): List[Int] = [1].foldLeft(Nil, (all, x) => (x + n) :: all)";
+    let text = "def f(n: Int): Int = [1].foldLeft(Nil, (all, x) => (x + n) :: all).length()";
     let checked = project.add("lib", Role::Imported, text);
     assert_eq!(checked.diagnostics, []);
     let lambdas = project.checker.program().functions_of(checked.module).skip(2);

@@ -13,7 +13,7 @@ const SHAPES: &str = "class Box[C](content: C)
 open def corners(box: Box[Int]): Int
 extend corners(_) = 0
 val origin = 0
-def even(n: Int): Bool = n % 2 == 0";
+@safe def even(n: Int): Bool = n % 2 == 0";
 
 const COLOURS: &str = "enum Colour { case Red, Green }
 def brightest(): Colour = Red
@@ -73,10 +73,12 @@ fn names(file: FileId, text: &str) -> Vec<Span> {
     for (index, lexeme) in lexemes.iter().enumerate() {
         let is_annotation = index > 0 && spelling(&lexemes[index - 1]) == "@";
         match lexeme.kind {
-            LexemeKind::Name if !is_annotation && spelling(lexeme) != "_" => {
+            LexemeKind::Name if !is_annotation && !matches!(spelling(lexeme), "_" | "exact") => {
                 names.push(lexeme.span)
             }
-            LexemeKind::QuotedName => names.push(lexeme.span),
+            LexemeKind::QuotedName => {
+                names.push(Span { start: lexeme.span.start + 1, end: lexeme.span.end - 1, file })
+            }
             _ => {}
         }
     }
@@ -88,7 +90,7 @@ fn every_name_has_a_record_that_leads_to_its_definition() {
     let mut project = project();
     let checked = project.add("all", Role::Entry, include_str!("constructs.fpat"));
     assert!(checked.is_parsed);
-    assert_eq!(checked.errors(), [""; 0], "{:#?}", checked.diagnostics);
+    assert_eq!(checked.diagnostics, []);
     let references = project.references();
     for module in project.checker.program().modules.values() {
         let spans = names(module.file, &project.sources.get(module.file).text);
@@ -122,7 +124,8 @@ fn names_that_are_spelt_alike_are_told_apart() {
         "enum E[+T¹] { case A(t: T¹); case B(t: T¹); case C[T²](t: T²) extends E[T²] }",
         "(1, 2) match { case (x¹, 0) | (0, x¹) => x¹; case (x², _) => x² }",
         "val (a¹, b²) = (1, 2)\ndef f(): Int = a¹ + b²",
-        "def odd¹(n: Int): Bool = true\ndef f(odd²: Int): Int = odd² match { case odd¹() => odd² }",
+        "def odd¹(n: Int): Bool = true
+         def f(odd²: Int): Int = odd² match { case odd¹() => odd²; case _ => 0 }",
         "import shapes¹\ndef f(shapes²: String): Int = shapes².length()\nshapes¹.origin",
         "open def f¹[T²](o: Option[T²]): Int\nextend f¹[T³](o: Option[T³]) = 1",
         "var n¹ = 0\n[1].map(x => { n¹ += x })\nn¹",
@@ -176,7 +179,7 @@ fn names_beside_errors_are_recorded() {
     ] {
         assert_eq!(project.check_marked(marked).errors(), [code], "{marked}");
     }
-    assert!(!project.check_marked("def f(n¹: Int): Int = { val m² = n¹ + *\nm² + n¹ }").is_parsed);
+    assert!(!project.check_marked("def f(n¹: Int): Int = { val m² = *; m² + n¹ }").is_parsed);
 }
 
 #[test]
