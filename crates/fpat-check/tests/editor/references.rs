@@ -65,6 +65,9 @@ impl Project {
     }
 }
 
+/// The wildcard, and the words that only the parser knows for keywords.
+const NOT_NAMES: [&str; 3] = ["_", "exact", "by"];
+
 /// The identifiers of a text that should refer to something.
 fn names(file: FileId, text: &str) -> Vec<Span> {
     let lexemes = fpat_syntax::lexemes(file, text);
@@ -73,7 +76,7 @@ fn names(file: FileId, text: &str) -> Vec<Span> {
     for (index, lexeme) in lexemes.iter().enumerate() {
         let is_annotation = index > 0 && spelling(&lexemes[index - 1]) == "@";
         match lexeme.kind {
-            LexemeKind::Name if !is_annotation && !matches!(spelling(lexeme), "_" | "exact") => {
+            LexemeKind::Name if !is_annotation && !NOT_NAMES.contains(&spelling(lexeme)) => {
                 names.push(lexeme.span)
             }
             LexemeKind::QuotedName => {
