@@ -16,7 +16,7 @@ pub(crate) use cfg::{Visit, calls_before, count_calls, jumps};
 pub use definitions::Definitions;
 pub(crate) use definitions::use_counts;
 pub(crate) use form::{Form, forms};
-pub(crate) use holes::{holes, last_recursive_call};
+pub(crate) use holes::{Hole, holes, last_recursive_call};
 pub(crate) use lists::{Builder, followed_link};
 pub use loops::Loops;
 pub(crate) use termination::terminates;

@@ -1,4 +1,12 @@
 //! Counts the objects that an instrumented build allocates.
+//!
+//! ```text
+//! v1 = New Some v0                        v1 = New Some v0
+//! return v1                         =>    Count(Allocations)
+//!                                         return v1
+//! ```
+//!
+//! This is the last pass, so it counts what is really allocated, and only the counter changes.
 
 use crate::ir::{Counter, Inst, Op, Program, Rep};
 
@@ -7,10 +15,8 @@ pub(crate) fn run(program: &mut Program) {
         |inst: &&Inst| matches!(inst.op, Op::New(tag) if !program.shapes[tag.0 as usize].is_packed);
     for function in program.functions.values_mut() {
         for id in function.blocks.keys() {
-            let (made, span) = (
-                function.blocks[id].insts.iter().filter(allocates).count(),
-                function.blocks[id].exit.span,
-            );
+            let made = function.blocks[id].insts.iter().filter(allocates).count();
+            let span = function.blocks[id].exit.span;
             for _ in 0..made {
                 function.push(id, Op::Count(Counter::Allocations), &[], Rep::Word, span);
             }

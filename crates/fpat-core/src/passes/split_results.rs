@@ -1,7 +1,19 @@
 //! Returns tuples, small records and boxes in registers: a function that always builds its result
 //! gives the parts, and its callers build the whole only if they need it.
+//!
+//! ```text
+//! def f: Word                             def f: Int, Int
+//!   v2 = New Pair v0, v1            =>      return v0, v1
+//!   return v2
+//! ...                                     v4, v5 = Call f
+//! v3 = Call f                             v3 = New Pair v4, v5
+//! ```
+//!
+//! Such an object is immutable and has no identity, so the one that the caller builds is as good as
+//! the callee's. The pass only takes the object apart and rebuilds it; `simplify` then cancels
+//! those steps.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use crate::analysis::{Form, Usage, components, forms, usages};
 use crate::ir::{ExitKind, FuncId, Function, Inst, Rep, ShapeKind};
@@ -11,21 +23,18 @@ use crate::world::World;
 const MOST_RESULTS: usize = 6;
 
 type Results = SecondaryMap<FuncId, Vec<Form>>;
+type OldResults = PrimaryMap<FuncId, Vec<Rep>>;
 
 /// Gives the functions that it changed. Those that reach each other by tail calls get the same
 /// forms, so those calls stay.
 pub(crate) fn run(world: &mut World) -> Vec<FuncId> {
     let mut results = infer(world);
     for (id, function) in &world.program.functions {
-        for form in &mut results[id] {
-            // A list is better built in place, by tail recursion modulo its constructor.
-            if matches!(*form, Form::Unseen)
-                || matches!(*form, Form::Object(tag) if world.program.shape(tag).kind == ShapeKind::List)
-            {
-                *form = Form::Opaque;
-            }
+        for form in results[id].iter_mut().filter(|form| !is_worth_splitting(**form, world)) {
+            *form = Form::Opaque;
         }
-        if parts(function, &results[id], world).len() > MOST_RESULTS {
+        let fits_in_registers = parts(function, &results[id], world).len() <= MOST_RESULTS;
+        if !fits_in_registers {
             results[id].fill(Form::Opaque);
         }
     }
@@ -35,32 +44,49 @@ pub(crate) fn run(world: &mut World) -> Vec<FuncId> {
         .keys()
         .filter(|&id| is_split(id) || functions[id].callees().any(is_split))
         .collect();
-    let old: Vec<_> = functions.values().map(|function| function.results.clone()).collect();
+    let old_results: OldResults = functions.values().map(|it| it.results.to_vec()).collect();
     for &id in &changed {
         let mut function = std::mem::take(&mut world.program.functions[id]);
-        for block in function.blocks.keys() {
-            if let Some(callee) = function.blocks[block]
-                .exit
-                .kind
-                .tail_callee()
-                .filter(|&to| results[to] != results[id])
-            {
-                function.demote_tail_call(block, &old[callee.as_u32() as usize]);
-            }
-            for inst in std::mem::take(&mut function.blocks[block].insts) {
-                let insts = receive_parts(inst, &mut function, &results, world);
-                function.blocks[block].insts.extend(insts);
-            }
-            if function.blocks[block].exit.kind == ExitKind::Return {
-                let args = std::mem::take(&mut function.blocks[block].exit.args);
-                function.blocks[block].exit.args =
-                    Form::split_all(&mut function, block, &args, &results[id], world);
-            }
-        }
-        function.results = parts(&function, &results[id], world).into();
+        rewrite(&mut function, id, &results, &old_results, world);
         world.program.functions[id] = function;
     }
     changed
+}
+
+/// A list is better built in place, by tail recursion modulo cons.
+fn is_worth_splitting(form: Form, world: &World) -> bool {
+    match form {
+        Form::Object(tag) => world.program.shape(tag).kind != ShapeKind::List,
+        Form::Boxed(_) => true,
+        Form::Unseen | Form::Opaque => false,
+    }
+}
+
+/// Makes a function give its own results in parts, and take those of its callees so.
+fn rewrite(
+    function: &mut Function,
+    id: FuncId,
+    results: &Results,
+    old_results: &OldResults,
+    world: &World,
+) {
+    for block in function.blocks.keys() {
+        if let Some(callee) = function.blocks[block].exit.kind.tail_callee()
+            && results[callee] != results[id]
+        {
+            function.demote_tail_call(block, &old_results[callee]);
+        }
+        for inst in std::mem::take(&mut function.blocks[block].insts) {
+            let insts = receive_parts(inst, function, results, world);
+            function.blocks[block].insts.extend(insts);
+        }
+        if function.blocks[block].exit.kind == ExitKind::Return {
+            let args = std::mem::take(&mut function.blocks[block].exit.args);
+            function.blocks[block].exit.args =
+                Form::split_all(function, block, &args, &results[id], world);
+        }
+    }
+    function.results = parts(function, &results[id], world).into();
 }
 
 fn parts(function: &Function, forms: &[Form], world: &World) -> Vec<Rep> {
@@ -86,6 +112,7 @@ fn receive_parts(
     insts
 }
 
+/// The least forms that cover all that each function returns. Those of roots are fixed.
 fn infer(world: &World) -> Results {
     let mut results = Results::new();
     for (id, function) in &world.program.functions {
@@ -117,22 +144,19 @@ fn infer(world: &World) -> Results {
 
 fn returned(id: FuncId, results: &Results, world: &World) -> Vec<Form> {
     let function = &world.program.functions[id];
-    let (forms, usages) =
-        (forms(function, world, |callee, index| results[callee][index]), usages(function));
+    let forms = forms(function, world, |callee, index| results[callee][index]);
+    let usages = usages(function);
     let mut found = results[id].clone();
     for block in function.blocks.values() {
         for (index, joined) in found.iter_mut().enumerate() {
             *joined = joined.join(match block.exit.kind {
                 ExitKind::TailCall(callee) => results[callee][index],
                 ExitKind::Return => {
-                    match (forms[block.exit.args[index]], usages[block.exit.args[index]]) {
-                        // An object that is also stored would be built twice.
-                        (Form::Object(tag), usage)
-                            if usage.contains(Usage::KEPT) && !world.program.is_atom(tag) =>
-                        {
-                            Form::Opaque
-                        }
-                        (form, _) => form,
+                    let value = block.exit.args[index];
+                    if would_be_built_twice(forms[value], usages[value], world) {
+                        Form::Opaque
+                    } else {
+                        forms[value]
                     }
                 }
                 _ => Form::Unseen,
@@ -140,4 +164,9 @@ fn returned(id: FuncId, results: &Results, world: &World) -> Vec<Form> {
         }
     }
     found
+}
+
+/// Whether the function needs the whole object too, as when it stores it.
+fn would_be_built_twice(form: Form, usage: Usage, world: &World) -> bool {
+    matches!(form, Form::Object(tag) if !world.program.is_atom(tag)) && usage.contains(Usage::KEPT)
 }

@@ -56,12 +56,12 @@ fn an_error_names_its_line() {
         ("n: Char", "n: Word", 20, "the operands or results do not fit the operation"),
         ("n: Char", "x: Char", 20, "the value `x` is defined twice"),
         ("'z'", "'z", 22, "the closing ' is missing"),
-        ("return x", "return h", 33, "an operand is not defined on every path to here"),
-        ("return x", "return", 33, "the operands or targets do not fit the exit"),
-        ("return x", "jump b9", 33, "expected a known block, found `b9`"),
-        ("return x", "", 32, "this block has no exit"),
+        ("return x", "return h", 32, "an operand is not defined on every path to here"),
+        ("return x", "return", 32, "the operands or targets do not fit the exit"),
+        ("return x", "jump b9", 32, "expected a known block, found `b9`"),
+        ("return x", "", 31, "this block has no exit"),
         ("Null..=Unit => b2, ", "", 17, "no earlier block leads to this one"),
-        ("b3 b4", "b2 b4", 31, "an edge back must go to a loop's header"),
+        ("b3 b4", "b2 b4", 30, "an edge back must go to a loop's header"),
         ("at 20", "at 2", 3, "expected a tag from 15 to 1048576"),
     ];
     for (right, wrong, line, message) in faults {

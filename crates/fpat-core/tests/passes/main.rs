@@ -20,7 +20,8 @@
 //! After `=>` stand the functions and declarations that the pass changes or adds, and a line
 //! `removed def NAME` for each that it removes. A file that ends with `=> unchanged` says that the
 //! pass must do nothing. It should differ as little as possible from a file where the pass fires,
-//! so that only the precondition which it is named for stops the pass.
+//! so that only the precondition which it is named for stops the pass. To pass a limit on size,
+//! end a line with a comment such as `// 300 times`, which repeats it.
 //!
 //! `src/text/mod.rs` gives the syntax, and `fpat emit core --after PASS` prints it for a real
 //! program. Input and output both go through the verifier. Values keep their names, and blocks are
@@ -73,7 +74,7 @@ fn check(pass: &Pass, file: &Path) -> Result<(), Failed> {
         return Err("the file must start with a comment that says what it shows".into());
     }
     let (input, expected) = text.split_once(ARROW).ok_or("no line starts with `=>`")?;
-    let mut core = Snapshot::parse(input)?;
+    let mut core = Snapshot::parse(&with_repeats(input))?;
     let before = core.to_string();
     core.run(pass);
     let after = core.to_string();
@@ -93,6 +94,15 @@ fn check(pass: &Pass, file: &Path) -> Result<(), Failed> {
                 .into())
         }
     }
+}
+
+/// Repeats each line that ends with a comment such as `// 300 times`.
+fn with_repeats(input: &str) -> String {
+    let count = |line: &str| line.strip_suffix(" times")?.rsplit_once("// ")?.1.parse().ok();
+    input
+        .split_inclusive('\n')
+        .map(|line| line.repeat(count(line.trim_end()).unwrap_or(1)))
+        .collect()
 }
 
 /// The items of `after` that are not in `before`, and the headings of those that have gone.

@@ -1,15 +1,23 @@
-//! Removes the list between a function that builds one and a function that walks it once, as in
-//! `xs.filter(p).map(f).foldLeft(z, g)`. No library function is named: any two of these shapes
-//! fuse.
+//! Deforestation: removes the list between a function that builds one and a function that walks it
+//! once, as in `xs.filter(p).map(f).foldLeft(z, g)`. No library function is named: any two of these
+//! shapes fuse.
+//!
+//! ```text
+//! def build(n) =                          def fused(n, total) =
+//!   if (n == 0) Nil                         if (n == 0) total
+//!   else n :: build(n - 1)          =>      else fused(n - 1, total + n)
+//! sum(build(n), 0)                        fused(n, 0)
+//! ```
 //!
 //! The walker carries the builder's arguments in place of the list, and runs one step of the
-//! builder whenever it would have looked at a cell. That reorders the builder's work, so the
-//! builder must have no effect and must end.
+//! builder whenever it would have looked at a cell. It sees the same cells, but for their links,
+//! which it only follows. The builder's work is done later, or never, so the builder must have no
+//! effect and must end.
 
 use rustc_hash::FxHashMap;
 
-use super::splice::{Site, rewrite_calls};
-use super::{Inliner, Plan};
+use super::splice::{CallSite, rewrite_calls};
+use super::{Inliner, Plan, Plans};
 use crate::analysis::{Builder, followed_link, terminates, use_counts};
 use crate::ir::{BlockId, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
 
@@ -32,28 +40,37 @@ impl Inliner<'_, '_> {
         &mut self,
         plan: &mut Option<Plan>,
         (walker, args): (FuncId, &Values),
-        fresh: &[(usize, Site)],
+        fresh: &[(usize, CallSite)],
         caller: &Function,
-        plans: &mut FxHashMap<Site, Plan>,
+        plans: &mut Plans,
     ) {
         for &(position, site) in fresh {
-            let function = &self.pipeline.world.program.functions[walker];
-            let is_small =
-                self.summary(walker).is_some_and(|summary| summary.size <= LARGEST_FUSED);
-            let Some(walk) = is_small.then(|| walk(function, walker, position)).flatten() else {
-                continue;
-            };
-            if plans.contains_key(&site) {
-                return *plan = None;
+            let Some(walk) = self.small_walk(walker, position) else { continue };
+            let is_maker_changing = plans.contains_key(&site);
+            if is_maker_changing {
+                *plan = None;
+                return;
             }
             let made = &caller.blocks[site.0].insts[site.1];
             if let Some(fused) =
                 made.callee().and_then(|builder| self.fuse(builder, walker, position, &walk))
             {
                 plans.insert(site, Plan::Drop);
-                return *plan = Some(Plan::Fuse(fused, replaced(args, position, &made.args)));
+                *plan = Some(Plan::Fuse(fused, replaced(args, position, &made.args)));
+                return;
             }
         }
+    }
+
+    fn small_walk(&self, walker: FuncId, position: usize) -> Option<Walk> {
+        self.summary(walker).filter(|summary| summary.size <= LARGEST_FUSED)?;
+        walk(self.function(walker), walker, position)
+    }
+
+    /// Whether no one can tell if the builder's steps run late, or not at all.
+    fn may_be_delayed(&self, builder: FuncId) -> bool {
+        let source = self.function(builder);
+        self.is_pure_but_for(source, Some(builder)) && terminates(source, builder)
     }
 
     fn fuse(
@@ -64,13 +81,15 @@ impl Inliner<'_, '_> {
         walk: &Walk,
     ) -> Option<FuncId> {
         let size = self.summary(builder)?.size + self.summary(walker)?.size;
-        let program = &self.pipeline.world.program;
-        let source = &program.functions[builder];
-        if size > LARGEST_FUSED || !self.is_pure_but_for(source, Some(builder)) {
+        if size > LARGEST_FUSED {
             return None;
         }
-        let step = step(source, builder, walk.link).filter(|_| terminates(source, builder))?;
-        self.budget = self.budget.checked_sub(size)?;
+        let step = step(self.function(builder), builder, walk.link)?;
+        if !self.may_be_delayed(builder) {
+            return None;
+        }
+        self.spend(size)?;
+        let program = &self.pipeline.world.program;
         let id = program.functions.next_key();
         let mut fused =
             carry_state(&program.functions[walker], (walker, id), position, walk, &step);
@@ -85,8 +104,11 @@ impl Inliner<'_, '_> {
 /// One step of a builder: gives the next cell, whose link is `null`, and the arguments that would
 /// make the rest.
 fn step(source: &Function, id: FuncId, link: u32) -> Option<Function> {
-    let builder = Builder::new(source, id)
-        .filter(|builder| builder.link == link && source.results.len() == 1)?;
+    let builder = Builder::new(source, id)?;
+    let gives_only_list = source.results.len() == 1;
+    if builder.link != link || !gives_only_list {
+        return None;
+    }
     let mut step = source.clone();
     step.results.extend(source.param_reps());
     for (block, _) in source.blocks.iter().filter(|(_, code)| code.exit.kind == ExitKind::Return) {
@@ -103,7 +125,8 @@ fn walk(function: &Function, id: FuncId, position: usize) -> Option<Walk> {
     if function.reps[param] != Rep::Word {
         return None;
     }
-    let (uses, entry) = (use_counts(function), &function.blocks[BlockId::ENTRY].exit);
+    let uses = use_counts(function);
+    let entry = &function.blocks[BlockId::ENTRY].exit;
     let (block, at) = match (&entry.kind, entry.args.iter().position(|&arg| arg == param)) {
         (&ExitKind::Jump(header), Some(at)) if uses[param] == 1 => (header, at),
         _ => (BlockId::ENTRY, position),
@@ -129,17 +152,17 @@ fn carry_state(
     let mut fused = walker.clone();
     let mut state =
         || -> Values { step.param_reps().into_iter().map(|rep| fused.reps.push(rep)).collect() };
-    let (first, current, next) = (state(), state(), state());
+    let first = state();
+    let current = state();
+    let next = state();
     for (id, block) in &mut fused.blocks {
         if block.exit.kind == ExitKind::Jump(walk.block) {
-            block.exit.args = replaced(
-                &block.exit.args,
-                walk.position,
-                if id == BlockId::ENTRY { &first } else { &next },
-            );
+            let state = if id == BlockId::ENTRY { &first } else { &next };
+            block.exit.args = replaced(&block.exit.args, walk.position, state);
         }
         for call in block.insts.iter_mut().filter(|inst| inst.callee() == Some(old)) {
-            (call.op, call.args) = (Op::Call(new), replaced(&call.args, position, &next));
+            call.op = Op::Call(new);
+            call.args = replaced(&call.args, position, &next);
         }
     }
     if walk.block != BlockId::ENTRY {
@@ -152,6 +175,7 @@ fn carry_state(
     fused
 }
 
+/// `values`, with `parts` for the one at `position`.
 fn replaced(values: &[Value], position: usize, parts: &[Value]) -> Values {
     values[..position].iter().chain(parts).chain(&values[position + 1..]).copied().collect()
 }

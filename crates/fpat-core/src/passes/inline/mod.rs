@@ -1,4 +1,16 @@
-//! Optimises functions, callees first, and decides which calls to inline or specialise.
+//! Optimises functions, callees first, and inlines or specialises their calls.
+//!
+//! ```text
+//! def twice(x) = x + x                    def f(n) = (n + n) * 3
+//! def f(n) = twice(n) * 3           =>
+//!
+//! xs.map(x => x + k)                      map'(xs, k), a copy that calls the lambda directly
+//! ```
+//!
+//! A call means its callee's body, with the arguments for the parameters, so a copy of that body
+//! does the same. A specialised copy rebuilds the arguments that it takes in parts, and none of
+//! those has an identity. [`policy`] decides only what is worth doing, and [`splice`] does it.
+//! Lists between two functions go by [`deforest`] and [`absorb`].
 
 mod absorb;
 mod alone;
@@ -12,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Pipeline, constant_globals, reachability, self_tail_calls};
 use crate::analysis::{Form, Usage, usages};
-use crate::ir::{BlockId, Effect, ExitKind, FuncId, Function, Op, Values};
+use crate::ir::{Block, BlockId, Effect, ExitKind, FuncId, Function, Op, Values};
 use crate::world::Role;
 use splice::Call;
 
@@ -46,6 +58,7 @@ enum State {
     Done(Summary),
 }
 
+/// What its callers need to know of an optimised function.
 #[derive(Clone)]
 struct Summary {
     size: usize,
@@ -55,10 +68,12 @@ struct Summary {
     params: Vec<Usage>,
 }
 
-type Plans = FxHashMap<splice::Site, Plan>;
+type Plans = FxHashMap<splice::CallSite, Plan>;
 
+/// What to do with one call.
 enum Plan {
     Inline(FuncId),
+    /// Inlines what is left of the callee for these arguments.
     InlineResidue(Box<Function>),
     /// Calls a copy that takes these arguments in parts.
     Specialise(FuncId, Vec<Form>),
@@ -72,8 +87,9 @@ enum Plan {
 
 impl<'a, 'w> Inliner<'a, 'w> {
     pub fn new(pipeline: &'a mut Pipeline<'w>) -> Self {
-        let (mut call_sites, mut dispatch_tables, mut size) =
-            (SecondaryMap::new(), FxHashMap::default(), 0);
+        let mut call_sites = SecondaryMap::new();
+        let mut dispatch_tables = FxHashMap::default();
+        let mut size = 0;
         for (id, function) in &pipeline.world.program.functions {
             function
                 .callees()
@@ -101,31 +117,57 @@ impl<'a, 'w> Inliner<'a, 'w> {
     /// those that are left.
     pub fn run(mut self) {
         for id in self.pipeline.world.program.functions.keys() {
-            if self.pipeline.world.roles[id] != Role::ClosureDispatcher {
+            if self.role(id) != Role::ClosureDispatcher {
                 self.optimise(id);
             }
         }
-        let world = &mut *self.pipeline.world;
-        let (changed, reachable) = (constant_globals::run(world), reachability::prune(world));
-        let calls_closure = |id: &&FuncId| {
-            world.program.functions[**id]
-                .callees()
-                .any(|callee| world.roles[callee] == Role::ClosureDispatcher)
-        };
-        reachable
-            .iter()
-            .filter(calls_closure)
-            .chain(&changed)
-            .for_each(|&id| self.states[id] = State::Pending);
-        // Code that is unreachable now may build tags whose cases have just been dropped, so
-        // nothing may revive it.
+        let changed = constant_globals::run(self.pipeline.world);
+        let reachable = reachability::prune(self.pipeline.world);
+        self.forget_all_but(&reachable);
+        for &id in &reachable {
+            if self.calls_unknown_closure(id) {
+                self.states[id] = State::Pending;
+            }
+        }
+        changed.iter().for_each(|&id| self.states[id] = State::Pending);
+        self.opens_closure_dispatchers = true;
+        reachable.iter().for_each(|&id| self.optimise(id));
+    }
+
+    fn calls_unknown_closure(&self, id: FuncId) -> bool {
+        self.function(id).callees().any(|callee| self.role(callee) == Role::ClosureDispatcher)
+    }
+
+    /// Unreachable code may build tags whose cases have been dropped, so nothing may revive it.
+    fn forget_all_but(&mut self, reachable: &[FuncId]) {
+        let roles = &self.pipeline.world.roles;
         let is_reachable = |id: FuncId| reachable.binary_search(&id).is_ok();
         self.specialisations.retain(|_, copy| is_reachable(*copy));
         self.dispatch_tables.retain(|&id, table| {
-            world.roles[id] == Role::ClosureDispatcher || table.callees().all(is_reachable)
+            roles[id] == Role::ClosureDispatcher || table.callees().all(is_reachable)
         });
-        self.opens_closure_dispatchers = true;
-        reachable.iter().for_each(|&id| self.optimise(id));
+    }
+
+    fn function(&self, id: FuncId) -> &Function {
+        &self.pipeline.world.program.functions[id]
+    }
+
+    fn role(&self, id: FuncId) -> Role {
+        self.pipeline.world.roles[id]
+    }
+
+    /// `None` until the function has been optimised, as when it is in a cycle with the one in hand.
+    fn summary(&self, id: FuncId) -> Option<&Summary> {
+        match &self.states[id] {
+            State::Done(summary) => Some(summary),
+            _ => None,
+        }
+    }
+
+    /// Takes `size` from the budget for copies, if it is there.
+    fn spend(&mut self, size: usize) -> Option<()> {
+        self.budget = self.budget.checked_sub(size)?;
+        Some(())
     }
 
     fn optimise(&mut self, id: FuncId) {
@@ -198,15 +240,13 @@ impl<'a, 'w> Inliner<'a, 'w> {
         let is_inert = |callee| {
             Some(callee) == itself || self.summary(callee).is_some_and(|summary| summary.is_inert)
         };
+        // A global is set once, before any read of it, so reading one is as good as a constant.
+        let is_harmless =
+            |op: Op| op.effect() == Effect::Pure || matches!(op, Op::Call(_) | Op::GetGlobal(_));
+        let throws = |block: &Block| matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow);
         function.callees().all(is_inert)
-            && function.insts().all(|inst| {
-                inst.op.effect() == Effect::Pure
-                    || matches!(inst.op, Op::Call(_) | Op::GetGlobal(_))
-            })
-            && function
-                .blocks
-                .values()
-                .all(|block| !matches!(block.exit.kind, ExitKind::Throw | ExitKind::Rethrow))
+            && function.insts().all(|inst| is_harmless(inst.op))
+            && !function.blocks.values().any(throws)
     }
 
     /// A copy of `callee` that takes the parts of some arguments and rebuilds them, so that it

@@ -1,12 +1,13 @@
 //! Which calls are worth inlining or specialising. Sizes are those of [`Function::size`].
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::residue::residue;
-use super::splice::Site;
-use super::{Inliner, Plan, State, Summary};
+use super::splice::CallSite;
+use super::{Inliner, Plan, Plans, Summary};
 use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, use_counts};
-use crate::ir::{ExitKind, FuncId, Function, Op, ShapeKind, Tag, Value};
+use crate::ir::{BlockId, ExitKind, FuncId, Function, Op, ShapeKind, Tag, Value, Values};
 use crate::passes::cold_blocks;
 use crate::world::Role;
 
@@ -42,68 +43,111 @@ struct Argument {
     key: Option<i64>,
 }
 
+/// The function whose calls are being planned.
+struct Caller<'f> {
+    function: &'f Function,
+    definitions: Definitions<'f>,
+    loops: Loops,
+    uses: SecondaryMap<Value, u32>,
+    /// The heat of its code outside loops and cold blocks.
+    usual_heat: Heat,
+    /// With all that is to be inlined.
+    size: usize,
+    /// The calls so far that have one result, by that result.
+    makers: FxHashMap<Value, CallSite>,
+    plans: Plans,
+}
+
+impl Caller<'_> {
+    fn heat(&self, block: BlockId) -> Heat {
+        if self.size >= FULL || self.function.blocks[block].is_cold {
+            Heat::Cold
+        } else if self.loops.headers(block).next().is_some() {
+            Heat::Hot
+        } else {
+            self.usual_heat
+        }
+    }
+
+    /// The place and the maker of each argument that an earlier call makes for this one alone.
+    fn fresh_arguments(&self, block: BlockId, args: &[Value]) -> Vec<(usize, CallSite)> {
+        let fresh = |(position, arg): (usize, &Value)| {
+            let &maker = self.makers.get(arg)?;
+            let has_one_use = self.uses[*arg] == 1;
+            let is_in_same_loop = || self.loops.headers(maker.0).eq(self.loops.headers(block));
+            (has_one_use && is_in_same_loop()).then_some((position, maker))
+        };
+        args.iter().enumerate().filter_map(fresh).collect()
+    }
+
+    /// Whether the code already says that nothing follows this call.
+    fn ends_at(&self, (block, index): CallSite) -> bool {
+        let block = &self.function.blocks[block];
+        index + 1 == block.insts.len() && block.exit.kind == ExitKind::Unreachable
+    }
+}
+
 impl Inliner<'_, '_> {
-    pub(super) fn plan(&mut self, function: &mut Function, id: FuncId) -> FxHashMap<Site, Plan> {
-        let mut plans = FxHashMap::default();
+    pub(super) fn plan(&mut self, function: &mut Function, id: FuncId) -> Plans {
         if function.callees().next().is_none() {
-            return plans;
+            return Plans::default();
         }
         cold_blocks::run(function);
-        let (definitions, loops) =
-            (Definitions::new(function), Loops::new(function, &Cfg::new(function)));
-        let role = self.pipeline.world.roles[id];
-        let usual = match role {
-            Role::RunsOnce => Heat::Cold,
-            Role::Ordinary if !function.callees().any(|callee| callee == id) => Heat::Warm,
-            _ => Heat::Hot,
+        let mut caller = Caller {
+            function,
+            definitions: Definitions::new(function),
+            loops: Loops::new(function, &Cfg::new(function)),
+            uses: use_counts(function),
+            usual_heat: match self.role(id) {
+                Role::RunsOnce => Heat::Cold,
+                Role::Ordinary if !function.callees().any(|callee| callee == id) => Heat::Warm,
+                _ => Heat::Hot,
+            },
+            size: function.size(),
+            makers: FxHashMap::default(),
+            plans: Plans::default(),
         };
-        let (mut size, uses) = (function.size(), use_counts(function));
-        let mut makers = FxHashMap::<Value, Site>::default();
         for (block_id, block) in &function.blocks {
-            let heat = match loops.headers(block_id).next() {
-                _ if block.is_cold => Heat::Cold,
-                Some(_) => Heat::Hot,
-                None => usual,
-            };
             let calls = block.insts.iter().map(|inst| (inst.callee(), &inst.args));
-            for (index, (callee, args)) in
-                calls.chain([(block.exit.kind.tail_callee(), &block.exit.args)]).enumerate()
-            {
+            let tail_call = (block.exit.kind.tail_callee(), &block.exit.args);
+            for (index, (callee, args)) in calls.chain([tail_call]).enumerate() {
                 let Some(callee) = callee else { continue };
-                let is_fresh = |arg: &Value| {
-                    let is_beside =
-                        |(made_in, _): &&Site| loops.headers(*made_in).eq(loops.headers(block_id));
-                    makers.get(arg).filter(is_beside).copied().filter(|_| uses[*arg] == 1)
-                };
-                let fresh: Vec<_> = args
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(at, arg)| Some((at, is_fresh(arg)?)))
-                    .collect();
+                self.plan_site(&mut caller, (block_id, index), callee, args);
                 if let Some(&[result]) = block.insts.get(index).map(|inst| &inst.results[..]) {
-                    makers.insert(result, (block_id, index));
+                    caller.makers.insert(result, (block_id, index));
                 }
-                let known: Vec<_> =
-                    args.iter().map(|&arg| self.argument(arg, function, &definitions)).collect();
-                let mut plan =
-                    self.plan_call(callee, &known, if size < FULL { heat } else { Heat::Cold });
-                let ends_block =
-                    index + 1 == block.insts.len() && block.exit.kind == ExitKind::Unreachable;
-                if !ends_block && self.summary(callee).is_some_and(|summary| !summary.may_return) {
-                    plan = Some(Plan::Diverge(callee));
-                } else if !matches!(plan, Some(Plan::Specialise(..))) {
-                    self.prefer_fusion(&mut plan, (callee, args), &fresh, function, &mut plans);
-                }
-                let Some(plan) = plan else { continue };
-                size += match &plan {
-                    Plan::Inline(callee) => self.summary(*callee).map_or(0, |summary| summary.size),
-                    Plan::InlineResidue(residue) => residue.size(),
-                    _ => 0,
-                };
-                plans.insert((block_id, index), plan);
             }
         }
-        plans
+        caller.plans
+    }
+
+    fn plan_site(&mut self, caller: &mut Caller, site: CallSite, callee: FuncId, args: &Values) {
+        let known =
+            args.iter().map(|&arg| self.argument(arg, caller.function, &caller.definitions));
+        let mut plan = self.plan_call(callee, &known.collect::<Vec<_>>(), caller.heat(site.0));
+        if self.never_returns(callee) && !caller.ends_at(site) {
+            plan = Some(Plan::Diverge(callee));
+        } else if !matches!(plan, Some(Plan::Specialise(..))) {
+            let fresh = caller.fresh_arguments(site.0, args);
+            self.prefer_fusion(
+                &mut plan,
+                (callee, args),
+                &fresh,
+                caller.function,
+                &mut caller.plans,
+            );
+        }
+        let Some(plan) = plan else { return };
+        caller.size += match &plan {
+            Plan::Inline(callee) => self.summary(*callee).map_or(0, |summary| summary.size),
+            Plan::InlineResidue(residue) => residue.size(),
+            _ => 0,
+        };
+        caller.plans.insert(site, plan);
+    }
+
+    fn never_returns(&self, id: FuncId) -> bool {
+        self.summary(id).is_some_and(|summary| !summary.may_return)
     }
 
     fn argument(&self, value: Value, function: &Function, definitions: &Definitions) -> Argument {
@@ -123,88 +167,119 @@ impl Inliner<'_, '_> {
         Argument { form: Form::of(inst, function, world), key }
     }
 
-    pub(super) fn summary(&self, id: FuncId) -> Option<&Summary> {
-        match &self.states[id] {
-            State::Done(summary) => Some(summary),
-            _ => None,
-        }
-    }
-
     fn plan_call(&mut self, callee: FuncId, args: &[Argument], heat: Heat) -> Option<Plan> {
         let keys: Vec<_> = args.iter().map(|arg| arg.key).collect();
-        if let Some(table) = self.dispatch_tables.get(&callee).filter(|_| keys[0].is_some()) {
-            let resolved = residue(table, &keys, usize::MAX).unwrap_or_else(|| table.clone());
-            if resolved.blocks.len() <= 2 {
-                return Some(Plan::InlineResidue(Box::new(resolved)));
-            }
+        if let Some(resolved) = self.resolve_dispatch(callee, &keys) {
+            return Some(Plan::InlineResidue(Box::new(resolved)));
         }
-        if self.pipeline.world.roles[callee] == Role::ClosureDispatcher
-            && !self.opens_closure_dispatchers
-        {
+        if self.waits_for_its_closure(callee) {
             return None;
         }
         self.optimise(callee);
         let summary = self.summary(callee).filter(|summary| summary.may_return)?;
-        let is_opened = |(arg, usage): (&Argument, &Usage)| {
-            matches!(arg.form, Form::Object(_)) && usage.contains(Usage::OPENED)
-        };
-        let limit = match heat {
-            _ if self.pipeline.world.roles[callee] == Role::RunsOnce => 0,
-            Heat::Cold => TINY,
-            _ if self.call_sites[callee] <= 1 => ONLY_CALL,
-            Heat::Warm if !args.iter().zip(&summary.params).any(is_opened) => SMALL,
-            Heat::Warm => PROMISING,
-            Heat::Hot => PROMISING.max(ALL_HOT_CALLS / self.call_sites[callee] as usize),
-        };
+        let limit = self.size_limit(callee, summary, args, heat);
         if summary.size <= limit && !summary.is_recursive {
             return Some(Plan::Inline(callee));
         }
-        if keys.iter().any(Option::is_some)
-            && let Some(rest) =
-                residue(&self.pipeline.world.program.functions[callee], &keys, limit.min(PROMISING))
-            && rest.callees().all(|called| called != callee)
-        {
+        if let Some(rest) = self.small_residue(callee, &keys, limit.min(PROMISING)) {
             return Some(Plan::InlineResidue(Box::new(rest)));
         }
         self.plan_specialisation(callee, args)
     }
 
+    /// The one case of a dispatcher that a known receiver takes.
+    fn resolve_dispatch(&self, callee: FuncId, keys: &[Option<i64>]) -> Option<Function> {
+        let table = self.dispatch_tables.get(&callee).filter(|_| keys[0].is_some())?;
+        let resolved = residue(table, keys, usize::MAX).unwrap_or_else(|| table.clone());
+        let has_one_case = resolved.blocks.len() <= 2;
+        has_one_case.then_some(resolved)
+    }
+
+    fn waits_for_its_closure(&self, callee: FuncId) -> bool {
+        self.role(callee) == Role::ClosureDispatcher && !self.opens_closure_dispatchers
+    }
+
+    /// The largest callee that this call takes in.
+    fn size_limit(
+        &self,
+        callee: FuncId,
+        summary: &Summary,
+        args: &[Argument],
+        heat: Heat,
+    ) -> usize {
+        let is_opened = |(arg, usage): (&Argument, &Usage)| {
+            matches!(arg.form, Form::Object(_)) && usage.contains(Usage::OPENED)
+        };
+        match heat {
+            _ if self.role(callee) == Role::RunsOnce => 0,
+            Heat::Cold => TINY,
+            _ if self.call_sites[callee] <= 1 => ONLY_CALL,
+            Heat::Warm if args.iter().zip(&summary.params).any(is_opened) => PROMISING,
+            Heat::Warm => SMALL,
+            Heat::Hot => PROMISING.max(ALL_HOT_CALLS / self.call_sites[callee] as usize),
+        }
+    }
+
+    /// What known arguments leave of the callee. One that still recursed would unroll for ever.
+    fn small_residue(
+        &self,
+        callee: FuncId,
+        keys: &[Option<i64>],
+        limit: usize,
+    ) -> Option<Function> {
+        if keys.iter().all(Option::is_none) {
+            return None;
+        }
+        let is_recursive = |rest: &Function| rest.callees().any(|called| called == callee);
+        residue(self.function(callee), keys, limit).filter(|rest| !is_recursive(rest))
+    }
+
+    fn plan_specialisation(&mut self, callee: FuncId, args: &[Argument]) -> Option<Plan> {
+        let summary = self.summary(callee)?;
+        let forms = self.forms_worth_a_copy(callee, args, &summary.params);
+        if forms.iter().all(|&form| form == Form::Opaque) {
+            return None;
+        }
+        if let Some(&copy) = self.specialisations.get(&(callee, forms.clone())) {
+            return Some(Plan::Specialise(copy, forms));
+        }
+        if !self.may_be_copied(callee, summary) {
+            return None;
+        }
+        self.spend(summary.size)?;
+        Some(Plan::Specialise(self.specialise(callee, forms.clone()), forms))
+    }
+
+    /// A recursion that wraps its closure at each level would ask for copies without end.
+    fn may_be_copied(&self, callee: FuncId, summary: &Summary) -> bool {
+        summary.size <= LARGEST_SPECIALISED && self.generations[callee] < MOST_GENERATIONS
+    }
+
+    /// The form of each argument that a copy should take in parts, and `Opaque` for the others.
     /// Closures are the prize: the copy calls their code directly. Boxes and tuples that the callee
     /// only opens go too.
-    fn plan_specialisation(&mut self, callee: FuncId, args: &[Argument]) -> Option<Plan> {
-        let (summary, program) = (self.summary(callee)?, &self.pipeline.world.program);
+    fn forms_worth_a_copy(&self, callee: FuncId, args: &[Argument], usages: &[Usage]) -> Vec<Form> {
+        let program = &self.pipeline.world.program;
         let is_kind =
             |form: Form, kind| matches!(form, Form::Object(tag) if program.shape(tag).kind == kind);
-        let is_called = |form: Form, usage: &Usage| {
-            is_kind(form, ShapeKind::Closure)
-                && [Usage::PASSED, Usage::TESTED, Usage::OPENED]
-                    .iter()
-                    .any(|&kind| usage.contains(kind))
+        let is_called_closure = |form: Form, usage: Usage| {
+            let calls = [Usage::PASSED, Usage::TESTED, Usage::OPENED];
+            is_kind(form, ShapeKind::Closure) && calls.into_iter().any(|it| usage.contains(it))
         };
-        let is_copied_anyway = self.generations[callee] > 0
-            || args.iter().zip(&summary.params).any(|(arg, usage)| is_called(arg.form, usage));
-        let chosen = |(arg, usage): (&Argument, &Usage)| match arg.form {
-            Form::Boxed(_) if is_copied_anyway || usage.contains(Usage::TESTED) => arg.form,
-            form if is_called(form, usage) => form,
-            form if is_kind(form, ShapeKind::Tuple)
+        let is_opened_tuple = |form: Form, usage: Usage| {
+            is_kind(form, ShapeKind::Tuple)
                 && usage.contains(Usage::OPENED)
-                && !usage.contains(Usage::KEPT) =>
-            {
-                form
-            }
-            _ => Form::Opaque,
+                && !usage.contains(Usage::KEPT)
         };
-        let key = (callee, args.iter().zip(&summary.params).map(chosen).collect::<Vec<_>>());
-        if key.1.iter().all(|&form| form == Form::Opaque) {
-            return None;
-        }
-        if let Some(&copy) = self.specialisations.get(&key) {
-            return Some(Plan::Specialise(copy, key.1));
-        }
-        if summary.size > LARGEST_SPECIALISED || self.generations[callee] >= MOST_GENERATIONS {
-            return None;
-        }
-        self.budget = self.budget.checked_sub(summary.size)?;
-        Some(Plan::Specialise(self.specialise(callee, key.1.clone()), key.1))
+        let passed = || args.iter().map(|arg| arg.form).zip(usages.iter().copied());
+        let is_copied_anyway = self.generations[callee] > 0
+            || passed().any(|(form, usage)| is_called_closure(form, usage));
+        let is_worth_it = |form: Form, usage: Usage| match form {
+            Form::Boxed(_) => is_copied_anyway || usage.contains(Usage::TESTED),
+            _ => is_called_closure(form, usage) || is_opened_tuple(form, usage),
+        };
+        passed()
+            .map(|(form, usage)| if is_worth_it(form, usage) { form } else { Form::Opaque })
+            .collect()
     }
 }

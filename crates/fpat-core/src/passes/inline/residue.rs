@@ -1,4 +1,13 @@
 //! What is left of a callee once the tags or values of some arguments are known.
+//!
+//! ```text
+//! def area(s) = s match {                 with s known to be a Dot:
+//!   case Dot => 0                   =>    def area(s) = 0
+//!   case Polygon(points) => ...
+//! }
+//! ```
+//!
+//! A parameter never changes, so each test of it goes the way that its key says.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -13,7 +22,9 @@ pub(super) fn residue(callee: &Function, keys: &[Option<i64>], limit: usize) -> 
         keys[callee.params().iter().position(|param| Some(param) == exit.args.first())?]
     };
     let mut reached = IndexSet::<BlockId, FxBuildHasher>::from_iter([BlockId::ENTRY]);
-    let (mut blocks, mut size, mut is_pruned) = (Vec::new(), 0, false);
+    let mut blocks = Vec::new();
+    let mut size = 0;
+    let mut is_pruned = false;
     while let Some(&id) = reached.get_index(blocks.len()) {
         let block = &callee.blocks[id];
         let decided = key_of(&block.exit).and_then(|key| block.exit.kind.decide(key, key));
