@@ -56,20 +56,6 @@ impl World {
             .chain(self.program.exports.iter().map(|&(_, entry)| entry))
     }
 
-    /// The number that a switch sees in a constant: a word's tag, or a raw value's bits.
-    pub fn switch_key(&self, constant: Const) -> i64 {
-        let tag = match constant {
-            Const::Raw(_, bits) => return bits,
-            Const::Boxed(rep, _) => Tag::of_boxed(rep).expect("only raw values are boxed"),
-            Const::Atom(tag) => tag,
-            Const::Static(id) => match self.program.statics[id] {
-                Static::String(_) => Tag::STRING,
-                Static::Object(tag, _) => tag,
-            },
-        };
-        tag.0.into()
-    }
-
     /// The tag and fields of a constant object.
     pub fn object(&self, constant: Const) -> Option<(Tag, &[Const])> {
         match constant {

@@ -127,6 +127,31 @@ impl Program {
         tag <= Tag::UNIT || tag > Tag::ARRAY && self.shape(tag).fields.is_empty()
     }
 
+    /// The number that a switch sees in a constant: a word's tag, or a raw value's bits.
+    pub(crate) fn switch_key(&self, constant: Const) -> i64 {
+        let tag = match constant {
+            Const::Raw(_, bits) => return bits,
+            Const::Boxed(rep, _) => Tag::of_boxed(rep).expect("only raw values are boxed"),
+            Const::Atom(tag) => tag,
+            Const::Static(id) => match self.statics[id] {
+                Static::String(_) => Tag::STRING,
+                Static::Object(tag, _) => tag,
+            },
+        };
+        tag.0.into()
+    }
+
+    /// The same for the result of an instruction, where that alone decides it.
+    pub(crate) fn key_of(&self, inst: &Inst, function: &Function) -> Option<i64> {
+        let tag = match inst.op {
+            Op::Const(constant) => return Some(self.switch_key(constant)),
+            Op::New(tag) => tag,
+            Op::Box => Tag::of_boxed(function.reps[inst.args[0]])?,
+            op => op.gives_string().then_some(Tag::STRING)?,
+        };
+        Some(tag.0.into())
+    }
+
     pub fn shape(&self, tag: Tag) -> &Shape {
         &self.shapes[tag.0 as usize]
     }

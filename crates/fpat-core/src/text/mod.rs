@@ -22,14 +22,20 @@
 //! Each line holds one thing, and `//` starts a comment. Declarations start in the first column,
 //! and all but functions must stand before their uses.
 //!
-//! | declaration | meaning |
-//! | --- | --- |
-//! | `shape Pair(Int, Word)` | The next tag. After it may stand `tuple`, `list` or `closure`; `packed`; `dead` if no value has the tag; and `at 40` to skip to that tag. |
-//! | `global total: Int` | |
-//! | `static one = Cons(boxed 1, Nil)`, `static hello = "hello"` | |
-//! | `table squares = from 1: 1, 4, 9` | |
-//! | `extern sin(Float): Float` | |
-//! | `def f: Int, Word` | A function and its results. The first is the program's entry. Before `def` may stand `export`; `library`; and `initialiser`, `method_dispatcher` or `closure_dispatcher`. |
+//! ```text
+//! shape Pair(Int, Word)                  // takes the next tag
+//! shape Wrap(Int) closure packed dead at 40
+//! global total: Int
+//! static one = Pair(1, "one")
+//! table squares = from 1: 1, 4, 9
+//! extern sin(Float): Float
+//! export library initialiser def f: Int, Word
+//! ```
+//!
+//! A shape may be marked `tuple`, `list` or `closure`; then `packed`; then `dead` if no value has
+//! its tag; and `at` skips to a tag. A function states its results, and the first function is the
+//! program's entry. It may be marked `export`; then `library`; then `initialiser`,
+//! `method_dispatcher` or `closure_dispatcher`.
 //!
 //! The shapes `Null`, `Unit`, `Bool`, `Char`, `Int`, `Float`, `String`, `Array`, `Ref`, `IntCell`,
 //! `FloatCell`, `BoolCell` and `CharCell` need no declaration. A name with punctuation stands in
@@ -37,12 +43,17 @@
 //!
 //! A function's blocks are indented, and each but the first must follow a block that leads to it.
 //!
-//! | line | examples |
-//! | --- | --- |
-//! | label | `loop(i: Int, xs: Word):`, `done:`, `body under handler cold:` |
-//! | constant | `x = 1`, `x = 1.5`, `x = 'c'`, `x = true`, `x = boxed 1`, `x = Nil`, `x = "text"`, `x = one` |
-//! | operation | `p = New Pair x, y`, `x: Int = Field(0) p`, `a, b = Call f x`, `Store(0) cell, x`, `c = IntCompare(Less) x, 10`, `c = Within(Nil, Cons) xs`, `x = GetGlobal(total)`, `x = Lookup squares i` |
-//! | exit | `jump loop(i, xs)`, `branch c yes no`, `switch i { 0 => a, 1..=9 => b }`, `try body catch handler`, `return x`, `tail call f x`, `throw e`, `rethrow e`, `unreachable` |
+//! ```text
+//! labels       loop(i: Int, xs: Word):       done:            body under handler cold:
+//! constants    x = 1      x = 1.5     x = 'c'     x = true    x = boxed 1
+//!              x = Nil    x = "text"  x = one
+//! operations   p = New Pair x, y             x: Int = Field(0) p        Store(0) cell, x
+//!              a, b = Call f x               x = GetGlobal(total)       x = Lookup squares i
+//!              c = IntCompare(Less) x, 10    c = Within(Nil, Cons) xs
+//! exits        jump loop(i, xs)              branch c yes no
+//!              switch i { 0 => a, 1..=9 => b }                try body catch handler
+//!              return x   tail call f x      throw e   rethrow e   unreachable
+//! ```
 //!
 //! Operations have the names of [`Op`](crate::ir::Op) and [`Intrinsic`](crate::ir::Intrinsic). A
 //! constant may stand for an operand, and is then defined just before its use. Results that nothing

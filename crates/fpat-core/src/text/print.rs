@@ -92,7 +92,7 @@ fn shapes_to_declare(world: &World) -> Vec<bool> {
         }
     }
     let atoms = constants.into_iter().filter(|constant| matches!(constant, Const::Atom(_)));
-    named.extend(atoms.map(|atom| world.switch_key(atom)));
+    named.extend(atoms.map(|atom| world.program.switch_key(atom)));
     named.sort_unstable();
     let is_needed = |(tag, shape): (i64, &crate::ir::Shape)| {
         world.live_tags.contains(tag)

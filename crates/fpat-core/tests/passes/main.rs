@@ -34,6 +34,7 @@
 //! ```
 //!
 //! Blessing never turns a file where the pass fires into one where it does not, or the reverse.
+//! Every pass must have a file where it fires.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -54,7 +55,20 @@ fn main() {
             trials.push(Trial::test(name, move || check(Pass::named(&pass)?, &file)));
         }
     }
+    trials.push(Trial::test("every_pass_fires", move || every_pass_fires(&root)));
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+fn every_pass_fires(root: &Path) -> Result<(), Failed> {
+    let fires = |file: &PathBuf| {
+        let text = fs::read_to_string(file).unwrap_or_default();
+        text.split_once(ARROW).is_some_and(|(_, expected)| expected.trim() != UNCHANGED)
+    };
+    let is_untested = |name: &&str| !entries(&root.join(name)).iter().any(fires);
+    match Pass::all().iter().map(Pass::name).find(is_untested) {
+        Some(name) => Err(format!("`{name}` has no file where it fires").into()),
+        None => Ok(()),
+    }
 }
 
 fn entries(folder: &Path) -> Vec<PathBuf> {

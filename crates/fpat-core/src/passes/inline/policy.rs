@@ -7,7 +7,7 @@ use super::residue::residue;
 use super::splice::CallSite;
 use super::{Inliner, Plan, Plans, Summary};
 use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, use_counts};
-use crate::ir::{BlockId, ExitKind, FuncId, Function, Op, ShapeKind, Tag, Value, Values};
+use crate::ir::{BlockId, ExitKind, FuncId, Function, ShapeKind, Value, Values};
 use crate::passes::cold_blocks;
 use crate::world::Role;
 
@@ -155,15 +155,7 @@ impl Inliner<'_, '_> {
         let Some(inst) = definitions.inst(value) else {
             return Argument { form: Form::Opaque, key: None };
         };
-        let tag = match inst.op {
-            Op::New(tag) => Some(tag),
-            Op::Box => Tag::of_boxed(function.reps[inst.args[0]]),
-            op => op.gives_string().then_some(Tag::STRING),
-        };
-        let key = definitions
-            .constant(value)
-            .map(|constant| world.switch_key(constant))
-            .or(tag.map(|tag| tag.0.into()));
+        let key = world.program.key_of(inst, function);
         Argument { form: Form::of(inst, function, world), key }
     }
 

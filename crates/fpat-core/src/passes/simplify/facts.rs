@@ -18,7 +18,7 @@ impl Simplifier<'_> {
         }
         let only = |tag: Tag| Set::one(tag.0.into());
         match self.definition(value) {
-            Some((Op::Const(constant), _)) => Set::one(self.world.switch_key(constant)),
+            Some((Op::Const(constant), _)) => Set::one(self.world.program.switch_key(constant)),
             Some((Op::New(tag), _)) => only(tag),
             Some((Op::Box, &[raw])) => {
                 Tag::of_boxed(self.function.reps[raw]).map_or_else(Set::all, only)
@@ -108,7 +108,7 @@ impl Simplifier<'_> {
         let (value, set) = match (op, self.constant_of(left), self.constant_of(right)) {
             // Other words share their tag with different values.
             (Op::Identical, _, Some(constant @ (Const::Raw(..) | Const::Atom(_)))) => {
-                (left, Set::one(self.world.switch_key(constant)))
+                (left, Set::one(self.world.program.switch_key(constant)))
             }
             (Op::Intrinsic(IntBelow), _, Some(Const::Raw(_, end @ 0..))) => {
                 self.as_range_test(left, end).unwrap_or_else(|| (left, Set::between(0, end - 1)))
