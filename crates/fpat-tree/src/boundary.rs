@@ -54,15 +54,17 @@ pub struct HandleType {
 }
 
 /// The functions on `double`s that only libm has.
-const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh erf erfc exp exp10 exp2 expm1 fabs fdim \
-    floor fma fmax fmin fmod hypot j0 j1 jn lgamma llrint llround log log10 log1p log2 logb lrint lround nearbyint \
-    nextafter pow remainder rint round scalbln sin sinh sqrt tan tanh tgamma trunc y0 y1 yn";
+const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh erf erfc exp exp10 \
+    exp2 expm1 fabs fdim floor fma fmax fmin fmod hypot j0 j1 jn lgamma llrint llround log log10 \
+    log1p log2 logb lrint lround nearbyint nextafter pow remainder rint round scalbln sin sinh \
+    sqrt tan tanh tgamma trunc y0 y1 yn";
 
 impl Foreign {
     /// Whether this `extern def` names a function of libm.
     pub fn is_math(&self) -> bool {
         let count = |wanted| self.params.iter().filter(|(_, crossing)| *crossing == wanted).count();
-        let (floats, ints) = (count(Crossing::Float), count(Crossing::Int));
+        let floats = count(Crossing::Float);
+        let ints = count(Crossing::Int);
         (1..=3).contains(&floats)
             && ints <= 1
             && floats + ints == self.params.len()
