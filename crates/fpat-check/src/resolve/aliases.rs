@@ -4,6 +4,7 @@ use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, TypeKind};
 use fpat_types::{AliasId, Ty};
 
+use super::bounds::Demand;
 use super::{PendingTypes, Resolver, may_interrupt};
 use crate::expr::Want;
 
@@ -43,6 +44,9 @@ impl Resolver<'_, '_> {
         let bound =
             syntax.bound.as_ref().map(|bound| Want::because(self.resolve_type(bound), bound.span));
         self.env.types.set_alias_bound(alias, bound.map_or(Ty::OBJ, |bound| bound.ty));
+        if let Some(written) = &syntax.bound {
+            self.demand(Demand::GroundedBound(alias, written.span));
+        }
         let body = self.resolve_outcomes(&syntax.body, bound);
         if !self.env.types.define_alias(alias, body) {
             let name = &syntax.name;

@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast;
-use fpat_types::{ParamId, Substitution, Ty, Types};
+use fpat_types::{AliasId, ParamId, Substitution, Ty, Types};
 
 use super::Resolver;
 use crate::constraints::Constraint;
@@ -17,8 +17,14 @@ pub enum Demand {
         arguments: Vec<Ty>,
         spans: Vec<Span>,
     },
-    /// The parameter's lower bound is below its upper one.
-    OrderedBounds(ParamId, Span),
+    /// Some type arguments meet the bounds of these parameters, which are declared together.
+    OrderedBounds {
+        params: Vec<ParamId>,
+        /// Those with two bounds, each with the place of its lower one.
+        bounded: Vec<(ParamId, Span)>,
+    },
+    /// The alias's stated bound does not rest on the alias.
+    GroundedBound(AliasId, Span),
     IntOperand(Ty, Span),
     /// What an alias may come to is below the alias's stated bound.
     Outcome(Ty, Span, Want),
@@ -67,7 +73,10 @@ impl Resolver<'_, '_> {
                     self.require_within_bounds(param, argument, &substitution, span);
                 }
             }
-            Demand::OrderedBounds(param, span) => self.require_ordered_bounds(param, span),
+            Demand::OrderedBounds { params, bounded } => {
+                self.require_ordered_bounds(&params, &bounded)
+            }
+            Demand::GroundedBound(alias, span) => self.require_grounded_bound(alias, span),
             Demand::IntOperand(ty, span) => self.require_int_operand(ty, span),
             Demand::Outcome(ty, span, bound) => {
                 if !self.env.types.fits_bound(ty, bound.ty)
@@ -79,14 +88,38 @@ impl Resolver<'_, '_> {
         }
     }
 
-    fn require_ordered_bounds(&mut self, param: ParamId, span: Span) {
+    fn require_ordered_bounds(&mut self, params: &[ParamId], bounded: &[(ParamId, Span)]) {
         let types = &mut *self.env.types;
-        let lower = types.params[param].lower;
-        let upper = types.params[param].upper;
-        if !types.is_subtype(lower, upper) {
-            let [lower, upper] = [lower, upper].map(|bound| types.show(bound));
+        let out_of_order = |types: &mut Types, param: ParamId, span| {
+            let bounds = [types.params[param].lower, types.params[param].upper];
+            let [lower, upper] = bounds.map(|bound| types.show(bound));
             let message = format!("the lower bound `{lower}` is not below `{upper}`");
-            self.diagnostics.error(DiagnosticCode::TypeMismatch, span, message);
+            Diagnostic::error(DiagnosticCode::TypeMismatch, span, message)
+        };
+        let mut are_ordered = true;
+        for &(param, span) in bounded {
+            if !types.is_subtype(types.params[param].lower, types.params[param].upper) {
+                self.diagnostics.report(out_of_order(types, param, span));
+                are_ordered = false;
+            }
+        }
+        if are_ordered
+            && let Some(param) = types.unsatisfiable_param(params)
+            && let Some(&(_, span)) = bounded.iter().find(|&&(other, _)| other == param)
+        {
+            let note = "that would follow only from the bounds that are being declared here";
+            self.diagnostics.report(out_of_order(types, param, span).with_note(note));
+        }
+    }
+
+    fn require_grounded_bound(&mut self, alias: AliasId, span: Span) {
+        let types = &mut *self.env.types;
+        if types.bound_leads_back(alias) {
+            let message =
+                format!("the bound of `{}` leads back to itself", types.aliases[alias].name);
+            let help = "state a bound that does not depend on this type, or none";
+            self.diagnostics.error_with_help(DiagnosticCode::CyclicType, span, message, help);
+            types.set_alias_bound(alias, Ty::ERROR);
         }
     }
 

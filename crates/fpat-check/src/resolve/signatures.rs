@@ -187,6 +187,7 @@ impl Resolver<'_, '_> {
         params: &[ParamId],
         written: impl IntoIterator<Item = &'w ast::TypeParam>,
     ) {
+        let mut bounded = Vec::new();
         for (&param, written) in params.iter().zip(written) {
             let lower =
                 written.lower.as_ref().map_or(Ty::NOTHING, |bound| self.resolve_type(bound));
@@ -195,8 +196,11 @@ impl Resolver<'_, '_> {
                 let message = format!("the bound of `{}` leads back to itself", written.name.text);
                 self.diagnostics.error(DiagnosticCode::CyclicType, written.name.span, message);
             } else if let (Some(bound), Some(_)) = (&written.lower, &written.upper) {
-                self.demand(Demand::OrderedBounds(param, bound.span));
+                bounded.push((param, bound.span));
             }
+        }
+        if !bounded.is_empty() {
+            self.demand(Demand::OrderedBounds { params: params.to_vec(), bounded });
         }
     }
 }
