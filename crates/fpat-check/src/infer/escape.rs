@@ -5,24 +5,60 @@
 //! seem to share one.
 
 use cranelift_entity::EntityRef;
-use fpat_types::{ClassId, ParamId, Ty, TyKind, Types, Variance};
+use fpat_types::{ClassId, ParamId, Ty, TyKind, Types, Variance, Walk};
 
-/// Bounds may be recursive, so they are followed only this far.
-const MOST_DEPTH: usize = 16;
+/// A bound may name its own parameter, so a type is unfolded only this far.
+const MOST_DEPTH: usize = 17;
+/// The most parts that unfolding may add. `T <: (T, T, T)` triples the type at each turn.
+const MOST_GROWTH: u32 = 100_000;
 
 /// The closest supertype of `ty` without the type parameters made since there were `first` of them.
 pub fn without_local_types(types: &mut Types, ty: Ty, first: usize) -> Ty {
     if types.params.len() == first {
         return ty;
     }
-    let is_local = |param: ParamId| param.index() >= first;
-    Escape { types, is_local: &is_local }.approximate(ty, Variance::Covariant, 0)
+    approximate(types, ty, Variance::Covariant, &|param| param.index() >= first)
 }
 
-/// Approximates types by ones without the parameters that `is_local` picks.
-pub struct Escape<'e> {
-    pub types: &'e mut Types,
-    pub is_local: &'e dyn Fn(ParamId) -> bool,
+/// A type without the parameters that `is_local` picks: below `ty` if `side` is contravariant, else
+/// above it.
+pub fn approximate(
+    types: &mut Types,
+    ty: Ty,
+    side: Variance,
+    is_local: &dyn Fn(ParamId) -> bool,
+) -> Ty {
+    let side = if side == Variance::Contravariant { side } else { Variance::Covariant };
+    let largest = types.size(ty).saturating_add(MOST_GROWTH);
+    let mut escape = Escape { types, is_local };
+    let mut walk = Walk::default();
+    for depth in (1..=MOST_DEPTH).rev() {
+        let near = escape.approximate(Goal { ty, side, depth }, &mut walk);
+        if escape.types.size(near) <= largest {
+            return near;
+        }
+    }
+    extreme(side)
+}
+
+/// What is above every type, or for `Contravariant`, below it.
+fn extreme(side: Variance) -> Ty {
+    if side == Variance::Contravariant { Ty::NOTHING } else { Ty::OBJ }
+}
+
+/// A type to approximate.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Goal {
+    ty: Ty,
+    side: Variance,
+    /// How many more times the walk may do what could go on for ever: enter a class or a
+    /// computation, or pass from a parameter to one.
+    depth: usize,
+}
+
+struct Escape<'e> {
+    types: &'e mut Types,
+    is_local: &'e dyn Fn(ParamId) -> bool,
 }
 
 impl Escape<'_> {
@@ -30,44 +66,53 @@ impl Escape<'_> {
         self.types.has_params(ty) && self.types.free_params(ty).into_iter().any(self.is_local)
     }
 
-    /// A type without the local parameters: below `ty` if `side` is contravariant, else above it.
-    pub fn approximate(&mut self, ty: Ty, side: Variance, depth: usize) -> Ty {
+    fn approximate(&mut self, goal: Goal, walk: &mut Walk<Goal, Ty>) -> Ty {
+        if !self.has_local(goal.ty) {
+            return goal.ty;
+        }
+        walk.visit(goal, extreme(goal.side), |walk| self.unfold(goal, walk))
+    }
+
+    fn unfold(&mut self, goal: Goal, walk: &mut Walk<Goal, Ty>) -> Ty {
+        let is_above = goal.side != Variance::Contravariant;
+        let ty = self.types.reduce(goal.ty);
         if !self.has_local(ty) {
             return ty;
         }
-        let is_above = side != Variance::Contravariant;
-        let extreme = if is_above { Ty::OBJ } else { Ty::NOTHING };
-        let ty = self.types.reduce(ty);
+        let Some(less) = goal.depth.checked_sub(1) else { return extreme(goal.side) };
+        let deeper = Goal { ty, depth: less, ..goal };
+        let beside = if self.types.kind(goal.ty).is_computed() { deeper } else { goal };
         match self.types.kind(ty).clone() {
-            _ if !self.has_local(ty) => ty,
-            _ if depth > MOST_DEPTH => extreme,
             TyKind::Union(parts) => {
-                let parts = self.approximate_all(&parts, side, depth);
+                let parts = self.approximate_all(&parts, beside, walk);
                 self.types.union(parts)
             }
             TyKind::Intersection(parts) => {
-                let parts = self.approximate_all(&parts, side, depth);
+                let parts = self.approximate_all(&parts, beside, walk);
                 self.types.intersection(parts)
             }
-            TyKind::Exact(..) if !is_above => extreme,
+            TyKind::Exact(..) if !is_above => Ty::NOTHING,
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
-                let side = if is_above { Variance::Covariant } else { side };
-                match self.approximate_arguments(class, &arguments, side, depth) {
+                match self.approximate_arguments(class, &arguments, deeper, walk) {
                     Some(arguments) => self.types.class_type(class, &arguments),
-                    None if is_above => self.approximate_by_ancestors(ty, class, depth),
-                    None => extreme,
+                    None if is_above => {
+                        self.approximate_by_ancestors(class, Goal { ty, ..beside }, walk)
+                    }
+                    None => Ty::NOTHING,
                 }
             }
             _ => {
                 let bound =
                     if is_above { self.types.upper_bound(ty) } else { self.types.lower_bound(ty) };
-                if bound == ty { extreme } else { self.approximate(bound, side, depth + 1) }
+                let next = if self.types.class_of(bound).is_some() { deeper } else { beside };
+                // A polymorphic function is its own bound, and so comes to the fallback.
+                self.approximate(Goal { ty: bound, ..next }, walk)
             }
         }
     }
 
-    fn approximate_all(&mut self, parts: &[Ty], side: Variance, depth: usize) -> Vec<Ty> {
-        parts.iter().map(|&part| self.approximate(part, side, depth + 1)).collect()
+    fn approximate_all(&mut self, parts: &[Ty], goal: Goal, walk: &mut Walk<Goal, Ty>) -> Vec<Ty> {
+        parts.iter().map(|&ty| self.approximate(Goal { ty, ..goal }, walk)).collect()
     }
 
     /// There is none for a local parameter in an invariant position.
@@ -75,26 +120,31 @@ impl Escape<'_> {
         &mut self,
         class: ClassId,
         arguments: &[Ty],
-        side: Variance,
-        depth: usize,
+        goal: Goal,
+        walk: &mut Walk<Goal, Ty>,
     ) -> Option<Vec<Ty>> {
-        let approximate = |(index, &argument): (usize, &Ty)| {
-            let side =
-                side.compose(self.types.params[self.types.classes[class].params[index]].variance);
-            (side != Variance::Invariant || !self.has_local(argument))
-                .then(|| self.approximate(argument, side, depth + 1))
+        let variances = self.types.variances(class);
+        let approximate = |(&ty, variance): (&Ty, Variance)| {
+            let side = goal.side.compose(variance);
+            (side != Variance::Invariant || !self.has_local(ty))
+                .then(|| self.approximate(Goal { ty, side, ..goal }, walk))
         };
-        arguments.iter().enumerate().map(approximate).collect()
+        arguments.iter().zip(variances).map(approximate).collect()
     }
 
-    /// Where no type of its own class is above `ty`, what its supertypes have in common is.
-    fn approximate_by_ancestors(&mut self, ty: Ty, class: ClassId, depth: usize) -> Ty {
+    /// Where no type of its own class is above the goal's, what its supertypes have in common is.
+    fn approximate_by_ancestors(
+        &mut self,
+        class: ClassId,
+        goal: Goal,
+        walk: &mut Walk<Goal, Ty>,
+    ) -> Ty {
         let mut views = Vec::new();
         for ancestor in self.types.supertypes(class).collect::<Vec<_>>() {
-            let arguments = self.types.ancestor_arguments(ty, ancestor);
+            let arguments = self.types.ancestor_arguments(goal.ty, ancestor);
             views.extend(arguments.map(|arguments| self.types.class_type(ancestor, &arguments)));
         }
-        let views = self.approximate_all(&views, Variance::Covariant, depth);
+        let views = self.approximate_all(&views, goal, walk);
         self.types.intersection(views)
     }
 }

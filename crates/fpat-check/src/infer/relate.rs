@@ -4,12 +4,13 @@
 //! subtyping.
 
 use fpat_types::{ClassId, ParamId, Substitution, Ty, TyKind, Types, Variance};
+use rustc_hash::FxHashSet;
 
 use super::Inference;
-use super::escape::Escape;
+use super::escape;
 
 /// Where a type comes from, which decides how binding it is.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Evidence {
     /// The type of an argument, which is widened if an unknown stands for the whole of it.
     Value,
@@ -26,12 +27,16 @@ pub enum Evidence {
 
 /// Signatures are small; this only stops a walk that an endlessly expanding type would prolong.
 const MOST_STEPS: usize = 10_000;
+/// A type of at most this size costs less to walk again than to remember.
+const SMALL_TYPE: u32 = 16;
 
-struct Walk<'w> {
+struct Gathering<'w> {
     inference: &'w mut Inference,
     types: &'w mut Types,
     evidence: Evidence,
     steps: usize,
+    /// The arguments of `relate` on large types, whose parts may be shared many times over.
+    related: FxHashSet<(Ty, Ty, Variance, Evidence)>,
     /// The parameters of the polymorphic function types that the walk is inside, which no solution
     /// may mention.
     bound: Vec<ParamId>,
@@ -40,19 +45,31 @@ struct Walk<'w> {
 impl Inference {
     /// Learns from `actual <: formal`.
     pub fn accept(&mut self, types: &mut Types, formal: Ty, actual: Ty, evidence: Evidence) {
-        Walk::new(self, types, evidence).relate(formal, actual, Variance::Covariant, true);
+        Gathering::new(self, types, evidence).relate(formal, actual, Variance::Covariant, true);
     }
 
     /// Learns from the hope that `formal <: hint`.
     pub fn hope(&mut self, types: &mut Types, formal: Ty, hint: Ty, is_strict: bool) {
         self.is_strict = is_strict;
-        Walk::new(self, types, Evidence::Hope).relate(formal, hint, Variance::Contravariant, false);
+        Gathering::new(self, types, Evidence::Hope).relate(
+            formal,
+            hint,
+            Variance::Contravariant,
+            false,
+        );
     }
 }
 
-impl<'w> Walk<'w> {
+impl<'w> Gathering<'w> {
     fn new(inference: &'w mut Inference, types: &'w mut Types, evidence: Evidence) -> Self {
-        Self { inference, types, evidence, steps: 0, bound: Vec::new() }
+        Self {
+            inference,
+            types,
+            evidence,
+            steps: 0,
+            related: FxHashSet::default(),
+            bound: Vec::new(),
+        }
     }
 
     /// With `Covariant`, `other` must be below `formal`; with `Contravariant`, above it. `is_whole`
@@ -63,6 +80,11 @@ impl<'w> Walk<'w> {
             || other == self.inference.hole.ty
             || !self.inference.is_open(self.types, formal)
         {
+            return;
+        }
+        let is_worth_remembering = !is_whole
+            && (self.types.size(formal) > SMALL_TYPE || self.types.kind(formal).is_computed());
+        if is_worth_remembering && !self.related.insert((formal, other, variance, self.evidence)) {
             return;
         }
         if other == Ty::ERROR {
@@ -235,7 +257,7 @@ impl<'w> Walk<'w> {
         let other = if self.bound.is_empty() {
             other
         } else {
-            Escape { types: self.types, is_local: &is_local }.approximate(other, variance, 0)
+            escape::approximate(self.types, other, variance, &is_local)
         };
         let facts = &mut self.inference.facts[index];
         if self.evidence == Evidence::Likeness {

@@ -13,7 +13,12 @@ use crate::body::BodyChecker;
 struct Binders<'b> {
     params: &'b [ParamId],
     found: Substitution,
+    /// The unions and intersections that have been taken apart.
+    splits: usize,
 }
+
+/// A test is a tree, while aliases can share their parts many times over, or never end.
+const MOST_SPLITS: usize = 4_096;
 
 impl BodyChecker<'_, '_> {
     pub(super) fn type_pattern(
@@ -37,11 +42,15 @@ impl BodyChecker<'_, '_> {
         ty: Ty,
         span: Span,
     ) -> (Option<TypeTest>, Ty, Vec<Ty>) {
-        let mut binders = Binders { params, found: Substitution::default() };
+        let mut binders = Binders { params, found: Substitution::default(), splits: 0 };
         let outcome = if self.env.types.has_error(tested) || ty == Ty::ERROR {
             None
         } else {
-            Some(self.erase(tested, ty, &mut binders))
+            // Without abstract parts this is the same type, with what aliases repeat merged.
+            let types = &mut *self.env.types;
+            let is_mergeable = types.has_computation(tested) && !types.is_partly_abstract(tested);
+            let merged = if is_mergeable { types.concrete_bound(tested) } else { tested };
+            Some(self.erase(merged, ty, &mut binders))
         };
         let missing = if matches!(outcome, Some(Ok(_))) { Ty::NOTHING } else { Ty::ERROR };
         let found: Vec<_> =
@@ -87,7 +96,10 @@ impl BodyChecker<'_, '_> {
     /// The test and the narrowed type, or the part of `tested` that cannot be tested.
     fn erase(&mut self, tested: Ty, ty: Ty, binders: &mut Binders) -> Result<(TypeTest, Ty), Ty> {
         let tested = self.env.types.reduce(tested);
-        match self.env.types.kind(tested).clone() {
+        let kind = self.env.types.kind(tested).clone();
+        binders.splits += usize::from(matches!(kind, TyKind::Union(_) | TyKind::Intersection(_)));
+        match kind {
+            _ if binders.splits > MOST_SPLITS => Err(tested),
             TyKind::Nothing => Ok((TypeTest::AnyOf(Vec::new()), Ty::NOTHING)),
             TyKind::Literal(value) => Ok((TypeTest::Literal(value), tested)),
             TyKind::Class(class, arguments) => Ok((
@@ -126,6 +138,7 @@ impl BodyChecker<'_, '_> {
             .one_choice(|this| parts.iter().map(|&part| this.erase(part, ty, binders)).collect());
         let outcomes = match by_parts {
             Ok(outcomes) => outcomes,
+            Err(part) if binders.splits > MOST_SPLITS => return Err(part),
             Err(part) => vec![self.test_abstract(tested, ty).map_err(|_| part)?],
         };
         let (tests, types): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();

@@ -32,17 +32,24 @@ pub enum Demand {
 
 /// The most parts that a type may have when written out. A few lines can double a type 64 times.
 const LARGEST_TYPE: u32 = 1 << 20;
+/// Each use of a generic type copies these, which a few lines can double as well.
+const MOST_OPEN_POLYS: u32 = 1 << 10;
 
 impl Resolver<'_, '_> {
     /// Says whether `ty` is too large to work with.
     pub fn report_if_huge(&mut self, ty: Ty, span: Span) -> bool {
-        let is_huge = self.env.types.size(ty) > LARGEST_TYPE;
-        if is_huge && !self.env.types.has_error(ty) {
-            let message =
-                format!("the type here has more than {LARGEST_TYPE} parts when written out");
+        let types = &self.env.types;
+        let message = if types.size(ty) > LARGEST_TYPE {
+            format!("the type here has more than {LARGEST_TYPE} parts when written out")
+        } else if types.open_polys(ty) > MOST_OPEN_POLYS {
+            format!("the type here holds more than {MOST_OPEN_POLYS} polymorphic function types")
+        } else {
+            return false;
+        };
+        if !types.has_error(ty) {
             self.diagnostics.error(DiagnosticCode::Limit, span, message);
         }
-        is_huge
+        true
     }
 
     /// Holds back each demand until [`Self::check_postponed_demands`]. Says whether that call is
