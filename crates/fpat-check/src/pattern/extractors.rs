@@ -52,13 +52,29 @@ impl BodyChecker<'_, '_> {
             }
             target => target.and_then(|target| self.apply_extractor(target, callee, ty)),
         };
-        let Some(application) = application else {
+        let Some(mut application) = application else {
             return self.failed_pattern(args.iter().map(|arg| &arg.pattern), bindings);
         };
+        if bindings.is_proving {
+            application.input = self.within_scrutinee(ty, application.input);
+        }
         match self.result_shape(&application, &callee.name.text, args, span, bindings) {
             Some(shape) => application.into_pattern(shape),
             None => FAILED,
         }
+    }
+
+    /// The type of a value of type `ty` that an extractor has taken as an `input`. The test for the
+    /// parameter's type may give that type alone, but the value has not lost its own.
+    fn within_scrutinee(&mut self, ty: Ty, input: Ty) -> Ty {
+        if self.env.types.is_subtype(input, ty) {
+            return input;
+        }
+        let both = self.env.types.intersection([ty, input]);
+        if matches!(self.env.types.kind(both), TyKind::Intersection(_)) {
+            self.proved.insert(both, input);
+        }
+        both
     }
 
     /// An extractor of a `cover`, as a pattern that takes whatever it gives.
