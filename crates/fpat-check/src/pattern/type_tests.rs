@@ -18,7 +18,7 @@ struct Binders<'b> {
 }
 
 /// A test is a tree, while aliases can share their parts many times over, or never end.
-const MOST_SPLITS: usize = 4_096;
+const MOST_SPLITS: usize = 1_024;
 
 impl BodyChecker<'_, '_> {
     pub(super) fn type_pattern(
@@ -46,11 +46,7 @@ impl BodyChecker<'_, '_> {
         let outcome = if self.env.types.has_error(tested) || ty == Ty::ERROR {
             None
         } else {
-            // Without abstract parts this is the same type, with what aliases repeat merged.
-            let types = &mut *self.env.types;
-            let is_mergeable = types.has_computation(tested) && !types.is_partly_abstract(tested);
-            let merged = if is_mergeable { types.concrete_bound(tested) } else { tested };
-            Some(self.erase(merged, ty, &mut binders))
+            Some(self.erase_whole(tested, ty, &mut binders))
         };
         let missing = if matches!(outcome, Some(Ok(_))) { Ty::NOTHING } else { Ty::ERROR };
         let found: Vec<_> =
@@ -91,6 +87,23 @@ impl BodyChecker<'_, '_> {
             diagnostic.with_note(note).with_help(help),
             &[part],
         );
+    }
+
+    /// As `erase`. If that gives too large a test, it tries again with what aliases repeat merged.
+    fn erase_whole(
+        &mut self,
+        tested: Ty,
+        ty: Ty,
+        binders: &mut Binders,
+    ) -> Result<(TypeTest, Ty), Ty> {
+        let outcome = self.erase(tested, ty, binders);
+        // The concrete bound is the same type only if no part is abstract.
+        if binders.splits <= MOST_SPLITS || self.env.types.is_partly_abstract(tested) {
+            return outcome;
+        }
+        binders.splits = 0;
+        let merged = self.env.types.concrete_bound(tested);
+        self.erase(merged, ty, binders)
     }
 
     /// The test and the narrowed type, or the part of `tested` that cannot be tested.
