@@ -127,6 +127,7 @@ impl Resolver<'_, '_> {
             let help = "state a bound that does not depend on this type, or none";
             self.diagnostics.error_with_help(DiagnosticCode::CyclicType, span, message, help);
             types.set_alias_bound(alias, Ty::ERROR);
+            types.define_alias(alias, Ty::ERROR);
         }
     }
 
