@@ -85,7 +85,8 @@ pub struct Destructuring {
 pub enum Iteration {
     List(Expr),
     Array(Expr),
-    /// Over `Int`s or `Char`s; both ends are evaluated once.
+    /// Over `Int`s or `Char`s; both ends are evaluated once. The type of `start` says which: it is
+    /// `Int` or `Char` itself, and never a type that is only proved to be below one.
     Range {
         start: Expr,
         end: Expr,
@@ -151,6 +152,17 @@ impl Expr {
             result
         } else {
             Self::new(ExprKind::Block(statements, Box::new(result)), ty, span)
+        }
+    }
+
+    /// The same value at a supertype. This keeps a fact that the checker has proved, perhaps from
+    /// assumptions that later stages do not have.
+    pub fn ascribed(self, ty: Ty) -> Self {
+        let span = self.span;
+        if self.ty == ty {
+            self
+        } else {
+            Self::new(ExprKind::Block(Vec::new(), Box::new(self)), ty, span)
         }
     }
 

@@ -136,6 +136,7 @@ impl BodyChecker<'_, '_> {
             let start = self.require(start, Want::of(ty));
             let ty = if start.ty == Ty::ERROR { Ty::ERROR } else { ty };
             let end = self.check(right, Want::because(ty, start.span));
+            let start = start.ascribed(ty);
             return (
                 Iteration::Range { start, end, is_inclusive: *op == BinaryOp::RangeInclusive },
                 ty,

@@ -1,6 +1,7 @@
 //! `while` and `for`.
 
 use fpat_tree::{Destructuring, Expr, Iteration};
+use fpat_types::Ty;
 
 use super::body::Body;
 use crate::ir::{BlockId, Comparison, Const, ExitKind, Intrinsic, Op, Rep, Value};
@@ -59,7 +60,7 @@ impl<'t> Body<'_, 't> {
                 });
             }
             Iteration::Range { start, end, is_inclusive } => {
-                let is_char = self.rep(start.ty) == Rep::Char;
+                let is_char = start.ty == Ty::CHAR;
                 let [start, end] = [start, end].map(|bound| {
                     let bound = self.value(bound);
                     if is_char {
