@@ -18,4 +18,5 @@ mod random_programs;
 mod support;
 #[path = "../common/tools.rs"]
 mod tools;
+mod typed_programs;
 mod workloads;
