@@ -3,7 +3,9 @@
 mod advice;
 mod bench;
 mod calculus;
+mod checked;
 mod command;
+mod core_text;
 mod embedding;
 mod examples;
 mod explain;

@@ -1,5 +1,6 @@
 //! Subtyping.
 
+use crate::context::Fact;
 use crate::query::Relation;
 use crate::{ClassId, Literal, MatchId, ParamId, Substitution, Ty, TyKind, Types, Variance};
 
@@ -120,7 +121,19 @@ impl Types {
             }
         }
         let TyKind::Intersection(parts) = left else { return false };
-        parts.iter().any(|&part| self.is_subtype(part, sup)) || self.is_below_by_cases(parts, sup)
+        if parts.iter().any(|&part| self.is_subtype(part, sup)) {
+            return true;
+        }
+        // Splitting on bounds takes a case for each path through them. The types on the way matter
+        // only if `sup` or an assumption may name them.
+        let concrete = self.concrete_bound(sub);
+        if concrete != sub {
+            let is_below = self.is_subtype(concrete, sup);
+            if is_below || !self.assumptions.has_relations() && !self.is_partly_abstract(sup) {
+                return is_below;
+            }
+        }
+        self.is_below_by_cases(parts, sup)
     }
 
     /// Splits an intersection on its first union: `(A | B) & C` is `(A & C) | (B & C)`. The union
@@ -146,7 +159,7 @@ impl Types {
     }
 
     /// Whether the intersection of `parts` already says all that `ty` does.
-    fn is_within(&self, parts: &[Ty], ty: Ty) -> bool {
+    pub(crate) fn is_within(&self, parts: &[Ty], ty: Ty) -> bool {
         match self.kind(ty) {
             TyKind::Intersection(inner) => inner.iter().all(|part| parts.contains(part)),
             _ => parts.contains(&ty),
@@ -166,6 +179,18 @@ impl Types {
             false => self.assumed_bounds(sup, Variance::Contravariant),
         };
         below.into_iter().any(|bound| self.is_subtype(sub, bound))
+            || self.is_below_by_fact(sub, sup)
+    }
+
+    /// An assumption such as `Int <: A | B` is no type's bound, so it must be tried everywhere.
+    fn is_below_by_fact(&mut self, sub: Ty, sup: Ty) -> bool {
+        self.assumptions.relations().into_iter().any(|fact| {
+            matches!(fact, Fact::Below(lower, upper)
+                if !self.kind(lower).is_abstract()
+                    && !self.kind(upper).is_abstract()
+                    && self.is_subtype(sub, lower)
+                    && self.is_subtype(upper, sup))
+        })
     }
 
     fn arguments_fit(&mut self, class: ClassId, given: &[Ty], wanted: &[Ty]) -> bool {

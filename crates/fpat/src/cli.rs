@@ -98,6 +98,9 @@ pub struct Emit {
     /// Compile the file as a library, for its `@export` functions
     #[arg(long)]
     pub lib: bool,
+    /// Print `core` as it stands after this pass; an unknown name lists the passes
+    #[arg(long, value_name = "PASS")]
+    pub after: Option<String>,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
@@ -210,7 +213,8 @@ pub struct Tuning {
     #[arg(long, value_parser = strategies(), default_value_t)]
     pub strategy: Strategy,
     /// `-O0` turns the optimiser off
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = value_parser!(u8).range(0..=3))]
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
+    #[arg(value_parser = value_parser!(u8).range(0..=3))]
     pub optimisation: u8,
 }
 

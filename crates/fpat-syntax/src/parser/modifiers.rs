@@ -4,9 +4,10 @@ use super::combinators::*;
 use super::literal::string;
 use super::state::State;
 use crate::ast::{Annotation, Modifiers};
+use crate::syntax_error;
 use crate::token::Kind;
 use chumsky::prelude::*;
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_diagnostics::{Edit, Fix, Span};
 
 const WORDS: [Kind; 7] = [
     Kind::Private,
@@ -49,12 +50,10 @@ pub fn modifiers<'t>() -> Rule<'t, Modifiers> {
             }
             let span = input.parse(token(kind))?;
             if slot(&mut modifiers, kind).replace(span).is_some() {
-                let diagnostic = Diagnostic::error(
-                    DiagnosticCode::Syntax,
-                    span,
-                    format!("{} is written twice", kind.description()),
-                );
-                input.state().report(diagnostic.with_help("remove one"));
+                let diagnostic =
+                    syntax_error(span, format!("{} is written twice", kind.description()));
+                let fix = Fix::certain("remove it", [Edit::delete(span)]);
+                input.state().report(diagnostic.with_help("remove one").with_fix(fix));
             }
         }
         Ok(modifiers)
@@ -68,13 +67,14 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
         if let Some(span) = slot(modifiers, word).take() {
             let help = match word {
                 Kind::Open => {
-                    "only a top-level `def` is marked `open`; a class is open unless `final` or `sealed`"
+                    "only a top-level `def` is marked `open`; a class is open unless `final` or \
+                     `sealed`"
                 }
                 Kind::Abstract => "remove it; a method is abstract if it has no body",
                 _ => "remove it",
             };
             let message = format!("{what} cannot be {}", word.description());
-            state.report(Diagnostic::error(DiagnosticCode::Syntax, span, message).with_help(help));
+            state.report(syntax_error(span, message).with_help(help));
         }
     }
     for (first, second) in
@@ -88,10 +88,7 @@ pub fn restrict(state: &mut State<'_>, modifiers: &mut Modifiers, what: &str, al
                 first.description(),
                 second.description()
             );
-            state.report(
-                Diagnostic::error(DiagnosticCode::Syntax, span, message)
-                    .with_label(kept, "keep one of the two"),
-            );
+            state.report(syntax_error(span, message).with_label(kept, "keep one of the two"));
         }
     }
 }
@@ -101,17 +98,17 @@ fn doc_comment(state: &State<'_>, at: usize) -> Option<String> {
     let token = state.token(at);
     let mut end = token.start as usize;
     let mut comments = Vec::new();
-    for comment in state.comments
-        [..state.comments.partition_point(|comment| comment.end <= token.start)]
-        .iter()
-        .rev()
-    {
-        let (start, comment_end) = (comment.start as usize, comment.end as usize);
+    let earlier = state.comments.partition_point(|comment| comment.end <= token.start);
+    for comment in state.comments[..earlier].iter().rev() {
+        let start = comment.start as usize;
+        let comment_end = comment.end as usize;
         let blank = [' ', '\t'];
         let above = state.text[..end].trim_end_matches(blank);
         let above = above.strip_suffix('\n').unwrap_or(above).trim_end_matches(blank);
         let before = state.text[..start].trim_end_matches(blank);
-        if above.len() > comment_end || !(before.is_empty() || before.ends_with('\n')) {
+        let is_directly_above = above.len() <= comment_end;
+        let starts_line = before.is_empty() || before.ends_with('\n');
+        if !(is_directly_above && starts_line) {
             break;
         }
         comments.push(&state.text[start..comment_end]);

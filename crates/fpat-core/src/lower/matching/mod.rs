@@ -6,7 +6,7 @@ mod graph;
 mod literals;
 mod world;
 
-use fpat_check::matching::{Problem, Site};
+use fpat_patterns::{Problem, Site};
 use fpat_tree::{self as tree, Case, Destructuring, FunctionId, Match};
 
 pub use explain::{MatchGraph, Node, NodeKind, explain};
@@ -53,7 +53,8 @@ impl<'t> Body<'_, 't> {
             return self.bind(local, value);
         }
         let site = Site::Binding(binding);
-        let (problem, mut accepted) = (self.problem(site), None);
+        let problem = self.problem(site);
+        let mut accepted = None;
         self.span = pattern.span;
         self.decide(site, &problem, vec![value], &mut |body, outcome| match outcome {
             Outcome::Accept(_) => accepted = Some(body.block),
