@@ -75,7 +75,9 @@ fn serve_runs(
             }
             Mode::Unoptimised => compile(&lower(false)).run(Vec::new()),
             Mode::Optimised => image.run(Vec::new()),
-            Mode::Checked => compile(&core).run(Vec::new()),
+            Mode::Checked => {
+                codegen::compile_checked(&core, &session.sources, options).unwrap().run(Vec::new())
+            }
             Mode::Stressed => image.run_stressed(Vec::new()),
         };
         answer(outcome.unwrap().status);
