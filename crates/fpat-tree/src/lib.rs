@@ -8,6 +8,7 @@ pub mod c_names;
 mod expr;
 mod intrinsic;
 mod pattern;
+mod references;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use fpat_diagnostics::{FileId, Span};
@@ -19,6 +20,7 @@ pub use boundary::{Boundary, Crossing, Foreign, HandleType};
 pub use expr::{Case, Destructuring, Expr, ExprKind, Iteration, Match, MatchKind, Stmt};
 pub use intrinsic::{Comparison, Intrinsic};
 pub use pattern::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
+pub use references::{Reference, References, Referent};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FunctionId(u32);
@@ -215,7 +217,8 @@ impl Program {
 
     /// The module, and all that it imports directly or not.
     pub fn visible_from(&self, module: ModuleId) -> FxHashSet<ModuleId> {
-        let (mut visible, mut pending) = (FxHashSet::default(), vec![module, ModuleId::PRELUDE]);
+        let mut visible = FxHashSet::default();
+        let mut pending = vec![module, ModuleId::PRELUDE];
         while let Some(module) = pending.pop() {
             if visible.insert(module) {
                 pending.extend(&self.modules[module].imports);
