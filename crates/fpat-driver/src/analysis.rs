@@ -5,7 +5,7 @@ use crate::{Cause, Session};
 use fpat_check::{Checker, Role};
 use fpat_diagnostics::FileId;
 use fpat_syntax::{SavedText, ast};
-use fpat_tree::Program;
+use fpat_tree::{Program, References};
 use fpat_types::ModuleId;
 use std::path::{Path, PathBuf};
 
@@ -41,6 +41,8 @@ pub struct Analysis {
     pub program: Program,
     /// Each after its imports: the prelude first, and the root last.
     pub modules: Vec<AnalysedModule>,
+    /// What each name in those modules refers to.
+    pub references: References,
 }
 
 /// One module, as it was saved and as it was parsed.
@@ -75,12 +77,14 @@ impl Session {
     /// [rejected](Cause::Rejected) because it is not text or its imports are nested too deep.
     pub fn analyse(&mut self, root: Root<'_>) -> Result<Analysis, Cause> {
         let mut checker = Checker::new(self.checker_options());
+        checker.record_references();
         let mut modules = Vec::new();
         self.check_modules(root, &mut checker, |id, imports, module| {
             let saved = SavedText::new(&module.bytes).expect("a loaded module has been decoded");
             let Module { file, path, syntax, .. } = module;
             modules.push(AnalysedModule { id, file, path, saved, syntax, imports });
         })?;
-        Ok(Analysis { program: checker.into_partial(), modules })
+        let references = checker.take_references().unwrap_or_default();
+        Ok(Analysis { program: checker.into_partial(), modules, references })
     }
 }

@@ -39,6 +39,7 @@
 //! | --- | --- |
 //! | files that are not on the disk | [`MemoryFiles`], or a [`FileSystem`] of its own |
 //! | the syntax trees and the typed tree, even of a broken program | [`Session::analyse`] |
+//! | definitions and uses of a name | [`Analysis::references`] |
 //! | every token, comment and space | [`fpat_syntax::lexemes`] |
 //! | an editor's positions, or the bytes of the file | [`fpat_syntax::SavedText`] |
 //! | to apply fixes | [`fpat_diagnostics::Patch`] |

@@ -15,6 +15,12 @@ fn a_broken_program_keeps_its_trees() {
     let greeting = analysis.program.globals.values().find(|global| global.name == "greeting");
     assert_eq!(analysis.program.types.display(greeting.unwrap().ty), "String");
 
+    let main = analysis.root();
+    let used = main.saved.text().find("hello").unwrap() as u32;
+    let referent = analysis.references.at(main.file, used)[0].referent;
+    let definition = analysis.references.definition(referent).unwrap();
+    assert_eq!(session.sources.place(definition).to_string(), "names.fpat:2:5");
+
     let names = analysis.module_in(session.diagnostics[0].span.file).unwrap();
     assert_eq!(names.path.as_deref(), Some(Path::new("names.fpat")));
     assert_eq!(names.syntax.items.len(), 2);
