@@ -213,10 +213,12 @@ impl Types {
             class.is_concrete() && self.is_subclass(sealed.class, other.class);
         class.extension == Extension::Sealed
             && !shares_own_instances
-            && class.children.clone().into_iter().all(|child| {
-                let child = self.instance(child, sealed.ty);
-                self.separates(relation, child, other.ty)
-                    || self.separates(relation, child, sealed.ty)
+            && self.expand_children(relation, sealed.class, [sealed.ty, other.ty], |types| {
+                types.classes[sealed.class].children.clone().into_iter().all(|child| {
+                    let child = types.instance(child, sealed.ty);
+                    types.separates(relation, child, other.ty)
+                        || types.separates(relation, child, sealed.ty)
+                })
             })
     }
 

@@ -1,25 +1,8 @@
 //! Proves that a type has no values, or that it surely has some. For a type with parameters,
 //! neither may hold.
 
-use rustc_hash::FxHashMap;
-
 use crate::query::Relation;
-use crate::{ClassId, Extension, FieldId, Ty, TyKind, Types};
-
-/// The fields of generic classes that a question has gone into. Their types are made on the way, so
-/// there may be no end to them, or twice as many at each level.
-#[derive(Debug, Default)]
-pub(crate) struct Expansions {
-    /// Those that it is inside, each with the depth of its type.
-    fields: FxHashMap<FieldId, u32>,
-    /// How many it has entered since it was last inside none.
-    count: u32,
-    /// The sealed classes whose children it is inside, each with the depth of its outermost type.
-    sums: FxHashMap<ClassId, u32>,
-}
-
-const MAX_EXPANSIONS: u32 = 500;
-const MAX_GROWTH: u32 = 2;
+use crate::{ClassId, Extension, Ty, TyKind, Types};
 
 impl Types {
     /// Whether the type has no values, whatever its parameters become and whatever classes are
@@ -73,25 +56,13 @@ impl Types {
 
     /// Whether each child of `class` has no values, or none that fits its type `ty`.
     fn has_only_empty_children(&mut self, class: ClassId, ty: Ty) -> bool {
-        let depth = self.depth(ty);
-        let outer = self.queries.expansions.sums.get(&class).copied();
-        // A child may hold ever larger instances of the class, or ever new unknown ones.
-        if outer.is_some_and(|outer| depth > outer + MAX_GROWTH || self.mentions_unknown(ty)) {
-            return false;
-        }
-        self.queries.expansions.sums.entry(class).or_insert(depth);
-        let are_empty = (0..self.classes[class].children.len()).all(|index| {
-            let child = self.instance(self.classes[class].children[index], ty);
-            self.is_empty(child) || !self.is_subtype(child, ty) && self.is_disjoint(child, ty)
-        });
-        if outer.is_none() {
-            self.queries.expansions.sums.remove(&class);
-        }
-        are_empty
-    }
-
-    fn mentions_unknown(&self, ty: Ty) -> bool {
-        self.free_params(ty).iter().any(|param| self.unknowns.contains(param))
+        self.expand_children(Relation::Empty, class, [ty; 2], |types| {
+            (0..types.classes[class].children.len()).all(|index| {
+                let child = types.instance(types.classes[class].children[index], ty);
+                types.is_empty(child)
+                    || !types.is_subtype(child, ty) && types.is_disjoint(child, ty)
+            })
+        })
     }
 
     /// Whether the type has a value, whatever its parameters become. An open class has those of
@@ -184,21 +155,7 @@ impl Types {
             if ty == written || matches!(self.kind(written), TyKind::Param(_)) {
                 return test(self, ty);
             }
-            let depth = self.depth(ty);
-            let expansions = &mut self.queries.expansions;
-            expansions.count = if expansions.fields.is_empty() { 0 } else { expansions.count + 1 };
-            let outer = expansions.fields.get(&field).copied();
-            if outer.is_some_and(|outer| outer <= depth) || expansions.count > MAX_EXPANSIONS {
-                return endless;
-            }
-            expansions.fields.insert(field, depth);
-            let passes = test(self, ty);
-            let fields = &mut self.queries.expansions.fields;
-            match outer {
-                Some(outer) => fields.insert(field, outer),
-                None => fields.remove(&field),
-            };
-            passes
+            self.expand_field(field, ty, |types| test(types, ty)).unwrap_or(endless)
         })
     }
 }

@@ -19,6 +19,7 @@ mod disjoint;
 mod display;
 mod empty;
 mod erasure;
+mod expand;
 mod explain;
 mod follow;
 mod hierarchy;

@@ -5,7 +5,7 @@ use std::fmt;
 use fpat_diagnostics::DiagnosticCode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::empty::Expansions;
+use crate::expand::Expansions;
 use crate::explain::Event;
 use crate::reduce::Normal;
 use crate::{ClassId, Context, MatchId, Ty, Types, with_stack};

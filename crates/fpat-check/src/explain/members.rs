@@ -21,7 +21,7 @@ pub fn missing_member(
     let text = &name.text;
     let classes = env.types.erasure(receiver);
     let may_be_lost = classes.iter().any(|erased| members::may_have_lost(env, erased.class, text));
-    if may_be_lost || env.types.has_error(receiver) {
+    if may_be_lost || env.types.has_error(receiver) || env.types.reduce(receiver) == Ty::ERROR {
         return None;
     }
     let shown = show_widened(env.types, receiver);

@@ -97,13 +97,16 @@ impl BodyChecker<'_, '_> {
         binders: &mut Binders,
     ) -> Result<(TypeTest, Ty), Ty> {
         let outcome = self.erase(tested, ty, binders);
-        // The concrete bound is the same type only if no part is abstract.
-        if binders.splits <= MOST_SPLITS || self.env.types.is_partly_abstract(tested) {
+        if binders.splits <= MOST_SPLITS {
             return outcome;
+        }
+        // The concrete bound is the same type only if no part is abstract.
+        if self.env.types.is_partly_abstract(tested) {
+            return Err(tested);
         }
         binders.splits = 0;
         let merged = self.env.types.concrete_bound(tested);
-        self.erase(merged, ty, binders)
+        self.erase(merged, ty, binders).map_err(|_| tested)
     }
 
     /// The test and the narrowed type, or the part of `tested` that cannot be tested.
