@@ -1,6 +1,6 @@
 //! What each name refers to.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fpat_check::{Checker, Options, Role};
 use fpat_diagnostics::{FileId, Span};
@@ -157,13 +157,24 @@ fn only_the_last_attempt_at_an_argument_is_recorded() {
         // A global is first needed by an attempt that is rolled back.
         "val sums = [1].foldLeft(Nil, (all, x) => (x + step¹) :: all)
          val step¹ = { val one² = 1; one² }",
-        // The operand never runs, and is left out of the tree.
-        "def f(n¹: Int): Int = (throw Error(\"no\")) + n¹",
     ] {
         let checked = project.check_marked(marked);
         assert!(checked.is_parsed, "{marked}");
         assert_eq!(checked.errors(), [""; 0], "{marked}");
+        // Each attempt makes its variables anew, which shows that there were two.
+        let locals = project.checker.program().locals.values();
+        let own: Vec<_> = locals
+            .filter(|local| local.span.file == checked.file)
+            .map(|it| (it.span, &it.name))
+            .collect();
+        assert!(own.iter().collect::<BTreeSet<_>>().len() < own.len(), "{marked}");
     }
+}
+
+#[test]
+fn names_in_code_that_cannot_run_are_recorded() {
+    let checked = project().check_marked("def f(n¹: Int): Int = (throw Error(\"no\")) + n¹");
+    assert_eq!(checked.errors(), [""; 0]);
 }
 
 #[test]
