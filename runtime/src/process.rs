@@ -28,9 +28,18 @@ pub struct Outcome {
 
 /// Reports any failure on standard error.
 pub fn run(program: Program, arguments: Vec<String>) -> Outcome {
+    run_with(program, config(arguments))
+}
+
+/// Like [`run`], but collects at every allocation whatever `FPAT_GC_STRESS` says.
+pub fn run_stressed(program: Program, arguments: Vec<String>) -> Outcome {
+    run_with(program, config(arguments).map(|config| Config { is_stressed: true, ..config }))
+}
+
+fn run_with(program: Program, config: Result<Config, String>) -> Outcome {
     let refuse =
         |message: &str, status| Outcome { status: complain(message, status), counts: [0; 3] };
-    let config = match config(arguments) {
+    let config = match config {
         Ok(config) => config,
         Err(message) => return refuse(&message, WRONG_CALL),
     };

@@ -8,7 +8,7 @@
 //! | `//! env NAME=VALUE` | an environment variable for each run |
 //! | `//! heavy` | too much work for the slow modes |
 
-use crate::mode::Outcome;
+use crate::process::Outcome;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -75,9 +75,10 @@ impl Expectation {
         }
         let (output, wanted) =
             if ran { (&*self.output, self.status) } else { ("", self.is_rejected().into()) };
-        if (stdout.as_str(), status.code()) != (output, Some(wanted)) {
+        if (stdout.as_str(), *status) != (output, Some(wanted)) {
             return Err(format!(
-                "{status}, wanted {wanted}\n--- printed\n{stdout}--- wanted\n{output}--- stderr\n{stderr}"
+                "status {status:?}, wanted {wanted}\n\
+                 --- printed\n{stdout}--- wanted\n{output}--- stderr\n{stderr}"
             ));
         }
         Ok(())

@@ -4,20 +4,26 @@
 //! `FPAT_MODES=build,interpret` picks the modes; see [`mode::Mode`]. A case states what it expects
 //! in comments; see [`expectation`].
 
+mod execute;
 mod expectation;
 mod markdown;
 mod mode;
+mod process;
 #[path = "../common/tools.rs"]
 mod tools;
+mod worker;
 
 use expectation::Expectation;
 use libtest_mimic::{Arguments, Failed, Trial};
 use mode::Mode;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 use std::{fs, io};
 
 fn main() -> io::Result<ExitCode> {
+    if let Some(job) = worker::Job::of_this_process() {
+        return job.run().map(|()| ExitCode::SUCCESS);
+    }
     let package = Path::new(env!("CARGO_MANIFEST_DIR"));
     let root = package.join("../..");
     let name =
@@ -100,11 +106,14 @@ fn find_cases(path: &Path) -> io::Result<Vec<PathBuf>> {
 fn run_case(case: &Path, modes: &[Mode]) -> Result<(), Failed> {
     let folder = case.parent().filter(|_| case.ends_with("main.fpat"));
     let expected = Expectation::read(case, &files_under(folder.unwrap_or(case), "fpat")?)?;
-    let modes = if expected.is_rejected() { &[Mode::Check] } else { modes };
-    for mode in modes.iter().filter(|mode| !expected.heavy || mode.suits_heavy_cases()) {
-        expected
-            .compare(&mode.execute(case, &expected)?, *mode != Mode::Check)
-            .map_err(|fault| format!("{mode:?}: {fault}"))?;
+    let applies = |mode: &&Mode| match mode {
+        Mode::Check => false,
+        _ => !expected.is_rejected() && (!expected.heavy || mode.suits_heavy_cases()),
+    };
+    let modes: Vec<_> = modes.iter().filter(applies).copied().collect();
+    for (mode, outcome) in execute::execute(case, &modes, &expected)? {
+        let ran = mode != Mode::Check;
+        expected.compare(&outcome, ran).map_err(|fault| format!("{mode:?}: {fault}"))?;
     }
     Ok(())
 }
@@ -117,7 +126,9 @@ fn snapshot(page: &Path) -> Result<(), Failed> {
         .next()
         .ok_or("there is no example")?;
     let folder = example.without_markers().write()?;
-    let said = mode::finish(mode::fpat().args(["check", "main.fpat"]).current_dir(&folder))?.stderr;
+    let mut command = Command::new(env!("CARGO_BIN_EXE_fpat"));
+    command.args(["check", "main.fpat"]).env("NO_COLOR", "1").current_dir(&folder);
+    let said = process::finish(&mut command)?.stderr;
     if !said.contains(&format!("[{code}]")) {
         return Err(format!("the first example does not show `{code}`:\n{said}").into());
     }

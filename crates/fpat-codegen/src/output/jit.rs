@@ -18,6 +18,19 @@ unsafe extern "C" {
 impl Image {
     /// Runs a program that was compiled with [`Options::in_memory`](crate::Options).
     pub fn run(&self, arguments: Vec<String>) -> Result<process::Outcome, Error> {
+        self.load_and(process::run, arguments)
+    }
+
+    /// Like [`Image::run`], but collects at every allocation, to test the compiler.
+    pub fn run_stressed(&self, arguments: Vec<String>) -> Result<process::Outcome, Error> {
+        self.load_and(process::run_stressed, arguments)
+    }
+
+    fn load_and(
+        &self,
+        run: fn(Program, Vec<String>) -> process::Outcome,
+        arguments: Vec<String>,
+    ) -> Result<process::Outcome, Error> {
         assert!(
             self.options.in_memory && self.options.target == Default::default(),
             "the image is for an object file"
@@ -48,7 +61,7 @@ impl Image {
                 module.get_finalized_function(code),
                 module.get_finalized_data(tables).0,
             );
-            let outcome = process::run(program, arguments);
+            let outcome = run(program, arguments);
             module.free_memory();
             Ok(outcome)
         }

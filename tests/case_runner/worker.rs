@@ -1,0 +1,150 @@
+//! The child process that takes one case through its modes.
+//!
+//! It checks the case once, and the modes share the stages that they have in common. A program
+//! prints on the streams of its process and may crash it, so each case has a process of its own:
+//! this executable again. After each mode, the worker writes a mark on both streams.
+
+use crate::mode::Mode;
+use crate::process::Outcome;
+use fpat_diagnostics::{Format, render};
+use fpat_driver::codegen::{self, Image, Target};
+use fpat_driver::{Checked, Error, Linker, Lowering, Options, Session, Strategy};
+use std::cell::OnceCell;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::Command;
+use std::{env, fs};
+
+const FLAG: &str = "--worker";
+/// On standard output, the exit status and a line end follow it.
+const END_OF_MODE: &str = "\u{1}end of mode\u{1}";
+
+pub struct Job {
+    pub case: PathBuf,
+    pub scratch: PathBuf,
+    /// Those that follow the check.
+    pub modes: Vec<Mode>,
+}
+
+impl Job {
+    pub fn command(&self) -> io::Result<Command> {
+        let mut command = Command::new(env::current_exe()?);
+        command.arg(FLAG).args([&self.case, &self.scratch]).env("FPAT_VERIFY", "1");
+        command.args(self.modes.iter().map(|mode| mode.name()));
+        Ok(command)
+    }
+
+    pub fn of_this_process() -> Option<Self> {
+        let mut args = env::args().skip(1);
+        args.next().filter(|first| first == FLAG)?;
+        let case = args.next()?.into();
+        let scratch = args.next()?.into();
+        let modes = args.map(|name| Mode::named(&name).ok()).collect::<Option<_>>()?;
+        Some(Self { case, scratch, modes })
+    }
+
+    /// Where the program runs, so that no mode sees the files that another wrote.
+    pub fn folder(&self, mode: Mode) -> PathBuf {
+        self.scratch.join(mode.name())
+    }
+
+    pub fn executable(&self, mode: Mode) -> PathBuf {
+        self.folder(mode).with_extension("out")
+    }
+
+    pub fn run(&self) -> io::Result<()> {
+        fpat_driver::with_large_stack(|| self.run_modes()).map_err(io::Error::other)?
+    }
+
+    fn run_modes(&self) -> io::Result<()> {
+        let mut session = Session::new(Options::default());
+        let checked = session.check(&self.case);
+        let Ok(program) = checked else { return end_mode(&mut session, checked.map(|_| 0)) };
+        end_mode(&mut session, Ok(0))?;
+        let stages = Stages { program, core: OnceCell::new(), image: OnceCell::new() };
+        for &mode in &self.modes {
+            fs::create_dir(self.folder(mode))?;
+            env::set_current_dir(self.folder(mode))?;
+            let status = self.run_mode(mode, &mut session, &stages);
+            end_mode(&mut session, status)?;
+        }
+        Ok(())
+    }
+
+    /// Gives the program's exit status, or 0 if the mode only builds it.
+    fn run_mode(&self, mode: Mode, session: &mut Session, stages: &Stages) -> Result<i32, Error> {
+        let usual = Lowering::default();
+        let mut run_lowered = |lowering| {
+            let core = session.lower(&stages.program, lowering);
+            Ok(session.compile_in_memory(&core)?.run(Vec::new())?.status)
+        };
+        match mode {
+            Mode::Check => Ok(0),
+            Mode::Interpret => Ok(session.interpret(&stages.program, &[])),
+            Mode::Run => Ok(stages.image(session)?.run(Vec::new())?.status),
+            Mode::Stress => Ok(stages.image(session)?.run_stressed(Vec::new())?.status),
+            Mode::Naive => run_lowered(Lowering { strategy: Strategy::Naive, ..usual }),
+            Mode::Backtrack => run_lowered(Lowering { strategy: Strategy::Backtrack, ..usual }),
+            Mode::Pettersson => run_lowered(Lowering { strategy: Strategy::Pettersson, ..usual }),
+            Mode::Unoptimised => run_lowered(Lowering { optimise: false, ..usual }),
+            Mode::Build | Mode::Aarch64 => {
+                let target = if mode == Mode::Build { Target::default() } else { Target::Aarch64 };
+                let core = stages.core(session);
+                let image =
+                    session.compile(core, codegen::Options { target, ..Default::default() })?;
+                let linker = Linker::new(target, None)?;
+                session.link_executable(&image, &linker, &self.executable(mode)).map(|()| 0)
+            }
+        }
+    }
+}
+
+/// A case at each stage of a compilation with the usual settings.
+struct Stages {
+    program: Checked,
+    core: OnceCell<fpat_core::ir::Program>,
+    image: OnceCell<Image>,
+}
+
+impl Stages {
+    fn core(&self, session: &mut Session) -> &fpat_core::ir::Program {
+        self.core.get_or_init(|| session.lower(&self.program, Lowering::default()))
+    }
+
+    fn image(&self, session: &mut Session) -> Result<&Image, Error> {
+        if let Some(image) = self.image.get() {
+            return Ok(image);
+        }
+        let core = self.core(session);
+        let image = session.compile_in_memory(core)?;
+        Ok(self.image.get_or_init(|| image))
+    }
+}
+
+/// Reports as the command would with `--message-format json`, and writes the marks.
+fn end_mode(session: &mut Session, result: Result<i32, Error>) -> io::Result<()> {
+    let diagnostics = std::mem::take(&mut session.diagnostics);
+    eprint!("{}", render(&session.sources, &diagnostics, Format::Json));
+    let status = result.unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        if matches!(error, Error::Rejected) { 1 } else { 2 }
+    });
+    eprint!("{END_OF_MODE}");
+    println!("{END_OF_MODE}{}", status as u8);
+    io::stdout().flush()
+}
+
+/// What a worker printed, mode by mode. If it died, the last part is the mode that it was in, and
+/// has no status.
+pub fn split(whole: &Outcome) -> Vec<Outcome> {
+    let mut stdout = whole.stdout.as_str();
+    let mut parts = Vec::new();
+    for stderr in whole.stderr.split(END_OF_MODE) {
+        let (printed, after) = stdout.split_once(END_OF_MODE).unwrap_or((stdout, ""));
+        let (status, rest) = after.split_once('\n').unwrap_or_default();
+        let status = status.parse().ok();
+        parts.push(Outcome { status, stdout: printed.into(), stderr: stderr.into() });
+        stdout = rest;
+    }
+    parts
+}
