@@ -18,6 +18,8 @@ pub enum Mode {
     Unoptimised,
     /// With a collection at every allocation.
     Stress,
+    /// As with `FPAT_CHECKED=1`.
+    Checked,
     /// Built for aarch64, and run under qemu.
     Aarch64,
 }
@@ -33,6 +35,7 @@ impl Mode {
         Mode::Pettersson,
         Mode::Unoptimised,
         Mode::Stress,
+        Mode::Checked,
         Mode::Aarch64,
     ];
     pub const FOR_EXAMPLES: &[Mode] = &[Mode::Interpret, Mode::Run];

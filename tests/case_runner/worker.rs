@@ -83,6 +83,11 @@ impl Job {
             Mode::Interpret => Ok(session.interpret(&stages.program, &[])),
             Mode::Run => Ok(stages.image(session)?.run(Vec::new())?.status),
             Mode::Stress => Ok(stages.image(session)?.run_stressed(Vec::new())?.status),
+            Mode::Checked => {
+                let options = codegen::Options { in_memory: true, ..Default::default() };
+                let core = stages.core(session);
+                Ok(session.compile_checked(core, options)?.run(Vec::new())?.status)
+            }
             Mode::Naive => run_lowered(Lowering { strategy: Strategy::Naive, ..usual }),
             Mode::Backtrack => run_lowered(Lowering { strategy: Strategy::Backtrack, ..usual }),
             Mode::Pettersson => run_lowered(Lowering { strategy: Strategy::Pettersson, ..usual }),

@@ -3,6 +3,7 @@
 mod advice;
 mod bench;
 mod calculus;
+mod checked;
 mod command;
 mod core_text;
 mod embedding;
@@ -19,4 +20,5 @@ mod random_programs;
 mod support;
 #[path = "../common/tools.rs"]
 mod tools;
+mod typed_programs;
 mod workloads;
