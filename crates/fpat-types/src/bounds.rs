@@ -55,15 +55,26 @@ impl Types {
             if let Fact::Below(sub, sup) = fact {
                 let (subject, bound) =
                     if direction == Variance::Covariant { (sub, sup) } else { (sup, sub) };
-                let is_same = subject == head
-                    || self.kind(head).is_computed() && self.kind(subject).is_computed() && {
-                        let subject = self.normal(subject).head;
-                        self.is_same_computation(subject, head)
-                    };
-                bounds.extend(is_same.then_some(bound));
+                if subject == head || self.comes_to(subject, head) {
+                    bounds.push(bound);
+                }
             }
         }
         bounds
+    }
+
+    /// Whether the subject of an assumption is a computation that reduces to `head`.
+    fn comes_to(&mut self, subject: Ty, head: Ty) -> bool {
+        if !self.kind(head).is_computed() || !self.kind(subject).is_computed() {
+            return false;
+        }
+        // To reduce `G[F[X]]` asks for the bounds of `F[X]`, and so looks at each assumption again.
+        if !self.queries.subjects.insert(subject) {
+            return false;
+        }
+        let reduced = self.normal(subject).head;
+        self.queries.subjects.remove(&subject);
+        self.is_same_computation(reduced, head)
     }
 
     /// A supertype in which no part of a union or intersection is abstract or unreduced: each such

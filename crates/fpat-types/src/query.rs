@@ -118,6 +118,8 @@ pub(crate) struct Queries {
     pub comparing: Vec<(MatchId, MatchId)>,
     /// The abstract types whose bounds are being looked through.
     pub climbing: FxHashSet<Ty>,
+    /// The subjects of assumptions that are being reduced, to see what they bound.
+    pub subjects: FxHashSet<Ty>,
     /// Present while a reduction is being traced.
     pub events: Option<Vec<Event>>,
 }
