@@ -1,8 +1,25 @@
 //! Proves that a type has no values, or that it surely has some. For a type with parameters,
 //! neither may hold.
 
+use rustc_hash::FxHashMap;
+
 use crate::query::Relation;
-use crate::{ClassId, Extension, Ty, TyKind, Types};
+use crate::{ClassId, Extension, FieldId, Ty, TyKind, Types};
+
+/// The fields of generic classes that a question has gone into. Their types are made on the way, so
+/// there may be no end to them, or twice as many at each level.
+#[derive(Debug, Default)]
+pub(crate) struct Expansions {
+    /// Those that it is inside, each with the depth of its type.
+    fields: FxHashMap<FieldId, u32>,
+    /// How many it has entered since it was last inside none.
+    count: u32,
+    /// The sealed classes whose children it is inside, each with the depth of its outermost type.
+    sums: FxHashMap<ClassId, u32>,
+}
+
+const MAX_EXPANSIONS: u32 = 2_000;
+const MAX_GROWTH: u32 = 2;
 
 impl Types {
     /// Whether the type has no values, whatever its parameters become and whatever classes are
@@ -24,12 +41,10 @@ impl Types {
                 self.is_empty(part)
                     || parts[..index].iter().any(|&other| self.is_disjoint(part, other))
             }),
-            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
-                self.is_sealed_and_abstract(class) && self.classes[class].children.is_empty()
-                    || self.has_field(class, &arguments, false, Self::is_empty)
-                    || self
-                        .parent_type(class, &arguments)
-                        .is_some_and(|parent| self.is_empty(parent))
+            TyKind::Exact(class, _) if !self.classes[class].is_concrete() => true,
+            TyKind::Class(class, _) | TyKind::Exact(class, _) => {
+                self.has_empty_field(ty)
+                    || self.is_sealed_and_abstract(class) && self.has_only_empty_children(class, ty)
             }
             kind if kind.is_abstract() => {
                 let bound = self.upper_bound(ty);
@@ -39,9 +54,55 @@ impl Types {
         }
     }
 
+    /// Whether a class type declares or inherits a field that has no values.
+    fn has_empty_field(&mut self, ty: Ty) -> bool {
+        let (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) =
+            self.kind(ty).clone()
+        else {
+            return false;
+        };
+        let inherits_one = |types: &mut Self, parent: Ty| {
+            parent != Ty::OBJ
+                && types.decide(Relation::EmptyField, parent, parent, |types| {
+                    types.has_empty_field(parent)
+                })
+        };
+        self.has_field(class, &arguments, false, Self::is_empty)
+            || self.parent_type(class, &arguments).is_some_and(|parent| inherits_one(self, parent))
+    }
+
+    /// Whether each child of `class` has no values, or none that fits its type `ty`.
+    fn has_only_empty_children(&mut self, class: ClassId, ty: Ty) -> bool {
+        let depth = self.depth(ty);
+        let outer = self.queries.expansions.sums.get(&class).copied();
+        // A child may hold ever larger instances of the class, or ever new unknown ones.
+        if outer.is_some_and(|outer| depth > outer + MAX_GROWTH || self.mentions_unknown(ty)) {
+            return false;
+        }
+        self.queries.expansions.sums.entry(class).or_insert(depth);
+        let are_empty = (0..self.classes[class].children.len()).all(|index| {
+            let child = self.instance(self.classes[class].children[index], ty);
+            self.is_empty(child) || !self.is_subtype(child, ty) && self.is_disjoint(child, ty)
+        });
+        if outer.is_none() {
+            self.queries.expansions.sums.remove(&class);
+        }
+        are_empty
+    }
+
+    fn mentions_unknown(&self, ty: Ty) -> bool {
+        self.free_params(ty).iter().any(|param| self.unknowns.contains(param))
+    }
+
     /// Whether the type has a value, whatever its parameters become. An open class has those of
     /// classes to come.
     pub(crate) fn is_inhabited(&mut self, ty: Ty) -> bool {
+        // The search takes some types to have a value because it cannot show that they have none.
+        // It may have asked that while the proof was still under way, so it is asked again.
+        self.seems_inhabited(ty) && (!self.is_disjoint(ty, ty) || self.has_variable(ty))
+    }
+
+    fn seems_inhabited(&mut self, ty: Ty) -> bool {
         self.decide(Relation::Inhabited, ty, ty, |types| {
             types.derive_inhabited(ty) || types.has_variable(ty)
         })
@@ -50,13 +111,14 @@ impl Types {
     fn derive_inhabited(&mut self, ty: Ty) -> bool {
         let ty = self.reduce(ty);
         match self.kind(ty).clone() {
-            TyKind::Union(parts) => parts.iter().any(|&part| self.is_inhabited(part)),
+            TyKind::Union(parts) => parts.iter().any(|&part| self.seems_inhabited(part)),
             TyKind::Intersection(_) => {
                 !self.has_params(ty)
                     && !self.has_computation(ty)
                     && !self.is_empty(ty)
                     && !self.is_disjoint(ty, ty)
             }
+            TyKind::Exact(class, _) if !self.classes[class].is_concrete() => false,
             TyKind::Class(class, _) if self.is_sealed_and_abstract(class) => {
                 self.classes[class].children.clone().into_iter().any(|child| {
                     let child = self.instance(child, ty);
@@ -66,14 +128,14 @@ impl Types {
                     } else {
                         !self.is_disjoint(child, ty)
                     };
-                    fits && self.is_inhabited(child)
+                    fits && self.seems_inhabited(child)
                 })
             }
             TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) => {
                 let mut current = Some((class, arguments.to_vec()));
                 while let Some((class, arguments)) = current {
                     if self.has_field(class, &arguments, true, |types, field| {
-                        !types.is_inhabited(field)
+                        !types.seems_inhabited(field)
                     }) {
                         return false;
                     }
@@ -86,7 +148,7 @@ impl Types {
             }
             kind if kind.is_abstract() => {
                 let bound = self.lower_bound(ty);
-                self.is_inhabited(bound)
+                self.seems_inhabited(bound)
             }
             _ => ty != Ty::NOTHING,
         }
@@ -123,13 +185,19 @@ impl Types {
                 return test(self, ty);
             }
             let depth = self.depth(ty);
-            let outer = self.queries.expanding.get(&field).copied();
-            if outer.is_some_and(|outer| outer <= depth) {
+            let expansions = &mut self.queries.expansions;
+            expansions.count = if expansions.fields.is_empty() { 0 } else { expansions.count + 1 };
+            let outer = expansions.fields.get(&field).copied();
+            if outer.is_some_and(|outer| outer <= depth) || expansions.count > MAX_EXPANSIONS {
                 return endless;
             }
-            self.queries.expanding.insert(field, depth);
+            expansions.fields.insert(field, depth);
             let passes = test(self, ty);
-            self.queries.expanding.insert(field, outer.unwrap_or(u32::MAX));
+            let fields = &mut self.queries.expansions.fields;
+            match outer {
+                Some(outer) => fields.insert(field, outer),
+                None => fields.remove(&field),
+            };
             passes
         })
     }

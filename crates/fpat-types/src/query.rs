@@ -3,11 +3,12 @@
 use std::fmt;
 
 use fpat_diagnostics::DiagnosticCode;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::empty::Expansions;
 use crate::explain::Event;
 use crate::reduce::Normal;
-use crate::{ClassId, Context, FieldId, MatchId, Ty, Types, with_stack};
+use crate::{ClassId, Context, MatchId, Ty, Types, with_stack};
 
 pub const DEFAULT_FUEL: u64 = 30_000;
 
@@ -70,6 +71,8 @@ pub(crate) enum Relation {
     /// A subtype, by the stated bounds of its computations.
     Promises,
     Empty,
+    /// Empty by a field, whatever the children of its class are.
+    EmptyField,
     Inhabited,
     ExcludesNull,
     Reduces,
@@ -110,12 +113,11 @@ pub(crate) struct Queries {
     /// The match-type cases taken since then.
     steps: u64,
     pub failure: Option<Failure>,
-    /// The fields whose types are being expanded, with the depth of each expansion.
-    pub expanding: FxHashMap<FieldId, u32>,
+    pub expansions: Expansions,
     /// The pairs of match types that are being compared case by case.
     pub comparing: Vec<(MatchId, MatchId)>,
     /// The abstract types whose bounds are being looked through.
-    pub climbing: Vec<Ty>,
+    pub climbing: FxHashSet<Ty>,
     /// Present while a reduction is being traced.
     pub events: Option<Vec<Event>>,
 }
@@ -140,6 +142,12 @@ impl Types {
     /// The number of match-type cases that the latest question took.
     pub fn steps_taken(&self) -> u64 {
         self.queries.steps
+    }
+
+    /// The work that the latest question took: the questions within it, and the parts of the types
+    /// that it built.
+    pub fn work_done(&self) -> u64 {
+        self.queries.work
     }
 
     pub(crate) fn has_failed(&self) -> bool {
