@@ -1,5 +1,6 @@
 //! What a value may hold at any depth, which is what `==` and the default `toString` will meet.
 
+use fpat_tree::Program;
 use fpat_types::{ClassId, ClassKind, Erased, Extension, ParamId, Ty, TyKind, Types, Variance};
 use rustc_hash::FxHashSet;
 
@@ -154,6 +155,22 @@ pub(crate) fn may_hold_state(types: &Types, ty: Ty) -> bool {
     visit(types, ty, |Content { class, is_open, .. }| {
         let is_function = types.classes[class].kind == ClassKind::Function;
         found |= is_open || is_function || matches!(class, ClassId::ARRAY | ClassId::REF);
+        !found
+    });
+    found
+}
+
+/// Whether the mere existence of a value of the type may tell the checker something about other
+/// types. The library's plain data, such as a `List[Int]`, does not.
+pub fn may_hold_proof(program: &Program, ty: Ty) -> bool {
+    let types = &program.types;
+    let mut found = types.has_params(ty);
+    visit(types, ty, |Content { class, is_open, .. }| {
+        let is_generic = |class: ClassId| !types.classes[class].params.is_empty();
+        let is_library = program.modules[types.classes[class].module].is_builtin;
+        found |= is_open
+            || !is_library
+                && (is_generic(class) || types.ancestors(class).into_iter().any(is_generic));
         !found
     });
     found
