@@ -9,6 +9,8 @@ use crate::ir::{Const, FuncId, Program, Static, StaticId, Tag};
 pub(crate) struct World {
     pub program: Program,
     pub roles: SecondaryMap<FuncId, Role>,
+    /// Whether a function's result type is such that its return tells nothing about other values.
+    pub proves_nothing: SecondaryMap<FuncId, bool>,
     /// The tags that some value may have.
     pub live_tags: Set,
     static_ids: FxHashMap<Static, StaticId>,
@@ -32,6 +34,7 @@ impl World {
         Self {
             program,
             roles: SecondaryMap::new(),
+            proves_nothing: SecondaryMap::new(),
             live_tags: Set::all(),
             static_ids: FxHashMap::default(),
         }

@@ -2,8 +2,9 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::use_counts;
+use super::{may_overtake_recursion, use_counts};
 use crate::ir::{Block, BlockId, Const, Effect, FuncId, Function, Op, Rep, Value, Values};
+use crate::world::World;
 
 /// A recursive call whose first result only completes the returned object, and whose others are
 /// returned as they are.
@@ -27,8 +28,9 @@ impl Hole {
     }
 }
 
-/// Finds them only if every recursive call fills the same field.
-pub(crate) fn holes(function: &Function, id: FuncId) -> Option<Vec<Hole>> {
+/// Finds them only if every recursive call fills the same field, and each object may be built
+/// before its call.
+pub(crate) fn holes(function: &Function, id: FuncId, world: &World) -> Option<Vec<Hole>> {
     let calls = function.callees().filter(|&callee| callee == id).count();
     if calls == 0 || function.results.first() != Some(&Rep::Word) {
         return None;
@@ -38,7 +40,10 @@ pub(crate) fn holes(function: &Function, id: FuncId) -> Option<Vec<Hole>> {
         function.blocks.iter().filter_map(|(at, block)| hole(at, block, id, &uses)).collect();
     let every_call_fills_one = holes.len() == calls;
     let are_in_same_field = holes.iter().all(|hole| hole.field == holes[0].field);
-    (every_call_fills_one && are_in_same_field).then_some(holes)
+    let may_be_built_early =
+        |hole: &Hole| may_overtake_recursion(function, id, (hole.block, hole.call), world);
+    (every_call_fills_one && are_in_same_field && holes.iter().all(may_be_built_early))
+        .then_some(holes)
 }
 
 fn hole(at: BlockId, block: &Block, id: FuncId, uses: &SecondaryMap<Value, u32>) -> Option<Hole> {

@@ -5,6 +5,7 @@ use cranelift_entity::SecondaryMap;
 use super::holes::{Hole, holes};
 use super::{Definitions, use_counts};
 use crate::ir::{Const, ExitKind, FuncId, Function, Op, Tag, Value};
+use crate::world::World;
 
 /// A function that returns either the end of a list, or one cell linked to a call of itself.
 pub(crate) struct Builder {
@@ -16,8 +17,8 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    pub fn new(function: &Function, id: FuncId) -> Option<Self> {
-        let holes = holes(function, id)?;
+    pub fn new(function: &Function, id: FuncId, world: &World) -> Option<Self> {
+        let holes = holes(function, id, world)?;
         let definitions = Definitions::new(function);
         let mut cell = None;
         let mut end = None;

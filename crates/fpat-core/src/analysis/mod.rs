@@ -7,6 +7,7 @@ mod form;
 mod holes;
 mod lists;
 mod loops;
+mod speculation;
 mod termination;
 mod usage;
 
@@ -19,5 +20,6 @@ pub(crate) use form::{Form, forms};
 pub(crate) use holes::{Hole, holes, last_recursive_call};
 pub(crate) use lists::{Builder, followed_link};
 pub use loops::Loops;
+pub(crate) use speculation::{Evidence, may_be_proof, may_overtake_recursion};
 pub(crate) use termination::terminates;
 pub(crate) use usage::{Usage, usages};

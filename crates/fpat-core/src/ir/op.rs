@@ -98,8 +98,8 @@ pub enum Op {
 /// What the optimiser may do with an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effect {
-    /// Its result depends on its operands alone: it may be shared, delayed or dropped, though not
-    /// moved above the test that guards it.
+    /// Its result depends on its operands alone: it may be shared, delayed or dropped. To run it
+    /// earlier is another matter, which [`Op::is_total`] settles.
     Pure,
     /// It reads mutable state or makes an object with identity: it may be dropped if unused.
     Reads,
@@ -133,6 +133,38 @@ impl Op {
                         | StringFromChars
                         | StringJoin
                 )
+        )
+    }
+
+    /// Whether it is defined on all operands of the right representations, and so is safe to run
+    /// early. Any other operation relies on a test, or on a type that an earlier call may prove.
+    pub(crate) fn is_total(self) -> bool {
+        use Intrinsic::*;
+        match self {
+            Op::Const(_)
+            | Op::Box
+            | Op::New(_)
+            | Op::Within(..)
+            | Op::GetGlobal(_)
+            | Op::Identical
+            | Op::FloatEqual
+            | Op::Equal
+            | Op::Select => true,
+            Op::Intrinsic(IntDivide | IntRemainder | IntToChar | Argument) => false,
+            // Of the others that take a word, each expects a string or an array.
+            Op::Intrinsic(intrinsic) => {
+                self.effect() == Effect::Pure
+                    && (intrinsic == Hash || !Rep::signature(intrinsic).0.contains(&Rep::Word))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the program, or a call from the host, may end here. Calls of core are not counted.
+    pub(crate) fn may_end_run(self) -> bool {
+        matches!(
+            self,
+            Op::Intrinsic(Intrinsic::Exit) | Op::OutOfMemory | Op::CallExtern(_) | Op::Transfer(_)
         )
     }
 

@@ -21,8 +21,9 @@ use cranelift_entity::SecondaryMap;
 use fpat_diagnostics::Span;
 use fpat_match::Set;
 use fpat_patterns::Callees;
+use fpat_patterns::contents::may_hold_proof;
 use fpat_tree::{self as tree, FunctionId, FunctionKind, LocalId};
-use fpat_types::{ClassId, FieldId};
+use fpat_types::{ClassId, FieldId, Ty};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -47,7 +48,9 @@ struct Lowerer<'t> {
     /// The function that does `==` for each set of tags.
     comparers: IndexMap<Set, FuncId, FxBuildHasher>,
     /// By open function and argument types: the one case that such a call can take.
-    known_cases: FxHashMap<(FunctionId, Vec<fpat_types::Ty>), Option<usize>>,
+    known_cases: FxHashMap<(FunctionId, Vec<Ty>), Option<usize>>,
+    /// For each result type so far, whether it may prove something about other types.
+    holds_proof: FxHashMap<Ty, bool>,
     /// The extractors that matches have met, and their bodies.
     callees: Callees,
     globals: SecondaryMap<tree::GlobalId, GlobalState>,
@@ -95,6 +98,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         dispatchers: Dispatchers::default(),
         comparers: IndexMap::default(),
         known_cases: FxHashMap::default(),
+        holds_proof: FxHashMap::default(),
         callees: Callees::default(),
         globals: SecondaryMap::new(),
     };
@@ -125,9 +129,17 @@ impl<'t> Lowerer<'t> {
             Source::Constructor(class) => self.declare_constructor(class),
         };
         let id = self.world.program.functions.push(function);
+        if let Source::Function(function) = source {
+            self.world.proves_nothing[id] =
+                !self.may_hold_proof(self.tree.functions[function].result);
+        }
         self.declared.insert(source, id);
         self.pending.push_back((source, id));
         id
+    }
+
+    fn may_hold_proof(&mut self, ty: Ty) -> bool {
+        *self.holds_proof.entry(ty).or_insert_with(|| may_hold_proof(self.tree, ty))
     }
 
     fn declare_function(&mut self, id: FunctionId) -> Function {

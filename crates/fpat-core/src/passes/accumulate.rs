@@ -18,13 +18,15 @@
 //!
 //! Wrapping `+` and `*` are associative and commutative, so the call's share can be added last: the
 //! identity takes its place, and each return adds the total. Runaway recursion must still end in a
-//! stack overflow, so the function must be proved to end.
+//! stack overflow, so the function must be proved to end. What follows the call runs before
+//! it, so it must not rely on the call's return.
 
 use cranelift_entity::SecondaryMap;
 
 use super::tidy;
-use crate::analysis::{last_recursive_call, terminates, use_counts};
+use crate::analysis::{last_recursive_call, may_overtake_recursion, terminates, use_counts};
 use crate::ir::{BlockId, Const, Exit, ExitKind, FuncId, Function, Intrinsic, Op, Rep, Value};
+use crate::world::World;
 
 /// An operation that may be regrouped.
 #[derive(Clone, Copy)]
@@ -38,7 +40,7 @@ const MONOIDS: [Monoid; 2] = [
     Monoid { op: Op::Intrinsic(Intrinsic::IntMultiply), identity: Const::Raw(Rep::Int, 1) },
 ];
 
-pub(crate) fn run(function: &mut Function, id: FuncId) -> bool {
+pub(crate) fn run(function: &mut Function, id: FuncId, world: &World) -> bool {
     let returns_int = function.results[..] == [Rep::Int];
     if !returns_int || has_tail_call(function) || function.callees().all(|callee| callee != id) {
         return false;
@@ -46,7 +48,7 @@ pub(crate) fn run(function: &mut Function, id: FuncId) -> bool {
     let uses = use_counts(function);
     let found = MONOIDS
         .into_iter()
-        .map(|monoid| (monoid, combined_calls(function, id, monoid, &uses)))
+        .map(|monoid| (monoid, combined_calls(function, id, monoid, &uses, world)))
         .find(|(_, calls)| !calls.is_empty());
     match found {
         Some((monoid, calls)) if terminates(function, id) => {
@@ -68,11 +70,14 @@ fn combined_calls(
     id: FuncId,
     monoid: Monoid,
     uses: &SecondaryMap<Value, u32>,
+    world: &World,
 ) -> Vec<(BlockId, usize)> {
     let calls = function.blocks.iter().filter_map(|(block_id, block)| {
         let call = last_recursive_call(block, id)?;
         let steps = block.steps_to_return(call, uses)?;
-        steps.iter().all(|(step, _)| step.op == monoid.op).then_some((block_id, call))
+        let is_only_combined = steps.iter().all(|(step, _)| step.op == monoid.op);
+        (is_only_combined && may_overtake_recursion(function, id, (block_id, call), world))
+            .then_some((block_id, call))
     });
     calls.collect()
 }

@@ -94,10 +94,10 @@ fn go_on_alike(yes: &Block, no: &Block) -> bool {
 
 fn can_both_run(yes: &Block, no: &Block) -> bool {
     yes.insts.len() + no.insts.len() <= MOST_SPECULATED
-        && yes.insts.iter().chain(&no.insts).all(|inst| is_quick_and_total(inst.op))
+        && yes.insts.iter().chain(&no.insts).all(|inst| inst.op.is_total() && is_quick(inst.op))
 }
 
-fn is_quick_and_total(op: Op) -> bool {
+fn is_quick(op: Op) -> bool {
     use Intrinsic::*;
     matches!(op, Op::Intrinsic(IntAdd | IntSubtract | IntNegate | IntAnd | IntOr | IntXor))
 }

@@ -41,7 +41,7 @@ const LOCAL_ROUNDS: usize = 8;
 /// A tuple's components are split in the round after the tuple.
 const RESULT_ROUNDS: usize = 2;
 
-type RecursionPass = fn(&mut Function, FuncId, &Program) -> bool;
+type RecursionPass = fn(&mut Function, FuncId, &World) -> bool;
 
 struct Pipeline<'w> {
     world: &'w mut World,
@@ -77,9 +77,8 @@ impl Pass {
 
 /// Applies tail recursion modulo cons, and adds the function that it makes.
 fn loop_modulo_cons(function: &mut Function, id: FuncId, world: &mut World) -> bool {
-    let functions = &mut world.program.functions;
-    let filler = tail_recursion_modulo_cons::run(function, id, functions.next_key());
-    filler.map(|filler| functions.push(filler)).is_some()
+    let filler = tail_recursion_modulo_cons::run(function, id, world);
+    filler.map(|filler| world.program.functions.push(filler)).is_some()
 }
 
 impl Pipeline<'_> {
@@ -122,9 +121,13 @@ impl Pipeline<'_> {
 
     fn reduce_recursion(&mut self) {
         let passes: [(_, RecursionPass); 3] = [
-            ("accumulate", |function, id, _| accumulate::run(function, id)),
-            ("unroll_recursion", unroll_recursion::run),
-            ("peel_recursion", peel_recursion::run),
+            ("accumulate", accumulate::run),
+            ("unroll_recursion", |function, id, world| {
+                unroll_recursion::run(function, id, &world.program)
+            }),
+            ("peel_recursion", |function, id, world| {
+                peel_recursion::run(function, id, &world.program)
+            }),
         ];
         for id in self.world.program.functions.keys() {
             self.edit(id, |pipeline, function| {
@@ -135,7 +138,7 @@ impl Pipeline<'_> {
                     return;
                 }
                 for (name, pass) in passes {
-                    if pipeline.apply(name, function, |it, world| pass(it, id, &world.program)) {
+                    if pipeline.apply(name, function, |it, world| pass(it, id, world)) {
                         pipeline.simplify(function);
                     }
                 }

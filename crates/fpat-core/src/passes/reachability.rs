@@ -160,10 +160,12 @@ fn renumber(constant: &mut Const, ids: &SecondaryMap<StaticId, Const>) {
 fn keep_functions(world: &mut World, used: &[FuncId]) -> SecondaryMap<FuncId, FuncId> {
     let mut functions = std::mem::take(&mut world.program.functions);
     let roles = std::mem::take(&mut world.roles);
+    let proves_nothing = std::mem::take(&mut world.proves_nothing);
     let mut ids = SecondaryMap::with_default(FuncId::new(0));
     for &id in used {
         ids[id] = world.program.functions.push(std::mem::take(&mut functions[id]));
         world.roles[ids[id]] = roles[id];
+        world.proves_nothing[ids[id]] = proves_nothing[id];
     }
     ids
 }

@@ -165,7 +165,7 @@ static PASSES: &[Pass] = &[
         name: "accumulate",
         summary: "turns the last call of `f(left) + f(right)` into a loop",
         condition: Condition::Optimising,
-        alone: Alone::InWorld(|function, id, _| _ = accumulate::run(function, id)),
+        alone: Alone::InWorld(|function, id, world| _ = accumulate::run(function, id, world)),
         turn: Turn::InNextStage,
     },
     Pass {

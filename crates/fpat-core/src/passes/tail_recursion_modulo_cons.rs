@@ -23,7 +23,8 @@
 //!
 //! The filler is the function in destination-passing style: it stores what the function would have
 //! returned. No code can see a hole, since the object is used by nothing but the return, and is
-//! lost if the call throws. [`holes`] has the preconditions.
+//! lost if the call throws. What follows the call runs before it, so it must not rely on the
+//! call's return. [`holes`] has the preconditions.
 //!
 //! The filled field is not immutable as the simplifier assumes, so this pass runs after it.
 
@@ -32,6 +33,7 @@ use fpat_diagnostics::Span;
 use super::{dead_code, invariant_params, tidy};
 use crate::analysis::holes;
 use crate::ir::{BlockId, Exit, ExitKind, FuncId, Function, Op, Rep, Values};
+use crate::world::World;
 
 /// A recursive call that has been taken out of its block.
 struct Deferred {
@@ -41,10 +43,11 @@ struct Deferred {
     span: Span,
 }
 
-/// Rewrites `function` to make the first object, and gives the function, to be added as `filler`,
+/// Rewrites `function` to make the first object, and gives the function, to be added next,
 /// that makes the rest.
-pub(crate) fn run(function: &mut Function, id: FuncId, filler: FuncId) -> Option<Function> {
-    let holes = holes(function, id)?;
+pub(crate) fn run(function: &mut Function, id: FuncId, world: &World) -> Option<Function> {
+    let holes = holes(function, id, world)?;
+    let filler = world.program.functions.next_key();
     let mut calls = Vec::new();
     for hole in &holes {
         let span = function.blocks[hole.block].insts[hole.call].span;

@@ -223,6 +223,7 @@ impl Parser {
         let is_exported = line.eat("export");
         let is_builtin = line.eat("library");
         let role = ROLES.into_iter().find(|(word, _)| line.eat(word));
+        let proves_nothing = line.eat("proves_nothing");
         if !line.eat("def") {
             return Err(line.expected("`def`, `shape`, `global`, `static`, `table` or `extern`"));
         }
@@ -233,6 +234,7 @@ impl Parser {
             Function::declare(without_suffix(&name), Span::default(), is_builtin, &[], &results);
         let id = self.world.program.functions.push(function);
         self.world.roles[id] = role.map(|(_, role)| role).unwrap_or_default();
+        self.world.proves_nothing[id] = proves_nothing;
         if is_exported {
             self.world.program.exports.push((foreign(&name, Vec::new(), Crossing::Unit), id));
         }

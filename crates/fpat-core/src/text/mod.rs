@@ -35,7 +35,8 @@
 //! A shape may be marked `tuple`, `list` or `closure`; then `packed`; then `dead` if no value has
 //! its tag; and `at` skips to a tag. A function states its results, and the first function is the
 //! program's entry. It may be marked `export`; then `library`; then `initialiser`,
-//! `method_dispatcher` or `closure_dispatcher`.
+//! `method_dispatcher` or `closure_dispatcher`; and then `proves_nothing` if its result can hold
+//! no proof about types.
 //!
 //! The shapes `Null`, `Unit`, `Bool`, `Char`, `Int`, `Float`, `String`, `Array`, `Ref`, `IntCell`,
 //! `FloatCell`, `BoolCell` and `CharCell` need no declaration. A name with punctuation stands in

@@ -51,8 +51,12 @@ pub(super) fn in_full(f: &mut Formatter, world: &World, given: &GivenNames) -> f
     for (id, function) in &program.functions {
         let is_exported = program.exports.iter().any(|&(_, exported)| exported == id);
         let role = ROLES.iter().find(|(_, role)| *role == world.roles[id]).map(|(word, _)| *word);
-        let marks =
-            [is_exported.then_some("export"), function.is_builtin.then_some("library"), role];
+        let marks = [
+            is_exported.then_some("export"),
+            function.is_builtin.then_some("library"),
+            role,
+            world.proves_nothing[id].then_some("proves_nothing"),
+        ];
         writeln!(f)?;
         marks.into_iter().flatten().try_for_each(|mark| write!(f, "{mark} "))?;
         write!(f, "def {}", printer.callee(id))?;

@@ -20,6 +20,7 @@ use super::splice::{CallSite, rewrite_calls};
 use super::{Inliner, Plan, Plans};
 use crate::analysis::{Builder, followed_link, terminates, use_counts};
 use crate::ir::{BlockId, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
+use crate::world::World;
 
 const LARGEST_FUSED: usize = 300;
 
@@ -84,7 +85,7 @@ impl Inliner<'_, '_> {
         if size > LARGEST_FUSED {
             return None;
         }
-        let step = step(self.function(builder), builder, walk.link)?;
+        let step = step(self.function(builder), builder, walk.link, self.pipeline.world)?;
         if !self.may_be_delayed(builder) {
             return None;
         }
@@ -95,7 +96,9 @@ impl Inliner<'_, '_> {
             carry_state(&program.functions[walker], (walker, id), position, walk, &step);
         let site = FxHashMap::from_iter([((walk.block, 0), ())]);
         rewrite_calls(&mut fused, site, |fused, call, ()| call.inline(fused, &step, program));
-        self.pipeline.world.program.functions.push(fused);
+        let world = &mut *self.pipeline.world;
+        world.program.functions.push(fused);
+        world.proves_nothing[id] = world.proves_nothing[walker];
         self.optimise(id);
         Some(id)
     }
@@ -103,8 +106,8 @@ impl Inliner<'_, '_> {
 
 /// One step of a builder: gives the next cell, whose link is `null`, and the arguments that would
 /// make the rest.
-fn step(source: &Function, id: FuncId, link: u32) -> Option<Function> {
-    let builder = Builder::new(source, id)?;
+fn step(source: &Function, id: FuncId, link: u32, world: &World) -> Option<Function> {
+    let builder = Builder::new(source, id, world)?;
     let gives_only_list = source.results.len() == 1;
     if builder.link != link || !gives_only_list {
         return None;

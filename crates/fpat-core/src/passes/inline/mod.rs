@@ -256,6 +256,7 @@ impl<'a, 'w> Inliner<'a, 'w> {
         let mut copy = world.program.functions[callee].clone();
         Form::split_params(&mut copy, BlockId::ENTRY, &forms, world);
         let id = world.program.functions.push(copy);
+        world.proves_nothing[id] = world.proves_nothing[callee];
         self.generations[id] = self.generations[callee] + 1;
         self.specialisations.insert((callee, forms), id);
         self.optimise(id);

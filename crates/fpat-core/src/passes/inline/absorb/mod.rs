@@ -14,7 +14,11 @@
 //! runs before the rest of the builder, and before the code between the call and the loop. That
 //! cannot be observed if one side is inert. Unlike [`deforest`](super::deforest), this allows a
 //! builder that has effects or may throw, and a list with other uses.
+//!
+//! If the code that a round overtakes does not return, the round should never have run, and the
+//! types that it relies on may not hold. [`early`] makes sure that it is safe all the same.
 
+mod early;
 mod fusion;
 mod list_loop;
 
@@ -62,7 +66,9 @@ impl Inliner<'_, '_> {
             return None;
         }
         let list_use = self.list_use(&candidate, function);
-        if !self.may_interleave(&candidate, list_use, function) {
+        if !self.may_interleave(&candidate, list_use, function)
+            || !candidate.round_is_safe_early(function, self.pipeline.world)
+        {
             return None;
         }
         self.spend(self.summary(candidate.source)?.size + candidate.growth())?;
@@ -72,7 +78,7 @@ impl Inliner<'_, '_> {
 
     fn candidate(&self, function: &Function, list_loop: ListLoop) -> Option<Candidate> {
         let source = list_loop.call(function).callee().filter(|&id| self.is_small_recursion(id))?;
-        let builder = Builder::new(self.function(source), source)?;
+        let builder = Builder::new(self.function(source), source, self.pipeline.world)?;
         let switch = &function.blocks[list_loop.header].exit.kind;
         let target = |tag: Tag| switch.decide(tag.0.into(), tag.0.into());
         let after = target(builder.end)?;
@@ -133,6 +139,10 @@ impl Inliner<'_, '_> {
         };
         let fused = fusion.apply(functions[candidate.source].clone());
         let id = functions.push(fused);
+        // What a round gives may be a proof, unless the round is sure to give it.
+        self.pipeline.world.proves_nothing[id] = self.pipeline.world.proves_nothing
+            [candidate.source]
+            && self.is_inert(&candidate.round.function);
         self.optimise(id);
         id
     }
