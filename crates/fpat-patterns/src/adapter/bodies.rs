@@ -300,7 +300,9 @@ impl Converter<'_> {
 
     pub(super) fn method_call(&mut self, method: FunctionId, arguments: Vec<Out>) -> Option<Out> {
         let declared = &self.program.functions[method];
+        // An override is trusted along with the method, though it bears no mark.
         if let Some(&Out::Construct(tag, _)) = arguments.first()
+            && !self.proves_on_trust(Callee::Method(method))
             && let Some(body) = self
                 .numbering
                 .class(tag)

@@ -257,8 +257,8 @@ impl<W: World> Host for Adapter<'_, W> {
 
     fn body(&mut self, function: matcher::Function) -> Option<Rc<matcher::Body>> {
         let callee = self.callees.get(function);
-        // Opened, it would skip the reads that its result does not need.
-        if self.converter().reads_early(callee) {
+        // Opened, it would skip the reads and calls that its result does not need.
+        if self.converter().reads_early(callee) || self.converter().proves_on_trust(callee) {
             return None;
         }
         if let Some(known) = self.callees.bodies.get(&callee) {

@@ -5,7 +5,7 @@ use fpat_tree::{
     Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape,
     TypeTest,
 };
-use fpat_types::{ClassId, FieldId, Literal, Ty};
+use fpat_types::{ClassId, FieldId, Literal, Ty, Types};
 
 use super::annotate::{Labelled, ResultForm};
 use super::{Callee, Converter, constant, type_id, var};
@@ -136,7 +136,7 @@ impl Converter<'_> {
         let view = match &extractor.receiver {
             Some(receiver) => {
                 let object = self.expr(receiver)?;
-                if self.receiver_reads_early(receiver) {
+                if self.must_compute_receiver(receiver) {
                     parts.push(self.evaluated(object.clone()));
                 }
                 self.method_call(extractor.function, vec![object, matcher::Expr::Viewed])?
@@ -148,12 +148,23 @@ impl Converter<'_> {
         let label =
             self.label(|this| Labelled::Extractor { name: extractor.name(this.program), form });
         if let matcher::Expr::Call(called, _) = view
-            && self.reads_early(self.callees.get(called))
+            && self.must_call(self.callees.get(called), extractor.result)
         {
             result = Out::All(vec![self.evaluated(matcher::Expr::Viewed), result]);
         }
         parts.push(Out::View { label, view, result: Box::new(result) });
         Some(if parts.len() == 1 { parts.remove(0) } else { Out::All(parts) })
+    }
+
+    /// Whether an extractor must be called even if no test needs its result.
+    fn must_call(&mut self, callee: Callee, result: Ty) -> bool {
+        // The test for `null` calls it before its case can accept. An override may never give
+        // `null`, and so need no test.
+        let is_tested = |types: &Types| {
+            matches!(callee, Callee::Direct(_))
+                && types.erasure(result).iter().any(|part| part.class == ClassId::NULL)
+        };
+        self.reads_early(callee) || self.proves_on_trust(callee) && !is_tested(&self.program.types)
     }
 
     /// The pattern that an extractor's result must match.

@@ -1,23 +1,25 @@
-//! Two things that safe code can do and that make its calls no pure terms: make mutable state, and
-//! read a global that is not set yet. Both are found by following all that the code may run.
+//! Three things that safe code can do and that make its calls no pure terms: make mutable state,
+//! read a global that is not set yet, and give a proof on trust. Each is found by following all
+//! that the code may run.
 
 use std::cmp::Reverse;
 
 use fpat_tree::{
-    Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Stmt,
+    Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Safety, Stmt,
 };
 use fpat_types::Ty;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Callee, Converter};
-use crate::contents::may_hold_state;
+use crate::contents::{may_hold_proof, may_hold_state};
 
 /// What has been found so far.
 #[derive(Default)]
 pub(super) struct Reach {
     makes_state: FxHashMap<Callee, bool>,
     last_global: FxHashMap<Callee, Option<GlobalId>>,
+    proves_on_trust: FxHashMap<Callee, bool>,
     holds_state: FxHashMap<Ty, bool>,
 }
 
@@ -58,12 +60,50 @@ impl Converter<'_> {
         last.is_some_and(|global| !self.numbering.is_set(global))
     }
 
-    /// The same, of an extractor's receiver.
-    pub(super) fn receiver_reads_early(&mut self, receiver: &Expr) -> bool {
+    /// Whether it may get, from code that is only trusted to return, a value that proves something
+    /// about types. If the trust is misplaced there is no such value, so the call must not be
+    /// skipped, even where the value's static type settles every test of it.
+    pub(super) fn proves_on_trust(&mut self, callee: Callee) -> bool {
+        if self.is_proof() {
+            return false;
+        }
+        let mut known = std::mem::take(&mut self.callees.reach.proves_on_trust);
+        let found = greatest(&mut known, callee, |callee| {
+            let calls = self.acts(callee).calls;
+            (self.returns_on_trust(callee, &calls) && self.may_give_proof(callee), calls)
+        });
+        self.callees.reach.proves_on_trust = known;
+        found
+    }
+
+    /// Whether an extractor's receiver must be computed even if nothing needs its value.
+    pub(super) fn must_compute_receiver(&mut self, receiver: &Expr) -> bool {
         let mut acts = Acts::default();
         self.read(receiver, &mut acts);
-        let globals = acts.last_global.map(Callee::Global);
-        globals.into_iter().chain(acts.calls).any(|callee| self.reads_early(callee))
+        let mut callees = acts.last_global.map(Callee::Global).into_iter().chain(acts.calls);
+        callees.any(|callee| self.reads_early(callee) || self.proves_on_trust(callee))
+    }
+
+    /// Whether it is marked `@trusted` outside the library, or may match by a trusted cover.
+    fn returns_on_trust(&self, callee: Callee, calls: &[Callee]) -> bool {
+        let program = self.program;
+        let is_marked = matches!(callee, Callee::Direct(id)
+            if program.functions[id].safety == Safety::Trusted
+                && !program.modules[program.functions[id].module].is_builtin);
+        let covers = program.covers.iter().filter(|cover| cover.is_trusted);
+        let mut covering =
+            covers.flat_map(|cover| &cover.extractors).filter_map(Pattern::extractor);
+        let names = |call: &Callee, function| matches!(*call, Callee::Direct(id) | Callee::Method(id) if id == function);
+        is_marked || covering.any(|it| calls.iter().any(|call| names(call, it.function)))
+    }
+
+    fn may_give_proof(&self, callee: Callee) -> bool {
+        match callee {
+            Callee::Direct(id) => may_hold_proof(self.program, self.program.functions[id].result),
+            // Its fields may.
+            Callee::New(_) => true,
+            _ => false,
+        }
     }
 
     fn may_give_state(&mut self, callee: Callee) -> bool {
