@@ -163,9 +163,14 @@ pub(crate) fn may_hold_state(types: &Types, ty: Ty) -> bool {
 /// Whether the mere existence of a value of the type may tell the checker something about other
 /// types. The library's plain data, such as a `List[Int]`, does not.
 pub fn may_hold_proof(program: &Program, ty: Ty) -> bool {
+    // This is asked of each function's result, so a type with more is not searched, and "may" holds.
+    const MOST_CLASSES: usize = 256;
     let types = &program.types;
     let mut found = types.has_params(ty);
+    let mut classes = 0;
     visit(types, ty, |Content { class, is_open, .. }| {
+        classes += 1;
+        found |= classes > MOST_CLASSES;
         let is_generic = |class: ClassId| !types.classes[class].params.is_empty();
         let is_library = program.modules[types.classes[class].module].is_builtin;
         found |= is_open
