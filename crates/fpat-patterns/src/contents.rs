@@ -163,7 +163,7 @@ pub(crate) fn may_hold_state(types: &Types, ty: Ty) -> bool {
 /// Whether the mere existence of a value of the type may tell the checker something about other
 /// types. The library's plain data, such as a `List[Int]`, does not.
 pub fn may_hold_proof(program: &Program, ty: Ty) -> bool {
-    // This is asked of each function's result, so a type with more is not searched, and "may" holds.
+    // This is asked of every function's result, so a type with more is just assumed to hold one.
     const MOST_CLASSES: usize = 256;
     let types = &program.types;
     let mut found = types.has_params(ty);

@@ -93,8 +93,7 @@ impl Converter<'_> {
         let covers = program.covers.iter().filter(|cover| cover.is_trusted);
         let mut covering =
             covers.flat_map(|cover| &cover.extractors).filter_map(Pattern::extractor);
-        let names = |call: &Callee, function| matches!(*call, Callee::Direct(id) | Callee::Method(id) if id == function);
-        is_marked || covering.any(|it| calls.iter().any(|call| names(call, it.function)))
+        is_marked || covering.any(|extractor| calls.contains(&Callee::of_extractor(extractor)))
     }
 
     fn may_give_proof(&self, callee: Callee) -> bool {
