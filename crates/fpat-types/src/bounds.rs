@@ -94,7 +94,15 @@ impl Types {
                 })
             }
             kind if kind.is_abstract() => {
-                self.visit_bound(walk, ty, Ty::OBJ, Self::concrete_bound_in)
+                self.visit_bound(walk, ty, Ty::OBJ, |types, bound, walk| {
+                    let found = types.concrete_bound_in(bound, walk);
+                    // A cycle through a union and an intersection wraps its own result in both at
+                    // each round. That says no more, and takes ever more cases to split.
+                    let is_wrapped = |&earlier: &Ty| {
+                        earlier != Ty::OBJ && types.depth(found) > types.depth(earlier) + 1
+                    };
+                    walk.earlier_value(&ty).copied().filter(is_wrapped).unwrap_or(found)
+                })
             }
             _ => ty,
         }

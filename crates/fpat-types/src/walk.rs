@@ -120,6 +120,11 @@ impl<N: Clone + Eq + Hash, V: Clone + PartialEq> Walk<N, V> {
         value
     }
 
+    /// What an active node came to in the round before, or its fallback in the first.
+    pub(crate) fn earlier_value(&self, node: &N) -> Option<&V> {
+        self.entries.get(node).map(|entry| &entry.value)
+    }
+
     fn visit_once(&mut self, node: N, fallback: V, compute: &mut dyn FnMut(&mut Self) -> V) -> V {
         let fresh = Entry { value: fallback, state: State::Waiting };
         let entry = self.entries.entry(node.clone()).or_insert(fresh);

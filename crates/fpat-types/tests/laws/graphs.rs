@@ -194,6 +194,21 @@ fn parameters_that_are_assumed_equal_share_their_bounds() {
 }
 
 #[test]
+fn a_bound_does_not_grow_with_each_turn_of_a_cycle() {
+    let types = &mut Types::new();
+    let [a, b] = [Ty::INT, Ty::STRING].map(|upper| {
+        let upper = types.nullable(upper);
+        param_below(types, upper)
+    });
+    for (sub, other, extra) in [(a, b, Ty::BOOL), (b, a, Ty::CHAR)] {
+        let sup = types.union([other, extra]);
+        types.assume_subtype(sub, sup);
+    }
+    let bound = types.concrete_bound(a);
+    assert!(types.size(bound) < 20, "{}", types.display(bound));
+}
+
+#[test]
 fn a_cycle_of_assumptions_alone_bounds_nothing() {
     let types = &mut Types::new();
     let [a, b] = [(); 2].map(|()| param_below(types, Ty::OBJ));
