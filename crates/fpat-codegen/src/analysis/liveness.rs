@@ -2,18 +2,21 @@
 //!
 //! Two kinds of value are left out. Constants are made again at each use. And where very many
 //! values are live at once, as in a long list literal, the excess become *residents*: each has a
-//! slot of its own for the whole call, written at its definition. That bounds the values that are
-//! tracked, which keeps translation linear.
+//! slot of its own for the whole call, written at its definition and cleared where it dies. That
+//! bounds the values that are tracked, which keeps translation linear.
 
 use cranelift_entity::SecondaryMap;
 use fpat_core::ir::{BlockId, Function, Inst, Op, Rep, Value};
 use smallvec::SmallVec;
 
 use super::Flow;
+use super::releases::{LastUses, Releases, Resident};
 
 /// How many values may be tracked at once, apart from those that live for fewer instructions than
 /// this.
 const PRESSURE: u32 = 96;
+/// How many blocks the search for where residents die may visit, for each instruction.
+const VISITS_PER_STEP: usize = 32;
 
 pub struct Liveness {
     /// In ascending order, without the block's parameters.
@@ -22,6 +25,7 @@ pub struct Liveness {
     pub residents: SecondaryMap<Value, Option<u32>>,
     pub resident_words: u32,
     pub resident_count: u32,
+    pub releases: Releases,
 }
 
 #[derive(Clone, Default)]
@@ -34,6 +38,24 @@ struct Lifetime {
     last: u32,
 }
 
+impl Lifetime {
+    /// Visits the blocks at whose start the value is live. `enter` says whether one is new.
+    fn walk_back(
+        &self,
+        flow: &Flow,
+        guarded: &SecondaryMap<BlockId, Vec<BlockId>>,
+        pending: &mut Vec<BlockId>,
+        mut enter: impl FnMut(BlockId) -> bool,
+    ) {
+        pending.extend(&self.users);
+        while let Some(block) = pending.pop() {
+            if Some(block) != self.home && enter(block) {
+                pending.extend(flow.predecessors[block].iter().chain(&guarded[block]));
+            }
+        }
+    }
+}
+
 impl Liveness {
     pub fn new(function: &Function, flow: &Flow) -> Self {
         let mut liveness = Self {
@@ -41,6 +63,7 @@ impl Liveness {
             residents: SecondaryMap::new(),
             resident_words: 0,
             resident_count: 0,
+            releases: Releases::new(),
         };
         let mut lifetimes = SecondaryMap::<Value, Lifetime>::new();
         // For each handler, the blocks that may throw to it.
@@ -79,6 +102,9 @@ impl Liveness {
         liveness.choose_residents(function, &defined, &lifetimes, position);
 
         liveness.propagate(flow, &lifetimes, &guarded);
+        if liveness.resident_words > 0 {
+            liveness.plan_releases(function, flow, &lifetimes, &guarded, position as usize);
+        }
         liveness
     }
 
@@ -94,15 +120,51 @@ impl Liveness {
             if lifetime.home.is_none() || self.residents[value].is_some() {
                 continue;
             }
-            pending.extend(&lifetime.users);
-            while let Some(block) = pending.pop() {
-                // Values come in order, so a block that has this one has it last.
-                if Some(block) != lifetime.home && self.live_in[block].last() != Some(&value) {
-                    self.live_in[block].push(value);
-                    pending.extend(flow.predecessors[block].iter().chain(&guarded[block]));
-                }
+            // Values come in order, so a block that has this one has it last.
+            lifetime.walk_back(flow, guarded, &mut pending, |block| {
+                let is_new = self.live_in[block].last() != Some(&value);
+                self.live_in[block].extend(is_new.then_some(value));
+                is_new
+            });
+        }
+    }
+
+    /// Finds where the resident words die, for as many as can be done in time and in code that are
+    /// linear in the function's `length`.
+    fn plan_releases(
+        &mut self,
+        function: &Function,
+        flow: &Flow,
+        lifetimes: &SecondaryMap<Value, Lifetime>,
+        guarded: &SecondaryMap<BlockId, Vec<BlockId>>,
+        length: usize,
+    ) {
+        let last_uses = LastUses::new(function, |value| self.residents[value].is_some());
+        let mut visitor = SecondaryMap::<BlockId, Option<Value>>::new();
+        let mut pending = Vec::new();
+        let mut visits = 0;
+        let mut stores = 0;
+        for (value, lifetime) in lifetimes.iter() {
+            let slot = self.residents[value].filter(|&slot| slot < self.resident_words);
+            let Some((slot, home)) = slot.zip(lifetime.home) else { continue };
+            let mut live_in = Vec::new();
+            lifetime.walk_back(flow, guarded, &mut pending, |block| {
+                let is_new = visitor[block].replace(value) != Some(value);
+                live_in.extend(is_new.then_some(block));
+                is_new
+            });
+            live_in.sort_unstable();
+            let resident = Resident { value, slot, home, live_in: &live_in };
+            for (block, release) in resident.releases(function, &last_uses) {
+                self.releases[block].push(release);
+                stores += 1;
+            }
+            visits += live_in.len();
+            if visits > VISITS_PER_STEP * length || stores > length {
+                break;
             }
         }
+        self.releases.values_mut().for_each(|list| list.sort_by_key(|release| release.after));
     }
 
     fn choose_residents(

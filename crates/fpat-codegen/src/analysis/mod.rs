@@ -2,6 +2,8 @@
 
 mod flow;
 mod liveness;
+mod releases;
 
 pub use flow::Flow;
 pub use liveness::Liveness;
+pub use releases::Release;

@@ -36,6 +36,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn call_that_throws(&mut self, callee: FuncRef, args: &[ir::Value]) -> Values {
+        self.release_residents(self.position + 1);
         let safepoint = self.prepare_call();
         let landing_pad = self
             .block

@@ -28,7 +28,7 @@ use fpat_runtime::tables::Run;
 use smallvec::SmallVec;
 
 use crate::Context;
-use crate::analysis::{Flow, Liveness};
+use crate::analysis::{Flow, Liveness, Release};
 use crate::builder::{Builder, CallTarget, Emit, Values, register, signature};
 use crate::stubs::Stub;
 use edges::{Edge, Join};
@@ -83,6 +83,8 @@ struct Translator<'a> {
     /// For each value that the block mentions or passes on, the position after which it is dead.
     last_uses: SecondaryMap<Value, usize>,
     state: State,
+    /// The residents that have yet to die in the block.
+    releases: &'a [Release],
     /// The start of the memory that a heap check has taken, and how many of its words no object has
     /// yet.
     reserved: Option<(ir::Value, u32)>,
@@ -116,6 +118,7 @@ pub fn function(
         span: function.span,
         last_uses: SecondaryMap::new(),
         state: State::default(),
+        releases: &[],
         reserved: None,
     };
     translator.prologue(params);
@@ -161,6 +164,7 @@ impl<'a> Translator<'a> {
     fn block(&mut self, id: BlockId) {
         let block = &self.function.blocks[id];
         self.block = block;
+        self.releases = &self.liveness.releases[id];
         self.note_last_uses(id);
         let args = self.enter(id);
         for (&param, arg) in block.params.iter().zip(args) {
@@ -206,6 +210,7 @@ impl<'a> Translator<'a> {
     fn advance(&mut self, position: usize, span: Span) {
         self.position = position;
         self.forget_dead(position);
+        self.release_residents(position);
         if self.context.options.debug_info && (span != self.span || self.locations.is_empty()) {
             self.builder.cursor.set_srcloc(SourceLoc::new(self.locations.len() as u32));
             self.locations.push(Location { span, mark: None });

@@ -70,6 +70,17 @@ impl Translator<'_> {
         self.state.retain(|home| self.last_uses[home.value] > position);
     }
 
+    /// Clears the slots of the resident words that no instruction from `position` on uses.
+    pub(super) fn release_residents(&mut self, position: usize) {
+        while let [release, later @ ..] = self.releases
+            && release.after <= position
+        {
+            self.releases = later;
+            let null = self.builder.int(0);
+            self.store_slot(null, release.slot);
+        }
+    }
+
     fn home_of(&self, value: Value) -> Option<usize> {
         self.state.iter().rposition(|home| home.value == value)
     }

@@ -7,6 +7,7 @@ mod form;
 mod holes;
 mod lists;
 mod loops;
+mod space;
 mod termination;
 mod usage;
 
@@ -19,5 +20,6 @@ pub(crate) use form::{Form, forms};
 pub(crate) use holes::{holes, last_recursive_call};
 pub(crate) use lists::{Builder, followed_link};
 pub use loops::Loops;
+pub(crate) use space::{LiveRange, long_steps_before};
 pub(crate) use termination::terminates;
 pub(crate) use usage::{Usage, usages};

@@ -120,6 +120,11 @@ impl Op {
         matches!(self, Op::Intrinsic(Intrinsic::StringLength | Intrinsic::ArrayLength))
     }
 
+    /// Whether it is pure, and makes a string that may be as long as its operands.
+    pub(crate) fn copies_text(self) -> bool {
+        matches!(self, Op::Concat | Op::Intrinsic(Intrinsic::StringSlice))
+    }
+
     pub(crate) fn gives_string(self) -> bool {
         use Intrinsic::*;
         matches!(

@@ -1,22 +1,22 @@
-//! Rematerialises fields: reads them again after a call, where saving the one object is cheaper
-//! than saving several of its fields.
+//! Rematerialises fields: reads them again after a call, where the object is saved across that call
+//! anyway. Its fields then need no slots of their own.
 //!
 //! ```text
 //! b0(v0: Word):                         b0(v0: Word):
-//!   v1 = Field(0) v0                      v3 = Call g
-//!   v2 = Field(1) v0              =>      v5 = Field(0) v0
-//!   v3 = Call g                           v6 = Field(1) v0
-//!   v4 = IntAdd v1, v2                    v4 = IntAdd v5, v6
+//!   v1 = Field(0) v0                      v2 = Call g
+//!   v2 = Call g                   =>      v4 = Field(0) v0
+//!   v3 = Call h v0, v1                    v3 = Call h v0, v4
 //! ```
 //!
 //! A field is immutable, so a second read gives the same; `dead_code` removes the first if it is
-//! left unused. Only a parameter is held longer for this.
+//! left unused. An object that the code has done with is never held for this, as its other fields
+//! would stay alive with it, which is not safe for space. Only parameters are looked at.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fpat_diagnostics::Span;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::analysis::calls_before;
+use crate::analysis::{Cfg, LiveRange, calls_before};
 use crate::ir::{Block, BlockId, ExitKind, Function, Inst, Op, Rep, Value};
 
 /// The read of a parameter's field.
@@ -28,17 +28,35 @@ struct FieldRead {
     calls: u32,
 }
 
-/// The reads of parameters' fields, by their results.
+/// Reads, by their results.
 struct FieldReads(SecondaryMap<Value, Option<FieldRead>>);
+
+/// The use of a field, with a call between it and the read.
+struct LateUse {
+    field: Value,
+    object: Value,
+    block: BlockId,
+    /// The instruction's index; the exit comes after the last.
+    index: usize,
+}
 
 pub(crate) fn run(function: &mut Function) {
     let calls = calls_before(function);
-    let (reads, objects) = find_saved_fields(function, &calls);
-    if objects.is_empty() {
+    let (mut reads, late_uses) = find_late_uses(function, &calls);
+    if late_uses.is_empty() {
         return;
     }
+    let cfg = Cfg::new(function);
+    let mut ranges = FxHashMap::default();
+    for LateUse { field, object, block, index } in late_uses {
+        let range = ranges.entry(object).or_insert_with(|| LiveRange::new(function, &cfg, object));
+        let is_held_anyway = range.reaches(block, index);
+        if !is_held_anyway {
+            reads.0[field] = None;
+        }
+    }
     for (id, block) in &mut function.blocks {
-        reload_in(block, calls[id], &reads, &objects, &mut function.reps);
+        reload_in(block, calls[id], &reads, &mut function.reps);
     }
 }
 
@@ -59,28 +77,24 @@ fn parameters(function: &Function) -> SecondaryMap<Value, bool> {
     is_param
 }
 
-/// Gives the reads, and the objects of which several fields are saved across a call.
-fn find_saved_fields(
+fn find_late_uses(
     function: &Function,
     calls_before: &SecondaryMap<BlockId, u32>,
-) -> (FieldReads, FxHashSet<Value>) {
+) -> (FieldReads, Vec<LateUse>) {
     let is_param = parameters(function);
     let mut reads = FieldReads(SecondaryMap::new());
-    let mut first_saved = FxHashMap::default();
-    let mut objects = FxHashSet::default();
-    let mut note_uses = |args: &[Value], calls: u32, reads: &FieldReads| {
-        for &arg in args {
-            if let Some(FieldRead { object, .. }) = reads.across_call(arg, calls)
-                && *first_saved.entry(object).or_insert(arg) != arg
-            {
-                objects.insert(object);
-            }
-        }
-    };
+    let mut late_uses = Vec::new();
     for (id, block) in &function.blocks {
+        let mut note_uses = |args: &[Value], index: usize, calls: u32, reads: &FieldReads| {
+            for &field in args {
+                if let Some(FieldRead { object, .. }) = reads.across_call(field, calls) {
+                    late_uses.push(LateUse { field, object, block: id, index });
+                }
+            }
+        };
         let mut calls = calls_before[id];
-        for inst in &block.insts {
-            note_uses(&inst.args, calls, &reads);
+        for (at, inst) in block.insts.iter().enumerate() {
+            note_uses(&inst.args, at, calls, &reads);
             match inst.op {
                 Op::Field(index) if is_param[inst.args[0]] => {
                     reads.0[inst.result()] = Some(FieldRead { object: inst.args[0], index, calls });
@@ -89,25 +103,22 @@ fn find_saved_fields(
                 _ => {}
             }
         }
-        note_uses(&block.exit.args, calls, &reads);
+        note_uses(&block.exit.args, block.insts.len(), calls, &reads);
     }
-    (reads, objects)
+    (reads, late_uses)
 }
 
-/// Reads each saved field of `objects` again, just before its first use after each call.
+/// Repeats each of `reads` just before the first use of its result after each call.
 fn reload_in(
     block: &mut Block,
     mut calls: u32,
     reads: &FieldReads,
-    objects: &FxHashSet<Value>,
     reps: &mut PrimaryMap<Value, Rep>,
 ) {
     let mut reloaded = FxHashMap::default();
     let mut reload = |args: &mut [Value], calls: u32, span: Span, insts: &mut Vec<Inst>| {
         for arg in args {
-            if let Some(read) = reads.across_call(*arg, calls)
-                && objects.contains(&read.object)
-            {
+            if let Some(read) = reads.across_call(*arg, calls) {
                 *arg = *reloaded.entry((*arg, calls)).or_insert_with(|| {
                     let value = reps.push(reps[*arg]);
                     insts.push(Inst::new(Op::Field(read.index), &[read.object], value, span));

@@ -14,17 +14,23 @@
 //! An operation goes to the start of the lowest block that dominates its uses. Its old block
 //! dominates that one, so its operands are defined and the tests that guard it have been passed. It
 //! stops above a loop that it was not in, where it would run more often.
+//!
+//! Its operands are then held in place of its result. A field read that sank below a call or a loop
+//! would keep the whole object alive meanwhile, which is not safe for space, so it stops above.
 
 use cranelift_entity::SecondaryMap;
 
-use crate::analysis::{Cfg, Loops, calls_before, count_calls};
-use crate::ir::{Block, BlockId, Effect, Function, Inst, Op, Value};
+use crate::analysis::{Cfg, Loops, calls_before, count_calls, long_steps_before};
+use crate::ir::{Block, BlockId, Effect, Function, Inst, Op, Rep, Value};
 
 struct Sinker {
     cfg: Cfg,
     loops: Loops,
     calls_before: SecondaryMap<BlockId, u32>,
+    long_steps_before: SecondaryMap<BlockId, u32>,
     is_movable: SecondaryMap<Value, bool>,
+    /// The words that may reach any amount of the heap.
+    holds_memory: SecondaryMap<Value, bool>,
     /// For a movable value, the lowest block that dominates the uses seen so far.
     needed_in: SecondaryMap<Value, Option<BlockId>>,
     /// The instructions that move to each block, last first.
@@ -56,12 +62,23 @@ impl Sinker {
     fn new(function: &Function) -> Self {
         let cfg = Cfg::new(function);
         let mut movable = SecondaryMap::with_capacity(function.reps.len());
-        for inst in function.insts().filter(|inst| is_movable(inst.op)) {
-            movable[inst.result()] = true;
+        let mut holds_memory = SecondaryMap::with_capacity(function.reps.len());
+        for (value, &rep) in &function.reps {
+            holds_memory[value] = rep == Rep::Word;
+        }
+        for inst in function.insts() {
+            if is_movable(inst.op) {
+                movable[inst.result()] = true;
+            }
+            if matches!(inst.op, Op::Const(_) | Op::GetGlobal(_)) {
+                holds_memory[inst.result()] = false;
+            }
         }
         Self {
             loops: Loops::new(function, &cfg),
+            long_steps_before: long_steps_before(function, &cfg),
             cfg,
+            holds_memory,
             calls_before: calls_before(function),
             is_movable: movable,
             needed_in: SecondaryMap::with_capacity(function.reps.len()),
@@ -71,7 +88,7 @@ impl Sinker {
 
     fn sink_from(&mut self, id: BlockId, block: &mut Block) {
         self.note_uses(&block.exit.args, id);
-        let mut calls = self.calls_before[id] + count_calls(&block.insts);
+        let mut calls = count_calls(&block.insts);
         let mut kept = Vec::with_capacity(block.insts.len());
         for inst in block.insts.drain(..).rev() {
             calls -= u32::from(inst.callee().is_some());
@@ -90,21 +107,35 @@ impl Sinker {
         }
     }
 
-    /// The block for an instruction that stands in `origin`, where `calls` precede it.
+    /// The block for an instruction that stands in `origin`, after `calls` of that block's calls.
     fn home(&self, inst: &Inst, origin: BlockId, calls: u32) -> BlockId {
         let needed_in = inst.results.first().and_then(|&result| self.needed_in[result]);
         let mut home = needed_in.unwrap_or(origin);
         while home != origin {
-            let passes_call = self.calls_before[home] > calls;
+            let passes_call = self.calls_before[home] > self.calls_before[origin] + calls;
+            let passes_long_step =
+                self.long_steps_before[home] > self.long_steps_before[origin] + calls;
             if let Some(header) = self.loop_entered(origin, home) {
                 home = self.cfg.dominator[header];
-            } else if passes_call && !is_worth_moving_past_call(inst.op) {
+            } else if passes_call && !is_worth_moving_past_call(inst.op)
+                || passes_long_step && self.operands_hold_more_than_result(inst)
+            {
                 home = self.cfg.dominator[home];
             } else {
                 break;
             }
         }
         home
+    }
+
+    fn operands_hold_more_than_result(&self, inst: &Inst) -> bool {
+        match inst.op {
+            // The result holds the operands, or a copy of them.
+            Op::New(_) | Op::Concat => false,
+            // The operand holds one number.
+            Op::Unbox | Op::Unpack => false,
+            _ => inst.args.iter().any(|&arg| self.holds_memory[arg]),
+        }
     }
 
     /// The header of the innermost loop around `to`, unless it holds `from` too.

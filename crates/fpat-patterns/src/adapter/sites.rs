@@ -130,10 +130,25 @@ impl Converter<'_> {
             expr.for_each_child(&mut |child| pending.push(child));
         }
         let mut reads = Vec::new();
+        // A variable that is bound after a long guard would keep the whole scrutinee alive.
+        let binds_all = self.calls_unmarked_code(guard);
         pattern.for_each_variable(&mut |local| {
-            reads.extend(read.contains(&local).then_some(var(local)))
+            reads.extend((binds_all || read.contains(&local)).then_some(var(local)))
         });
         Guard::Small(reads)
+    }
+
+    /// Whether it calls code that is not known to end and to write nothing.
+    fn calls_unmarked_code(&self, expr: &Expr) -> bool {
+        let mut found = match expr.kind {
+            ExprKind::Call(function, _) | ExprKind::Dispatch(function, _) => {
+                self.program.functions[function].safety == fpat_tree::Safety::Unmarked
+            }
+            ExprKind::Apply(..) => true,
+            _ => false,
+        };
+        expr.for_each_child(&mut |child| found = found || self.calls_unmarked_code(child));
+        found
     }
 
     pub(super) fn table<'p>(

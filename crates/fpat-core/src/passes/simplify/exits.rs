@@ -63,10 +63,20 @@ impl Simplifier<'_> {
             Some((Op::Intrinsic(Intrinsic::BoolNot), &[negated])) => {
                 return self.branch_as_switch(negated, no, yes);
             }
-            Some((op, args)) if let Some(membership) = self.as_membership(op, args) => membership,
+            Some((op, args))
+                if let Some((compared, set)) = self.as_membership(op, args)
+                    && self.can_hold_until_here(compared) =>
+            {
+                (compared, set)
+            }
             _ => (condition, Set::one(1)),
         };
         (tested, Case::all([(&set, yes), (&set.complement(), no)]))
+    }
+
+    /// A word that was compared before a call may be garbage during the call.
+    fn can_hold_until_here(&self, value: Value) -> bool {
+        self.function.reps[value] != Rep::Word || self.stretches.is_in_hand(value)
     }
 
     /// The simplest exit that takes each value that `tested` may have where `cases` takes it.

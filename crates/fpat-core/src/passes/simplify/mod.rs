@@ -28,6 +28,7 @@ mod arithmetic;
 mod exits;
 mod facts;
 mod fold;
+mod stretches;
 
 use cranelift_entity::SecondaryMap;
 use fpat_diagnostics::Span;
@@ -38,8 +39,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::thread_jumps::{self, Shortcut};
 use super::tidy;
 use crate::analysis::{Cfg, Visit};
-use crate::ir::{Block, BlockId, Const, Effect, Function, Inst, Op, Rep, Value, Values};
+use crate::ir::{Block, BlockId, Const, Effect, ExitKind, Function, Inst, Op, Rep, Value, Values};
 use crate::world::World;
+use stretches::Stretches;
 
 struct Simplifier<'a> {
     world: &'a mut World,
@@ -62,6 +64,7 @@ struct Simplifier<'a> {
     /// The edges that may be taken, for blocks not yet visited.
     arrivals: SecondaryMap<BlockId, Vec<Arrival>>,
     shortcuts: Vec<Shortcut>,
+    stretches: Stretches,
 }
 
 /// An edge, and what is known along it of the target's parameters or of the value just tested.
@@ -106,6 +109,7 @@ impl<'a> Simplifier<'a> {
             undo: Vec::new(),
             arrivals: SecondaryMap::new(),
             shortcuts: Vec::new(),
+            stretches: Stretches::default(),
             world,
             function,
         }
@@ -127,10 +131,19 @@ impl<'a> Simplifier<'a> {
             self.merge_facts(&arrivals);
             self.forward_arguments(&arrivals);
         }
+        self.stretches.enter(self.straight_predecessor(id));
         for inst in std::mem::take(&mut self.function.blocks[id].insts) {
             self.rewrite(inst);
         }
+        self.stretches.leave(id);
         self.rewrite_exit(&arrivals);
+    }
+
+    /// The block that has always run just before this one. A handler has none.
+    fn straight_predecessor(&self, id: BlockId) -> Option<BlockId> {
+        let [from] = self.cfg.predecessors[id][..] else { return None };
+        let kind = &self.function.blocks[from].exit.kind;
+        (!matches!(*kind, ExitKind::Try { handler, .. } if handler == id)).then_some(from)
     }
 
     fn leave(&mut self, id: BlockId) {
@@ -155,6 +168,7 @@ impl<'a> Simplifier<'a> {
             return self.gather_constant(constant, inst.result());
         }
         inst.args.iter_mut().for_each(|arg| *arg = self.operand(*arg));
+        self.stretches.pass(&inst);
         if inst.op.effect() == Effect::Writes {
             self.remember_constant_global(&inst);
             self.function.blocks[self.block].insts.push(inst);
@@ -193,7 +207,9 @@ impl<'a> Simplifier<'a> {
     /// The result of the same pure operation, if every path to here has computed it.
     fn available(&self, op: Op, args: &[Value], rep: Rep) -> Option<Value> {
         let &(value, block) = self.computed.get(&(op, rep, args.into()))?;
-        self.dominates_current[block].then_some(value)
+        // Nothing else may be holding a string that was made earlier, and it can be of any length.
+        let is_safe_for_space = !op.copies_text() || self.stretches.is_in_hand(value);
+        (self.dominates_current[block] && is_safe_for_space).then_some(value)
     }
 
     fn keep(&mut self, inst: Inst) {
