@@ -20,6 +20,6 @@ pub(crate) use form::{Form, forms};
 pub(crate) use holes::{Hole, holes, last_recursive_call};
 pub(crate) use lists::{Builder, followed_link};
 pub use loops::Loops;
-pub(crate) use space::{LiveRange, long_steps_before};
+pub(crate) use space::{LiveRange, links_objects, long_steps_before};
 pub(crate) use termination::terminates;
 pub(crate) use usage::{Usage, usages};

@@ -6,13 +6,17 @@
 //! recurse, with as much again held in each frame.
 //!
 //! So a pass may hold a word over a long step only if that keeps nothing more alive, as when it is
-//! the field of an object that was held.
+//! the field of an object that was held. Fusion, which must hold a builder's arguments while its
+//! list is used, may also do so where the step can neither link objects nor come back to the same
+//! place. What is held was then all live a moment before, and is held only once.
+
+use std::cell::LazyCell;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::{Cfg, count_calls};
-use crate::ir::{BlockId, ExitKind, Function, Value};
+use super::{Cfg, Definitions, count_calls};
+use crate::ir::{BlockId, ExitKind, Function, Inst, Intrinsic, Op, Rep, Value};
 
 /// For each block, the most long steps on a path to its start that takes no back edge. One lies
 /// between a point and another that it dominates just if this number has grown between them.
@@ -30,6 +34,19 @@ pub(crate) fn long_steps_before(function: &Function, cfg: &Cfg) -> SecondaryMap<
         }
     }
     steps
+}
+
+/// Whether the function's own code may make a cell or an array point to an object.
+pub(crate) fn links_objects(function: &Function) -> bool {
+    let definitions = LazyCell::new(|| Definitions::new(function));
+    let may_be_object = |value: Value| {
+        let is_leaf = |made: &Inst| matches!(made.op, Op::Box | Op::Const(_));
+        function.reps[value] == Rep::Word && !definitions.inst(value).is_some_and(is_leaf)
+    };
+    function.insts().any(|inst| match (inst.op, &inst.args[..]) {
+        (Op::Store(_) | Op::Intrinsic(Intrinsic::ArraySet), &[.., stored]) => may_be_object(stored),
+        (op, _) => op == Op::Intrinsic(Intrinsic::ArrayCopy),
+    })
 }
 
 /// Where one value is live. Handlers are not counted, so it may be live in more places.

@@ -195,7 +195,7 @@ static PASSES: &[Pass] = &[
     },
     Pass {
         name: "reload_fields",
-        summary: "reads fields again after a call, to save fewer values across it",
+        summary: "reads fields again after a call, where their object is saved anyway",
         condition: Condition::Optimising,
         alone: Alone::Local(reload_fields::run),
         turn: Turn::Once,

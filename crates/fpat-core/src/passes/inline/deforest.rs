@@ -13,6 +13,9 @@
 //! builder whenever it would have looked at a cell. It sees the same cells, but for their links,
 //! which it only follows. The builder's work is done later, or never, so the builder must have no
 //! effect and must end.
+//!
+//! The builder's arguments are held for as long as the walk lasts, which must be safe for space
+//! (`analysis/space.rs`).
 
 use rustc_hash::FxHashMap;
 
@@ -85,7 +88,9 @@ impl Inliner<'_, '_> {
             return None;
         }
         let step = step(self.function(builder), builder, walk.link)?;
-        if !self.may_be_delayed(builder) {
+        let is_safe_for_space =
+            self.holds_only_numbers(builder) || self.summary(walker)?.is_confined;
+        if !is_safe_for_space || !self.may_be_delayed(builder) {
             return None;
         }
         self.spend(size)?;

@@ -23,8 +23,8 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::{Pipeline, constant_globals, reachability, self_tail_calls};
-use crate::analysis::{Form, Usage, usages};
-use crate::ir::{Block, BlockId, Effect, ExitKind, FuncId, Function, Op, Values};
+use crate::analysis::{Form, Usage, links_objects, usages};
+use crate::ir::{Block, BlockId, Effect, ExitKind, FuncId, Function, Op, Rep, Values};
 use crate::world::Role;
 use splice::Call;
 
@@ -65,6 +65,7 @@ struct Summary {
     is_recursive: bool,
     may_return: bool,
     is_inert: bool,
+    is_confined: bool,
     params: Vec<Usage>,
 }
 
@@ -226,6 +227,7 @@ impl<'a, 'w> Inliner<'a, 'w> {
             is_recursive: function.callees().any(|callee| callee == id),
             may_return: function.may_return(),
             is_inert: self.is_inert(function),
+            is_confined: self.is_confined(function, Some(id)),
             params: function.params().iter().map(|&param| usages[param]).collect(),
         }
     }
@@ -233,6 +235,21 @@ impl<'a, 'w> Inliner<'a, 'w> {
     /// Whether it has no loop, recursion, effect or read of mutable state, and cannot throw.
     fn is_inert(&self, function: &Function) -> bool {
         !function.has_loop() && self.is_pure_but_for(function, None)
+    }
+
+    /// Whether garbage that is held while it runs stays as it is: the function cannot make an old
+    /// object point to more, nor call back into the code that holds the garbage, to hold it anew.
+    fn is_confined(&self, function: &Function, itself: Option<FuncId>) -> bool {
+        // A function that has a summary by now is not in a cycle with the one in hand.
+        let is_confined = |callee| {
+            Some(callee) == itself || self.summary(callee).is_some_and(|it| it.is_confined)
+        };
+        function.callees().all(is_confined) && !links_objects(function)
+    }
+
+    /// Whether a list's builder has no words, which it would hold while its list is being used.
+    fn holds_only_numbers(&self, builder: FuncId) -> bool {
+        !self.function(builder).param_reps().contains(&Rep::Word)
     }
 
     /// Whether it can neither throw nor touch mutable state, if its calls of `itself` cannot.

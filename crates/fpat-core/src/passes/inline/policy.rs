@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::residue::residue;
 use super::splice::CallSite;
 use super::{Inliner, Plan, Plans, Summary};
-use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, use_counts};
-use crate::ir::{BlockId, ExitKind, FuncId, Function, ShapeKind, Value, Values};
+use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, long_steps_before, use_counts};
+use crate::ir::{BlockId, ExitKind, FuncId, Function, Rep, ShapeKind, Value, Values};
 use crate::passes::cold_blocks;
 use crate::world::Role;
 
@@ -53,8 +53,10 @@ struct Caller<'f> {
     usual_heat: Heat,
     /// With all that is to be inlined.
     size: usize,
-    /// The calls so far that have one result, by that result.
-    makers: FxHashMap<Value, CallSite>,
+    /// How many calls and loops precede the call in hand.
+    long_steps: u32,
+    /// The calls so far that have one result, by that result, each with `long_steps` after it.
+    makers: FxHashMap<Value, (CallSite, u32)>,
     plans: Plans,
 }
 
@@ -72,10 +74,14 @@ impl Caller<'_> {
     /// The place and the maker of each argument that an earlier call makes for this one alone.
     fn fresh_arguments(&self, block: BlockId, args: &[Value]) -> Vec<(usize, CallSite)> {
         let fresh = |(position, arg): (usize, &Value)| {
-            let &maker = self.makers.get(arg)?;
+            let &(maker, long_steps) = self.makers.get(arg)?;
             let has_one_use = self.uses[*arg] == 1;
             let is_in_same_loop = || self.loops.headers(maker.0).eq(self.loops.headers(block));
-            (has_one_use && is_in_same_loop()).then_some((position, maker))
+            // If the maker ran here, its arguments would be held over all that lies between.
+            let maker_args = &self.function.blocks[maker.0].insts[maker.1].args;
+            let is_safe_for_space = long_steps == self.long_steps
+                || maker_args.iter().all(|&arg| self.function.reps[arg] != Rep::Word);
+            (has_one_use && is_safe_for_space && is_in_same_loop()).then_some((position, maker))
         };
         args.iter().enumerate().filter_map(fresh).collect()
     }
@@ -93,10 +99,12 @@ impl Inliner<'_, '_> {
             return Plans::default();
         }
         cold_blocks::run(function);
+        let cfg = Cfg::new(function);
+        let long_steps = long_steps_before(function, &cfg);
         let mut caller = Caller {
             function,
             definitions: Definitions::new(function),
-            loops: Loops::new(function, &Cfg::new(function)),
+            loops: Loops::new(function, &cfg),
             uses: use_counts(function),
             usual_heat: match self.role(id) {
                 Role::RunsOnce => Heat::Cold,
@@ -104,17 +112,20 @@ impl Inliner<'_, '_> {
                 _ => Heat::Hot,
             },
             size: function.size(),
+            long_steps: 0,
             makers: FxHashMap::default(),
             plans: Plans::default(),
         };
         for (block_id, block) in &function.blocks {
+            caller.long_steps = long_steps[block_id];
             let calls = block.insts.iter().map(|inst| (inst.callee(), &inst.args));
             let tail_call = (block.exit.kind.tail_callee(), &block.exit.args);
             for (index, (callee, args)) in calls.chain([tail_call]).enumerate() {
                 let Some(callee) = callee else { continue };
                 self.plan_site(&mut caller, (block_id, index), callee, args);
+                caller.long_steps += 1;
                 if let Some(&[result]) = block.insts.get(index).map(|inst| &inst.results[..]) {
-                    caller.makers.insert(result, (block_id, index));
+                    caller.makers.insert(result, ((block_id, index), caller.long_steps));
                 }
             }
         }

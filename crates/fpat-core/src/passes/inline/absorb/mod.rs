@@ -65,6 +65,12 @@ impl Inliner<'_, '_> {
         if !self.may_interleave(&candidate, list_use, function) {
             return None;
         }
+        // The builder's arguments are held while the rounds run.
+        let is_safe_for_space = self.holds_only_numbers(candidate.source)
+            || self.is_confined(&candidate.round.function, None);
+        if !is_safe_for_space {
+            return None;
+        }
         self.spend(self.summary(candidate.source)?.size + candidate.growth())?;
         let fused = self.add_fused_builder(&candidate, list_use, function);
         candidate.replace_loop(function, fused, list_use)
