@@ -65,6 +65,21 @@ impl Inliner<'_, '_> {
         }
     }
 
+    /// Whether the walker is not confined, and walks a `fresh` list whose builder could run late.
+    pub(super) fn would_fuse_if_confined(
+        &self,
+        walker: FuncId,
+        fresh: &[(usize, CallSite)],
+        caller: &Function,
+    ) -> bool {
+        let could_fuse = |&(position, (block, index)): &(usize, CallSite)| {
+            let builder = caller.blocks[block].insts[index].callee();
+            self.small_walk(walker, position).is_some()
+                && builder.is_some_and(|id| self.summary(id).is_some() && self.may_be_delayed(id))
+        };
+        self.summary(walker).is_some_and(|it| !it.is_confined) && fresh.iter().any(could_fuse)
+    }
+
     fn small_walk(&self, walker: FuncId, position: usize) -> Option<Walk> {
         self.summary(walker).filter(|summary| summary.size <= LARGEST_FUSED)?;
         walk(self.function(walker), walker, position)

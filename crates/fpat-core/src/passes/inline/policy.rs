@@ -133,9 +133,11 @@ impl Inliner<'_, '_> {
     }
 
     fn plan_site(&mut self, caller: &mut Caller, site: CallSite, callee: FuncId, args: &Values) {
-        let known =
-            args.iter().map(|&arg| self.argument(arg, caller.function, &caller.definitions));
-        let mut plan = self.plan_call(callee, &known.collect::<Vec<_>>(), caller.heat(site.0));
+        let known: Vec<_> = args
+            .iter()
+            .map(|&arg| self.argument(arg, caller.function, &caller.definitions))
+            .collect();
+        let mut plan = self.plan_call(callee, &known, caller.heat(site.0));
         if self.never_returns(callee) && !caller.ends_at(site) {
             plan = Some(Plan::Diverge(callee));
         } else if !matches!(plan, Some(Plan::Specialise(..))) {
@@ -147,6 +149,12 @@ impl Inliner<'_, '_> {
                 caller.function,
                 &mut caller.plans,
             );
+            // A walker that calls an unknown closure is not confined, but a copy that knows it may be.
+            if matches!(plan, Some(Plan::Inline(_)))
+                && self.would_fuse_if_confined(callee, &fresh, caller.function)
+            {
+                plan = self.plan_specialisation(callee, &known).or(plan);
+            }
         }
         let Some(plan) = plan else { return };
         caller.size += match &plan {
