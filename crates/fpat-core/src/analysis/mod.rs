@@ -8,6 +8,7 @@ mod holes;
 mod lists;
 mod loops;
 mod space;
+mod speculation;
 mod termination;
 mod usage;
 
@@ -21,5 +22,6 @@ pub(crate) use holes::{Hole, holes, last_recursive_call};
 pub(crate) use lists::{Builder, followed_link};
 pub use loops::Loops;
 pub(crate) use space::{LiveRange, links_objects, long_steps_before};
+pub(crate) use speculation::{Evidence, may_be_proof, may_overtake_recursion};
 pub(crate) use termination::terminates;
 pub(crate) use usage::{Usage, usages};

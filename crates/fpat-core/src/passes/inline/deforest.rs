@@ -23,6 +23,7 @@ use super::splice::{CallSite, rewrite_calls};
 use super::{Inliner, Plan, Plans};
 use crate::analysis::{Builder, followed_link, terminates, use_counts};
 use crate::ir::{BlockId, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
+use crate::world::World;
 
 const LARGEST_FUSED: usize = 300;
 
@@ -102,7 +103,7 @@ impl Inliner<'_, '_> {
         if size > LARGEST_FUSED {
             return None;
         }
-        let step = step(self.function(builder), builder, walk.link)?;
+        let step = step(self.function(builder), builder, walk.link, self.pipeline.world)?;
         let is_safe_for_space =
             self.holds_only_numbers(builder) || self.summary(walker)?.is_confined;
         if !is_safe_for_space || !self.may_be_delayed(builder) {
@@ -115,7 +116,9 @@ impl Inliner<'_, '_> {
             carry_state(&program.functions[walker], (walker, id), position, walk, &step);
         let site = FxHashMap::from_iter([((walk.block, 0), ())]);
         rewrite_calls(&mut fused, site, |fused, call, ()| call.inline(fused, &step, program));
-        self.pipeline.world.program.functions.push(fused);
+        let world = &mut *self.pipeline.world;
+        world.program.functions.push(fused);
+        world.proves_nothing[id] = world.proves_nothing[walker];
         self.optimise(id);
         Some(id)
     }
@@ -123,8 +126,8 @@ impl Inliner<'_, '_> {
 
 /// One step of a builder: gives the next cell, whose link is `null`, and the arguments that would
 /// make the rest.
-fn step(source: &Function, id: FuncId, link: u32) -> Option<Function> {
-    let builder = Builder::new(source, id)?;
+fn step(source: &Function, id: FuncId, link: u32, world: &World) -> Option<Function> {
+    let builder = Builder::new(source, id, world)?;
     let gives_only_list = source.results.len() == 1;
     if builder.link != link || !gives_only_list {
         return None;
