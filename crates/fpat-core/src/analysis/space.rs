@@ -16,7 +16,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::{Cfg, Definitions, count_calls};
-use crate::ir::{BlockId, ExitKind, Function, Inst, Intrinsic, Op, Rep, Value};
+use crate::ir::{BlockId, ExitKind, Function, Intrinsic, Op, Rep, Value};
 
 /// For each block, the most long steps on a path to its start that takes no back edge. One lies
 /// between a point and another that it dominates just if this number has grown between them.
@@ -36,15 +36,21 @@ pub(crate) fn long_steps_before(function: &Function, cfg: &Cfg) -> SecondaryMap<
     steps
 }
 
-/// Whether the function's own code may make a cell or an array point to an object.
+/// Whether the function's own code may make a cell or an array that is older than its call point to
+/// an object.
 pub(crate) fn links_objects(function: &Function) -> bool {
     let definitions = LazyCell::new(|| Definitions::new(function));
+    let made_by = |value: Value| definitions.inst(value).map(|inst| inst.op);
+    let may_be_old = |place: Value| {
+        !matches!(made_by(place), Some(Op::New(_) | Op::Intrinsic(Intrinsic::ArrayNew)))
+    };
     let may_be_object = |value: Value| {
-        let is_leaf = |made: &Inst| matches!(made.op, Op::Box | Op::Const(_));
-        function.reps[value] == Rep::Word && !definitions.inst(value).is_some_and(is_leaf)
+        function.reps[value] == Rep::Word && !matches!(made_by(value), Some(Op::Box | Op::Const(_)))
     };
     function.insts().any(|inst| match (inst.op, &inst.args[..]) {
-        (Op::Store(_) | Op::Intrinsic(Intrinsic::ArraySet), &[.., stored]) => may_be_object(stored),
+        (Op::Store(_) | Op::Intrinsic(Intrinsic::ArraySet), &[place, .., stored]) => {
+            may_be_old(place) && may_be_object(stored)
+        }
         (op, _) => op == Op::Intrinsic(Intrinsic::ArrayCopy),
     })
 }
