@@ -13,6 +13,9 @@
 //! builder whenever it would have looked at a cell. It sees the same cells, but for their links,
 //! which it only follows. The builder's work is done later, or never, so the builder must have no
 //! effect and must end.
+//!
+//! The builder's arguments are held for as long as the walk lasts, which must be safe for space
+//! (`analysis/space.rs`).
 
 use rustc_hash::FxHashMap;
 
@@ -63,6 +66,21 @@ impl Inliner<'_, '_> {
         }
     }
 
+    /// Whether the walker is not confined, and walks a `fresh` list whose builder could run late.
+    pub(super) fn would_fuse_if_confined(
+        &self,
+        walker: FuncId,
+        fresh: &[(usize, CallSite)],
+        caller: &Function,
+    ) -> bool {
+        let could_fuse = |&(position, (block, index)): &(usize, CallSite)| {
+            let builder = caller.blocks[block].insts[index].callee();
+            self.small_walk(walker, position).is_some()
+                && builder.is_some_and(|id| self.summary(id).is_some() && self.may_be_delayed(id))
+        };
+        self.summary(walker).is_some_and(|it| !it.is_confined) && fresh.iter().any(could_fuse)
+    }
+
     fn small_walk(&self, walker: FuncId, position: usize) -> Option<Walk> {
         self.summary(walker).filter(|summary| summary.size <= LARGEST_FUSED)?;
         walk(self.function(walker), walker, position)
@@ -86,7 +104,9 @@ impl Inliner<'_, '_> {
             return None;
         }
         let step = step(self.function(builder), builder, walk.link, self.pipeline.world)?;
-        if !self.may_be_delayed(builder) {
+        let is_safe_for_space =
+            self.holds_only_numbers(builder) || self.summary(walker)?.is_confined;
+        if !is_safe_for_space || !self.may_be_delayed(builder) {
             return None;
         }
         self.spend(size)?;
