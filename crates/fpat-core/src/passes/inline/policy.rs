@@ -149,7 +149,7 @@ impl Inliner<'_, '_> {
                 caller.function,
                 &mut caller.plans,
             );
-            // A walker that calls an unknown closure is not confined, but a copy that knows it may be.
+            // A walker with an unknown closure is not confined, but a copy that knows it may be.
             if matches!(plan, Some(Plan::Inline(_)))
                 && self.would_fuse_if_confined(callee, &fresh, caller.function)
             {

@@ -109,7 +109,7 @@ impl<'a> Simplifier<'a> {
             undo: Vec::new(),
             arrivals: SecondaryMap::new(),
             shortcuts: Vec::new(),
-            stretches: Stretches::default(),
+            stretches: Stretches::new(function.reps.len()),
             world,
             function,
         }

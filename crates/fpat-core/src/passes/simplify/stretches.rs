@@ -18,6 +18,10 @@ pub(super) struct Stretches {
 }
 
 impl Stretches {
+    pub fn new(values: usize) -> Self {
+        Self { last_mention: SecondaryMap::with_capacity(values), ..Self::default() }
+    }
+
     /// Starts a block, which goes on from the end of `predecessor` if it has just that one.
     pub fn enter(&mut self, predecessor: Option<BlockId>) {
         match predecessor {
