@@ -1,8 +1,8 @@
 //! Ends the questions that go into the fields or the children of a generic class.
 //!
-//! The types that they meet are made on the way, so no table of answers sees one twice. In
-//! `class Nest[T](inner: Nest[List[T]])` they grow, and a child with a parameter of its own brings a
-//! new unknown type each time.
+//! The types that they meet are made on the way, so no table of answers sees one twice. In `class
+//! Nest[T](inner: Nest[List[T]])` they grow, and a child with a parameter of its own brings a new
+//! unknown type each time.
 
 use rustc_hash::FxHashMap;
 

@@ -2,8 +2,8 @@
 //! expressions.
 //!
 //! Everything is a method of [`Types`]. Types are hash-consed, so a type is a graph and never a
-//! tree, and each walk over one is memoised: see [`Walk`]. Questions are asked in the table's current
-//! [`Context`], and each answer is remembered under the context that it was found in.
+//! tree, and each walk over one is memoised: see [`Walk`]. Questions are asked in the table's
+//! current [`Context`], and each answer is remembered under the context that it was found in.
 //!
 //! Every relation errs towards "not provable": a question that meets itself, or that runs out of
 //! fuel, is answered no.
