@@ -47,7 +47,7 @@ impl Specificity {
 fn implies(types: &Types, samples: Vec<Sample>, own: Option<&Pattern>, other: &Pattern) -> bool {
     let mut samples = of_static_type(types, &samples, other);
     if let Some(own) = own {
-        samples = accepted(types, &samples, own);
+        samples = accepted(types, &samples, own).collect();
     }
     let passes = |test| samples.iter().all(|sample| sample.passes(types, &test));
     outer_test(other).is_none_or(passes)
@@ -58,18 +58,21 @@ fn implies(types: &Types, samples: Vec<Sample>, own: Option<&Pattern>, other: &P
 }
 
 /// The samples, each cut down to the class that the pattern names, without those that it rejects.
-fn accepted(types: &Types, samples: &[Sample], pattern: &Pattern) -> Vec<Sample> {
+fn accepted<'a>(
+    types: &'a Types,
+    samples: &[Sample],
+    pattern: &'a Pattern,
+) -> Box<dyn Iterator<Item = Sample> + 'a> {
     let mut samples = of_static_type(types, samples, pattern);
     if let Some(test) = outer_test(pattern) {
         samples = Sample::passing(types, &samples, &[test]);
     }
-    samples.retain(|sample| {
+    Box::new(samples.into_iter().filter(|sample| {
         tested_fields(pattern).all(|(field, inner)| {
             let held = Sample::of_field(types, std::slice::from_ref(sample), field);
-            !accepted(types, &held, inner).is_empty()
+            accepted(types, &held, inner).next().is_some()
         })
-    });
-    samples
+    }))
 }
 
 /// The samples, cut down to the type that the pattern was checked against.

@@ -68,7 +68,9 @@ impl Arguments {
             .filter(|(param, _)| types.params[**param].variance != Variance::Contravariant)
             .map(|(&param, argument)| {
                 let passed_on = as_param(types, argument).and_then(|param| self.get(param));
-                let (argument, arguments) = passed_on.unwrap_or((argument, self.clone()));
+                let needed =
+                    if types.has_params(argument) { self.clone() } else { Self::default() };
+                let (argument, arguments) = passed_on.unwrap_or((argument, needed));
                 (param, argument, arguments)
             });
         Self(Rc::new(given.collect()))

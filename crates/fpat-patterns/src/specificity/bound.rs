@@ -1,109 +1,148 @@
 //! What declarations alone say of a place in the arguments: in a
 //! `class Pair extends Box[(Int, Int)]`, the parts of the box's content are `Int`s.
 
-use std::rc::Rc;
+use fpat_types::{
+    ClassId, Erased, FieldId, Literal, ParamId, Ty, TyKind, Types, Variance, reachable,
+};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
-use fpat_types::{ClassId, Erased, FieldId, Literal, ParamId, Ty, TyKind, Types, Variance};
+/// Fields can give a class ever new arguments. Past this many sets of them in one comparison, a
+/// type parameter is known only by its own bound.
+const MAX_SCOPES: usize = 2_000;
 
-/// What some type parameters stand for. Cases are compared where no type can be made, so nothing is
-/// substituted.
-type Scope = Rc<Vec<(ParamId, Bound)>>;
+/// What some type parameters stand for, if anything: an index into [`Bounds::scopes`]. Cases are
+/// compared where no type can be made, so nothing is substituted.
+type Scope = Option<usize>;
 
 /// A type that every value at the place has.
-#[derive(Clone)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Bound {
     ty: Ty,
     scope: Scope,
 }
 
 /// One of the kinds of value that a bound admits. Its class is no trait.
-pub(super) struct Part {
+pub(super) struct Member {
     pub class: Erased,
     /// The only value, if there is just one.
     pub literal: Option<Literal>,
     arguments: Scope,
 }
 
+/// Interns scopes, so that a bound which is met along many paths is seen to be the same.
+pub(super) struct Bounds<'t> {
+    pub types: &'t Types,
+    scopes: IndexSet<Vec<(ParamId, Bound)>, FxBuildHasher>,
+}
+
 impl Bound {
-    /// A parameter in scope is replaced by what it stands for.
-    fn new(types: &Types, ty: Ty, scope: &Scope) -> Self {
-        let named = scope.iter().find(|(param, _)| *types.kind(ty) == TyKind::Param(*param));
-        named.map_or_else(|| Self { ty, scope: scope.clone() }, |(_, bound)| bound.clone())
+    pub fn of(ty: Ty) -> Self {
+        Self { ty, scope: None }
+    }
+}
+
+impl<'t> Bounds<'t> {
+    pub fn new(types: &'t Types) -> Self {
+        Self { types, scopes: IndexSet::default() }
     }
 
-    pub fn any() -> Self {
-        Self { ty: Ty::OBJ, scope: Scope::default() }
-    }
-
-    pub fn parts(&self, types: &Types) -> Vec<Part> {
-        let Self { ty, scope } = self;
-        let inner = |ty| Self::new(types, ty, scope);
-        let kind = types.kind(types.reduced_before(*ty));
-        match kind {
+    pub fn members(&mut self, bound: Bound) -> Vec<Member> {
+        let types = self.types;
+        if types.class_of(bound.ty).is_some() {
+            return self.erased_members(bound);
+        }
+        let kind = |bound: Bound| types.kind(types.reduced_before(bound.ty));
+        let all = reachable([bound], |bound, next| match kind(bound) {
             TyKind::Union(parts) => {
-                return parts.iter().flat_map(|&part| inner(part).parts(types)).collect();
+                next.extend(parts.iter().map(|&part| self.bound(part, bound.scope)))
             }
-            TyKind::Param(param) => return inner(types.params[*param].upper).parts(types),
+            TyKind::Param(param) => next.push(self.bound(types.params[*param].upper, bound.scope)),
             _ => {}
+        });
+        let leaves: Vec<_> = all
+            .filter(|&bound| !matches!(kind(bound), TyKind::Union(_) | TyKind::Param(_)))
+            .collect();
+        leaves.into_iter().flat_map(|leaf| self.erased_members(leaf)).collect()
+    }
+
+    /// The bound of a field in those of the member's values that belong to `class`, which is its
+    /// class or a descendant.
+    pub fn field(&mut self, member: &Member, class: ClassId, field: FieldId) -> Bound {
+        let field = &self.types.fields[field];
+        if !self.types.has_params(field.ty) {
+            return Bound::of(field.ty);
         }
-        let part = |class: Erased| match kind {
-            _ if types.classes[class.class].is_trait() => {
-                Part::of(Erased { class: ClassId::OBJ, is_exact: false })
+        let own = self.descendant_scope(member, class);
+        let scope = self.ancestor_scope(class, own, field.owner);
+        self.bound(field.ty, scope)
+    }
+
+    fn erased_members(&mut self, bound: Bound) -> Vec<Member> {
+        let types = self.types;
+        let ty = types.reduced_before(bound.ty);
+        let arguments = self.arguments(ty, bound.scope);
+        let literal =
+            if let TyKind::Literal(literal) = types.kind(ty) { Some(literal) } else { None };
+        let member = |class: Erased| {
+            if types.classes[class.class].is_trait() {
+                let class = Erased { class: ClassId::OBJ, is_exact: false };
+                return Member { class, literal: None, arguments: None };
             }
-            TyKind::Literal(literal) => Part { literal: Some(literal.clone()), ..Part::of(class) },
-            TyKind::Class(..) | TyKind::Exact(..) => {
-                Part { arguments: arguments(types, kind, scope), ..Part::of(class) }
-            }
-            _ => Part::of(class),
+            Member { class, literal: literal.cloned(), arguments }
         };
-        types.erasure(*ty).into_iter().map(part).collect()
-    }
-}
-
-impl Part {
-    fn of(class: Erased) -> Self {
-        Self { class, literal: None, arguments: Scope::default() }
+        types.erasure(ty).into_iter().map(member).collect()
     }
 
-    /// The bound of a field in those of its values that belong to `class`, which is its class or a
-    /// descendant.
-    pub fn field(&self, types: &Types, class: ClassId, field: FieldId) -> Bound {
-        let mut own = self.arguments.clone();
-        if class != self.class.class && !own.is_empty() {
-            // A parameter that the descendant passes on has that argument. One with a bound of its
-            // own keeps that.
-            let passed = ancestor_scope(types, class, Scope::default(), self.class.class);
-            let inferred = own.iter().filter_map(|(param, argument)| {
-                let (_, passed) = passed.iter().find(|(named, _)| named == param)?;
-                let TyKind::Param(own) = *types.kind(passed.ty) else { return None };
-                (types.params[own].upper == Ty::OBJ).then(|| (own, argument.clone()))
-            });
-            own = Rc::new(inferred.collect());
+    /// A parameter in scope is replaced by what it stands for.
+    fn bound(&self, ty: Ty, scope: Scope) -> Bound {
+        let named = match *self.types.kind(ty) {
+            TyKind::Param(param) => self.argument(scope, param),
+            _ => None,
+        };
+        named.unwrap_or(Bound { ty, scope: scope.filter(|_| self.types.has_params(ty)) })
+    }
+
+    fn argument(&self, scope: Scope, wanted: ParamId) -> Option<Bound> {
+        self.scopes[scope?].iter().find(|(param, _)| *param == wanted).map(|&(_, bound)| bound)
+    }
+
+    fn intern(&mut self, arguments: Vec<(ParamId, Bound)>) -> Scope {
+        let has_room = self.scopes.len() < MAX_SCOPES;
+        (has_room && !arguments.is_empty()).then(|| self.scopes.insert_full(arguments).0)
+    }
+
+    /// The arguments of a class type that bound their parameters from above.
+    fn arguments(&mut self, ty: Ty, scope: Scope) -> Scope {
+        let types = self.types;
+        let pairs = types.classes[types.class_of(ty)?].params.iter().zip(types.kind(ty).children());
+        let upper =
+            pairs.filter(|(param, _)| types.params[**param].variance != Variance::Contravariant);
+        self.intern(upper.map(|(&param, ty)| (param, self.bound(ty, scope))).collect())
+    }
+
+    /// The arguments of `ancestor`, given those of `class`.
+    fn ancestor_scope(&mut self, class: ClassId, own: Scope, ancestor: ClassId) -> Scope {
+        let types = self.types;
+        let below = types.lineage(class).take_while(|&class| class != ancestor);
+        let parents = below.flat_map(|class| types.classes[class].parent);
+        parents.fold(own, |scope, parent| self.arguments(parent, scope))
+    }
+
+    /// The arguments of a descendant of the member's class. A parameter that it passes on has that
+    /// argument, but one with a bound of its own keeps that.
+    fn descendant_scope(&mut self, member: &Member, class: ClassId) -> Scope {
+        if class == member.class.class {
+            return member.arguments;
         }
-        Bound::new(
-            types,
-            types.fields[field].ty,
-            &ancestor_scope(types, class, own, types.fields[field].owner),
-        )
+        let given = member.arguments?;
+        let passed = self.ancestor_scope(class, None, member.class.class);
+        let inferred = self.scopes[given].iter().filter_map(|&(param, argument)| {
+            let TyKind::Param(own) = *self.types.kind(self.argument(passed, param)?.ty) else {
+                return None;
+            };
+            (self.types.params[own].upper == Ty::OBJ).then_some((own, argument))
+        });
+        self.intern(inferred.collect())
     }
-}
-
-/// The arguments of `ancestor`, given those of `class`.
-fn ancestor_scope(types: &Types, class: ClassId, own: Scope, ancestor: ClassId) -> Scope {
-    let parents = types
-        .lineage(class)
-        .take_while(|&class| class != ancestor)
-        .flat_map(|c| types.classes[c].parent);
-    parents.fold(own, |scope, parent| arguments(types, types.kind(parent), &scope))
-}
-
-/// The arguments of a class type that bound their parameters from above.
-fn arguments(types: &Types, kind: &TyKind, scope: &Scope) -> Scope {
-    let (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) = kind else {
-        return Scope::default();
-    };
-    let pairs = types.classes[*class].params.iter().zip(arguments);
-    let upper =
-        pairs.filter(|(param, _)| types.params[**param].variance != Variance::Contravariant);
-    Rc::new(upper.map(|(&param, &ty)| (param, Bound::new(types, ty, scope))).collect())
 }

@@ -3,8 +3,6 @@
 use fpat_tree::{Pattern, PatternKind, TypeTest};
 use fpat_types::{ClassId, ClassKind, Erased, FieldId, Literal, Ty, TyKind, Types};
 
-use super::bound::{Bound, Part};
-
 /// Tests that the static type already makes are left out, so two ways to write one set are
 /// usually equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -55,7 +53,7 @@ impl ValueSet {
         let known = types.erasure(static_type);
         match known[..] {
             _ if !known.iter().all(|&known| is_within(types, known, tested)) => {
-                Self::Class(tested, fields)
+                Self::Class(tightest(types, tested, &known), fields)
             }
             _ if fields.is_empty() => Self::Any,
             [only] => Self::Class(only, fields),
@@ -72,71 +70,27 @@ impl ValueSet {
         }
     }
 
-    pub fn is_subset(&self, types: &Types, other: &Self) -> bool {
-        *other == Self::Any || self.is_subset_within(types, &Bound::any(), other)
+    /// What it asks of a field.
+    pub(super) fn field(&self, wanted: FieldId) -> &Self {
+        self.fields().iter().find(|(field, _)| *field == wanted).map_or(&Self::Any, |(_, set)| set)
     }
 
-    /// Whether `other` accepts all the values of the bound that this one does.
-    fn is_subset_within(&self, types: &Types, bound: &Bound, other: &Self) -> bool {
-        bound.parts(types).iter().all(|part| match (self.class_within(types, part), other) {
-            (None, _) | (_, Self::Any) => true,
-            (_, Self::Literal(literal)) => self == other || part.literal.as_ref() == Some(literal),
-            (Some(mine), Self::Class(theirs, fields)) => {
-                is_within(types, mine, *theirs)
-                    && fields.iter().all(|(field, set)| {
-                        let own = self
-                            .fields()
-                            .iter()
-                            .find(|(own, _)| own == field)
-                            .map_or(&Self::Any, |own| &own.1);
-                        own.is_subset_within(types, &part.field(types, mine.class, *field), set)
-                    })
-            }
-        })
-    }
-
-    /// Whether it accepts no value of the bound.
-    fn is_empty_within(&self, types: &Types, bound: &Bound) -> bool {
-        bound.parts(types).iter().all(|part| {
-            self.class_within(types, part).is_none_or(|Erased { class, .. }| {
-                let mut fields = self.fields().iter();
-                fields.any(|(field, set)| {
-                    set.is_empty_within(types, &part.field(types, class, *field))
-                })
-            })
-        })
-    }
-
-    /// The class of the part's values that pass its outermost test, if any do.
-    fn class_within(&self, types: &Types, part: &Part) -> Option<Erased> {
-        match self {
-            Self::Any => Some(part.class),
-            Self::Literal(literal) if part.literal.as_ref().is_some_and(|only| only != literal) => {
-                None
-            }
-            Self::Literal(literal) => {
-                narrower(types, Erased { class: literal.class(), is_exact: false }, part.class)
-            }
-            Self::Class(tested, _) => narrower(types, *tested, part.class),
-        }
-    }
-
-    fn fields(&self) -> &[(FieldId, Self)] {
+    pub(super) fn fields(&self) -> &[(FieldId, Self)] {
         if let Self::Class(_, fields) = self { fields } else { &[] }
     }
 
-    /// The values that both accept, if there are any.
-    pub(super) fn overlap(&self, types: &Types, other: &Self) -> Option<Self> {
-        self.both(types, other)
-            .filter(|both| both.fields().is_empty() || !both.is_empty_within(types, &Bound::any()))
+    /// The values of `ty` that both accept, if there are any.
+    pub(super) fn overlap(&self, types: &Types, ty: Ty, other: &Self) -> Option<Self> {
+        self.both(types, other).filter(|both| !both.is_empty(types, ty))
     }
 
     /// The tests of both, unless two of them exclude each other.
     fn both(&self, types: &Types, other: &Self) -> Option<Self> {
         let (Self::Class(a, first), Self::Class(b, second)) = (self, other) else {
-            let narrower =
-                [(self, other), (other, self)].into_iter().find(|(a, b)| a.is_subset(types, b));
-            return narrower.map(|(set, _)| set.clone());
+            let mut orders = [(self, other), (other, self)].into_iter();
+            return orders
+                .find(|(a, b)| a.is_subset(types, Ty::OBJ, b))
+                .map(|(set, _)| set.clone());
         };
         let tested = narrower(types, *a, *b)?;
         let mut fields = first.clone();
@@ -167,13 +121,10 @@ impl ValueSet {
         };
         let class = &types.classes[tested.class];
         let params = types.constructor_fields(tested.class);
-        let set_of = |param| {
-            fields.iter().find(|(field, _)| field == param).map_or(&Self::Any, |(_, set)| set)
-        };
         let by_place = || {
             params
                 .iter()
-                .map(|param| set_of(param).write(types, is_value))
+                .map(|&param| self.field(param).write(types, is_value))
                 .collect::<Vec<_>>()
                 .join(", ")
         };
@@ -206,10 +157,22 @@ impl ValueSet {
     }
 }
 
-fn narrower(types: &Types, a: Erased, b: Erased) -> Option<Erased> {
+/// The lowest class that holds all those values of the `known` classes that pass the test.
+fn tightest(types: &Types, tested: Erased, known: &[Erased]) -> Erased {
+    let passing = |&known: &Erased| {
+        let is_trait = types.classes[known.class].is_trait();
+        if is_trait { Some(tested) } else { narrower(types, known, tested) }
+    };
+    let passing: Vec<_> = known.iter().filter_map(passing).map(|erased| erased.class).collect();
+    let mut above = passing.first().into_iter().flat_map(|&first| types.lineage(first));
+    let lowest = above.find(|&class| passing.iter().all(|&other| types.is_subclass(other, class)));
+    Erased { class: lowest.unwrap_or(tested.class), ..tested }
+}
+
+pub(super) fn narrower(types: &Types, a: Erased, b: Erased) -> Option<Erased> {
     [(a, b), (b, a)].into_iter().find(|&(a, b)| is_within(types, a, b)).map(|(inner, _)| inner)
 }
 
-fn is_within(types: &Types, inner: Erased, outer: Erased) -> bool {
+pub(super) fn is_within(types: &Types, inner: Erased, outer: Erased) -> bool {
     if outer.is_exact { inner == outer } else { types.is_subclass(inner.class, outer.class) }
 }

@@ -16,12 +16,13 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
     if cases.last().is_none_or(|case| case.module != visible.module) {
         return;
     }
+    let columns = program.param_types(visible.function);
     let index = CaseIndex::new(types, cases.iter().map(|case| &case.domain));
     let written: FxHashSet<_> = cases.iter().map(|case| &case.domain).collect();
     let is_settled = |overlap: &Domain| {
         let is_same = |other: usize| {
-            cases[other].domain.is_subset(types, overlap)
-                && overlap.is_subset(types, &cases[other].domain)
+            cases[other].domain.is_subset(types, &columns, overlap)
+                && overlap.is_subset(types, &columns, &cases[other].domain)
         };
         written.contains(overlap) || index.overlapping(types, overlap).into_iter().any(is_same)
     };
@@ -33,9 +34,10 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
             index.overlapping(types, &case.domain).into_iter().take_while(|&other| other < later);
         let conflicts = earlier.filter_map(|other| {
             let rival = &cases[other].domain;
-            let is_below = case.domain.is_subset(types, rival);
-            let is_above = rival.is_subset(types, &case.domain);
-            let overlap = (is_below == is_above).then(|| case.domain.overlap(types, rival))??;
+            let is_below = case.domain.is_subset(types, &columns, rival);
+            let is_above = rival.is_subset(types, &columns, &case.domain);
+            let overlap =
+                (is_below == is_above).then(|| case.domain.overlap(types, &columns, rival))??;
             (is_below || !is_settled(&overlap)).then_some((!is_below, other, overlap))
         });
         // A twin says more than an overlap does, so it is the one to report.

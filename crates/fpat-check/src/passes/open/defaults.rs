@@ -127,14 +127,13 @@ impl Defaults {
         owners: &ValueSet,
         cases: &[&VisibleCase],
     ) -> Result<Option<Vec<String>>, TooComplex> {
-        let is_default = |case: &&VisibleCase| {
-            let wanted = |index| if index == visible.owner { owners } else { &ValueSet::Any };
-            case.domain
-                .0
-                .iter()
-                .enumerate()
-                .all(|(index, set)| wanted(index).is_subset(&program.types, set))
-        };
+        let is_default =
+            |case: &&VisibleCase| {
+                let wanted = |index| if index == visible.owner { owners } else { &ValueSet::Any };
+                case.domain.0.iter().enumerate().all(|(index, set)| {
+                    wanted(index).is_subset(&program.types, columns[index], set)
+                })
+            };
         if cases.iter().any(is_default) {
             return Ok(None);
         }
