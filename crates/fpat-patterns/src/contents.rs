@@ -193,10 +193,16 @@ pub fn functions_may_meet(types: &Types, left: Ty, right: Ty) -> bool {
         });
         found
     };
-    let may_share_class = || {
-        let left = types.erasure(left);
-        let right = types.erasure(right);
-        left.iter().any(|a| right.iter().any(|b| !types.classes_are_disjoint(a.class, b.class)))
+    // Any two functions meet, whatever their arities. Objects of two classes are never looked into,
+    // and nor is an `Array` or a `Ref`.
+    let kind = |class: ClassId| types.classes[class].kind;
+    let may_meet = |a, b| match (kind(a), kind(b)) {
+        (ClassKind::Function, ClassKind::Function) => true,
+        (ClassKind::Builtin, _) | (_, ClassKind::Builtin) => false,
+        _ => !types.classes_are_disjoint(a, b),
     };
-    may_hold_function(left) && may_hold_function(right) && may_share_class()
+    may_hold_function(left) && may_hold_function(right) && {
+        let others = types.erasure(right);
+        types.erasure(left).iter().any(|a| others.iter().any(|b| may_meet(a.class, b.class)))
+    }
 }

@@ -7,9 +7,9 @@ use std::cmp::Reverse;
 use fpat_tree::{
     Body, Expr, ExprKind, FunctionId, FunctionKind, GlobalId, Intrinsic, Pattern, Safety, Stmt,
 };
-use fpat_types::Ty;
+use fpat_types::{Ty, reachable};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Callee, Converter};
 use crate::contents::{may_hold_proof, may_hold_state};
@@ -148,16 +148,12 @@ impl Converter<'_> {
         let program = self.program;
         let mut bodies = vec![Callee::Direct(method)];
         let FunctionKind::Method(owner) = program.functions[method].kind else { return bodies };
-        let mut pending = program.types.children(owner);
-        let mut seen = FxHashSet::default();
-        while let Some(class) = pending.pop() {
-            if seen.insert(class) {
-                pending.extend(program.types.children(class));
-                if !self.is_proof() || !self.numbering.of_class(class).is_empty() {
-                    bodies.extend(
-                        program.method(class, &program.functions[method].name).map(Callee::Direct),
-                    );
-                }
+        let types = &program.types;
+        for class in reachable([owner], |class, next| next.extend(types.children(class))).skip(1) {
+            if !self.is_proof() || !self.numbering.of_class(class).is_empty() {
+                bodies.extend(
+                    program.method(class, &program.functions[method].name).map(Callee::Direct),
+                );
             }
         }
         bodies

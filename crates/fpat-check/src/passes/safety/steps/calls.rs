@@ -3,7 +3,7 @@
 use fpat_diagnostics::Span;
 use fpat_patterns::contents;
 use fpat_tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, Safety};
-use fpat_types::{ClassId, ClassKind, Extension, ModuleId, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, Extension, ModuleId, Ty, TyKind, reachable};
 
 use super::Reader;
 
@@ -123,15 +123,9 @@ impl Reader<'_> {
 
     /// Whether no later module can declare a descendant.
     fn is_closed(&self, class: ClassId) -> bool {
-        let mut pending = vec![class];
-        while let Some(class) = pending.pop() {
-            let class = &self.program.types.classes[class];
-            if class.extension == Extension::Open {
-                return false;
-            }
-            pending.extend(&class.children);
-        }
-        true
+        let classes = &self.program.types.classes;
+        reachable([class], |class, next| next.extend(&classes[class].children))
+            .all(|class| classes[class].extension != Extension::Open)
     }
 
     /// Reads a call of one of the prelude's methods whose safety depends on the types of its

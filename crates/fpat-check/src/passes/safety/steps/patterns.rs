@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::Span;
 use fpat_tree::{Case, Expr, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, Safety};
-use fpat_types::{ClassKind, Extension};
+use fpat_types::{ClassId, ClassKind, Extension, reachable};
 
 use super::Reader;
 use crate::passes::safety::cycles::{Arguments, Part};
@@ -45,17 +45,19 @@ impl Reader<'_> {
     fn may_find_no_branch(&self, matched: &Match) -> bool {
         let types = &self.program.types;
         let branches = matched.branch_classes();
-        let mut pending: Vec<_> =
-            types.erasure(matched.scrutinee.ty).iter().map(|erased| erased.class).collect();
-        while let Some(class) = pending.pop() {
-            let declared = &types.classes[class];
-            match declared.extension {
-                _ if branches.iter().any(|&branch| types.is_subclass(class, branch)) => {}
-                Extension::Sealed if !declared.is_concrete() => pending.extend(&declared.children),
-                _ => return !types.has_error(matched.scrutinee.ty),
+        let has_branch = |class| branches.iter().any(|&branch| types.is_subclass(class, branch));
+        let is_sum = |class: ClassId| {
+            types.classes[class].extension == Extension::Sealed
+                && !types.classes[class].is_concrete()
+        };
+        let starts = types.erasure(matched.scrutinee.ty).into_iter().map(|erased| erased.class);
+        let mut classes = reachable(starts, |class, next| {
+            if is_sum(class) && !has_branch(class) {
+                next.extend(&types.classes[class].children);
             }
-        }
-        false
+        });
+        classes.any(|class| !is_sum(class) && !has_branch(class))
+            && !types.has_error(matched.scrutinee.ty)
     }
 
     pub(super) fn top_pattern(
