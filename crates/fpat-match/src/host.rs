@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::{Body, Set};
+use crate::{Body, Pattern, Set};
 
 /// Names the class, constructor or primitive type of a value at run time. Every value has one.
 ///
@@ -117,6 +117,13 @@ pub trait Host {
     /// Asked of primitives only. An argument that is not a constant is `None`.
     fn fold(&self, _function: Function, _arguments: &[Option<&Constant>]) -> Folded {
         Folded::Unknown
+    }
+
+    /// What a proof may assume of the one argument of a primitive, given that argument's type: a
+    /// pattern that accepts every value of the type. It ties the primitive's result to others, as when
+    /// each value passes one of two tests that no tag settles.
+    fn premise(&mut self, _function: Function, _argument: Type) -> Option<Pattern> {
+        None
     }
 
     /// A type that every result of the function has.

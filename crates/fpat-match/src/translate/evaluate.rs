@@ -155,6 +155,9 @@ impl Translator<'_> {
             if let Folded::Constant(constant) = folded {
                 return self.store.add_term(Term::Constant(constant));
             }
+            if let (Purpose::Proof, &[argument]) = (self.purpose, &arguments[..]) {
+                self.note_premise(function, argument);
+            }
             let term = self.store.add_term(Term::Call { function, arguments, copy: 0 });
             if let Folded::Within(range) = folded {
                 self.ranges.insert(term, self.store.add_set(range));
@@ -176,6 +179,15 @@ impl Translator<'_> {
             self.results.insert(key, result);
         }
         result
+    }
+
+    fn note_premise(&mut self, function: Function, argument: TermId) {
+        if !self.premises.contains_key(&argument)
+            && let Some(ty) = self.type_of(argument)
+            && let Some(premise) = self.host.premise(function, ty)
+        {
+            self.premises.insert(argument, premise);
+        }
     }
 
     /// The value of the function's body, unless it is hidden, recursive or too large. A proof

@@ -3,6 +3,8 @@
 mod evaluate;
 mod test;
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::store::{Cond, CondId, SetId, Store, Term, TermId};
@@ -69,6 +71,8 @@ pub(crate) struct Translator<'h> {
     /// By result. Only for coverage.
     pub views: FxHashMap<TermId, Viewed>,
     forks: Vec<Fork>,
+    /// What the host knows of the arguments of primitives. Only for a proof.
+    premises: BTreeMap<TermId, Pattern>,
     /// The variables of the bodies being evaluated.
     scope: Bindings,
     viewed: TermId,
@@ -96,6 +100,7 @@ impl<'h> Translator<'h> {
             impossible: Vec::new(),
             views: FxHashMap::default(),
             forks: Vec::new(),
+            premises: BTreeMap::new(),
             scope: Vec::new(),
             viewed: TermId::STUCK,
             active: Vec::new(),
@@ -128,6 +133,7 @@ impl<'h> Translator<'h> {
                 pattern => clauses.push(self.clause(index, None, pattern, root)),
             }
         }
+        self.assume_premises();
         (root, clauses)
     }
 
@@ -141,6 +147,25 @@ impl<'h> Translator<'h> {
         let mut bindings = Vec::new();
         let cond = self.pattern(pattern, root, &mut bindings);
         Clause { case, alternative, cond, bindings, forks: std::mem::take(&mut self.forks) }
+    }
+
+    /// Inside a body or a choice, the tests that lead to a pattern are not kept track of.
+    fn takes_assumptions(&self) -> bool {
+        matches!(self.purpose, Purpose::Coverage | Purpose::Proof) && self.nesting == 0
+    }
+
+    /// A premise needs no test to lead to it: where its term has no value, nothing else speaks of
+    /// that term, so it rules out nothing, provided that it can hold at all.
+    fn assume_premises(&mut self) {
+        for (term, premise) in self.premises.clone() {
+            let known = self.impossible.len();
+            let holds = self.pattern(&premise, term, &mut Vec::new());
+            self.impossible.truncate(known);
+            if holds != CondId::FALSE {
+                let cond = self.store.not(holds);
+                self.impossible.push(Impossible { cond, hides: false });
+            }
+        }
     }
 
     fn keeps_order(&self) -> bool {
@@ -209,7 +234,7 @@ impl<'h> Translator<'h> {
                 cond => self.store.add_cond(Cond::Ordered(cond)),
             },
             Pattern::Assume { fact, hides } => {
-                if matches!(self.purpose, Purpose::Coverage | Purpose::Proof) && self.nesting == 0 {
+                if self.takes_assumptions() {
                     let forks = self.forks.len();
                     let holds = self.pattern(fact, term, &mut Vec::new());
                     self.forks.truncate(forks);

@@ -1,6 +1,6 @@
 //! Single tests, settled at once where the term or its type allows.
 
-use super::Translator;
+use super::{Impossible, Translator};
 use crate::store::{CondId, SetId, Subject, Term, TermId};
 use crate::{Constant, Relation, Scalar, Set, Type};
 
@@ -25,6 +25,13 @@ impl Translator<'_> {
             (Term::Constant(constant), Some(_)) => self.store.key(&constant.clone()),
             _ => {
                 let possible = self.possible(scalar, term, of);
+                // No value can stand here, so none passes the tests that lead here.
+                if scalar.is_none()
+                    && self.store.set(possible).is_empty()
+                    && self.takes_assumptions()
+                {
+                    self.impossible.push(Impossible { cond: CondId::TRUE, hides: false });
+                }
                 let subject =
                     scalar.map_or(Subject::Tag(term), |scalar| Subject::Value(scalar, term));
                 return self.store.test(subject, set, possible);
@@ -113,7 +120,7 @@ impl Translator<'_> {
         possible
     }
 
-    fn type_of(&mut self, term: TermId) -> Option<Type> {
+    pub(super) fn type_of(&mut self, term: TermId) -> Option<Type> {
         if let Some(&known) = self.types.get(&term) {
             return known;
         }

@@ -3,8 +3,8 @@
 
 use fpat_diagnostics::Span;
 use fpat_match::{self as matcher, Label};
-use fpat_tree::{FunctionId, Pattern, Program};
-use fpat_types::{ClassId, Ty};
+use fpat_tree::{Cover, FunctionId, Pattern, Program};
+use fpat_types::{ClassId, Context, Ty, Types};
 use rustc_hash::FxHashMap;
 
 use super::{Callees, Converter, Input, Numbering};
@@ -19,10 +19,17 @@ pub struct Notes {
     pub(super) labels: Vec<Labelled>,
     /// The visible covers that name each extractor, by their place in the program.
     pub covers: FxHashMap<FunctionId, Vec<usize>>,
-    /// Whether a cover holds of the values of a static type that pass its erased type.
-    pub fits: FxHashMap<(usize, Ty), bool>,
-    /// What `fits` lacked. The conversion must be made again once it is answered.
-    pub unanswered: Vec<(usize, Ty)>,
+    /// What is assumed at the site that is being converted.
+    context: Context,
+    fits: FxHashMap<(usize, Ty, Context), bool>,
+    bounds: FxHashMap<(Ty, Context), Ty>,
+    unanswered: Vec<(Query, Ty, Context)>,
+}
+
+/// A question about a type. To answer makes types, which cannot be done while the tree is read.
+enum Query {
+    Fits(usize),
+    ConcreteBound,
 }
 
 /// What one of the matcher's labels stands for.
@@ -39,6 +46,46 @@ pub enum ResultForm {
 }
 
 impl Notes {
+    /// Answers what the conversions so far wanted to know of types. If there was anything, it
+    /// gives true, and they must be made again. `fits` says whether a cover holds of the values of a
+    /// static type that pass its erased type.
+    pub fn answer(
+        &mut self,
+        program: &mut Program,
+        fits: fn(&mut Types, &Cover, Ty) -> bool,
+    ) -> bool {
+        let was_asked = !self.unanswered.is_empty();
+        let Program { types, covers, .. } = program;
+        let outer = types.context();
+        for (query, ty, context) in self.unanswered.drain(..) {
+            types.set_context(context);
+            match query {
+                Query::Fits(cover) => {
+                    self.fits
+                        .entry((cover, ty, context))
+                        .or_insert_with(|| fits(types, &covers[cover], ty));
+                }
+                Query::ConcreteBound => {
+                    self.bounds.entry((ty, context)).or_insert_with(|| types.concrete_bound(ty));
+                }
+            }
+        }
+        types.set_context(outer);
+        was_asked
+    }
+
+    pub(super) fn fits(&mut self, cover: usize, ty: Ty) -> bool {
+        let known = self.fits.get(&(cover, ty, self.context)).copied();
+        self.unanswered.extend(known.is_none().then_some((Query::Fits(cover), ty, self.context)));
+        known == Some(true)
+    }
+
+    pub(super) fn concrete_bound(&mut self, ty: Ty) -> Ty {
+        let known = self.bounds.get(&(ty, self.context)).copied();
+        self.unanswered.extend(known.is_none().then_some((Query::ConcreteBound, ty, self.context)));
+        known.unwrap_or(ty)
+    }
+
     pub fn label(&self, label: Label) -> Option<&Labelled> {
         self.labels.get(label.0 as usize)
     }
@@ -51,10 +98,14 @@ impl<'a> Annotator<'a> {
         callees: &'a mut Callees,
         notes: &'a mut Notes,
     ) -> Self {
+        notes.context = program.types.context();
         Self(Converter::new(program, numbering, callees, Some(notes)))
     }
 
-    pub fn site(&mut self, site: Site) -> Option<matcher::Match> {
+    pub fn site(&mut self, site: Site, context: Context) -> Option<matcher::Match> {
+        if let Some(notes) = &mut self.0.notes {
+            notes.context = context;
+        }
         Some(self.0.site(site)?.input)
     }
 
@@ -65,7 +116,10 @@ impl<'a> Annotator<'a> {
 
     /// One case for each pattern.
     pub fn alternatives(&mut self, ty: Ty, patterns: &[Pattern]) -> Option<matcher::Match> {
-        let case = |pattern| Some(matcher::Case { pattern: self.0.pattern(pattern)?, guard: None });
+        let case = |pattern| {
+            let pattern = self.0.pattern(pattern)?;
+            Some(matcher::Case { pattern: self.0.knowing_tuples(ty, pattern), guard: None })
+        };
         Some(matcher::Match {
             scrutinee: Input::Operand(0).expr(ty),
             cases: patterns.iter().map(case).collect::<Option<_>>()?,

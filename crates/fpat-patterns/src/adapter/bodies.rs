@@ -44,7 +44,7 @@ impl Converter<'_> {
         let params: Vec<_> =
             function.params.iter().chain(&function.captures).map(|&param| var(param)).collect();
         let value = match &function.body {
-            Body::Expr(body) => self.value(body, true)?,
+            Body::Expr(body) => self.whole(body)?,
             Body::Open(open) if !self.is_proof() => {
                 let columns = program.param_types(id);
                 let arms = dispatch_order(program, open).into_iter().map(|case| {
@@ -116,78 +116,63 @@ impl Converter<'_> {
             if field == wanted {
                 return Some(matcher::Body {
                     params,
-                    value: Out::Let(earlier, Box::new(self.expr(value)?)),
+                    value: Out::Let(earlier, Box::new(self.whole(value)?)),
                 });
             } else if program.field_locals.contains_key(&field) {
-                earlier.push((name(field), self.expr(value)?));
+                earlier.push((name(field), self.whole(value)?));
             }
         }
         None
     }
 
+    /// An expression that neither returns nor assigns a variable from outside itself.
     pub(super) fn expr(&mut self, expr: &Expr) -> Option<Out> {
-        self.value(expr, false)
-    }
-
-    fn exprs(&mut self, exprs: &[Expr]) -> Option<Vec<Out>> {
-        exprs.iter().map(|expr| self.expr(expr)).collect()
-    }
-
-    /// If its value `is_result` of the function, it may `return` and assign.
-    pub(super) fn value(&mut self, expr: &Expr, is_result: bool) -> Option<Out> {
         self.spend()?;
-        let program = self.program;
         Some(match &expr.kind {
             ExprKind::Literal(literal) => self.literal(literal),
             ExprKind::Local(local) if self.room.is_some() && self.is_shared(*local) => return None,
             ExprKind::Local(local) => self.local(*local),
             ExprKind::Global(global) => self.global(*global)?,
-            ExprKind::Field(object, field) => {
-                Out::Field(Box::new(self.expr(object)?), matcher::Field(field.as_u32()))
+            ExprKind::If(condition, yes, no) => {
+                Out::If(Box::new([self.expr(condition)?, self.expr(yes)?, self.expr(no)?]))
             }
-            ExprKind::New(class, arguments) => {
-                let arguments = self.exprs(arguments)?;
-                self.construct(*class, arguments, expr.span)?
-            }
-            ExprKind::List(items) => {
-                let [nil, cons] =
-                    ["Nil", "Cons"].map(|name| self.numbering.tag(program.prelude_classes[name]));
-                let prepend = |rest, item| Out::Construct(cons, vec![item, rest]);
-                self.exprs(items)?.into_iter().rfold(Out::Construct(nil, Vec::new()), prepend)
-            }
-            ExprKind::Call(function, arguments) => {
-                let arguments = self.exprs(arguments)?;
-                self.direct_call(*function, arguments)?
-            }
-            ExprKind::Dispatch(method, arguments) => {
-                let arguments = self.exprs(arguments)?;
-                self.method_call(*method, arguments)?
-            }
-            ExprKind::Intrinsic(intrinsic, operands) => {
-                let operands = self.exprs(operands)?;
-                self.intrinsic(*intrinsic, operands)?
-            }
-            ExprKind::Equal(left, right) => {
-                let left = (self.expr(left)?, left.ty);
-                let right = (self.expr(right)?, right.ty);
-                self.equal(left, right)
-            }
-            ExprKind::Concat(parts) => {
-                Out::Call(self.callees.id(Callee::Concat), self.exprs(parts)?)
-            }
-            ExprKind::If(condition, yes, no) => Out::If(Box::new([
-                self.expr(condition)?,
-                self.value(yes, is_result)?,
-                self.value(no, is_result)?,
-            ])),
-            ExprKind::Block(statements, last) => self.block(statements, last, is_result)?,
+            ExprKind::Block(..) => self.closed_block(expr)?,
             ExprKind::Match(matched) => {
-                self.matching(matched, &mut |this, body| this.value(body, is_result))?
+                let arms = self.arms(matched, &mut Self::expr)?;
+                Out::Match(Box::new(self.expr(&matched.scrutinee)?), arms)
             }
-            ExprKind::Return(value) if is_result => self.value(value, true)?,
+            _ => {
+                let values = operands(expr)?.into_iter().map(|operand| self.expr(operand));
+                let values = values.collect::<Option<_>>()?;
+                self.operation(expr, values)?
+            }
+        })
+    }
+
+    /// The expression, given the values of its [`operands`].
+    pub(super) fn operation(&mut self, expr: &Expr, mut values: Vec<Out>) -> Option<Out> {
+        Some(match &expr.kind {
+            ExprKind::Field(_, field) => {
+                Out::Field(Box::new(values.pop()?), matcher::Field(field.as_u32()))
+            }
+            ExprKind::New(class, _) => self.construct(*class, values, expr.span)?,
+            ExprKind::List(_) => {
+                let [nil, cons] = ["Nil", "Cons"]
+                    .map(|name| self.numbering.tag(self.program.prelude_classes[name]));
+                let prepend = |rest, item| Out::Construct(cons, vec![item, rest]);
+                values.into_iter().rfold(Out::Construct(nil, Vec::new()), prepend)
+            }
+            ExprKind::Call(function, _) => self.direct_call(*function, values)?,
+            ExprKind::Dispatch(method, _) => self.method_call(*method, values)?,
+            ExprKind::Intrinsic(intrinsic, _) => self.intrinsic(*intrinsic, values)?,
+            ExprKind::Equal(left, right) => {
+                let [first, second] = values.try_into().ok()?;
+                self.equal((first, left.ty), (second, right.ty))
+            }
+            ExprKind::Concat(_) => Out::Call(self.callees.id(Callee::Concat), values),
             // The receiver of a pattern in the calculus may be `null`.
-            ExprKind::NotNull(value) if self.room.is_none() => {
-                Out::Call(self.callees.id(Callee::NotNull), vec![self.expr(value)?])
+            ExprKind::NotNull(_) if self.room.is_none() => {
+                Out::Call(self.callees.id(Callee::NotNull), values)
             }
             _ => return None,
         })
@@ -265,7 +250,7 @@ impl Converter<'_> {
         false
     }
 
-    fn literal(&mut self, literal: &Literal) -> Out {
+    pub(super) fn literal(&mut self, literal: &Literal) -> Out {
         constant(literal).map_or_else(
             || Out::Construct(self.numbering.tag(literal.class()), Vec::new()),
             Out::Constant,
@@ -368,6 +353,22 @@ impl Converter<'_> {
             vec![arm(tags_pattern(Set::one(tag), ty), true), arm(matcher::Pattern::Any, false)],
         )
     }
+}
+
+/// The operands of an expression that evaluates each of them once, from left to right.
+pub(super) fn operands(expr: &Expr) -> Option<Vec<&Expr>> {
+    use ExprKind::*;
+    Some(match &expr.kind {
+        Field(operand, _) | NotNull(operand) => vec![operand],
+        Equal(left, right) => vec![left, right],
+        New(_, all)
+        | List(all)
+        | Call(_, all)
+        | Dispatch(_, all)
+        | Intrinsic(_, all)
+        | Concat(all) => all.iter().collect(),
+        _ => return None,
+    })
 }
 
 fn truth(value: bool) -> Out {

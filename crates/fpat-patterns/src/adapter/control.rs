@@ -1,87 +1,156 @@
 //! Blocks, matches, `return` and `var` in a safe body, as pure expressions.
 //!
-//! A statement takes what follows it into each of its branches. There a `return` simply drops the
-//! rest, and an assignment is a new definition that hides the old one.
+//! An expression *jumps* if it holds a `return`, or assigns a variable from outside itself. Such an
+//! expression takes what follows it into each of its branches. There a `return` simply drops the
+//! rest, and an assignment is a new definition that hides the old one:
+//!
+//! ```text
+//! var y = 0; if (c) y = 1; y + 2      let y = 0 in if c then (let y = 1 in y + 2) else y + 2
+//! ```
 
-use fpat_match::{Arm, Expr as Out};
+use fpat_match::{Arm, Expr as Out, Var};
 use fpat_tree::{Case, Destructuring, Expr, ExprKind, LocalId, Match, Pattern, PatternKind, Stmt};
+use fpat_types::Literal;
+use rustc_hash::FxHashSet;
 
+use super::bodies::operands;
 use super::{Converter, var};
 
-/// What is left of a block.
-#[derive(Clone, Copy)]
-struct Rest<'a> {
-    statements: &'a [Stmt],
-    last: &'a Expr,
-    /// What follows, if the block is itself a statement.
-    outer: Option<&'a Rest<'a>>,
-    /// Nothing of the function comes after all this.
-    is_result: bool,
-}
+/// Converts all that follows an expression, given the expression's value.
+type Rest<'r, 'a> = &'r mut dyn FnMut(&mut Converter<'a>, Out) -> Option<Out>;
 
-impl Converter<'_> {
-    pub(super) fn block(
-        &mut self,
-        statements: &[Stmt],
-        last: &Expr,
-        is_result: bool,
-    ) -> Option<Out> {
-        self.resume(Rest { statements, last, outer: None, is_result })
+/// The expressions of a body that jump, by their addresses.
+#[derive(Default)]
+pub(super) struct Jumps(FxHashSet<*const Expr>);
+
+impl Jumps {
+    fn contains(&self, expr: &Expr) -> bool {
+        self.0.contains(&std::ptr::from_ref(expr))
     }
 
-    fn resume(&mut self, mut rest: Rest) -> Option<Out> {
+    /// Gives the outer variables that the expression assigns, with `None` for a `return`.
+    fn find(&mut self, expr: &Expr) -> FxHashSet<Option<LocalId>> {
+        let mut targets = FxHashSet::default();
+        expr.for_each_child(&mut |child| targets.extend(self.find(child)));
+        match &expr.kind {
+            ExprKind::Return(_) => _ = targets.insert(None),
+            ExprKind::Assign(local, _) => _ = targets.insert(Some(*local)),
+            ExprKind::Block(statements, _) => {
+                for statement in statements {
+                    if let Stmt::Let(local, _) = statement {
+                        targets.remove(&Some(*local));
+                    }
+                }
+            }
+            _ => {}
+        }
+        self.0.extend((!targets.is_empty()).then_some(std::ptr::from_ref(expr)));
+        targets
+    }
+}
+
+impl<'a> Converter<'a> {
+    /// The body of a function, or the value of a field.
+    pub(super) fn whole(&mut self, body: &Expr) -> Option<Out> {
+        self.jumps.find(body);
+        self.followed_by(body, &mut |_, value| Some(value))
+    }
+
+    /// A block that stands where nothing can be taken into it, so it must not jump.
+    pub(super) fn closed_block(&mut self, block: &Expr) -> Option<Out> {
+        match &block.kind {
+            ExprKind::Block(statements, last) if !self.jumps.contains(block) => {
+                self.block(statements, last, &mut |_, value| Some(value))
+            }
+            _ => None,
+        }
+    }
+
+    fn followed_by(&mut self, expr: &Expr, rest: Rest<'_, 'a>) -> Option<Out> {
+        if !self.jumps.contains(expr) {
+            let value = self.expr(expr)?;
+            return rest(self, value);
+        }
+        self.spend()?;
+        match &expr.kind {
+            ExprKind::Return(value) => self.followed_by(value, &mut |_, value| Some(value)),
+            ExprKind::Assign(local, value) if !self.is_shared(*local) => {
+                self.followed_by(value, &mut |this, value| {
+                    let unit = this.literal(&Literal::Unit);
+                    Some(define(var(*local), value, rest(this, unit)?))
+                })
+            }
+            ExprKind::Block(statements, last) => self.block(statements, last, rest),
+            ExprKind::If(condition, yes, no) => {
+                self.followed_by(condition, &mut |this, condition| {
+                    let yes = this.followed_by(yes, rest)?;
+                    let no = this.followed_by(no, rest)?;
+                    Some(Out::If(Box::new([condition, yes, no])))
+                })
+            }
+            ExprKind::Match(matched) => self.followed_by(&matched.scrutinee, &mut |this, value| {
+                let arms = this.arms(matched, &mut |this, body| this.followed_by(body, rest))?;
+                Some(Out::Match(Box::new(value), arms))
+            }),
+            _ => self.after_operands(expr, &operands(expr)?, &[], rest),
+        }
+    }
+
+    /// Puts each operand that is `left` in a temporary, since a later one may assign what an
+    /// earlier one reads.
+    fn after_operands(
+        &mut self,
+        expr: &Expr,
+        left: &[&Expr],
+        done: &[Var],
+        rest: Rest<'_, 'a>,
+    ) -> Option<Out> {
+        let Some((first, later)) = left.split_first() else {
+            let value = self.operation(expr, done.iter().copied().map(Out::Local).collect())?;
+            return rest(self, value);
+        };
+        self.temporaries += 1;
+        // The program's variables are numbered from the other end.
+        let temporary = Var(u32::MAX - self.temporaries);
+        let done = [done, &[temporary]].concat();
+        self.followed_by(first, &mut |this, value| {
+            Some(define(temporary, value, this.after_operands(expr, later, &done, rest)?))
+        })
+    }
+
+    fn block(&mut self, mut statements: &[Stmt], last: &Expr, rest: Rest<'_, 'a>) -> Option<Out> {
         let mut definitions = Vec::new();
-        let value = loop {
-            let Some((statement, later)) = rest.statements.split_first() else {
-                break match rest.outer {
-                    Some(outer) => self.statement(rest.last, *outer)?,
-                    None => self.value(rest.last, rest.is_result)?,
-                };
-            };
-            rest.statements = later;
-            match statement {
-                Stmt::Let(local, value) => definitions.push((var(*local), self.expr(value)?)),
-                Stmt::Destructure(Destructuring { pattern, .. }, value) => {
-                    let arm = Arm {
-                        pattern: self.pattern(pattern)?,
-                        guard: None,
-                        value: self.resume(rest)?,
-                    };
-                    break Out::Match(Box::new(self.expr(value)?), vec![arm]);
-                }
-                Stmt::Expr(statement) => {
-                    break self.statement(statement, rest).filter(|_| rest.is_result)?;
-                }
+        while let [Stmt::Let(local, value), later @ ..] = statements
+            && !self.jumps.contains(value)
+        {
+            definitions.push((var(*local), self.expr(value)?));
+            statements = later;
+        }
+        let value = match statements.split_first() {
+            None => self.followed_by(last, rest)?,
+            Some((first, later)) => {
+                self.statement(first, &mut |this| this.block(later, last, rest))?
             }
         };
         Some(Out::Let(definitions, Box::new(value)))
     }
 
-    fn statement(&mut self, expr: &Expr, rest: Rest) -> Option<Out> {
-        self.spend()?;
-        match &expr.kind {
-            ExprKind::Literal(_) => self.resume(rest),
+    fn statement(
+        &mut self,
+        statement: &Stmt,
+        later: &mut dyn FnMut(&mut Self) -> Option<Out>,
+    ) -> Option<Out> {
+        let (Stmt::Let(_, value) | Stmt::Destructure(_, value) | Stmt::Expr(value)) = statement;
+        self.followed_by(value, &mut |this, value| match statement {
+            Stmt::Let(local, _) => Some(define(var(*local), value, later(this)?)),
+            Stmt::Destructure(Destructuring { pattern, .. }, _) => {
+                let arm = Arm { pattern: this.pattern(pattern)?, guard: None, value: later(this)? };
+                Some(Out::Match(Box::new(value), vec![arm]))
+            }
             // A proof asks only for the result, which a call for its effect leaves alone.
-            ExprKind::Call(..) | ExprKind::Dispatch(..) if self.is_proof() => {
-                self.expr(expr).and_then(|_| self.resume(rest))
-            }
-            ExprKind::Return(value) => self.value(value, true),
-            ExprKind::Assign(local, value) if !self.is_shared(*local) => {
-                Some(Out::Let(vec![(var(*local), self.expr(value)?)], Box::new(self.resume(rest)?)))
-            }
-            ExprKind::Block(statements, last) => {
-                self.resume(Rest { statements, last, outer: Some(&rest), ..rest })
-            }
-            ExprKind::If(condition, yes, no) => Some(Out::If(Box::new([
-                self.expr(condition)?,
-                self.statement(yes, rest)?,
-                self.statement(no, rest)?,
-            ]))),
-            ExprKind::Match(matched) => {
-                self.matching(matched, &mut |this, body| this.statement(body, rest))
-            }
-            _ => None,
-        }
+            Stmt::Expr(_) if this.is_proof() || is_literal(&value) => later(this),
+            Stmt::Expr(_) => None,
+        })
     }
 
     /// Whether it is a `var` that another function can see.
@@ -89,11 +158,11 @@ impl Converter<'_> {
         self.program.locals[local].is_mutable && self.program.locals[local].is_captured
     }
 
-    pub(super) fn matching(
+    pub(super) fn arms(
         &mut self,
         matched: &Match,
         body: &mut dyn FnMut(&mut Self, &Expr) -> Option<Out>,
-    ) -> Option<Out> {
+    ) -> Option<Vec<Arm>> {
         if self.may_throw(matched) {
             return None;
         }
@@ -107,8 +176,7 @@ impl Converter<'_> {
                 value: body(self, &case.body)?,
             })
         });
-        let arms = arms.collect::<Option<_>>()?;
-        Some(Out::Match(Box::new(self.expr(&matched.scrutinee)?), arms))
+        arms.collect()
     }
 
     /// Whether no proof says that some case accepts. Once opened, such a match would reject rather
@@ -132,5 +200,16 @@ impl Converter<'_> {
         });
         pattern.for_each_child(&mut |child| found |= self.is_on_trust(child));
         found
+    }
+}
+
+fn define(variable: Var, value: Out, scope: Out) -> Out {
+    Out::Let(vec![(variable, value)], Box::new(scope))
+}
+
+fn is_literal(value: &Out) -> bool {
+    match value {
+        Out::Construct(_, arguments) => arguments.is_empty(),
+        value => matches!(value, Out::Constant(_)),
     }
 }

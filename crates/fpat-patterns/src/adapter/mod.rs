@@ -5,6 +5,7 @@ mod bodies;
 mod control;
 mod fold;
 mod names;
+mod normal_form;
 mod patterns;
 mod reach;
 mod sites;
@@ -64,6 +65,11 @@ pub trait World {
 
     fn literals(&mut self, _ty: Ty, _class: ClassId) -> Option<Vec<Literal>> {
         None
+    }
+
+    /// A supertype with no parameter or computation at its top.
+    fn concrete_bound(&mut self, ty: Ty) -> Ty {
+        ty
     }
 
     fn field_type(&mut self, field: FieldId, _object: Ty) -> Ty {
@@ -189,6 +195,9 @@ struct Converter<'a> {
     is_constant: bool,
     /// The body is in the calculus, where a match may miss a value.
     is_calculus: bool,
+    jumps: control::Jumps,
+    /// How many variables it has made up.
+    temporaries: u32,
 }
 
 impl<W: World> Adapter<'_, W> {
@@ -219,6 +228,8 @@ impl<'a> Converter<'a> {
             is_unproved: false,
             is_constant: false,
             is_calculus: false,
+            jumps: control::Jumps::default(),
+            temporaries: 0,
         }
     }
 
@@ -287,6 +298,16 @@ impl<W: World> Host for Adapter<'_, W> {
             Callee::Intrinsic(intrinsic) => fold::fold(intrinsic, arguments),
             _ => Folded::Unknown,
         }
+    }
+
+    fn premise(
+        &mut self,
+        function: matcher::Function,
+        argument: matcher::Type,
+    ) -> Option<matcher::Pattern> {
+        let Callee::HasTrait(_) = self.callees.get(function) else { return None };
+        let ty = self.world.concrete_bound(type_of(argument));
+        self.converter().traits_of(ty)
     }
 
     fn result_type(&mut self, function: matcher::Function) -> Option<matcher::Type> {

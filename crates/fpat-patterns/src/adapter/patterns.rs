@@ -5,7 +5,7 @@ use fpat_tree::{
     Expr, ExprKind, Extractor, FunctionId, FunctionKind, Pattern, PatternKind, ResultShape,
     TypeTest,
 };
-use fpat_types::{ClassId, FieldId, Literal, Ty, Types};
+use fpat_types::{ClassId, ClassKind, FieldId, Literal, Ty, Types};
 
 use super::annotate::{Labelled, ResultForm};
 use super::{Callee, Converter, constant, type_id, var};
@@ -55,11 +55,8 @@ impl Converter<'_> {
                     tags: self.numbering.of_class(*class),
                     fields: self.fields(fields)?,
                 };
-                // In `(Int, Int) | (Bool, Bool)`, one component says what the other is.
-                let is_tuple = |part: &&Ty| self.program.types.class_of(**part) == Some(*class);
-                let is_mixed =
-                    self.program.types.union_parts(&ty).iter().filter(is_tuple).nth(1).is_some();
-                if is_mixed { self.knowing(ty, test) } else { test }
+                let is_tuple = self.program.types.classes[*class].kind == ClassKind::Tuple;
+                if is_tuple { self.knowing_tuples(ty, test) } else { test }
             }
             PatternKind::Or(alternatives) => {
                 let label = self.label(|_| {
@@ -198,11 +195,7 @@ impl Converter<'_> {
         let program = self.program;
         let Some(notes) = &mut self.notes else { return Vec::new() };
         let mut fitting = notes.covers.get(&function).cloned().unwrap_or_default();
-        fitting.retain(|&cover| {
-            let fits = notes.fits.get(&(cover, ty)).copied();
-            notes.unanswered.extend(fits.is_none().then_some((cover, ty)));
-            fits == Some(true)
-        });
+        fitting.retain(|&cover| notes.fits(cover, ty));
         let promise = |cover: usize| {
             let cover = &program.covers[cover];
             let extractors =
@@ -211,7 +204,7 @@ impl Converter<'_> {
             // from that one.
             let extractors = extractors.collect::<Option<_>>().unwrap_or_default();
             let promise = Out::Assume { fact: Box::new(Out::Or(None, extractors)), hides: false };
-            let covered = self.values_of(cover.ty, ty, true);
+            let covered = self.covered_values(cover, ty);
             let is_plain = matches!(&covered, Out::Class { fields, .. } if fields.is_empty());
             let promise = Out::Or(None, vec![Out::All(vec![covered, promise]), Out::Any]);
             if is_plain {
@@ -219,7 +212,7 @@ impl Converter<'_> {
             }
             // Tags do not say that a class yet to come has the traits of the static type.
             Out::All(vec![
-                Out::Assume { fact: Box::new(self.values_of(ty, ty, false)), hides: false },
+                Out::Assume { fact: Box::new(self.all_values(ty)), hides: false },
                 promise,
             ])
         };

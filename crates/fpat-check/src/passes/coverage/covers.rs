@@ -3,9 +3,9 @@
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_match::{Obstacle, TooComplex, Witness};
 use fpat_patterns::Callee;
-use fpat_patterns::annotate::Annotator;
+
 use fpat_tree::{Body, Cover, Expr, ExprKind, Program};
-use fpat_types::{Substitution, Ty, TyKind, Types};
+use fpat_types::{Substitution, Ty, TyKind, Types, reachable};
 
 use super::CoverageChecker;
 
@@ -22,8 +22,9 @@ impl CoverageChecker {
         let cover = &program.covers[index];
         let span = cover.span;
         let ty = cover.ty;
-        let input = Annotator::new(program, &mut self.tags, &mut self.callees, &mut self.notes)
-            .alternatives(ty, &cover.extractors);
+        let input = self.annotate(program, |program, annotator| {
+            annotator.alternatives(ty, &program.covers[index].extractors)
+        });
         let input = input.filter(|_| !program.types.has_error(ty) && self.has_values(program, ty));
         let escapes = input.map(|input| fpat_match::prove_cover(&mut self.host(program), &input));
         self.notes.covers = covers;
@@ -146,35 +147,66 @@ impl CoverageChecker {
 /// type. Only type arguments can stand in the way: a cover of `List[Nothing]` says nothing of a
 /// `List[Int]`.
 pub(super) fn fits(types: &mut Types, cover: &Cover, ty: Ty) -> bool {
-    fits_part(types, cover, cover.ty, ty)
+    let covered = union_members(types, cover.ty);
+    if covered.iter().all(|&part| fits_part(types, cover, part, ty)) {
+        return true;
+    }
+    // In `Box[Int] | Box[String]`, each member of `ty` has a part of its own to fit.
+    let bound = types.concrete_bound(ty);
+    union_members(types, bound).into_iter().all(|member| {
+        let fitting: Vec<_> =
+            covered.iter().copied().filter(|&part| fits_part(types, cover, part, member)).collect();
+        covered
+            .iter()
+            .all(|part| fitting.contains(part) || is_taken_by(types, &fitting, *part, member))
+    })
 }
 
-fn fits_part(types: &mut Types, cover: &Cover, part: Ty, ty: Ty) -> bool {
-    match types.kind(part).clone() {
-        TyKind::Union(parts) => return parts.iter().all(|&part| fits_part(types, cover, part, ty)),
-        TyKind::Param(param) => return fits_part(types, cover, types.params[param].upper, ty),
-        _ if types.is_subtype(ty, part) => return true,
+/// Whether the values of `ty` that have the class of `part`, if there are any, all have the class
+/// of one of `others`.
+fn is_taken_by(types: &Types, others: &[Ty], part: Ty, ty: Ty) -> bool {
+    let Some(class) = types.class_of(part) else { return false };
+    let holds_class = |&other: &Ty| matches!(*types.kind(other), TyKind::Class(wider, _) if types.is_subclass(class, wider));
+    others.iter().any(holds_class)
+        || types.erasure(ty).iter().all(|erased| types.classes_are_disjoint(erased.class, class))
+}
+
+/// The members of a union, with each parameter replaced by its bound.
+fn union_members(types: &Types, ty: Ty) -> Vec<Ty> {
+    let all = reachable([ty], |ty, next| match types.kind(ty) {
+        TyKind::Union(parts) => next.extend(parts),
+        TyKind::Param(param) => next.push(types.params[*param].upper),
         _ => {}
+    });
+    all.filter(|&ty| !matches!(types.kind(ty), TyKind::Union(_) | TyKind::Param(_))).collect()
+}
+
+/// The same as [`fits`], for one member of the covered type.
+fn fits_part(types: &mut Types, cover: &Cover, part: Ty, ty: Ty) -> bool {
+    let inner = reachable([part], |part, next| match types.kind(part) {
+        TyKind::Union(parts) | TyKind::Intersection(parts) => next.extend(parts),
+        TyKind::Param(param) => next.push(types.params[*param].upper),
+        _ => {}
+    });
+    let is_generic =
+        |&part: &Ty| types.class_of(part).is_some() && types.kind(part).children().next().is_some();
+    let generic: Vec<_> = inner.filter(is_generic).collect();
+    if generic.is_empty() || types.is_subtype(ty, part) {
+        return true;
     }
     // The classes of an intersection must fit under one choice of the cover's parameters.
-    let mut pending = vec![part];
     let mut chosen = Substitution::default();
     let mut pairs = Vec::new();
-    while let Some(part) = pending.pop() {
-        match types.kind(part).clone() {
-            TyKind::Union(parts) | TyKind::Intersection(parts) => pending.extend(parts.iter()),
-            TyKind::Param(param) => pending.push(types.params[param].upper),
-            TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)
-                if !arguments.is_empty() =>
-            {
-                let covered = types.class_type(class, &arguments);
-                let instance = types.instance(class, ty);
-                types.read_off(covered, instance, &cover.type_params, &mut |param, ty| {
-                    chosen.propose(param, ty)
-                });
-                pairs.push((instance, covered));
-            }
-            _ => {}
+    for part in generic {
+        if let TyKind::Class(class, arguments) | TyKind::Exact(class, arguments) =
+            types.kind(part).clone()
+        {
+            let covered = types.class_type(class, &arguments);
+            let instance = types.instance(class, ty);
+            types.read_off(covered, instance, &cover.type_params, &mut |param, ty| {
+                chosen.propose(param, ty)
+            });
+            pairs.push((instance, covered));
         }
     }
     let bounds = cover

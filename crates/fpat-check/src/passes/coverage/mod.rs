@@ -73,7 +73,7 @@ impl Question {
             _ => site.cases().iter().map(|case| case.pattern.span).collect(),
         };
         let cases = site.cases().iter().map(|case| case.span).collect();
-        let input = annotator.site(site).filter(|_| !program.types.has_error(ty))?;
+        let input = annotator.site(site, context).filter(|_| !program.types.has_error(ty))?;
         Some(Self { form, keyword, ty, context, patterns, cases, input })
     }
 }
@@ -89,21 +89,21 @@ pub(super) fn check_module(
             diagnostics.extend(checker.prove(program, index, diagnostics));
         }
     }
-    // Whether a cover fits a type cannot be asked while the tree is read, so the first reading
-    // collects those questions, and a second uses the answers.
-    let mut questions = checker.questions(program);
-    if !checker.notes.unanswered.is_empty() {
-        for (cover, ty) in std::mem::take(&mut checker.notes.unanswered) {
-            let fits = || covers::fits(&mut program.types, &program.covers[cover], ty);
-            checker.notes.fits.entry((cover, ty)).or_insert_with(fits);
-        }
-        questions = checker.questions(program);
-    }
+    let questions =
+        checker.annotate(program, |program, annotator| questions(program, module, annotator));
     for question in questions {
         program.types.set_context(question.context);
         checker.check(program, &question, diagnostics);
     }
     program.types.set_context(Context::EMPTY);
+}
+
+fn questions(program: &Program, module: ModuleId, annotator: &mut Annotator) -> Vec<Question> {
+    let mut questions = Vec::new();
+    for expr in program.code_of(module) {
+        Site::for_each(expr, &mut |site| questions.extend(Question::of(program, annotator, site)));
+    }
+    questions
 }
 
 impl CoverageChecker {
@@ -134,8 +134,7 @@ impl CoverageChecker {
         columns: &[Ty],
         rows: &[&[Pattern]],
     ) -> Result<Option<Vec<String>>, TooComplex> {
-        let input = Annotator::new(program, &mut self.tags, &mut self.callees, &mut self.notes)
-            .table(columns, rows);
+        let input = self.annotate(program, |_, annotator| annotator.table(columns, rows));
         let Some(input) = input.filter(|_| columns.iter().all(|&ty| self.has_values(program, ty)))
         else {
             return Ok(None);
@@ -164,16 +163,19 @@ impl CoverageChecker {
         !self.host(program).world.tags(ty).is_empty()
     }
 
-    fn questions(&mut self, program: &Program) -> Vec<Question> {
-        let mut annotator =
-            Annotator::new(program, &mut self.tags, &mut self.callees, &mut self.notes);
-        let mut questions = Vec::new();
-        for expr in program.code_of(self.module) {
-            Site::for_each(expr, &mut |site| {
-                questions.extend(Question::of(program, &mut annotator, site))
-            });
+    /// Converts patterns, and does so again if that raised questions about types.
+    fn annotate<T>(
+        &mut self,
+        program: &mut Program,
+        convert: impl Fn(&Program, &mut Annotator) -> T,
+    ) -> T {
+        loop {
+            let Self { tags, callees, notes, .. } = self;
+            let converted = convert(program, &mut Annotator::new(program, tags, callees, notes));
+            if !notes.answer(program, covers::fits) {
+                return converted;
+            }
         }
-        questions
     }
 
     fn check(

@@ -5,8 +5,11 @@ use cranelift_entity::SecondaryMap;
 use fpat_match::{Set, Tag};
 use fpat_patterns::{Numbering, World};
 use fpat_tree::{FunctionId, GlobalId, Program};
-use fpat_types::{ClassId, Context, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types};
-use rustc_hash::{FxHashMap, FxHashSet};
+use fpat_types::{
+    ClassId, Context, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types, Walk, reachable,
+};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::passes::safety;
 
@@ -105,9 +108,9 @@ impl OpenTags {
         if let Some(known) = self.of_types.get(&key) {
             return known.clone();
         }
-        let head = types.reduce(ty);
+        let head = types.concrete_bound(ty);
         let tags = match types.kind(head).clone() {
-            _ if types.is_empty(head) => Set::default(),
+            _ if types.is_empty(ty) || types.is_empty(head) => Set::default(),
             TyKind::Union(parts) => {
                 let parts: Vec<_> = parts.iter().map(|&part| self.of_type(types, part)).collect();
                 parts.iter().flat_map(Set::intervals).copied().collect()
@@ -120,7 +123,7 @@ impl OpenTags {
             TyKind::Class(class, arguments) => {
                 let mut excluded = self.empty.intervals().to_vec();
                 if !arguments.is_empty() {
-                    self.exclude(types, class, head, &mut excluded, &mut FxHashSet::default());
+                    excluded.extend(self.excluded(types, class, head));
                 }
                 let unknown = if self.is_open_trait(types, class) {
                     self.spare.clone()
@@ -130,52 +133,37 @@ impl OpenTags {
                 self.of_class(class).union(&unknown).difference(&excluded.into_iter().collect())
             }
             TyKind::Poly(_, function) => self.of_type(types, function),
-            _ => match types.upper_bound(head) {
-                bound if bound == head => self.range(ClassId::OBJ),
-                bound => self.of_type(types, bound),
-            },
+            _ => self.range(ClassId::OBJ),
         };
         self.of_types.insert(key, tags.clone());
         tags
     }
 
-    /// Finds the descendants of `class` that no value of the generic type `ty` can belong to.
-    fn exclude(
-        &mut self,
-        types: &mut Types,
-        class: ClassId,
-        ty: Ty,
-        found: &mut Vec<(Tag, Tag)>,
-        seen: &mut FxHashSet<ClassId>,
-    ) {
-        for child in self.children[class]
-            .clone()
-            .into_iter()
-            .filter(|&child| seen.insert(child))
-            .collect::<Vec<_>>()
-        {
+    /// The tags of the descendants of `class` that no value of the generic type `ty` can belong to.
+    fn excluded(&mut self, types: &mut Types, class: ClassId, ty: Ty) -> Vec<(Tag, Tag)> {
+        let mut impossible = Vec::new();
+        let children = &self.children;
+        reachable(children[class].iter().copied(), |child, next| {
             let instance = types.instance(child, ty);
             if types.is_empty(instance) || types.is_disjoint(instance, ty) {
-                found.extend(self.of_class(child).intervals());
+                impossible.push(child);
             } else {
-                self.exclude(types, child, ty, found, seen);
+                next.extend(&children[child]);
             }
-        }
+        })
+        .for_each(drop);
+        impossible.into_iter().flat_map(|child| self.of_class(child).intervals().to_vec()).collect()
     }
 
     /// Whether a class yet to come may have it.
     fn is_open_trait(&self, types: &Types, class: ClassId) -> bool {
-        let mut pending = vec![class];
-        let mut seen = FxHashSet::default();
-        while let Some(class) = pending.pop() {
-            if self.traits.contains_key(&class) && seen.insert(class) {
-                if types.classes[class].extension == Extension::Open {
-                    return true;
-                }
-                pending.extend(&self.children[class]);
-            }
-        }
-        false
+        let is_trait = |class: &ClassId| self.traits.contains_key(class);
+        let below = |class, next: &mut Vec<_>| {
+            next.extend(self.children[class].iter().copied().filter(is_trait))
+        };
+        is_trait(&class)
+            && reachable([class], below)
+                .any(|class| types.classes[class].extension == Extension::Open)
     }
 }
 
@@ -255,33 +243,12 @@ impl World for OpenWorld<'_> {
 
     fn literals(&mut self, ty: Ty, class: ClassId) -> Option<Vec<Literal>> {
         let types = &mut self.program.types;
-        let head = types.reduce(ty);
-        match types.kind(head).clone() {
-            TyKind::Literal(literal) => {
-                Some(Vec::from_iter((literal.class() == class).then_some(literal)))
-            }
-            TyKind::Union(parts) => Some(
-                parts
-                    .iter()
-                    .map(|&part| self.literals(part, class))
-                    .collect::<Option<Vec<_>>>()?
-                    .concat(),
-            ),
-            TyKind::Intersection(parts) => parts
-                .iter()
-                .filter_map(|&part| self.literals(part, class))
-                .reduce(|mut common, more| {
-                    common.retain(|literal| more.contains(literal));
-                    common
-                }),
-            TyKind::Class(other, _) | TyKind::Exact(other, _) => {
-                (other != class && other != ClassId::OBJ).then(Vec::new)
-            }
-            TyKind::Nothing | TyKind::Poly(..) => Some(Vec::new()),
-            _ => Some(types.upper_bound(head))
-                .filter(|&bound| bound != head)
-                .and_then(|bound| self.literals(bound, class)),
-        }
+        let bound = types.concrete_bound(ty);
+        literals(types, bound, class, &mut Walk::default()).map(Vec::from_iter)
+    }
+
+    fn concrete_bound(&mut self, ty: Ty) -> Ty {
+        self.program.types.concrete_bound(ty)
     }
 
     fn field_type(&mut self, field: FieldId, object: Ty) -> Ty {
@@ -292,5 +259,37 @@ impl World for OpenWorld<'_> {
         }
         let instance = types.instance(declared.owner, object);
         types.field_type(field, instance)
+    }
+}
+
+type Literals = IndexSet<Literal, FxBuildHasher>;
+
+/// The values of this class that a concrete type admits, or `None` if it admits them all.
+fn literals(
+    types: &Types,
+    ty: Ty,
+    class: ClassId,
+    walk: &mut Walk<Ty, Option<Literals>>,
+) -> Option<Literals> {
+    match types.kind(ty) {
+        TyKind::Literal(literal) => {
+            Some(Literals::from_iter((literal.class() == class).then(|| literal.clone())))
+        }
+        TyKind::Union(parts) => walk.visit(ty, None, |walk| {
+            let mut all = Literals::default();
+            for &part in parts {
+                all.extend(literals(types, part, class, walk)?);
+            }
+            Some(all)
+        }),
+        TyKind::Intersection(parts) => walk.visit(ty, None, |walk| {
+            let each = parts.iter().filter_map(|&part| literals(types, part, class, walk));
+            each.reduce(|common, more| &common & &more)
+        }),
+        TyKind::Class(other, _) | TyKind::Exact(other, _) => {
+            (*other != class && *other != ClassId::OBJ).then(Literals::default)
+        }
+        TyKind::Nothing | TyKind::Poly(..) => Some(Literals::default()),
+        _ => None,
     }
 }
