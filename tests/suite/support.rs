@@ -1,7 +1,9 @@
 //! A scratch folder in which to call the command, and what else the tests share.
 
+use fpat_driver::{MemoryFiles, Options, Session};
+use std::collections::BTreeSet;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
@@ -93,4 +95,13 @@ pub fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> 
 /// The number in an environment variable, which makes a test try more than it usually does.
 pub fn setting(name: &str, usual: u64) -> u64 {
     std::env::var(name).map_or(usual, |text| text.parse().expect(name))
+}
+
+/// The line and code of each of a program's diagnostics, of which the command shows only the first.
+pub fn verdicts(program: &str) -> BTreeSet<(usize, &'static str)> {
+    let files = MemoryFiles::from_iter([("main.fpat", program)]);
+    let mut session = Session::with_file_system(Options::default(), files);
+    let _ = session.check(Path::new("main.fpat"));
+    let line = |span| session.sources.position(span).line as usize;
+    session.diagnostics.iter().map(|found| (line(found.span), found.code.0)).collect()
 }
