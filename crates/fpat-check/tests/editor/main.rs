@@ -1,5 +1,6 @@
 //! What the checker gives to tools: a tree beside errors, references, and fixes.
 
+mod finish;
 mod fixes;
 mod partial;
 mod references;

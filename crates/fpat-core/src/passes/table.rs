@@ -52,7 +52,7 @@ pub enum PassError {
     NeedsCounting(&'static str),
 }
 
-static PASSES: &[Pass] = &[
+const PASSES: &[Pass] = &[
     Pass {
         name: "tidy",
         summary: "drops empty and unreachable blocks, and joins chains of them",

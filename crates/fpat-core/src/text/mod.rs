@@ -70,9 +70,6 @@ mod line;
 mod names;
 mod ops;
 mod print;
-#[cfg(test)]
-mod tests;
-
 use std::fmt::{self, Display, Formatter};
 
 use crate::passes::Pass;

@@ -1,4 +1,6 @@
-use super::Snapshot;
+//! Core as text: what is printed parses again, and what is broken gets an error.
+
+use fpat_core::Snapshot;
 
 /// Uses every kind of declaration, operation and exit, as the printer writes them.
 const SAMPLE: &str = r#"shape Nil list
