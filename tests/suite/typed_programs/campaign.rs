@@ -137,8 +137,10 @@ fn shrink(oracle: &mut Oracle, program: Code, mut failure: Failure) -> (Code, Fa
 }
 
 impl Totals {
+    /// After a failure, the gaps do not matter.
     fn has_gaps(&self) -> bool {
-        !self.unseen_features.is_empty() || !self.untried_misses.is_empty()
+        self.failures.is_empty()
+            && !(self.unseen_features.is_empty() && self.untried_misses.is_empty())
     }
 
     /// How many gaps the program is likely to fill.

@@ -64,6 +64,20 @@ impl Generator {
         if *goal != Type::Obj {
             result.unify(goal, &mut guesses);
         }
+        // Evidence can be had for the bound of a class that gives it, and for few other types.
+        let givers: Vec<Rc<Class>> = self
+            .evidence_roots()
+            .iter()
+            .flat_map(|root| self.declarations.children(&root.name))
+            .collect();
+        for param in &signature.generics.params {
+            if let Some(bounded) =
+                self.pick(&givers).and_then(|it| it.generics.params.first().cloned())
+                && self.chance(30)
+            {
+                guesses.entry(param.name.clone()).or_insert(bounded.upper);
+            }
+        }
         // The types of the variables in scope make it likely that arguments can be had.
         for param in &signature.params {
             if let Some(variable) = self.pick_recent(&scope.variables).filter(|_| self.chance(30)) {

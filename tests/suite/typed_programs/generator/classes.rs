@@ -14,7 +14,35 @@ impl Generator {
         for _ in 0..self.rng.u32(1..=2) {
             class.fields.push((self.fresh("f"), self.atom()));
         }
-        self.declarations.classes.push(Rc::new(class));
+        self.add_class(class);
+    }
+
+    /// A class with two type parameters, of which a field holds one.
+    pub(super) fn generic_record(&mut self) -> Rc<Class> {
+        let mut params: Vec<TypeParam> =
+            (0..2).map(|_| TypeParam::unbounded(self.fresh("T"), INT)).collect();
+        for param in &mut params {
+            if self.wants(Feature::Variance, 15) {
+                param.variance = Variance::Covariant;
+            }
+        }
+        let field = (self.fresh("f"), params[self.rng.usize(..2)].ty());
+        let mut class = Class::new(self.fresh("C"), ClassKind::Concrete, Generics::of(params));
+        class.fields.push(field);
+        self.add_class(class)
+    }
+
+    /// A sealed class or trait without children, which has no values.
+    pub(super) fn empty_class(&mut self) {
+        let kind = self.one_of([ClassKind::Abstract, ClassKind::Abstract, ClassKind::Trait]);
+        let class = Class::new(self.fresh("C"), kind, Generics::default());
+        self.add_class(Class { is_sealed: true, ..class });
+    }
+
+    /// A type whose operations go wrong on the values of most others.
+    pub(super) fn bound_with_members(&mut self) -> Type {
+        let record = self.declarations.classes_where(Class::has_constructor).remove(0);
+        if self.chance(55) { record.ty() } else { self.atom() }
     }
 
     /// A root with up to two levels of descendants, or with none.
@@ -40,15 +68,14 @@ impl Generator {
     /// A family whose values prove something of its type argument: a child has a bound that the
     /// root lacks.
     pub(super) fn evidence_family(&mut self) {
-        let variance = if self.chance(75) { Variance::Contravariant } else { Variance::Covariant };
+        let variance = if self.chance(85) { Variance::Contravariant } else { Variance::Covariant };
         let param = TypeParam { variance, ..TypeParam::unbounded(self.fresh("T"), self.atom()) };
         let kind = self.one_of([ClassKind::Trait, ClassKind::Abstract]);
         let mut root = Class::new(self.fresh("C"), kind, Generics::of(vec![param]));
         root.is_sealed = self.chance(85);
         let root = self.add_class(root);
-        for _ in 0..self.one_of([1, 1, 1, 2]) {
-            let record = self.declarations.classes_where(Class::has_constructor).remove(0).ty();
-            let bound = if self.chance(50) { record } else { self.atom() };
+        for _ in 0..self.one_of([1, 1, 1, 1, 2]) {
+            let bound = self.bound_with_members();
             let param =
                 TypeParam { upper: bound.clone(), ..TypeParam::unbounded(self.fresh("T"), bound) };
             let parent = Type::Class(root.name.clone(), vec![param.ty()]);
@@ -56,7 +83,9 @@ impl Generator {
                 Class::new(self.fresh("C"), ClassKind::Final, Generics::of(vec![param]));
             let earlier = parent.clone().nullable();
             child.parents.push(parent);
-            self.add_fields(&mut child, Some(earlier));
+            if self.chance(60) {
+                self.add_fields(&mut child, Some(earlier));
+            }
             self.add_class(child);
         }
     }

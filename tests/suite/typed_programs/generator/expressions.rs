@@ -52,7 +52,11 @@ impl Generator {
     /// A body that first uses one of the scope's latest variables.
     pub(super) fn body_after_use(&mut self, goal: &Type, scope: &Scope) -> Option<Code> {
         let body = self.body(goal, scope)?;
-        let Some(term) = self.any_variable(scope).filter(|_| self.chance(75)) else {
+        let latest =
+            scope.variables.last().filter(|it| it.kind != VariableKind::Global && self.chance(50));
+        let term =
+            latest.map(|it| Term::new(&it.name, &it.ty)).or_else(|| self.any_variable(scope));
+        let Some(term) = term.filter(|_| self.chance(80)) else {
             return Some(body);
         };
         let digest = self.digest(term, scope);

@@ -15,7 +15,7 @@ impl Generator {
         let code = self.measuring(&mut extractor.signature, |g, signature| {
             if is_false {
                 let body = |g: &mut Self, result: &Type, inner: &Scope| {
-                    g.expression(result, inner).filter(|_| g.chance(50)).or(g.failure(scope))
+                    g.expression(result, inner).filter(|_| g.chance(15)).or(g.failure(scope))
                 };
                 let definition = g.definition(signature, &safe, body)?;
                 return Some(code!("@trusted $", definition).missing(NearMiss::FalseClaim));
@@ -47,7 +47,7 @@ impl Generator {
         };
         let mut inner = scope.with_generics(&generics);
         self.bind(&param, &mut inner);
-        let evidence = self.pick(&self.evidence_roots()).filter(|_| may_throw);
+        let evidence = self.pick_recent(&self.evidence_roots()).filter(|_| may_throw);
         let payload = match evidence {
             Some(root) => Type::Class(root.name.clone(), generics.types()),
             None if self.chance(25) => BOOL,
@@ -59,7 +59,9 @@ impl Generator {
             None => (INT, vec![INT]),
         };
         // A type parameter may hold `null`, which rejects.
-        let is_total = payload != BOOL && !matches!(payload, Type::Param(_)) && self.chance(40);
+        let is_total = payload != BOOL
+            && !matches!(payload, Type::Param(_))
+            && self.chance(if may_throw { 75 } else { 40 });
         let result = if is_total || payload == BOOL { payload } else { payload.nullable() };
         let signature = Signature::new(self.fresh("e"), generics, vec![param], result);
         Extractor { signature: Signature { is_safe: true, ..signature }, parts, is_total }

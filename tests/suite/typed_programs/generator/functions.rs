@@ -45,20 +45,25 @@ impl Generator {
         let mut inner = scope.with_generics(&generics);
         let mut params = Vec::new();
         for ty in generics.types() {
-            if self.chance(85) {
+            let is_unbounded = self.relations(&inner).views(&ty).is_empty();
+            let wants_evidence = is_unbounded && self.wants(Feature::Evidence, 50);
+            if wants_evidence && self.wants(Feature::List, 40) {
+                params.push(Type::list(ty.clone()));
+            } else if wants_evidence || self.chance(80) {
                 params.push(self.type_around(&ty, &inner));
             }
-            if self.relations(&inner).views(&ty).is_empty() && self.wants(Feature::Evidence, 40) {
+            if wants_evidence {
                 params.extend(self.evidence_for(&ty));
             }
         }
-        while params.len() < 3 && self.chance(50) {
+        while params.len() < 3 && self.chance(35) {
             params.push(self.any_type(&inner));
         }
         self.rng.shuffle(&mut params);
         self.parameters(&params, &mut inner);
         let result = match self.pick(&generics.types()) {
             _ if self.chance(25) => INT,
+            Some(ty) if self.wants(Feature::Closure, 15) => Type::function(Vec::new(), ty),
             Some(ty) if self.chance(50) => self.type_around(&ty, &inner),
             _ => self.available_type(&inner),
         };
@@ -73,7 +78,7 @@ impl Generator {
     pub(super) fn evidence_for(&mut self, ty: &Type) -> Option<Type> {
         let root = self.pick_recent(&self.evidence_roots())?;
         let evidence = Type::Class(root.name.clone(), vec![ty.clone()]);
-        Some(match self.rng.u32(..5) {
+        Some(match self.rng.u32(..8) {
             0 => evidence,
             1 => Type::function(vec![INT], evidence),
             _ => Type::function(Vec::new(), evidence),
@@ -95,7 +100,7 @@ impl Generator {
     }
 
     pub(super) fn function_body(&mut self, result: &Type, scope: &Scope) -> Option<Code> {
-        if self.wants(Feature::Evidence, 30)
+        if self.wants(Feature::Evidence, 70)
             && let Some(code) = self.match_on_evidence(result, &scope.deeper())
         {
             return Some(code.showing(Feature::Evidence));

@@ -17,7 +17,7 @@ impl Generator {
                 _ => self.available_type(scope),
             };
             let mut param = TypeParam::unbounded(self.fresh("A"), witness);
-            if self.wants(Feature::UpperBound, 35) {
+            if self.wants(Feature::UpperBound, 40) {
                 param.upper = self.bound_above(&param.witness, &generics, scope);
             }
             if self.wants(Feature::LowerBound, 15) {
@@ -50,7 +50,7 @@ impl Generator {
     }
 
     fn bound_above(&mut self, witness: &Type, generics: &Generics, scope: &Scope) -> Type {
-        let bound = if self.chance(50) { witness.clone() } else { self.above(witness, scope) };
+        let bound = if self.chance(65) { witness.clone() } else { self.above(witness, scope) };
         self.in_terms_of(generics, &bound)
     }
 
@@ -92,7 +92,9 @@ impl Generator {
                 let upper = param.upper.substitute(&generics.binding(&args));
                 args.push(match guesses.get(&param.name) {
                     _ if attempt == attempts => param.witness.clone(),
-                    _ if self.wants(Feature::EmptyType, 6) => self.empty_type(),
+                    _ if self.wants(Feature::EmptyType, 5) => self.empty_type(),
+                    // A result of this type can be taken for one of any other representation.
+                    _ if upper.is_scalar() && self.wants(Feature::EmptyType, 25) => Type::Nothing,
                     Some(guess) if attempt == 1 || self.chance(50) => guess.clone(),
                     _ if self.chance(30) => param.witness.clone(),
                     _ => self.below(&upper, scope),

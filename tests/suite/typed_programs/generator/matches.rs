@@ -21,7 +21,7 @@ impl Generator {
 
     pub(super) fn match_on(&mut self, scrutinee: Term, goal: &Type, scope: &Scope) -> Option<Code> {
         let mut arms = Vec::new();
-        if self.chance(25) {
+        if self.chance(15) {
             let cases = self.split(&scrutinee.ty, scope, 2);
             let Case { pattern, scope } = self.pick(&cases)?;
             let guard = self.expression(&BOOL, &scope.deeper())?;
@@ -90,8 +90,9 @@ impl Generator {
             }
         }
         let mut inner = scope.clone();
-        let mut statements = self.statements(0..=1, &mut inner);
-        if self.wants(Feature::List, 50) {
+        let most = self.one_of([0, 0, 1]);
+        let mut statements = self.statements(0..=most, &mut inner);
+        if self.wants(Feature::List, 75) {
             statements.extend(self.val_of_list(&mut inner));
         }
         Some(code!("($)", Code::block(statements, self.match_on(term, goal, &inner)?)))

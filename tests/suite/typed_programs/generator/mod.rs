@@ -78,7 +78,7 @@ impl Generator {
     fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         let emphasis = Feature::ALL.iter().map(|_| [0, 1, 1, 1, 4][rng.usize(..5)]).collect();
-        let planned_miss = rng.choice(NearMiss::ALL).copied().filter(|_| rng.u32(..100) < 35);
+        let planned_miss = near_misses::plan(&mut rng);
         Generator {
             rng,
             emphasis,

@@ -5,6 +5,23 @@ use super::{Generator, Term};
 use crate::typed_programs::code::{Code, Role, code};
 use crate::typed_programs::feature::NearMiss;
 use crate::typed_programs::model::*;
+use fastrand::Rng;
+use std::iter::repeat_n;
+
+/// How many programs in a hundred aim at each kind.
+fn share(miss: NearMiss) -> usize {
+    use NearMiss::*;
+    match miss {
+        WrongVariance | FalseAssertion | UnsafeExtractor => 1,
+        WrongType | BrokenBound | DoubtfulType | MissingCase | FalseClaim | ArbitraryBounds => 4,
+        ForgedFact => 6,
+    }
+}
+
+pub fn plan(rng: &mut Rng) -> Option<NearMiss> {
+    let mut lots = NearMiss::ALL.iter().flat_map(|&miss| repeat_n(miss, share(miss)));
+    lots.nth(rng.usize(..100))
+}
 
 impl Generator {
     /// Whether to place this near miss here.
@@ -26,6 +43,7 @@ impl Generator {
             NearMiss::BrokenBound => self.broken_bound(scope),
             NearMiss::FalseAssertion => self.false_assertion(scope),
             NearMiss::ArbitraryBounds => self.arbitrary_bounds(scope),
+            NearMiss::ForgedFact => self.confused_instances(scope),
             _ => None,
         });
         self.planned_miss = statement.is_none().then_some(miss);
@@ -61,21 +79,7 @@ impl Generator {
     /// A function whose bounds may be unsatisfiable, and whose body moves values up through them.
     /// It is called after a type test, which asks for no type arguments.
     fn arbitrary_bounds(&mut self, scope: &Scope) -> Option<Code> {
-        let params = (0..self.rng.u32(1..=3)).map(|_| TypeParam::unbounded(self.fresh("A"), INT));
-        let mut generics = Generics::of(params.collect());
-        let types = generics.types();
-        let bound = |g: &mut Self, own: &Type| match g.pick(&types) {
-            Some(other) if other != *own && g.chance(75) => other,
-            _ => g.atom(),
-        };
-        for param in &mut generics.params {
-            if self.chance(80) {
-                param.lower = bound(self, &param.ty());
-            }
-            if self.chance(80) {
-                param.upper = bound(self, &param.ty());
-            }
-        }
+        let generics = self.unchecked_generics();
         let signature = Signature::new(self.fresh("g"), generics, Vec::new(), INT);
         let definition = self.definition(&signature, scope, |g, _, inner| {
             let rises = signature.generics.facts().into_iter().filter_map(|it| g.rise(&it, inner));
@@ -85,6 +89,62 @@ impl Generator {
         let call = code!("println($ match { case f: (() => Obj) => f(); case _ => 0 })", erased);
         let call = call.with_role(Role::CallsClosure);
         Some(code!("$\n$", definition, call).missing(NearMiss::ArbitraryBounds))
+    }
+
+    /// A chain of parameters between two types, or closed to a cycle. Each link is declared at its
+    /// lower end, at its upper end, at both, or in a `where` clause.
+    fn unchecked_generics(&mut self) -> Generics {
+        let params = (0..self.rng.u32(1..=3)).map(|_| TypeParam::unbounded(self.fresh("A"), INT));
+        let mut generics = Generics::of(params.collect());
+        let mut chain = generics.types();
+        self.rng.shuffle(&mut chain);
+        let top = if self.chance(20) { chain[0].clone() } else { self.bound_with_members() };
+        chain.push(top);
+        chain.insert(0, self.atom());
+        for link in chain.windows(2).map(|pair| Fact::new(&pair[0], &pair[1])) {
+            if self.chance(5) {
+                generics.constraints.push(link);
+                continue;
+            }
+            for param in &mut generics.params {
+                if param.ty() == link.lower && self.chance(85) {
+                    param.upper = link.upper.clone();
+                }
+                if param.ty() == link.upper && self.chance(85) {
+                    param.lower = link.lower.clone();
+                }
+            }
+        }
+        generics
+    }
+
+    /// Matches on instances of one class that only their type arguments tell apart, and takes the
+    /// arguments of one for those of all.
+    fn confused_instances(&mut self, scope: &Scope) -> Option<Code> {
+        let class = self.generic_record();
+        let mut instance = || {
+            let args = class.generics.params.iter().map(|_| {
+                if self.chance(30) { self.empty_type() } else { self.bound_with_members() }
+            });
+            Type::Class(class.name.clone(), args.collect())
+        };
+        let known = [instance(), instance()];
+        let values = self.expressions(&known, &scope.at_depth(0))?;
+        let values = self.ascribe(code!("[$]", values), &Type::list(Type::union(known.clone())));
+        self.planned_miss = Some(NearMiss::ForgedFact);
+        let case = self.class_test(&class, &known, scope);
+        self.planned_miss = None;
+        let bound = case.scope.variables.last()?;
+        let digest = self.digest(Term::new(&bound.name, &bound.ty), &case.scope);
+        let name = &self.fresh("v");
+        Some(code!(
+            "for ($ <- $) println($ match { case $ => $ })",
+            name,
+            values.code,
+            name,
+            case.pattern,
+            digest
+        ))
     }
 
     /// Makes a value of a fact's lower type, and uses it at a bound of the upper one.
@@ -104,7 +164,7 @@ impl Generator {
     ) -> Option<Vec<Fact>> {
         let one = self.pick(known).filter(|_| self.planned_miss == Some(NearMiss::ForgedFact))?;
         let mut facts = self.facts_of_binders(tested, &[one], scope);
-        let percent = if known.len() > 1 { 90 } else { 20 };
+        let percent = if known.len() > 1 { 100 } else { 20 };
         if facts.is_empty() || !self.misses(NearMiss::ForgedFact, percent) {
             return None;
         }

@@ -143,7 +143,9 @@ impl Generator {
                     let class = self.declarations.class(name);
                     cases.extend(self.class_cases(&class, &rivals, scope, levels - 1));
                 }
-                Type::Tuple(_) | Type::Function(..) if rivals.len() == 1 => {
+                Type::Tuple(_) | Type::Function(..)
+                    if rivals.len() == 1 && self.relations(scope).has_values(part) =>
+                {
                     cases.push(self.type_test(part, scope));
                 }
                 _ => is_complete = false,
@@ -214,7 +216,9 @@ impl Generator {
         let binding = class.generics.binding(&args);
         let declared: Vec<Fact> =
             class.generics.facts().iter().map(|fact| fact.substitute(&binding)).collect();
-        let name = self.bind(&ty, &mut scope);
+        // A case may want only what the test proves.
+        let is_named = self.planned_miss == Some(NearMiss::ForgedFact) || self.chance(70);
+        let name = if is_named { self.bind(&ty, &mut scope) } else { "_".into() };
         let mut pattern = code!("($: $)", &name, &ty);
         let mut learned = self.facts_of_binders(&ty, known, &scope);
         if let Some(forged) = self.forged_facts(&ty, known, &scope) {

@@ -109,7 +109,10 @@ impl Generator {
         for _ in 0..self.rng.u32(1..=2) {
             self.family();
         }
-        if self.wants(Feature::Evidence, 60) {
+        if self.wants(Feature::EmptyType, 60) {
+            self.empty_class();
+        }
+        if self.wants(Feature::Evidence, 80) {
             self.evidence_family();
         }
         for _ in 0..3 {
@@ -184,9 +187,11 @@ impl Generator {
         let type_args = self.arguments_for_result(function, &function.result, &Type::Obj, scope)?;
         let instance = function.substitute(&function.generics.binding(&type_args));
         let mut args = self.arguments(&instance, scope)?;
-        let varied = self.rng.choice(usize::from(function.counts_down)..args.len());
+        let closure = instance.params.iter().position(|ty| matches!(ty, Type::Function(..)));
+        let any = self.rng.choice(usize::from(function.counts_down)..args.len());
+        let varied = closure.filter(|_| self.chance(70)).or(any.filter(|_| self.chance(30)));
         let mut head = None;
-        if let Some(index) = varied.filter(|_| self.chance(40)) {
+        if let Some(index) = varied {
             let ty = &instance.params[index];
             let other = self.expression(ty, scope)?;
             let name = &self.fresh("v");
@@ -194,7 +199,7 @@ impl Generator {
             let values = self.ascribe(code!("[$, $]", first, other), &Type::list(ty.clone()));
             head = Some(code!("for ($ <- $)", name, values.code));
         }
-        let type_args = type_arguments_code(&type_args);
+        let type_args = if self.chance(5) { Code::EMPTY } else { type_arguments_code(&type_args) };
         let call = code!("$$($)", &function.name, type_args, Code::join(args, ", "));
         let call = Term::new(noting_closures(call, function), &instance.result);
         let statements = self.observe(call, scope);
@@ -206,7 +211,8 @@ impl Generator {
 
     /// Names a value, perhaps at a supertype, and prints what it holds.
     fn observe(&mut self, term: Term, scope: &mut Scope) -> Vec<Code> {
-        let ty = if self.chance(50) { self.above(&term.ty, scope) } else { term.ty };
+        let percent = if term.ty.subterms().contains(&&Type::Nothing) { 90 } else { 40 };
+        let ty = if self.chance(percent) { self.above(&term.ty, scope) } else { term.ty };
         let name = &self.bind(&ty, scope);
         let mut statements = vec![code!("val $: $ = $", name, &ty, term.code)];
         statements.push(self.print(Term::new(name, &ty), scope));

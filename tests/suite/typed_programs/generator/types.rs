@@ -71,7 +71,10 @@ impl Generator {
 
     /// A ground type without parts.
     pub(super) fn atom(&mut self) -> Type {
-        let classes = self.declarations.classes_where(|class| class.generics.params.is_empty());
+        let allows_abstract = self.chance(50);
+        let classes = self.declarations.classes_where(|class| {
+            class.generics.params.is_empty() && (allows_abstract || class.has_constructor())
+        });
         match self.pick(&classes) {
             Some(class) if self.chance(40) => class.ty(),
             _ => self.primitive(),
@@ -93,7 +96,7 @@ impl Generator {
         let classes = self.declarations.classes_where(|class| {
             class.kind == ClassKind::Abstract && class.generics.params.is_empty()
         });
-        match self.pick(&classes) {
+        match self.pick_recent(&classes) {
             Some(class) if self.chance(60) => Type::Exact(class.name.clone(), Vec::new()),
             _ if self.chance(10) => Type::Tuple(vec![self.atom(), Type::Nothing]),
             _ => Type::Nothing,
@@ -179,7 +182,7 @@ impl Generator {
             _ if self.chance(5) => Type::Obj,
             _ if self.wants(Feature::Union, 8) => Type::union([ty.clone(), self.atom()]),
             _ if self.wants(Feature::Nullable, 5) => ty.clone().nullable(),
-            Type::Nothing => self.atom(),
+            Type::Nothing => self.primitive(),
             Type::Class(name, args) if self.chance(50) => {
                 self.pick(&self.declarations.parents(name, args)).unwrap_or(ty.clone())
             }

@@ -6,6 +6,31 @@ use crate::typed_programs::code::{Code, Role, code};
 use crate::typed_programs::feature::Feature;
 use crate::typed_programs::model::*;
 
+/// Safe expressions of type `Int`. `$` stands for the value, and `@` for a variable that holds it.
+fn operations_on(primitive: Primitive) -> &'static [&'static str] {
+    match primitive {
+        Primitive::Int => &[
+            "($ + 1)",
+            "(-$ / 3)",
+            "$.abs()",
+            "if (@ < 2) @ else ~@",
+            "@ match { case 1 => 5; case 2.. => @; case _ => 0 }",
+            "var sum = 0; if (@ < 4) for (i <- 0..=@) sum += i; sum",
+        ],
+        Primitive::Float => &["($ * 4.0).toInt()", "$.abs().toInt()", "if (@ < -@) 1 else 2"],
+        Primitive::Char => &[
+            "$.toInt()",
+            "if (@ < 'c') 1 else 2",
+            "@ match { case 'a' => 1; case 'b'..='c' => 2; case _ => 3 }",
+            "var sum = 0; for (c <- @..'f') sum += c.toInt(); sum",
+            "var sum = 0; for (c <- @..=@) sum += c.toString().length(); sum",
+        ],
+        Primitive::Bool => &["(if ($) 1 else 2)", "if (!@ || @ && false) 1 else 2"],
+        Primitive::String => &["$.length()", "(@ + @).length()", "if (@ < \"b\") 1 else 2"],
+        Primitive::Unit => &[],
+    }
+}
+
 impl Generator {
     /// The term at a type that has members. The checker finds that type itself, or is told it.
     pub(super) fn view(&mut self, term: Term, scope: &Scope) -> Term {
@@ -104,20 +129,17 @@ impl Generator {
 
     pub(super) fn digest_within(&mut self, term: Term, scope: &Scope, levels: u32) -> Code {
         self.cost += scope.repeats();
+        let is_abstract = !term.ty.is_ground();
         let term = self.view(term, scope);
         let code = term.code.clone();
         let digest = match &term.ty {
-            Type::Primitive(Primitive::Int) => Some(code!("($ + 1)", code)),
-            Type::Primitive(Primitive::Float) => Some(code!("($ * 4.0).toInt()", code)),
-            Type::Primitive(Primitive::Char) => Some(code!("$.toInt()", code)),
-            Type::Primitive(Primitive::Bool) => Some(code!("(if ($) 1 else 2)", code)),
-            Type::Primitive(Primitive::String) => Some(code!("$.length()", code)),
+            Type::Primitive(primitive) => self.digest_primitive(code, *primitive, is_abstract),
             _ if levels == 0 => None,
             Type::Class(name, args) if **name == *"List" => {
                 Some(self.digest_list(code, &args[0], scope, levels - 1))
             }
             Type::Union(_) => Some(self.digest_by_cases(term.clone(), scope, levels - 1)),
-            _ => match self.project(term.clone(), scope).filter(|_| self.chance(85)) {
+            _ => match self.project(term.clone(), scope).filter(|_| self.chance(90)) {
                 Some(part) => Some(self.digest_within(part, scope, levels - 1)),
                 None if self.chance(50) => Some(self.digest_by_cases(term.clone(), scope, 0)),
                 None => None,
@@ -125,6 +147,25 @@ impl Generator {
         };
         let digest = digest.unwrap_or_else(|| self.digest_opaque(term, scope));
         digest.with_role(Role::Expression(Some("0".into())))
+    }
+
+    /// A value of an abstract type may be held otherwise than its bound is, and each operation must
+    /// convert it, so such a value meets more of them.
+    fn digest_primitive(
+        &mut self,
+        value: Code,
+        primitive: Primitive,
+        is_abstract: bool,
+    ) -> Option<Code> {
+        let forms = operations_on(primitive);
+        let form =
+            if is_abstract || self.chance(10) { self.pick(forms)? } else { forms.first()? };
+        if form.contains('$') {
+            return Some(code!(form, value));
+        }
+        let name = &self.fresh("v");
+        let code = code!("({ val $ = $; $ })", name, value, form.replace('@', name));
+        Some(if form.contains("<-") { code.showing(Feature::Range) } else { code })
     }
 
     /// Of a value whose type has no operations of its own.
