@@ -85,8 +85,8 @@ impl Generator {
         })
     }
 
-    /// `def f[A](x: A): R where ... = body`. The parameters are the last variables of the scope that
-    /// `body` gets.
+    /// `def f[A](x: A): R where ... = body`. The parameters are the last variables of the scope
+    /// that `body` gets.
     pub(super) fn definition(
         &mut self,
         signature: &Signature,

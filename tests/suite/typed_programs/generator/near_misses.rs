@@ -154,8 +154,8 @@ impl Generator {
         Some(code!("println($)", self.digest(term, scope)))
     }
 
-    /// What a careless checker might conclude of the binders in `tested`: what holds for only one of
-    /// the `known` types, or the reverse of what holds.
+    /// What a careless checker might conclude of the binders in `tested`: what holds for only one
+    /// of the `known` types, or the reverse of what holds.
     pub(super) fn forged_facts(
         &mut self,
         tested: &Type,

@@ -135,12 +135,13 @@ impl Compiler for Worker {
 }
 
 impl Process {
-    /// The test harness's own greeting ends up in the answer to the first check, where no one reads
-    /// it.
+    /// The test harness's greeting ends up in the answer to the first check, where no one reads it.
+    /// With one thread, it does not go on to print that the test is slow.
     fn start(stderr: &Path) -> Self {
         let mut child = Command::new(env::current_exe().unwrap())
-            .args([TEST, "--exact", "--nocapture"])
+            .args([TEST, "--exact", "--nocapture", "--test-threads=1"])
             .env(IS_WORKER, "1")
+            .env_remove("RUST_BACKTRACE")
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(File::create(stderr).unwrap())
