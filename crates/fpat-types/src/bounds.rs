@@ -55,15 +55,26 @@ impl Types {
             if let Fact::Below(sub, sup) = fact {
                 let (subject, bound) =
                     if direction == Variance::Covariant { (sub, sup) } else { (sup, sub) };
-                let is_same = subject == head
-                    || self.kind(head).is_computed() && self.kind(subject).is_computed() && {
-                        let subject = self.normal(subject).head;
-                        self.is_same_computation(subject, head)
-                    };
-                bounds.extend(is_same.then_some(bound));
+                if subject == head || self.comes_to(subject, head) {
+                    bounds.push(bound);
+                }
             }
         }
         bounds
+    }
+
+    /// Whether the subject of an assumption is a computation that reduces to `head`.
+    fn comes_to(&mut self, subject: Ty, head: Ty) -> bool {
+        if !self.kind(head).is_computed() || !self.kind(subject).is_computed() {
+            return false;
+        }
+        // To reduce `G[F[X]]` asks for the bounds of `F[X]`, and so looks at each assumption again.
+        if !self.queries.subjects.insert(subject) {
+            return false;
+        }
+        let reduced = self.normal(subject).head;
+        self.queries.subjects.remove(&subject);
+        self.is_same_computation(reduced, head)
     }
 
     /// A supertype in which no part of a union or intersection is abstract or unreduced: each such
@@ -83,7 +94,15 @@ impl Types {
                 })
             }
             kind if kind.is_abstract() => {
-                self.visit_bound(walk, ty, Ty::OBJ, Self::concrete_bound_in)
+                self.visit_bound(walk, ty, Ty::OBJ, |types, bound, walk| {
+                    let found = types.concrete_bound_in(bound, walk);
+                    // A cycle through a union and an intersection wraps its own result in both at
+                    // each round. That says no more, and takes ever more cases to split.
+                    let is_wrapped = |&earlier: &Ty| {
+                        earlier != Ty::OBJ && types.depth(found) > types.depth(earlier) + 1
+                    };
+                    walk.earlier_value(&ty).copied().filter(is_wrapped).unwrap_or(found)
+                })
             }
             _ => ty,
         }

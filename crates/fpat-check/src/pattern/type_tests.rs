@@ -13,7 +13,12 @@ use crate::body::BodyChecker;
 struct Binders<'b> {
     params: &'b [ParamId],
     found: Substitution,
+    /// The unions and intersections that have been taken apart.
+    splits: usize,
 }
+
+/// A test is a tree, while aliases can share their parts many times over, or never end.
+const MOST_SPLITS: usize = 1_024;
 
 impl BodyChecker<'_, '_> {
     pub(super) fn type_pattern(
@@ -37,11 +42,11 @@ impl BodyChecker<'_, '_> {
         ty: Ty,
         span: Span,
     ) -> (Option<TypeTest>, Ty, Vec<Ty>) {
-        let mut binders = Binders { params, found: Substitution::default() };
+        let mut binders = Binders { params, found: Substitution::default(), splits: 0 };
         let outcome = if self.env.types.has_error(tested) || ty == Ty::ERROR {
             None
         } else {
-            Some(self.erase(tested, ty, &mut binders))
+            Some(self.erase_whole(tested, ty, &mut binders))
         };
         let missing = if matches!(outcome, Some(Ok(_))) { Ty::NOTHING } else { Ty::ERROR };
         let found: Vec<_> =
@@ -84,10 +89,33 @@ impl BodyChecker<'_, '_> {
         );
     }
 
+    /// As `erase`. If that gives too large a test, it tries again with what aliases repeat merged.
+    fn erase_whole(
+        &mut self,
+        tested: Ty,
+        ty: Ty,
+        binders: &mut Binders,
+    ) -> Result<(TypeTest, Ty), Ty> {
+        let outcome = self.erase(tested, ty, binders);
+        if binders.splits <= MOST_SPLITS {
+            return outcome;
+        }
+        // The concrete bound is the same type only if no part is abstract.
+        if self.env.types.is_partly_abstract(tested) {
+            return Err(tested);
+        }
+        binders.splits = 0;
+        let merged = self.env.types.concrete_bound(tested);
+        self.erase(merged, ty, binders).map_err(|_| tested)
+    }
+
     /// The test and the narrowed type, or the part of `tested` that cannot be tested.
     fn erase(&mut self, tested: Ty, ty: Ty, binders: &mut Binders) -> Result<(TypeTest, Ty), Ty> {
         let tested = self.env.types.reduce(tested);
-        match self.env.types.kind(tested).clone() {
+        let kind = self.env.types.kind(tested).clone();
+        binders.splits += usize::from(matches!(kind, TyKind::Union(_) | TyKind::Intersection(_)));
+        match kind {
+            _ if binders.splits > MOST_SPLITS => Err(tested),
             TyKind::Nothing => Ok((TypeTest::AnyOf(Vec::new()), Ty::NOTHING)),
             TyKind::Literal(value) => Ok((TypeTest::Literal(value), tested)),
             TyKind::Class(class, arguments) => Ok((
@@ -126,10 +154,15 @@ impl BodyChecker<'_, '_> {
             .one_choice(|this| parts.iter().map(|&part| this.erase(part, ty, binders)).collect());
         let outcomes = match by_parts {
             Ok(outcomes) => outcomes,
+            Err(part) if binders.splits > MOST_SPLITS => return Err(part),
             Err(part) => vec![self.test_abstract(tested, ty).map_err(|_| part)?],
         };
-        let (tests, types): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
-        Ok((TypeTest::AnyOf(tests), self.env.types.join(types)))
+        let (tests, all): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
+        // A part whose test cannot succeed comes back as it was written, and adds no value.
+        let types = &mut *self.env.types;
+        let mut possible = all.clone();
+        possible.retain(|&part| types.is_subtype(part, ty) || !types.is_disjoint(part, ty));
+        Ok((TypeTest::AnyOf(tests), types.join(if possible.is_empty() { all } else { possible })))
     }
 
     /// The narrowed type, if the `arguments` of the tested class follow from the static type.

@@ -165,7 +165,7 @@ static PASSES: &[Pass] = &[
         name: "accumulate",
         summary: "turns the last call of `f(left) + f(right)` into a loop",
         condition: Condition::Optimising,
-        alone: Alone::InWorld(|function, id, _| _ = accumulate::run(function, id)),
+        alone: Alone::InWorld(|function, id, world| _ = accumulate::run(function, id, world)),
         turn: Turn::InNextStage,
     },
     Pass {
@@ -195,7 +195,7 @@ static PASSES: &[Pass] = &[
     },
     Pass {
         name: "reload_fields",
-        summary: "reads fields again after a call, to save fewer values across it",
+        summary: "reads fields again after a call, where their object is saved anyway",
         condition: Condition::Optimising,
         alone: Alone::Local(reload_fields::run),
         turn: Turn::Once,

@@ -13,6 +13,9 @@
 //! builder whenever it would have looked at a cell. It sees the same cells, but for their links,
 //! which it only follows. The builder's work is done later, or never, so the builder must have no
 //! effect and must end.
+//!
+//! The builder's arguments are held for as long as the walk lasts, which must be safe for space
+//! (`analysis/space.rs`).
 
 use rustc_hash::FxHashMap;
 
@@ -20,6 +23,7 @@ use super::splice::{CallSite, rewrite_calls};
 use super::{Inliner, Plan, Plans};
 use crate::analysis::{Builder, followed_link, terminates, use_counts};
 use crate::ir::{BlockId, ExitKind, FuncId, Function, Inst, Op, Rep, Value, Values};
+use crate::world::World;
 
 const LARGEST_FUSED: usize = 300;
 
@@ -62,6 +66,21 @@ impl Inliner<'_, '_> {
         }
     }
 
+    /// Whether the walker is not confined, and walks a `fresh` list whose builder could run late.
+    pub(super) fn would_fuse_if_confined(
+        &self,
+        walker: FuncId,
+        fresh: &[(usize, CallSite)],
+        caller: &Function,
+    ) -> bool {
+        let could_fuse = |&(position, (block, index)): &(usize, CallSite)| {
+            let builder = caller.blocks[block].insts[index].callee();
+            self.small_walk(walker, position).is_some()
+                && builder.is_some_and(|id| self.summary(id).is_some() && self.may_be_delayed(id))
+        };
+        self.summary(walker).is_some_and(|it| !it.is_confined) && fresh.iter().any(could_fuse)
+    }
+
     fn small_walk(&self, walker: FuncId, position: usize) -> Option<Walk> {
         self.summary(walker).filter(|summary| summary.size <= LARGEST_FUSED)?;
         walk(self.function(walker), walker, position)
@@ -84,8 +103,10 @@ impl Inliner<'_, '_> {
         if size > LARGEST_FUSED {
             return None;
         }
-        let step = step(self.function(builder), builder, walk.link)?;
-        if !self.may_be_delayed(builder) {
+        let step = step(self.function(builder), builder, walk.link, self.pipeline.world)?;
+        let is_safe_for_space =
+            self.holds_only_numbers(builder) || self.summary(walker)?.is_confined;
+        if !is_safe_for_space || !self.may_be_delayed(builder) {
             return None;
         }
         self.spend(size)?;
@@ -95,7 +116,9 @@ impl Inliner<'_, '_> {
             carry_state(&program.functions[walker], (walker, id), position, walk, &step);
         let site = FxHashMap::from_iter([((walk.block, 0), ())]);
         rewrite_calls(&mut fused, site, |fused, call, ()| call.inline(fused, &step, program));
-        self.pipeline.world.program.functions.push(fused);
+        let world = &mut *self.pipeline.world;
+        world.program.functions.push(fused);
+        world.proves_nothing[id] = world.proves_nothing[walker];
         self.optimise(id);
         Some(id)
     }
@@ -103,8 +126,8 @@ impl Inliner<'_, '_> {
 
 /// One step of a builder: gives the next cell, whose link is `null`, and the arguments that would
 /// make the rest.
-fn step(source: &Function, id: FuncId, link: u32) -> Option<Function> {
-    let builder = Builder::new(source, id)?;
+fn step(source: &Function, id: FuncId, link: u32, world: &World) -> Option<Function> {
+    let builder = Builder::new(source, id, world)?;
     let gives_only_list = source.results.len() == 1;
     if builder.link != link || !gives_only_list {
         return None;
