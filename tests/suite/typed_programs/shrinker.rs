@@ -5,7 +5,7 @@
 use super::code::{Code, Role};
 
 /// Each attempt compiles the program.
-const MOST_ATTEMPTS: usize = 1500;
+const MOST_ATTEMPTS: usize = 1000;
 /// How many of the expressions inside another are tried in its place.
 const MOST_HOISTED: usize = 4;
 

@@ -15,7 +15,7 @@ use tempfile::TempDir;
 pub use worker::{is_worker, serve};
 
 /// A program that hangs is shrunk with this fraction of the patience, as each step waits it out.
-const HASTE_IN_SHRINKING: u32 = 4;
+const HASTE_IN_SHRINKING: u32 = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
@@ -68,6 +68,18 @@ pub enum Symptom {
     Differs(Mode),
 }
 
+impl Symptom {
+    /// An endless recursion is a crash or a hang, as the stack or the patience runs out first.
+    fn is_like(self, other: Symptom) -> bool {
+        let as_crash = |symptom| match symptom {
+            Symptom::CheckerHangs => Symptom::CheckerCrashes,
+            Symptom::Hangs(mode) => Symptom::Crashes(mode),
+            _ => symptom,
+        };
+        as_crash(self) == as_crash(other)
+    }
+}
+
 pub struct Failure {
     pub symptom: Symptom,
     details: String,
@@ -110,7 +122,7 @@ impl Oracle {
             _ => Vec::new(),
         };
         let failure = self.judge_in(program, &modes, self.patience / HASTE_IN_SHRINKING).err()?;
-        (failure.symptom == symptom).then_some(failure)
+        failure.symptom.is_like(symptom).then_some(failure)
     }
 
     /// Compares each of the modes with the interpreter.
