@@ -5,6 +5,7 @@ use super::{Generator, Term};
 use crate::typed_programs::code::{Code, code};
 use crate::typed_programs::feature::Feature;
 use crate::typed_programs::model::*;
+use std::slice::from_ref;
 
 impl Generator {
     /// A list and the type of its items. It is a variable where there is one.
@@ -33,7 +34,7 @@ impl Generator {
             2 => code!(self.one_of(["$.reverse()", "$.drop(1)"]), list),
             3 => code!("$.append[$]($)", list, item, self.expression(&ty, inner)?),
             _ if scope.is_safe => return None,
-            4 => code!("$.filter($)", list, self.lambda(&[item.clone()], &BOOL, inner)?),
+            4 => code!("$.filter($)", list, self.lambda(from_ref(item), &BOOL, inner)?),
             5 => {
                 let result = self.available_type(scope);
                 return Some(Term::new(self.map(list, item, &result, inner)?, &Type::list(result)));
@@ -44,7 +45,7 @@ impl Generator {
     }
 
     fn map(&mut self, list: Code, item: &Type, result: &Type, scope: &Scope) -> Option<Code> {
-        Some(code!("$.map[$]($)", list, result, self.lambda(&[item.clone()], result, scope)?))
+        Some(code!("$.map[$]($)", list, result, self.lambda(from_ref(item), result, scope)?))
     }
 
     pub(super) fn list_for(&mut self, goal: &Type, scope: &Scope) -> Option<Code> {

@@ -7,6 +7,7 @@ use crate::typed_programs::code::{Code, code};
 use crate::typed_programs::feature::Feature;
 use crate::typed_programs::model::*;
 use std::rc::Rc;
+use std::slice::from_ref;
 
 impl Generator {
     /// Adds a method to the root of a family, with all its overrides. They are written together, so
@@ -112,7 +113,7 @@ impl Generator {
         let mut firsts = vec![(self.catch_all(owner_type, scope), false)];
         for class in self.declarations.descendants(&owner.name).iter().skip(1) {
             if self.chance(70) {
-                let case = self.class_cases(class, &[owner_type.clone()], scope, 0).pop()?;
+                let case = self.class_cases(class, from_ref(owner_type), scope, 0).pop()?;
                 firsts.push((case, self.declarations.children(&class.name).is_empty()));
             }
         }
