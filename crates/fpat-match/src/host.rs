@@ -120,8 +120,8 @@ pub trait Host {
     }
 
     /// What a proof may assume of the one argument of a primitive, given that argument's type: a
-    /// pattern that accepts every value of the type. It ties the primitive's result to others, as when
-    /// each value passes one of two tests that no tag settles.
+    /// pattern that accepts every value of the type. It ties the primitive's result to others, as
+    /// when each value passes one of two tests that no tag settles.
     fn premise(&mut self, _function: Function, _argument: Type) -> Option<Pattern> {
         None
     }

@@ -190,8 +190,8 @@ impl Matrix {
         Ok(self.branches(&pieces, &others, shared))
     }
 
-    /// Joins the pieces that have the same rows. `shared` follows the rows of each piece that is still
-    /// open.
+    /// Joins the pieces that have the same rows. `shared` follows the rows of each piece that is
+    /// still open.
     fn branches(&mut self, pieces: &[Piece], others: &Set, shared: Rows) -> Vec<Branch> {
         let named = pieces.len() - usize::from(!others.is_empty());
         let mut places = FxHashMap::default();

@@ -65,7 +65,7 @@ fn assert_calls_take_the_most_specific_case(seed: u64, graph: &Graph, families: 
     main.extend(families.iter().map(|family| family.calls()));
     let (project, _) = write_modules(Project::of(main), graph, families);
     let printed = project.fpat(&["run", "main.fpat"]).printed();
-    if seed % 3 == 0 {
+    if seed.is_multiple_of(3) {
         assert_eq!(
             project.fpat(&["run", "--interpret", "main.fpat"]).printed(),
             printed,

@@ -47,8 +47,8 @@ pub enum ResultForm {
 
 impl Notes {
     /// Answers what the conversions so far wanted to know of types. If there was anything, it
-    /// gives true, and they must be made again. `fits` says whether a cover holds of the values of a
-    /// static type that pass its erased type.
+    /// gives true, and they must be made again. `fits` says whether a cover holds of the values of
+    /// a static type that pass its erased type.
     pub fn answer(
         &mut self,
         program: &mut Program,

@@ -126,9 +126,9 @@ impl Converter<'_> {
         self.values_in(bound, ty, &mut Unfolding::new(Out::Any))
     }
 
-    /// A pattern on the static type `on` that accepts only values of the cover, type arguments aside.
+    /// Accepts only values of the cover, type arguments aside. `on` is the static type.
     pub(super) fn covered_values(&mut self, cover: &Cover, on: Ty) -> Out {
-        // A proof is made for all of the type's bound, but a claim is only of a computation's result.
+        // A proof holds for all of a computation's bound, but a claim only for its result.
         let is_claim = cover.is_trusted && self.program.types.has_computation(cover.ty);
         let ty = if is_claim { cover.ty } else { self.concrete_bound(cover.ty) };
         self.values_in(ty, on, &mut Unfolding::new(Out::Or(None, Vec::new())))

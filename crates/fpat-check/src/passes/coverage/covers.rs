@@ -166,7 +166,10 @@ pub(super) fn fits(types: &mut Types, cover: &Cover, ty: Ty) -> bool {
 /// of one of `others`.
 fn is_taken_by(types: &Types, others: &[Ty], part: Ty, ty: Ty) -> bool {
     let Some(class) = types.class_of(part) else { return false };
-    let holds_class = |&other: &Ty| matches!(*types.kind(other), TyKind::Class(wider, _) if types.is_subclass(class, wider));
+    let holds_class = |&other: &Ty| match *types.kind(other) {
+        TyKind::Class(wider, _) => types.is_subclass(class, wider),
+        _ => false,
+    };
     others.iter().any(holds_class)
         || types.erasure(ty).iter().all(|erased| types.classes_are_disjoint(erased.class, class))
 }

@@ -123,8 +123,8 @@ impl Visible {
         format!("extend {}{params}({})", function.name, patterns.join(", "))
     }
 
-    /// Adds cases with these heads below the module's last one. Without one, the tree shows no place
-    /// between declarations.
+    /// Adds cases with these heads below the module's last one. Without one, the tree shows no
+    /// place between declarations.
     fn add_cases(&self, program: &Program, heads: impl IntoIterator<Item = String>) -> Option<Fix> {
         let own = self.cases.iter().filter(|case| case.module == self.module);
         let last = own.map(|case| self.declaration(program, case).span).max()?;
