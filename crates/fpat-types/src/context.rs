@@ -131,6 +131,11 @@ impl Types {
                         }
                     }
                 }
+                (TyKind::Param(param), _) => {
+                    // With `B >: A`, nothing leads up from `A` to `B`, so `A` needs the fact too.
+                    types.assume_subtype_in(types.params[param].lower, sup, walk);
+                    types.assumptions.add(Fact::Below(sub, sup));
+                }
                 _ => types.assumptions.add(Fact::Below(sub, sup)),
             }
         });
