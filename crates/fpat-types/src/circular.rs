@@ -6,6 +6,15 @@
 
 use crate::{AliasId, ParamId, Substitution, Ty, TyKind, Types, reachable};
 
+/// The argument for a parameter that has at most one bound.
+#[derive(Clone, Copy)]
+enum OneBound {
+    /// Any type within the bound.
+    Abstract,
+    /// `Obj` if it is a lower bound, and else `Nothing`.
+    Extreme,
+}
+
 impl Types {
     /// One of these parameters, which are declared together, whose bounds no type arguments are
     /// known to meet.
@@ -13,21 +22,36 @@ impl Types {
     /// A parameter with one bound is met by `Nothing` or `Obj`. One with two is given its lower
     /// bound as its argument, which must then be below its upper one.
     pub fn unsatisfiable_param(&mut self, params: &[ParamId]) -> Option<ParamId> {
-        let has_two_bounds = |types: &Self, param: ParamId| {
-            types.params[param].lower != Ty::NOTHING && types.params[param].upper != Ty::OBJ
-        };
-        if !params.iter().any(|&param| has_two_bounds(self, param)) {
+        if !params.iter().any(|&param| self.has_two_bounds(param)) {
             return None;
         }
+        // Each choice proves bounds that the other does not. `[X <: Y, Y >: X <: Int]` needs
+        // `Nothing` for `X`, but a match type does not reduce on that.
+        self.unmet_param(params, OneBound::Abstract)?;
+        self.unmet_param(params, OneBound::Extreme)
+    }
+
+    fn has_two_bounds(&self, param: ParamId) -> bool {
+        self.params[param].lower != Ty::NOTHING && self.params[param].upper != Ty::OBJ
+    }
+
+    /// A parameter with two bounds whose lower one, as its argument, is not below the upper one.
+    fn unmet_param(&mut self, params: &[ParamId], one_bound: OneBound) -> Option<ParamId> {
         // A lower bound may name its own parameter, so the arguments are copies and not the bounds
         // themselves.
         let copies = self.fresh_params(params, &mut Substitution::default());
         let mut demands = Vec::new();
         for (&param, copy) in params.iter().zip(copies) {
-            if has_two_bounds(self, param) {
-                let copy = &mut self.params[copy];
-                let upper = std::mem::replace(&mut copy.upper, copy.lower);
-                demands.push((param, copy.lower, upper));
+            let has_two_bounds = self.has_two_bounds(param);
+            let copy = &mut self.params[copy];
+            match one_bound {
+                _ if has_two_bounds => {
+                    let upper = std::mem::replace(&mut copy.upper, copy.lower);
+                    demands.push((param, copy.lower, upper));
+                }
+                OneBound::Abstract => {}
+                OneBound::Extreme if copy.lower == Ty::NOTHING => copy.upper = Ty::NOTHING,
+                OneBound::Extreme => copy.lower = Ty::OBJ,
             }
         }
         let unmet = demands.into_iter().find(|&(_, lower, upper)| !self.is_subtype(lower, upper));
