@@ -67,6 +67,11 @@ impl BodyChecker<'_, '_> {
     /// The type of a value of type `ty` that an extractor has taken as an `input`. The test for the
     /// parameter's type may give that type alone, but the value has not lost its own.
     fn within_scrutinee(&mut self, ty: Ty, input: Ty) -> Ty {
+        // A part whose test cannot succeed comes back as it was declared, and adds no value.
+        let types = &mut *self.env.types;
+        let mut possible = types.union_parts(&input).to_vec();
+        possible.retain(|&part| types.is_subtype(part, ty) || !types.is_disjoint(part, ty));
+        let input = if possible.is_empty() { input } else { types.union(possible) };
         if self.env.types.is_subtype(input, ty) {
             return input;
         }

@@ -157,12 +157,8 @@ impl BodyChecker<'_, '_> {
             Err(part) if binders.splits > MOST_SPLITS => return Err(part),
             Err(part) => vec![self.test_abstract(tested, ty).map_err(|_| part)?],
         };
-        let (tests, all): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
-        // A part whose test cannot succeed comes back as it was written, and adds no value.
-        let types = &mut *self.env.types;
-        let mut possible = all.clone();
-        possible.retain(|&part| types.is_subtype(part, ty) || !types.is_disjoint(part, ty));
-        Ok((TypeTest::AnyOf(tests), types.join(if possible.is_empty() { all } else { possible })))
+        let (tests, types): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
+        Ok((TypeTest::AnyOf(tests), self.env.types.join(types)))
     }
 
     /// The narrowed type, if the `arguments` of the tested class follow from the static type.
