@@ -279,7 +279,7 @@ impl Layout<'_> {
 }
 
 /// Whether a statement can end in this token.
-fn can_end(kind: Kind) -> bool {
+pub fn can_end(kind: Kind) -> bool {
     use Kind::*;
     kind.closes()
         || matches!(

@@ -1,8 +1,8 @@
 //! A text as all of its tokens, comments and white space, for formatters and highlighters.
 
-use crate::layout::lay_out;
+use crate::layout::{can_end, lay_out};
 use crate::lexer::lex;
-use crate::token::Kind;
+use crate::token::{Kind, Token};
 use fpat_diagnostics::{FileId, Span};
 
 /// A token, a comment or white space.
@@ -55,16 +55,46 @@ pub fn lexemes(file: FileId, text: &str) -> Vec<Lexeme> {
         cutter.push(LexemeKind::Shebang, text.find('\n').unwrap_or(text.len()));
     }
     let mut comments = lexed.comments.iter().peekable();
-    for token in lay_out(text, &lexed.tokens) {
+    let tokens = lay_out(text, &lexed.tokens);
+    let mut keywords = grammar_keywords(text, &tokens).into_iter().peekable();
+    for (at, token) in tokens.iter().enumerate() {
         while let Some(comment) = comments.next_if(|comment| comment.start < token.start) {
             cutter.comment(*comment);
         }
         cutter.fill_gap(token.start as usize);
-        if let Some(kind) = classify(token.kind) {
+        let keyword = keywords.next_if_eq(&at).map(|_| LexemeKind::Keyword);
+        if let Some(kind) = keyword.or_else(|| classify(token.kind)) {
             cutter.push(kind, token.end as usize);
         }
     }
     cutter.out
+}
+
+/// The index of each name that the grammar, rather than the layout, takes for a keyword: `exact`
+/// before a class, the `by` of a cover, and the `calculus` after `language`.
+fn grammar_keywords(text: &str, tokens: &[Token]) -> Vec<usize> {
+    let mut keywords = Vec::new();
+    let mut awaits_by = false;
+    let mut previous = Kind::LineBreak;
+    for (at, &[token, next]) in tokens.array_windows().enumerate() {
+        let follows_keyword = keywords.last().is_some_and(|last| last + 1 == at);
+        let is_keyword = match token.text(text) {
+            "exact" => next.kind == Kind::Name && !follows_keyword,
+            "by" => awaits_by && can_end(previous) && !follows_keyword,
+            "calculus" => previous == Kind::Language,
+            _ => false,
+        };
+        if is_keyword {
+            keywords.push(at);
+        }
+        if token.kind == Kind::Cover {
+            awaits_by = true;
+        } else if token.kind.declares() || is_keyword && token.text(text) == "by" {
+            awaits_by = false;
+        }
+        previous = token.kind;
+    }
+    keywords
 }
 
 /// `None` for a token that stands for something missing.

@@ -38,6 +38,20 @@ fn each_piece_has_its_kind() {
     assert_eq!(pieces, expected);
 }
 
+#[test]
+fn a_keyword_in_context_is_a_name_elsewhere() {
+    for (text, keywords) in [
+        ("language calculus\nval calculus = 1", &["language", "calculus", "val"][..]),
+        ("val exact: exact C = exact\nexact\nf(exact)", &["val", "exact"]),
+        ("cover[T] List[T] by a, by\nf(a).by(by)\nby", &["cover", "by"]),
+        ("cover exact C by by", &["cover", "exact", "by"]),
+        ("cover m.by by exact", &["cover", "by"]),
+    ] {
+        let found = cut(text).into_iter().filter(|(kind, _)| *kind == Keyword);
+        assert_eq!(found.map(|(_, word)| word).collect::<Vec<_>>(), keywords, "{text}");
+    }
+}
+
 /// Gives the number of files.
 fn cut_all_in(folder: &Path) -> usize {
     let mut count = 0;
