@@ -78,12 +78,19 @@ pub fn advise_imports(diagnostics: &mut [Diagnostic], module: &Module, sources: 
         let slot = slot.get_or_insert_with(|| ImportSlot::of(module, sources));
         let edits = [slot.insert(&format!("import std.{stem}"))];
         // A bare name may be a slip, or one that the author is yet to declare.
-        let qualifies = name == stem && text[end as usize..].starts_with('.');
+        let qualifies = name == stem && selects_from(stem, &text[end as usize..]);
         let is_certain = qualifies && diagnostic.help.len() == 1;
         let fix =
             if is_certain { Fix::certain(advice, edits) } else { Fix::suggested(advice, edits) };
         diagnostic.fixes.insert(0, fix);
     }
+}
+
+/// Whether `text` starts with a dot and a name that this module declares.
+fn selects_from(stem: &str, text: &str) -> bool {
+    let Some(rest) = text.strip_prefix('.') else { return false };
+    let member = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
+    NAMES.iter().any(|(other, names)| *other == stem && names.iter().any(|name| name == member))
 }
 
 /// The `NAME` of an `import std.NAME`.

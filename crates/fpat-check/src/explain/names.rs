@@ -87,8 +87,14 @@ fn class_as_qualifier(
             _ => false,
         };
         let fix = (is_its_case && !scope.is_locally_bound(env, &name.text)).then(|| {
-            let edit = Edit::delete(Span { end: name.span.start, ..path });
-            Fix::certain(format!("write `{}` alone", name.text), [edit])
+            let message = format!("write `{}` alone", name.text);
+            let edits = [Edit::delete(Span { end: name.span.start, ..path })];
+            // A pattern would take a lower-case name for a variable.
+            if name.is_lower_case() {
+                Fix::suggested(message, edits)
+            } else {
+                Fix::certain(message, edits)
+            }
         });
         let help = format!(
             "an enum's cases and all functions are named at module level, as in `{}`",

@@ -21,6 +21,7 @@ const ROWS: &[Row] = &[
     ("unknown-name", Suggested, "val n = [1].lenght()", ["lenght", "length"]),
     ("unknown-name", Suggested, "val n = [1].length", ["length", "length()"]),
     ("unknown-name", Certain, "enum E { case Red }\nval e = E.Red", ["E.Red", "Red"]),
+    ("unknown-name", Suggested, "enum E { case red }\nval e = E.red", ["E.red", "red"]),
     ("unknown-name", Certain, "enum E { case Red }\nval e = E::Red", ["E::Red", "Red"]),
     ("unknown-name", Suggested, "val xs: List[Int] = List.empty", ["List.empty", "Nil"]),
     ("unknown-name", Suggested, "import shapes\nval a = shapes.aera()", ["aera", "area"]),

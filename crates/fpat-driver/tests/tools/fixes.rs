@@ -40,6 +40,16 @@ fn a_missing_import_goes_above_the_code() {
 }
 
 #[test]
+fn an_import_is_a_guess_if_the_module_lacks_the_name() {
+    let mut session = with_neighbours("val x = math.sqrt(2.0)\nval y = math.Pie");
+    session.check(Path::new(MAIN)).err().unwrap();
+    assert_eq!(codes(&session), ["unknown-name", "unknown-name"]);
+    for diagnostic in &session.diagnostics {
+        assert_eq!(diagnostic.fixes[0].applicability, Applicability::Suggested);
+    }
+}
+
+#[test]
 fn a_wrong_path_is_replaced() {
     for (written, meant) in [
         ("import geo.shapes.Dot", "import geo.shapes.{Dot}"),

@@ -4,6 +4,7 @@
 use super::Lexer;
 use crate::token::Kind;
 use fpat_diagnostics::{Edit, Fix};
+use unicode_ident::is_xid_continue;
 
 /// How far to look for a closing quote, so that a long line of opening ones takes linear time.
 const LONGEST_QUOTE: usize = 200;
@@ -67,7 +68,12 @@ impl Lexer<'_> {
     fn plain_form(&self, start: usize, found: char) -> Option<Fix> {
         let write = |text: &str| (format!("write `{text}`"), [self.replace_run(start, text)]);
         if is_invisible(found) {
-            return Some(Fix::certain("delete it", [Edit::delete(self.span_from(start))]));
+            let edits = [Edit::delete(self.span_from(start))];
+            return Some(if self.may_stand_for_space(start) {
+                Fix::suggested("delete it", edits)
+            } else {
+                Fix::certain("delete it", edits)
+            });
         }
         let (message, edits) = match found {
             '…' => write(".."),
@@ -75,6 +81,11 @@ impl Lexer<'_> {
             _ => write(&narrow(found)?.to_string()),
         };
         Some(Fix::suggested(message, edits))
+    }
+
+    /// Whether the text from `start` on is all that parts two words, such as `val` and a name.
+    fn may_stand_for_space(&self, start: usize) -> bool {
+        self.text[..start].ends_with(is_xid_continue) && self.rest().starts_with(is_xid_continue)
     }
 
     /// Puts `text` in the place of each character from `start` on.

@@ -189,6 +189,8 @@ impl<'s, 't> Mistake<'s, 't> {
 
     /// An operator that FPat lacks, which the lexer has read as two.
     fn operator(&self) -> Hint {
+        let touches_next = self.state.token(self.at).end == self.state.token(self.at + 1).start;
+        let starts_fraction = self.next == Number && touches_next;
         Some(match (self.previous, self.found, self.next) {
             (Plus, Plus, _) => {
                 "add one with `x += 1`; join strings with `+`, and lists with `xs.append(ys)`"
@@ -209,7 +211,7 @@ impl<'s, 't> Mistake<'s, 't> {
             }
             (Eq | Ne, Equals, _) | (Lt, Gt, _) => COMPARISON,
             (Bar, Gt, _) => "there is no `|>`: call the function, as in `f(x)`",
-            (Plus | Minus | Star | Slash, Dot, next) if next != Number => FLOAT_OPERATORS,
+            (Plus | Minus | Star | Slash, Dot, _) if !starts_fraction => FLOAT_OPERATORS,
             (_, Colon, Equals) if !self.first.declares() => ASSIGNMENT,
             (_, Question, Question) => "for a body that is still to be written, use `throw`",
             _ => return None,

@@ -34,7 +34,10 @@ impl Mistake<'_, '_> {
             NO_CASE_CLASS if next == Class && state.kind(at + 2) == Name => self.remove(at),
             NO_VAL_FIELD if found == Val && next == Name => self.remove(at),
             // After a result type, the arrow is that of a function type.
-            RESULT_TYPE if !self.follows(Colon) => self.replace_from_previous(":", Certain),
+            RESULT_TYPE if self.follows(Colon) => return None,
+            RESULT_TYPE if self.body_follows() => self.replace_from_previous(":", Certain),
+            // The arrow may introduce the body itself.
+            RESULT_TYPE => self.replace_from_previous(":", Suggested),
             // Its callers need parentheses too.
             DEF_PARENTHESES if matches!(found, Colon | Equals) => self.insert("()", Suggested),
             DEF_BODY if self.expected == END_OF_STATEMENT => self.insert(" =", Certain),
@@ -52,7 +55,7 @@ impl Mistake<'_, '_> {
         let touches_previous = self.end_of_previous() == state.token(at).start;
         let word = |word| if state.text(at) == word { this.clone() } else { last.clone() };
         Some(match advice {
-            NO_NEW => self.remove(last.start),
+            NO_NEW if !self.starts_anonymous_class() => self.remove(last.start),
             AND => self.replace(word("and"), "&&", Suggested),
             OR => self.replace(word("or"), "||", Suggested),
             NOT => self.replace(last, "!", Suggested),
@@ -89,6 +92,21 @@ impl Mistake<'_, '_> {
     fn follows(&self, kind: Kind) -> bool {
         let mut earlier = self.state.siblings(self.state.statement).take_while(|&at| at < self.at);
         earlier.any(|at| self.state.kind(at) == kind)
+    }
+
+    /// Whether a body follows what can only be a type.
+    fn body_follows(&self) -> bool {
+        let mut later = self.state.siblings(self.at + 1).map(|at| self.state.kind(at));
+        let starts_body = |kind: Kind| matches!(kind, Equals | LBrace);
+        let ends_type = |&kind: &Kind| starts_body(kind) || kind.separates() || kind.is_reserved();
+        self.next != LBrace && later.find(ends_type).is_some_and(starts_body)
+    }
+
+    /// Whether the class that is named here is given a body or more parents, as in `new T { }`.
+    fn starts_anonymous_class(&self) -> bool {
+        let mut later = self.state.siblings(self.at).map(|at| self.state.kind(at));
+        let after_call = later.find(|kind| !matches!(kind, Name | Dot | LBracket | LParen));
+        matches!(after_call, Some(LBrace | With))
     }
 
     /// Whether the `=>` of this case is still to come.

@@ -19,7 +19,10 @@ const REPAIRS: &[(&str, &str, Applicability)] = &[
     ("x match { case 0 => 1, case _ => 2 }", "x match { case 0 => 1; case _ => 2 }", Certain),
     ("a +. b", "a + b", Certain),
     ("val x =\u{A0}\u{A0}1", "val x =  1", Certain),
-    ("val a\u{200B}b = 1", "val ab = 1", Certain),
+    ("1.0 *. 2.0", "1.0 * 2.0", Certain),
+    ("val a\u{200B} = 1", "val a = 1", Certain),
+    ("val a\u{200B}b = 1", "val ab = 1", Suggested),
+    ("2.0 *.5", "2.0 *0.5", Suggested),
     ("fun f() = 1", "def f() = 1", Suggested),
     ("let mut y = 3", "var y = 3", Suggested),
     ("const y = 3", "val y = 3", Suggested),
@@ -76,6 +79,12 @@ fn a_mistake_that_only_looks_like_a_habit_has_no_certain_fix() {
         "x match { case 1 => a when b }",
         "x match { case class => 1 }",
         "a +\n  .size",
+        "def f(x: Int) -> x + 1\nval y = 2",
+        "def f(x: Int) -> { x }",
+        "def f(x: Int) -> x match { case _ => 1 }",
+        "val t = new T { def f() = 1 }",
+        "val t = new m.C[Int](1) with T",
+        "val\u{200B}x = 1",
     ] {
         let diagnostics = parse(text).1;
         assert_eq!(diagnostics[0].code.0, "syntax");
