@@ -165,11 +165,9 @@ impl Generator {
 
     /// A plain function, or one that recurses on a list or a tree.
     fn function(&mut self, name: String) -> String {
-        let (walked, other, result) = (
-            [Type::Int, Type::Ints, Type::Tree][self.random.usize(..3)],
-            self.any_type(),
-            self.any_type(),
-        );
+        let walked = [Type::Int, Type::Ints, Type::Tree][self.random.usize(..3)];
+        let other = self.any_type();
+        let result = self.any_type();
         self.scope.extend([("a".into(), walked, false), ("b".into(), other, false)]);
         (self.cost, self.repeats) = (0, if walked == Type::Int { 1 } else { REPEATS });
         let (pattern, parts) = if walked == Type::Ints {
@@ -184,7 +182,8 @@ impl Generator {
                 .iter()
                 .map(|part| format!("{name}({part}, {})", self.expr(other, 1)))
                 .collect();
-            let (first, last) = (&calls[0], &calls[calls.len() - 1]);
+            let first = &calls[0];
+            let last = &calls[calls.len() - 1];
             let step = match (result, self.random.u32(..4)) {
                 (Type::Int, 0 | 1) => format!("$I + {}", calls.join(" + ")),
                 (Type::Ints, 0 | 1) => format!("if ($B) $I :: {last} else {first}"),
@@ -268,12 +267,14 @@ impl Generator {
     }
 
     fn binding(&mut self, ty: Type, depth: usize) -> String {
-        let (name, bound) = (self.fresh(), self.any_type());
+        let name = self.fresh();
+        let bound = self.any_type();
         // A closure in a `var` could come to call itself.
         let is_mutable = self.random.bool() && bound != Type::Step;
         let value = self.expr(bound, depth);
         self.scope.push((name.clone(), bound, is_mutable));
-        let (first, rest) = (self.expr(bound, depth), self.expr(ty, depth));
+        let first = self.expr(bound, depth);
+        let rest = self.expr(ty, depth);
         self.scope.pop();
         let keyword = if is_mutable { "var" } else { "val" };
         format!("{{ {keyword} {name}: {} = {value}; {first}; {rest} }}", name_of(bound))
@@ -282,7 +283,8 @@ impl Generator {
     fn expand(&mut self, form: &str, ty: Type, depth: usize) -> String {
         let (scope, repeats, names) =
             (self.scope.len(), self.repeats, [self.fresh(), self.fresh()]);
-        let (mut text, mut chars) = (String::new(), form.chars().peekable());
+        let mut text = String::new();
+        let mut chars = form.chars().peekable();
         // A name that a pattern or lambda binds serves only the next expression.
         let mut bound = Vec::new();
         while let Some(char) = chars.next() {
