@@ -40,7 +40,10 @@ impl Mistake<'_, '_> {
             RESULT_TYPE => self.replace_from_previous(":", Suggested),
             // Its callers need parentheses too.
             DEF_PARENTHESES if matches!(found, Colon | Equals) => self.insert("()", Suggested),
-            DEF_BODY if self.expected == END_OF_STATEMENT => self.insert(" =", Certain),
+            DEF_BODY if self.expected != END_OF_STATEMENT => return None,
+            DEF_BODY if self.follows(Colon) => self.insert(" =", Certain),
+            // Without a result type, the function would drop its body's value.
+            DEF_BODY => self.insert(" =", Suggested),
             MORE_PARENTS if found == Comma => self.replace_from_previous(" with", Suggested),
             MORE_PARENTS if previous == Name => self.replace(at..at + 1, "extends", Suggested),
             _ => return None,
@@ -55,7 +58,10 @@ impl Mistake<'_, '_> {
         let touches_previous = self.end_of_previous() == state.token(at).start;
         let word = |word| if state.text(at) == word { this.clone() } else { last.clone() };
         Some(match advice {
-            NO_NEW if !self.starts_anonymous_class() => self.remove(last.start),
+            NO_NEW if self.starts_anonymous_class() => return None,
+            NO_NEW if self.after_class_name(&[]) == Some(LParen) => self.remove(last.start),
+            // A class's name alone may be its constructor, as a function.
+            NO_NEW => Fix { applicability: Suggested, ..self.remove(last.start) },
             AND => self.replace(word("and"), "&&", Suggested),
             OR => self.replace(word("or"), "||", Suggested),
             NOT => self.replace(last, "!", Suggested),
@@ -104,9 +110,13 @@ impl Mistake<'_, '_> {
 
     /// Whether the class that is named here is given a body or more parents, as in `new T { }`.
     fn starts_anonymous_class(&self) -> bool {
+        matches!(self.after_class_name(&[LParen]), Some(LBrace | With))
+    }
+
+    /// What follows the class that is named here, its type arguments and any `skipped` tokens.
+    fn after_class_name(&self, skipped: &[Kind]) -> Option<Kind> {
         let mut later = self.state.siblings(self.at).map(|at| self.state.kind(at));
-        let after_call = later.find(|kind| !matches!(kind, Name | Dot | LBracket | LParen));
-        matches!(after_call, Some(LBrace | With))
+        later.find(|kind| !matches!(kind, Name | Dot | LBracket) && !skipped.contains(kind))
     }
 
     /// Whether the `=>` of this case is still to come.
