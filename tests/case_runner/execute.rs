@@ -8,8 +8,8 @@ use std::io;
 use std::path::Path;
 use std::process::Command;
 
-/// Gives the outcome of [`Mode::Check`], then those of `modes`. Each holds the diagnostics. After a
-/// crash, the later modes are missing.
+/// Gives the outcome of [`Mode::Check`], then those of `modes`. Each holds the diagnostics. A mode
+/// is missing if it repeats an earlier one, or comes after a crash.
 pub fn execute(
     case: &Path,
     modes: &[Mode],
@@ -19,9 +19,11 @@ pub fn execute(
     let job = Job { case: case.into(), scratch: scratch.path().into(), modes: modes.into() };
     let whole = finish(job.command()?.envs(expected.environment.clone()))?;
     let mut parts = worker::split(&whole).into_iter();
-    let checked = parts.next().ok_or_else(|| io::Error::other("the worker said nothing"))?;
+    let checked =
+        parts.next().flatten().ok_or_else(|| io::Error::other("the worker said nothing"))?;
     let mut outcomes = vec![(Mode::Check, checked.clone())];
-    for (&mode, mut outcome) in modes.iter().zip(parts) {
+    for (&mode, outcome) in modes.iter().zip(parts) {
+        let Some(mut outcome) = outcome else { continue };
         if matches!(mode, Mode::Build | Mode::Aarch64) && outcome.status == Some(0) {
             let mut command = launcher(mode, &job.executable(mode), expected);
             command.envs(expected.environment.clone()).current_dir(job.folder(mode));

@@ -1,5 +1,6 @@
 //! The ways to run a case.
 
+use fpat_driver::{Lowering, Strategy};
 use std::env;
 use std::sync::LazyLock;
 
@@ -60,6 +61,18 @@ impl Mode {
 
     pub fn name(self) -> String {
         format!("{self:?}")
+    }
+
+    /// How it makes core, if not in the usual way.
+    pub fn lowering(self) -> Option<Lowering> {
+        let usual = Lowering::default();
+        match self {
+            Mode::Naive => Some(Lowering { strategy: Strategy::Naive, ..usual }),
+            Mode::Backtrack => Some(Lowering { strategy: Strategy::Backtrack, ..usual }),
+            Mode::Pettersson => Some(Lowering { strategy: Strategy::Pettersson, ..usual }),
+            Mode::Unoptimised => Some(Lowering { optimise: false, ..usual }),
+            _ => None,
+        }
     }
 
     pub fn suits_heavy_cases(self) -> bool {

@@ -6,18 +6,22 @@
 
 use crate::mode::Mode;
 use crate::process::Outcome;
+use fpat_core::ir;
 use fpat_diagnostics::{Format, render};
 use fpat_driver::codegen::{self, Image, Target};
-use fpat_driver::{Checked, Error, Linker, Lowering, Options, Session, Strategy};
+use fpat_driver::{Checked, Error, Linker, Lowering, Options, Session};
 use std::cell::OnceCell;
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
 const FLAG: &str = "--worker";
-/// On standard output, the exit status and a line end follow it.
+/// On standard output, the exit status or [`REPEAT`] follows it, and then a line end.
 const END_OF_MODE: &str = "\u{1}end of mode\u{1}";
+/// The mode was left out, as it would run just the core that an earlier one has.
+const REPEAT: &str = "repeat";
 
 pub struct Job {
     pub case: PathBuf,
@@ -62,10 +66,22 @@ impl Job {
         let Ok(program) = checked else { return end_mode(&mut session, checked.map(|_| 0)) };
         end_mode(&mut session, Ok(0))?;
         let stages = Stages { program, core: OnceCell::new(), image: OnceCell::new() };
+        // Many cases have no match on which the strategies differ.
+        let mut cores_run = HashSet::new();
         for &mode in &self.modes {
             fs::create_dir(self.folder(mode))?;
             env::set_current_dir(self.folder(mode))?;
-            let status = self.run_mode(mode, &mut session, &stages);
+            let own = mode.lowering().map(|lowering| session.lower(&stages.program, lowering));
+            let core =
+                own.as_ref().or_else(|| (mode == Mode::Run).then(|| stages.core(&mut session)));
+            if core.is_some_and(|core| !cores_run.insert(format!("{core:?}"))) {
+                write_marks(REPEAT)?;
+                continue;
+            }
+            let status = match &own {
+                Some(core) => run_in_memory(&mut session, core),
+                None => self.run_mode(mode, &mut session, &stages),
+            };
             end_mode(&mut session, status)?;
         }
         Ok(())
@@ -73,11 +89,6 @@ impl Job {
 
     /// Gives the program's exit status, or 0 if the mode only builds it.
     fn run_mode(&self, mode: Mode, session: &mut Session, stages: &Stages) -> Result<i32, Error> {
-        let usual = Lowering::default();
-        let mut run_lowered = |lowering| {
-            let core = session.lower(&stages.program, lowering);
-            Ok(session.compile_in_memory(&core)?.run(Vec::new())?.status)
-        };
         match mode {
             Mode::Check => Ok(0),
             Mode::Interpret => Ok(session.interpret(&stages.program, &[])),
@@ -88,10 +99,9 @@ impl Job {
                 let core = stages.core(session);
                 Ok(session.compile_checked(core, options)?.run(Vec::new())?.status)
             }
-            Mode::Naive => run_lowered(Lowering { strategy: Strategy::Naive, ..usual }),
-            Mode::Backtrack => run_lowered(Lowering { strategy: Strategy::Backtrack, ..usual }),
-            Mode::Pettersson => run_lowered(Lowering { strategy: Strategy::Pettersson, ..usual }),
-            Mode::Unoptimised => run_lowered(Lowering { optimise: false, ..usual }),
+            Mode::Naive | Mode::Backtrack | Mode::Pettersson | Mode::Unoptimised => {
+                unreachable!("{mode:?} has a lowering of its own")
+            }
             Mode::Build | Mode::Aarch64 => {
                 let target = if mode == Mode::Build { Target::default() } else { Target::Aarch64 };
                 let core = stages.core(session);
@@ -104,15 +114,19 @@ impl Job {
     }
 }
 
+fn run_in_memory(session: &mut Session, core: &ir::Program) -> Result<i32, Error> {
+    Ok(session.compile_in_memory(core)?.run(Vec::new())?.status)
+}
+
 /// A case at each stage of a compilation with the usual settings.
 struct Stages {
     program: Checked,
-    core: OnceCell<fpat_core::ir::Program>,
+    core: OnceCell<ir::Program>,
     image: OnceCell<Image>,
 }
 
 impl Stages {
-    fn core(&self, session: &mut Session) -> &fpat_core::ir::Program {
+    fn core(&self, session: &mut Session) -> &ir::Program {
         self.core.get_or_init(|| session.lower(&self.program, Lowering::default()))
     }
 
@@ -134,21 +148,28 @@ fn end_mode(session: &mut Session, result: Result<i32, Error>) -> io::Result<()>
         eprintln!("error: {error}");
         if matches!(error, Error::Rejected) { 1 } else { 2 }
     });
+    write_marks(&(status as u8).to_string())
+}
+
+fn write_marks(ending: &str) -> io::Result<()> {
     eprint!("{END_OF_MODE}");
-    println!("{END_OF_MODE}{}", status as u8);
+    println!("{END_OF_MODE}{ending}");
     io::stdout().flush()
 }
 
-/// What a worker printed, mode by mode. If it died, the last part is the mode that it was in, and
-/// has no status.
-pub fn split(whole: &Outcome) -> Vec<Outcome> {
+/// What a worker printed, mode by mode, with `None` for a repeat. If it died, the last part is the
+/// mode that it was in, and has no status.
+pub fn split(whole: &Outcome) -> Vec<Option<Outcome>> {
     let mut stdout = whole.stdout.as_str();
     let mut parts = Vec::new();
     for stderr in whole.stderr.split(END_OF_MODE) {
         let (printed, after) = stdout.split_once(END_OF_MODE).unwrap_or((stdout, ""));
         let (status, rest) = after.split_once('\n').unwrap_or_default();
-        let status = status.parse().ok();
-        parts.push(Outcome { status, stdout: printed.into(), stderr: stderr.into() });
+        parts.push((status != REPEAT).then(|| Outcome {
+            status: status.parse().ok(),
+            stdout: printed.into(),
+            stderr: stderr.into(),
+        }));
         stdout = rest;
     }
     parts
