@@ -9,16 +9,24 @@ pub enum Comparison {
 }
 
 macro_rules! intrinsics {
-    (operators { $($operators:tt)* } named { $($(#[$doc:meta])* $name:ident,)* }) => {
+    (
+        operators { $($operator:ident,)* }
+        comparisons { $($comparisons:tt)* }
+        named { $($(#[$doc:meta])* $name:ident,)* }
+    ) => {
         /// Only `IntDivide` and `IntRemainder` throw. Others state what their operands must
         /// satisfy, and the prelude checks that first.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Intrinsic {
-            $($operators)*
+            $($operator,)*
+            $($comparisons)*
             $($(#[$doc])* $name,)*
         }
 
         impl Intrinsic {
+            /// Those that an operator stands for, but for the comparisons.
+            pub const OPERATORS: &[Self] = &[$(Self::$operator),*];
+
             /// The one that the prelude's `@intrinsic("Name")` stands for.
             pub fn from_name(name: &str) -> Option<Self> {
                 match name {
@@ -55,6 +63,8 @@ intrinsics! {
         BoolAnd,
         BoolOr,
         BoolXor,
+    }
+    comparisons {
         IntCompare(Comparison),
         FloatCompare(Comparison),
         CharCompare(Comparison),

@@ -44,32 +44,6 @@ pub(super) fn named<T: Copy + Debug>(choices: &[T], word: &str) -> Option<T> {
 
 /// An operation that is one word.
 pub(super) fn plain_op(word: &str) -> Option<Op> {
-    use Intrinsic::*;
-    let operators = [
-        IntAdd,
-        IntSubtract,
-        IntMultiply,
-        IntDivide,
-        IntRemainder,
-        IntNegate,
-        IntAnd,
-        IntOr,
-        IntXor,
-        IntNot,
-        IntShiftLeft,
-        IntShiftRight,
-        IntShiftRightUnsigned,
-        FloatAdd,
-        FloatSubtract,
-        FloatMultiply,
-        FloatDivide,
-        FloatRemainder,
-        FloatNegate,
-        BoolNot,
-        BoolAnd,
-        BoolOr,
-        BoolXor,
-    ];
     let others = [
         Op::Box,
         Op::Unbox,
@@ -84,7 +58,7 @@ pub(super) fn plain_op(word: &str) -> Option<Op> {
         Op::HeapLimit,
         Op::OutOfMemory,
     ];
-    let intrinsic = || Intrinsic::from_name(word).or_else(|| named(&operators, word));
+    let intrinsic = || Intrinsic::from_name(word).or_else(|| named(Intrinsic::OPERATORS, word));
     named(&others, word).or_else(|| intrinsic().map(Op::Intrinsic))
 }
 
