@@ -159,11 +159,10 @@ impl Types {
                 self.learn(positions, &params)
             }
             TyKind::Union(parts) => self.visit(walk, ty, unknown, |types, walk| {
-                let possible: Vec<_> =
-                    parts.iter().filter(|&&part| types.may_have_class(part, class)).collect();
-                let each: Vec<_> = possible
+                let each: Vec<_> = types
+                    .telling_parts(&parts, class)
                     .into_iter()
-                    .map(|&part| types.known_arguments(class, part, walk))
+                    .map(|part| types.known_arguments(class, part, walk))
                     .collect();
                 types.combine(&each, params.len(), Self::either)
             }),
@@ -193,6 +192,18 @@ impl Types {
             known.reduce(|a, b| merge(self, a, b)).unwrap_or(Known::NOTHING)
         };
         (0..count).map(column).collect()
+    }
+
+    /// The parts of a union that a value with this class may come from. If there are none, any
+    /// arguments are right, and code that never runs gets those that the union names.
+    fn telling_parts(&mut self, parts: &[Ty], class: ClassId) -> Vec<Ty> {
+        let parts = parts.iter().copied();
+        let possible: Vec<_> = parts.clone().filter(|&it| self.may_have_class(it, class)).collect();
+        if !possible.is_empty() {
+            return possible;
+        }
+        let is_related = |own| self.is_subclass(own, class) || self.is_subclass(class, own);
+        parts.filter(|&part| self.class_of(part).is_some_and(is_related)).collect()
     }
 
     fn may_have_class(&mut self, ty: Ty, class: ClassId) -> bool {
