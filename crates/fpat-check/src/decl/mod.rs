@@ -23,7 +23,7 @@ use fpat_types::{ClassId, Context, ModuleId};
 use rustc_hash::FxHashMap;
 
 pub use declared::{Declared, Interfaces};
-pub use namespace::{Entry, Space, Symbol};
+pub use namespace::{Entry, Import, Space, Symbol};
 pub use on_demand::{Deferred, OnDemand};
 
 use crate::body::BodyChecker;

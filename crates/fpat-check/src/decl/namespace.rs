@@ -7,6 +7,7 @@ use fpat_types::{AliasId, ClassId, ModuleId, Name, Ty};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::DeclarationChecker;
+use crate::checker::Role;
 use crate::explain;
 
 /// Types and values have separate names. A class is in both spaces.
@@ -42,6 +43,7 @@ pub struct Entry {
 pub struct Namespace {
     tables: [FxHashMap<Name, Entry>; 2],
     imports: Vec<Import>,
+    is_builtin: bool,
 }
 
 pub struct Import {
@@ -99,6 +101,11 @@ impl Namespace {
         &self.imports
     }
 
+    /// Whether it is that of the prelude, or of one of `std.*`.
+    pub fn is_builtin(&self) -> bool {
+        self.is_builtin
+    }
+
     /// Whether an import may list `name` in its braces.
     pub fn offers(&self, name: &str) -> bool {
         self.tables.iter().find_map(|table| table.get(name)).is_some_and(|entry| !entry.is_private)
@@ -108,7 +115,8 @@ impl Namespace {
 impl DeclarationChecker<'_, '_> {
     /// Gives the module a namespace that holds its imports.
     pub(super) fn open_namespace(&mut self, imports: &[ast::Import], modules: &[Option<ModuleId>]) {
-        self.env.declared.namespaces.push(Namespace::default());
+        let is_builtin = self.env.role == Role::Builtin;
+        self.env.declared.namespaces.push(Namespace { is_builtin, ..Namespace::default() });
         for (import, &module) in imports.iter().zip(modules) {
             let (Some(first), Some(last)) = (import.path.first(), import.path.last()) else {
                 continue;

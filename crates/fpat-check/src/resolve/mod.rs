@@ -5,6 +5,7 @@ mod aliases;
 mod annotations;
 mod bounds;
 mod names;
+mod precedence;
 mod scope;
 mod signatures;
 mod written;

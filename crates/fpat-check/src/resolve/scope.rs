@@ -6,6 +6,7 @@ use fpat_tree::{FunctionId, LocalId};
 use fpat_types::{ClassId, Context, ModuleId, Name, ParamId, Ty, Types};
 use rustc_hash::FxHashMap;
 
+use super::precedence::Precedence;
 use crate::checker::Role;
 use crate::decl::{Entry, Space, Symbol};
 use crate::env::Env;
@@ -151,7 +152,7 @@ impl Scope {
     }
 
     /// What `name` stands for at the top level. Own names hide imported ones, which hide the
-    /// prelude's.
+    /// prelude's, but see [`Precedence`].
     pub fn find_symbol(&self, env: &Env, space: Space, name: &str) -> Result<Symbol, Miss> {
         let own = env.declared.namespace(env.module);
         if let Some(entry) = own.table(space).get(name)
@@ -159,7 +160,7 @@ impl Scope {
         {
             return Ok(entry.symbol);
         }
-        let mut found: Option<(usize, Symbol)> = None;
+        let mut offers = Vec::new();
         let mut private = None;
         let mut may_be_lost = false;
         for (index, import) in own.imports().iter().enumerate() {
@@ -172,16 +173,28 @@ impl Scope {
                 return Ok(Symbol::Error);
             }
             may_be_lost |= namespace.is_none();
-            match (namespace.and_then(|names| names.table(space).get(name)), found) {
-                (None, _) => {}
-                (Some(entry), _) if entry.is_private => private = Some(*entry),
-                (Some(entry), Some((first, symbol))) if symbol != entry.symbol => {
-                    return Err(Miss::Clash([first, index]));
-                }
-                (Some(entry), _) => found = Some((index, entry.symbol)),
+            let entry = namespace.and_then(|names| names.table(space).get(name));
+            let Some((module, entry)) = import.module.zip(entry) else { continue };
+            // The library's modules share their private names.
+            if entry.is_private && env.role != Role::Builtin {
+                private = Some(*entry);
+            } else {
+                let precedence = Precedence::of_import(env, import, module, name);
+                offers.push((precedence, index, entry.symbol));
             }
         }
-        match found.map(|(_, symbol)| symbol).or_else(|| predefined(env, space, name)) {
+        let predefined = predefined(env, space, name);
+        if let Some(strongest) = offers.iter().map(|(precedence, ..)| *precedence).max()
+            && (predefined.is_none() || strongest > Precedence::of_prelude(name))
+        {
+            offers.retain(|(precedence, ..)| *precedence == strongest);
+            let (_, first, symbol) = offers[0];
+            return match offers.iter().find(|(.., other)| *other != symbol) {
+                Some(&(_, second, _)) => Err(Miss::Clash([first, second])),
+                None => Ok(symbol),
+            };
+        }
+        match predefined {
             Some(symbol) => Ok(symbol),
             None if may_be_lost => Ok(Symbol::Error),
             None => Err(private.map_or(Miss::Unknown, Miss::Private)),
