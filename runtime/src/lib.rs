@@ -11,6 +11,7 @@
 extern crate alloc;
 
 pub mod abi;
+pub mod array;
 pub mod checked;
 mod failure;
 mod heap;

@@ -6,6 +6,7 @@
 use alloc::string::String;
 use core::slice;
 
+use crate::array::{HEADER_WORDS, Header, Items};
 use crate::tables::{Field, Shape};
 use crate::vm::Vm;
 use crate::word::{FLOAT_BIAS, FLOAT_ROTATION, Word, string_words, tag};
@@ -19,7 +20,7 @@ pub enum Value<'a> {
     Int(i64),
     Float(f64),
     String(Text<'a>),
-    Array(&'a [Word]),
+    Array(Items<'a>),
     Object(Object<'a>),
 }
 
@@ -114,7 +115,7 @@ impl Vm {
                 )),
                 tag::FLOAT => Value::Float(f64::from_bits(*self.address(word))),
                 tag::STRING => Value::String(self.text(word)),
-                tag::ARRAY => Value::Array(self.items(word)),
+                tag::ARRAY => Value::Array(self.array(word)),
                 tag => Value::Object(self.object(tag, word)),
             }
         }
@@ -164,10 +165,38 @@ impl Vm {
     }
 
     #[inline(always)]
+    pub(crate) fn array_header(&self, array: Word) -> Header {
+        // SAFETY: an array starts with its header.
+        unsafe { *self.address(array).cast() }
+    }
+
+    /// Where an array that holds words has this one.
+    #[inline(always)]
+    pub(crate) fn item_slot(&self, array: Word, index: usize) -> *mut Word {
+        self.address(array).wrapping_add(HEADER_WORDS + index).cast()
+    }
+
+    #[inline(always)]
+    pub(crate) fn array(&self, array: Word) -> Items<'_> {
+        let header = self.array_header(array);
+        let size = header.length * header.kind().item_size();
+        // SAFETY: the header gives the number and size of the items after it.
+        let bytes = unsafe { slice::from_raw_parts(self.item_slot(array, 0).cast(), size) };
+        Items { kind: header.kind(), bytes }
+    }
+
+    /// The items of an array whose type admits no raw value.
+    #[inline(always)]
     pub(crate) fn items(&self, array: Word) -> &[Word] {
-        // SAFETY: an array's length stands before its items.
-        unsafe {
-            slice::from_raw_parts(self.address(array).add(1).cast(), *self.address(array) as usize)
-        }
+        // SAFETY: such an array holds words.
+        unsafe { slice::from_raw_parts(self.item_slot(array, 0), self.array_header(array).length) }
+    }
+
+    /// The items of an `Array[Char]`.
+    #[inline(always)]
+    pub(crate) fn chars(&self, array: Word) -> &[char] {
+        let length = self.array_header(array).length;
+        // SAFETY: such an array holds raw characters.
+        unsafe { slice::from_raw_parts(self.item_slot(array, 0).cast(), length) }
     }
 }

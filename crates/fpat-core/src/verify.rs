@@ -3,7 +3,9 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::analysis::{Cfg, Visit};
-use crate::ir::{Block, BlockId, ExitKind, FuncId, Function, Inst, Op, Program, Rep, Shape, Value};
+use crate::ir::{
+    Block, BlockId, ExitKind, FuncId, Function, Inst, Intrinsic, Op, Program, Rep, Shape, Value,
+};
 use crate::text;
 
 /// A rule of core that a function breaks.
@@ -156,6 +158,13 @@ impl Verifier<'_> {
                 args.len() >= 2 && args.iter().all(|&rep| rep == Word) && results == [Word]
             }
             Op::Select => matches!(args[..], [Bool, yes, no] if yes == no && results == [yes]),
+            Op::ItemRep => is(&[Word], Int),
+            Op::Widen => is(&[Word], Word),
+            Op::Intrinsic(Intrinsic::ArrayGet) => args == [Word, Int] && results.len() == 1,
+            Op::Intrinsic(Intrinsic::ArraySet) => {
+                matches!(args[..], [Word, Int, _]) && results == [Word]
+            }
+            Op::Intrinsic(Intrinsic::ArrayNew) => matches!(args[..], [Int, _]) && results == [Word],
             Op::Intrinsic(intrinsic) => {
                 let (operands, result) = Rep::signature(intrinsic);
                 is(operands, result)

@@ -9,6 +9,7 @@ use core::ops::Range;
 use core::{ptr, slice};
 
 use super::Roots;
+use crate::array::{HEADER_WORDS, Header};
 use crate::machine::prefetch;
 use crate::memory::{self, MB, Mapping};
 use crate::tables::{Field, Tables};
@@ -246,9 +247,12 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                     } else if tag == tag::STRING {
                         self.set(at..at + string_words(*object), false);
                     } else if tag == tag::ARRAY {
-                        self.set(at..at + 1, false);
-                        self.set(at + 1..at + 1 + *object as usize, true);
-                        top = self.push_items(top, object.add(1), *object as usize);
+                        let header = *object.cast::<Header>();
+                        self.set(at..at + HEADER_WORDS, false);
+                        self.set(at + HEADER_WORDS..at + header.words(), header.holds_words());
+                        if header.holds_words() {
+                            top = self.push_items(top, object.add(HEADER_WORDS), header.length);
+                        }
                     } else {
                         // The object is longer than its layout's mask.
                         self.set(at..at + size, false);

@@ -11,6 +11,7 @@ use core::ptr;
 
 use super::Roots;
 use crate::abi::YOUNG_SHIFT;
+use crate::array::{HEADER_WORDS, Header};
 use crate::machine::prefetch;
 use crate::tables::{Field, Layout, Tables};
 use crate::word::{Word, string_words, tag};
@@ -174,16 +175,16 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                     // its length.
                     !first
                 } else {
-                    let is_array = tag_bits == Word::atom(tag::ARRAY).0;
-                    let size = if is_array { 1 + first as usize } else { string_words(first) };
+                    let array = (tag_bits == Word::atom(tag::ARRAY).0).then(|| *from.cast());
+                    let size = array.map_or_else(|| string_words(first), Header::words);
                     let to = claim(size);
                     if size <= SMALL {
                         ptr::copy_nonoverlapping(from, to, SMALL);
                     } else {
                         ptr::copy_nonoverlapping(from, to, size);
                     }
-                    if is_array {
-                        let items = (1..size).rev().map(|at| to.add(at));
+                    if array.is_some_and(Header::holds_words) {
+                        let items = (HEADER_WORDS..size).rev().map(|at| to.add(at));
                         items.filter(|&item| is_young(*item)).for_each(|item| follow(item, *item));
                     }
                     *from = !(to as u64);

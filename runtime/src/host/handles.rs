@@ -80,7 +80,7 @@ impl Vm {
     }
 
     fn set_handle(&mut self, index: usize, value: Word) {
-        let slot = self.address(self.host.handles.values).wrapping_add(1 + index).cast::<Word>();
+        let slot = self.item_slot(self.host.handles.values, index);
         // SAFETY: the array has an item for each entry.
         unsafe { self.heap.store(slot, value) };
     }

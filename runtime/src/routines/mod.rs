@@ -14,6 +14,7 @@ pub(crate) use structure::Pending;
 
 use crate::checked::{self, Check};
 use crate::host::values;
+use crate::tables::Field;
 use crate::vm::{Status, Vm};
 use crate::word::Word;
 
@@ -106,6 +107,8 @@ routines! {
         StringFromChars = strings::string_from_chars(chars: Word, count: usize) -> Word;
         StringJoin = strings::string_join(parts: Word, count: usize) -> Word;
         ArrayNew = arrays::array_new(length: usize, fill: Word) -> Word;
+        RawArrayNew = arrays::raw_array_new(length: usize, bits: u64, kind: Field) -> Word;
+        ArrayWiden = arrays::array_widen(array: Word) -> Word;
         ArrayCopy = arrays::array_copy(
             from: Word, start: usize, to: Word, at: usize, count: usize
         ) -> Word;

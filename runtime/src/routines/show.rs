@@ -7,6 +7,7 @@ use core::fmt::Write;
 
 use super::arrays::array_new;
 use super::numbers::decimal;
+use crate::array::Items;
 use crate::tables::{Field, Kind};
 use crate::text::push_quoted;
 use crate::value::{Object, Value};
@@ -43,8 +44,7 @@ pub fn show_parts(vm: &mut Vm, value: Word) -> Word {
     }
     vm.held.push(rest);
     let parts = array_new(vm, vm.held.len(), Word::NULL);
-    let items = vm.address(parts).wrapping_add(1).cast::<Word>();
-
+    let items = vm.item_slot(parts, 0);
     for (at, part) in vm.held.drain(..).enumerate() {
         // SAFETY: the array has an item for each part.
         unsafe { vm.heap.store(items.add(at), part) };
@@ -58,7 +58,7 @@ enum Step<'a> {
     /// The items of a list after its first.
     Tail(Word),
     /// The items of an array after its first.
-    Items(&'a [Word]),
+    Items(Items<'a>),
     /// The end of an array or reference.
     Close(Word),
 }
@@ -97,11 +97,7 @@ impl<'a> Printer<'a> {
                     }
                     _ => self.text.push(']'),
                 },
-                Step::Items([]) => {}
-                Step::Items([item, rest @ ..]) => {
-                    self.text.push_str(", ");
-                    self.steps.extend([Step::Items(rest), Step::Field(Field::Word, item.0)]);
-                }
+                Step::Items(items) => self.next_item(", ", items),
                 Step::Close(word) => {
                     self.open.remove(&word);
                     self.text.push(')');
@@ -127,10 +123,8 @@ impl<'a> Printer<'a> {
             Value::Float(value) => _ = write!(self.text, "{value:?}"),
             Value::String(text) => push_quoted(&mut self.text, text.chars(), '"'),
             Value::Array(items) => {
-                if self.open("Array(", word)
-                    && let [first, rest @ ..] = items
-                {
-                    self.steps.extend([Step::Items(rest), Step::Field(Field::Word, first.0)]);
+                if self.open("Array(", word) {
+                    self.next_item("", items);
                 }
             }
             Value::Object(object) => self.object(object, word),
@@ -161,6 +155,13 @@ impl<'a> Printer<'a> {
                     shape.printed.of(tables.numbers).iter().map(|&at| field(at as usize)),
                 );
             }
+        }
+    }
+
+    fn next_item(&mut self, separator: &str, items: Items<'a>) {
+        if let Some((first, rest)) = items.split_first() {
+            self.text.push_str(separator);
+            self.steps.extend([Step::Items(rest), Step::Field(items.kind, first)]);
         }
     }
 

@@ -202,13 +202,10 @@ pub fn string_slice(vm: &mut Vm, string: Word, from: usize, to: usize) -> Word {
 }
 
 pub fn string_from_chars(vm: &mut Vm, chars: Word, count: usize) -> Word {
-    let format = vm.format();
-    let is_wide = vm.items(chars)[..count].iter().any(|&c| format.payload(c) > 0x7F);
+    let is_wide = !vm.chars(chars)[..count].iter().all(char::is_ascii);
     let mut operands = [chars];
     let mut builder = Builder::new(vm, count, is_wide, &mut operands);
-    vm.items(operands[0])[..count]
-        .iter()
-        .for_each(|&c| builder.push_char(char_of(format.payload(c))));
+    vm.chars(operands[0])[..count].iter().for_each(|&c| builder.push_char(c));
     builder.string
 }
 

@@ -10,9 +10,11 @@ use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
 use cranelift_entity::EntityRef;
 use fpat_core::ir::{BlockId, Case, Inst, Intrinsic, Op, Rep, TableId, Tag, Transfer, Value};
 use fpat_runtime::Routine;
+use fpat_runtime::array::ITEMS_OFFSET;
 use fpat_runtime::checked::Check;
 use fpat_runtime::word::Word;
 
+use super::arrays::kind_of;
 use super::{Safepoint, Translator};
 use crate::access::Access;
 use crate::builder::Emit;
@@ -34,6 +36,10 @@ impl Translator<'_> {
             Op::Lookup(table) => self.check_key(args[0], table),
             Op::StringEqual | Op::Concat | Op::Transfer(Transfer::GiveString { .. }) => {
                 self.check_strings(args)
+            }
+            Op::ItemRep | Op::Widen => self.check_tag(args[0], Tag::ARRAY, Check::Array),
+            Op::Intrinsic(Intrinsic::ArrayGet) => {
+                self.check_item(args[0], args[1], self.function.reps[inst.result()])
             }
             Op::Intrinsic(intrinsic) => self.check_intrinsic(intrinsic, args),
             _ => {}
@@ -93,16 +99,11 @@ impl Translator<'_> {
                 let length = self.checked_string_length(string);
                 self.check_at_most(from, length);
             }
-            (StringFromChars, &[array, count]) => {
-                self.check_items(array, count, Tag::CHAR, Check::UnboxChar)
-            }
-            (StringJoin, &[array, count]) => {
-                self.check_items(array, count, Tag::STRING, Check::String)
-            }
+            (StringFromChars, &[array, count]) => _ = self.check_start(array, count, Rep::Char),
+            (StringJoin, &[array, count]) => self.check_string_items(array, count),
             (ArrayLength, &[array]) => self.check_tag(array, Tag::ARRAY, Check::Array),
-            (ArrayGet | ArraySet, &[array, index, ..]) => {
-                let length = self.checked_array_length(array);
-                self.check_bound(index, IntCC::UnsignedLessThan, length);
+            (ArraySet, &[array, index, item]) => {
+                self.check_item(array, index, self.function.reps[item])
             }
             (ArrayCopy, &[from, start, to, at, count]) => {
                 for (array, first) in [(from, start), (to, at)] {
@@ -195,10 +196,32 @@ impl Translator<'_> {
         number
     }
 
-    /// The first `count` items of an array, which the runtime will read, must have this tag.
-    fn check_items(&mut self, array: Value, count: Value, tag: Tag, check: Check) {
+    fn check_item(&mut self, array: Value, index: Value, rep: Rep) {
         let length = self.checked_array_length(array);
-        let count = self.check_at_most(count, length);
+        self.check_bound(index, IntCC::UnsignedLessThan, length);
+        self.check_kind(array, length, rep);
+    }
+
+    /// The array must have `count` items that are held as `rep`. Gives the count.
+    fn check_start(&mut self, array: Value, count: Value, rep: Rep) -> ir::Value {
+        let length = self.checked_array_length(array);
+        self.check_kind(array, length, rep);
+        self.check_at_most(count, length)
+    }
+
+    /// An empty array may be of any kind.
+    fn check_kind(&mut self, array: Value, length: ir::Value, rep: Rep) {
+        let kind = self.item_kind(array);
+        let is_right = self.builder.ins().icmp_imm_s(IntCC::Equal, kind, kind_of(rep) as i64);
+        let is_empty = self.builder.negate(length);
+        let fits = self.builder.ins().bor(is_right, is_empty);
+        let word = self.operand(array);
+        self.require(fits, Check::Items, word);
+    }
+
+    /// The first `count` items of an array, which the runtime will read, must be strings.
+    fn check_string_items(&mut self, array: Value, count: Value) {
+        let count = self.check_start(array, count, Rep::Word);
         let address = self.address(array);
         let header = self.builder.block(false);
         self.builder.jump(header, &[count]);
@@ -207,13 +230,13 @@ impl Translator<'_> {
         let (round, done) = self.builder.fork(left, false, false);
 
         self.builder.go_to(round);
-        // The length comes first, so word `left` is the last item that is still to check.
         let bytes = self.builder.ins().ishl_imm_s(left, 3);
         let slot = self.builder.ins().iadd(address, bytes);
-        let item = self.builder.load(I64, slot, 0);
+        let item = self.builder.load(I64, slot, ITEMS_OFFSET as i32 - 8);
         let bits = self.tag_bits(item);
-        let has_tag = self.builder.ins().icmp_imm_s(IntCC::Equal, bits, Word::atom(tag.0).0 as i64);
-        self.require(has_tag, check, item);
+        let string = Word::atom(Tag::STRING.0).0 as i64;
+        let is_string = self.builder.ins().icmp_imm_s(IntCC::Equal, bits, string);
+        self.require(is_string, Check::String, item);
         let left = self.builder.ins().iadd_imm_s(left, -1);
         self.builder.jump(header, &[left]);
         self.builder.go_to(done);

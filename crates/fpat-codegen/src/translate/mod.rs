@@ -3,6 +3,7 @@
 //! Every representation but `Float` is held in 64 integer bits.
 
 mod arithmetic;
+mod arrays;
 mod calls;
 mod checks;
 mod edges;

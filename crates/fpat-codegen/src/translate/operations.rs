@@ -46,7 +46,7 @@ impl Translator<'_> {
     /// Whether it empties the registers on every path.
     pub(super) fn makes_call(&self, inst: &Inst) -> bool {
         match inst.op {
-            Op::Call(_) | Op::CallExtern(_) | Op::Concat | Op::OutOfMemory => true,
+            Op::Call(_) | Op::CallExtern(_) | Op::Concat | Op::Widen | Op::OutOfMemory => true,
             Op::Transfer(transfer) => transfer.makes_call(),
             Op::Intrinsic(intrinsic) => import_for(intrinsic).is_some(),
             _ => false,
@@ -110,6 +110,15 @@ impl Translator<'_> {
                 let operands = self.operands(args);
                 self.builder.ins().select(operands[0], operands[1], operands[2])
             }
+            Op::ItemRep => self.item_kind(args[0]),
+            Op::Widen => {
+                let array = self.operand(args[0]);
+                self.call_routine(Routine::ArrayWiden, &[array], I64)
+            }
+            Op::Intrinsic(Intrinsic::ArrayNew) if !self.is_word(args[1]) => {
+                self.new_raw_array(args[0], args[1])
+            }
+            Op::Intrinsic(Intrinsic::ArrayGet) => self.load_item(args[0], args[1], result()),
             Op::Intrinsic(intrinsic) => self.intrinsic(intrinsic, args),
             Op::Count(counter) => {
                 let vm = self.builder.vm();
@@ -197,25 +206,9 @@ impl Translator<'_> {
             }
             StringAt => self.char_at(args[0], args[1]),
             ArrayLength => self.field(args[0], 0, Rep::Int),
-            ArrayGet => {
-                let item = self.item_address(args[0], args[1]);
-                self.builder.load(I64, item, 8)
-            }
-            ArraySet => {
-                let item = self.item_address(args[0], args[1]);
-                self.store_with_barrier(args[2], item, 8, false);
-                self.materialise(Const::UNIT)
-            }
+            ArraySet => self.store_item(args[0], args[1], args[2]),
             _ => self.arithmetic(intrinsic, args),
         }
-    }
-
-    /// One word before the item, as the length comes first.
-    fn item_address(&mut self, array: Value, index: Value) -> ir::Value {
-        let array = self.address(array);
-        let index = self.operand(index);
-        let bytes = self.builder.ins().ishl_imm_s(index, 3);
-        self.builder.ins().iadd(array, bytes)
     }
 
     /// The intrinsics on raw values.

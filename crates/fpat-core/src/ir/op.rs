@@ -82,7 +82,13 @@ pub enum Op {
     Concat,
     /// `(condition, yes, no)`.
     Select,
-    /// A divisor is not zero. `Cast` and the three on `Ref` never stand here.
+    /// How an array holds its items at present, as the number of a [`Rep`].
+    ItemRep,
+    /// Makes an array hold words. Its type must admit values of several representations.
+    Widen,
+    /// A divisor is not zero. `Cast` and the three on `Ref` never stand here. The item of `ArrayGet`
+    /// and `ArraySet` has the representation that the array is known to hold. `ArrayNew` with a raw
+    /// item makes an array that is never widened.
     Intrinsic(Intrinsic),
     Call(FuncId),
     /// Its operands and result are on C's side of a [`Transfer`], and `()` is not passed.
@@ -182,8 +188,9 @@ impl Op {
             | Op::CallExtern(_)
             | Op::Transfer(_)
             | Op::Count(_)
+            | Op::Widen
             | Op::OutOfMemory => Effect::Writes,
-            Op::Load | Op::GetGlobal(_) => Effect::Reads,
+            Op::Load | Op::ItemRep | Op::GetGlobal(_) => Effect::Reads,
             Op::New(tag) if tag.is_cell() => Effect::Reads,
             Op::Intrinsic(intrinsic) => match intrinsic {
                 ArraySet | ArrayCopy | WriteOut | WriteError | ReadLine | ReadAll | ReadFile

@@ -35,7 +35,7 @@ impl Tag {
     /// fields.
     pub(crate) fn is_compared_by_bits(self, is_bare_class: bool) -> bool {
         self <= Self::CHAR
-            || (Self::ARRAY..=Self::REF).contains(&self)
+            || (Self::ARRAY..=Self::LAST_CELL).contains(&self)
             || self > Self::LAST_CELL && is_bare_class
     }
 

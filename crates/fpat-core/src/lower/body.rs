@@ -6,6 +6,7 @@ use fpat_types::{FieldId, Literal, Ty};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
+use super::instances::Instance;
 use crate::ir::{BlockId, Const, Exit, ExitKind, Function, Op, Rep, Static, Tag, Value};
 
 /// A value is held as its origin made it, and converted where a declared type asks for another
@@ -14,6 +15,7 @@ pub(super) struct Body<'l, 't> {
     pub lowerer: &'l mut Lowerer<'t>,
     pub tree: &'t tree::Program,
     pub function: Function,
+    pub instance: Instance,
     pub block: BlockId,
     /// The source of what is emitted next.
     pub span: Span,
@@ -35,7 +37,15 @@ impl<'l, 't> Body<'l, 't> {
     pub fn new(lowerer: &'l mut Lowerer<'t>, function: Function) -> Self {
         let tree = lowerer.tree;
         let span = function.span;
-        Self { lowerer, tree, function, block: BlockId::ENTRY, span, locals: FxHashMap::default() }
+        Self {
+            lowerer,
+            tree,
+            function,
+            instance: Instance::default(),
+            block: BlockId::ENTRY,
+            span,
+            locals: FxHashMap::default(),
+        }
     }
 
     pub fn params(&self) -> Vec<Value> {
@@ -43,7 +53,15 @@ impl<'l, 't> Body<'l, 't> {
     }
 
     pub fn rep(&mut self, ty: Ty) -> Rep {
-        self.lowerer.tags.rep(ty)
+        self.lowerer.rep_in(ty, self.instance)
+    }
+
+    /// How a variable holds its value. A captured `var` is held alike in every instance, since a
+    /// closure may have fallen back on the generic code.
+    pub fn variable_rep(&mut self, local: LocalId) -> Rep {
+        let local = &self.tree.locals[local];
+        let is_shared = local.is_mutable && local.is_captured;
+        if is_shared { self.lowerer.tags.rep(local.ty) } else { self.rep(local.ty) }
     }
 
     pub fn handler(&self) -> Option<BlockId> {
@@ -139,7 +157,7 @@ impl<'l, 't> Body<'l, 't> {
     }
 
     pub fn bind(&mut self, local: LocalId, value: Value) {
-        let rep = self.rep(self.tree.locals[local].ty);
+        let rep = self.variable_rep(local);
         let mut value = self.convert(value, rep);
         if self.tree.locals[local].is_mutable {
             value = self.emit(Op::New(Tag::of_cell(rep)), &[value], Rep::Word);
@@ -149,16 +167,15 @@ impl<'l, 't> Body<'l, 't> {
 
     pub fn read(&mut self, local: LocalId) -> Value {
         let held = self.locals[&local];
-        let local = &self.tree.locals[local];
-        let rep = self.rep(local.ty);
-        if local.is_mutable { self.emit(Op::Load, &[held], rep) } else { held }
+        let rep = self.variable_rep(local);
+        if self.tree.locals[local].is_mutable { self.emit(Op::Load, &[held], rep) } else { held }
     }
 
     pub fn field(&mut self, object: Value, field: FieldId) -> Value {
         let is_packed = self.lowerer.tags.is_packed(field);
         let field = &self.tree.types.fields[field];
         let object = self.convert(object, Rep::Word);
-        let rep = self.rep(field.ty);
+        let rep = self.lowerer.tags.rep(field.ty);
         self.emit(if is_packed { Op::Unpack } else { Op::Field(field.index) }, &[object], rep)
     }
 

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Source;
 use super::body::{Body, Dest};
 use super::dispatch::Selector;
+use super::instances::Instance;
 use crate::ir::{ExitKind, FuncId, Op, Rep, Tag, Value};
 
 /// Up to this many receiver classes are searched for a single body, which is then called without a
@@ -26,7 +27,7 @@ impl<'t> Body<'_, 't> {
             tree::Body::Expr(body) => return self.expr_into(body, Dest::Return),
             tree::Body::Open(_) => return self.open_function(id),
             tree::Body::Abstract => return,
-            tree::Body::Intrinsic(intrinsic) => self.intrinsic(*intrinsic, &params),
+            tree::Body::Intrinsic(intrinsic) => self.intrinsic_body(id, *intrinsic),
             tree::Body::Extern => self.call_extern(id, &params),
         };
         self.deliver(value, Dest::Return);
@@ -37,12 +38,15 @@ impl<'t> Body<'_, 't> {
         let (callee, args) = match &call.kind {
             ExprKind::Call(function, operands) => {
                 let args = self.values(operands);
-                self.known_case(*function, operands, &args)
-                    .unwrap_or_else(|| self.direct(*function, args))
+                self.known_case(*function, operands, &args).unwrap_or_else(|| {
+                    let instance = self.instance_for(*function, operands, call.ty);
+                    self.direct_in(*function, instance, args)
+                })
             }
             ExprKind::Dispatch(method, operands) => {
                 let args = self.values(operands);
-                (self.method(*method, operands[0].ty), args)
+                let instance = self.instance_for(*method, operands, call.ty);
+                (self.method(*method, instance, self.known(operands[0].ty)), args)
             }
             ExprKind::Apply(closure, operands) => {
                 let mut args = vec![self.value(closure)];
@@ -60,13 +64,28 @@ impl<'t> Body<'_, 't> {
         params.extend(operands.iter().map(|operand| self.rep(operand.ty)));
         let receivers = self.lowerer.tags.of_functions(operands.len());
         let result = self.rep(result);
-        self.lowerer.dispatcher(Selector { method: None, receivers, params, result })
+        self.lowerer.dispatcher(Selector {
+            method: None,
+            instance: None,
+            receivers,
+            params,
+            result,
+        })
     }
 
     /// A call of just this function: adds its captures to the arguments.
-    pub fn direct(&mut self, function: FunctionId, mut args: Vec<Value>) -> (FuncId, Vec<Value>) {
+    pub fn direct(&mut self, function: FunctionId, args: Vec<Value>) -> (FuncId, Vec<Value>) {
+        self.direct_in(function, Instance::default(), args)
+    }
+
+    fn direct_in(
+        &mut self,
+        function: FunctionId,
+        instance: Instance,
+        mut args: Vec<Value>,
+    ) -> (FuncId, Vec<Value>) {
         args.extend(self.captures(function));
-        (self.lowerer.function(function), args)
+        (self.lowerer.function_in(function, instance), args)
     }
 
     /// A direct call of an open function's case, where the static types leave no other.
@@ -113,19 +132,22 @@ impl<'t> Body<'_, 't> {
     }
 
     /// What to call for a method on a receiver of this static type.
-    pub fn method(&mut self, method: FunctionId, receiver: Ty) -> FuncId {
+    pub fn method(&mut self, method: FunctionId, instance: Instance, receiver: Ty) -> FuncId {
         let declared = &self.tree.functions[method];
         let this = self.tree.locals[declared.params[0]].ty;
         let receivers: Set =
             self.lowerer.tags.of_type(receiver).intersection(&self.lowerer.tags.of_type(this));
         if let Some(body) = self.only_body(&receivers, &declared.name) {
-            return self.lowerer.function(body);
+            let instance = self.lowerer.overriding_instance(method, instance, body);
+            return self.lowerer.function_in(body, instance);
         }
-        let params = declared.params[1..].iter().map(|&param| self.lowerer.local_rep(param));
+        let params =
+            declared.params[1..].iter().map(|&param| self.lowerer.local_rep(param, instance));
         let params = std::iter::once(Rep::Word).chain(params).collect();
-        let result = self.rep(declared.result);
+        let result = self.lowerer.rep_in(declared.result, instance);
         self.lowerer.dispatcher(Selector {
             method: Some(declared.name.clone()),
+            instance: (instance != Instance::default()).then_some((method, instance)),
             receivers,
             params,
             result,
@@ -176,15 +198,23 @@ impl<'t> Body<'_, 't> {
 
     pub fn closure(&mut self, function: FunctionId) -> Value {
         let captures = self.captures(function);
-        self.allocate(self.lowerer.tags.closure(function), &captures)
+        let instance = self.closure_instance(function);
+        let tag = self.lowerer.closure_tag(function, instance);
+        self.allocate(tag, &captures)
     }
 
     /// A call of a class's constructor.
     pub fn construct(&mut self, class: ClassId, args: &[Value]) -> Value {
+        self.construct_as(class, Ty::OBJ, args)
+    }
+
+    /// The same, where the object's type is known.
+    pub fn construct_as(&mut self, class: ClassId, ty: Ty, args: &[Value]) -> Value {
         if self.tree.field_initialisers(class).is_empty() {
             return self.allocate(self.lowerer.tags.exact(class), args);
         }
-        let constructor = self.lowerer.declare(Source::Constructor(class));
+        let instance = self.constructor_instance(class, ty);
+        let constructor = self.lowerer.declare(Source::Constructor(class), instance);
         self.call(constructor, args)
     }
 

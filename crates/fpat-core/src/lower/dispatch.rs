@@ -1,14 +1,15 @@
 //! Method calls and calls of function values, as switches on a tag.
 
 use fpat_match::Set;
-use fpat_tree::{FunctionId, Program};
+use fpat_tree::FunctionId;
 use fpat_types::{ClassId, Name};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Lowerer;
 use super::body::{Body, Dest};
-use super::tags::{Owner, Tags};
+use super::instances::Instance;
+use super::tags::Owner;
 use crate::ir::{ExitKind, FuncId, Rep, Tag, Value};
 use crate::world::Role;
 
@@ -17,6 +18,8 @@ use crate::world::Role;
 pub(super) struct Selector {
     /// `None` calls a closure.
     pub method: Option<Name>,
+    /// The method as it is declared, and its instance, unless that is the generic one.
+    pub instance: Option<(FunctionId, Instance)>,
     /// The tags that the first argument may have.
     pub receivers: Set,
     pub params: Vec<Rep>,
@@ -25,7 +28,7 @@ pub(super) struct Selector {
 
 struct Dispatcher {
     id: FuncId,
-    targets: IndexMap<FuncId, Vec<Tag>, FxBuildHasher>,
+    targets: IndexMap<(FuncId, Instance), Vec<Tag>, FxBuildHasher>,
 }
 
 #[derive(Default)]
@@ -70,16 +73,22 @@ impl Lowerer<'_> {
     fn add_case(&mut self, index: usize, tag: Tag) {
         let (selector, _) =
             self.dispatchers.all.get_index(index).expect("dispatchers are never removed");
+        let selector = selector.clone();
         let target = match (&selector.method, self.tags.owners[tag.0 as usize]) {
-            (Some(method), _) => self.method_of(tag, method),
+            (Some(method), _) => self.method_of(tag, method).map(|body| {
+                let inherit = |(declared, it)| self.overriding_instance(declared, it, body);
+                (body, selector.instance.map(inherit).unwrap_or_default())
+            }),
             (None, Owner::Closure(code)) => {
-                may_reach(self.tree, &mut self.tags, selector, code).then_some(code)
+                let instance = self.instance_of_closure(tag);
+                self.may_reach(&selector, code, instance).then_some((code, instance))
             }
             (None, _) => None,
         };
-        if let Some(target) = target {
-            let target = self.function(target);
-            self.dispatchers.all[index].targets.entry(target).or_default().push(tag);
+        if let Some((target, instance)) = target {
+            // The closures of one arm must hold their captures alike.
+            let key = (self.function_in(target, instance), instance);
+            self.dispatchers.all[index].targets.entry(key).or_default().push(tag);
         }
     }
 
@@ -88,7 +97,7 @@ impl Lowerer<'_> {
         let class = match self.tags.owners[tag.0 as usize] {
             Owner::Class(class) => class,
             Owner::Closure(_) => ClassId::OBJ,
-            Owner::Cell(_) => return None,
+            Owner::Cell(_) => ClassId::REF,
         };
         self.tree.method(class, name)
     }
@@ -98,23 +107,24 @@ impl Lowerer<'_> {
             self.define(dispatcher.id, |body| body.dispatch(&selector, &dispatcher));
         }
     }
-}
 
-/// Whether a call of a function value may find this closure. It may, unless the closure and the
-/// call hold one value in two different raw representations, which no value has.
-fn may_reach(tree: &Program, tags: &mut Tags, selector: &Selector, closure: FunctionId) -> bool {
-    let function = &tree.functions[closure];
-    let mut agrees = |ty, offered| {
-        let held = tags.rep(ty);
-        held == offered || held == Rep::Word || offered == Rep::Word
-    };
-    // The arguments exist by the time of the call, but a result need not: `T <: Int` is held as an
-    // `Int`, and with `Nothing` for `T` the closure fits a call that wants a `Float`.
-    let is_result_inhabited = (tree.types.union_parts(&function.result).iter())
-        .any(|&part| tree.types.class_of(part).is_some_and(is_raw));
-    let mut params = function.params.iter().zip(&selector.params[1..]);
-    params.all(|(&param, &offered)| agrees(tree.locals[param].ty, offered))
-        && (!is_result_inhabited || agrees(function.result, selector.result))
+    /// Whether a call of a function value may find this closure. It may, unless the closure and the
+    /// call hold one value in two different raw representations, which no value has.
+    fn may_reach(&mut self, selector: &Selector, closure: FunctionId, instance: Instance) -> bool {
+        let tree = self.tree;
+        let function = &tree.functions[closure];
+        let mut agrees = |ty, offered| {
+            let held = self.rep_in(ty, instance);
+            held == offered || held == Rep::Word || offered == Rep::Word
+        };
+        // The arguments exist by the time of the call, but a result need not: `T <: Int` is held as an
+        // `Int`, and with `Nothing` for `T` the closure fits a call that wants a `Float`.
+        let is_result_inhabited = (tree.types.union_parts(&function.result).iter())
+            .any(|&part| tree.types.class_of(part).is_some_and(is_raw));
+        let mut params = function.params.iter().zip(&selector.params[1..]);
+        params.all(|(&param, &offered)| agrees(tree.locals[param].ty, offered))
+            && (!is_result_inhabited || agrees(function.result, selector.result))
+    }
 }
 
 fn is_raw(class: ClassId) -> bool {
@@ -130,7 +140,7 @@ impl Body<'_, '_> {
             .map(|tags| tags.iter().map(|tag| (tag.0.into(), tag.0.into())).collect());
         let arms: Vec<(Set, _)> = sets.map(|set| (set, self.new_block())).collect();
         self.exit(ExitKind::switch(arms.iter().map(|(set, block)| (set, *block))), &params[..1]);
-        for ((&target, tags), (_, block)) in dispatcher.targets.iter().zip(arms) {
+        for ((&(target, _), tags), (_, block)) in dispatcher.targets.iter().zip(arms) {
             self.enter(block);
             let args = match selector.method {
                 Some(_) => params.clone(),

@@ -35,7 +35,7 @@ impl<'t> Body<'_, 't> {
             ExprKind::Literal(literal) => self.literal(literal),
             ExprKind::Local(local) => self.read(*local),
             ExprKind::Assign(local, value) => {
-                let rep = self.rep(self.tree.locals[*local].ty);
+                let rep = self.variable_rep(*local);
                 let value = self.value_as(value, rep);
                 self.emit(Op::Store(0), &[self.locals[local], value], Rep::Word);
                 self.constant(Const::UNIT)
@@ -48,7 +48,11 @@ impl<'t> Body<'_, 't> {
             }
             ExprKind::New(class, operands) => {
                 let args = self.values(operands);
-                self.construct(*class, &args)
+                self.construct_as(*class, expr.ty, &args)
+            }
+            ExprKind::Call(_, operands) if let Some(content) = self.new_ref_content(expr) => {
+                let value = self.value(&operands[0]);
+                self.new_ref(value, Some(content))
             }
             ExprKind::List(items) => self.list(items),
             ExprKind::Call(..) | ExprKind::Dispatch(..) | ExprKind::Apply(..) => {
@@ -61,8 +65,8 @@ impl<'t> Body<'_, 't> {
                 self.intrinsic(*intrinsic, &args)
             }
             ExprKind::Equal(left, right) => {
-                let left = (self.value(left), left.ty);
-                let right = (self.value(right), right.ty);
+                let left = (self.value(left), self.known(left.ty));
+                let right = (self.value(right), self.known(right.ty));
                 self.equal(left, right)
             }
             ExprKind::Concat(parts) => {
@@ -101,7 +105,7 @@ impl<'t> Body<'_, 't> {
         let outer = std::mem::replace(&mut self.span, expr.span);
         match &expr.kind {
             ExprKind::Call(..) | ExprKind::Dispatch(..) | ExprKind::Apply(..)
-                if matches!(dest, Dest::Return) =>
+                if matches!(dest, Dest::Return) && self.new_ref_content(expr).is_none() =>
             {
                 let (callee, args) = self.callee_and_args(expr);
                 self.call_into(callee, &args, dest);

@@ -49,12 +49,13 @@ impl<'t> Body<'_, 't> {
                 });
             }
             Iteration::Array(items) => {
+                let ty = items.ty;
                 let items = self.value_as(items, Rep::Word);
                 let start = self.constant(Const::int(0));
                 let end = self.intrinsic(Intrinsic::ArrayLength, &[items]);
                 self.repeat(start, |this, index| {
                     this.leave_unless(Comparison::Less, index, end, done);
-                    let item = this.intrinsic(Intrinsic::ArrayGet, &[items, index]);
+                    let item = this.item_of(items, ty, index);
                     round(this, item);
                     this.successor(index)
                 });

@@ -9,10 +9,12 @@ mod dispatch;
 mod equality;
 mod expr;
 mod foreign;
+mod instances;
 mod loops;
 mod matching;
 mod operators;
 mod shapes;
+mod storage;
 mod tags;
 
 use std::collections::VecDeque;
@@ -25,14 +27,16 @@ use fpat_patterns::contents::may_hold_proof;
 use fpat_tree::{self as tree, FunctionId, FunctionKind, LocalId};
 use fpat_types::{ClassId, FieldId, Ty};
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Options;
-use crate::ir::{Const, FuncId, Function, GlobalId, Op, Program, Rep};
+use crate::ir::{Const, FuncId, Function, GlobalId, Op, Program, Rep, Tag};
 use crate::world::{Role, World};
 use body::{Body, Dest};
 use dispatch::Dispatchers;
+use instances::{Instance, Instances};
 pub use matching::{MatchGraph, Node, NodeKind, explain};
+use storage::Storage;
 use tags::Tags;
 
 struct Lowerer<'t> {
@@ -42,8 +46,15 @@ struct Lowerer<'t> {
     world: World,
     /// By tag: whether the code lowered so far builds such a value.
     is_built: Vec<bool>,
-    declared: FxHashMap<Source, FuncId>,
-    pending: VecDeque<(Source, FuncId)>,
+    declared: FxHashMap<(Source, Instance), FuncId>,
+    pending: VecDeque<(Source, Instance, FuncId)>,
+    instances: Instances,
+    /// The tags of the closures whose code is not generic, both ways.
+    closure_tags: FxHashMap<(FunctionId, Instance), Tag>,
+    closure_instances: FxHashMap<Tag, Instance>,
+    /// The functions that stand in the program's `origins`.
+    has_origin: FxHashSet<FunctionId>,
+    storage: Storage,
     dispatchers: Dispatchers,
     /// The function that does `==` for each set of tags.
     comparers: IndexMap<Set, FuncId, FxBuildHasher>,
@@ -95,6 +106,11 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         world: World::new(program),
         declared: FxHashMap::default(),
         pending: VecDeque::new(),
+        instances: Instances::new(),
+        closure_tags: FxHashMap::default(),
+        closure_instances: FxHashMap::default(),
+        has_origin: FxHashSet::default(),
+        storage: Storage::default(),
         dispatchers: Dispatchers::default(),
         comparers: IndexMap::default(),
         known_cases: FxHashMap::default(),
@@ -109,6 +125,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     lowerer.lower_pending();
     lowerer.define_comparers();
     lowerer.define_dispatchers();
+    lowerer.define_accessors();
     let built = (0..).zip(&lowerer.is_built).filter(|(_, is_built)| **is_built);
     lowerer.world.live_tags = built.map(|(tag, _)| (tag, tag)).collect();
     lowerer.world
@@ -117,24 +134,31 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
 impl<'t> Lowerer<'t> {
     /// Takes the source function's parameters, then its captures.
     fn function(&mut self, id: FunctionId) -> FuncId {
-        self.declare(Source::Function(id))
+        self.function_in(id, Instance::default())
     }
 
-    fn declare(&mut self, source: Source) -> FuncId {
-        if let Some(&id) = self.declared.get(&source) {
+    /// The same for an instance, if the budget allows.
+    fn function_in(&mut self, id: FunctionId, instance: Instance) -> FuncId {
+        self.declare(Source::Function(id), instance)
+    }
+
+    fn declare(&mut self, source: Source, instance: Instance) -> FuncId {
+        if let Some(&id) = self.declared.get(&(source, instance)) {
             return id;
+        } else if !self.instances.afford(self.tree, source) && instance != Instance::default() {
+            return self.declare(source, Instance::default());
         }
         let function = match source {
-            Source::Function(id) => self.declare_function(id),
+            Source::Function(id) => self.declare_function(id, instance),
             Source::Constructor(class) => self.declare_constructor(class),
         };
         let id = self.world.program.functions.push(function);
         if let Source::Function(function) = source {
-            self.world.proves_nothing[id] =
-                !self.may_hold_proof(self.tree.functions[function].result);
+            let result = self.known(self.tree.functions[function].result, instance);
+            self.world.proves_nothing[id] = !self.may_hold_proof(result);
         }
-        self.declared.insert(source, id);
-        self.pending.push_back((source, id));
+        self.declared.insert((source, instance), id);
+        self.pending.push_back((source, instance, id));
         id
     }
 
@@ -142,19 +166,20 @@ impl<'t> Lowerer<'t> {
         *self.holds_proof.entry(ty).or_insert_with(|| may_hold_proof(self.tree, ty))
     }
 
-    fn declare_function(&mut self, id: FunctionId) -> Function {
+    fn declare_function(&mut self, id: FunctionId, instance: Instance) -> Function {
         let source = &self.tree.functions[id];
         let module = &self.tree.modules[source.module];
         let name = format!("{}.{}", module.name, self.name_of(id));
         if let tree::Body::Expr(body) = &source.body
             && !module.is_builtin
+            && self.has_origin.insert(id)
         {
             let extent = Span { end: source.span.end.max(body.span.end), ..source.span };
             self.world.program.origins.push((extent, name.clone()));
         }
         let locals = source.params.iter().chain(&source.captures);
-        let params: Vec<_> = locals.map(|&local| self.local_rep(local)).collect();
-        let result = self.tags.rep(source.result);
+        let params: Vec<_> = locals.map(|&local| self.local_rep(local, instance)).collect();
+        let result = self.rep_in(source.result, instance);
         Function::declare(name, source.span, module.is_builtin, &params, &[result])
     }
 
@@ -190,16 +215,23 @@ impl<'t> Lowerer<'t> {
     }
 
     /// A `var` stands for its cell.
-    fn local_rep(&mut self, local: LocalId) -> Rep {
+    fn local_rep(&mut self, local: LocalId, instance: Instance) -> Rep {
         let local = &self.tree.locals[local];
-        if local.is_mutable { Rep::Word } else { self.tags.rep(local.ty) }
+        if local.is_mutable { Rep::Word } else { self.rep_in(local.ty, instance) }
+    }
+
+    fn rep_in(&mut self, ty: Ty, instance: Instance) -> Rep {
+        self.tags.rep(self.known(ty, instance))
     }
 
     fn lower_pending(&mut self) {
-        while let Some((source, id)) = self.pending.pop_front() {
-            self.define(id, |body| match source {
-                Source::Function(function) => body.function_body(function),
-                Source::Constructor(class) => body.constructor_body(class),
+        while let Some((source, instance, id)) = self.pending.pop_front() {
+            self.define(id, |body| {
+                body.instance = instance;
+                match source {
+                    Source::Function(function) => body.function_body(function),
+                    Source::Constructor(class) => body.constructor_body(class),
+                }
             });
         }
     }

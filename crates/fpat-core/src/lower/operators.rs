@@ -4,27 +4,22 @@ use fpat_types::Literal;
 
 use super::body::Body;
 
-use crate::ir::{Const, ExitKind, Intrinsic, Op, Rep, Tag, Value};
+use crate::ir::{Const, ExitKind, Intrinsic, Op, Rep, Value};
 
 impl Body<'_, '_> {
     pub fn intrinsic(&mut self, intrinsic: Intrinsic, operands: &[Value]) -> Value {
+        if intrinsic == Intrinsic::Cast {
+            return operands[0];
+        } else if let Some(value) = self.storage(intrinsic, operands, None) {
+            return value;
+        }
         let (reps, result) = Rep::signature(intrinsic);
         let args = self.convert_all(operands, reps);
-        let op = match intrinsic {
-            Intrinsic::Cast => return args[0],
-            Intrinsic::RefNew => Op::New(Tag::REF),
-            Intrinsic::RefGet => Op::Load,
-            Intrinsic::RefSet => {
-                self.emit(Op::Store(0), &args, result);
-                return self.constant(Const::UNIT);
-            }
-            _ => Op::Intrinsic(intrinsic),
-        };
         if matches!(intrinsic, Intrinsic::IntDivide | Intrinsic::IntRemainder) {
             let is_zero = self.is_int(args[1], 0);
             self.require(is_zero, false, |body| body.raise("throwDivideByZero", &[]));
         }
-        let value = self.emit(op, &args, result);
+        let value = self.emit(Op::Intrinsic(intrinsic), &args, result);
         if intrinsic == Intrinsic::Exit {
             self.exit(ExitKind::Unreachable, &[]);
         }

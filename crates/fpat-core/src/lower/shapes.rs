@@ -1,9 +1,10 @@
 //! The layout of each tag's objects. Only tags that the program builds get fields.
 
-use fpat_tree::Program;
+use fpat_tree::{FunctionId, Program};
 use fpat_types::{ClassId, ClassKind};
 
 use super::Lowerer;
+use super::instances::Instance;
 use super::tags::{Owner, Tags};
 use crate::ir::{Rep, Shape, ShapeKind, Tag};
 
@@ -11,7 +12,7 @@ pub(super) fn unbuilt(tree: &Program, tags: &Tags) -> Vec<Shape> {
     let is_list = |id| tree.types.parent_class(id).as_ref() == tree.prelude_classes.get("List");
     let shape = |owner: &Owner| {
         let (name, kind) = match *owner {
-            Owner::Cell(rep) => (format!("var {rep:?}"), ShapeKind::Cell),
+            Owner::Cell(rep) => (format!("Ref[{rep:?}]"), ShapeKind::Cell),
             Owner::Closure(function) => {
                 (format!("<{}>", tree.functions[function].name), ShapeKind::Closure)
             }
@@ -41,6 +42,26 @@ impl Lowerer<'_> {
         (0..=Tag::LAST_CELL.0).for_each(|tag| self.build(Tag(tag)));
     }
 
+    /// The tag of a closure whose code is this instance, or else the generic code.
+    pub(super) fn closure_tag(&mut self, function: FunctionId, instance: Instance) -> Tag {
+        let generic = self.tags.closure(function);
+        if instance == Instance::default() {
+            return generic;
+        } else if let Some(&tag) = self.closure_tags.get(&(function, instance)) {
+            return tag;
+        }
+        let Some(tag) = self.tags.claim_spare(function) else { return generic };
+        let shapes = &mut self.world.program.shapes;
+        shapes[tag.0 as usize].name = shapes[generic.0 as usize].name.clone();
+        self.closure_tags.insert((function, instance), tag);
+        self.closure_instances.insert(tag, instance);
+        tag
+    }
+
+    pub(super) fn instance_of_closure(&self, tag: Tag) -> Instance {
+        self.closure_instances.get(&tag).copied().unwrap_or_default()
+    }
+
     /// Notes that the program makes values of this tag.
     pub(super) fn build(&mut self, tag: Tag) {
         let index = tag.0 as usize;
@@ -48,7 +69,7 @@ impl Lowerer<'_> {
             return;
         }
         let owner = self.tags.owners[index];
-        let fields = self.fields_of(owner);
+        let fields = self.fields_of(tag, owner);
         let is_packed = Shape::can_pack(&fields) && self.may_pack(owner);
         let shape = &mut self.world.program.shapes[index];
         shape.fields = fields;
@@ -65,14 +86,15 @@ impl Lowerer<'_> {
         self.extend_dispatchers(tag);
     }
 
-    fn fields_of(&mut self, owner: Owner) -> Vec<Rep> {
+    fn fields_of(&mut self, tag: Tag, owner: Owner) -> Vec<Rep> {
         let tree = self.tree;
         match owner {
             Owner::Cell(rep) => vec![rep],
             Owner::Class(ClassId::REF) => vec![Rep::Word],
             Owner::Class(id) => self.field_reps(&tree.types.all_fields(id)),
             Owner::Closure(id) => {
-                tree.functions[id].captures.iter().map(|&local| self.local_rep(local)).collect()
+                let instance = self.instance_of_closure(tag);
+                tree.functions[id].captures.iter().map(|&it| self.local_rep(it, instance)).collect()
             }
         }
     }

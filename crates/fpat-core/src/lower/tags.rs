@@ -1,7 +1,10 @@
 //! Numbers the classes and closures, and says which tags a type admits and how its values are held.
 
+use std::ops::Range;
+
 use cranelift_entity::SecondaryMap;
 use fpat_match::Set;
+use fpat_runtime::word::Format;
 use fpat_tree::{Body, Expr, ExprKind, FunctionId, Program};
 use fpat_types::{ClassId, ClassKind, FieldId, Ty};
 use rustc_hash::FxHashMap;
@@ -24,6 +27,8 @@ pub(super) struct Tags<'t> {
     spans: SecondaryMap<ClassId, (u32, u32)>,
     closures: FxHashMap<FunctionId, Tag>,
     by_arity: FxHashMap<usize, Set>,
+    /// By arity: the tags that are left for the instances of closures in generic code.
+    spare: FxHashMap<usize, Range<u32>>,
     of_traits: FxHashMap<ClassId, Set>,
     of_types: FxHashMap<Ty, Set>,
     lone_fields: FxHashMap<FieldId, bool>,
@@ -42,7 +47,11 @@ const PREDEFINED: [ClassId; 9] = [
     ClassId::REF,
 ];
 
-const RAW: [Rep; 4] = [Rep::Int, Rep::Float, Rep::Bool, Rep::Char];
+pub(super) const RAW: [Rep; 4] = [Rep::Int, Rep::Float, Rep::Bool, Rep::Char];
+
+/// How many tags each arity keeps for instances of closures.
+const LEAST_SPARE_TAGS: usize = 24;
+const MOST_SPARE_TAGS: usize = 512;
 
 impl<'t> Tags<'t> {
     pub fn new(tree: &'t Program) -> Self {
@@ -52,6 +61,7 @@ impl<'t> Tags<'t> {
             spans: SecondaryMap::new(),
             closures: FxHashMap::default(),
             by_arity: FxHashMap::default(),
+            spare: FxHashMap::default(),
             of_traits: FxHashMap::default(),
             of_types: FxHashMap::default(),
             lone_fields: FxHashMap::default(),
@@ -67,6 +77,7 @@ impl<'t> Tags<'t> {
         }
         PREDEFINED.into_iter().for_each(|class| tags.number(class, &children));
         tags.owners.extend(RAW.map(Owner::Cell));
+        tags.spans[ClassId::REF].1 = tags.next();
         children[ClassId::OBJ].iter().for_each(|&class| tags.number(class, &children));
         tags.number_closures();
         tags.spans[ClassId::OBJ] = (0, tags.next());
@@ -105,12 +116,22 @@ impl<'t> Tags<'t> {
         let arity = |function: &FunctionId| tree.functions[*function].params.len();
         found.sort_unstable_by_key(|function| (arity(function), *function));
         found.dedup();
-        for group in found.chunk_by(|a, b| arity(a) == arity(b)) {
+        let groups = found.chunk_by(|a, b| arity(a) == arity(b));
+        let needed = self.owners.len() + found.len();
+        // Spare tags must not cost a program its narrow words.
+        let has_room = |spare| Format::for_tags(needed + spare) == Format::for_tags(needed);
+        let most_spare = [MOST_SPARE_TAGS, LEAST_SPARE_TAGS, 0]
+            .into_iter()
+            .find(|each| has_room(each * groups.clone().count()));
+        for group in groups {
             let first = self.next();
             for &function in group {
                 self.closures.insert(function, Tag(self.next()));
                 self.owners.push(Owner::Closure(function));
             }
+            let spare = (LEAST_SPARE_TAGS + group.len()).min(most_spare.unwrap_or(0));
+            self.spare.insert(arity(&group[0]), self.next()..self.next() + spare as u32);
+            self.owners.extend(std::iter::repeat_n(Owner::Closure(group[0]), spare));
             self.by_arity.insert(arity(&group[0]), span((first, self.next())));
         }
     }
@@ -122,6 +143,13 @@ impl<'t> Tags<'t> {
 
     pub fn closure(&self, function: FunctionId) -> Tag {
         self.closures[&function]
+    }
+
+    /// Another tag for a closure's code, while there are any.
+    pub fn claim_spare(&mut self, function: FunctionId) -> Option<Tag> {
+        let tag = self.spare.get_mut(&self.tree.functions[function].params.len())?.next()?;
+        self.owners[tag as usize] = Owner::Closure(function);
+        Some(Tag(tag))
     }
 
     pub fn of_functions(&self, arity: usize) -> Set {
@@ -151,6 +179,7 @@ impl<'t> Tags<'t> {
     pub fn of_exact(&mut self, class: ClassId) -> Set {
         match &self.tree.types.classes[class] {
             definition if definition.kind == ClassKind::Function => self.of_class(class),
+            _ if class == ClassId::REF => self.of_class(class),
             definition if definition.is_concrete() => Set::one(self.exact(class).0.into()),
             _ => Set::default(),
         }

@@ -55,6 +55,8 @@ pub(super) fn plain_op(word: &str) -> Option<Op> {
         Op::Equal,
         Op::Concat,
         Op::Select,
+        Op::ItemRep,
+        Op::Widen,
         Op::HeapLimit,
         Op::OutOfMemory,
     ];
@@ -67,7 +69,7 @@ pub(super) fn usual_results(op: Op, args: &[Rep], program: &Program) -> SmallVec
     smallvec![match op {
         Op::Call(callee) => return program.functions[callee].results.clone(),
         Op::Const(constant) => constant.rep(),
-        Op::Unbox | Op::Unpack | Op::Equal | Op::HeapLimit => Rep::Int,
+        Op::Unbox | Op::Unpack | Op::Equal | Op::ItemRep | Op::HeapLimit => Rep::Int,
         Op::Within(..) | Op::Identical | Op::FloatEqual | Op::StringEqual => Rep::Bool,
         Op::Lookup(table) => program.tables[table].entries.first().map_or(Rep::Word, |it| it.rep()),
         Op::GetGlobal(global) => program.globals[global],

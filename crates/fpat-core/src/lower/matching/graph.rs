@@ -12,6 +12,7 @@ use crate::ir::{
     BlockId, Case, Comparison, Const, Counter, ExitKind, Intrinsic, Op, Rep, Tag, Value,
 };
 use crate::lower::body::Body;
+use crate::lower::instances::Instance;
 
 struct GraphWalk<'g, 'b, 'l, 't> {
     body: &'b mut Body<'l, 't>,
@@ -161,7 +162,8 @@ impl GraphWalk<'_, '_, '_, '_> {
             }
             Term::Construct(..) | Term::Stuck => return Rep::Word,
         };
-        self.body.rep(ty)
+        // The type may be an extractor's, whose type parameters are not this instance's.
+        self.body.lowerer.tags.rep(ty)
     }
 
     fn value(&mut self, term: TermId) -> Value {
@@ -268,7 +270,7 @@ impl GraphWalk<'_, '_, '_, '_> {
         let function = match callee {
             Callee::Direct(id) => body.lowerer.function(id),
             Callee::Method(id) | Callee::Override(id) => {
-                body.method(id, tree.locals[tree.functions[id].params[0]].ty)
+                body.method(id, Instance::default(), tree.locals[tree.functions[id].params[0]].ty)
             }
             Callee::Intrinsic(intrinsic) => return body.intrinsic(intrinsic, args),
             Callee::Equal(left, right) => return body.equal((args[0], left), (args[1], right)),
