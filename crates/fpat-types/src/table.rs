@@ -31,6 +31,8 @@ pub struct Types {
     /// Parameters that stand for "some type within these bounds", and that no substitution will
     /// ever replace.
     pub(crate) unknowns: FxHashSet<ParamId>,
+    /// The type parameters of the functions that have a `where` clause.
+    constrained: FxHashSet<ParamId>,
     pub(crate) hierarchy: Hierarchy,
     pub(crate) assumptions: Assumptions,
     pub(crate) queries: Queries,
@@ -68,6 +70,7 @@ impl Types {
             tuple_classes: FxHashMap::default(),
             function_classes: FxHashMap::default(),
             unknowns: FxHashSet::default(),
+            constrained: FxHashSet::default(),
             hierarchy: Hierarchy::default(),
             assumptions: Assumptions::default(),
             queries: Queries::default(),
@@ -85,6 +88,15 @@ impl Types {
             types.add_final_class(name, ClassKind::Builtin, [Variance::Invariant]);
         }
         types
+    }
+
+    /// Notes that a `where` clause may ask more of these parameters than their bounds do.
+    pub fn mark_constrained(&mut self, params: &[ParamId]) {
+        self.constrained.extend(params);
+    }
+
+    pub fn is_constrained(&self, param: ParamId) -> bool {
+        self.constrained.contains(&param)
     }
 
     pub fn kind(&self, ty: Ty) -> &TyKind {

@@ -119,6 +119,7 @@ impl Resolver<'_, '_> {
             for written in &def.constraints {
                 let constraint = this.resolve_constraint(written);
                 constraint.assume(this.env.types);
+                this.env.types.mark_constrained(&type_params);
                 this.env.signatures.constraints.entry(function).or_default().push(constraint);
             }
             let mut params = Vec::new();

@@ -8,11 +8,12 @@
 
 use fpat_match::Set;
 use fpat_tree::{self as tree, Expr, FunctionId, FunctionKind};
-use fpat_types::{ClassId, ParamId, Ty, TyKind, Types, Variance};
+use fpat_types::{ClassId, ParamId, Ty, TyKind};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::body::Body;
+use super::type_arguments::{Upper, call_uppers, class_uppers, passed_up};
 use super::{Lowerer, Source};
 use crate::ir::Tag;
 
@@ -21,8 +22,6 @@ const ALLOWANCE: usize = 20_000;
 const MOST_COPIES: usize = 32;
 /// A function of so few expressions is mostly inlined, so its copies are not counted.
 const TINY: usize = 24;
-/// How deep in a signature's types the type parameters are looked for.
-const DEEPEST: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Bound {
@@ -45,25 +44,6 @@ pub(super) struct Instances {
     copies: FxHashMap<Source, (usize, usize)>,
     /// How many more expressions may be copied.
     budget: usize,
-}
-
-/// How a declared type stands to the type at a call.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Relation {
-    Below,
-    Above,
-    Equal,
-}
-
-impl Relation {
-    fn through(self, variance: Variance) -> Self {
-        match (self, variance) {
-            (_, Variance::Covariant) => self,
-            (Self::Below, Variance::Contravariant) => Self::Above,
-            (Self::Above, Variance::Contravariant) => Self::Below,
-            _ => Self::Equal,
-        }
-    }
 }
 
 impl Instances {
@@ -127,11 +107,12 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn bound_of(&mut self, ty: Ty, instance: Instance) -> Option<Bound> {
+    /// The bound on a union of these types.
+    fn bound_of(&mut self, union: &[Ty], instance: Instance) -> Option<Bound> {
         let types = &self.tree.types;
         let mut tags = Set::default();
         let mut has_objects = false;
-        for &part in types.union_parts(&ty) {
+        for &part in union.iter().flat_map(|ty| types.union_parts(ty)) {
             match *types.kind(part) {
                 TyKind::Param(it) if self.instances.bound(instance, it) == Some(Bound::Object) => {
                     has_objects = true;
@@ -188,7 +169,7 @@ impl Body<'_, '_> {
     }
 
     pub fn bound_of(&mut self, ty: Ty) -> Option<Bound> {
-        self.lowerer.bound_of(ty, self.instance)
+        self.lowerer.bound_of(&[ty], self.instance)
     }
 
     /// The instance for a call with these operands, the receiver first, and this result.
@@ -202,12 +183,7 @@ impl Body<'_, '_> {
         }
         // The cases of an open function are written against its parameters as they are declared.
         if !function.type_params.is_empty() && !matches!(function.body, tree::Body::Open(_)) {
-            let mut search = Search { types: &tree.types, params: &function.type_params, uppers };
-            search.relate(function.result, result, Relation::Below, DEEPEST);
-            for (&param, operand) in function.params.iter().zip(operands) {
-                search.relate(tree.locals[param].ty, operand.ty, Relation::Above, DEEPEST);
-            }
-            uppers = search.uppers;
+            uppers.extend(call_uppers(tree, function, operands, result));
         }
         self.add_bounds(&mut bounds, uppers);
         self.lowerer.instances.intern(bounds)
@@ -239,97 +215,9 @@ impl Body<'_, '_> {
         bounds.filter(|(param, _)| !function.type_params.contains(param)).collect()
     }
 
-    fn add_bounds(&mut self, bounds: &mut Bounds, uppers: Vec<(ParamId, Ty)>) {
-        bounds.extend(uppers.into_iter().filter_map(|(it, ty)| Some((it, self.bound_of(ty)?))));
-    }
-}
-
-/// Finds supertypes of a call's type arguments, which the tree does not keep. An operand's type
-/// shows one where the parameter is invariant or contravariant in it, and the result's type where
-/// it is invariant or covariant.
-struct Search<'a> {
-    types: &'a Types,
-    params: &'a [ParamId],
-    uppers: Vec<(ParamId, Ty)>,
-}
-
-impl Search<'_> {
-    fn relate(&mut self, declared: Ty, actual: Ty, relation: Relation, depth: usize) {
-        let types = self.types;
-        match *types.kind(declared) {
-            TyKind::Param(param) if relation != Relation::Above && self.params.contains(&param) => {
-                self.uppers.push((param, actual));
-            }
-            TyKind::Class(class, ref arguments) | TyKind::Exact(class, ref arguments)
-                if depth > 0 && types.has_params(declared) =>
-            {
-                let Some(given) = view(types, actual, class) else { return };
-                let pairs = arguments.iter().zip(given).zip(&types.classes[class].params);
-                for ((&declared, actual), &param) in pairs {
-                    let relation = relation.through(types.params[param].variance);
-                    actual
-                        .into_iter()
-                        .for_each(|it| self.relate(declared, it, relation, depth - 1));
-                }
-            }
-            _ => {}
+    fn add_bounds(&mut self, bounds: &mut Bounds, uppers: Vec<Upper>) {
+        for (param, parts) in uppers {
+            bounds.extend(self.lowerer.bound_of(&parts, self.instance).map(|it| (param, it)));
         }
-    }
-}
-
-/// Supertypes of the arguments that a value of type `ty` has for the parameters of `class`.
-pub(super) fn class_uppers(types: &Types, ty: Ty, class: ClassId) -> Vec<(ParamId, Ty)> {
-    let given = view(types, ty, class).unwrap_or_default();
-    let params = types.classes[class].params.iter().copied();
-    (params.zip(given))
-        .filter(|&(param, _)| types.params[param].variance != Variance::Contravariant)
-        .filter_map(|(param, ty)| Some((param, ty?)))
-        .collect()
-}
-
-/// The arguments that a class type gives an ancestor, where they need no new type to be made.
-fn view(types: &Types, ty: Ty, ancestor: ClassId) -> Option<Vec<Option<Ty>>> {
-    let (TyKind::Class(class, arguments) | TyKind::Exact(class, arguments)) =
-        types.kind(types.reduced_before(ty))
-    else {
-        return None;
-    };
-    if *class == ancestor {
-        return Some(arguments.iter().copied().map(Some).collect());
-    }
-    let arguments: Vec<_> = arguments.iter().copied().map(Some).collect();
-    let given = passed_up(types, *class, ancestor)?.into_iter();
-    Some(given.map(|ty| replace(types, ty?, *class, &arguments)).collect())
-}
-
-/// The arguments that `class` gives a proper ancestor, over its own parameters. Every path gives
-/// the same.
-fn passed_up(types: &Types, class: ClassId, ancestor: ClassId) -> Option<Vec<Option<Ty>>> {
-    if types.classes[ancestor].params.is_empty() {
-        return None;
-    }
-    let mut current = class;
-    let mut arguments = None::<Vec<Option<Ty>>>;
-    while current != ancestor {
-        let leads_there =
-            |&above: &Ty| types.class_of(above).is_some_and(|it| types.is_subclass(it, ancestor));
-        let above = types.classes[current].supertypes().find(leads_there)?;
-        let step = |ty| match &arguments {
-            Some(arguments) => replace(types, ty, current, arguments),
-            None => Some(ty),
-        };
-        arguments = Some(types.kind(above).children().map(step).collect());
-        current = types.class_of(above)?;
-    }
-    arguments
-}
-
-/// A type over the parameters of `class` under these arguments, if it is one of them or has none.
-fn replace(types: &Types, ty: Ty, class: ClassId, arguments: &[Option<Ty>]) -> Option<Ty> {
-    match types.kind(ty) {
-        TyKind::Param(param) => {
-            *arguments.get(types.classes[class].params.iter().position(|own| own == param)?)?
-        }
-        _ => (!types.has_params(ty)).then_some(ty),
     }
 }

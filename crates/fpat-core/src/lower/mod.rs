@@ -16,6 +16,7 @@ mod operators;
 mod shapes;
 mod storage;
 mod tags;
+mod type_arguments;
 
 use std::collections::VecDeque;
 

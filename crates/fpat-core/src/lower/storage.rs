@@ -14,8 +14,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::Lowerer;
 use super::body::{Body, Dest};
-use super::instances::{Bound, class_uppers};
+use super::instances::Bound;
 use super::tags::RAW;
+use super::type_arguments::class_uppers;
 use crate::ir::{Const, ExitKind, FuncId, Intrinsic, Op, Rep, Tag, Value};
 
 /// How the values of a type are held in an array or a `Ref`; `None` if that varies.
@@ -122,7 +123,7 @@ impl Body<'_, '_> {
 
     /// The type of what an array or a `Ref` of this type holds, if the type shows it.
     fn content_type(&self, ty: Ty, class: ClassId) -> Option<Ty> {
-        class_uppers(&self.tree.types, ty, class).first().map(|&(_, content)| content)
+        class_uppers(&self.tree.types, ty, class).first().map(|(_, content)| content[0])
     }
 
     /// An item of an array of this type, at an index that it has.
