@@ -24,6 +24,8 @@ pub(crate) const SIGNAL_STACK_SIZE: usize = 31 * 4096;
 
 pub const SPILL_LENGTH: usize = 16;
 pub const LOG_LENGTH: usize = 128;
+/// Compiled code adds a short string to a draft by copying this many bytes.
+pub const DRAFT_SLACK: usize = 16;
 
 /// The start of a vm.
 #[repr(C)]

@@ -12,6 +12,7 @@ extern crate alloc;
 
 pub mod abi;
 pub mod array;
+mod characters;
 pub mod checked;
 mod failure;
 mod heap;

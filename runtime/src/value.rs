@@ -3,13 +3,13 @@
 //! Routines get their words from compiled code, whose types vouch for them: a word that is read as
 //! a string is one. A view borrows the vm, so none outlives a collection.
 
-use alloc::string::String;
 use core::slice;
 
 use crate::array::{HEADER_WORDS, Header, Items};
+pub use crate::characters::Text;
 use crate::tables::{Field, Shape};
 use crate::vm::Vm;
-use crate::word::{FLOAT_BIAS, FLOAT_ROTATION, Word, string_words, tag};
+use crate::word::{FLOAT_BIAS, FLOAT_ROTATION, Word, string, string_length, tag};
 
 #[derive(Clone, Copy)]
 pub enum Value<'a> {
@@ -44,51 +44,6 @@ impl Object<'_> {
             None => unsafe { *self.address.add(at) },
         };
         (kind, bits)
-    }
-}
-
-/// A string is wide only if it is not ASCII.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Text<'a> {
-    Ascii(&'a [u8]),
-    Wide(&'a [char]),
-}
-
-impl<'a> Text<'a> {
-    pub fn length(self) -> usize {
-        match self {
-            Self::Ascii(bytes) => bytes.len(),
-            Self::Wide(chars) => chars.len(),
-        }
-    }
-
-    pub fn chars(self) -> impl Iterator<Item = char> + 'a {
-        let (bytes, chars): (&[u8], &[char]) = match self {
-            Self::Ascii(bytes) => (bytes, &[]),
-            Self::Wide(chars) => (&[], chars),
-        };
-        bytes.iter().map(|&byte| byte as char).chain(chars.iter().copied())
-    }
-
-    pub fn as_ascii(self) -> Option<&'a str> {
-        match self {
-            // SAFETY: ASCII is UTF-8.
-            Self::Ascii(bytes) => Some(unsafe { str::from_utf8_unchecked(bytes) }),
-            Self::Wide(_) => None,
-        }
-    }
-
-    pub fn push_to(self, out: &mut String) {
-        match self.as_ascii() {
-            Some(text) => out.push_str(text),
-            None => out.extend(self.chars()),
-        }
-    }
-
-    pub fn to_utf8(self) -> String {
-        let mut text = String::new();
-        self.push_to(&mut text);
-        text
     }
 }
 
@@ -145,23 +100,35 @@ impl Vm {
     }
 
     #[inline(always)]
-    pub(crate) fn text(&self, string: Word) -> Text<'_> {
-        let string = self.address(string);
-        // SAFETY: a string's header gives the number and width of the characters after it.
-        unsafe {
-            let length = (*string >> 1) as usize;
-            match *string & 1 {
-                0 => Text::Ascii(slice::from_raw_parts(string.add(1).cast(), length)),
-                _ => Text::Wide(slice::from_raw_parts(string.add(1).cast(), length)),
-            }
-        }
+    pub(crate) fn header(&self, string: Word) -> u64 {
+        // SAFETY: every string has one.
+        unsafe { *self.address(string) }
     }
 
-    /// A string's header, characters and padding.
+    /// The string that holds this one's characters, and their distance in bytes from its first.
     #[inline(always)]
-    pub(crate) fn string_words(&self, string: Word) -> &[u64] {
-        // SAFETY: a string's header gives its size.
-        unsafe { slice::from_raw_parts(self.address(string), string_words(*self.address(string))) }
+    pub(crate) fn base(&self, string: Word) -> (Word, usize) {
+        if self.header(string) & string::VIEW == 0 {
+            return (string, 0);
+        }
+        let view = self.address(string);
+        // SAFETY: a view has these two words after its header.
+        unsafe { (Word(*view.add(1)), *view.add(2) as usize) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn text(&self, string: Word) -> Text<'_> {
+        let header = self.header(string);
+        let length = string_length(header);
+        let (base, offset) = self.base(string);
+        // SAFETY: a string's header gives the number and width of its characters.
+        unsafe {
+            let first = self.address(base).add(1).byte_add(offset);
+            match header & string::WIDE {
+                0 => Text::Narrow(slice::from_raw_parts(first.cast(), length)),
+                _ => Text::Wide(slice::from_raw_parts(first.cast(), length)),
+            }
+        }
     }
 
     #[inline(always)]

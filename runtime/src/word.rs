@@ -113,15 +113,41 @@ impl Format {
     }
 }
 
-/// The first word of a string. Its characters follow, one byte each if all are ASCII and else four,
-/// then zeros up to a whole word. So equal strings have equal words.
+/// The parts of a string's header, which is its length above four flags.
+///
+/// A string of fewer than [`LONG`](string::LONG) characters has no flag but `WIDE`, and that only
+/// if it must. Zeros fill its last word. So equal short strings have equal words.
+pub mod string {
+    pub const LENGTH_SHIFT: u32 = 4;
+    /// Each character takes four bytes. Otherwise each is below U+0100, and takes one.
+    pub const WIDE: u64 = 1;
+    /// The characters lie in another string, the *base*. The header is followed by the base, and
+    /// by the distance in bytes from the base's first character.
+    pub const VIEW: u64 = 2;
+    /// It took part in a long slice or concatenation, so it will likely take part in more.
+    pub(crate) const EDITED: u64 = 4;
+    /// It is only the base of views, and has room for them to grow.
+    pub(crate) const BUFFER: u64 = 8;
+    /// A copy of fewer characters costs about what a view does.
+    pub const LONG: usize = 128;
+    pub(crate) const VIEW_WORDS: usize = 3;
+}
+
+/// The first word of a string whose characters follow it.
 pub const fn string_header(length: usize, is_wide: bool) -> u64 {
-    (length as u64) << 1 | is_wide as u64
+    (length as u64) << string::LENGTH_SHIFT | is_wide as u64
+}
+
+pub(crate) const fn string_length(header: u64) -> usize {
+    (header >> string::LENGTH_SHIFT) as usize
 }
 
 /// The size in words of the string with this header.
 pub const fn string_words(header: u64) -> usize {
-    1 + (((header >> 1) << (2 * (header & 1))) as usize).div_ceil(8)
+    if header & string::VIEW != 0 {
+        return string::VIEW_WORDS;
+    }
+    1 + (string_length(header) << (2 * (header & string::WIDE))).div_ceil(8)
 }
 
 #[cfg(test)]

@@ -19,6 +19,7 @@ mod optimiser;
 mod pattern_ladders;
 mod random_matches;
 mod random_programs;
+mod strings;
 mod support;
 #[path = "../common/tools.rs"]
 mod tools;

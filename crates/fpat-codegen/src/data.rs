@@ -49,11 +49,11 @@ pub fn field(rep: Rep) -> Field {
 
 /// A string as the runtime holds it.
 pub fn string_words(text: &str) -> Vec<u64> {
-    let is_wide = !text.is_ascii();
+    let is_wide = text.chars().any(|c| u8::try_from(c).is_err());
     let mut bytes: Vec<u8> = if is_wide {
         text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect()
     } else {
-        text.into()
+        text.chars().map(|c| c as u8).collect()
     };
     bytes.resize(bytes.len().next_multiple_of(8), 0);
     let characters = bytes.as_chunks().0.iter().map(|&chunk| u64::from_le_bytes(chunk));

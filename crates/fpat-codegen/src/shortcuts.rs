@@ -7,7 +7,8 @@ use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::Variable;
 use fpat_core::ir::{Shape, ShapeKind};
 use fpat_runtime::abi::YOUNG_BIT;
-use fpat_runtime::word::{Format, Word, tag};
+use fpat_runtime::word::string::{LENGTH_SHIFT, VIEW, WIDE};
+use fpat_runtime::word::{Format, Word, string_header, tag};
 
 use crate::Context;
 use crate::builder::{Emit, Glue};
@@ -26,7 +27,7 @@ impl Glue<'_> {
         self.jump(answer.done, &[]);
     }
 
-    /// Makes a slice of 1 to 16 ASCII characters, which is what a lexer takes, without the runtime.
+    /// Makes a slice of 1 to 16 narrow characters, which is what a lexer takes, without the runtime.
     pub fn short_slice(
         &mut self,
         answer: Answer,
@@ -39,9 +40,19 @@ impl Glue<'_> {
         let string = self.ins().ushr_imm_s(string, i64::from(format.shift()));
         let header = self.load(I64, string, 0);
         let length = self.ins().isub(to, from);
-        let is_wide = self.ins().band_imm_s(header, 1);
-        let is_ascii = self.negate(is_wide);
-        self.require(is_ascii, other);
+        let origin = self.frontend.declare_var(I64);
+        self.frontend.def_var(origin, string);
+        let is_plain = self.lacks(header, WIDE | VIEW);
+        let (narrow, unusual) = self.fork(is_plain, false, true);
+        self.go_to(unusual);
+        let is_view = self.lacks(header, WIDE);
+        self.require(is_view, other);
+        let in_base = self.origin_of_view(string, i64::from(format.shift()));
+        self.frontend.def_var(origin, in_base);
+        self.jump(narrow, &[]);
+
+        self.go_to(narrow);
+        let string = self.frontend.use_var(origin);
         let last = self.ins().iadd_imm_s(length, -1);
         let is_short = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, last, 16);
         self.require(is_short, other);
@@ -53,7 +64,7 @@ impl Glue<'_> {
         self.require(fits, other);
         self.ins().set_pinned_reg(start);
 
-        let header = self.ins().iadd(length, length);
+        let header = self.ins().ishl_imm_s(length, i64::from(LENGTH_SHIFT));
         self.store(header, start, 0);
         let unaligned = MemFlagsData::new().with_notrap();
         let source = self.ins().iadd(string, from);
@@ -67,10 +78,29 @@ impl Glue<'_> {
         let last_word = self.ins().ishl(last_word, excess);
         let last_word = self.ins().ushr(last_word, excess);
         self.store(last_word, end, 8);
-        let payload = self.ins().ishl_imm_s(start, i64::from(format.shift()));
-        let slice = self.ins().iadd_imm_s(payload, Word::atom(tag::STRING).0 as i64);
-        self.give(answer, slice);
+        self.give_string(answer, format, start);
         self.go_to(other);
+    }
+
+    /// Makes the string of one narrow character.
+    pub fn narrow_char(&mut self, answer: Answer, format: Format, c: Value) {
+        let other = self.block(true);
+        let is_narrow = self.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, c, 0xFF);
+        self.require(is_narrow, other);
+        let (start, fits) = self.bump(2);
+        self.require(fits, other);
+        self.ins().set_pinned_reg(start);
+        let header = self.int(string_header(1, false) as i64);
+        self.store(header, start, 0);
+        self.store(c, start, 8);
+        self.give_string(answer, format, start);
+        self.go_to(other);
+    }
+
+    fn give_string(&mut self, answer: Answer, format: Format, address: Value) {
+        let payload = self.ins().ishl_imm_s(address, i64::from(format.shift()));
+        let string = self.ins().iadd_imm_s(payload, Word::atom(tag::STRING).0 as i64);
+        self.give(answer, string);
     }
 
     /// Two words of different classes, or of one whose values are not allocated, are equal only if

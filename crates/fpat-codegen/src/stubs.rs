@@ -85,6 +85,7 @@ impl Glue<'_> {
             (Routine::StringSlice, &[string, from, to]) => {
                 self.short_slice(answer, context.data.format, string, from, to)
             }
+            (Routine::CharToString, &[c]) => self.narrow_char(answer, context.data.format, c),
             (Routine::Equal, &[left, right]) => self.evident_equality(answer, context, left, right),
             _ => {}
         }

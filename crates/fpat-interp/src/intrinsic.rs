@@ -48,6 +48,7 @@ pub fn apply(
         (FloatNegate, &[Float(a)]) => Float(-a),
         (FloatToInt, &[Float(a)]) => Int(a as i64),
         (FloatToString, [Float(a)]) => format!("{a:?}").chars().collect(),
+        (FloatToFixed, [Float(a), digits]) => format!("{a:.*}", index(digits)).chars().collect(),
         (FloatAbs, [Float(a)]) => Float(a.abs()),
         (FloatSqrt, [Float(a)]) => Float(a.sqrt()),
         (FloatFloor, [Float(a)]) => Float(a.floor()),
@@ -91,6 +92,29 @@ pub fn apply(
                 .find(|&at| chars[at..].starts_with(part))
                 .map_or(-1, |at| at as i64))
         }
+        (StringFindLast, [string, part]) => {
+            let chars = string.chars();
+            let found = (0..=chars.len()).rfind(|&at| chars[at..].starts_with(part.chars()));
+            Int(found.map_or(-1, |at| at as i64))
+        }
+        (StringHasAt, [string, part, at]) => {
+            Bool(string.chars()[index(at)..].starts_with(part.chars()))
+        }
+        (StringOrder, [a, b]) => Int(a.chars().cmp(b.chars()) as i64),
+        // A draft is a list of its pieces, last first.
+        (DraftNew, _) => Value::Null,
+        (DraftPutChar | DraftPutString, _) => Bool(false),
+        (DraftExtend, [draft, count, piece]) => {
+            host.require_room(index(count) + piece.chars().len())?;
+            Value::Object(ClassId::ARRAY, Slots::new([piece.clone(), draft.clone()]))
+        }
+        (DraftFinish, [draft, _]) => {
+            let earlier = |draft: &Value| Some(draft.slots().get(1)).filter(is_object);
+            let links = std::iter::successors(Some(draft.clone()).filter(is_object), earlier);
+            let mut pieces: Vec<_> = links.map(|link| link.slots().get(0)).collect();
+            pieces.reverse();
+            join(&pieces, host)?
+        }
         (StringFromChars, [array, count]) => {
             let items = &array.slots().values.borrow()[..index(count)];
             items.iter().filter_map(|item| char::from_u32(item.ordinal() as u32)).collect()
@@ -127,6 +151,10 @@ pub fn apply(
 pub fn join(parts: &[Value], host: &Host) -> Result<Value, Stop> {
     host.require_room(parts.iter().map(|part| part.chars().len()).sum())?;
     Ok(parts.iter().flat_map(Value::chars).copied().collect())
+}
+
+fn is_object(value: &Value) -> bool {
+    matches!(value, Value::Object(..))
 }
 
 fn index(value: &Value) -> usize {

@@ -83,6 +83,8 @@ intrinsics! {
         /// Truncates and saturates; NaN gives 0.
         FloatToInt,
         FloatToString,
+        /// `(Float, digits: Int): String`; the number is finite, and `0 <= digits <= 1074`.
+        FloatToFixed,
         FloatAbs,
         FloatSqrt,
         FloatFloor,
@@ -112,6 +114,24 @@ intrinsics! {
         /// `(String, part: String, from: Int): Int`: the first place at or after `from <= length`,
         /// or -1.
         StringFind,
+        /// `(String, part: String): Int`: the last place, or -1.
+        StringFindLast,
+        /// `(String, part: String, at: Int): Bool`; the part would end within the string.
+        StringHasAt,
+        /// `(String, String): Int`: -1, 0 or 1, by Unicode scalar values.
+        StringOrder,
+        /// `(capacity: Int): Obj`: a draft, which is a string in the making. The capacity is a hint,
+        /// and not negative. The next four take a draft and the count of its characters so far.
+        DraftNew,
+        /// `(Obj, count: Int, Char): Bool`: adds the character, or gives false where that is not
+        /// quick.
+        DraftPutChar,
+        /// `(Obj, count: Int, String): Bool`: the same for a string.
+        DraftPutString,
+        /// `(Obj, count: Int, String): Obj`: adds the string, and gives the draft to go on with.
+        DraftExtend,
+        /// `(Obj, count: Int): String`: the text so far. The draft may still be added to.
+        DraftFinish,
         /// `(Array[Char], count: Int): String`, of the first `count <= length` items.
         StringFromChars,
         /// `(Array[String], count: Int): String`: the first `count <= length` items, end to end.

@@ -13,7 +13,7 @@ use crate::array::{HEADER_WORDS, Header};
 use crate::machine::prefetch;
 use crate::memory::{self, MB, Mapping};
 use crate::tables::{Field, Tables};
-use crate::word::{Word, string_words, tag};
+use crate::word::{Word, string, string_words, tag};
 
 /// The marks of 64 words.
 #[derive(Clone, Copy)]
@@ -246,6 +246,10 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                         }
                     } else if tag == tag::STRING {
                         self.set(at..at + string_words(*object), false);
+                        if *object & string::VIEW != 0 {
+                            self.set(at + 1..at + 2, true);
+                            top = self.push(top, *object.add(1));
+                        }
                     } else if tag == tag::ARRAY {
                         let header = *object.cast::<Header>();
                         self.set(at..at + HEADER_WORDS, false);

@@ -14,7 +14,7 @@ use crate::abi::YOUNG_SHIFT;
 use crate::array::{HEADER_WORDS, Header};
 use crate::machine::prefetch;
 use crate::tables::{Field, Layout, Tables};
-use crate::word::{Word, string_words, tag};
+use crate::word::{Word, string, string_words, tag};
 
 /// Objects up to this size are copied without a loop, as if all had this size.
 const SMALL: usize = 4;
@@ -186,6 +186,8 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                     if array.is_some_and(Header::holds_words) {
                         let items = (HEADER_WORDS..size).rev().map(|at| to.add(at));
                         items.filter(|&item| is_young(*item)).for_each(|item| follow(item, *item));
+                    } else if array.is_none() && first & string::VIEW != 0 && is_young(*to.add(1)) {
+                        follow(to.add(1), *to.add(1));
                     }
                     *from = !(to as u64);
                     to as u64

@@ -5,7 +5,6 @@ use alloc::string::String;
 use core::fmt::{Arguments, Write};
 use core::{ptr, slice};
 
-use crate::value::Text;
 use crate::vm::{Status, Vm};
 use crate::word::Word;
 
@@ -110,10 +109,8 @@ pub fn give_string(vm: &mut Vm, string: Word, index: usize) -> *const Str {
     if vm.host.buffers.len() <= index {
         vm.host.buffers.resize_with(index + 1, empty);
     }
-    let size = match vm.text(string) {
-        Text::Ascii(bytes) => bytes.len(),
-        Text::Wide(chars) => chars.iter().map(|c| c.len_utf8()).sum(),
-    };
+    let text = vm.text(string);
+    let size = text.as_ascii().map_or_else(|| text.utf8_size(), str::len);
     let mut text = core::mem::take(&mut vm.host.buffers[index].text);
     text.clear();
     text.shrink_to(KEPT_BUFFER.max(2 * size));

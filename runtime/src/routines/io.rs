@@ -8,7 +8,6 @@ use alloc::vec::Vec;
 use crate::host::stdio;
 use crate::sys::{self, Errno, STDERR, STDIN, STDOUT};
 use crate::text::{Input, InputError, decode};
-use crate::value::Text;
 use crate::vm::{Status, Vm};
 use crate::word::Word;
 
@@ -148,9 +147,9 @@ pub fn write_file(vm: &mut Vm, path: Word, string: Word) -> u64 {
     // The path may be that of standard output.
     vm.flush();
     let path = vm.text(path).to_utf8();
-    let outcome = match vm.text(string) {
-        Text::Ascii(bytes) => sys::write_file(path.as_bytes(), bytes),
-        wide => sys::write_file(path.as_bytes(), wide.to_utf8().as_bytes()),
+    let outcome = match vm.text(string).as_ascii() {
+        Some(text) => sys::write_file(path.as_bytes(), text.as_bytes()),
+        None => sys::write_file(path.as_bytes(), vm.text(string).to_utf8().as_bytes()),
     };
     vm.io.failure = outcome.err().map(|error| format!("cannot write `{path}`: {error}"));
     outcome.is_ok().into()

@@ -3,9 +3,12 @@
 
 pub(crate) mod arrays;
 mod control;
+mod drafts;
 mod io;
 mod numbers;
 mod show;
+mod string_search;
+mod string_views;
 mod strings;
 mod structure;
 
@@ -78,10 +81,13 @@ routines! {
         CharIsWhitespace = strings::char_is_whitespace(code: u64) -> u64;
         CharToUpper = strings::char_to_upper(code: u64) -> u64;
         CharToLower = strings::char_to_lower(code: u64) -> u64;
-        StringEqual = strings::string_equal(left: Word, right: Word) -> u64;
+        StringEqual = string_search::string_equal(left: Word, right: Word) -> u64;
         /// -1, 0 or 1.
-        StringOrder = strings::string_order(left: Word, right: Word) -> i64;
-        StringFind = strings::string_find(string: Word, part: Word, from: usize) -> i64;
+        StringOrder = string_search::string_order(left: Word, right: Word) -> i64;
+        StringFind = string_search::string_find(string: Word, part: Word, from: usize) -> i64;
+        StringFindLast = string_search::string_find_last(string: Word, part: Word) -> i64;
+        StringHasAt = string_search::string_has_at(string: Word, part: Word, at: usize) -> u64;
+        DraftFinish = drafts::draft_finish(draft: Word, count: usize) -> Word;
         MonotonicTime = io::monotonic_time() -> i64;
         WallTime = io::wall_time() -> i64;
     }
@@ -100,9 +106,12 @@ routines! {
         ShowParts = show::show_parts(value: Word) -> Word;
         IntToString = numbers::int_to_string(value: i64) -> Word;
         FloatToString = numbers::float_to_string(value: f64) -> Word;
+        FloatToFixed = numbers::float_to_fixed(value: f64, digits: usize) -> Word;
         StringToFloat = numbers::string_to_float(string: Word) -> Word;
         CharToString = strings::char_to_string(code: u64) -> Word;
         Concat = strings::concat(parts: *mut Word, count: usize) -> Word;
+        DraftNew = drafts::draft_new(capacity: usize) -> Word;
+        DraftExtend = drafts::draft_extend(draft: Word, count: usize, string: Word) -> Word;
         StringSlice = strings::string_slice(string: Word, from: usize, to: usize) -> Word;
         StringFromChars = strings::string_from_chars(chars: Word, count: usize) -> Word;
         StringJoin = strings::string_join(parts: Word, count: usize) -> Word;

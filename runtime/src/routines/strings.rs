@@ -1,23 +1,29 @@
-//! Making, comparing and searching strings.
+//! Making strings that hold their own characters.
 
 use core::ops::Range;
 use core::{ptr, slice};
 
+use super::string_views::{long_concat, long_slice};
+use crate::characters::{BLOCK, Text, ascii_blocks};
 use crate::text::{to_lower, to_upper};
-use crate::value::Text;
 use crate::vm::Vm;
-use crate::word::{Word, string_header, string_words, tag};
+use crate::word::string::{LONG, WIDE};
+use crate::word::{Word, string_header, string_length, string_words, tag};
 
-/// A fresh string, whose characters must be pushed before the next allocation.
-struct Builder {
-    string: Word,
+/// A length that the heap refuses, and that no sum or size overflows on.
+pub(super) const TOO_LONG: usize = 1 << 48;
+
+/// A place in a string, where characters must be pushed before the next allocation.
+pub(super) struct Builder {
+    pub string: Word,
     next: *mut u8,
     is_wide: bool,
 }
 
 impl Builder {
+    /// At the start of a fresh string.
     #[inline(always)]
-    fn new(vm: &mut Vm, length: usize, is_wide: bool, operands: &mut [Word]) -> Self {
+    pub fn new(vm: &mut Vm, length: usize, is_wide: bool, operands: &mut [Word]) -> Self {
         let header = string_header(length, is_wide);
         let size = string_words(header);
         let string = vm.allocate(size, operands);
@@ -25,12 +31,17 @@ impl Builder {
         unsafe {
             *string.add(size - 1) = 0;
             *string = header;
-            Self {
-                string: vm.format().pack(tag::STRING, string as u64),
-                next: string.add(1).cast(),
-                is_wide,
-            }
+            Self::within(vm, vm.format().pack(tag::STRING, string as u64), 0, is_wide)
         }
+    }
+
+    /// At `offset` bytes from the first character of a string that is not a view.
+    ///
+    /// # Safety
+    /// There is room from there for all that is pushed, and no value can see it yet.
+    #[inline(always)]
+    pub unsafe fn within(vm: &Vm, string: Word, offset: usize, is_wide: bool) -> Self {
+        Self { string, next: vm.address(string).cast::<u8>().wrapping_add(8 + offset), is_wide }
     }
 
     #[inline(always)]
@@ -47,18 +58,40 @@ impl Builder {
     }
 
     #[inline(always)]
-    fn push(&mut self, text: Text) {
-        let (from, size) = match text {
-            Text::Ascii(bytes) if !self.is_wide => (bytes.as_ptr(), bytes.len()),
-            Text::Wide(chars) if self.is_wide => (chars.as_ptr().cast(), size_of_val(chars)),
-            _ => return text.chars().for_each(|c| self.push_char(c)),
-        };
-        // SAFETY: as for `push_char`.
+    pub fn push(&mut self, text: Text) {
+        let size = text.length() << (2 * usize::from(self.is_wide));
+        // SAFETY: as for `push_char`. Nothing reads the place while it is written.
         unsafe {
-            copy_bytes(from, self.next, size);
+            match text {
+                Text::Narrow(bytes) if self.is_wide => {
+                    widen(bytes, slice::from_raw_parts_mut(self.next.cast(), bytes.len()))
+                }
+                Text::Wide(chars) if !self.is_wide => {
+                    narrow(chars, slice::from_raw_parts_mut(self.next, chars.len()))
+                }
+                Text::Narrow(bytes) => copy_bytes(bytes.as_ptr(), self.next, size),
+                Text::Wide(chars) => copy_bytes(chars.as_ptr().cast(), self.next, size),
+            }
             self.next = self.next.add(size);
         }
     }
+
+    #[inline(always)]
+    pub fn push_all(&mut self, vm: &Vm, parts: &[Word]) {
+        for &part in parts {
+            self.push(vm.text(part));
+        }
+    }
+}
+
+#[inline(never)]
+fn widen(bytes: &[u8], codes: &mut [u32]) {
+    codes.iter_mut().zip(bytes).for_each(|(code, &byte)| *code = byte.into());
+}
+
+#[inline(never)]
+fn narrow(chars: &[char], bytes: &mut [u8]) {
+    bytes.iter_mut().zip(chars).for_each(|(byte, &c)| *byte = c as u8);
 }
 
 /// Most strings are shorter than a call of `memcpy` is worth.
@@ -78,6 +111,7 @@ unsafe fn copy_bytes(from: *const u8, to: *mut u8, size: usize) {
             }
             4..8 => both_ends(4),
             8..=16 => both_ends(8),
+            17..=32 => both_ends(16),
             _ => ptr::copy_nonoverlapping(from, to, size),
         }
     }
@@ -87,7 +121,7 @@ impl Vm {
     #[inline]
     pub(crate) fn new_ascii(&mut self, bytes: &[u8]) -> Word {
         let mut builder = Builder::new(self, bytes.len(), false, &mut []);
-        builder.push(Text::Ascii(bytes));
+        builder.push(Text::Narrow(bytes));
         builder.string
     }
 
@@ -95,8 +129,16 @@ impl Vm {
         if text.is_ascii() {
             return self.new_ascii(text.as_bytes());
         }
-        let mut builder = Builder::new(self, text.chars().count(), true, &mut []);
-        text.chars().for_each(|c| builder.push_char(c));
+        // The characters from U+0100 on start with this byte, or a greater.
+        let is_wide = text.bytes().fold(0, u8::max) >= 0xC4;
+        let mut builder = Builder::new(self, text.chars().count(), is_wide, &mut []);
+        let mut rest = text.chars();
+        while !rest.as_str().is_empty() {
+            let ascii = ascii_blocks(rest.as_str());
+            builder.push(Text::Narrow(ascii));
+            rest = rest.as_str()[ascii.len()..].chars();
+            rest.by_ref().take(BLOCK).for_each(|c| builder.push_char(c));
+        }
         builder.string
     }
 
@@ -129,83 +171,33 @@ pub fn char_to_lower(_: &Vm, code: u64) -> u64 {
 }
 
 pub fn char_to_string(vm: &mut Vm, code: u64) -> Word {
-    let mut builder = Builder::new(vm, 1, code > 0x7F, &mut []);
+    let mut builder = Builder::new(vm, 1, code > 0xFF, &mut []);
     builder.push_char(char_of(code));
     builder.string
 }
 
-#[inline]
-pub fn string_equal(vm: &Vm, left: Word, right: Word) -> u64 {
-    let left = vm.string_words(left);
-    let right = vm.string_words(right);
-    (if left.len() <= 8 { left.iter().zip(right).all(|(a, b)| a == b) } else { left == right })
-        .into()
-}
-
-pub fn string_order(vm: &Vm, left: Word, right: Word) -> i64 {
-    match (vm.text(left), vm.text(right)) {
-        (Text::Ascii(a), Text::Ascii(b)) => {
-            // The padding is zeros, so only the lengths can tell a string from itself with NULs at
-            // its end.
-            let words = vm.string_words(left)[1..].iter().zip(&vm.string_words(right)[1..]);
-            let difference =
-                words.map(|(a, b)| a.to_be().cmp(&b.to_be())).find(|order| order.is_ne());
-            difference.unwrap_or(a.len().cmp(&b.len())) as i64
-        }
-        (a, b) => a.chars().cmp(b.chars()) as i64,
-    }
-}
-
-pub fn string_find(vm: &Vm, string: Word, part: Word, from: usize) -> i64 {
-    let found = match (vm.text(string), vm.text(part)) {
-        (Text::Ascii(_), Text::Wide(_)) => None,
-        (Text::Ascii(bytes), Text::Ascii(&[wanted])) => {
-            bytes[from..].iter().position(|&byte| byte == wanted)
-        }
-        (string @ Text::Ascii(_), part) => {
-            string.as_ascii().zip(part.as_ascii()).and_then(|(a, b)| a[from..].find(b))
-        }
-        (Text::Wide(chars), Text::Ascii(part)) => find_wide(&chars[from..], part),
-        (Text::Wide(chars), Text::Wide(part)) => find_wide(&chars[from..], part),
-    };
-    found.map_or(-1, |at| (from + at) as i64)
-}
-
-/// Rabin and Karp's search, which needs no table and is linear but for collisions.
-fn find_wide<T: Copy + Into<u64>>(chars: &[char], part: &[T]) -> Option<usize> {
-    const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
-    let roll = |hash: u64, code: u64| hash.wrapping_mul(BASE).wrapping_add(code);
-    let wanted = part.iter().fold(0, |hash, &c| roll(hash, c.into()));
-    let weight = part.iter().fold(1, |weight, _| roll(weight, 0));
-    let mut hash = chars.get(..part.len())?.iter().fold(0, |hash, &c| roll(hash, c.into()));
-    for at in 0.. {
-        if hash == wanted && part.iter().zip(&chars[at..]).all(|(&a, &b)| a.into() == u64::from(b))
-        {
-            return Some(at);
-        }
-        hash = roll(hash, (*chars.get(at + part.len())?).into())
-            .wrapping_sub(weight.wrapping_mul(chars[at].into()));
-    }
-    None
-}
-
 pub fn string_slice(vm: &mut Vm, string: Word, from: usize, to: usize) -> Word {
-    let is_wide =
-        matches!(vm.text(string), Text::Wide(chars) if !chars[from..to].iter().all(char::is_ascii));
+    if to - from < LONG {
+        copy_slice(vm, string, from..to)
+    } else {
+        long_slice(vm, string, from..to)
+    }
+}
+
+#[inline(always)]
+pub(super) fn copy_slice(vm: &mut Vm, string: Word, range: Range<usize>) -> Word {
+    let is_wide = vm.text(string).slice(range.clone()).needs_width();
     let mut operands = [string];
-    let mut builder = Builder::new(vm, to - from, is_wide, &mut operands);
-    builder.push(match vm.text(operands[0]) {
-        Text::Ascii(bytes) => Text::Ascii(&bytes[from..to]),
-        Text::Wide(chars) => Text::Wide(&chars[from..to]),
-    });
+    let mut builder = Builder::new(vm, range.len(), is_wide, &mut operands);
+    builder.push(vm.text(operands[0]).slice(range));
     builder.string
 }
 
 pub fn string_from_chars(vm: &mut Vm, chars: Word, count: usize) -> Word {
-    let is_wide = !vm.chars(chars)[..count].iter().all(char::is_ascii);
+    let is_wide = Text::Wide(&vm.chars(chars)[..count]).needs_width();
     let mut operands = [chars];
     let mut builder = Builder::new(vm, count, is_wide, &mut operands);
-    vm.chars(operands[0])[..count].iter().for_each(|&c| builder.push_char(c));
+    builder.push(Text::Wide(&vm.chars(operands[0])[..count]));
     builder.string
 }
 
@@ -213,8 +205,48 @@ pub fn concat(vm: &mut Vm, parts: *mut Word, count: usize) -> Word {
     // SAFETY: compiled code has stored this many strings there.
     let parts = unsafe { slice::from_raw_parts_mut(parts, count) };
     let (length, is_wide) = measure(vm, parts);
+    if length >= LONG {
+        return long_concat(vm, parts, length, is_wide);
+    } else if !is_wide && let Some(string) = quick_concat(vm, parts, length) {
+        return string;
+    }
+    copy_parts(vm, parts, length, is_wide)
+}
+
+/// Joins short narrow strings, if the nursery has room. It copies whole blocks, since a branch on
+/// each part's length would often be mispredicted.
+#[inline(always)]
+fn quick_concat(vm: &mut Vm, parts: &[Word], length: usize) -> Option<Word> {
+    let header = string_header(length, false);
+    let words = string_words(header) + BLOCK / 8;
+    let string = vm.heap.try_allocate(&mut vm.registers, words)? as *mut u64;
+    // SAFETY: the string has a spare block after it, and every space has mapped memory after it.
+    unsafe {
+        *string = header;
+        let mut next = string.add(1).cast::<u8>();
+        for &part in parts {
+            let size = string_length(vm.header(part));
+            let from = vm.address(part).add(1).cast::<u8>();
+            let mut copied = 0;
+            loop {
+                let block = from.add(copied).cast::<[u64; BLOCK / 8]>().read_unaligned();
+                next.add(copied).cast::<[u64; BLOCK / 8]>().write_unaligned(block);
+                copied += BLOCK;
+                if copied >= size {
+                    break;
+                }
+            }
+            next = next.add(size);
+        }
+        next.cast::<u64>().write_unaligned(0);
+    }
+    Some(vm.format().pack(tag::STRING, string as u64))
+}
+
+#[inline(never)]
+pub(super) fn copy_parts(vm: &mut Vm, parts: &mut [Word], length: usize, is_wide: bool) -> Word {
     let mut builder = Builder::new(vm, length, is_wide, parts);
-    parts.iter().for_each(|&part| builder.push(vm.text(part)));
+    builder.push_all(vm, parts);
     builder.string
 }
 
@@ -226,11 +258,10 @@ pub fn string_join(vm: &mut Vm, parts: Word, count: usize) -> Word {
     builder.string
 }
 
-/// The length of the parts together, held to one that can be refused without overflow, and whether
-/// any is wide.
+/// The length of the parts together, and whether any is wide.
 #[inline(always)]
-fn measure(vm: &Vm, parts: &[Word]) -> (usize, bool) {
-    parts.iter().map(|&part| vm.text(part)).fold((0, false), |(length, is_wide), part| {
-        ((length + part.length()).min(1 << 56), is_wide | matches!(part, Text::Wide(_)))
+pub(super) fn measure(vm: &Vm, parts: &[Word]) -> (usize, bool) {
+    parts.iter().map(|&part| vm.header(part)).fold((0, false), |(length, is_wide), header| {
+        ((length + string_length(header)).min(TOO_LONG), is_wide | (header & WIDE != 0))
     })
 }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::strings::string_equal;
+use super::string_search::string_equal;
 use crate::tables::{Field, Kind};
 use crate::text::hash::{self, mix};
 use crate::value::{Text, Value};
@@ -107,7 +107,9 @@ fn digest(vm: &Vm, stack: &mut Vec<Pending>, value: Word) -> u64 {
             Value::Char(value) => value.into(),
             Value::Int(value) => value as u64,
             Value::Float(value) => hash::float(value),
-            Value::String(Text::Ascii(bytes)) => hash::chars(bytes.iter().map(|&byte| byte.into())),
+            Value::String(Text::Narrow(bytes)) => {
+                hash::chars(bytes.iter().map(|&byte| byte.into()))
+            }
             Value::String(Text::Wide(chars)) => hash::chars(chars.iter().copied()),
             Value::Array(_) => hash::ARRAY,
             Value::Object(object) if matches!(object.shape.kind, Kind::Cell | Kind::Closure) => {

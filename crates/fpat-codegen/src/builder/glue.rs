@@ -1,7 +1,7 @@
 //! Builds the functions around a program with `cranelift-frontend`: stubs, `main`, and a library's
 //! constructors and exports. They keep no word across a collection, so they need no roots.
 
-use cranelift_codegen::ir::{self, Block, InstBuilder, Signature, Value};
+use cranelift_codegen::ir::{self, Block, InstBuilder, Signature};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
@@ -33,13 +33,6 @@ impl<'a> Glue<'a> {
         self.frontend.seal_all_blocks();
         self.frontend.finalize(config);
         self.targets.into_keys().collect()
-    }
-
-    /// Goes on in a new block if `condition` holds, and else leaves for `otherwise`.
-    pub fn require(&mut self, condition: Value, otherwise: Block) {
-        let next = self.block(false);
-        self.branch(condition, next, otherwise);
-        self.go_to(next);
     }
 }
 

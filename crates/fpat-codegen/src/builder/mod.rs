@@ -111,6 +111,27 @@ pub trait Emit {
         (yes, no)
     }
 
+    /// Goes on in a new block if `condition` holds, and else leaves for `otherwise`.
+    fn require(&mut self, condition: Value, otherwise: Block) {
+        let next = self.block(false);
+        self.branch(condition, next, otherwise);
+        self.go_to(next);
+    }
+
+    /// Whether a string's header has none of these flags.
+    fn lacks(&mut self, header: Value, flags: u64) -> Value {
+        let flags = self.ins().band_imm_s(header, flags as i64);
+        self.negate(flags)
+    }
+
+    /// The address one word before the first character of a string that is a view.
+    fn origin_of_view(&mut self, view: Value, shift: i64) -> Value {
+        let base = self.load(I64, view, 8);
+        let base = self.ins().ushr_imm_s(base, shift);
+        let offset = self.load(I64, view, 16);
+        self.ins().iadd(base, offset)
+    }
+
     /// A condition that holds where this one does not, in a form that still fuses with a branch.
     fn negate(&mut self, condition: Value) -> Value {
         let dfg = &self.function().dfg;

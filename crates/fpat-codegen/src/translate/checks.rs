@@ -99,6 +99,22 @@ impl Translator<'_> {
                 let length = self.checked_string_length(string);
                 self.check_at_most(from, length);
             }
+            (StringOrder | StringFindLast, _) => self.check_strings(args),
+            (StringHasAt, &[string, part, at]) => {
+                let length = self.checked_string_length(string);
+                let at = self.check_at_most(at, length);
+                let room = self.builder.ins().isub(length, at);
+                let needed = self.checked_string_length(part);
+                let fits = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, needed, room);
+                self.require(fits, Check::Index, at);
+            }
+            (DraftPutChar | DraftPutString | DraftExtend | DraftFinish, &[draft, count, ..]) => {
+                let capacity = self.checked_string_length(draft);
+                self.check_at_most(count, capacity);
+                if matches!(intrinsic, DraftPutString | DraftExtend) {
+                    self.check_strings(&args[2..]);
+                }
+            }
             (StringFromChars, &[array, count]) => _ = self.check_start(array, count, Rep::Char),
             (StringJoin, &[array, count]) => self.check_string_items(array, count),
             (ArrayLength, &[array]) => self.check_tag(array, Tag::ARRAY, Check::Array),
@@ -173,9 +189,7 @@ impl Translator<'_> {
 
     fn checked_string_length(&mut self, string: Value) -> ir::Value {
         self.check_tag(string, Tag::STRING, Check::String);
-        let address = self.address(string);
-        let header = self.builder.load(I64, address, 0);
-        self.builder.ins().ushr_imm_s(header, 1)
+        self.string_length(string)
     }
 
     fn checked_array_length(&mut self, array: Value) -> ir::Value {

@@ -65,6 +65,7 @@ impl Translator<'_> {
                     words += self.size_of(tag)
                 }
                 Op::New(_) | Op::Equal | Op::StringEqual => break,
+                Op::Intrinsic(intrinsic) if super::strings::may_call(intrinsic) => break,
                 _ if self.makes_call(inst) => break,
                 _ => {}
             }

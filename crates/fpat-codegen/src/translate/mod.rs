@@ -6,6 +6,7 @@ mod arithmetic;
 mod arrays;
 mod calls;
 mod checks;
+mod drafts;
 mod edges;
 mod foreign;
 mod heap;

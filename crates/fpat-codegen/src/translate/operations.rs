@@ -16,7 +16,6 @@ fn import_for(intrinsic: Intrinsic) -> Option<Import> {
             match intrinsic {
                 $(Intrinsic::$math => Some(Import::Math($name)),)*
                 $(Intrinsic::$routine => Some(Import::Routine(Routine::$routine)),)*
-                Intrinsic::StringCompare(_) => Some(Import::Routine(Routine::StringOrder)),
                 _ => None,
             }
         };
@@ -24,6 +23,7 @@ fn import_for(intrinsic: Intrinsic) -> Option<Import> {
     table! {
         FloatExp = "exp", FloatLog = "log", FloatPow = "pow", FloatSin = "sin", FloatCos = "cos",
         FloatTan = "tan", FloatAtan2 = "atan2",;
+        FloatToFixed StringFindLast DraftNew DraftExtend DraftFinish
         FloatRemainder IntToString FloatToString CharToString CharIsLetter CharIsWhitespace
         CharToUpper CharToLower StringSlice StringFind StringFromChars StringJoin StringToFloat
         ArrayNew ArrayCopy Hash ShowParts WriteOut WriteError ReadLine ReadAll ReadFile WriteFile
@@ -189,21 +189,20 @@ impl Translator<'_> {
         use Intrinsic::*;
         if let Some(import) = import_for(intrinsic) {
             let operands = self.operands(args);
-            let result = match import {
+            return match import {
                 Import::Routine(routine) => {
                     self.call_routine(routine, &operands, type_of(Rep::signature(intrinsic).1))
                 }
                 _ => self.call_c(import, &operands, Some(F64))[0],
             };
-            let StringCompare(comparison) = intrinsic else { return result };
-            let zero = self.builder.int(0);
-            return self.compare(conditions(comparison).0, result, zero);
         }
         match intrinsic {
-            StringLength => {
-                let header = self.field(args[0], 0, Rep::Int);
-                self.builder.ins().ushr_imm_s(header, 1)
-            }
+            StringLength => self.string_length(args[0]),
+            StringOrder => self.string_order(args),
+            StringCompare(comparison) => self.string_compare(conditions(comparison).0, args),
+            StringHasAt => self.string_has_at(args[0], args[1], args[2]),
+            DraftPutChar => self.put_char(args[0], args[1], args[2]),
+            DraftPutString => self.put_string(args[0], args[1], args[2]),
             StringAt => self.char_at(args[0], args[1]),
             ArrayLength => self.field(args[0], 0, Rep::Int),
             ArraySet => self.store_item(args[0], args[1], args[2]),

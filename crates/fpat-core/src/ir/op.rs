@@ -139,6 +139,8 @@ impl Op {
                 | Op::Intrinsic(
                     IntToString
                         | FloatToString
+                        | FloatToFixed
+                        | DraftFinish
                         | CharToString
                         | StringSlice
                         | StringFromChars
@@ -161,7 +163,7 @@ impl Op {
             | Op::FloatEqual
             | Op::Equal
             | Op::Select => true,
-            Op::Intrinsic(IntDivide | IntRemainder | IntToChar | Argument) => false,
+            Op::Intrinsic(IntDivide | IntRemainder | IntToChar | FloatToFixed | Argument) => false,
             // Of the others that take a word, each expects a string or an array.
             Op::Intrinsic(intrinsic) => {
                 self.effect() == Effect::Pure
@@ -197,6 +199,8 @@ impl Op {
                 | WriteFile | Exit => Effect::Writes,
                 ArrayNew | ArrayGet | StringFromChars | StringJoin | ShowParts | IoFailure
                 | MonotonicTime | WallTime => Effect::Reads,
+                DraftPutChar | DraftPutString | DraftExtend | DraftFinish => Effect::Writes,
+                DraftNew => Effect::Reads,
                 _ => Effect::Pure,
             },
             _ => Effect::Pure,
@@ -244,6 +248,14 @@ impl Rep {
             StringLength | ArrayLength | Hash => (&[Word], Int),
             StringAt => (&[Word, Int], Char),
             StringSlice => (&[Word, Int, Int], Word),
+            StringFindLast | StringOrder => (&[Word, Word], Int),
+            StringHasAt => (&[Word, Word, Int], Bool),
+            DraftNew => (&[Int], Word),
+            DraftPutChar => (&[Word, Int, Char], Bool),
+            DraftPutString => (&[Word, Int, Word], Bool),
+            DraftExtend => (&[Word, Int, Word], Word),
+            DraftFinish => (&[Word, Int], Word),
+            FloatToFixed => (&[Float, Int], Word),
             StringFind => (&[Word, Word, Int], Int),
             StringFromChars | StringJoin | ArrayGet => (&[Word, Int], Word),
             ArrayNew => (&[Int, Word], Word),

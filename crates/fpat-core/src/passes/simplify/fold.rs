@@ -32,6 +32,12 @@ impl Simplifier<'_> {
                 let length = self.world.string(self.constant_of(text)?)?.chars().count();
                 Some(self.constant(Const::int(length as i64)))
             }
+            (Op::Intrinsic(Intrinsic::StringAt), &[text, index]) => {
+                // The search takes time in proportion to the index.
+                let index = self.bits_of(index).filter(|index| (0..256).contains(index))?;
+                let c = self.world.string(self.constant_of(text)?)?.chars().nth(index as usize)?;
+                Some(self.constant(Const::Raw(Rep::Char, c as i64)))
+            }
             (Op::Intrinsic(intrinsic), _) => self.fold_arithmetic(intrinsic, args),
             _ => None,
         }
