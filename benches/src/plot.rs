@@ -1,6 +1,6 @@
 //! A bar chart in SVG: a group of bars for each workload, with a line at 1.
 
-const COLORS: [&str; 4] = ["#d1495b", "#edae49", "#66629e", "#00798c"];
+pub const COLORS: [&str; 4] = ["#d1495b", "#edae49", "#66629e", "#00798c"];
 const LEFT: f64 = 110.0;
 const TOP: usize = 64;
 const UNIT: f64 = 150.0;
@@ -8,8 +8,8 @@ const BAR: usize = 12;
 /// Longer bars are cut off here; their labels still give the value.
 const LIMIT: f64 = 4.0;
 
-/// Each group has one value for each of the `series`.
-pub fn bars(title: &str, series: &[&str], groups: &[(&str, Vec<f64>)]) -> String {
+/// Each group has a place for each of the `series`, and no bar where it has no value.
+pub fn bars(title: &str, series: &[&str], groups: &[(&str, Vec<Option<f64>>)]) -> String {
     let group_height = BAR * (series.len() + 1);
     let bottom = TOP + group_height * groups.len();
     let text = |x: f64, y: usize, style: &str, text: &str| {
@@ -33,6 +33,7 @@ pub fn bars(title: &str, series: &[&str], groups: &[(&str, Vec<f64>)]) -> String
         let top = TOP + group * group_height;
         body += &text(LEFT - 8.0, top + BAR * series.len() / 2 + 4, "text-anchor='end'", name);
         for (index, (value, color)) in values.iter().zip(COLORS).enumerate() {
+            let Some(value) = value else { continue };
             let y = top + BAR * index;
             let width = UNIT * value.min(LIMIT);
             body += &rect(LEFT, y, width, color);

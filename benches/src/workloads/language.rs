@@ -51,14 +51,31 @@ impl Language {
         }
     }
 
+    /// The folder in `workloads/` that holds the language's programs, and their extension.
+    fn folder_and_extension(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Fpat => ("fpat", "fpat"),
+            Self::Ocaml => ("ocaml", "ml"),
+            Self::Haskell => ("haskell", "hs"),
+            Self::Rust => ("rust", "rs"),
+        }
+    }
+
+    /// Whether the workload is written in this language.
+    pub fn has(self, workload: &str) -> bool {
+        let (folder, extension) = self.folder_and_extension();
+        source(&format!("workloads/{folder}/{workload}.{extension}")).is_file()
+    }
+
     /// Builds a workload, and gives the executable.
     pub fn build(self, session: &Session, workload: &str) -> Result<PathBuf> {
-        let (name, extension, options): (_, _, &[_]) = match self {
-            Self::Fpat => ("fpat", "fpat", &[]),
-            Self::Ocaml => ("ocaml", "ml", &["-inline", "200", "support.ml", "term.ml"]),
-            Self::Haskell => ("haskell", "hs", &["-v0", "-O2", "-rtsopts"]),
+        let (name, extension) = self.folder_and_extension();
+        let options: &[_] = match self {
+            Self::Fpat => &[],
+            Self::Ocaml => &["-inline", "200", "support.ml", "term.ml"],
+            Self::Haskell => &["-v0", "-O2", "-rtsopts"],
             // No workload uses all of the shared modules.
-            Self::Rust => ("rust", "rs", &["-O", "--edition", "2024", "-A", "dead_code"]),
+            Self::Rust => &["-O", "--edition", "2024", "-A", "dead_code"],
         };
         let sources = source("workloads").join(name);
         let folder = session.folder(name)?;

@@ -1,4 +1,4 @@
-//! Pattern-heavy programs, each written in FPat, OCaml, Haskell and Rust with the same algorithm.
+//! Programs written with the same algorithm in FPat, OCaml and Rust, and some in Haskell too.
 
 mod language;
 mod report;
@@ -10,8 +10,8 @@ use crate::measure::{Measurement, interleave};
 use crate::session::{Session, is_installed};
 use language::{CONFIGURATIONS, Configuration, Language};
 
-/// Each with the argument that makes about a second of work.
-const WORKLOADS: [(&str, u32); 11] = [
+/// Each with the argument that keeps the fastest peer busy for 0.1 to 1 second.
+const WORKLOADS: [(&str, u32); 26] = [
     ("rbtree", 200),
     ("deriv", 80),
     ("peephole", 3000),
@@ -23,6 +23,21 @@ const WORKLOADS: [(&str, u32); 11] = [
     ("pipeline", 5000),
     ("lexer", 3000),
     ("hierarchy", 1000),
+    ("closures", 25000),
+    ("maps", 100),
+    ("knuthbendix", 400),
+    ("vm", 40),
+    ("matrix", 200),
+    ("hashcons", 10),
+    ("words", 60),
+    ("sorting", 40),
+    ("dijkstra", 60),
+    ("nbody", 1500),
+    ("dynamic", 120),
+    ("inference", 100),
+    ("parser", 120),
+    ("raytracer", 60),
+    ("sat", 2500),
 ];
 
 #[derive(clap::Args)]
@@ -35,10 +50,10 @@ pub struct Selection {
     peers: Vec<Language>,
 }
 
-/// One workload's medians, in the order of the configurations.
+/// One workload's medians, for each configuration whose language has it. FPat's is the first.
 struct Row {
     workload: &'static str,
-    medians: Vec<Measurement>,
+    medians: Vec<(&'static Configuration, Measurement)>,
 }
 
 pub fn run(session: &Session, selection: &Selection) -> Result<()> {
@@ -65,10 +80,12 @@ pub fn run(session: &Session, selection: &Selection) -> Result<()> {
 
 fn compare(
     session: &Session,
-    configurations: &[&Configuration],
+    configurations: &[&'static Configuration],
     workload: &'static str,
     size: u32,
 ) -> Result<Row> {
+    let mut configurations = configurations.to_vec();
+    configurations.retain(|configuration| configuration.language.has(workload));
     let mut commands = Vec::new();
     for same_language in configurations.chunk_by(|a, b| a.language == b.language) {
         let executable = same_language[0].language.build(session, workload)?;
@@ -86,6 +103,22 @@ fn compare(
             peer.name, theirs.output
         )
         .into()),
-        None => Ok(Row { workload, medians }),
+        None => Ok(Row { workload, medians: configurations.into_iter().zip(medians).collect() }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_haskell_twin_may_be_missing() {
+        for (workload, _) in WORKLOADS {
+            for language in [Language::Fpat, Language::Ocaml, Language::Rust] {
+                assert!(language.has(workload), "{workload}");
+            }
+        }
+        assert!(Language::Haskell.has("rbtree"));
+        assert!(!Language::Haskell.has("matrix"));
     }
 }

@@ -12,3 +12,7 @@ let rounds step =
     sum := step !sum round
   done;
   Printf.printf "%d\n" !sum
+
+let draw seed bound =
+  seed := next_seed !seed;
+  (!seed * bound) lsr 31

@@ -27,3 +27,8 @@ pub fn pick(seed: i64, bound: i64) -> i64 {
 pub fn rounds(step: impl FnMut(i64, i64) -> i64) {
     println!("{}", (1..size() + 1).fold(0, step));
 }
+
+pub fn draw(seed: &mut i64, bound: i64) -> i64 {
+    *seed = next_seed(*seed);
+    (*seed * bound) >> 31
+}
