@@ -100,6 +100,9 @@ pub struct Shape {
     pub fields: Run,
     /// In `numbers`: the fields that print.
     pub printed: Run,
+    /// In `numbers`: a class's mutable fields. An object that has any is `==` to itself alone, and
+    /// its hash leaves them out.
+    pub mutable: Run,
     pub kind: Kind,
     /// 1 if the class overrides `toString`.
     pub prints_itself: u32,

@@ -165,6 +165,10 @@ impl<'p> Env<'p> {
         local
     }
 
+    pub fn is_field_local(&self, local: LocalId) -> bool {
+        self.field_locals.values().any(|&other| other == local)
+    }
+
     /// A new type parameter that the source names.
     pub fn add_type_param(&mut self, name: &ast::Name, variance: Variance) -> ParamId {
         let param = self.types.add_param(name.text.clone(), variance);

@@ -1,7 +1,7 @@
 //! Lays out a program's objects, and the globals and statics that each vm gets a copy of.
 
 use cranelift_entity::SecondaryMap;
-use fpat_core::ir::{Const, GlobalId, Op, Program, Rep, ShapeKind, Static, StaticId, TableId, Tag};
+use fpat_core::ir::{Const, GlobalId, Op, Program, Rep, Static, StaticId, TableId, Tag};
 use fpat_runtime::abi::{DATA_LIMIT, DATA_OFFSET};
 use fpat_runtime::tables::{Field, Layout};
 use fpat_runtime::word::{Format, Word, string_header};
@@ -70,7 +70,7 @@ impl Data {
             Tag::INT | Tag::FLOAT => Layout::new(&[Field::Int], false),
             _ => Layout::new(
                 &shape.fields.iter().map(|&rep| field(rep)).collect::<Vec<_>>(),
-                shape.kind == ShapeKind::Cell,
+                shape.has_identity(),
             ),
         });
         let (traced, raw): (Vec<_>, Vec<_>) =

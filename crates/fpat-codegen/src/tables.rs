@@ -127,6 +127,7 @@ impl<'a> Writer<'a> {
             name: self.text(&shape.name),
             fields: append(&mut self.fields, shape.fields.iter().map(|&rep| data::field(rep))),
             printed: self.numbers(printed.to_vec()),
+            mutable: self.numbers(shape.mutable_fields.clone()),
             kind,
             prints_itself: prints_itself.into(),
         }

@@ -131,8 +131,14 @@ impl Verifier<'_> {
             Op::Const(constant) => is(&[], constant.rep()),
             Op::Box => matches!(args[..], [raw] if raw != Word) && results == [Word],
             Op::Unbox => args == [Word] && matches!(results[..], [raw] if raw != Word),
-            Op::New(tag) => !args.is_empty() && is(&self.program.shape(tag).fields, Word),
-            Op::Field(_) | Op::Load => args == [Word] && results.len() == 1,
+            Op::New(tag) | Op::NewMutable(tag) => {
+                let shape = self.program.shape(tag);
+                let is_immutable = shape.mutable_fields.is_empty();
+                !args.is_empty()
+                    && is(&shape.fields, Word)
+                    && is_immutable == (inst.op == Op::New(tag))
+            }
+            Op::Field(_) | Op::Load | Op::Get(_) => args == [Word] && results.len() == 1,
             Op::Unpack => args == [Word] && Shape::can_pack(&results),
             Op::Within(first, last) => {
                 first <= last && matches!(args[..], [Word | Int | Char]) && results == [Bool]
@@ -144,7 +150,7 @@ impl Verifier<'_> {
                         .iter()
                         .all(|entry| results == [entry.rep()])
             }
-            Op::Store(_) => matches!(args[..], [Word, _]) && results == [Word],
+            Op::Store(_) | Op::Set(_) => matches!(args[..], [Word, _]) && results == [Word],
             Op::GetGlobal(global) => is(&[], self.program.globals[global]),
             Op::SetGlobal(global) => is(&[self.program.globals[global]], Word),
             Op::Identical => {

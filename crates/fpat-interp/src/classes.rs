@@ -107,7 +107,10 @@ impl<'p> Classes<'p> {
                 Value::Object(ClassId::ARRAY, _) => hash::ARRAY,
                 Value::Object(ClassId::REF, _) => hash::REF,
                 Value::Object(class, fields) => {
-                    pending.extend(fields.values.borrow().iter().rev().cloned());
+                    let types = &self.program.types;
+                    let all = types.all_fields(*class).into_iter().map(|id| &types.fields[id]);
+                    let fixed = all.filter(|field| !field.is_mutable).rev();
+                    pending.extend(fixed.map(|field| fields.get(field.index as usize)));
                     let class = &self.program.types.classes[*class];
                     if class.kind == ClassKind::Tuple {
                         hash::TUPLE

@@ -33,6 +33,8 @@ pub enum Op<'p> {
     LoadGlobal(GlobalId),
     StoreGlobal(GlobalId),
     Field(usize),
+    /// Takes an object and a value, and gives `()`.
+    SetField(usize),
     Allocate(ClassId, usize),
     Close(FunctionId, usize),
     Call {

@@ -109,6 +109,13 @@ impl<'p, 'h> Machine<'p, 'h> {
                     self.globals.insert(global, value);
                 }
                 Op::Field(index) => self.replace(|object| object.slots().get(index)),
+                Op::SetField(index) => {
+                    let value = self.pop();
+                    self.replace(|object| {
+                        object.slots().set(index, value);
+                        Value::Unit
+                    });
+                }
                 Op::Allocate(class, count) => {
                     self.combine(count, |fields| Value::Object(class, Slots::new(fields)))
                 }
@@ -145,7 +152,7 @@ impl<'p, 'h> Machine<'p, 'h> {
                 Op::Equal => {
                     let right = self.pop();
                     let left = self.pop();
-                    match left.equals(right) {
+                    match left.equals(right, &self.program.types) {
                         Ok(is_equal) => self.stack.push(Value::Bool(is_equal)),
                         Err(FunctionComparison) => {
                             return self.fail(frame, "throwFunctionComparison", 0);

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use fpat_tree::FunctionId;
-use fpat_types::{ClassId, Literal};
+use fpat_types::{ClassId, Literal, Types};
 use smallvec::SmallVec;
 
 use crate::memory::{Charge, object_size};
@@ -43,6 +43,10 @@ impl Slots {
     pub fn get(&self, index: usize) -> Value {
         self.values.borrow()[index].clone()
     }
+
+    pub fn set(&self, index: usize, value: Value) {
+        self.values.borrow_mut()[index] = value;
+    }
 }
 
 impl Drop for Slots {
@@ -63,13 +67,16 @@ pub struct FunctionComparison;
 
 impl Value {
     /// `==`: fields are compared depth first and from left to right, up to the first difference.
-    pub fn equals(self, other: Value) -> Result<bool, FunctionComparison> {
+    pub fn equals(self, other: Value, types: &Types) -> Result<bool, FunctionComparison> {
         let mut pending = Vec::new();
         let mut next = Some((self, other));
         while let Some(pair) = next {
             let is_equal = match &pair {
                 (Value::Closure(..), Value::Closure(..)) => return Err(FunctionComparison),
-                (Value::Object(ClassId::ARRAY | ClassId::REF, a), Value::Object(_, b)) => {
+                (Value::Object(class, a), Value::Object(_, b))
+                    if matches!(*class, ClassId::ARRAY | ClassId::REF)
+                        || types.has_identity(*class) =>
+                {
                     Rc::ptr_eq(a, b)
                 }
                 (Value::Object(class, a), Value::Object(other, b)) if class == other => {

@@ -148,13 +148,14 @@ fn is_passed(types: &Types, child: ClassId, parent: ClassId, param: ParamId) -> 
     })
 }
 
-/// Whether a value of the type may be or hold an `Array`, a `Ref` or a function, which may have
-/// captured a `var`.
+/// Whether a value of the type may be or hold an `Array`, a `Ref`, an object with a mutable field,
+/// or a function, which may have captured a `var`.
 pub(crate) fn may_hold_state(types: &Types, ty: Ty) -> bool {
     let mut found = false;
     visit(types, ty, |Content { class, is_open, .. }| {
         let is_function = types.classes[class].kind == ClassKind::Function;
         found |= is_open || is_function || matches!(class, ClassId::ARRAY | ClassId::REF);
+        found |= types.has_identity(class);
         !found
     });
     found
@@ -186,6 +187,9 @@ pub fn functions_may_meet(types: &Types, left: Ty, right: Ty) -> bool {
     let may_hold_function = |ty| {
         let mut found = false;
         visit(types, ty, |content| {
+            if types.has_identity(content.class) {
+                return false;
+            }
             let kind = types.classes[content.class].kind;
             found |= content.is_open || kind == ClassKind::Function;
             // An `Array` or a `Ref` is compared by identity.

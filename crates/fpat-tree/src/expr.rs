@@ -23,8 +23,12 @@ pub enum ExprKind {
     Global(GlobalId),
     /// Sets a global; stands only in its module's initialiser.
     InitGlobal(GlobalId, Box<Expr>),
-    /// A field or tuple component of an object that is not `null`.
+    /// An immutable field or a tuple component of an object that is not `null`.
     Field(Box<Expr>, FieldId),
+    /// Reads a mutable field of an object that is not `null`.
+    GetField(Box<Expr>, FieldId),
+    /// `object.field = value`.
+    SetField(Box<Expr>, FieldId, Box<Expr>),
     /// A call of a class's constructor, or a tuple.
     New(ClassId, Vec<Expr>),
     /// `[a, b, c]`.
@@ -179,6 +183,7 @@ impl Expr {
         match &self.kind {
             Literal(_) | Local(_) | Global(_) | Closure(_) | Error => {}
             Assign(_, operand) | InitGlobal(_, operand) | Field(operand, _) => visit(operand),
+            GetField(object, _) => visit(object),
             Throw(operand) | Return(operand) | NotNull(operand) => visit(operand),
             New(_, operands)
             | Call(_, operands)
@@ -191,7 +196,7 @@ impl Expr {
                 visit(function);
                 arguments.iter().for_each(visit);
             }
-            Equal(first, second) | While(first, second) => {
+            Equal(first, second) | While(first, second) | SetField(first, _, second) => {
                 visit(first);
                 visit(second);
             }

@@ -79,7 +79,7 @@ pub struct Class {
     pub children: Vec<ClassId>,
     /// The class's own parameters.
     pub case_fields: Vec<FieldId>,
-    /// The `val`s of its body.
+    /// The `val`s and `var`s of its body.
     pub computed_fields: Vec<FieldId>,
     /// It says `extends P(args)`, so its constructor does not take the parent's parameters.
     pub passes_parent_arguments: bool,
@@ -140,4 +140,6 @@ pub struct Field {
     pub index: u32,
     /// Over the owner's type parameters.
     pub ty: Ty,
+    /// It is a `var` of the class's body.
+    pub is_mutable: bool,
 }

@@ -218,7 +218,8 @@ impl Types {
         let last =
             self.lineage(owner).find_map(|class| self.classes[class].own_fields().next_back());
         let index = last.map_or(0, |last| self.fields[last].index + 1);
-        let field = self.fields.push(Field { name: name.into(), owner, index, ty });
+        let field =
+            self.fields.push(Field { name: name.into(), owner, index, ty, is_mutable: false });
         let class = &mut self.classes[owner];
         if is_computed { &mut class.computed_fields } else { &mut class.case_fields }.push(field);
         // A tuple class is made in the middle of questions, and before any is asked about it.
@@ -226,6 +227,13 @@ impl Types {
             self.queries.forget();
         }
         field
+    }
+
+    /// Whether the class has a mutable field, its own or inherited. Each of its objects is then
+    /// `==` to itself alone.
+    pub fn has_identity(&self, class: ClassId) -> bool {
+        let mut fields = self.lineage(class).flat_map(|id| &self.classes[id].computed_fields);
+        fields.any(|&field| self.fields[field].is_mutable)
     }
 
     pub fn set_field_type(&mut self, field: FieldId, ty: Ty) {

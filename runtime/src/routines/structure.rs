@@ -57,6 +57,7 @@ fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -
                 (Value::Float(left), Value::Float(right)) => left == right,
                 _ => left == right,
             },
+            _ if shape.mutable.length != 0 => left == right,
             // A packed object is its word.
             _ if (left.0 | right.0) & format.immediate_mask() != 0 => left == right,
             _ => {
@@ -116,7 +117,10 @@ fn digest(vm: &Vm, stack: &mut Vec<Pending>, value: Word) -> u64 {
                 object.shape.hash
             }
             Value::Object(object) => {
-                for at in (0..object.kinds.len()).rev() {
+                let mutable = object.shape.mutable.of(vm.program.tables.numbers);
+                for at in
+                    (0..object.kinds.len()).rev().filter(|&at| !mutable.contains(&(at as u32)))
+                {
                     let field = match object.field(at) {
                         (Field::Float, bits) => (0, hash::float(f64::from_bits(bits))),
                         (kind, bits) => ((kind == Field::Word).into(), bits),

@@ -30,18 +30,24 @@ impl ComputedField<'_> {
     }
 }
 
-/// The name and the declaration of a member that is a field.
-fn as_field(member: &Member) -> Option<(&ast::Name, &ast::Val)> {
-    let Member::Val(val) = member else { return None };
-    let PatternKind::Variable(name) = &val.pattern.kind else { return None };
-    Some((name, val))
+/// A `val` or `var` of a class's body.
+struct BodyField<'p> {
+    name: &'p ast::Name,
+    syntax: &'p ast::Val,
+    is_mutable: bool,
+}
+
+fn as_field(member: &Member) -> Option<BodyField<'_>> {
+    let (Member::Val(syntax) | Member::Var(syntax)) = member else { return None };
+    let PatternKind::Variable(name) = &syntax.pattern.kind else { return None };
+    Some(BodyField { name, syntax, is_mutable: matches!(member, Member::Var(_)) })
 }
 
 impl<'p> DeclarationChecker<'_, 'p> {
     pub(super) fn declare_fields(&mut self, class: &ClassDeclaration<'p>) {
         let vals: Vec<_> = class.members.iter().filter_map(as_field).collect();
         let params = class.params.iter().map(|param| &param.name);
-        let names: Vec<_> = params.chain(vals.iter().map(|(name, _)| *name)).collect();
+        let names: Vec<_> = params.chain(vals.iter().map(|field| field.name)).collect();
         self.diagnostics.require_distinct(names.into_iter());
         self.in_declaration(|this| {
             this.scope.enter_class_params(this.env, class.id);
@@ -54,19 +60,14 @@ impl<'p> DeclarationChecker<'_, 'p> {
                 let ty = this.resolver().resolve_declared_type(&param.ty);
                 this.add_field(class.id, &param.name, ty, false);
             }
-            for (index, (name, syntax)) in vals.into_iter().enumerate() {
-                this.declare_computed_field(class.id, name, syntax, index);
+            for (index, field) in vals.into_iter().enumerate() {
+                this.declare_computed_field(class.id, field, index);
             }
         });
     }
 
-    fn declare_computed_field(
-        &mut self,
-        class: ClassId,
-        name: &ast::Name,
-        syntax: &'p ast::Val,
-        index: usize,
-    ) {
+    fn declare_computed_field(&mut self, class: ClassId, field: BodyField<'p>, index: usize) {
+        let BodyField { name, syntax, is_mutable } = field;
         self.resolver().check_annotations(&syntax.modifiers, &[]);
         if self.env.types.classes[class].is_trait() {
             self.env.declared.members.add_lost(&name.text, class);
@@ -83,6 +84,7 @@ impl<'p> DeclarationChecker<'_, 'p> {
         self.require_new_field(class, name);
         let ty = syntax.ty.as_ref().map_or(Ty::OBJ, |ty| self.resolver().resolve_declared_type(ty));
         let field = self.add_field(class, name, ty, true);
+        self.env.types.fields[field].is_mutable = is_mutable;
         self.env.declared.field_facts[field].is_private = syntax.modifiers.private.is_some();
         self.env.declared.classes[class].computed_values.push(Expr::error(syntax.value.span));
         let computed = ComputedField { syntax, index, progress: Progress::Waiting };

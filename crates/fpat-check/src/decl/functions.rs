@@ -28,7 +28,7 @@ impl<'p> DeclarationChecker<'_, 'p> {
                         self.env.declared.members.add_lost(&name.text, class.id);
                     }
                 }
-                Member::Val(_) => {}
+                Member::Val(_) | Member::Var(_) => {}
             }
         }
     }

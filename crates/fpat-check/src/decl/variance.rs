@@ -40,7 +40,8 @@ impl DeclarationChecker<'_, '_> {
         }
         for &field in &entry.computed_fields {
             let span = self.env.declared.field_facts[field].span;
-            require_position(types, diagnostics, types.fields[field].ty, Covariant, span);
+            let position = if types.fields[field].is_mutable { Invariant } else { Covariant };
+            require_position(types, diagnostics, types.fields[field].ty, position, span);
         }
     }
 }

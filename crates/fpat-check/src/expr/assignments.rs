@@ -1,4 +1,4 @@
-//! Assignments to variables and to the items of arrays.
+//! Assignments to variables, to mutable fields and to the items of arrays.
 
 use std::ops::Range;
 
@@ -39,11 +39,31 @@ impl BodyChecker<'_, '_> {
                 self.blame_empty_start(local, trail.diagnostics());
                 Expr::new(ExprKind::Assign(local, Box::new(new)), Ty::UNIT, span)
             }
+            Some(Expr { kind: ExprKind::GetField(mut object, field), ty, span: place }) => {
+                let want = Want::because(ty, self.env.declared.field_facts(field).span);
+                let mut statements = Vec::new();
+                let new = if op.is_some() {
+                    self.evaluate_once(&mut object, &mut statements);
+                    let old = Expr::new(ExprKind::GetField(object.clone(), field), ty, place);
+                    self.new_value(op, old, value, want, span)
+                } else {
+                    self.check(value, want)
+                };
+                let store = ExprKind::SetField(object, field, Box::new(new));
+                Expr::block(statements, Expr::new(store, Ty::UNIT, span), span)
+            }
             old => {
                 self.report_immutable(old.as_ref(), target.span);
                 Expr::failed(self.check_blindly(&[value]), span)
             }
         }
+    }
+
+    /// Moves `operand` to a new statement, and leaves a read of its value, which may be copied.
+    pub(super) fn evaluate_once(&mut self, operand: &mut Expr, statements: &mut Vec<Stmt>) {
+        let local = self.add_temporary("operand", operand.ty, operand.span);
+        let read = self.read_local(local, operand.span);
+        statements.push(Stmt::Let(local, std::mem::replace(operand, read)));
     }
 
     /// Points the mismatches that come of a `var` which began as `Nil` or `None` at that `var`.
@@ -95,6 +115,11 @@ impl BodyChecker<'_, '_> {
         let keyword = old.and_then(|old| self.val_keyword(old));
         let (name, declaration, help) = match old.map(|old| (&old.kind, old.ty)) {
             Some((_, Ty::ERROR)) => return,
+            Some((&ExprKind::Local(local), _)) if self.env.is_field_local(local) => (
+                &self.env.locals[local].name,
+                None,
+                "the object is not built yet: a field can change only in a method",
+            ),
             Some((&ExprKind::Local(local), _)) => {
                 let local = &self.env.locals[local];
                 (
@@ -116,7 +141,7 @@ impl BodyChecker<'_, '_> {
             Some((&ExprKind::Field(_, field), _)) => (
                 &self.env.types.fields[field].name,
                 None,
-                "objects never change: build a new one, or hold a `Ref` in the field",
+                "only a `var` of the class's body can change: declare one, or build a new object",
             ),
             _ => {
                 let message = "only a `var` or an item of an `Array` can be assigned";
@@ -186,11 +211,7 @@ impl BodyChecker<'_, '_> {
         let mut statements = Vec::new();
         // `a(i) += x` names its array and its index twice, and evaluates them once.
         if op.is_some() {
-            for operand in &mut operands {
-                let local = self.add_temporary("operand", operand.ty, operand.span);
-                let read = self.read_local(local, operand.span);
-                statements.push(Stmt::Let(local, std::mem::replace(operand, read)));
-            }
+            operands.iter_mut().for_each(|operand| self.evaluate_once(operand, &mut statements));
         }
         let want = Want::because(item, callee.span);
         let new = match op {

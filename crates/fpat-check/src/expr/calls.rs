@@ -195,7 +195,7 @@ impl BodyChecker<'_, '_> {
                 diagnostic.help.push(
                     "a list has no index: match on it, or make an array with `.toArray()`".into(),
                 );
-            } else if matches!(value.kind, ExprKind::Field(..)) {
+            } else if matches!(value.kind, ExprKind::Field(..) | ExprKind::GetField(..)) {
                 diagnostic.help.push("a field is read without `()`".into());
             }
             self.diagnostics.report_with_reduction(self.env.types, diagnostic, &[value.ty]);

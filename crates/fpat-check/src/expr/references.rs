@@ -143,6 +143,14 @@ impl BodyChecker<'_, '_> {
         let field = members::constructor_field(self.env, class, computed, &name.text)?;
         let own = self.env.types.own_type(class);
         let ty = self.accessed_field_type(field, own, name);
+        // The variable holds the first value, which is stale by the time that a function may run.
+        if self.env.types.fields[field].is_mutable && self.function.is_some() {
+            let message =
+                format!("a function in a constructor cannot use the `var` `{}`", name.text);
+            let help = "the object is not built yet: make the function a method";
+            self.diagnostics.error_with_help(DiagnosticCode::Misplaced, name.span, message, help);
+            return Some(Target::Value(Expr::error(name.span)));
+        }
         let local = self.env.field_local(field);
         Some(Target::Value(Expr { ty, ..self.read_local(local, name.span) }))
     }
@@ -314,7 +322,9 @@ impl BodyChecker<'_, '_> {
 
     fn read_field(&mut self, object: Expr, field: FieldId, name: &ast::Name, span: Span) -> Expr {
         let ty = self.accessed_field_type(field, object.ty, name);
-        Expr::new(ExprKind::Field(Box::new(object), field), ty, span)
+        let is_mutable = self.env.types.fields[field].is_mutable;
+        let read = if is_mutable { ExprKind::GetField } else { ExprKind::Field };
+        Expr::new(read(Box::new(object), field), ty, span)
     }
 
     /// The type of a field of `receiver`, which `name` must be allowed to name.

@@ -106,6 +106,11 @@ impl BodyChecker<'_, '_> {
             self.report_missing_member(parts.ty, name, false);
             return None;
         };
+        if self.env.types.fields[field].is_mutable {
+            self.accessed_field_type(field, parts.ty, name);
+            self.report_mutable_field(field, name.span);
+            return None;
+        }
         if let Some((_, first)) = earlier.iter().find(|(other, _)| *other == field) {
             let message = format!("the field `{}` has two patterns", name.text);
             let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, name.span, message);
@@ -113,6 +118,16 @@ impl BodyChecker<'_, '_> {
             return None;
         }
         Some((field, self.accessed_field_type(field, parts.ty, name)))
+    }
+
+    /// A guard could change the field while the match is under way.
+    pub(super) fn report_mutable_field(&mut self, field: FieldId, span: Span) {
+        let name = &self.env.types.fields[field].name;
+        let message = format!("a pattern cannot use the mutable field `{name}`");
+        let diagnostic = Diagnostic::error(DiagnosticCode::BadPattern, span, message)
+            .with_label(self.env.declared.field_facts(field).span, "declared as a `var` here")
+            .with_help("read it in a guard, or copy it to a `val` first");
+        self.diagnostics.report(diagnostic);
     }
 
     fn report_pattern_arity(&mut self, parts: &Parts, given: usize, span: Span) {

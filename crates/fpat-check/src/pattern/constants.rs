@@ -184,7 +184,11 @@ impl BodyChecker<'_, '_> {
                 }
                 return self.stable_value(list);
             }
-            // A field of `this` never changes, and is read once, before the match.
+            ExprKind::GetField(_, field) => {
+                self.report_mutable_field(field, span);
+                return None;
+            }
+            // An immutable field of `this` is read once, before the match.
             ExprKind::Field(ref object, field) if self.is_this(object) => {
                 let local = self.add_temporary(self.env.types.fields[field].name.clone(), ty, span);
                 self.hoisted.push(Stmt::Let(local, Expr::new(kind, ty, span)));

@@ -25,9 +25,9 @@ impl Translator<'_> {
         let args = &inst.args[..];
         if let Some(access) = Access::of(self.function, inst) {
             let check = match access {
-                Access::Field(..) | Access::Packed(_) => Check::FieldRead,
+                Access::Field(..) | Access::Packed(_) | Access::Get(..) => Check::FieldRead,
                 Access::Cell(_) => Check::CellRead,
-                Access::Store(..) => Check::FieldWrite,
+                Access::Store(..) | Access::Set(..) => Check::FieldWrite,
             };
             return self.check_access(args[0], access, check);
         }

@@ -61,10 +61,12 @@ impl Translator<'_> {
             match inst.op {
                 _ if self.may_need_box(inst) => break,
                 Op::New(tag) if self.is_packed(tag) => {}
-                Op::New(tag) if words + self.size_of(tag) <= LARGEST_GROUP => {
+                Op::New(tag) | Op::NewMutable(tag)
+                    if words + self.size_of(tag) <= LARGEST_GROUP =>
+                {
                     words += self.size_of(tag)
                 }
-                Op::New(_) | Op::Equal | Op::StringEqual => break,
+                Op::New(_) | Op::NewMutable(_) | Op::Equal | Op::StringEqual => break,
                 Op::Intrinsic(intrinsic) if super::strings::may_call(intrinsic) => break,
                 _ if self.makes_call(inst) => break,
                 _ => {}
@@ -310,7 +312,9 @@ impl Translator<'_> {
             _ if !self.is_word(value) => &[],
             Some(Inst { op: Op::Const(_), .. }) => &[],
             Some(inst) if self.may_need_box(inst) => &[Immediate, YoungObject],
-            Some(&Inst { op: Op::New(tag), .. }) if !self.is_packed(tag) => &[YoungObject],
+            Some(&Inst { op: Op::New(tag) | Op::NewMutable(tag), .. }) if !self.is_packed(tag) => {
+                &[YoungObject]
+            }
             Some(Inst { op: Op::Box | Op::New(_), .. }) => &[],
             _ if is_fresh => &[YoungObject, OldValue],
             _ => &[OldValue, YoungObject],

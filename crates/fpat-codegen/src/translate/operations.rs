@@ -67,7 +67,13 @@ impl Translator<'_> {
             Op::Const(constant) => self.materialise(constant),
             Op::Box => self.box_value(args[0]),
             Op::Unbox => self.unbox(args[0], result()),
-            Op::New(tag) => self.new_object(tag, args),
+            Op::New(tag) | Op::NewMutable(tag) => self.new_object(tag, args),
+            Op::Get(slot) => self.field(args[0], slot.index, result()),
+            Op::Set(slot) => {
+                let object = self.address(args[0]);
+                self.store_with_barrier(args[1], object, 8 * slot.index as i32, false);
+                self.materialise(Const::UNIT)
+            }
             Op::Field(at) => self.field(args[0], at, result()),
             Op::Unpack => self.unpack(args[0], result()),
             Op::Within(first, last) => self.within(args[0], first, last),

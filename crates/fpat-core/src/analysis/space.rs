@@ -36,19 +36,22 @@ pub(crate) fn long_steps_before(function: &Function, cfg: &Cfg) -> SecondaryMap<
     steps
 }
 
-/// Whether the function's own code may make a cell or an array that is older than its call point to
-/// an object.
+/// Whether the function's own code may make a cell, a mutable field or an array that is older than
+/// its call point to an object.
 pub(crate) fn links_objects(function: &Function) -> bool {
     let definitions = LazyCell::new(|| Definitions::new(function));
     let made_by = |value: Value| definitions.inst(value).map(|inst| inst.op);
     let may_be_old = |place: Value| {
-        !matches!(made_by(place), Some(Op::New(_) | Op::Intrinsic(Intrinsic::ArrayNew)))
+        !matches!(
+            made_by(place),
+            Some(Op::New(_) | Op::NewMutable(_) | Op::Intrinsic(Intrinsic::ArrayNew))
+        )
     };
     let may_be_object = |value: Value| {
         function.reps[value] == Rep::Word && !matches!(made_by(value), Some(Op::Box | Op::Const(_)))
     };
     function.insts().any(|inst| match (inst.op, &inst.args[..]) {
-        (Op::Store(_) | Op::Intrinsic(Intrinsic::ArraySet), &[place, .., stored]) => {
+        (Op::Store(_) | Op::Set(_) | Op::Intrinsic(Intrinsic::ArraySet), &[place, .., stored]) => {
             may_be_old(place) && may_be_object(stored)
         }
         (op, _) => op == Op::Intrinsic(Intrinsic::ArrayCopy),

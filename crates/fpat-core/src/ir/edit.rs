@@ -261,7 +261,7 @@ impl Block {
     pub(crate) fn code_size(&self) -> usize {
         let size = |inst: &Inst| match inst.op {
             Op::Const(_) => 0,
-            Op::New(_) | Op::Call(_) | Op::Concat => 1 + inst.args.len(),
+            Op::New(_) | Op::NewMutable(_) | Op::Call(_) | Op::Concat => 1 + inst.args.len(),
             _ => 1,
         };
         self.insts.iter().map(size).sum()

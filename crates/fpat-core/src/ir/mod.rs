@@ -15,7 +15,7 @@ use fpat_diagnostics::{FileId, Span};
 pub use fpat_tree::{Comparison, Crossing, Foreign, HandleType, Intrinsic};
 pub use function::{Block, BlockId, Case, Exit, ExitKind, Function, Inst, Value, Values};
 pub(crate) use op::Effect;
-pub use op::{Const, Counter, Op};
+pub use op::{Const, Counter, Op, Slot};
 pub use shape::{Shape, ShapeKind, Tag};
 pub use transfer::Transfer;
 
@@ -145,7 +145,7 @@ impl Program {
     pub(crate) fn key_of(&self, inst: &Inst, function: &Function) -> Option<i64> {
         let tag = match inst.op {
             Op::Const(constant) => return Some(self.switch_key(constant)),
-            Op::New(tag) => tag,
+            Op::New(tag) | Op::NewMutable(tag) => tag,
             Op::Box => Tag::of_boxed(function.reps[inst.args[0]])?,
             op => op.gives_string().then_some(Tag::STRING)?,
         };

@@ -46,6 +46,16 @@ pub enum Counter {
     Allocations,
 }
 
+/// A mutable field of a class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Slot {
+    /// Its place among an object's fields.
+    pub index: u32,
+    /// Tells it from every other field of the program. Slots that differ in this never share
+    /// memory, and no slot shares any with a cell or an array.
+    pub id: u32,
+}
+
 /// Every operation but `Call` has one result; those with nothing to say give `()`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -56,6 +66,12 @@ pub enum Op {
     Unbox,
     /// An object of a shape that has fields, from all of them.
     New(Tag),
+    /// The same for a shape with mutable fields. Each one made is an object of its own.
+    NewMutable(Tag),
+    /// Reads a mutable field of an object that is known to have it.
+    Get(Slot),
+    /// `(object, value)`: writes a mutable field. Its result is never used.
+    Set(Slot),
     /// An immutable field of an object that is known to have it.
     Field(u32),
     /// The one field of an object of a packed shape.
@@ -157,6 +173,7 @@ impl Op {
             Op::Const(_)
             | Op::Box
             | Op::New(_)
+            | Op::NewMutable(_)
             | Op::Within(..)
             | Op::GetGlobal(_)
             | Op::Identical
@@ -185,6 +202,7 @@ impl Op {
         use Intrinsic::*;
         match self {
             Op::Store(_)
+            | Op::Set(_)
             | Op::SetGlobal(_)
             | Op::Call(_)
             | Op::CallExtern(_)
@@ -193,6 +211,7 @@ impl Op {
             | Op::Widen
             | Op::OutOfMemory => Effect::Writes,
             Op::Load | Op::ItemRep | Op::GetGlobal(_) => Effect::Reads,
+            Op::Get(_) | Op::NewMutable(_) => Effect::Reads,
             Op::New(tag) if tag.is_cell() => Effect::Reads,
             Op::Intrinsic(intrinsic) => match intrinsic {
                 ArraySet | ArrayCopy | WriteOut | WriteError | ReadLine | ReadAll | ReadFile

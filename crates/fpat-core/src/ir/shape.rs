@@ -21,8 +21,7 @@ impl Tag {
     pub const REF: Self = Self(tag::ARRAY + 1);
     pub(crate) const LAST_CELL: Self = Self(Self::REF.0 + Rep::Char as u32);
 
-    /// The tag of a cell that holds this representation. These are the only mutable shapes with
-    /// fields.
+    /// The tag of a cell that holds this representation.
     pub(crate) fn of_cell(rep: Rep) -> Self {
         Self(Self::REF.0 + rep as u32)
     }
@@ -32,11 +31,11 @@ impl Tag {
     }
 
     /// Whether its values are `==` only to the very same word, given whether it is a class without
-    /// fields.
-    pub(crate) fn is_compared_by_bits(self, is_bare_class: bool) -> bool {
+    /// fields or with identity.
+    pub(crate) fn is_compared_by_bits(self, is_bare_or_mutable: bool) -> bool {
         self <= Self::CHAR
             || (Self::ARRAY..=Self::LAST_CELL).contains(&self)
-            || self > Self::LAST_CELL && is_bare_class
+            || self > Self::LAST_CELL && is_bare_or_mutable
     }
 
     /// The tag of a boxed value of this representation.
@@ -61,9 +60,16 @@ pub struct Shape {
     /// Its one field, an `Int`, `Bool` or `Char`, stands in the word in place of an address. Only
     /// an `Int` too large for that is allocated.
     pub is_packed: bool,
+    /// The indices of a class's mutable fields, in order.
+    pub mutable_fields: Vec<u32>,
 }
 
 impl Shape {
+    /// Whether its objects can change, so that no copy can stand for one.
+    pub fn has_identity(&self) -> bool {
+        self.kind == ShapeKind::Cell || !self.mutable_fields.is_empty()
+    }
+
     /// Whether objects with just these fields can be packed.
     pub(crate) fn can_pack(fields: &[Rep]) -> bool {
         matches!(fields, [Rep::Int | Rep::Bool | Rep::Char])

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::instances::Instance;
-use crate::ir::{BlockId, Const, Exit, ExitKind, Function, Op, Rep, Static, Tag, Value};
+use crate::ir::{BlockId, Const, Exit, ExitKind, Function, Op, Rep, Slot, Static, Tag, Value};
 
 /// A value is held as its origin made it, and converted where a declared type asks for another
 /// representation. Code that follows an exit goes to a block that nothing reaches.
@@ -179,6 +179,12 @@ impl<'l, 't> Body<'l, 't> {
         self.emit(if is_packed { Op::Unpack } else { Op::Field(field.index) }, &[object], rep)
     }
 
+    /// Where a mutable field is, and how its value is held.
+    pub fn slot(&mut self, id: FieldId) -> (Slot, Rep) {
+        let field = &self.tree.types.fields[id];
+        (Slot { index: field.index, id: id.as_u32() }, self.lowerer.tags.rep(field.ty))
+    }
+
     /// An object or closure from all of its fields.
     pub fn allocate(&mut self, tag: Tag, fields: &[Value]) -> Value {
         self.lowerer.build(tag);
@@ -187,6 +193,7 @@ impl<'l, 't> Body<'l, 't> {
         }
         let reps = self.lowerer.world.program.shape(tag).fields.clone();
         let fields = self.convert_all(fields, &reps);
-        self.emit(Op::New(tag), &fields, Rep::Word)
+        let has_identity = self.lowerer.world.program.shape(tag).has_identity();
+        self.emit(if has_identity { Op::NewMutable(tag) } else { Op::New(tag) }, &fields, Rep::Word)
     }
 }

@@ -68,10 +68,11 @@ impl Lowerer<'_> {
     }
 
     fn is_compared_by_bits(&self, tag: i64) -> bool {
-        let is_bare_class = self
+        let types = &self.tree.types;
+        let is_bare_or_mutable = self
             .declared_class(tag)
-            .is_some_and(|class| self.tree.types.all_fields(class).is_empty());
-        Tag(tag as u32).is_compared_by_bits(is_bare_class)
+            .is_some_and(|class| types.all_fields(class).is_empty() || types.has_identity(class));
+        Tag(tag as u32).is_compared_by_bits(is_bare_or_mutable)
     }
 
     /// Must wait until it is known which classes are built.

@@ -46,6 +46,18 @@ impl<'t> Body<'_, 't> {
                 let object = self.value(object);
                 self.field(object, *field)
             }
+            ExprKind::GetField(object, field) => {
+                let (slot, rep) = self.slot(*field);
+                let object = self.value_as(object, Rep::Word);
+                self.emit(Op::Get(slot), &[object], rep)
+            }
+            ExprKind::SetField(object, field, value) => {
+                let (slot, rep) = self.slot(*field);
+                let object = self.value_as(object, Rep::Word);
+                let value = self.value_as(value, rep);
+                self.emit(Op::Set(slot), &[object, value], Rep::Word);
+                self.constant(Const::UNIT)
+            }
             ExprKind::New(class, operands) => {
                 let args = self.values(operands);
                 self.construct_as(*class, expr.ty, &args)

@@ -32,7 +32,7 @@ pub(super) fn unbuilt(tree: &Program, tags: &Tags) -> Vec<Shape> {
                 (class.name.to_string(), kind)
             }
         };
-        Shape { name, kind, fields: Vec::new(), is_packed: false }
+        Shape { name, kind, fields: Vec::new(), is_packed: false, mutable_fields: Vec::new() }
     };
     tags.owners.iter().map(shape).collect()
 }
@@ -78,6 +78,8 @@ impl Lowerer<'_> {
             && let ShapeKind::Object { printed, overrides_to_string, .. } = &mut shape.kind
         {
             let tree = self.tree;
+            let all = tree.types.all_fields(id).into_iter().map(|field| &tree.types.fields[field]);
+            shape.mutable_fields = all.filter(|it| it.is_mutable).map(|it| it.index).collect();
             let fields = tree.types.constructor_fields(id);
             *printed = fields.iter().map(|&field| tree.types.fields[field].index).collect();
             *overrides_to_string =

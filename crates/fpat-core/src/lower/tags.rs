@@ -216,6 +216,7 @@ impl<'t> Tags<'t> {
             fields == 1
         };
         field.index == 0
+            && !field.is_mutable
             && Shape::can_pack(&[rep])
             && *self.lone_fields.entry(id).or_insert_with(is_alone)
     }

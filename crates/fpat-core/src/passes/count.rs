@@ -11,8 +11,7 @@
 use crate::ir::{Counter, Inst, Op, Program, Rep};
 
 pub(crate) fn run(program: &mut Program) {
-    let allocates =
-        |inst: &&Inst| matches!(inst.op, Op::New(tag) if !program.shapes[tag.0 as usize].is_packed);
+    let allocates = |inst: &&Inst| matches!(inst.op, Op::New(tag) | Op::NewMutable(tag) if !program.shapes[tag.0 as usize].is_packed);
     for function in program.functions.values_mut() {
         for id in function.blocks.keys() {
             let made = function.blocks[id].insts.iter().filter(allocates).count();

@@ -20,6 +20,7 @@ mod rotate_loops;
 mod self_tail_calls;
 mod simplify;
 mod sink;
+mod split_objects;
 mod split_params;
 mod split_results;
 mod table;
@@ -155,6 +156,10 @@ impl Pipeline<'_> {
             if self.apply_local("dead_code", function, dead_code::run) {
                 // A closure that has died may have been all that kept a variable in its cell.
                 again |= self.apply_local("promote_cells", function, promote_cells::run);
+            }
+            if self.apply_local("split_objects", function, split_objects::run) {
+                self.apply_local("promote_cells", function, promote_cells::run);
+                again = true;
             }
             self.apply_local("tidy", function, tidy::run);
             self.apply_local("merge_switches", function, merge_switches::run);

@@ -64,7 +64,7 @@ fn find(world: &World) -> Used {
     for inst in functions.iter().flat_map(|&id| program.functions[id].insts()) {
         match inst.op {
             Op::Const(constant) => built.note(constant),
-            Op::New(tag) => built.tags.push(tag),
+            Op::New(tag) | Op::NewMutable(tag) => built.tags.push(tag),
             _ => {}
         }
     }

@@ -103,6 +103,13 @@ const PASSES: &[Pass] = &[
         turn: Turn::InNextStage,
     },
     Pass {
+        name: "split_objects",
+        summary: "gives each mutable field of an object that never escapes a cell of its own",
+        condition: Condition::Optimising,
+        alone: Alone::Local(|function| _ = split_objects::run(function)),
+        turn: Turn::InNextStage,
+    },
+    Pass {
         name: "split_params",
         summary: "passes the parts of fresh boxes and objects between blocks",
         condition: Condition::Optimising,

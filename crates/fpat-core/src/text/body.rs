@@ -129,6 +129,9 @@ impl BodyParser<'_> {
         let unknown = line.expected("an operation or a constant");
         Ok(match line.name().map_err(|_| unknown.clone())?.as_str() {
             "New" => Op::New(parser.shapes.expect(line)?),
+            "NewMutable" => Op::NewMutable(parser.shapes.expect(line)?),
+            "Get" => Op::Get(line.slot()?),
+            "Set" => Op::Set(line.slot()?),
             "Call" => Op::Call(parser.functions.expect(line)?),
             "Lookup" => Op::Lookup(parser.tables.expect(line)?),
             "Field" => Op::Field(line.in_parentheses(Line::number)?),

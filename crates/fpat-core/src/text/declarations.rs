@@ -99,7 +99,7 @@ fn plain_shape(name: String, fields: Vec<Rep>) -> Shape {
         has_parentheses: true,
         overrides_to_string: false,
     };
-    Shape { name, kind, fields, is_packed: false }
+    Shape { name, kind, fields, is_packed: false, mutable_fields: Vec::new() }
 }
 
 fn foreign(name: &str, params: Vec<Crossing>, result: Crossing) -> Foreign {
@@ -153,6 +153,9 @@ impl Parser {
     fn shape(&mut self, line: &mut Line) -> Parsed<()> {
         let name = line.name()?;
         let mut shape = plain_shape(without_suffix(&name), line.tuple(Line::rep)?);
+        if line.eat("mutable") {
+            shape.mutable_fields = line.tuple(Line::number)?;
+        }
         if let Some((_, kind)) = SHAPE_KINDS.into_iter().find(|(word, _)| line.eat(word)) {
             shape.kind = kind;
         }

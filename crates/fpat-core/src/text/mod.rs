@@ -25,6 +25,7 @@
 //! ```text
 //! shape Pair(Int, Word)                  // takes the next tag
 //! shape Wrap(Int) closure packed dead at 40
+//! shape Counter(Word, Int) mutable(1)    // the indices of its mutable fields
 //! global total: Int
 //! static one = Pair(1, "one")
 //! table squares = from 1: 1, 4, 9
@@ -51,6 +52,7 @@
 //! operations   p = New Pair x, y             x: Int = Field(0) p        Store(0) cell, x
 //!              a, b = Call f x               x = GetGlobal(total)       x = Lookup squares i
 //!              c = IntCompare(Less) x, 10    c = Within(Nil, Cons) xs
+//!              m = NewMutable Counter x, 0   n: Int = Get(1, 7) m       Set(1, 7) m, n
 //! exits        jump loop(i, xs)              branch c yes no
 //!              switch i { 0 => a, 1..=9 => b }                try body catch handler
 //!              return x   tail call f x      throw e   rethrow e   unreachable
@@ -58,8 +60,9 @@
 //!
 //! Operations have the names of [`Op`](crate::ir::Op) and [`Intrinsic`](crate::ir::Intrinsic). A
 //! constant may stand for an operand, and is then defined just before its use. Results that nothing
-//! uses may be left out. Unless a result says otherwise, `Field` and `Load` give a `Word`, and
-//! `Unbox` and `Unpack` an `Int`.
+//! uses may be left out. Unless a result says otherwise, `Field`, `Load` and `Get` give a
+//! `Word`, and `Unbox` and `Unpack` an `Int`. The numbers of a `Get` or a `Set` are the index and
+//! the id of its [`Slot`](crate::ir::Slot).
 //!
 //! The text leaves out what only the back end reads: source positions, how objects print, and the
 //! C signatures of exports.

@@ -6,7 +6,7 @@ use std::fmt::Debug;
 use smallvec::{SmallVec, smallvec};
 
 use super::line::{Line, Parsed};
-use crate::ir::{Comparison, Crossing, Intrinsic, Op, Program, Rep, ShapeKind, Transfer};
+use crate::ir::{Comparison, Crossing, Intrinsic, Op, Program, Rep, ShapeKind, Slot, Transfer};
 use crate::world::Role;
 
 /// By tag.
@@ -84,6 +84,15 @@ pub(super) fn usual_results(op: Op, args: &[Rep], program: &Program) -> SmallVec
 impl Line {
     pub fn rep(&mut self) -> Parsed<Rep> {
         self.word("a representation", |word| named(&REPS, word))
+    }
+
+    /// As in `(1, 40)`: the index, then the identity.
+    pub fn slot(&mut self) -> Parsed<Slot> {
+        self.in_parentheses(|line| {
+            let index = line.number()?;
+            line.expect(",")?;
+            Ok(Slot { index, id: line.number()? })
+        })
     }
 
     /// As in `(Less)`.

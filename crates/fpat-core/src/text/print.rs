@@ -119,6 +119,9 @@ impl<'p> Printer<'p> {
             if !shape.fields.is_empty() {
                 write!(f, "({})", reps(&shape.fields))?;
             }
+            if !shape.mutable_fields.is_empty() {
+                write!(f, " mutable({})", list(shape.mutable_fields.iter().map(u32::to_string)))?;
+            }
             let kind = SHAPE_KINDS.iter().find(|(_, kind)| *kind == shape.kind).map(|it| it.0);
             let is_dead = !world.live_tags.contains(tag as i64);
             let marks = [kind, shape.is_packed.then_some("packed"), is_dead.then_some("dead")];
@@ -284,6 +287,9 @@ impl<'a> FunctionPrinter<'a> {
         match inst.op {
             Op::Const(constant) => printer.constant(constant),
             Op::New(tag) => format!("New {}", printer.shape(tag)),
+            Op::NewMutable(tag) => format!("NewMutable {}", printer.shape(tag)),
+            Op::Get(slot) => format!("Get({}, {})", slot.index, slot.id),
+            Op::Set(slot) => format!("Set({}, {})", slot.index, slot.id),
             Op::Call(callee) => format!("Call {}", printer.callee(callee)),
             Op::Lookup(table) => format!("Lookup {table}"),
             Op::Intrinsic(intrinsic) => format!("{intrinsic:?}"),

@@ -35,7 +35,11 @@ impl<'p> Translator<'p> {
                 self.apply([&**value], Op::StoreGlobal(*global));
                 self.emit(Op::Push(Value::Unit));
             }
-            ExprKind::Field(object, field) => {
+            ExprKind::SetField(object, field, value) => {
+                let index = program.types.fields[*field].index as usize;
+                self.apply([&**object, &**value], Op::SetField(index));
+            }
+            ExprKind::Field(object, field) | ExprKind::GetField(object, field) => {
                 self.apply([&**object], Op::Field(program.types.fields[*field].index as usize));
             }
             ExprKind::New(class, args) if program.field_initialisers(*class).is_empty() => {

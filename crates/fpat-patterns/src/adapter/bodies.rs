@@ -220,13 +220,15 @@ impl Converter<'_> {
         }
     }
 
-    /// Whether it is a small constant whose constructors only store what they are given.
+    /// Whether it is a small constant whose constructors only store what they are given, and make
+    /// nothing with identity.
     pub(super) fn is_plain_data(&self, value: &Expr) -> bool {
         let Program { types, classes, .. } = self.program;
         let is_stored =
             |value: &Expr| matches!(value.kind, ExprKind::Literal(_) | ExprKind::Local(_));
         self.is_built_of(value, FUSED_SIZE, |class| {
-            types.lineage(class).flat_map(|class| classes[class].initialisers()).all(is_stored)
+            let mut values = types.lineage(class).flat_map(|class| classes[class].initialisers());
+            !types.has_identity(class) && values.all(is_stored)
         })
     }
 

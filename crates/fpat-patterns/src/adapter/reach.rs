@@ -33,8 +33,8 @@ struct Acts {
 }
 
 impl Converter<'_> {
-    /// Whether its result may hold an `Array`, a `Ref` or a captured `var` that the call itself
-    /// made.
+    /// Whether its result may hold an `Array`, a `Ref`, a mutable field or a captured `var` that
+    /// the call itself made.
     pub(super) fn is_fresh(&mut self, callee: Callee) -> bool {
         let mut known = std::mem::take(&mut self.callees.reach.makes_state);
         let is_fresh = greatest(&mut known, callee, |callee| {
@@ -134,6 +134,7 @@ impl Converter<'_> {
             },
             Callee::Method(id) | Callee::Override(id) => acts.calls = self.bodies_of(id),
             Callee::New(class) => {
+                acts.makes_state = program.types.has_identity(class);
                 program.classes[class].initialisers().for_each(|value| self.read(value, &mut acts));
                 acts.calls.extend(program.types.parent_class(class).map(Callee::New));
             }

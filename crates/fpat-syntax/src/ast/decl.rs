@@ -88,6 +88,8 @@ pub enum Member {
     Def(Box<Def>),
     /// Its pattern is a variable.
     Val(Box<Val>),
+    /// A mutable field. It has the parts of a `val`, with `var` for the keyword.
+    Var(Box<Val>),
     /// Text that could not be parsed, with the names that it seems to declare.
     Error(Span, Vec<Name>),
 }

@@ -5,7 +5,7 @@ use super::modifiers::restrict;
 use super::recovery::ends_statement;
 use super::salvage::declared_names;
 use super::state::State;
-use crate::ast::{ClassKind, Item, Member, Modifiers, Name, PatternKind, Stmt};
+use crate::ast::{ClassKind, Item, Member, Modifiers, Name, Pattern, PatternKind, Stmt, Val, Var};
 use crate::syntax_error;
 use crate::token::Kind::{self, Abstract, Extern, Final, Open, Override, Private, Sealed};
 use fpat_diagnostics::Span;
@@ -66,7 +66,21 @@ pub fn top_level(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Ite
     declaration.finish(matched.state(), what, allowed)
 }
 
+/// A `var` in a class, which unlike one in a block takes modifiers.
+fn mutable_field(var: Var, mut modifiers: Modifiers, state: &mut State<'_>) -> Member {
+    restrict(state, &mut modifiers, "a field", &[Private]);
+    let Var { span, name, ty, value } = var;
+    let keyword = Span { end: span.start + "var".len() as u32, ..span };
+    let pattern = Pattern { span: name.span, kind: PatternKind::Variable(name) };
+    Member::Var(Box::new(Val { span, keyword, modifiers, pattern, ty, value }))
+}
+
 pub fn member(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Member {
+    if let Declaration { modifiers: Some(modifiers), item: Item::Stmt(Stmt::Var(var)) } =
+        declaration
+    {
+        return mutable_field(*var, *modifiers, matched.state());
+    }
     let (what, allowed): (_, &[Kind]) = match &declaration.item {
         Item::Def(_) => ("a method", &[Private, Override]),
         Item::Val(_) => ("a field", &[Private]),
@@ -78,10 +92,7 @@ pub fn member(declaration: Declaration, matched: &mut Matched<'_, '_>) -> Member
             return Member::Val(val);
         }
         Item::Val(_) => ("a `val` with a pattern", "give each field a `val` of its own"),
-        Item::Stmt(Stmt::Var(_)) => {
-            (what, "objects are immutable: keep what changes in a field of type `Ref[T]`")
-        }
-        Item::Stmt(_) => (what, "a class holds `def`s and `val`s; its fields are its parameters"),
+        Item::Stmt(_) => (what, "a class holds `def`s, `val`s and `var`s"),
         _ => (what, TO_TOP_LEVEL),
     };
     let (span, names) = misplaced(matched, what, "a class", help);

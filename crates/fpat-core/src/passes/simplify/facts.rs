@@ -19,7 +19,7 @@ impl Simplifier<'_> {
         let only = |tag: Tag| Set::one(tag.0.into());
         match self.definition(value) {
             Some((Op::Const(constant), _)) => Set::one(self.world.program.switch_key(constant)),
-            Some((Op::New(tag), _)) => only(tag),
+            Some((Op::New(tag) | Op::NewMutable(tag), _)) => only(tag),
             Some((Op::Box, &[raw])) => {
                 Tag::of_boxed(self.function.reps[raw]).map_or_else(Set::all, only)
             }

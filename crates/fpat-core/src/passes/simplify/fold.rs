@@ -74,7 +74,7 @@ impl Simplifier<'_> {
     /// that the object does not have.
     fn fold_field(&mut self, object: Value, index: u32) -> Option<Value> {
         match self.definition(object)? {
-            (Op::New(_), fields) => fields.get(index as usize).copied(),
+            (Op::New(_) | Op::NewMutable(_), fields) => fields.get(index as usize).copied(),
             (Op::Const(constant), _) => {
                 let (_, fields) = self.world.object(constant)?;
                 Some(self.constant(*fields.get(index as usize)?))
@@ -185,6 +185,6 @@ impl Simplifier<'_> {
     fn equals_only_itself(&self, tag: Tag) -> bool {
         let program = &self.world.program;
         let is_bare_class = program.is_atom(tag) && program.shape(tag).kind != ShapeKind::Closure;
-        tag.is_compared_by_bits(is_bare_class)
+        tag.is_compared_by_bits(is_bare_class || !program.shape(tag).mutable_fields.is_empty())
     }
 }

@@ -222,6 +222,10 @@ impl<'a> Reader<'a> {
                     ),
                 );
             }
+            ExprKind::GetField(_, field) | ExprKind::SetField(_, field, _) => {
+                let name = &program.types.fields[*field].name;
+                self.refuse(span, format!("it uses the mutable field `{name}`"));
+            }
             ExprKind::New(class, _) => self.construct(*class, span),
             ExprKind::Apply(..) => self.refuse(span, "it calls a function value"),
             ExprKind::While(..) => self.refuse(span, "a `while` loop may not end"),
