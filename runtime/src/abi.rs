@@ -27,6 +27,11 @@ pub const LOG_LENGTH: usize = 128;
 /// Compiled code adds a short string to a draft by copying this many bytes.
 pub const DRAFT_SLACK: usize = 16;
 
+/// Set in the allocation pointer while a function returns an error in place of its results.
+pub const ERROR_BIT: usize = 1;
+/// One more than a trace shows, which tells that it is cut.
+pub const TRAIL_LENGTH: usize = 13;
+
 /// The start of a vm.
 #[repr(C)]
 pub struct Registers {
@@ -49,6 +54,12 @@ pub struct Registers {
     pub log: [*mut Word; LOG_LENGTH],
     /// The `fpat_str` that an `extern` has just returned.
     pub returned_string: [usize; 2],
+    /// The last error that was thrown.
+    pub thrown: Word,
+    /// How many places of `trail` are set; `usize::MAX` once the vm has the error's whole trace.
+    pub trail_length: usize,
+    /// The places, as in `Site::place`, of the frames that `thrown` has come to by returning.
+    pub trail: [u32; TRAIL_LENGTH],
     pub(crate) host_stack_pointer: usize,
     /// The end of the return addresses that stack barriers stand in for.
     pub(crate) barriers_end: *mut usize,

@@ -4,11 +4,12 @@ use alloc::format;
 use alloc::string::String;
 use core::fmt::Write;
 
-use crate::stack::Frames;
+use crate::abi::TRAIL_LENGTH;
+use crate::stack::Frame;
 use crate::value::Value;
 use crate::vm::{Status, Vm};
 
-const TRACE_LENGTH: usize = 12;
+const TRACE_LENGTH: usize = TRAIL_LENGTH - 1;
 
 /// The newest calls in the program's own code.
 #[derive(Clone, Copy, Default)]
@@ -20,11 +21,15 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub fn of(frames: Frames) -> Self {
+    pub fn of(frames: impl Iterator<Item = Frame>) -> Self {
+        Self::after(&[], frames)
+    }
+
+    /// The places of frames that have gone, and then those of `frames`.
+    pub fn after(trail: &[u32], frames: impl Iterator<Item = Frame>) -> Self {
         let mut trace = Self::default();
-        for place in
-            frames.filter_map(|frame| frame.site).map(|site| site.place).filter(|&place| place != 0)
-        {
+        let waiting = frames.filter_map(|frame| frame.site).map(|site| site.place);
+        for place in trail.iter().copied().chain(waiting).filter(|&place| place != 0) {
             if trace.length == TRACE_LENGTH {
                 return Self { is_cut: true, ..trace };
             }
@@ -67,7 +72,7 @@ impl Vm {
 
     fn describe_uncaught(&self) -> String {
         let mut text = String::from("uncaught ");
-        if let Value::Object(error) = self.value(self.thrown) {
+        if let Value::Object(error) = self.value(self.registers.thrown) {
             text.push_str(self.program.tables.name(error.shape.name));
             if let Value::String(message) = self.field(error.field(0)) {
                 text.push_str(": ");

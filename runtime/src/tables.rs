@@ -5,6 +5,9 @@ use core::slice;
 
 use crate::word::Format;
 
+/// Marks a relocation whose word is a place in the code.
+pub const IN_CODE: u32 = 1 << 31;
+
 /// Part of another table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C)]
@@ -201,7 +204,7 @@ tables! {
     handle_types: HandleType,
     /// The globals and statics that each vm starts with.
     data: u64,
-    /// The words of `data` whose payloads are offsets into the region.
+    /// The words of `data` whose payloads are offsets into the region, unless marked [`IN_CODE`].
     relocations: u32,
 }
 

@@ -6,7 +6,7 @@ use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
 use core::slice;
 
-use crate::abi::{DATA_OFFSET, LOG_LENGTH, REGION_SIZE, Registers, SPILL_LENGTH};
+use crate::abi::{DATA_OFFSET, LOG_LENGTH, REGION_SIZE, Registers, SPILL_LENGTH, TRAIL_LENGTH};
 use crate::failure::Trace;
 use crate::heap::{Heap, OutOfMemory, Roots};
 use crate::host::Host;
@@ -14,7 +14,7 @@ use crate::machine;
 use crate::memory::{MB, Mapping};
 use crate::routines::{Io, Pending};
 use crate::stack::{Frames, Stack};
-use crate::tables::Tables;
+use crate::tables::{IN_CODE, Tables};
 use crate::word::{Format, Word};
 
 /// Machine code, and the tables that describe it.
@@ -86,8 +86,7 @@ pub struct Vm {
     pub(crate) heap: Heap,
     pub(crate) io: Io,
     pub(crate) host: Host,
-    /// The last error that was thrown, and where.
-    pub(crate) thrown: Word,
+    /// Where the last failure happened.
     pub(crate) trace: Trace,
     /// Roots of a routine that allocates more than once.
     pub(crate) held: Vec<Word>,
@@ -123,6 +122,9 @@ impl Vm {
             log_length: 0,
             log: [core::ptr::null_mut(); LOG_LENGTH],
             returned_string: [0; 2],
+            thrown: Word::NULL,
+            trail_length: 0,
+            trail: [0; TRAIL_LENGTH],
             host_stack_pointer: 0,
             barriers_end: core::ptr::null_mut(),
         };
@@ -133,9 +135,12 @@ impl Vm {
             let copy =
                 slice::from_raw_parts_mut((region.start + DATA_OFFSET) as *mut u64, data.len());
             copy.copy_from_slice(data);
-            relocations.iter().for_each(|&at| {
-                copy[at as usize] += (region.start as u64) << header.format.shift()
-            });
+            for &relocation in relocations {
+                copy[(relocation & !IN_CODE) as usize] += match relocation & IN_CODE {
+                    0 => (region.start as u64) << header.format.shift(),
+                    _ => program.code as u64,
+                };
+            }
             vm.write(Self {
                 registers,
                 program,
@@ -144,7 +149,6 @@ impl Vm {
                 io: Io::new(config.arguments),
                 host: Host::default(),
                 trace: Trace::default(),
-                thrown: Word::NULL,
                 held: Vec::new(),
                 text: String::new(),
                 pending: Vec::new(),
@@ -232,16 +236,10 @@ impl Vm {
         let globals = unsafe {
             slice::from_raw_parts_mut(globals, self.program.tables.header.global_words as usize)
         };
-        let Self { program, stack, registers, heap, held, host, thrown, .. } = self;
+        let Self { program, stack, registers, heap, held, host, .. } = self;
         let handles = slice::from_mut(&mut host.handles.values);
-        let thrown = slice::from_mut(thrown);
-        let mut roots = Roots {
-            program,
-            stack,
-            registers,
-            spills,
-            others: [globals, held, handles, thrown, operands],
-        };
+        let mut roots =
+            Roots { program, stack, registers, spills, others: [globals, held, handles, operands] };
         work(heap, &mut roots).unwrap_or_else(|OutOfMemory| self.leave(Status::OutOfMemory))
     }
 }

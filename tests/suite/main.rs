@@ -23,5 +23,6 @@ mod strings;
 mod support;
 #[path = "../common/tools.rs"]
 mod tools;
+mod traces;
 mod typed_programs;
 mod workloads;

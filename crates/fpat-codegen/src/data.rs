@@ -222,6 +222,6 @@ impl Data {
     }
 }
 
-fn offset(index: usize) -> i32 {
+pub fn offset(index: usize) -> i32 {
     (DATA_OFFSET + 8 * index) as i32
 }

@@ -79,11 +79,10 @@ impl Image {
         }
         let placed = || units.iter().zip(symbols.iter().map(|symbol| symbol.offset));
         let start_of = |function| symbols[labels[&Unit::Function(function)]].offset;
-        let entry = start_of(context.program.entry);
         Ok(Self {
             options: context.options,
             code: text.finish(&mut ControlPlane::default()),
-            tables: tables::build(context, sources, entry, placed()),
+            tables: tables::build(context, sources, start_of, placed()),
             lines: context
                 .options
                 .debug_info

@@ -12,7 +12,9 @@ mod access;
 mod analysis;
 mod builder;
 mod c_abi;
+mod call_tables;
 mod data;
+mod epilogues;
 mod image;
 mod machine_code;
 mod origins;
@@ -29,6 +31,8 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use fpat_core::ir::Program;
 use fpat_diagnostics::Sources;
 
+use analysis::ReturnedErrors;
+use call_tables::CallTables;
 use data::Data;
 pub use fpat_runtime::checked::CHECK_FAILED;
 pub use fpat_runtime::process::Outcome;
@@ -79,16 +83,26 @@ struct Context<'a> {
     is_checked: bool,
     isa: OwnedTargetIsa,
     data: Data,
+    call_tables: CallTables,
+    returned_errors: ReturnedErrors,
 }
 
 impl<'a> Context<'a> {
     fn new(program: &'a Program, options: Options, is_checked: bool) -> Result<Self, Error> {
+        let data = Data::new(program, is_checked)?;
         Ok(Self {
             program,
             options,
             is_checked,
             isa: options.target.isa(!options.in_memory),
-            data: Data::new(program, is_checked)?,
+            // A table has no entry that could report a value without a case.
+            call_tables: if is_checked {
+                CallTables::default()
+            } else {
+                CallTables::new(program, &data)
+            },
+            data,
+            returned_errors: ReturnedErrors::new(program),
         })
     }
 

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::builder::{CallTarget, Import};
 use crate::stubs::Stub;
 use crate::translate::{self, Location, Mark, Safepoint};
-use crate::{Context, Error, Target};
+use crate::{Context, Error, Target, epilogues};
 
 /// Below this many instructions a thread costs more than it saves.
 const PARALLEL_SIZE: usize = 200;
@@ -174,7 +174,7 @@ fn compile(
     let text = clif.as_ref().or(code.vcode.as_ref());
     Ok(MachineCode {
         unit,
-        bytes: with_shared_edges(code, &locations, context.options.target),
+        bytes: patched(code, &locations, context.options.target),
         alignment: code.buffer.alignment.max(context.isa.function_alignment().preferred),
         references: references.collect::<Result<_, _>>()?,
         frame_size: frame.frame_to_fp_offset,
@@ -198,14 +198,15 @@ fn refusal(name: &str, error: &CompileError) -> Error {
     }
 }
 
-/// The code's bytes, after [`share_edges`] on each jump table.
-fn with_shared_edges(code: &CompiledCode, locations: &[Location], target: Target) -> Vec<u8> {
+/// The code's bytes, with its jump tables and epilogues improved.
+fn patched(code: &CompiledCode, locations: &[Location], target: Target) -> Vec<u8> {
     let mut bytes = code.code_buffer().to_vec();
     for range in code.buffer.get_srclocs_sorted() {
-        if let Some(Location { mark: Some(Mark::JumpTable(targets)), .. }) =
-            locations.get(range.loc.bits() as usize)
-        {
-            share_edges(&mut bytes[range.start as usize..range.end as usize], targets, target);
+        let instruction = &mut bytes[range.start as usize..range.end as usize];
+        match locations.get(range.loc.bits() as usize).and_then(|it| it.mark.as_ref()) {
+            Some(Mark::JumpTable(targets)) => share_edges(instruction, targets, target),
+            Some(Mark::Epilogue) if target == Target::X86_64 => epilogues::shorten(instruction),
+            _ => {}
         }
     }
     bytes

@@ -1,7 +1,7 @@
 //! Finds the source function that a place lies in, which after inlining may not be the one that
 //! runs.
 
-use fpat_core::ir::Program;
+use fpat_core::ir::{FuncId, Program};
 use fpat_diagnostics::{FileId, Span};
 
 /// From each place up to the next, the innermost function.
@@ -32,4 +32,10 @@ impl<'a> Origins<'a> {
     pub fn function_at(&self, span: Span) -> Option<&'a str> {
         self.0[..self.0.partition_point(|&(place, _)| place <= (span.file, span.start))].last()?.1
     }
+}
+
+/// Where a trace puts a call or a throw in a function, if anywhere. One that was inlined from the
+/// library counts as its function's.
+pub fn traced_span(program: &Program, function: FuncId, span: Span) -> Option<Span> {
+    [span, program.functions[function].span].into_iter().find(|&span| program.is_own(span))
 }

@@ -1,20 +1,22 @@
 //! Describes a program's classes and calls to the runtime.
 
-use fpat_core::ir::{self, ShapeKind};
+use fpat_core::ir::{self, FuncId, ShapeKind};
 use fpat_diagnostics::{Sources, Span};
-use fpat_runtime::tables::{Field, HandleType, Header, Kind, Place, Run, Shape, Site, Tables};
+use fpat_runtime::tables::{
+    Field, HandleType, Header, IN_CODE, Kind, Place, Run, Shape, Site, Tables,
+};
 use fpat_runtime::text::hash;
 use rustc_hash::FxHashMap;
 
 use crate::machine_code::{MachineCode, Unit};
-use crate::origins::Origins;
+use crate::origins::{Origins, traced_span};
 use crate::{Context, data};
 
 /// `units` come with their places in the code.
 pub fn build<'a>(
     context: &Context<'a>,
     sources: &'a Sources,
-    entry: u32,
+    start_of: impl Fn(FuncId) -> u32,
     units: impl Iterator<Item = (&'a MachineCode, u32)>,
 ) -> Vec<u8> {
     let program = context.program;
@@ -22,23 +24,23 @@ pub fn build<'a>(
     let origins = Origins::new(program);
     let shapes: Vec<_> = program.shapes.iter().map(|shape| writer.shape(shape)).collect();
     let mut sites = Vec::new();
-    let mut places = Vec::new();
+    let place = |writer: &mut Writer<'a>, id: FuncId, span: Span| {
+        let name = origins.function_at(span).unwrap_or(&program.functions[id].name);
+        let position = sources.position(span);
+        let function = writer.text(name);
+        let file = writer.text(&sources.get(span.file).name);
+        Place { function, file, line: position.line, column: position.column }
+    };
+    // The code has the numbers of these, so they come first.
+    let on_trails = context.returned_errors.places();
+    let mut places: Vec<_> = on_trails.map(|(id, span)| place(&mut writer, id, span)).collect();
     let mut largest_frame = 0;
     for (code, start) in units {
         largest_frame = largest_frame.max(code.frame_size);
         let Unit::Function(id) = code.unit else { continue };
-        let function = &program.functions[id];
         for call in &code.calls {
-            let is_own = |span: &Span| program.is_own(*span);
-            // A call that was inlined from the library counts as its function's.
-            let span = Some(call.span).filter(is_own).or(Some(function.span).filter(is_own));
-            places.extend(span.map(|span| {
-                let name = origins.function_at(span).unwrap_or(&function.name);
-                let position = sources.position(span);
-                let function = writer.text(name);
-                let file = writer.text(&sources.get(span.file).name);
-                Place { function, file, line: position.line, column: position.column }
-            }));
+            let span = traced_span(program, id, call.span);
+            places.extend(span.map(|span| place(&mut writer, id, span)));
             let roots = call
                 .safepoint
                 .roots
@@ -63,10 +65,16 @@ pub fn build<'a>(
         })
         .collect();
     let data = &context.data;
+    let mut words = data.words.clone();
+    let mut relocations = data.relocations.clone();
+    for &target in &context.call_tables.entries {
+        relocations.push(words.len() as u32 | IN_CODE);
+        words.push(start_of(target).into());
+    }
     let tables = Tables {
         header: Header {
             format: data.format,
-            entry,
+            entry: start_of(program.entry),
             global_words: data.global_words as u32,
             largest_frame,
         },
@@ -79,8 +87,8 @@ pub fn build<'a>(
         site_index: &index(&sites),
         places: &places,
         handle_types: &handle_types,
-        data: &data.words,
-        relocations: &data.relocations,
+        data: &words,
+        relocations: &relocations,
     };
     tables.to_bytes()
 }

@@ -11,9 +11,9 @@ pub struct Roots<'a> {
     pub registers: &'a mut Registers,
     /// How many of the registers' spills are live.
     pub spills: usize,
-    /// Globals, words that the runtime holds, the array of handles, the last error, and the
-    /// operands of the routine that allocates.
-    pub others: [&'a mut [Word]; 5],
+    /// Globals, words that the runtime holds, the array of handles, and the operands of the routine
+    /// that allocates.
+    pub others: [&'a mut [Word]; 4],
 }
 
 impl<'a> Roots<'a> {
@@ -25,6 +25,7 @@ impl<'a> Roots<'a> {
     pub(super) fn visit_others(&mut self, visit: &mut impl FnMut(*mut Word)) {
         let others = self.others.iter_mut().flat_map(|words| words.iter_mut());
         self.registers.spills[..self.spills].iter_mut().chain(others).for_each(|word| visit(word));
+        visit(&mut self.registers.thrown);
     }
 
     pub(super) fn visit_all(&mut self, visit: &mut impl FnMut(*mut Word)) {

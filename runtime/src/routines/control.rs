@@ -19,7 +19,7 @@ pub fn take_log(vm: &mut Vm) -> Word {
 }
 
 pub fn throw(vm: &mut Vm, error: Word) -> ! {
-    vm.thrown = error;
+    vm.registers.thrown = error;
     vm.trace = Trace::of(vm.frames());
     unwind(vm, error)
 }
@@ -27,10 +27,18 @@ pub fn throw(vm: &mut Vm, error: Word) -> ! {
 /// The error keeps its trace, unless a guard of the handler has thrown another since. Then it
 /// starts from the handler.
 pub fn rethrow(vm: &mut Vm, error: Word) -> ! {
-    if error == vm.thrown { unwind(vm, error) } else { throw(vm, error) }
+    if error != vm.registers.thrown {
+        throw(vm, error)
+    }
+    if let Some(trail) = vm.registers.trail.get(..vm.registers.trail_length) {
+        // The trail ends with the frame that the error is in.
+        vm.trace = Trace::after(trail, vm.frames().skip(1));
+    }
+    unwind(vm, error)
 }
 
 fn unwind(vm: &mut Vm, error: Word) -> ! {
+    vm.registers.trail_length = usize::MAX;
     let mut frames = vm.frames();
     let handling = frames
         .find_map(|frame| Some((frame.pointer, frame.site.filter(|site| site.handler != 0)?)));

@@ -1,9 +1,11 @@
 //! Calls of functions, of the runtime and of C.
 
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    self, BlockArg, BlockCall, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, Type,
+    self, BlockArg, BlockCall, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder,
+    SigRef, Type,
 };
-use fpat_core::ir::FuncId;
+use fpat_core::ir::{FuncId, Value};
 use fpat_runtime::Routine;
 use smallvec::SmallVec;
 
@@ -12,8 +14,49 @@ use crate::builder::{Builder, CallTarget, Emit, Import, Values};
 use crate::machine_code::Unit;
 use crate::stubs::Stub;
 
+#[derive(Clone, Copy)]
+pub enum Callee {
+    Direct(FuncRef),
+    /// With the address of its code.
+    Indirect(SigRef, ir::Value),
+}
+
 impl Translator<'_> {
-    pub(super) fn function_ref(&mut self, id: FuncId) -> FuncRef {
+    pub(super) fn call_function(&mut self, id: FuncId, args: &[Value]) -> Values {
+        let args = self.operands(args);
+        let callee = self.callee(id, &args);
+        let results = self.call_that_throws(callee, &args);
+        if self.context.returned_errors.may_return_one(id) {
+            self.test_for_error();
+        }
+        results
+    }
+
+    pub(super) fn tail_call(&mut self, id: FuncId, args: &[Value]) {
+        let args = self.operands(args);
+        let callee = self.callee(id, &args);
+        self.marked(Mark::Epilogue, |builder| match callee {
+            Callee::Direct(callee) => builder.ins().return_call(callee, &args),
+            Callee::Indirect(signature, code) => {
+                builder.ins().return_call_indirect(signature, code, &args)
+            }
+        });
+    }
+
+    pub(super) fn return_with(&mut self, results: &[ir::Value]) {
+        self.marked(Mark::Epilogue, |builder| builder.ins().return_(results));
+    }
+
+    /// A function that only chooses another is passed over, by way of its table.
+    fn callee(&mut self, id: FuncId, args: &[ir::Value]) -> Callee {
+        let function = self.function_ref(id);
+        let Some(table) = self.context.call_tables.of(id) else { return Callee::Direct(function) };
+        let entry = self.entry_for_tag(args[table.subject]);
+        let code = self.builder.load(I64, entry, table.offset);
+        Callee::Indirect(self.builder.function().dfg.ext_funcs[function].signature, code)
+    }
+
+    fn function_ref(&mut self, id: FuncId) -> FuncRef {
         self.builder.callee(CallTarget::Unit(Unit::Function(id)), || {
             signature_of(&self.context.program.functions[id])
         })
@@ -35,17 +78,23 @@ impl Translator<'_> {
         self.marked(Mark::Call(safepoint), call)
     }
 
-    pub(super) fn call_that_throws(&mut self, callee: FuncRef, args: &[ir::Value]) -> Values {
+    pub(super) fn call_that_throws(&mut self, callee: Callee, args: &[ir::Value]) -> Values {
         self.release_residents(self.position + 1);
         let safepoint = self.prepare_call();
-        let landing_pad = self
-            .block
-            .handler
-            .map(|handler| self.landing_pads[handler].expect("a `Try` comes first"));
-        self.at_safepoint(safepoint, |builder| match landing_pad {
-            None => builder.call(callee, args),
-            Some(landing_pad) => try_call(builder, callee, args, landing_pad),
+        let landing_pad = self.landing_pad();
+        self.at_safepoint(safepoint, |builder| match (landing_pad, callee) {
+            (Some(landing_pad), _) => try_call(builder, callee, args, landing_pad),
+            (None, Callee::Direct(callee)) => builder.call(callee, args),
+            (None, Callee::Indirect(signature, code)) => {
+                let call = builder.ins().call_indirect(signature, code, args);
+                builder.function().dfg.inst_results(call).into()
+            }
         })
+    }
+
+    /// Where an error in the current block goes, unless it leaves the function.
+    pub(super) fn landing_pad(&self) -> Option<ir::Block> {
+        self.block.handler.map(|handler| self.landing_pads[handler].expect("a `Try` comes first"))
     }
 
     pub(super) fn call_routine(
@@ -79,13 +128,16 @@ impl Translator<'_> {
 
 fn try_call(
     builder: &mut Builder,
-    callee: FuncRef,
+    callee: Callee,
     args: &[ir::Value],
     landing_pad: ir::Block,
 ) -> Values {
     let next = builder.block(false);
     let dfg = &mut builder.cursor.func.dfg;
-    let signature = dfg.ext_funcs[callee].signature;
+    let signature = match callee {
+        Callee::Direct(callee) => dfg.ext_funcs[callee].signature,
+        Callee::Indirect(signature, _) => signature,
+    };
     let types: SmallVec<[_; 4]> =
         dfg.signatures[signature].returns.iter().map(|result| result.value_type).collect();
     let returned = BlockCall::new(
@@ -99,7 +151,10 @@ fn try_call(
         returned,
         [ExceptionTableItem::Default(thrown)],
     ));
-    builder.ins().try_call(callee, args, table);
+    match callee {
+        Callee::Direct(callee) => builder.ins().try_call(callee, args, table),
+        Callee::Indirect(_, code) => builder.ins().try_call_indirect(code, args, table),
+    };
     builder.go_to(next);
     types.into_iter().map(|ty| builder.param(next, ty)).collect()
 }

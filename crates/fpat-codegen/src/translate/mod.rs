@@ -8,6 +8,7 @@ mod calls;
 mod checks;
 mod drafts;
 mod edges;
+mod errors;
 mod foreign;
 mod heap;
 mod operations;
@@ -27,6 +28,7 @@ use fpat_core::ir::{Block, BlockId, Const, ExitKind, FuncId, Function, Inst, Op,
 use fpat_diagnostics::Span;
 use fpat_runtime::Routine;
 use fpat_runtime::tables::Run;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::Context;
@@ -47,6 +49,8 @@ pub enum Mark {
     Call(Safepoint),
     /// The target of each entry, and then the default.
     JumpTable(Vec<ir::Block>),
+    /// A return or a tail call.
+    Epilogue,
 }
 
 /// A call during which the collector may run, or an error pass through.
@@ -77,6 +81,8 @@ struct Translator<'a> {
     edges: SecondaryMap<BlockId, Vec<Edge>>,
     loop_headers: SecondaryMap<BlockId, Option<Join>>,
     landing_pads: SecondaryMap<BlockId, Option<ir::Block>>,
+    /// By the handler that it goes on to: the block that takes an error which a call has returned.
+    receivers: FxHashMap<Option<BlockId>, ir::Block>,
 
     block: &'a Block,
     /// The index of the current instruction in the block; the exit comes after the last.
@@ -115,6 +121,7 @@ pub fn function(
         edges: SecondaryMap::new(),
         loop_headers: SecondaryMap::new(),
         landing_pads: SecondaryMap::new(),
+        receivers: FxHashMap::default(),
         block: &function.blocks[BlockId::ENTRY],
         position: 0,
         span: function.span,
@@ -251,24 +258,11 @@ impl<'a> Translator<'a> {
             }
             ExitKind::Return => {
                 let results = self.operands(&exit.args);
-                self.builder.ins().return_(&results);
+                self.return_with(&results);
             }
-            ExitKind::TailCall(callee) => {
-                let args = self.operands(&exit.args);
-                let callee = self.function_ref(callee);
-                self.builder.ins().return_call(callee, &args);
-            }
-            ExitKind::Throw | ExitKind::Rethrow => {
-                if self.context.is_checked {
-                    self.check_error(exit.args[0]);
-                }
-                let error = self.operands(&exit.args);
-                let routine =
-                    if exit.kind == ExitKind::Throw { Routine::Throw } else { Routine::Rethrow };
-                let callee = self.builder.stub(Stub::Call(routine));
-                self.call_that_throws(callee, &error);
-                self.builder.unreachable();
-            }
+            ExitKind::TailCall(callee) => self.tail_call(callee, &exit.args),
+            ExitKind::Throw => self.throw(exit.args[0], false),
+            ExitKind::Rethrow => self.throw(exit.args[0], true),
             ExitKind::Unreachable if self.context.is_checked => self.report_unreachable(),
             ExitKind::Unreachable => self.builder.unreachable(),
         }

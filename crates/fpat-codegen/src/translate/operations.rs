@@ -57,11 +57,7 @@ impl Translator<'_> {
         let args = &inst.args[..];
         let result = || self.function.reps[inst.result()];
         let value = match inst.op {
-            Op::Call(callee) => {
-                let args = self.operands(args);
-                let callee = self.function_ref(callee);
-                return self.call_that_throws(callee, &args);
-            }
+            Op::Call(callee) => return self.call_function(callee, args),
             Op::CallExtern(id) => self.call_extern(id, args),
             Op::Transfer(transfer) => self.transfer(transfer, args, type_of(result())),
             Op::Const(constant) => self.materialise(constant),

@@ -73,22 +73,32 @@ impl Translator<'_> {
         let first = self.context.program.tables[table].first;
         let key = self.operand(subject);
         let mut offset = self.context.data.table_offset(table);
-        let bytes = if self.function.reps[subject] == Rep::Word {
+        let entry = if self.function.reps[subject] == Rep::Word {
             offset -= 8 * first as i32;
-            let bits = self.tag_bits(key);
-            let bits = self.builder.ins().uextend(I64, bits);
-            self.builder.ins().ishl_imm_s(bits, 1)
+            self.entry_for_tag(key)
         } else {
             let index = if first == 0 {
                 key
             } else {
                 self.builder.ins().iadd_imm_s(key, first.wrapping_neg())
             };
-            self.builder.ins().ishl_imm_s(index, 3)
+            let bytes = self.builder.ins().ishl_imm_s(index, 3);
+            let vm = self.builder.vm();
+            self.builder.ins().iadd(vm, bytes)
         };
-        let vm = self.builder.vm();
-        let entry = self.builder.ins().iadd(vm, bytes);
         self.builder.load(type_of(result), entry, offset)
+    }
+
+    /// The address of a word's entry, in a table by tag that would start with the vm.
+    pub(super) fn entry_for_tag(&mut self, word: ir::Value) -> ir::Value {
+        let bits = match self.context.data.format {
+            Format::Narrow => self.builder.ins().ireduce(I16, word),
+            _ => self.tag_bits(word),
+        };
+        let bits = self.builder.ins().uextend(I64, bits);
+        let bytes = self.builder.ins().ishl_imm_s(bits, 1);
+        let vm = self.builder.vm();
+        self.builder.ins().iadd(vm, bytes)
     }
 
     fn start_switch(&mut self, subject: Value, bounds: (i64, i64)) -> OpenSwitch {

@@ -7,7 +7,7 @@ use crate::ir::{FuncId, Function, Program};
 
 /// The strongly connected components of the graph that `edges` give: groups of functions that reach
 /// each other. A group comes after every other that it reaches.
-pub(crate) fn components<'p, I: Iterator<Item = FuncId>>(
+pub fn components<'p, I: Iterator<Item = FuncId>>(
     program: &'p Program,
     edges: impl Fn(&'p Function) -> I,
 ) -> Vec<Vec<FuncId>> {

@@ -12,7 +12,7 @@ mod speculation;
 mod termination;
 mod usage;
 
-pub(crate) use call_graph::components;
+pub use call_graph::components;
 pub use cfg::Cfg;
 pub(crate) use cfg::{Visit, calls_before, count_calls, jumps};
 pub use definitions::Definitions;

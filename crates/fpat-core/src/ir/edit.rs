@@ -184,7 +184,7 @@ impl Function {
     }
 
     /// Each function that it calls, once for each call.
-    pub(crate) fn callees(&self) -> impl Iterator<Item = FuncId> {
+    pub fn callees(&self) -> impl Iterator<Item = FuncId> {
         self.blocks.values().flat_map(Block::callees)
     }
 
@@ -197,7 +197,7 @@ impl Function {
         self.blocks.iter().any(|(id, block)| block.exit.kind.successors().any(|next| next <= id))
     }
 
-    pub(crate) fn may_return(&self) -> bool {
+    pub fn may_return(&self) -> bool {
         self.blocks
             .values()
             .any(|block| matches!(block.exit.kind, ExitKind::Return | ExitKind::TailCall(_)))
@@ -228,7 +228,7 @@ impl Block {
         self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
     }
 
-    pub(crate) fn callees(&self) -> impl Iterator<Item = FuncId> {
+    pub fn callees(&self) -> impl Iterator<Item = FuncId> {
         self.insts.iter().filter_map(Inst::callee).chain(self.exit.kind.tail_callee())
     }
 
@@ -302,7 +302,7 @@ impl Exit {
 }
 
 impl ExitKind {
-    pub(crate) fn tail_callee(&self) -> Option<FuncId> {
+    pub fn tail_callee(&self) -> Option<FuncId> {
         match *self {
             Self::TailCall(callee) => Some(callee),
             _ => None,

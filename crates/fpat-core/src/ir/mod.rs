@@ -142,7 +142,7 @@ impl Program {
     }
 
     /// The same for the result of an instruction, where that alone decides it.
-    pub(crate) fn key_of(&self, inst: &Inst, function: &Function) -> Option<i64> {
+    pub fn key_of(&self, inst: &Inst, function: &Function) -> Option<i64> {
         let tag = match inst.op {
             Op::Const(constant) => return Some(self.switch_key(constant)),
             Op::New(tag) | Op::NewMutable(tag) => tag,

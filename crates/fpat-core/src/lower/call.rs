@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Source;
 use super::body::{Body, Dest};
-use super::dispatch::Selector;
+use super::dispatch::{CallTypes, Selector};
 use super::instances::Instance;
 use crate::ir::{ExitKind, FuncId, Op, Rep, Tag, Value};
 
@@ -63,6 +63,9 @@ impl<'t> Body<'_, 't> {
         let mut params = vec![Rep::Word];
         params.extend(operands.iter().map(|operand| self.rep(operand.ty)));
         let receivers = self.lowerer.tags.of_functions(operands.len());
+        let mut tags_of = |ty| self.lowerer.tags.of_type(self.known(ty));
+        let args = operands.iter().map(|operand| tags_of(operand.ty)).collect();
+        let types = Some(CallTypes { args, result: tags_of(result) });
         let result = self.rep(result);
         self.lowerer.dispatcher(Selector {
             method: None,
@@ -70,6 +73,7 @@ impl<'t> Body<'_, 't> {
             receivers,
             params,
             result,
+            types,
         })
     }
 
@@ -151,6 +155,7 @@ impl<'t> Body<'_, 't> {
             receivers,
             params,
             result,
+            types: None,
         })
     }
 

@@ -24,7 +24,20 @@ pub(super) struct Selector {
     pub receivers: Set,
     pub params: Vec<Rep>,
     pub result: Rep,
+    /// For a call of a closure, where it has a dispatcher for just these types.
+    pub types: Option<CallTypes>,
 }
+
+/// The tags that the arguments and the result of a call may have.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct CallTypes {
+    pub args: Vec<Set>,
+    pub result: Set,
+}
+
+/// Beyond so many, calls of closures share dispatchers by their representations alone. Each has a
+/// case for every generic closure, so without a limit the code could grow quadratically.
+const MOST_TYPED_DISPATCHERS: usize = 64;
 
 struct Dispatcher {
     id: FuncId,
@@ -36,12 +49,19 @@ pub(super) struct Dispatchers {
     all: IndexMap<Selector, Dispatcher, FxBuildHasher>,
     /// The dispatchers that gain a case if this tag is ever built.
     waiting: FxHashMap<Tag, Vec<usize>>,
+    typed_count: usize,
 }
 
 impl Lowerer<'_> {
     pub(super) fn dispatcher(&mut self, selector: Selector) -> FuncId {
         if let Some(dispatcher) = self.dispatchers.all.get(&selector) {
             return dispatcher.id;
+        }
+        if selector.types.is_some() {
+            if self.dispatchers.typed_count == MOST_TYPED_DISPATCHERS {
+                return self.dispatcher(Selector { types: None, ..selector });
+            }
+            self.dispatchers.typed_count += 1;
         }
         let (name, role) = match &selector.method {
             Some(method) => (format!("dispatch.{method}"), Role::MethodDispatcher),
@@ -81,7 +101,9 @@ impl Lowerer<'_> {
             }),
             (None, Owner::Closure(code)) => {
                 let instance = self.instance_of_closure(tag);
-                self.may_reach(&selector, code, instance).then_some((code, instance))
+                let fits = self.may_reach(&selector, code, instance)
+                    && selector.types.iter().all(|types| self.fits_call(types, code, instance));
+                fits.then_some((code, instance))
             }
             (None, _) => None,
         };
@@ -124,6 +146,22 @@ impl Lowerer<'_> {
         let mut params = function.params.iter().zip(&selector.params[1..]);
         params.all(|(&param, &offered)| agrees(tree.locals[param].ty, offered))
             && (!is_result_inhabited || agrees(function.result, selector.result))
+    }
+
+    /// Whether the closure could take a call's arguments, and its result type fit the call's.
+    fn fits_call(&mut self, call: &CallTypes, closure: FunctionId, instance: Instance) -> bool {
+        let tree = self.tree;
+        let function = &tree.functions[closure];
+        let mut tags_of = |ty| self.tags.of_type(self.known(ty, instance));
+        let meet = |left: &Set, right: &Set| !left.intersection(right).is_empty();
+        let mut params = function.params.iter().zip(&call.args);
+        let takes = params.all(|(&param, arg)| meet(&tags_of(tree.locals[param].ty), arg));
+        // A type parameter may stand for `Nothing`, which fits any call; a class is only below its
+        // ancestors.
+        let parts = tree.types.union_parts(&function.result).iter();
+        let classes = parts.filter(|&&part| tree.types.class_of(part).is_some());
+        let mut results = classes.map(|&class| tags_of(class));
+        takes && results.all(|given| given.is_empty() || meet(&given, &call.result))
     }
 }
 

@@ -20,6 +20,7 @@ mod rotate_loops;
 mod self_tail_calls;
 mod simplify;
 mod sink;
+mod split_dispatch;
 mod split_objects;
 mod split_params;
 mod split_results;
@@ -130,7 +131,9 @@ impl Pipeline<'_> {
                 peel_recursion::run(function, id, &world.program)
             }),
         ];
-        for id in self.world.program.functions.keys() {
+        // Their cases will call each other by a table, and not through them.
+        let wide = split_dispatch::wide_dispatchers(self.world);
+        for id in self.world.program.functions.keys().filter(|id| !wide.contains(id)) {
             self.edit(id, |pipeline, function| {
                 // A function that fills holes must not be simplified again.
                 if pipeline.apply("tail_recursion_modulo_cons", function, |function, world| {

@@ -242,6 +242,13 @@ const PASSES: &[Pass] = &[
         }),
     },
     Pass {
+        name: "split_dispatch",
+        summary: "makes a function of each case of a wide switch on a parameter",
+        condition: Condition::Optimising,
+        alone: Alone::Whole(|pipeline| split_dispatch::run(pipeline.world)),
+        turn: Turn::Once,
+    },
+    Pass {
         name: "rotate_loops",
         summary: "copies a loop's test to the end of its body",
         condition: Condition::Optimising,
