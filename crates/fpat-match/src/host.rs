@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::{Body, Pattern, Set};
+use crate::{Body, Pattern, Set, Witness};
 
 /// Names the class, constructor or primitive type of a value at run time. Every value has one.
 ///
@@ -139,5 +139,16 @@ pub trait Host {
 
     fn initialiser(&mut self, _class: Tag, _field: Field) -> Initialiser {
         Initialiser::Unknown
+    }
+
+    /// Whether the classes at some places in the scrutinee may limit those at others, as with an
+    /// indexed family. If so, coverage asks [`is_possible`](Self::is_possible).
+    fn has_dependent_places(&self) -> bool {
+        false
+    }
+
+    /// Whether the scrutinee may be one of these values. A no must be certain.
+    fn is_possible(&mut self, _values: &Witness) -> bool {
+        true
     }
 }

@@ -15,6 +15,11 @@ pub struct Context {
 
 impl Context {
     pub const EMPTY: Self = Self { relations: Chain(0), variables: Chain(0) };
+
+    /// Just what it assumes about types.
+    pub fn without_variables(self) -> Self {
+        Self { relations: self.relations, ..Self::EMPTY }
+    }
 }
 
 /// A hash-consed list of facts: 0 is the empty one, and any other is one more than the index of its
@@ -73,6 +78,20 @@ impl Types {
 
     pub fn set_context(&mut self, context: Context) {
         self.assumptions.current = context;
+    }
+
+    /// Whether all that `context` assumes about types is assumed here, by having been built on.
+    pub fn builds_on(&self, context: Context) -> bool {
+        let rest = |chain: &Chain| Some(self.assumptions.links[chain.0.checked_sub(1)? as usize].1);
+        std::iter::successors(Some(self.context().relations), rest)
+            .any(|chain| chain == context.relations)
+    }
+
+    /// Adds a fact as it stands, unless it is there.
+    pub(crate) fn assume_fact(&mut self, fact: Fact) {
+        if !self.assumptions.facts(self.context().relations).any(|known| known == fact) {
+            self.assumptions.add(fact);
+        }
     }
 
     /// Notes that a variable of this type is in scope, so that the type has a value wherever the

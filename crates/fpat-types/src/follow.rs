@@ -212,7 +212,7 @@ impl Types {
     }
 
     /// The lowest classes and traits with type parameters that both inherit.
-    fn shared_generic_ancestors(&self, first: ClassId, second: ClassId) -> Vec<ClassId> {
+    pub(crate) fn shared_generic_ancestors(&self, first: ClassId, second: ClassId) -> Vec<ClassId> {
         let is_shared = |class| self.is_subclass(second, class);
         let above = reachable([first], |class, next| {
             if self.has_generic_ancestor(class) && !is_shared(class) {

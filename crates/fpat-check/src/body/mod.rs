@@ -24,6 +24,7 @@ use crate::diagnostics::Diagnostics;
 use crate::env::Env;
 use crate::expr::Want;
 use crate::journal::Journal;
+use crate::pattern::Refinements;
 use crate::recorder::Recorder;
 use crate::resolve::{Binding, Enclosing, Resolver, Scope};
 
@@ -42,6 +43,7 @@ pub struct BodyChecker<'a, 'p> {
     pub loops: usize,
     /// The subtypings that will hold if the pattern being checked matches.
     pub implied: Vec<(Ty, Ty)>,
+    pub refinements: Refinements,
 
     // What checking leaves behind, and a rollback takes back.
     pub diagnostics: Diagnostics,
@@ -92,6 +94,7 @@ impl<'p> BodyChecker<'_, 'p> {
             returns: Returns::Nowhere,
             loops: 0,
             implied: Vec::new(),
+            refinements: Refinements::default(),
             diagnostics: Diagnostics::default(),
             captures: Captures::new(function),
             closures: Journal::default(),

@@ -77,7 +77,7 @@ impl BodyChecker<'_, '_> {
     pub fn report_mismatch(&mut self, span: Span, found: Ty, want: Want) {
         self.mismatches.push([found, want.ty]);
         if let Some(diagnostic) = explain::mismatch(self.env, &self.scope, span, found, want) {
-            self.diagnostics.report(diagnostic);
+            self.diagnostics.report(self.with_lessons(diagnostic));
         }
     }
 
@@ -85,7 +85,7 @@ impl BodyChecker<'_, '_> {
     pub fn report_missing_member(&mut self, receiver: Ty, name: &ast::Name, is_call: bool) {
         let missing = explain::missing_member(self.env, &self.diagnostics, receiver, name, is_call);
         if let Some(diagnostic) = missing {
-            self.diagnostics.report(diagnostic);
+            self.diagnostics.report(self.with_lessons(diagnostic));
         }
     }
 

@@ -105,7 +105,7 @@ fn parameter_note(types: &Types, scope: &Scope, wanted: Ty) -> Option<String> {
     let name = &types.params[param].name;
     let is_in_scope = scope.find_type(name).is_some_and(|binding| binding.ty == wanted);
     Some(if is_in_scope {
-        format!("`{name}` may stand for any type within its bounds, and no pattern narrows it")
+        format!("`{name}` may stand for any type within its bounds")
     } else {
         format!(
             "`{name}` is a type argument of a matched object, which the static type does not reveal"

@@ -83,11 +83,13 @@ impl BodyChecker<'_, '_> {
         pattern: impl FnOnce(&mut Self) -> Pattern,
     ) -> Case {
         let first_type = self.env.types.params.len();
-        let mut case = self.in_block(|this| {
+        let (mut case, inside) = self.in_block(|this| {
             let pattern = pattern(this);
             let guard = guard.map(|guard| this.condition(guard));
-            Case { span, pattern, guard, body: this.expr(body, expect) }
+            let body = this.expr(body, expect);
+            (Case { span, pattern, guard, body }, this.env.types.context())
         });
+        case.body = self.leaving_refinement(case.body, inside, expect);
         if !matches!(expect, Expect::Is(_)) {
             case.body = self.leaving_scope(case.body, first_type);
         }

@@ -224,6 +224,7 @@ impl BodyChecker<'_, '_> {
         }
         if !self.env.types.has_error(operand.ty) {
             let reported = self.diagnostics.count();
+            let diagnostic = self.with_lessons(diagnostic);
             self.diagnostics.report_with_reduction(self.env.types, diagnostic, &[operand.ty]);
             self.explain_unit(operand, reported);
         }

@@ -104,7 +104,11 @@ impl<'w> Gathering<'w> {
             _ => {}
         }
         let formal = self.types.reduce(formal);
-        let other = self.types.reduce(other);
+        // A parameter keeps its name, which still means something where its refinement has ended.
+        let is_param = |ty| matches!(self.types.kind(ty), TyKind::Param(_));
+        let is_named = is_param(formal) && is_param(other);
+        let reduced = self.types.reduce(other);
+        let other = if is_named && reduced != Ty::ERROR { other } else { reduced };
         match self.types.kind(formal).clone() {
             TyKind::Param(param) => {
                 if let Some(index) =

@@ -22,12 +22,11 @@ pub(super) struct Parts<'n> {
 
 impl BodyChecker<'_, '_> {
     /// The type of a value of static type `ty` that turns out to be of `class`.
-    fn viewed_as(&mut self, class: ClassId, ty: Ty) -> Ty {
+    fn viewed_as(&mut self, class: ClassId, ty: Ty, span: Span) -> Ty {
         let count = self.env.types.classes[class].params.len();
         let arguments = match ty {
-            _ if count == 0 => Vec::new(),
             Ty::ERROR | Ty::NOTHING => vec![ty; count],
-            _ => self.matched_arguments(class, ty),
+            _ => self.matched_arguments(class, ty, span),
         };
         self.env.types.class_type(class, &arguments)
     }
@@ -45,7 +44,7 @@ impl BodyChecker<'_, '_> {
         span: Span,
         bindings: &mut Bindings,
     ) -> Checked {
-        let viewed = self.viewed_as(class, ty);
+        let viewed = self.viewed_as(class, ty, span);
         let title = self.env.types.classes[class].name.clone();
         let parts = Parts {
             title: &title,
@@ -185,7 +184,7 @@ impl BodyChecker<'_, '_> {
         if !self.require_tuple(class, parts.len(), ty, span) {
             return self.failed_pattern(parts, bindings);
         }
-        let viewed = self.viewed_as(class, ty);
+        let viewed = self.viewed_as(class, ty, span);
         let mut fields = Vec::new();
         let mut proofs = Vec::new();
         let arguments = self.env.types.ancestor_arguments(viewed, class).unwrap_or_default();
@@ -222,13 +221,13 @@ impl BodyChecker<'_, '_> {
             panic!("`Cons` has two fields")
         };
         if items.is_empty() {
-            let viewed = self.viewed_as(if rest.is_some() { list } else { nil }, ty);
+            let viewed = self.viewed_as(if rest.is_some() { list } else { nil }, ty, span);
             let narrowed = self.narrowed(ty, viewed);
             let Some(rest) = rest else { return (PatternKind::Class(nil, Vec::new()), narrowed) };
             let test = PatternKind::Type(TypeTest::Class(list));
             return self.below_type_test(rest, (test, narrowed), ty, span, bindings);
         }
-        let viewed = self.viewed_as(cons, ty);
+        let viewed = self.viewed_as(cons, ty, span);
         let item_type = self.env.types.field_type(head_field, viewed);
         let tail_type = self.env.types.field_type(tail_field, viewed);
         let heads: Vec<_> =

@@ -3,7 +3,7 @@
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
 use fpat_tree::{Expr, Extractor, FunctionId, Pattern, PatternKind, ResultShape, TypeTest};
-use fpat_types::{ClassId, ClassKind, Substitution, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, Context, Substitution, Ty, TyKind};
 
 use super::classes::Parts;
 use super::{Bindings, Checked, FAILED};
@@ -212,8 +212,12 @@ impl BodyChecker<'_, '_> {
     }
 
     fn layout(&mut self, function: FunctionId) -> Layout {
+        // What is assumed here about a class's parameters need not hold of the receiver's.
+        let context = self.env.types.context();
+        self.env.types.set_context(Context::EMPTY);
         let declared = self.env.types.without_null(self.env.functions[function].result);
         let declared = self.env.types.reduce(declared);
+        self.env.types.set_context(context);
         let is_bool = |this: &Self, ty| this.env.types.class_of(ty) == Some(ClassId::BOOL);
         if self.env.types.union_parts(&declared).iter().all(|&part| is_bool(self, part))
             && declared != Ty::NOTHING

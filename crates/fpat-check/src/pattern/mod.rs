@@ -3,16 +3,19 @@
 mod classes;
 mod constants;
 mod extractors;
+mod refinement;
 mod type_tests;
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, PatternKind as Written};
 use fpat_tree::{Destructuring, LocalId, Pattern, PatternKind, Referent};
-use fpat_types::{ClassId, Name, ParamId, Ty};
+use fpat_types::{Name, ParamId, Ty, TyKind};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::body::BodyChecker;
+
+pub use refinement::Refinements;
 
 type Variables = IndexMap<Name, LocalId, FxBuildHasher>;
 
@@ -69,15 +72,15 @@ pub fn bound_names(pattern: &ast::Pattern) -> Vec<&ast::Name> {
 }
 
 impl BodyChecker<'_, '_> {
-    /// Checks a pattern and brings what it binds into scope.
+    /// Checks a pattern, brings what it binds into scope, and assumes what it teaches.
     pub fn check_pattern(&mut self, written: &ast::Pattern, ty: Ty) -> (Pattern, Vec<LocalId>) {
         self.binding(std::slice::from_ref(written), |this, bindings| {
             this.pattern(written, ty, bindings).0
         })
     }
 
-    /// As [`Self::check_pattern`], for a `val` or a `for`. If the pattern can fail, that is
-    /// reported at `span`.
+    /// As [`Self::check_pattern`], for a `val` or a `for`, whose pattern teaches nothing. If it can
+    /// fail, that is reported at `span`.
     pub fn check_destructuring(
         &mut self,
         written: &ast::Pattern,
@@ -85,7 +88,12 @@ impl BodyChecker<'_, '_> {
         span: Span,
     ) -> (Destructuring, Vec<LocalId>) {
         let context = self.env.types.context();
-        let (pattern, locals) = self.check_pattern(written, ty);
+        let (pattern, locals) = self.binding(std::slice::from_ref(written), |this, bindings| {
+            let first = this.refinements.position();
+            let (pattern, _) = this.pattern(written, ty, bindings);
+            this.refinements.take_from(first);
+            pattern
+        });
         (Destructuring { pattern, span, context }, locals)
     }
 
@@ -126,8 +134,11 @@ impl BodyChecker<'_, '_> {
     ) -> (T, Vec<LocalId>) {
         let mut bindings = Bindings { roots, ..Bindings::default() };
         let first = self.implied.len();
+        let first_found = self.refinements.position();
         let result = work(self, &mut bindings);
         // Not before now, as the parts of a pattern may be tried in any order.
+        let found = self.refinements.take_from(first_found);
+        self.learn(&found);
         for (sub, sup) in self.implied.split_off(first) {
             self.env.types.assume_subtype(sub, sup);
         }
@@ -137,22 +148,6 @@ impl BodyChecker<'_, '_> {
         let locals: Vec<_> = bindings.bound.into_values().collect();
         locals.iter().for_each(|&local| self.enter_local(local));
         (result, locals)
-    }
-
-    /// The type arguments of a value of type `ty` that turns out to be of `class`.
-    fn matched_arguments(&mut self, class: ClassId, ty: Ty) -> Vec<Ty> {
-        let (arguments, implied) = self.env.types.matched_arguments(class, ty);
-        self.implied.extend(implied);
-        arguments
-    }
-
-    /// Checks a part of a pattern that need not match for the whole to match, and so implies
-    /// nothing.
-    fn one_choice<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let first = self.implied.len();
-        let result = work(self);
-        self.implied.truncate(first);
-        result
     }
 
     fn pattern(
@@ -216,7 +211,7 @@ impl BodyChecker<'_, '_> {
                 }
                 _ => self.list_pattern(std::slice::from_ref(head), Some(tail), ty, span, bindings),
             },
-            Written::Or(alternatives) => self.alternatives(alternatives, ty, bindings),
+            Written::Or(alternatives) => self.alternatives(alternatives, ty, span, bindings),
             Written::Error => FAILED,
         }
     }
@@ -314,34 +309,53 @@ impl BodyChecker<'_, '_> {
         &mut self,
         written: &[ast::Pattern],
         ty: Ty,
+        span: Span,
         bindings: &mut Bindings,
     ) -> Checked {
         let start = bindings.bound.len();
         let mut shared: Option<Variables> = None;
-        let mut patterns = Vec::new();
-        let mut proofs = Vec::new();
         let mut is_faulty = false;
-        for alternative in written {
-            let (pattern, proved) = self.one_choice(|this| this.pattern(alternative, ty, bindings));
-            patterns.push(pattern);
-            proofs.push(proved);
+        let checked = self.each_choice(written, span, |this, alternative| {
+            let checked = this.pattern(alternative, ty, bindings);
             let own = bindings.bound.split_off(start);
             let Some(shared) = &mut shared else {
                 shared = Some(own);
-                continue;
+                return checked;
             };
             if !is_faulty {
                 is_faulty =
-                    self.report_unshared((shared, written[0].span), (&own, alternative.span));
+                    this.report_unshared((shared, written[0].span), (&own, alternative.span));
             }
             shared.extend(own);
-        }
+            checked
+        });
+        let (patterns, proofs): (Vec<_>, Vec<_>) = checked.into_iter().unzip();
         bindings.bound.extend(shared.into_iter().flatten());
         if is_faulty {
             return FAILED;
         }
-        let proved = if bindings.is_proving { self.env.types.join(proofs) } else { ty };
+        let proved = if bindings.is_proving { self.either_proof(ty, proofs) } else { ty };
         (PatternKind::Or(patterns), proved)
+    }
+
+    /// The type of a value of type `ty` that has one of the `proofs`. `E[T] & (A | B)` is written
+    /// so, and not as two intersections, so that inference takes `T` from it rather than `A`'s index.
+    fn either_proof(&mut self, ty: Ty, proofs: Vec<Ty>) -> Ty {
+        let types = &mut *self.env.types;
+        let without_ty = |&proof: &Ty| match types.kind(proof) {
+            TyKind::Intersection(parts) if parts.len() == 2 && parts.contains(&ty) => {
+                parts.iter().copied().find(|&part| part != ty)
+            }
+            _ => None,
+        };
+        let rests: Option<Vec<_>> = proofs.iter().map(without_ty).collect();
+        match rests.filter(|_| types.class_of(ty).is_some() && types.has_params(ty)) {
+            Some(rests) => {
+                let rest = types.join(rests);
+                types.intersection([ty, rest])
+            }
+            None => types.join(proofs),
+        }
     }
 
     /// Reports a variable that only one of two alternatives binds, and says whether there is one.

@@ -15,6 +15,8 @@ struct Binders<'b> {
     found: Substitution,
     /// The unions and intersections that have been taken apart.
     splits: usize,
+    /// The test, as written.
+    span: Span,
 }
 
 /// A test is a tree, while aliases can share their parts many times over, or never end.
@@ -42,7 +44,7 @@ impl BodyChecker<'_, '_> {
         ty: Ty,
         span: Span,
     ) -> (Option<TypeTest>, Ty, Vec<Ty>) {
-        let mut binders = Binders { params, found: Substitution::default(), splits: 0 };
+        let mut binders = Binders { params, found: Substitution::default(), splits: 0, span };
         let outcome = if self.env.types.has_error(tested) || ty == Ty::ERROR {
             None
         } else {
@@ -150,12 +152,16 @@ impl BodyChecker<'_, '_> {
         ty: Ty,
         binders: &mut Binders,
     ) -> Result<(TypeTest, Ty), Ty> {
-        let by_parts: Result<Vec<_>, _> = self
-            .one_choice(|this| parts.iter().map(|&part| this.erase(part, ty, binders)).collect());
-        let outcomes = match by_parts {
+        let first_found = self.refinements.position();
+        let by_parts =
+            self.each_choice(parts, binders.span, |this, &part| this.erase(part, ty, binders));
+        let outcomes = match by_parts.into_iter().collect::<Result<Vec<_>, _>>() {
             Ok(outcomes) => outcomes,
             Err(part) if binders.splits > MOST_SPLITS => return Err(part),
-            Err(part) => vec![self.test_abstract(tested, ty).map_err(|_| part)?],
+            Err(part) => {
+                self.refinements.take_from(first_found);
+                vec![self.test_abstract(tested, ty).map_err(|_| part)?]
+            }
         };
         let (tests, types): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
         Ok((TypeTest::AnyOf(tests), self.env.types.join(types)))
@@ -170,10 +176,11 @@ impl BodyChecker<'_, '_> {
         ty: Ty,
         binders: &mut Binders,
     ) -> Result<Ty, Ty> {
+        let first_found = self.refinements.position();
+        let known = self.matched_arguments(class, ty, binders.span);
         if arguments.is_empty() {
             return Ok(self.narrowed(ty, tested));
         }
-        let known = self.matched_arguments(class, ty);
         for (&argument, &known) in arguments.iter().zip(&known) {
             self.env.types.read_off(argument, known, binders.params, &mut |param, ty| {
                 binders.found.propose(param, ty)
@@ -188,11 +195,12 @@ impl BodyChecker<'_, '_> {
         } else {
             self.env.types.class_type(class, &known)
         };
-        if is_complete && (self.env.types.is_subtype(known, full) || !self.may_be_of(ty, class)) {
-            Ok(self.narrowed(ty, full))
-        } else {
-            Err(tested)
-        }
+        let follows = |this: &mut Self| {
+            this.env.types.is_subtype(known, full)
+                || !this.may_be_of(ty, class)
+                || this.is_subtype_once_found(first_found, known, full)
+        };
+        if is_complete && follows(self) { Ok(self.narrowed(ty, full)) } else { Err(tested) }
     }
 
     /// Whether some value of type `ty` may be of `class`.

@@ -3,9 +3,11 @@
 //! No body is opened here, and no strategy is involved: a verdict depends only on the patterns and
 //! their types.
 
+mod judge;
 mod search;
 mod witness;
 
+use judge::Judge;
 use search::{Entry, Search};
 pub use witness::{Literals, Obstacle, Witness};
 
@@ -64,7 +66,12 @@ fn analyse(host: &mut dyn Host, input: &Match, purpose: Purpose, finds_dead: boo
     let Translator { mut store, impossible, views, .. } = translator;
     let impossible = Interner::from_iter(impossible);
     let mut table = Table::default();
+    let mut judge = Judge::new(host, views, root);
     table.add_impossible(&impossible, true);
+    if judge.is_active() {
+        // No alternative can be judged apart from the rest of its case.
+        table.tested = None;
+    }
     for clauses in clauses.chunk_by(|left, right| left.case == right.case) {
         table.add_case(&mut store, clauses, input.cases[clauses[0].case].guard.is_some());
     }
@@ -74,11 +81,12 @@ fn analyse(host: &mut dyn Host, input: &Match, purpose: Purpose, finds_dead: boo
     if !finds_dead {
         table.entries.iter_mut().for_each(|entry| entry.is_reached = true);
     }
-    let escapes = Search::new(&mut matrix, &mut table.entries).run(true);
-    let missing = escapes.map_err(|OverBudget| TooComplex).map(|escapes| {
-        escapes.iter().map(|facts| witness::describe(&matrix.store, &views, root, facts)).collect()
-    });
-    let unreachable = if finds_dead { table.unreachable(&mut matrix) } else { Vec::new() };
+    let escapes = Search::new(&mut matrix, &mut judge, &mut table.entries).run(true);
+    let missing = escapes
+        .map_err(|OverBudget| TooComplex)
+        .map(|escapes| escapes.iter().map(|facts| judge.describe(&matrix.store, facts)).collect());
+    let unreachable =
+        if finds_dead { table.unreachable(&mut matrix, &mut judge) } else { Vec::new() };
     Coverage { missing, unreachable, steps: matrix.steps }
 }
 
@@ -187,7 +195,7 @@ impl Table {
         self.groups.push(Group::of_fork(clause.case, fork, members));
     }
 
-    fn unreachable(&mut self, matrix: &mut Matrix) -> Vec<Unreachable> {
+    fn unreachable(&mut self, matrix: &mut Matrix, judge: &mut Judge) -> Vec<Unreachable> {
         let mut found = Vec::new();
         for Group { case, label, is_whole_case, members } in std::mem::take(&mut self.groups) {
             let dead = |position: Option<usize>, (is_empty, hidden_by)| Unreachable {
@@ -204,17 +212,17 @@ impl Table {
                         for at in unreached {
                             found.push(dead(
                                 Some(at),
-                                self.explain(matrix, &rows[at..=at], found.len()),
+                                self.explain(matrix, judge, &rows[at..=at], found.len()),
                             ));
                         }
                     } else if is_whole_case {
-                        found.push(dead(None, self.explain(matrix, &rows, found.len())));
+                        found.push(dead(None, self.explain(matrix, judge, &rows, found.len())));
                     }
                 }
                 Members::Apart(mut entries, clause) if self.entries[clause].is_reached => {
                     // Without a search for missing values there is no verdict that the budget could
                     // spoil.
-                    let _ = Search::new(matrix, &mut entries).run(false);
+                    let _ = Search::new(matrix, judge, &mut entries).run(false);
                     for (at, entry) in entries.iter().enumerate().filter(|(_, it)| !it.is_reached) {
                         let is_empty = entry.cond == CondId::FALSE;
                         let hidden_by = if is_empty { Vec::new() } else { vec![case] };
@@ -228,11 +236,25 @@ impl Table {
     }
 
     /// Whether the dead rows accept nothing, and the cases that take what they do accept.
-    fn explain(&self, matrix: &mut Matrix, dead: &[usize], explained: usize) -> (bool, Vec<usize>) {
+    fn explain(
+        &self,
+        matrix: &mut Matrix,
+        judge: &mut Judge,
+        dead: &[usize],
+        explained: usize,
+    ) -> (bool, Vec<usize>) {
         let conds: Vec<_> = dead.iter().map(|&row| self.entries[row].cond).collect();
         let accepted = matrix.store.any(&conds);
         if accepted == CondId::FALSE || explained >= EXPLAINED {
             return (accepted == CondId::FALSE, Vec::new());
+        }
+        if judge.is_active() {
+            let mut alone = [Entry { cond: accepted, hides_until: usize::MAX, is_reached: false }];
+            // Without a search for missing values there is no verdict that the budget could spoil.
+            let _ = Search::new(matrix, judge, &mut alone).run(false);
+            if !alone[0].is_reached {
+                return (true, Vec::new());
+            }
         }
         let hiders: Vec<_> =
             (0..dead[0]).filter(|&row| self.entries[row].hides_until > dead[0]).collect();
@@ -244,7 +266,7 @@ impl Table {
             ..self.entries[row]
         });
         let mut entries: Vec<_> = std::iter::once(outside).chain(within).collect();
-        Search::new(matrix, &mut entries).run_briefly();
+        Search::new(matrix, judge, &mut entries).run_briefly();
         let reached = hiders.iter().zip(&entries[1..]).filter(|(_, entry)| entry.is_reached);
         let mut cases: Vec<_> = reached.filter_map(|(&row, _)| self.cases[row]).collect();
         cases.dedup();

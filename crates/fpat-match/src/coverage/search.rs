@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
+use super::judge::Judge;
 use crate::Set;
 use crate::matrix::{Matrix, OverBudget, Role, Row, Rows};
 use crate::store::{CondId, Subject, TermId};
@@ -31,22 +32,26 @@ pub(super) struct Entry {
 /// The outcomes of the tests along one path.
 pub(super) type Facts = Vec<(Subject, Set)>;
 
-pub(super) struct Search<'a> {
+pub(super) struct Search<'a, 'h> {
     matrix: &'a mut Matrix,
+    judge: &'a mut Judge<'h>,
     entries: &'a mut [Entry],
     /// The entries that are not reached yet.
     open: BTreeSet<usize>,
+    /// The states in which nothing more is to be found. One below which the judge refused a path is
+    /// not among them, as another path to it may be admitted.
     visited: FxHashSet<Rows>,
     path: Facts,
     escapes: Vec<Facts>,
     wanted_escapes: usize,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(matrix: &'a mut Matrix, entries: &'a mut [Entry]) -> Self {
+impl<'a, 'h> Search<'a, 'h> {
+    pub fn new(matrix: &'a mut Matrix, judge: &'a mut Judge<'h>, entries: &'a mut [Entry]) -> Self {
         let open = (0..entries.len()).filter(|&position| !entries[position].is_reached).collect();
         Self {
             matrix,
+            judge,
             entries,
             open,
             visited: FxHashSet::default(),
@@ -112,6 +117,9 @@ impl<'a> Search<'a> {
             if let Some(subject) = self.matrix.store.first_subject(row.cond) {
                 break subject;
             }
+            if self.is_open(row) && !self.judge.admits(&self.matrix.store, &self.path) {
+                return Ok(());
+            }
             match self.reach(row.index as usize) {
                 usize::MAX => return Ok(()),
                 end => rows = self.matrix.skip_to(rest, end as u32),
@@ -127,12 +135,21 @@ impl<'a> Search<'a> {
             Some(end) if open.range(index as usize..end).next().is_some() => Role::Passing,
             Some(_) => Role::Spent,
         };
+        let refusals = self.judge.refusals;
         for branch in self.matrix.split(rows, subject, role)? {
             self.path.push((subject, branch.set));
             self.walk(branch.rows)?;
             self.path.pop();
         }
+        self.reopen_if_refused(rows, refusals);
         Ok(())
+    }
+
+    /// Lets the state be visited again, if the judge has refused more than `refusals` paths.
+    fn reopen_if_refused(&mut self, rows: Rows, refusals: u64) {
+        if self.judge.refusals != refusals {
+            self.visited.remove(&rows);
+        }
     }
 
     /// Records that the current path reaches this row, and gives the end of the rows that it hides.
@@ -148,13 +165,15 @@ impl<'a> Search<'a> {
         entry.hides_until
     }
 
-    fn has_open_row(&mut self, rows: Rows) -> bool {
+    /// Whether a path to this row would be news.
+    fn is_open(&self, row: Row) -> bool {
         let wants_escape = self.escapes.len() < self.wanted_escapes;
-        let is_open = |row: Row| {
-            self.entries.get(row.index as usize).map_or(wants_escape, |entry| !entry.is_reached)
-        };
+        self.entries.get(row.index as usize).map_or(wants_escape, |entry| !entry.is_reached)
+    }
+
+    fn has_open_row(&mut self, rows: Rows) -> bool {
         let mut steps = 0;
-        let found = self.matrix.iter(rows).inspect(|_| steps += 1).any(is_open);
+        let found = self.matrix.iter(rows).inspect(|_| steps += 1).any(|row| self.is_open(row));
         self.matrix.steps += steps;
         found
     }
@@ -193,12 +212,15 @@ impl<'a> Search<'a> {
         let Some(subject) =
             store.first_subject(first.cond).or_else(|| store.first_subject(shortest?))
         else {
-            return Ok(true);
+            self.visited.remove(&rows);
+            return Ok(self.judge.admits(&self.matrix.store, &self.path));
         };
+        let refusals = self.judge.refusals;
         self.matrix.steps += steps;
         let role = |index| if index == goal { Role::Passing } else { Role::Final };
         let mut branches = self.matrix.split(rows, subject, role)?;
         if first.cond == CondId::TRUE
+            && !self.judge.is_active()
             && let Some(bare) = branches.iter().position(|branch| branch.is_bare)
         {
             branches = vec![branches.swap_remove(bare)];
@@ -210,6 +232,7 @@ impl<'a> Search<'a> {
             }
             self.path.pop();
         }
+        self.reopen_if_refused(rows, refusals);
         Ok(false)
     }
 }

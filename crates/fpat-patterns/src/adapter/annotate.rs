@@ -7,6 +7,7 @@ use fpat_tree::{Cover, FunctionId, Pattern, Program};
 use fpat_types::{ClassId, Context, Ty, Types};
 use rustc_hash::FxHashMap;
 
+use super::patterns::UNLABELLED;
 use super::{Callees, Converter, Input, Numbering};
 use crate::Site;
 
@@ -43,6 +44,18 @@ pub enum ResultForm {
     Bool,
     Fields(ClassId),
     Whole,
+}
+
+/// From here on, a label names no piece of source but a test for a trait.
+const FIRST_TRAIT_LABEL: u32 = 1 << 31;
+
+pub(super) fn trait_label(class: ClassId) -> Label {
+    Label(FIRST_TRAIT_LABEL + class.as_u32())
+}
+
+/// The trait that a view with this label asks a class yet to come for, if it is such a view.
+pub fn tested_trait(label: Label) -> Option<ClassId> {
+    label.0.checked_sub(FIRST_TRAIT_LABEL).filter(|_| label != UNLABELLED).map(ClassId::from_u32)
 }
 
 impl Notes {

@@ -75,6 +75,16 @@ pub trait World {
     fn field_type(&mut self, field: FieldId, _object: Ty) -> Ty {
         self.program().types.fields[field].ty
     }
+
+    /// See [`Host::has_dependent_places`].
+    fn has_dependent_places(&self) -> bool {
+        false
+    }
+
+    /// See [`Host::is_possible`].
+    fn is_possible(&mut self, _values: &matcher::Witness) -> bool {
+        true
+    }
 }
 
 /// What the matcher's functions stand for.
@@ -335,6 +345,14 @@ impl<W: World> Host for Adapter<'_, W> {
             Some(object) => self.world.field_type(field, type_of(object)),
             None => self.world.program().types.fields[field].ty,
         }))
+    }
+
+    fn has_dependent_places(&self) -> bool {
+        self.world.has_dependent_places()
+    }
+
+    fn is_possible(&mut self, values: &matcher::Witness) -> bool {
+        self.world.is_possible(values)
     }
 
     fn initialiser(&mut self, tag: Tag, field: matcher::Field) -> Initialiser {

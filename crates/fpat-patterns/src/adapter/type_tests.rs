@@ -5,8 +5,9 @@ use fpat_tree::{Cover, TypeTest};
 use fpat_types::{ClassId, ClassKind, Extension, Ty, TyKind, Walk, reachable};
 use rustc_hash::FxHashSet;
 
+use super::annotate::trait_label;
 use super::normal_form::{NormalForm, normal_form};
-use super::patterns::{UNLABELLED, holds, tags_pattern};
+use super::patterns::{holds, tags_pattern};
 use super::{Callee, Converter, type_id};
 
 /// A type is a graph and a pattern is a tree, so a tuple is written out wherever it stands. This is
@@ -83,7 +84,10 @@ impl Converter<'_> {
             let questions =
                 types.ancestors(class).into_iter().filter(is_open_trait).map(|ancestor| {
                     let has_trait = self.callees.id(Callee::HasTrait(ancestor));
-                    holds(UNLABELLED, matcher::Expr::Call(has_trait, vec![matcher::Expr::Viewed]))
+                    holds(
+                        trait_label(ancestor),
+                        matcher::Expr::Call(has_trait, vec![matcher::Expr::Viewed]),
+                    )
                 });
             let is_unknown = tags_pattern(unknown.clone(), ty);
             ways.push(Out::All(std::iter::once(is_unknown).chain(questions).collect()));

@@ -7,7 +7,8 @@ use fpat_patterns::Callee;
 use fpat_tree::{Body, Cover, Expr, ExprKind, Program};
 use fpat_types::{Substitution, Ty, TyKind, Types, reachable};
 
-use super::CoverageChecker;
+use super::possible::Scrutinee;
+use super::{CoverageChecker, worth_offering};
 
 impl CoverageChecker {
     pub(super) fn prove(
@@ -26,7 +27,11 @@ impl CoverageChecker {
             annotator.alternatives(ty, &program.covers[index].extractors)
         });
         let input = input.filter(|_| !program.types.has_error(ty) && self.has_values(program, ty));
-        let escapes = input.map(|input| fpat_match::prove_cover(&mut self.host(program), &input));
+        let escapes = input.map(|input| {
+            let mut host = self.refining_host(program, Scrutinee::One(ty), &[ty]);
+            let escapes = fpat_match::prove_cover(&mut host, &input)?;
+            Ok(worth_offering(&mut host.world, escapes))
+        });
         self.notes.covers = covers;
         self.tags.reads_constants = false;
 

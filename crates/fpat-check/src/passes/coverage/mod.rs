@@ -5,25 +5,31 @@
 //! a cover.
 
 mod covers;
+mod indexed;
 mod open_world;
+mod possible;
 mod report;
 mod witness;
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
-use fpat_match::TooComplex;
+use fpat_match::{Coverage, Field, TooComplex, Unreachable, Witness};
 use fpat_patterns::annotate::{Annotator, Notes};
-use fpat_patterns::{Adapter, Callees, Site, World};
+use fpat_patterns::specificity::{Domain, ValueSet};
+use fpat_patterns::{Adapter, Callees, Numbering, Site, World};
 use fpat_tree::{MatchKind, Pattern, Program};
-use fpat_types::{Context, ModuleId, Ty};
+use fpat_types::{Context, Indices, ModuleId, Ty};
 
+use indexed::Families;
 use open_world::{OpenTags, OpenWorld};
-use witness::Printer;
+use possible::Scrutinee;
+use witness::{NESTED_ALTERNATIVES, Printer};
 
 /// Answers questions of coverage as one module sees the classes. Making one takes time linear in
 /// their number.
 pub(super) struct CoverageChecker {
     module: ModuleId,
     tags: OpenTags,
+    families: Families,
     callees: Callees,
     notes: Notes,
 }
@@ -46,6 +52,21 @@ struct Question {
     /// Each whole case; none for a binding.
     cases: Vec<Span>,
     input: fpat_match::Match,
+    /// The static types of the places that the patterns name.
+    places: Vec<Ty>,
+}
+
+/// The static types that the patterns and their parts are tried on.
+fn places_of<'p>(patterns: impl IntoIterator<Item = &'p Pattern>) -> Vec<Ty> {
+    let mut pending = Vec::from_iter(patterns);
+    let mut places = Vec::new();
+    while let Some(pattern) = pending.pop() {
+        places.push(pattern.ty);
+        pattern.for_each_child(&mut |part| pending.push(part));
+    }
+    places.sort_unstable();
+    places.dedup();
+    places
 }
 
 impl Question {
@@ -74,7 +95,11 @@ impl Question {
         };
         let cases = site.cases().iter().map(|case| case.span).collect();
         let input = annotator.site(site, context).filter(|_| !program.types.has_error(ty))?;
-        Some(Self { form, keyword, ty, context, patterns, cases, input })
+        let places = match site {
+            Site::Binding(binding) => places_of([&binding.pattern]),
+            _ => places_of(site.cases().iter().map(|case| &case.pattern)),
+        };
+        Some(Self { form, keyword, ty, context, patterns, cases, input, places })
     }
 }
 
@@ -106,6 +131,28 @@ fn questions(program: &Program, module: ModuleId, annotator: &mut Annotator) -> 
     questions
 }
 
+/// A case that only a variant index rules out is not needed, but nor is it called unreachable.
+fn gaps_and_dead_cases(
+    host: &mut Adapter<OpenWorld>,
+    input: &fpat_match::Match,
+) -> (Result<Vec<Witness>, TooComplex>, Vec<Unreachable>) {
+    host.world.indices = Indices::Invariant;
+    let Coverage { mut missing, unreachable, .. } = fpat_match::coverage(host, input);
+    host.world.indices = Indices::All;
+    if host.world.has_dependent_places() && !missing.as_ref().is_ok_and(Vec::is_empty) {
+        missing = fpat_match::missing(host, input);
+    }
+    (missing, unreachable)
+}
+
+/// The missing values, less the classes that facts rule out.
+fn worth_offering(world: &mut OpenWorld, missing: Vec<Witness>) -> Vec<Witness> {
+    if !world.has_dependent_places() {
+        return missing;
+    }
+    missing.into_iter().map(|it| possible::narrowed(world, it, NESTED_ALTERNATIVES)).collect()
+}
+
 impl CoverageChecker {
     pub fn new(program: &mut Program, module: ModuleId) -> Self {
         let visible = program.visible_from(module);
@@ -121,6 +168,7 @@ impl CoverageChecker {
         Self {
             module,
             tags: OpenTags::new(&mut program.types, &visible),
+            families: Families::default(),
             callees: Callees::default(),
             notes,
         }
@@ -139,14 +187,67 @@ impl CoverageChecker {
         else {
             return Ok(None);
         };
-        let missing = fpat_match::missing(&mut self.host(program), &input)?;
+        let places = [columns, &places_of(rows.iter().copied().flatten())].concat();
+        let scrutinee = Scrutinee::Columns(columns.to_vec());
+        let mut host = self.refining_host(program, scrutinee, &places);
+        let missing = fpat_match::missing(&mut host, &input)?;
+        let missing = worth_offering(&mut host.world, missing);
         let mut printer = self.printer(program);
         let column = |part| printer.patterns(part).into_iter().next().unwrap_or_else(|| "_".into());
         Ok(missing.first().map(|witness| witness.arguments.iter().map(column).collect()))
     }
 
     fn host<'a>(&'a mut self, program: &'a mut Program) -> Adapter<'a, OpenWorld<'a>> {
-        Adapter { world: OpenWorld { program, tags: &mut self.tags }, callees: &mut self.callees }
+        let Self { tags, families, callees, .. } = self;
+        let world = OpenWorld {
+            program,
+            tags,
+            families,
+            scrutinee: None,
+            indices: Indices::All,
+            tries_left: possible::MOST_TRIES,
+        };
+        Adapter { world, callees }
+    }
+
+    /// A host that follows facts, if one of the `places` in the scrutinee may teach any.
+    fn refining_host<'a>(
+        &'a mut self,
+        program: &'a mut Program,
+        scrutinee: Scrutinee,
+        places: &[Ty],
+    ) -> Adapter<'a, OpenWorld<'a>> {
+        let mut host = self.host(program);
+        if places.iter().any(|&ty| host.world.is_indexed(ty)) {
+            host.world.scrutinee = Some(scrutinee);
+        }
+        host
+    }
+
+    /// Whether facts show that no call of an open function lies in `calls`, which `rows` make up.
+    pub fn is_impossible(
+        &mut self,
+        program: &mut Program,
+        columns: &[Ty],
+        rows: &[Vec<Pattern>],
+        calls: &Domain,
+    ) -> bool {
+        let arguments = calls.0.iter().map(|set| self.as_witness(set)).collect();
+        let places = [columns, &places_of(rows.iter().flatten())].concat();
+        let mut host = self.refining_host(program, Scrutinee::Columns(columns.to_vec()), &places);
+        !host.world.is_possible(&Witness { arguments, ..Witness::default() })
+    }
+
+    /// The values of the set, and with a literal, the others of its class.
+    fn as_witness(&mut self, set: &ValueSet) -> Witness {
+        let (tags, fields) = match set {
+            ValueSet::Any => return Witness::default(),
+            ValueSet::Literal(literal) => (self.tags.of_class(literal.class()), &[][..]),
+            ValueSet::Class(tested, fields) => (self.tags.of_class(tested.class), &fields[..]),
+        };
+        let fields =
+            fields.iter().map(|(field, set)| (Field(field.as_u32()), self.as_witness(set)));
+        Witness { tags: Some(tags), fields: fields.collect(), ..Witness::default() }
     }
 
     fn printer<'a>(&'a self, program: &'a Program) -> Printer<'a> {
@@ -184,17 +285,17 @@ impl CoverageChecker {
         question: &Question,
         diagnostics: &mut Vec<Diagnostic>,
     ) {
+        let mut host = self.refining_host(program, Scrutinee::One(question.ty), &question.places);
+        // A match needs a case even if there is no value for it, so that case gets no warning.
+        let is_vacuous = !host.world.is_possible(&Witness::default());
+        host.world.scrutinee.take_if(|_| is_vacuous);
         let (missing, unreachable) = match question.form {
-            Form::Typecase => {
-                (fpat_match::missing(&mut self.host(program), &question.input), Vec::new())
-            }
-            _ => {
-                let coverage = fpat_match::coverage(&mut self.host(program), &question.input);
-                (coverage.missing, coverage.unreachable)
-            }
+            Form::Typecase => (fpat_match::missing(&mut host, &question.input), Vec::new()),
+            _ => gaps_and_dead_cases(&mut host, &question.input),
         };
+        let missing = missing.map(|missing| worth_offering(&mut host.world, missing));
         match missing {
-            _ if question.form == Form::Catch => {}
+            _ if question.form == Form::Catch || is_vacuous => {}
             Ok(missing) if missing.is_empty() || !self.has_values(program, question.ty) => {}
             Ok(missing) => diagnostics.push(self.non_exhaustive(program, question, &missing)),
             Err(TooComplex) => diagnostics.push(

@@ -2,15 +2,18 @@
 //! spare one that stands for all its children yet to come.
 
 use cranelift_entity::SecondaryMap;
-use fpat_match::{Set, Tag};
+use fpat_match::{Set, Tag, Witness};
 use fpat_patterns::{Numbering, World};
 use fpat_tree::{FunctionId, GlobalId, Program};
 use fpat_types::{
-    ClassId, Context, Extension, FieldId, Literal, ModuleId, Ty, TyKind, Types, Walk, reachable,
+    ClassId, Context, Extension, FieldId, Indices, Literal, ModuleId, Ty, TyKind, Types, Walk,
+    reachable,
 };
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::indexed::Families;
+use super::possible::{self, Scrutinee};
 use crate::passes::safety;
 
 pub(super) struct OpenTags {
@@ -94,6 +97,14 @@ impl OpenTags {
 
     fn range(&self, class: ClassId) -> Set {
         Set::between(self.ranges[class].0, self.ranges[class].1 - 1)
+    }
+
+    pub fn all(&self) -> Set {
+        self.range(ClassId::OBJ)
+    }
+
+    pub fn children(&self, class: ClassId) -> &[ClassId] {
+        &self.children[class]
     }
 
     /// The class of a tag, whether the tag is its spare one, and the first tag after the class's
@@ -222,6 +233,18 @@ impl Numbering for OpenTags {
 pub(super) struct OpenWorld<'a> {
     pub program: &'a mut Program,
     pub tags: &'a mut OpenTags,
+    pub families: &'a mut Families,
+    /// What is being matched, if the facts from its parts are to be followed.
+    pub scrutinee: Option<Scrutinee>,
+    pub indices: Indices,
+    /// What is left of the budget for that.
+    pub tries_left: u32,
+}
+
+impl OpenWorld<'_> {
+    pub fn is_indexed(&mut self, ty: Ty) -> bool {
+        self.families.is_indexed(&mut self.program.types, self.tags, ty)
+    }
 }
 
 impl World for OpenWorld<'_> {
@@ -249,6 +272,14 @@ impl World for OpenWorld<'_> {
 
     fn concrete_bound(&mut self, ty: Ty) -> Ty {
         self.program.types.concrete_bound(ty)
+    }
+
+    fn has_dependent_places(&self) -> bool {
+        self.scrutinee.is_some()
+    }
+
+    fn is_possible(&mut self, values: &Witness) -> bool {
+        self.scrutinee.clone().is_none_or(|it| possible::is_possible(self, &it, values))
     }
 
     fn field_type(&mut self, field: FieldId, object: Ty) -> Ty {

@@ -9,7 +9,7 @@ use fpat_types::{ClassId, ClassKind, Extension, ModuleId};
 use super::open_world::OpenTags;
 
 /// The most alternatives inside a pattern.
-const NESTED_ALTERNATIVES: usize = 3;
+pub(super) const NESTED_ALTERNATIVES: usize = 3;
 
 pub(super) struct Printer<'a> {
     pub program: &'a Program,

@@ -3,12 +3,27 @@
 use fpat_diagnostics::{Diagnostic, DiagnosticCode};
 use fpat_patterns::specificity::{CaseIndex, Domain};
 use fpat_tree::Program;
+use fpat_types::Types;
 use rustc_hash::FxHashSet;
 
 use super::{Visible, VisibleCase};
+use crate::passes::coverage::CoverageChecker;
 
-pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<Diagnostic>) {
-    let types = &program.types;
+/// An earlier case that a case ties with.
+struct Conflict {
+    /// Neither accepts all that the other does.
+    is_partial: bool,
+    other: usize,
+    overlap: Domain,
+}
+
+/// `coverage` is made only if there is a conflict, which facts may yet rule out.
+pub(super) fn check(
+    program: &mut Program,
+    visible: &Visible,
+    coverage: &mut Option<CoverageChecker>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let mut cases: Vec<_> = visible.cases.iter().filter(|case| !case.breaks_owner_rule).collect();
     cases.sort_by_key(|case| {
         (case.module == visible.module, case.module, visible.declaration(program, case).span.start)
@@ -17,9 +32,9 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
         return;
     }
     let columns = program.param_types(visible.function);
-    let index = CaseIndex::new(types, cases.iter().map(|case| &case.domain));
+    let index = CaseIndex::new(&program.types, cases.iter().map(|case| &case.domain));
     let written: FxHashSet<_> = cases.iter().map(|case| &case.domain).collect();
-    let is_settled = |overlap: &Domain| {
+    let is_settled = |types: &Types, overlap: &Domain| {
         let is_same = |other: usize| {
             cases[other].domain.is_subset(types, &columns, overlap)
                 && overlap.is_subset(types, &columns, &cases[other].domain)
@@ -30,6 +45,7 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
     // By the owner rule, no two imported cases overlap unless one of their modules sees both.
     for (later, case) in cases.iter().enumerate().filter(|(_, case)| case.module == visible.module)
     {
+        let types = &program.types;
         let earlier =
             index.overlapping(types, &case.domain).into_iter().take_while(|&other| other < later);
         let conflicts = earlier.filter_map(|other| {
@@ -38,12 +54,20 @@ pub(super) fn check(program: &Program, visible: &Visible, diagnostics: &mut Vec<
             let is_above = rival.is_subset(types, &columns, &case.domain);
             let overlap =
                 (is_below == is_above).then(|| case.domain.overlap(types, &columns, rival))??;
-            (is_below || !is_settled(&overlap)).then_some((!is_below, other, overlap))
+            let is_open = is_below || !is_settled(types, &overlap);
+            is_open.then_some(Conflict { is_partial: !is_below, other, overlap })
         });
+        let mut conflicts: Vec<_> = conflicts.collect();
         // A twin says more than an overlap does, so it is the one to report.
-        if let Some((is_partial, other, overlap)) =
-            conflicts.min_by_key(|&(is_partial, ..)| is_partial)
-        {
+        conflicts.sort_by_key(|conflict| conflict.is_partial);
+        let real = conflicts.into_iter().find(|Conflict { is_partial, other, overlap }| {
+            let rows =
+                [cases[*other], case].map(|it| visible.declaration(program, it).patterns.clone());
+            let coverage =
+                coverage.get_or_insert_with(|| CoverageChecker::new(program, visible.module));
+            !is_partial || !coverage.is_impossible(program, &columns, &rows, overlap)
+        });
+        if let Some(Conflict { is_partial, other, overlap }) = real {
             diagnostics.push(report(program, visible, [cases[other], case], &overlap, is_partial));
         }
     }

@@ -4,7 +4,7 @@ use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_match::TooComplex;
 use fpat_patterns::specificity::{CaseIndex, Domain, ValueSet};
 use fpat_tree::Program;
-use fpat_types::{ClassId, Erased, ModuleId, Ty};
+use fpat_types::{ClassId, Erased, Indices, ModuleId, Ty};
 
 use super::{Visible, VisibleCase, owner_class};
 use crate::passes::coverage::CoverageChecker;
@@ -17,7 +17,7 @@ pub(super) struct Defaults {
     /// The concrete classes that the module declares.
     classes: Vec<ClassId>,
     /// Made at its first use, since most classes have a case that is plainly their default.
-    coverage: Option<CoverageChecker>,
+    pub coverage: Option<CoverageChecker>,
 }
 
 impl Defaults {
@@ -92,10 +92,17 @@ impl Defaults {
         let owner_type = columns[visible.owner];
         let mut gaps = Vec::new();
         let mut index = None;
+        let context = program.types.context();
         let classes =
             self.classes.iter().copied().filter(|&class| program.types.is_subclass(class, owner));
         for class in classes.collect::<Vec<_>>() {
-            let arguments = program.types.pattern_arguments(class, owner_type);
+            // What the class teaches limits the other arguments.
+            program.types.set_context(context);
+            let Ok(instance) = program.types.assume_instance(class, owner_type, Indices::All)
+            else {
+                continue;
+            };
+            let arguments: Vec<_> = program.types.kind(instance).children().collect();
             columns[visible.owner] = program.types.exact(class, &arguments);
             if !program.types.is_disjoint(columns[visible.owner], owner_type) {
                 let mut calls = Domain(vec![ValueSet::Any; columns.len()]);

@@ -60,8 +60,8 @@ pub(super) fn check_module(
             let misplaced =
                 visible.cases.iter().filter(|case| case.breaks_owner_rule && case.module == module);
             diagnostics.extend(misplaced.map(|case| visible.owner_error(program, case)));
-            ambiguity::check(program, &visible, diagnostics);
             program.types.set_context(open_function(program, function).context);
+            ambiguity::check(program, &visible, &mut defaults.coverage, diagnostics);
             defaults.check(program, &visible, diagnostics);
             program.types.set_context(Context::EMPTY);
         }
