@@ -205,3 +205,18 @@ fn infer_finds_the_types_that_ocaml_does() {
         infer.run(&[], program).fails(1, &format!("<stdin>:{message}"));
     }
 }
+
+#[test]
+fn typed_checks_optimises_and_runs_its_programs() {
+    let source = repository("examples/typed.fpat");
+    let printed = Project::of("").fpat(&["run", source.to_str().unwrap()]).printed();
+    let expected = [
+        "(#0 + 6) : int = 11",
+        "(#0, true) : (int, bool) = (5, true)",
+        "let (#0 * #0) in (#1 < #0) : bool = true",
+        "error: expected bool, found int",
+        "error: expected (int, int), found (int, bool)",
+        "error: `z` is not defined",
+    ];
+    assert_eq!(Vec::from_iter(printed.lines()), expected);
+}
