@@ -43,6 +43,7 @@ fn everyday_programs_print_what_their_peers_do() {
         ("parser", "2", 700674521),
         ("raytracer", "2", 431127718),
         ("sat", "8", 65065840),
+        ("typed", "5", 563970272),
     ]);
 }
 

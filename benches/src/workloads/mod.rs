@@ -38,6 +38,7 @@ const WORKLOADS: [(&str, u32); 26] = [
     ("parser", 120),
     ("raytracer", 60),
     ("sat", 2500),
+    ("typed", 1000),
 ];
 
 #[derive(clap::Args)]
