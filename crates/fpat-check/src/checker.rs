@@ -60,6 +60,8 @@ impl Checker {
             classes: SecondaryMap::new(),
             field_locals: FxHashMap::default(),
             covers: Vec::new(),
+            safe_guards: FxHashMap::default(),
+            loop_exit: None,
             boundary: tree::Boundary::default(),
             prelude_functions: FxHashMap::default(),
             prelude_classes: FxHashMap::default(),

@@ -4,7 +4,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast;
 use fpat_tree::{
-    Body, Function, FunctionId, FunctionKind, Local, LocalId, Program, References, Safety,
+    Body, Function, FunctionId, FunctionKind, Local, LocalId, Module, Program, References, Safety,
 };
 use fpat_types::{ClassId, FieldId, ModuleId, Name, ParamId, Ty, Types, Variance};
 use rustc_hash::FxHashMap;
@@ -49,6 +49,7 @@ pub struct Env<'p> {
     pub signatures: &'p mut SignatureFacts,
     pub placeholders: &'p mut Placeholders,
     pub hole: Hole,
+    pub loop_exit: &'p mut Option<ClassId>,
     field_locals: &'p mut FxHashMap<FieldId, LocalId>,
     type_param_spans: &'p mut SecondaryMap<ParamId, Span>,
 
@@ -62,6 +63,7 @@ pub struct Env<'p> {
     pub is_calculus: bool,
     pub is_library: bool,
     pub initialiser: FunctionId,
+    modules: &'p PrimaryMap<ModuleId, Module>,
 
     /// How many expressions, patterns and types enclose this point, in all the declarations that
     /// wait for each other.
@@ -87,6 +89,7 @@ impl<'p> Env<'p> {
             signatures: &mut tables.signatures,
             hole: tables.placeholders.hole,
             placeholders: &mut tables.placeholders,
+            loop_exit: &mut program.loop_exit,
             field_locals: &mut program.field_locals,
             type_param_spans: &mut tables.type_param_spans,
             declared: Declared::new(globals, classes, covers, &mut tables.interfaces),
@@ -96,6 +99,7 @@ impl<'p> Env<'p> {
             is_calculus: modules[module].is_calculus,
             is_library: tables.is_library,
             initialiser: modules[module].initialiser,
+            modules,
             depth: 0,
             diagnostics: Vec::new(),
             references: tables.references.as_mut(),
@@ -198,6 +202,11 @@ impl<'p> Env<'p> {
             Symbol::Class(class) => class,
             _ => panic!("the prelude declares the class `{name}`"),
         }
+    }
+
+    /// Whether it is the prelude, or one of `std.*`.
+    pub fn is_builtin(&self, module: ModuleId) -> bool {
+        self.modules[module].is_builtin
     }
 
     pub fn is_list(&mut self, ty: Ty) -> bool {

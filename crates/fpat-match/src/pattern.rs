@@ -11,7 +11,7 @@ pub struct Label(pub u32);
 pub enum Pattern {
     Any,
     Bind(Var),
-    /// What all accept. Each may rely on those before it.
+    /// What all accept. Each may rely on those before it, and its views may read their variables.
     All(Vec<Pattern>),
     /// The first alternative that accepts binds the variables. All bind the same ones. Coverage
     /// reports dead alternatives only where there is a label.
@@ -56,7 +56,8 @@ pub enum Pattern {
 pub enum Expr {
     /// A value that the host has at hand when the match starts, by a number of the host's choosing.
     Input(u32, Type),
-    /// A parameter or variable of the enclosing [`Body`].
+    /// A parameter or variable of the enclosing [`Body`], or one that an earlier part of an
+    /// enclosing [`Pattern::All`] binds. Coverage cannot read those of an or-pattern.
     Local(Var),
     /// The value that the enclosing [`Pattern::View`] is tried on.
     Viewed,

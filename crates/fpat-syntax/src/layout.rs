@@ -60,7 +60,7 @@ enum Head {
     Extend,
     /// Up to `=`; `where` is a keyword here.
     Def,
-    /// Up to `<-`.
+    /// Of a generator, up to `<-`.
     For,
 }
 
@@ -72,6 +72,8 @@ struct Group {
     /// That of the line on which the bracket's statement starts.
     indent: u16,
     head: Head,
+    /// It is the head of a `for`, where a `;` starts another generator.
+    has_generators: bool,
 }
 
 struct Layout<'t> {
@@ -122,11 +124,13 @@ impl Layout<'_> {
         if token.first_on_line {
             self.indent = token.indent;
             if self.group.bracket == Bracket::Curly
-                && can_end(self.previous())
+                && (can_end(self.previous()) || self.may_end_in_open_range())
                 && !self.continues(token.kind, at)
             {
+                if !self.breaks_guard_after_operator() {
+                    self.group.head = Head::None;
+                }
                 self.insert(Kind::LineBreak, 0);
-                self.group.head = Head::None;
             }
         }
         match (token.kind, self.group.head) {
@@ -139,7 +143,10 @@ impl Layout<'_> {
                 }
             }
             (Kind::Semicolon, _) if self.kind_at(at + 1) == Kind::Else => return,
-            (Kind::Semicolon, _) | (Kind::Equals, Head::Def) | (Kind::LeftArrow, Head::For) => {
+            (Kind::Semicolon, _) if self.group.has_generators => self.group.head = Head::For,
+            (Kind::Semicolon, _)
+            | (Kind::Equals, Head::Def)
+            | (Kind::LeftArrow | Kind::If, Head::For) => {
                 self.group.head = Head::None;
             }
             (Kind::Case, _) => self.group.head = Head::Case,
@@ -172,7 +179,9 @@ impl Layout<'_> {
         };
         let bracket = Bracket::of(kind).unwrap_or_default();
         self.open[bracket as usize] += 1;
-        let inner = Group { bracket, opener: self.out.len(), indent: self.indent, head };
+        let has_generators = head == Head::For;
+        let inner =
+            Group { bracket, opener: self.out.len(), indent: self.indent, head, has_generators };
         self.outer.push(std::mem::replace(&mut self.group, inner));
     }
 
@@ -207,11 +216,24 @@ impl Layout<'_> {
         }
     }
 
+    /// Whether the line may end as `n is 1..` does.
+    fn may_end_in_open_range(&self) -> bool {
+        self.previous() == Kind::Range && self.group.head == Head::None
+    }
+
+    /// Whether the line ends in a guard's `is` or `??`. Elsewhere these may end a name or a type,
+    /// so the line break stays, and the grammar skips it.
+    fn breaks_guard_after_operator(&self) -> bool {
+        let [.., before, last] = self.out[..] else { return false };
+        let is_operator = last.kind == Kind::Coalesce || last.text(self.text) == "is";
+        self.group.head == Head::Case && is_operator && can_end(before.kind)
+    }
+
     /// Whether a line that starts with this token goes on with the line before.
     fn continues(&self, kind: Kind, at: usize) -> bool {
         use Kind::*;
         match kind {
-            Dot | Else | Catch | Extends | With | Where | Bar | And | Or => true,
+            Dot | Else | Catch | Extends | With | Where | Bar | And | Or | Coalesce => true,
             Slash => self.kind_at(at + 1) == LBrace,
             If | Arrow => self.group.head == Head::Case,
             _ => false,
@@ -294,4 +316,5 @@ pub fn can_end(kind: Kind) -> bool {
                 | Invalid
         )
         || matches!(kind, True | False | Null | This | Super | Throw | Return | Bang | Question)
+        || kind == Coalesce
 }

@@ -28,9 +28,9 @@ pub enum LexemeKind {
     Char,
     /// A string with its quotes, or plain text inside an interpolated one.
     String,
-    /// The `s"` that opens an interpolated string.
+    /// The `s"` or `s"""` that opens an interpolated string.
     InterpolationStart,
-    /// The `"` that closes it.
+    /// The `"` or `"""` that closes it.
     InterpolationEnd,
     /// Without the end of its line.
     LineComment,
@@ -71,7 +71,7 @@ pub fn lexemes(file: FileId, text: &str) -> Vec<Lexeme> {
 }
 
 /// The index of each name that the grammar, rather than the layout, takes for a keyword: `exact`
-/// before a class, the `by` of a cover, and the `calculus` after `language`.
+/// before a class, the `by` of a cover, the `calculus` after `language`, and `is` after an operand.
 fn grammar_keywords(text: &str, tokens: &[Token]) -> Vec<usize> {
     let mut keywords = Vec::new();
     let mut awaits_by = false;
@@ -82,6 +82,12 @@ fn grammar_keywords(text: &str, tokens: &[Token]) -> Vec<usize> {
             "exact" => next.kind == Kind::Name && !follows_keyword,
             "by" => awaits_by && can_end(previous) && !follows_keyword,
             "calculus" => previous == Kind::Language,
+            "is" => {
+                token.kind == Kind::Name
+                    && !token.first_on_line
+                    && !follows_keyword
+                    && follows_operand(text, tokens, at)
+            }
             _ => false,
         };
         if is_keyword {
@@ -95,6 +101,28 @@ fn grammar_keywords(text: &str, tokens: &[Token]) -> Vec<usize> {
         previous = token.kind;
     }
     keywords
+}
+
+/// Whether an expression ends just before the token at `at`, so that an operator may stand there.
+fn follows_operand(text: &str, tokens: &[Token], at: usize) -> bool {
+    let is_spliced = text[..tokens[at].start as usize].ends_with('$');
+    // A `!` leaves an operand if it follows one.
+    let Some(last) = tokens[..at].iter().rfind(|token| token.kind != Kind::Bang) else {
+        return false;
+    };
+    match last.kind {
+        _ if is_spliced => false,
+        Kind::Return | Kind::Throw => false,
+        // After the head of an `if` or a loop, a name that is followed by a pattern is in a guard.
+        Kind::RParen => {
+            let keyword = tokens[..last.link as usize].last().map(|token| token.kind);
+            let next = tokens[at + 1];
+            let has_pattern = matches!(next.kind, Kind::Name | Kind::LParen | Kind::Underscore)
+                && next.start > tokens[at].end;
+            has_pattern || !matches!(keyword, Some(Kind::If | Kind::While | Kind::For))
+        }
+        kind => can_end(kind),
+    }
 }
 
 /// `None` for a token that stands for something missing.

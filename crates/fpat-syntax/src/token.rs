@@ -75,7 +75,7 @@ kinds! {
         PlusEquals "+=" MinusEquals "-=" StarEquals "*=" Bang "!" Tilde "~" Star "*" Slash "/"
         Percent "%" Plus "+" Minus "-" Shl "<<" Shr ">>" UnsignedShr ">>>" Ampersand "&" Caret "^"
         Bar "|" Cons "::" Range ".." RangeInclusive "..=" Lt "<" Le "<=" Gt ">" Ge ">=" Eq "=="
-        Ne "!=" And "&&" Or "||"
+        Ne "!=" And "&&" Or "||" Coalesce "??"
         // Names that `layout` finds to be keywords where they stand.
         Assert "assert" Cover "cover" Extern "extern" Language "language" Open "open" Where "where"
     }
@@ -85,7 +85,7 @@ kinds! {
         Number "a number"
         Char "a character"
         String "a string"
-        /// `s"`, then any of `String`, a word and a block, then `InterpolationEnd`.
+        /// `s"` or `s"""`, then any of `String`, a word and a block, then `InterpolationEnd`.
         InterpolationStart "a string"
         InterpolationEnd "the end of the string"
         /// The `=>` that ends the head of a case or a `?{}`, or the `=` that ends the head of an

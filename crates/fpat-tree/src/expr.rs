@@ -119,6 +119,10 @@ pub enum MatchKind {
     Typecase,
     /// `e?{x: T => a}/{b}`: a type pattern, then a wildcard.
     Test,
+    /// `e is p`: the pattern gives `true`, then a wildcard gives `false`. Among the
+    /// [`conjuncts`](Expr::conjuncts) of a condition, it also binds the pattern's variables for the
+    /// later ones and for the code that the condition guards.
+    Is,
 }
 
 #[derive(Clone, Debug)]
@@ -134,6 +138,19 @@ impl Match {
     /// The class that each branch of a `typecase` names.
     pub fn branch_classes(&self) -> Vec<ClassId> {
         self.cases.iter().map(|case| case.pattern.named_class().unwrap_or(ClassId::OBJ)).collect()
+    }
+}
+
+impl Case {
+    /// The conjuncts of its guard.
+    pub fn conditions(&self) -> Vec<&Expr> {
+        self.guard.as_ref().map_or_else(Vec::new, Expr::conjuncts)
+    }
+
+    /// Its pattern, and those of the `is` tests among the first `count` of its conditions.
+    pub fn patterns(&self, count: usize) -> Vec<&Pattern> {
+        let tests = self.conditions().into_iter().take(count).filter_map(Expr::as_is);
+        [&self.pattern].into_iter().chain(tests.map(|(_, pattern)| pattern)).collect()
     }
 }
 
@@ -174,6 +191,33 @@ impl Expr {
     /// more.
     pub fn failed(parts: Vec<Expr>, span: Span) -> Self {
         Self::block(parts.into_iter().map(Stmt::Expr).collect(), Self::error(span), span)
+    }
+
+    /// The operands of a chain of `&&`, from left to right; of anything else, itself.
+    pub fn conjuncts(&self) -> Vec<&Self> {
+        let mut conjuncts = Vec::new();
+        let mut pending = vec![self];
+        while let Some(expr) = pending.pop() {
+            match &expr.kind {
+                ExprKind::If(left, right, otherwise)
+                    if matches!(otherwise.kind, ExprKind::Literal(Literal::Bool(false))) =>
+                {
+                    pending.extend([&**right, &**left]);
+                }
+                _ => conjuncts.push(expr),
+            }
+        }
+        conjuncts
+    }
+
+    /// The match and the pattern of `e is p`.
+    pub fn as_is(&self) -> Option<(&Match, &Pattern)> {
+        match &self.kind {
+            ExprKind::Match(test) if test.kind == MatchKind::Is => {
+                Some((test, &test.cases.first()?.pattern))
+            }
+            _ => None,
+        }
     }
 
     /// Visits each expression directly below this one, those in its patterns included. The bodies

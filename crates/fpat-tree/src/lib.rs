@@ -49,6 +49,12 @@ pub struct Program {
     /// name need one.
     pub field_locals: FxHashMap<FieldId, LocalId>,
     pub covers: Vec<Cover>,
+    /// For each guard that starts with safe conjuncts, by its span: how many of them there are, up
+    /// to the last that is an `is`.
+    pub safe_guards: FxHashMap<Span, usize>,
+    /// The class that is thrown for a `return` out of a `for` over a `foreach`, if the program has
+    /// such a `return`. Only the handlers that [stop](Self::stops_loop_exit) it may be tried on it.
+    pub loop_exit: Option<ClassId>,
     pub boundary: Boundary,
     /// The prelude's top-level functions by name, private ones included.
     pub prelude_functions: FxHashMap<Name, FunctionId>,
@@ -225,6 +231,12 @@ impl Program {
             }
         }
         visible
+    }
+
+    /// Whether these are the handlers that the checker has put around a `for`, as no source can.
+    pub fn stops_loop_exit(&self, handlers: &[Case]) -> bool {
+        let named = handlers.first().and_then(|first| first.pattern.named_class());
+        named.is_some() && named == self.loop_exit
     }
 
     /// The types of the function's parameters.

@@ -22,7 +22,7 @@ pub use checkpoint::{Effort, Keep, Trail};
 use crate::decl::{Deferred, OnDemand};
 use crate::diagnostics::Diagnostics;
 use crate::env::Env;
-use crate::expr::Want;
+use crate::expr::{LoopReturn, Want};
 use crate::journal::Journal;
 use crate::pattern::Refinements;
 use crate::recorder::Recorder;
@@ -71,6 +71,8 @@ pub enum Returns {
     Nowhere,
     FromLambda,
     Value(Want),
+    /// It stands in the function that a `for` gives to a `foreach`.
+    FromLoop(LoopReturn),
 }
 
 impl<'p> BodyChecker<'_, 'p> {

@@ -4,6 +4,7 @@
 mod members;
 mod mismatch;
 mod names;
+mod whole_result;
 
 use fpat_diagnostics::{Diagnostic, Edit, Fix, nearest};
 use fpat_syntax::ast;
@@ -14,6 +15,7 @@ pub use mismatch::{
     show_widened, with_reduction,
 };
 pub use names::{duplicate_name, private_name, unknown_in_module, unknown_module, unknown_name};
+pub use whole_result::WholeResult;
 
 use crate::diagnostics::Diagnostics;
 use crate::env::Env;

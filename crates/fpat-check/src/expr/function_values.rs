@@ -192,7 +192,7 @@ impl BodyChecker<'_, '_> {
 
     fn needs_context_within(&mut self, written: &ast::Expr, depth: usize) -> bool {
         let symbol = match &written.kind {
-            Written::Lambda(_) => return true,
+            Written::Lambda(_) | Written::Cases(_) => return true,
             _ if depth == 0 => return false,
             Written::Block(statements) => {
                 let Some(ast::Stmt::Expr(last)) = statements.last() else { return false };
@@ -242,6 +242,8 @@ impl BodyChecker<'_, '_> {
 
 /// Whether this is a lambda with a parameter whose type is not written.
 fn is_unannotated_lambda(written: &ast::Expr) -> bool {
-    let Written::Lambda(lambda) = &written.kind else { return false };
-    lambda.params.iter().any(|param| param.ty.is_none())
+    match &written.kind {
+        Written::Lambda(lambda) => lambda.params.iter().any(|param| param.ty.is_none()),
+        kind => matches!(kind, Written::Cases(_)),
+    }
 }

@@ -35,7 +35,7 @@ fn names_class(pattern: &ast::Pattern, class: &str) -> bool {
 impl BodyChecker<'_, '_> {
     /// The matched value. One that is built on the spot is matched at its widened type, as if a
     /// `val` held it.
-    fn scrutinee(&mut self, written: &ast::Expr) -> (Expr, Ty) {
+    pub(super) fn scrutinee(&mut self, written: &ast::Expr) -> (Expr, Ty) {
         if let ast::ExprKind::Tuple(parts) = &written.kind {
             let (parts, types): (Vec<_>, Vec<_>) =
                 parts.iter().map(|part| self.scrutinee(part)).unzip();
@@ -50,7 +50,7 @@ impl BodyChecker<'_, '_> {
         (value, ty)
     }
 
-    fn finish_match(
+    pub(super) fn finish_match(
         &mut self,
         kind: MatchKind,
         keyword: Span,
@@ -104,7 +104,19 @@ impl BodyChecker<'_, '_> {
         span: Span,
         expect: Expect,
     ) -> Expr {
-        let (scrutinee, mut ty) = self.scrutinee(scrutinee);
+        let scrutinee = self.scrutinee(scrutinee);
+        self.match_on(scrutinee, keyword, written, span, expect)
+    }
+
+    /// A match on a value that has been checked, and is matched at the type `ty`.
+    pub(super) fn match_on(
+        &mut self,
+        (scrutinee, mut ty): (Expr, Ty),
+        keyword: Span,
+        written: &[ast::Case],
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
         // Cases that all name the class just built were not written with its siblings in mind.
         if let ExprKind::New(class, _) = scrutinee.kind
             && written

@@ -4,8 +4,12 @@
 mod assignments;
 mod blocks;
 mod calls;
+mod case_functions;
+mod coalesce;
 mod collections;
+mod conditions;
 mod control;
+mod foreach;
 mod function_values;
 mod lambdas;
 mod matches;
@@ -20,6 +24,7 @@ use fpat_types::{ClassId, Literal, Ty, TyKind};
 use crate::body::BodyChecker;
 use crate::resolve::literal;
 
+pub use foreach::LoopReturn;
 pub use references::Target;
 
 /// What the context says of an expression's type.
@@ -110,18 +115,24 @@ impl BodyChecker<'_, '_> {
             Written::Tuple(parts) => self.tuple(parts, span, expect),
             Written::List(items) => self.list(items, span, expect),
             Written::Unary { op, operand } => self.unary(*op, operand, span),
+            Written::Binary { op: ast::BinaryOp::And, .. } => self.plain_condition(written),
             Written::Binary { op, op_span, left, right } => {
                 self.binary(*op, *op_span, [left, right], span, expect)
             }
             Written::NonNull(operand) => self.non_null(operand, span, expect),
             Written::Test(test) => self.test(test, span, expect),
+            Written::Is { .. } => self.plain_condition(written),
             Written::Assign { op, target, value } => self.assign(*op, target, value, span),
             Written::Block(statements) => self.block(statements, span, expect),
-            Written::If { .. } => self.conditional(written, expect),
-            Written::While { condition, body } => self.while_loop(condition, body, span),
-            Written::For { pattern, source, body } => {
-                self.hoisting(|this| this.for_loop(pattern, source, body, span))
+            Written::If { .. } => self.hoisting(|this| this.conditional(written, expect)),
+            Written::While { condition, body } => {
+                self.hoisting(|this| this.while_loop(condition, body, span, expect))
             }
+            Written::For { pattern, source, body } => {
+                self.for_loop(pattern, source, span, |this| this.check(body, Want::UNIT))
+            }
+            Written::NestedFor { clauses, body } => self.nested_for(clauses, body, span),
+            Written::Cases(cases) => self.case_function(cases, span, expect),
             Written::Lambda(lambda) => self.lambda(lambda, span, expect),
             Written::Match { scrutinee, keyword, cases } => {
                 self.hoisting(|this| this.matching(scrutinee, *keyword, cases, span, expect))
@@ -159,7 +170,12 @@ impl BodyChecker<'_, '_> {
     ) -> Ty {
         match expect {
             Expect::Is(want) => want.ty,
-            _ => self.env.types.join(branches.into_iter().map(|branch| branch.ty)),
+            _ => {
+                let (endless, others): (Vec<_>, Vec<_>) =
+                    branches.into_iter().partition(|branch| control::is_endless(branch));
+                let giving = if others.is_empty() { endless } else { others };
+                self.env.types.join(giving.into_iter().map(|branch| branch.ty))
+            }
         }
     }
 

@@ -104,7 +104,11 @@ impl BodyChecker<'_, '_> {
         expect: Expect,
     ) -> Expr {
         match op {
-            BinaryOp::And | BinaryOp::Or => self.short_circuit(op, left, right, span),
+            BinaryOp::And | BinaryOp::Or => {
+                let operands = [left, right].map(|operand| self.check(operand, Want::BOOL));
+                self.short_circuit(op, operands, span)
+            }
+            BinaryOp::Coalesce => self.coalesce(left, op_span, right, span, expect),
             BinaryOp::Eq | BinaryOp::Ne => self.equality(op, left, right, span),
             BinaryOp::Cons => {
                 if let (ast::ExprKind::Name(owner), ast::ExprKind::Name(case)) =
@@ -135,15 +139,12 @@ impl BodyChecker<'_, '_> {
         }
     }
 
-    fn short_circuit(
+    pub(super) fn short_circuit(
         &mut self,
         op: BinaryOp,
-        left: &ast::Expr,
-        right: &ast::Expr,
+        [left, right]: [Expr; 2],
         span: Span,
     ) -> Expr {
-        let left = self.check(left, Want::BOOL);
-        let right = self.check(right, Want::BOOL);
         let decided = self.literal(Literal::Bool(op == BinaryOp::Or), span);
         let (yes, no) = if op == BinaryOp::And { (right, decided) } else { (decided, right) };
         Expr::new(ExprKind::If(Box::new(left), Box::new(yes), Box::new(no)), Ty::BOOL, span)

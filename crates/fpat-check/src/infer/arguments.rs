@@ -140,6 +140,7 @@ impl BodyChecker<'_, '_> {
             let is_faulty = attempt.trail.has_diagnostics();
             let has_failed = is_faulty
                 || as_lambda(value).is_none()
+                    && !matches!(value.kind, ast::ExprKind::Cases(_))
                     && !inference.can_take(self.env.types, formal, attempt.value.ty);
             if !has_failed || !self.may_retry(retries) {
                 return attempt;

@@ -59,7 +59,7 @@ impl Hole {
     }
 
     /// The hint as a type to compare with, in which each hole fits everything.
-    fn filled(self, types: &mut Types, hint: Ty) -> Ty {
+    pub fn filled(self, types: &mut Types, hint: Ty) -> Ty {
         if self.is_in(types, hint) {
             types.substitute(hint, &Substitution::new(&[self.param], &[Ty::ERROR]))
         } else {

@@ -3,7 +3,7 @@
 //! A pass sees the typed [`Program`] and a list to report to, and nothing of scopes or inference.
 //! It runs even if the module has errors, and keeps quiet about whatever holds an `Error` node or
 //! type. It may intern types and ask about them; only `safety` changes the tree, by marking the
-//! functions that inherit `@safe`.
+//! functions that inherit `@safe` and the guards that are safe.
 //!
 //! | pass | proves |
 //! | --- | --- |

@@ -101,6 +101,12 @@ impl BodyChecker<'_, '_> {
         name: &ast::Name,
         earlier: &[(FieldId, Pattern)],
     ) -> Option<(FieldId, Ty)> {
+        if name.text == "this" {
+            let message = "`this =` stands only in an extractor's pattern, and alone";
+            let help = "name a value and match its fields with `x @ C(...)`";
+            self.diagnostics.error_with_help(DiagnosticCode::BadPattern, name.span, message, help);
+            return None;
+        }
         let Some(field) = members::find_field_of(self.env, parts.class, &name.text) else {
             self.report_missing_member(parts.ty, name, false);
             return None;

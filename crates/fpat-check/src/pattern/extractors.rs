@@ -8,6 +8,7 @@ use fpat_types::{ClassId, ClassKind, Context, Substitution, Ty, TyKind};
 use super::classes::Parts;
 use super::{Bindings, Checked, FAILED};
 use crate::body::BodyChecker;
+use crate::explain::WholeResult;
 use crate::expr::{Target, Want};
 use crate::resolve::broken_bound;
 use crate::signature::Signature;
@@ -247,6 +248,11 @@ impl BodyChecker<'_, '_> {
         bindings: &mut Bindings,
     ) -> Option<ResultShape> {
         let present = self.env.types.without_null(application.result);
+        if let [ast::SubPattern { field: Some(field), pattern }] = args
+            && field.text == "this"
+        {
+            return Some(ResultShape::Whole(self.pattern(pattern, present, bindings).0));
+        }
         let has_names = args.iter().any(|arg| arg.field.is_some());
         let layout = self.layout(application.function);
         let wanted = match (layout, args) {
@@ -262,28 +268,49 @@ impl BodyChecker<'_, '_> {
                     ty: present,
                     positions: self.env.types.classes[class].case_fields.clone(),
                 };
-                return Some(ResultShape::Fields(
-                    class,
-                    self.field_patterns(&parts, args, span, bindings)?,
-                ));
+                let reported = self.diagnostics.count();
+                let fields = self.field_patterns(&parts, args, span, bindings);
+                self.offer_whole_result(reported, name, args, span);
+                return Some(ResultShape::Fields(class, fields?));
             }
             (Layout::Bool, _) => 0,
             (Layout::Whole, _) => 1,
         };
         match args.iter().find_map(|arg| arg.field.as_ref()) {
-            Some(field) if args.len() == wanted => {
+            Some(field) if args.len() == wanted && field.text != "this" => {
                 self.report_missing_member(present, field, false)
             }
             _ => {
                 let declared = self.env.types.show(self.env.functions[application.function].result);
                 let message = wrong_count(&format!("`{name}`"), wanted, "sub-pattern", args.len());
                 let diagnostic = Diagnostic::error(DiagnosticCode::Arity, span, message);
+                let reported = self.diagnostics.count();
                 self.diagnostics
                     .report(diagnostic.with_note(format!("its result type is `{declared}`")));
+                self.offer_whole_result(reported, name, args, span);
             }
         }
         self.failed_pattern(args.iter().map(|arg| &arg.pattern), bindings);
         None
+    }
+
+    /// If the extractor pattern at `span` has one sub-pattern and has just been reported for that,
+    /// says how to match the whole result.
+    fn offer_whole_result(
+        &mut self,
+        reported: usize,
+        name: &str,
+        args: &[ast::SubPattern],
+        span: Span,
+    ) {
+        if let [ast::SubPattern { field: None, pattern }] = args
+            && let Some(diagnostic) = self.diagnostics.first_since(reported)
+            && diagnostic.code == DiagnosticCode::Arity
+            && diagnostic.span == span
+        {
+            WholeResult { extractor: name.into(), whole: span, part: pattern.span }
+                .offer(diagnostic);
+        }
     }
 }
 

@@ -146,8 +146,11 @@ impl<'t> Body<'_, 't> {
         self.enter(next);
     }
 
-    /// Leaves for `yes` or `no`, without making a `Bool` of `&&`, `||` or `!`.
+    /// Leaves for `yes` or `no`, without making a `Bool` of `&&`, `||`, `!` or `is`.
     pub fn condition(&mut self, expr: &'t Expr, yes: BlockId, no: BlockId) {
+        if let Some((test, pattern)) = expr.as_is() {
+            return self.is_test(test, pattern, yes, no);
+        }
         match &expr.kind {
             ExprKind::Literal(Literal::Bool(holds)) => {
                 self.jump(if *holds { yes } else { no }, &[])

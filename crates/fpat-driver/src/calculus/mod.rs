@@ -10,6 +10,7 @@ use std::cmp::Reverse;
 use std::path::Path;
 
 use fpat_diagnostics::{FileId, Span};
+use fpat_syntax::{Lexeme, LexemeKind, lexemes};
 use fpat_tree::{Body, Expr, ExprKind, Match, MatchKind, Program};
 use fpat_types::ModuleId;
 
@@ -34,6 +35,13 @@ impl Session {
             let place = self.sources.place(span).to_string();
             Cause::Untranslatable { span, place, reason }
         };
+        // The translation indents and trims lines, which would change such a string.
+        let is_long_string = |lexeme: &Lexeme| {
+            lexeme.kind == LexemeKind::String && self.sources.text(lexeme.span).contains('\n')
+        };
+        if let Some(string) = lexemes(module.file, source).into_iter().find(is_long_string) {
+            return Err(refuse(Obstacle(string.span, "write this string on one line, with `\\n`")));
+        }
         let text =
             Translator::new(&program, id, module.file, source).rewrite(whole).map_err(refuse)?;
         Ok(tidy(&text))
@@ -109,6 +117,9 @@ impl<'p> Translator<'p> {
 
     /// An expression to stand in the place of a match.
     fn replacement(&mut self, span: Span, matched: &'p Match) -> Translated<String> {
+        if matched.keyword.start == span.start {
+            return Err(Obstacle(span, "write this function of cases as `x => x match { ... }`"));
+        }
         let statements = rules::translate(self, matched)?;
         let before = &self.source[..span.start as usize];
         let after = &self.source[span.end as usize..];

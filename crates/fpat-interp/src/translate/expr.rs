@@ -91,7 +91,7 @@ impl<'p> Translator<'p> {
             ExprKind::If(condition, yes, no) => {
                 let otherwise = self.label();
                 let end = self.label();
-                self.apply([&**condition], Op::JumpUnless(otherwise));
+                self.condition(condition, otherwise);
                 self.expr(yes, is_tail);
                 self.emit(Op::Jump(end));
                 self.place(otherwise);
@@ -99,7 +99,7 @@ impl<'p> Translator<'p> {
                 self.place(end);
             }
             ExprKind::While(condition, body) => self.repeat(|this, done| {
-                this.apply([&**condition], Op::JumpUnless(done));
+                this.condition(condition, done);
                 this.apply([&**body], Op::Pop);
             }),
             ExprKind::For(item, iteration, body) => self.for_loop(&item.pattern, iteration, body),
@@ -118,6 +118,13 @@ impl<'p> Translator<'p> {
                 self.emit(Op::Jump(end));
                 self.place(caught);
                 let error = self.store_in_new_slot();
+                if let Some(exit) = program.loop_exit.filter(|_| !program.stops_loop_exit(handlers))
+                {
+                    let is_other = self.label();
+                    self.emit(Op::Require(error, Test::Class(exit), is_other));
+                    self.emit_all([Op::Load(error), Op::Rethrow]);
+                    self.place(is_other);
+                }
                 handlers.iter().for_each(|handler| self.case(handler, error, end, is_tail));
                 self.emit_all([Op::Load(error), Op::Rethrow]);
                 self.place(end);

@@ -1,7 +1,9 @@
 //! Matches and patterns. Nothing is shared or reordered: each case tests all that it names, from
 //! left to right.
 
-use fpat_tree::{Case, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, ResultShape};
+use fpat_tree::{
+    Case, Expr, ExprKind, Extractor, Match, MatchKind, Pattern, PatternKind, ResultShape,
+};
 use fpat_types::FieldId;
 
 use super::Translator;
@@ -45,12 +47,28 @@ impl<'p> Translator<'p> {
         self.scoped(|this| {
             this.pattern(&case.pattern, value, rejected);
             if let Some(guard) = &case.guard {
-                this.apply([guard], Op::JumpUnless(rejected));
+                this.condition(guard, rejected);
             }
             this.expr(&case.body, is_tail);
         });
         self.emit(Op::Jump(end));
         self.place(rejected);
+    }
+
+    /// Jumps to `rejected` unless the condition holds. The variables of its `is` tests keep their
+    /// slots, for the code that it guards.
+    pub(super) fn condition(&mut self, condition: &'p Expr, rejected: Label) {
+        for conjunct in condition.conjuncts() {
+            match conjunct.as_is() {
+                Some((test, pattern)) => {
+                    let value = self.evaluate_to_slot(&test.scrutinee);
+                    let outer = std::mem::replace(&mut self.span, conjunct.span);
+                    self.pattern(pattern, value, rejected);
+                    self.span = outer;
+                }
+                None => self.apply([conjunct], Op::JumpUnless(rejected)),
+            }
+        }
     }
 
     /// Binds the pattern's variables if it accepts the value in the slot, and otherwise jumps to

@@ -73,7 +73,7 @@ pub(crate) struct Translator<'h> {
     forks: Vec<Fork>,
     /// What the host knows of the arguments of primitives. Only for a proof.
     premises: BTreeMap<TermId, Pattern>,
-    /// The variables of the bodies being evaluated.
+    /// The variables of the bodies being evaluated, and those that a view may read.
     scope: Bindings,
     viewed: TermId,
     /// The bodies being evaluated.
@@ -267,8 +267,13 @@ impl<'h> Translator<'h> {
 
     fn in_turn(&mut self, parts: &[Pattern], term: TermId, bindings: &mut Bindings) -> CondId {
         let Some((first, rest)) = parts.split_first() else { return CondId::TRUE };
+        let earlier = bindings.len();
         let first = self.pattern(first, term, bindings);
-        self.under(first, |this| this.in_turn(rest, term, bindings))
+        let outer = self.scope.len();
+        self.scope.extend_from_slice(&bindings[earlier..]);
+        let all = self.under(first, |this| this.in_turn(rest, term, bindings));
+        self.scope.truncate(outer);
+        all
     }
 
     fn alternatives(

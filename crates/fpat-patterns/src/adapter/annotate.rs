@@ -44,6 +44,8 @@ pub enum ResultForm {
     Bool,
     Fields(ClassId),
     Whole,
+    /// The whole result, where that is written `this = p`.
+    This,
 }
 
 /// From here on, a label names no piece of source but a test for a trait.

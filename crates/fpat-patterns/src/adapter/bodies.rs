@@ -9,6 +9,7 @@ use fpat_types::{ClassId, FieldId, Literal, Ty};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::conditions::has_is;
 use super::patterns::tags_pattern;
 use super::{COLUMNS, Callee, Converter, Input, constant, fold, type_id, var};
 use crate::specificity::dispatch_order;
@@ -133,6 +134,11 @@ impl Converter<'_> {
             ExprKind::Local(local) if self.room.is_some() && self.is_shared(*local) => return None,
             ExprKind::Local(local) => self.local(*local),
             ExprKind::Global(global) => self.global(*global)?,
+            ExprKind::If(condition, yes, no) if has_is(condition) => {
+                let yes = self.expr(yes)?;
+                let no = self.expr(no)?;
+                self.binding_if(condition, yes, no)?
+            }
             ExprKind::If(condition, yes, no) => {
                 Out::If(Box::new([self.expr(condition)?, self.expr(yes)?, self.expr(no)?]))
             }
@@ -260,9 +266,10 @@ impl Converter<'_> {
     }
 
     fn local(&self, local: LocalId) -> Out {
-        match self.room {
-            Some(_) => Out::Local(var(local)),
-            None => Input::Local(local).expr(self.program.locals[local].ty),
+        if self.room.is_some() || self.case_variables.contains(&local) {
+            Out::Local(var(local))
+        } else {
+            Input::Local(local).expr(self.program.locals[local].ty)
         }
     }
 

@@ -14,6 +14,7 @@ use fpat_types::Literal;
 use rustc_hash::FxHashSet;
 
 use super::bodies::operands;
+use super::conditions::has_is;
 use super::{Converter, var};
 
 /// Converts all that follows an expression, given the expression's value.
@@ -81,6 +82,11 @@ impl<'a> Converter<'a> {
                 })
             }
             ExprKind::Block(statements, last) => self.block(statements, last, rest),
+            ExprKind::If(condition, yes, no) if has_is(condition) => {
+                let yes = self.followed_by(yes, rest)?;
+                let no = self.followed_by(no, rest)?;
+                self.binding_if(condition, yes, no)
+            }
             ExprKind::If(condition, yes, no) => {
                 self.followed_by(condition, &mut |this, condition| {
                     let yes = this.followed_by(yes, rest)?;
@@ -168,13 +174,13 @@ impl<'a> Converter<'a> {
         }
         let arms = self.order(matched).into_iter().map(|case| {
             let case = &matched.cases[case];
-            let guard =
-                case.guard.as_ref().map_or(Some(None), |guard| self.expr(guard).map(Some))?;
-            Some(Arm {
-                pattern: self.pattern(&case.pattern)?,
-                guard,
-                value: body(self, &case.body)?,
-            })
+            let pattern = self.pattern(&case.pattern)?;
+            let (pattern, guard) = match &case.guard {
+                Some(guard) if has_is(guard) => (self.under_condition(pattern, guard)?, None),
+                Some(guard) => (pattern, Some(self.expr(guard)?)),
+                None => (pattern, None),
+            };
+            Some(Arm { pattern, guard, value: body(self, &case.body)? })
         });
         arms.collect()
     }
@@ -185,8 +191,11 @@ impl<'a> Converter<'a> {
         let is_total = |case: &Case| {
             case.guard.is_none() && matches!(case.pattern.unbound().kind, PatternKind::Wildcard)
         };
-        let is_doubtful =
-            || self.is_calculus || matched.cases.iter().any(|case| self.is_on_trust(&case.pattern));
+        let is_on_trust = |case: &Case| {
+            let tested = case.conditions().into_iter().filter_map(|it| Some(it.as_is()?.1));
+            tested.chain([&case.pattern]).any(|pattern| self.is_on_trust(pattern))
+        };
+        let is_doubtful = || self.is_calculus || matched.cases.iter().any(is_on_trust);
         !self.is_proof() && !matched.cases.last().is_some_and(is_total) && is_doubtful()
     }
 

@@ -2,6 +2,7 @@
 
 pub mod annotate;
 mod bodies;
+mod conditions;
 mod control;
 mod fold;
 mod names;
@@ -206,6 +207,8 @@ struct Converter<'a> {
     /// The body is in the calculus, where a match may miss a value.
     is_calculus: bool,
     jumps: control::Jumps,
+    /// Inside a guard that joins its match: the variables that the matcher itself binds.
+    case_variables: FxHashSet<LocalId>,
     /// How many variables it has made up.
     temporaries: u32,
 }
@@ -239,6 +242,7 @@ impl<'a> Converter<'a> {
             is_constant: false,
             is_calculus: false,
             jumps: control::Jumps::default(),
+            case_variables: FxHashSet::default(),
             temporaries: 0,
         }
     }

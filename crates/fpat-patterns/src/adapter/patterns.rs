@@ -119,21 +119,25 @@ impl Converter<'_> {
         Set::all().difference(&self.numbering.of_class(ClassId::NULL))
     }
 
+    pub(super) fn note_extractor(&mut self, id: FunctionId) {
+        let function = &self.program.functions[id];
+        match function.kind {
+            FunctionKind::Method(_) => self.callees.extractor_methods.insert(function.name.clone()),
+            _ => self.callees.extractors.insert(id),
+        };
+    }
+
     fn extractor(&mut self, extractor: &Extractor, ty: Ty) -> Option<Out> {
-        let function = &self.program.functions[extractor.function];
         if self.program.types.has_error(extractor.result) {
             return None;
         }
-        match function.kind {
-            FunctionKind::Method(_) => self.callees.extractor_methods.insert(function.name.clone()),
-            _ => self.callees.extractors.insert(extractor.function),
-        };
+        self.note_extractor(extractor.function);
         let mut parts =
             Vec::from_iter(extractor.input_test.as_ref().map(|test| self.type_test(test, ty)));
         let view = match &extractor.receiver {
             Some(receiver) => {
                 let object = self.expr(receiver)?;
-                if self.must_compute_receiver(receiver) {
+                if self.must_compute(receiver) {
                     parts.push(self.evaluated(object.clone()));
                 }
                 self.method_call(extractor.function, vec![object, matcher::Expr::Viewed])?
@@ -177,9 +181,20 @@ impl Converter<'_> {
                 (ResultForm::Fields(*class), Out::Class { of: type_id(ty), tags, fields })
             }
             ResultShape::Whole(inner) => {
-                (ResultForm::Whole, Out::All(vec![tags_pattern(tags, ty), self.pattern(inner)?]))
+                let is_named = self.is_taken_apart(extractor.function);
+                let form = if is_named { ResultForm::This } else { ResultForm::Whole };
+                (form, Out::All(vec![tags_pattern(tags, ty), self.pattern(inner)?]))
             }
         })
+    }
+
+    /// Whether a plain sub-pattern of this extractor might not get its whole result.
+    fn is_taken_apart(&self, extractor: FunctionId) -> bool {
+        let types = &self.program.types;
+        let mut parts = types.erasure(self.program.functions[extractor].result);
+        parts.retain(|part| part.class != ClassId::NULL);
+        matches!(parts[..], [only]
+            if only.class == ClassId::BOOL || !types.classes[only.class].case_fields.is_empty())
     }
 
     /// Accepts anything, and computes the value exactly when trying the cases one by one would.

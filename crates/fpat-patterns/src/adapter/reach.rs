@@ -76,10 +76,11 @@ impl Converter<'_> {
         found
     }
 
-    /// Whether an extractor's receiver must be computed even if nothing needs its value.
-    pub(super) fn must_compute_receiver(&mut self, receiver: &Expr) -> bool {
+    /// Whether an extractor's receiver, or a part of a guard, must be computed even if nothing
+    /// needs its value.
+    pub(super) fn must_compute(&mut self, value: &Expr) -> bool {
         let mut acts = Acts::default();
-        self.read(receiver, &mut acts);
+        self.read(value, &mut acts);
         let mut callees = acts.last_global.map(Callee::Global).into_iter().chain(acts.calls);
         callees.any(|callee| self.reads_early(callee) || self.proves_on_trust(callee))
     }

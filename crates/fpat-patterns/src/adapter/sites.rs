@@ -21,25 +21,33 @@ pub struct Problem<'t> {
     pub operands: Vec<&'t Expr>,
     /// The place in the source of each of the matcher's cases.
     pub order: Vec<usize>,
+    /// By place in the source: how many [conjuncts](Case::conditions) of the case's guard are part
+    /// of the matcher's pattern. The others are the matcher's guard.
+    pub joined: Vec<usize>,
 }
 
 impl Converter<'_> {
     pub(super) fn site<'t>(&mut self, site: Site<'t>) -> Option<Problem<'t>> {
         let mut operands = Vec::new();
+        let mut joined = vec![0; site.cases().len()];
         let (input, order) = match site {
             Site::Match(matched) => {
                 let scrutinee = self.scrutinee(&matched.scrutinee, &mut operands);
                 let order = self.order(matched);
                 let cases = order
                     .iter()
-                    .map(|&case| self.case(&matched.cases[case]))
+                    .map(|&case| self.case(&matched.cases[case], &mut joined[case]))
                     .collect::<Option<_>>()?;
                 (matcher::Match { scrutinee, cases }, order)
             }
             Site::Catch(handlers) => {
                 let scrutinee = Input::Operand(0)
                     .expr(handlers.first().map_or(Ty::OBJ, |case| case.pattern.ty));
-                let cases = handlers.iter().map(|case| self.case(case)).collect::<Option<_>>()?;
+                let cases = handlers
+                    .iter()
+                    .zip(&mut joined)
+                    .map(|(case, joined)| self.case(case, joined))
+                    .collect::<Option<_>>()?;
                 (matcher::Match { scrutinee, cases }, (0..handlers.len()).collect())
             }
             Site::Binding(Destructuring { pattern, .. }) => {
@@ -57,7 +65,7 @@ impl Converter<'_> {
                 )
             }
         };
-        Some(Problem { input, operands, order })
+        Some(Problem { input, operands, order, joined })
     }
 
     /// A tuple that is written out is never built.
@@ -102,15 +110,25 @@ impl Converter<'_> {
         order
     }
 
-    fn case(&mut self, case: &Case) -> Option<matcher::Case> {
-        let guard = case.guard.as_ref().map(|guard| self.guard(guard, &case.pattern));
-        Some(matcher::Case { pattern: self.pattern(&case.pattern)?, guard })
+    /// Sets `joined` to the number of the guard's conjuncts that have become part of the pattern.
+    fn case(&mut self, case: &Case, joined: &mut usize) -> Option<matcher::Case> {
+        let mut pattern = self.pattern(&case.pattern)?;
+        let mut views = self.joined_guard(case);
+        *joined = views.len();
+        if !views.is_empty() {
+            views.insert(0, pattern);
+            pattern = matcher::Pattern::All(views);
+        }
+        let left = &case.conditions()[*joined..];
+        let guard = (!left.is_empty()).then(|| self.guard(left, &case.patterns(*joined)));
+        Some(matcher::Case { pattern, guard })
     }
 
-    fn guard(&self, guard: &Expr, pattern: &Pattern) -> Guard {
+    fn guard(&self, conjuncts: &[&Expr], patterns: &[&Pattern]) -> Guard {
         let mut read = FxHashSet::default();
-        let mut pending = vec![guard];
-        let mut size = 0;
+        let mut pending = conjuncts.to_vec();
+        // Each `&&` is an `if` and a `false`.
+        let mut size = 2 * (conjuncts.len() - 1);
         while let Some(expr) = pending.pop() {
             size += 1;
             match &expr.kind {
@@ -131,10 +149,12 @@ impl Converter<'_> {
         }
         let mut reads = Vec::new();
         // A variable that is bound after a long guard would keep the whole scrutinee alive.
-        let binds_all = self.calls_unmarked_code(guard);
-        pattern.for_each_variable(&mut |local| {
-            reads.extend((binds_all || read.contains(&local)).then_some(var(local)))
-        });
+        let binds_all = conjuncts.iter().any(|conjunct| self.calls_unmarked_code(conjunct));
+        for pattern in patterns {
+            pattern.for_each_variable(&mut |local| {
+                reads.extend((binds_all || read.contains(&local)).then_some(var(local)))
+            });
+        }
         Guard::Small(reads)
     }
 

@@ -29,6 +29,7 @@ pub enum ExprKind {
         callee: Box<Expr>,
         types: Vec<Type>,
     },
+    /// In `callee { ... }`, the one argument ends where the call does.
     Call {
         callee: Box<Expr>,
         args: Vec<Expr>,
@@ -49,6 +50,12 @@ pub enum ExprKind {
     /// `e!`
     NonNull(Box<Expr>),
     Test(Box<Test>),
+    /// `scrutinee is pattern`
+    Is {
+        scrutinee: Box<Expr>,
+        keyword: Span,
+        pattern: Box<Pattern>,
+    },
     /// `target = value`, or `target op= value`. The target is a name, a call (`a(i)`) or a member.
     Assign {
         op: Option<BinaryOp>,
@@ -73,7 +80,14 @@ pub enum ExprKind {
         source: Box<Expr>,
         body: Box<Expr>,
     },
+    /// A `for` with two or more clauses, of which the first is a generator.
+    NestedFor {
+        clauses: Vec<ForClause>,
+        body: Box<Expr>,
+    },
     Lambda(Box<Lambda>),
+    /// `{ case p => a; case q => b }`, as a function.
+    Cases(Vec<Case>),
     Match {
         scrutinee: Box<Expr>,
         keyword: Span,
@@ -110,6 +124,15 @@ pub struct Test {
     pub ty: Type,
     pub then: Expr,
     pub otherwise: Expr,
+}
+
+/// A part of the head of a `for`. Each encloses the later ones.
+#[derive(Clone, Debug, PartialEq)]
+pub enum ForClause {
+    /// `pattern <- source`
+    Generator { pattern: Pattern, source: Expr },
+    /// `if condition`
+    Filter(Expr),
 }
 
 /// `[X] => (x: X, y) => body`
@@ -195,6 +218,8 @@ pub enum BinaryOp {
     Cons,
     Range,
     RangeInclusive,
+    /// `??`
+    Coalesce,
     Lt,
     Le,
     Gt,
@@ -223,6 +248,7 @@ impl BinaryOp {
             BinaryOp::Cons => "::",
             BinaryOp::Range => "..",
             BinaryOp::RangeInclusive => "..=",
+            BinaryOp::Coalesce => "??",
             BinaryOp::Lt => "<",
             BinaryOp::Le => "<=",
             BinaryOp::Gt => ">",

@@ -58,7 +58,7 @@ pub enum PatternKind {
     Error,
 }
 
-/// `p` or `field = p`.
+/// `p` or `field = p`. The field `this` is an extractor's whole result.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SubPattern {
     pub field: Option<Name>,

@@ -5,6 +5,7 @@ use crate::token::{Kind, Value};
 use unicode_ident::is_xid_continue;
 
 const ESCAPES: &str = r#"the escapes are \n \r \t \0 \\ \' \" and \u{1F600}"#;
+const TRIPLE_QUOTE: &str = "\"\"\"";
 
 impl Lexer<'_> {
     fn push_value(&mut self, kind: Kind, start: usize, value: Value) {
@@ -85,8 +86,8 @@ impl Lexer<'_> {
 
     pub(super) fn string(&mut self) {
         let start = self.at;
-        if self.triple_quoted(start) {
-            return;
+        if self.rest().starts_with(TRIPLE_QUOTE) {
+            return self.triple_quoted(start);
         }
         self.at += 1;
         let text = self.quoted_text(&['"']);
@@ -97,42 +98,54 @@ impl Lexer<'_> {
         self.push_value(Kind::String, start, Value::String(text.into()));
     }
 
-    fn triple_quoted(&mut self, start: usize) -> bool {
-        const QUOTES: &str = "\"\"\"";
-        let Some(inside) = self.rest().strip_prefix(QUOTES) else { return false };
-        self.at += QUOTES.len();
-        self.reject(
-            start,
-            "there are no triple-quoted strings",
-            "write a line break as `\\n`, and join strings with `+`",
-        );
-        self.at += inside.find(QUOTES).map_or(0, |length| length + QUOTES.len());
-        true
+    fn triple_quoted(&mut self, start: usize) {
+        self.at += TRIPLE_QUOTE.len();
+        let text = self.raw_text(&['"']);
+        if self.rest().is_empty() {
+            return self.unterminated_string(start);
+        }
+        self.at += TRIPLE_QUOTE.len();
+        self.push_value(Kind::String, start, Value::String(text.into()));
+    }
+
+    /// Reads up to the three quotes that end a string, another of `stops`, or the end of the file.
+    /// Of a longer run of quotes, the last three end the string.
+    fn raw_text(&mut self, stops: &[char]) -> String {
+        let start = self.at;
+        loop {
+            self.skip_while(|character| !stops.contains(&character));
+            let quotes = self.rest().len() - self.rest().trim_start_matches('"').len();
+            let is_text = (1..TRIPLE_QUOTE.len()).contains(&quotes);
+            self.at += if is_text { quotes } else { quotes.saturating_sub(TRIPLE_QUOTE.len()) };
+            if !is_text {
+                return self.text[start..self.at].into();
+            }
+        }
     }
 
     pub(super) fn interpolation(&mut self) {
         let start = self.at;
         self.at += 1;
-        if !self.triple_quoted(start) {
-            self.at += 1;
-            self.push(Kind::InterpolationStart, start);
-            self.interpolated_text(self.out.tokens.len() - 1);
-        }
+        self.at += if self.rest().starts_with(TRIPLE_QUOTE) { TRIPLE_QUOTE.len() } else { 1 };
+        self.push(Kind::InterpolationStart, start);
+        self.interpolated_text(self.out.tokens.len() - 1);
     }
 
     /// Goes on with the string whose first token is at index `string`, up to its end or its next
     /// `${`.
     pub(super) fn interpolated_text(&mut self, string: usize) {
+        let is_raw = self.out.tokens[string].text(self.text).ends_with(TRIPLE_QUOTE);
         loop {
             let start = self.at;
-            let text = self.quoted_text(&['"', '$']);
+            let stops = ['"', '$'];
+            let text = if is_raw { self.raw_text(&stops) } else { self.quoted_text(&stops) };
             if !text.is_empty() {
                 self.push_value(Kind::String, start, Value::String(text.into()));
             }
             let start = self.at;
             match self.rest().as_bytes() {
                 [b'"', ..] => {
-                    self.at += 1;
+                    self.at += if is_raw { TRIPLE_QUOTE.len() } else { 1 };
                     return self.push(Kind::InterpolationEnd, start);
                 }
                 [b'$', b'{', ..] => {
@@ -173,7 +186,16 @@ impl Lexer<'_> {
             start = first.start as usize;
             self.first_on_line = first.first_on_line;
         }
-        let help = if self.text[start..self.at].contains(['“', '”']) {
+        let text = &self.text[start..self.at];
+        if text.trim_start_matches('s').starts_with(TRIPLE_QUOTE) {
+            // It has taken the rest of the file, so only its opening is pointed at.
+            let end = std::mem::replace(&mut self.at, start + text.find('"').unwrap_or(0));
+            self.at += TRIPLE_QUOTE.len();
+            self.reject(start, "this string is never closed", "close it with `\"\"\"`");
+            self.at = end;
+            return;
+        }
+        let help = if text.contains(['“', '”']) {
             "a typographic quote does not close it: use the straight quote `\"`"
         } else {
             "close it with `\"` on the same line; write a line break as `\\n`"

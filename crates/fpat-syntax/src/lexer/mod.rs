@@ -276,6 +276,7 @@ fn symbol(bytes: &[u8]) -> Option<(Kind, usize)> {
         [b';', ..] => (Semicolon, 1),
         [b'@', ..] => (At, 1),
         [b'#', ..] => (Hash, 1),
+        [b'?', b'?', ..] => (Coalesce, 2),
         [b'?', ..] => (Question, 1),
         [b'~', ..] => (Tilde, 1),
         [b'^', ..] => (Caret, 1),

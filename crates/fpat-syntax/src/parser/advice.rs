@@ -12,7 +12,7 @@ pub const FAT_ARROW: &str = "cases, lambdas and function types use `=>`";
 pub const FLOAT_FORM: &str = "a float has digits on both sides of its point: `0.5`, `1.0`";
 pub const FLOAT_OPERATORS: &str = "`+`, `-`, `*` and `/` serve `Float`s too";
 pub const FOR_FORM: &str =
-    "a loop is `for (x <- xs) body`, over one list, array or range such as `0..n`";
+    "a loop is `for (x <- xs) body`, over a collection or a range such as `0..n`";
 pub const FUNCTION_FORM: &str =
     "a function is `def f(x: Int): Int = body`, and a lambda is `x => body`";
 pub const GUARD_FORM: &str = "a guard is `case pattern if condition => result`";

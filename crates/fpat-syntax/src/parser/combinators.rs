@@ -6,7 +6,7 @@
 
 use super::expected::{MORE_IN_BRACKETS, MORE_IN_PARENTHESES, NAME};
 use super::state::{Problem, State};
-use crate::ast::{BinaryOp, Name};
+use crate::ast::{BinaryOp, Name, Pattern};
 use crate::token::{Kind, Token};
 use chumsky::input::{InputRef, MapExtra};
 use chumsky::inspector::SimpleState;
@@ -224,6 +224,27 @@ pub struct Operators<'t, O> {
     pub operator: fn(Kind) -> Option<(BinaryOp, u8)>,
     /// Makes a node of the operands, given the spans of the operator and of the whole.
     pub join: fn(O, BinaryOp, Span, O, Span) -> O,
+    /// Only expressions have it.
+    pub is: Option<IsOperator<'t, O>>,
+}
+
+/// `is`, which binds like a comparison and has a pattern on its right.
+pub struct IsOperator<'t, O> {
+    pub pattern: Rule<'t, Pattern>,
+    /// Makes a node, given the spans of the keyword and of the whole.
+    pub join: fn(O, Span, Pattern, Span) -> O,
+}
+
+/// How tightly a comparison binds.
+const COMPARISON: u8 = 3;
+
+/// Whether the next token is the name `is`, on the line of the last. After an operand it can only
+/// be the operator.
+fn is_before_is(input: &mut Cursor<'_, '_>) -> bool {
+    let at = position(input);
+    peek(input) == Some(Kind::Name)
+        && !input.state().token(at).first_on_line
+        && input.state().text(at) == "is"
 }
 
 impl<'t, O: 't> Operators<'t, O> {
@@ -267,19 +288,36 @@ impl<'t, O: 't> Operators<'t, O> {
         mut left: O,
         loosest: u8,
     ) -> Parsed<O> {
-        while let Some((op, power)) =
-            peek(input).and_then(self.operator).filter(|&(_, power)| power >= loosest)
-        {
-            let at = position(input);
-            input.skip();
-            input.state().sink(at);
-            let right =
-                descend(input, |input| self.climb(input, power + u8::from(op != BinaryOp::Cons)))?;
-            left =
-                (self.join)(left, op, input.state().span_at(at), right, span_since(input, start));
+        loop {
+            let operator = peek(input).and_then(self.operator);
+            if let Some((op, power)) = operator.filter(|&(_, power)| power >= loosest) {
+                let op_span = take_operator(input);
+                let groups_left = !matches!(op, BinaryOp::Cons | BinaryOp::Coalesce);
+                let right =
+                    descend(input, |input| self.climb(input, power + u8::from(groups_left)))?;
+                left = (self.join)(left, op, op_span, right, span_since(input, start));
+            } else if let Some(is) = &self.is
+                && COMPARISON >= loosest
+                && is_before_is(input)
+            {
+                let keyword = take_operator(input);
+                let pattern = input.parse(&is.pattern)?;
+                left = (is.join)(left, keyword, pattern, span_since(input, start));
+            } else {
+                return Ok(left);
+            }
         }
-        Ok(left)
     }
+}
+
+/// Skips an operator, and gives its span. A line break is left after `is` and `??`, as a name or a
+/// type may end in those, and it is skipped too.
+fn take_operator(input: &mut Cursor<'_, '_>) -> Span {
+    let at = position(input);
+    input.skip();
+    input.state().sink(at);
+    _ = take(input, Kind::LineBreak);
+    input.state().span_at(at)
 }
 
 /// The operators of expressions; types have some of them, with the same precedence.
@@ -299,6 +337,8 @@ pub fn binary_operator(kind: Kind) -> Option<(BinaryOp, u8)> {
         Kind::Cons => (BinaryOp::Cons, 5),
         Kind::Range => (BinaryOp::Range, 4),
         Kind::RangeInclusive => (BinaryOp::RangeInclusive, 4),
+        // It groups to the right, so a range on either side is its operand.
+        Kind::Coalesce => (BinaryOp::Coalesce, 4),
         Kind::Lt => (BinaryOp::Lt, 3),
         Kind::Le => (BinaryOp::Le, 3),
         Kind::Gt => (BinaryOp::Gt, 3),

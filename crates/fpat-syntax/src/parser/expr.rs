@@ -104,8 +104,9 @@ struct Rules<'t, 'r> {
 impl<'t> Rules<'t, '_> {
     fn assignment(&self) -> Rule<'t, Expr> {
         let cases = self.cases();
-        let postfix = self.postfix();
-        let operand = prefixed(suffixed(self.atom(&cases), postfix.clone(), Suffix::apply));
+        let block = self.braced_block(&cases);
+        let postfix = self.postfix(&block);
+        let operand = prefixed(suffixed(self.atom(&cases, block), postfix.clone(), Suffix::apply));
         let join = |left, op, op_span, right, span| Expr {
             span,
             kind: ExprKind::Binary { op, op_span, left: Box::new(left), right: Box::new(right) },
@@ -120,7 +121,8 @@ impl<'t> Rules<'t, '_> {
             (&[Kind::Match], keyword(Kind::Match, Suffix::Match)),
             (&[Kind::Typecase], keyword(Kind::Typecase, Suffix::Typecase)),
         ]);
-        let operators = Operators { operand, operator: binary_operator, join };
+        let is = IsOperator { pattern: self.patterns.any.clone(), join: is_test };
+        let operators = Operators { operand, operator: binary_operator, join, is: Some(is) };
         let value = operators.with_loosest_suffix(matches, postfix, Suffix::apply);
         let update = |kind, op| token(kind).to(op).then(self.expr.clone()).boxed();
         let update = by_first_token(&[
@@ -135,7 +137,8 @@ impl<'t> Rules<'t, '_> {
         }))
     }
 
-    fn postfix(&self) -> Rule<'t, Suffix> {
+    fn postfix(&self, block: &Rule<'t, Expr>) -> Rule<'t, Suffix> {
+        let argument = when(follows_callee).ignore_then(block.clone());
         let test = token(Kind::Question)
             .ignore_then(expect(Kind::LBrace))
             .ignore_then(group((
@@ -155,17 +158,17 @@ impl<'t> Rules<'t, '_> {
             (&[Kind::Dot], token(Kind::Dot).ignore_then(name()).map(Suffix::Member).boxed()),
             (&[Kind::LParen], bracketed(Kind::LParen, self.expr.clone()).map(Suffix::Call).boxed()),
             (&[Kind::LBracket], self.types.arguments.clone().map(Suffix::TypeArguments).boxed()),
+            (&[Kind::LBrace], argument.map(|only| Suffix::Call(vec![only])).boxed()),
             (&[Kind::Bang], token(Kind::Bang).to(Suffix::NonNull).boxed()),
             (&[Kind::Question], test.boxed()),
         ])
     }
 
-    fn atom(&self, cases: &Rule<'t, Vec<Case>>) -> Rule<'t, Expr> {
+    fn atom(&self, cases: &Rule<'t, Vec<Case>>, block: Rule<'t, Expr>) -> Rule<'t, Expr> {
         let lambda = self.lambda(self.expr.clone());
         let list = node(bracketed(Kind::LBracket, self.expr.clone()).map(ExprKind::List));
         let or_lambda =
             |rule: Rule<'t, Expr>| when(before_arrow).ignore_then(lambda.clone()).or(rule).boxed();
-        let block = self.braced_block();
         let before_dot = when(|state, at| state.kind(at) == Kind::Dot)
             .or(missing("`.` and a method after `super`"));
         by_first_token(&[
@@ -206,13 +209,14 @@ impl<'t> Rules<'t, '_> {
             .boxed()
     }
 
-    fn braced_block(&self) -> Rule<'t, Expr> {
+    fn braced_block(&self, cases: &Rule<'t, Vec<Case>>) -> Rule<'t, Expr> {
         // As in Scala, a lambda at the start of a block has the rest of the block for its body.
         let block_lambda = when(starts_lambda).ignore_then(self.lambda(self.statements.clone()));
         let block = block_lambda
             .or(self.block.clone())
             .delimited_by(token(Kind::LBrace), expect(Kind::RBrace));
-        node(block.map(|inside| inside.kind))
+        let function = when(starts_cases).ignore_then(cases.clone()).map(ExprKind::Cases);
+        node(function.or(block.map(|inside| inside.kind)))
     }
 
     fn try_catch(&self, cases: &Rule<'t, Vec<Case>>) -> Rule<'t, Expr> {
@@ -237,13 +241,6 @@ impl<'t> Rules<'t, '_> {
             .clone()
             .delimited_by(expect_as(Kind::LParen, CONDITION), end_of_header("`)`"))
             .boxed();
-        let generator = self
-            .patterns
-            .any
-            .clone()
-            .map(Box::new)
-            .then_ignore(expect(Kind::LeftArrow))
-            .then(expr.clone());
         let conditional = token(Kind::If)
             .ignore_then(group((condition.clone(), expr.clone(), after(Kind::Else, expr.clone()))))
             .map(|(condition, then, otherwise)| ExprKind::If { condition, then, otherwise });
@@ -252,12 +249,32 @@ impl<'t> Rules<'t, '_> {
             .map(|(condition, body)| ExprKind::While { condition, body });
         let iterate = token(Kind::For)
             .ignore_then(
-                generator
+                self.for_clauses()
                     .delimited_by(expect_as(Kind::LParen, GENERATOR), end_of_header(GENERATOR_END))
                     .then(expr),
             )
-            .map(|((pattern, source), body)| ExprKind::For { pattern, source, body });
+            .map(|(clauses, body)| for_loop(clauses, body));
         node(choice((conditional.boxed(), repeat.boxed(), iterate.boxed())))
+    }
+
+    /// A generator, then generators and filters. The `;` before a filter is optional.
+    fn for_clauses(&self) -> Rule<'t, Vec<ForClause>> {
+        let generator = (self.patterns.any.clone())
+            .then_ignore(expect(Kind::LeftArrow))
+            .then(self.expr.clone())
+            .map(|(pattern, source)| ForClause::Generator { pattern, source })
+            .boxed();
+        let filter = token(Kind::If).ignore_then(self.expr.clone()).map(ForClause::Filter).boxed();
+        let later = token(Kind::Semicolon).ignore_then(filter.clone().or(generator.clone()));
+        // As suffixes, the clauses count towards the depth, for each will enclose the later ones.
+        suffixed(
+            generator.map(|first| vec![first]),
+            later.or(filter).boxed(),
+            |mut all, next, _| {
+                all.push(next);
+                all
+            },
+        )
     }
 
     fn lambda(&self, body: Rule<'t, Expr>) -> Rule<'t, Expr> {
@@ -298,6 +315,39 @@ impl<'t> Rules<'t, '_> {
         });
         braced(case.boxed())
     }
+}
+
+fn is_test(scrutinee: Expr, keyword: Span, pattern: Pattern, span: Span) -> Expr {
+    let kind = ExprKind::Is { scrutinee: Box::new(scrutinee), keyword, pattern: Box::new(pattern) };
+    Expr { span, kind }
+}
+
+fn for_loop(mut clauses: Vec<ForClause>, body: Box<Expr>) -> ExprKind {
+    let is_single = clauses.len() == 1;
+    match clauses.pop_if(|_| is_single) {
+        Some(ForClause::Generator { pattern, source }) => {
+            ExprKind::For { pattern: Box::new(pattern), source: Box::new(source), body }
+        }
+        _ => ExprKind::NestedFor { clauses, body },
+    }
+}
+
+/// Whether this token follows a name, or a name with type arguments, on the same line.
+fn follows_callee(state: &State<'_>, at: usize) -> bool {
+    let last = state.token(at - 1);
+    let name = if last.kind == Kind::RBracket {
+        (last.link as usize).checked_sub(1)
+    } else {
+        Some(at - 1)
+    };
+    !state.token(at).first_on_line && name.is_some_and(|name| state.kind(name) == Kind::Name)
+}
+
+/// Whether `{ case` starts here, but not Scala's `{ case class`.
+fn starts_cases(state: &State<'_>, at: usize) -> bool {
+    state.kind(at) == Kind::LBrace
+        && state.kind(at + 1) == Kind::Case
+        && state.kind(at + 2) != Kind::Class
 }
 
 fn starts_lambda(state: &State<'_>, at: usize) -> bool {

@@ -132,7 +132,7 @@ impl<'s, 't> Mistake<'s, 't> {
         Some(match (state.text(at.saturating_sub(1)), state.text(at)) {
             ("new", _) if found == Name => NO_NEW,
             ("fun" | "function", _) if found == Name => LAMBDA_FORM,
-            ("if", "let") => "test a pattern with `value match { case pattern => a; case _ => b }`",
+            ("if", "let") => "test a pattern with `if (value is pattern) a else b`",
             ("let", _) if found == Name => "name a value in a block: `{ val x = 1; body }`",
             (_, "and") | ("and", _) => AND,
             (_, "or") | ("or", _) => OR,
@@ -174,12 +174,8 @@ impl<'s, 't> Mistake<'s, 't> {
                 "write `import geo.shapes` for all of a module's names, or `import geo.shapes.{a, \
                  b}`"
             }
-            (GENERATOR_END, Semicolon | Comma) => {
-                "a `for` has one generator: nest them, as in `for (x <- xs) for (y <- ys) body`"
-            }
-            (GENERATOR_END, If) => {
-                "a `for` has no guard: write `for (x <- xs) if (condition) body`"
-            }
+            (GENERATOR_END, Comma) => "a `;` separates generators: `for (x <- xs; y <- ys) body`",
+            (LEFT_ARROW, Equals) => "the head of a `for` names no values: use a `val` in its body",
             (GENERATOR | GENERATOR_END | LEFT_ARROW, _) => FOR_FORM,
             (CONDITION, _) => "the condition stands in parentheses: `if (c) a else b`",
             (BY, _) => "a cover is `cover Type by first, second`",
@@ -213,7 +209,9 @@ impl<'s, 't> Mistake<'s, 't> {
             (Bar, Gt, _) => "there is no `|>`: call the function, as in `f(x)`",
             (Plus | Minus | Star | Slash, Dot, _) if !starts_fraction => FLOAT_OPERATORS,
             (_, Colon, Equals) if !self.first.declares() => ASSIGNMENT,
-            (_, Question, Question) => "for a body that is still to be written, use `throw`",
+            (_, Coalesce, Question) | (Coalesce, Question, _) => {
+                "for a body that is still to be written, use `throw`"
+            }
             _ => return None,
         })
     }
@@ -326,9 +324,8 @@ impl<'s, 't> Mistake<'s, 't> {
         Some(match (previous, found) {
             (String | Number | Char, ThinArrow) => "a pair is `(key, value)`",
             (_, ThinArrow) => FAT_ARROW,
-            (LBrace, Case) => "a function of cases is `x => x match { case pattern => result }`",
-            (Name | RParen, LBrace) if next == Case => {
-                "pass a lambda that matches: `xs.map(x => x match { case pattern => result })`"
+            (RParen, LBrace) if next == Case => {
+                "all arguments stand in one list: `xs.foldLeft(0, { case sum, x => sum + x })`"
             }
             (Name | RParen, LBrace) => {
                 "arguments stand in parentheses: `xs.map(x => x + 1)`, `Point(1, 2)`"
@@ -343,7 +340,7 @@ impl<'s, 't> Mistake<'s, 't> {
             (Question, _)
                 if found == Dot || found == Colon || found.separates() || found.closes() =>
             {
-                "use a nullable value with `e!`, `e?{x: T => a}/{b}` or a `match`"
+                "use a nullable value with `e!`, `e ?? fallback`, `e is x: T` or a `match`"
             }
             (Question, _) => "choose between two values with `if (c) a else b`",
             (_, Hash) => LINE_COMMENT,

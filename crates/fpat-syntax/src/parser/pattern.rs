@@ -90,7 +90,8 @@ fn binding<'t>(atom: Rule<'t, Pattern>) -> Rule<'t, Pattern> {
 }
 
 fn atom<'t>(any: &Rule<'t, Pattern>, callee: &Rule<'t, Callee>) -> Rule<'t, Pattern> {
-    let field = when(|state, at| state.kind(at + 1) == Kind::Equals).ignore_then(word(Kind::Name));
+    let field = when(|state, at| state.kind(at + 1) == Kind::Equals)
+        .ignore_then(word(Kind::Name).or(word(Kind::This)));
     let argument = field.then_ignore(token(Kind::Equals)).or_not().then(any.clone());
     let arguments = bracketed(
         Kind::LParen,

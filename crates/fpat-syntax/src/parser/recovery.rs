@@ -50,10 +50,6 @@ pub fn recovering<'t, O: 't>(
 
 /// Skips to the end of the statement. Lines that are indented further are taken to belong to it.
 fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
-    // A block of cases is one mistake, however many they are.
-    if failed == start && starts_block_of_cases(state, start) {
-        return state.after(start - 1) - 1;
-    }
     let indent = state.token(state.statement).indent;
     let lacks_braces =
         state.depth == 0 && state.kind(failed) == Kind::Case && failed > state.statement;
@@ -75,11 +71,6 @@ fn next_statement(state: &State<'_>, start: usize, failed: usize) -> usize {
         }
         at = state.after(at);
     }
-}
-
-fn starts_block_of_cases(state: &State<'_>, at: usize) -> bool {
-    let follows_brace = at > 0 && state.kind(at - 1) == Kind::LBrace;
-    follows_brace && state.kind(at) == Kind::Case && state.kind(at + 1) != Kind::Class
 }
 
 /// Skips the head of a case, or all of it if it has no `=>`.

@@ -30,7 +30,8 @@ pub fn types<'t>() -> Types<'t> {
     let any = recursive(|ty| {
         let ty = ty.boxed();
         let union = flat(intersection(&ty), Kind::Bar, TypeKind::Union);
-        let comparison = Operators { operand: union, operator: comparison_operator, join };
+        let comparison =
+            Operators { operand: union, operator: comparison_operator, join, is: None };
         function(&ty, suffixed(comparison.rule(), cases(&ty), match_type), ty.clone())
     })
     .boxed();
@@ -133,12 +134,18 @@ fn atom<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Type> {
 }
 
 fn intersection<'t>(ty: &Rule<'t, Type>) -> Rule<'t, Type> {
-    let nullable = suffixed(atom(ty), token(Kind::Question).boxed(), |inner, _, span| Type {
-        span,
-        kind: TypeKind::Nullable(Box::new(inner)),
-    });
-    let arithmetic = Operators { operand: nullable, operator: arithmetic_operator, join };
+    let marks = token(Kind::Question).to(1).or(token(Kind::Coalesce).to(2));
+    let nullable = suffixed(atom(ty), marks.boxed(), nullable);
+    let arithmetic = Operators { operand: nullable, operator: arithmetic_operator, join, is: None };
     flat(arithmetic.rule(), Kind::Ampersand, TypeKind::Intersection)
+}
+
+/// `inner` with so many question marks, the last of which ends `span`.
+fn nullable(inner: Type, marks: u32, span: Span) -> Type {
+    (0..marks).rfold(inner, |inner, later| Type {
+        span: Span { end: span.end - later, ..span },
+        kind: TypeKind::Nullable(Box::new(inner)),
+    })
 }
 
 fn arithmetic_operator(kind: Kind) -> Option<(BinaryOp, u8)> {

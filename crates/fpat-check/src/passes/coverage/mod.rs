@@ -5,6 +5,7 @@
 //! a cover.
 
 mod covers;
+mod guards;
 mod indexed;
 mod open_world;
 mod possible;
@@ -19,6 +20,8 @@ use fpat_patterns::{Adapter, Callees, Numbering, Site, World};
 use fpat_tree::{MatchKind, Pattern, Program};
 use fpat_types::{Context, Indices, ModuleId, Ty};
 
+use crate::explain::WholeResult;
+use guards::TestGuard;
 use indexed::Families;
 use open_world::{OpenTags, OpenWorld};
 use possible::Scrutinee;
@@ -54,6 +57,9 @@ struct Question {
     input: fpat_match::Match,
     /// The static types of the places that the patterns name.
     places: Vec<Ty>,
+    test_guards: Vec<TestGuard>,
+    /// The sub-patterns that lack a `this =`.
+    whole_results: Vec<WholeResult>,
 }
 
 /// The static types that the patterns and their parts are tried on.
@@ -77,7 +83,7 @@ impl Question {
                 let form = match matched.kind {
                     MatchKind::Match => Form::Match,
                     MatchKind::Typecase => Form::Typecase,
-                    MatchKind::Test => return None,
+                    MatchKind::Test | MatchKind::Is => return None,
                 };
                 (form, matched.keyword, matched.scrutinee.ty, matched.context)
             }
@@ -99,7 +105,26 @@ impl Question {
             Site::Binding(binding) => places_of([&binding.pattern]),
             _ => places_of(site.cases().iter().map(|case| &case.pattern)),
         };
-        Some(Self { form, keyword, ty, context, patterns, cases, input, places })
+        // A `typecase` orders its cases anew, and has no guards.
+        let guarded = if form == Form::Typecase { &[] } else { site.cases() };
+        let test_guards = TestGuard::all_of(annotator, guarded);
+        let whole_results = site
+            .cases()
+            .iter()
+            .filter_map(|case| WholeResult::find(program, &case.pattern))
+            .collect();
+        Some(Self {
+            form,
+            keyword,
+            ty,
+            context,
+            patterns,
+            cases,
+            input,
+            places,
+            test_guards,
+            whole_results,
+        })
     }
 }
 
@@ -116,7 +141,8 @@ pub(super) fn check_module(
     }
     let questions =
         checker.annotate(program, |program, annotator| questions(program, module, annotator));
-    for question in questions {
+    for mut question in questions {
+        checker.drop_certain_guards(program, &mut question);
         program.types.set_context(question.context);
         checker.check(program, &question, diagnostics);
     }

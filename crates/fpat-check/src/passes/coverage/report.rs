@@ -88,6 +88,15 @@ impl CoverageChecker {
         };
         let message = format!("this {what} is unreachable");
         let mut diagnostic = Diagnostic::warning(DiagnosticCode::Unreachable, span, message);
+        if let Some(meant) = question
+            .whole_results
+            .iter()
+            .find(|it| dead.is_empty && span.start <= it.whole.start && it.whole.end <= span.end)
+        {
+            let label = format!("this is tried on the field of what `{}` gives", meant.extractor);
+            meant.offer(&mut diagnostic);
+            return diagnostic.with_label(meant.part, label);
+        }
         let remove = format!("remove the {what}");
         diagnostic.fixes.extend(removed.map(|span| Fix::suggested(&remove, [Edit::delete(span)])));
         if dead.is_empty {

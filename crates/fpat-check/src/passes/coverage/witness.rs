@@ -98,6 +98,7 @@ impl Printer<'_> {
                 vec![if part.starts_with("_: ") && !part.contains('|') { "_".into() } else { part }]
             }
             ResultForm::Whole => vec![self.nested(result)],
+            ResultForm::This => vec![format!("this = {}", self.nested(result))],
         };
         Some(format!("{name}({})", parts.join(", ")))
     }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use fpat_diagnostics::Span;
-use fpat_tree::{Extractor, FunctionId, Program, Safety};
+use fpat_tree::{Expr, Extractor, FunctionId, Program, Safety};
 use fpat_types::{ClassId, ModuleId, Name};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -23,7 +23,7 @@ pub(super) enum Node {
     Adopted(ClassId, FunctionId),
     /// A class's parent arguments and computed fields.
     Initialisers(ClassId),
-    /// The use of an extractor in a pattern.
+    /// The use of an extractor in a pattern, or a part of a guard.
     Use(usize),
 }
 
@@ -68,6 +68,11 @@ impl<'a> Graph<'a> {
 
     pub fn add_use(&mut self, span: Span, extractor: &Extractor) -> usize {
         self.steps.push(steps::of_use(self.program, self.module, span, extractor));
+        self.nodes.insert_full(Node::Use(self.nodes.len())).0
+    }
+
+    pub fn add_condition(&mut self, condition: &Expr) -> usize {
+        self.steps.push(steps::of_condition(self.program, self.module, condition));
         self.nodes.insert_full(Node::Use(self.nodes.len())).0
     }
 

@@ -6,6 +6,7 @@
 
 mod cycles;
 mod graph;
+mod guards;
 mod overrides;
 mod steps;
 
@@ -26,6 +27,7 @@ pub(super) fn check_module(
     diagnostics: &mut Vec<Diagnostic>,
 ) {
     let adopted = overrides::inherit_safety(program, module, diagnostics);
+    guards::mark_safe_guards(program, module);
     let program = &*program;
     let marked =
         program.functions_of(module).filter(|(_, function)| function.safety == Safety::Safe);

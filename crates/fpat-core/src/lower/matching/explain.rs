@@ -88,10 +88,14 @@ fn own_sites(tree: &tree::Program) -> Vec<(Span, FunctionId, Site<'_>)> {
             _ if tree.modules[function.module].is_builtin => {}
             tree::Body::Open(_) => sites.push((function.span, id, Site::Open(id))),
             tree::Body::Expr(body) => Site::for_each(body, &mut |site| match site {
-                Site::Match(matched) if matched.kind != MatchKind::Test => {
+                Site::Match(matched)
+                    if matches!(matched.kind, MatchKind::Match | MatchKind::Typecase) =>
+                {
                     sites.push((matched.keyword, id, site))
                 }
-                Site::Catch([first, ..]) => sites.push((first.pattern.span, id, site)),
+                Site::Catch(all @ [first, ..]) if !tree.stops_loop_exit(all) => {
+                    sites.push((first.pattern.span, id, site))
+                }
                 _ => {}
             }),
             _ => {}
@@ -114,7 +118,7 @@ impl Describer<'_, '_> {
     fn describe(&self, function: FunctionId, span: Span) -> MatchGraph {
         let blocks = &self.graph.blocks;
         let covered = |case| {
-            let patterns = patterns(self.tree, self.site, case);
+            let patterns = patterns(self.tree, self.site, self.problem, case);
             patterns
                 .first()
                 .zip(patterns.last())
@@ -207,7 +211,13 @@ impl Describer<'_, '_> {
             }
             Exit::Guard { case, then, otherwise } => {
                 let case = self.problem.order[case];
-                let text = self.sources.text(self.site.cases()[case].guard.as_ref()?.span).into();
+                let written = &self.site.cases()[case];
+                let whole = written.guard.as_ref()?.span;
+                let left = match self.problem.joined[case] {
+                    0 => whole,
+                    joined => Span { start: written.conditions()[joined].span.start, ..whole },
+                };
+                let text = self.sources.text(left).into();
                 (
                     NodeKind::Guard(case),
                     text,

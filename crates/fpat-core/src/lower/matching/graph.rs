@@ -64,14 +64,17 @@ impl<'t> Body<'_, 't> {
                     walk.look_up(term, literals, otherwise)
                 }
                 Exit::Guard { case, then, otherwise } => {
-                    let written = &site.cases()[problem.order[case]];
-                    walk.bind_for_guard(&problem.input.cases[case].guard, &written.pattern);
-                    if let Some(guard) = &written.guard {
-                        walk.body.condition(guard, walk.blocks[then], walk.blocks[otherwise]);
-                    }
+                    let place = problem.order[case];
+                    let written = &site.cases()[place];
+                    let joined = problem.joined[place];
+                    walk.bind_for_guard(
+                        &problem.input.cases[case].guard,
+                        &written.patterns(joined),
+                    );
+                    walk.guard(&written.conditions()[joined..], then, otherwise);
                 }
                 Exit::Accept(case) => {
-                    for pattern in patterns(walk.body.tree, site, problem.order[case]) {
+                    for pattern in patterns(walk.body.tree, site, problem, problem.order[case]) {
                         pattern.for_each_variable(&mut |local| walk.bind(local));
                     }
                     finish(walk.body, Outcome::Accept(problem.order[case]));
@@ -90,19 +93,24 @@ impl<'t> Body<'_, 't> {
     }
 }
 
-/// The patterns of the case at this place in the source.
-pub(super) fn patterns<'t>(tree: &'t tree::Program, site: Site<'t>, case: usize) -> &'t [Pattern] {
+/// The patterns that the graph tries for the case at this place in the source.
+pub(super) fn patterns<'t>(
+    tree: &'t tree::Program,
+    site: Site<'t>,
+    problem: &Problem,
+    case: usize,
+) -> Vec<&'t Pattern> {
     match site {
-        Site::Binding(binding) => std::slice::from_ref(&binding.pattern),
+        Site::Binding(binding) => vec![&binding.pattern],
         Site::Open(id) => match &tree.functions[id].body {
-            tree::Body::Open(open) => &open.cases[case].patterns,
-            _ => &[],
+            tree::Body::Open(open) => open.cases[case].patterns.iter().collect(),
+            _ => Vec::new(),
         },
-        _ => std::slice::from_ref(&site.cases()[case].pattern),
+        _ => site.cases()[case].patterns(problem.joined[case]),
     }
 }
 
-impl GraphWalk<'_, '_, '_, '_> {
+impl<'t> GraphWalk<'_, '_, '_, 't> {
     /// Gives a cell to each term that is set in more than one place.
     fn make_cells(&mut self) {
         let mut set_before = FxHashSet::default();
@@ -199,12 +207,25 @@ impl GraphWalk<'_, '_, '_, '_> {
         self.body.bind(local, value);
     }
 
-    /// A small guard says which variables it reads. Any other gets all of its pattern's.
-    fn bind_for_guard(&mut self, guard: &Option<Guard>, pattern: &Pattern) {
+    /// A small guard says which variables it reads. Any other gets all of its patterns'.
+    fn bind_for_guard(&mut self, guard: &Option<Guard>, patterns: &[&Pattern]) {
         match guard {
             Some(Guard::Small(reads)) => reads.iter().for_each(|&var| self.bind(local_of(var))),
-            _ => pattern.for_each_variable(&mut |local| self.bind(local)),
+            _ => {
+                for pattern in patterns {
+                    pattern.for_each_variable(&mut |local| self.bind(local));
+                }
+            }
         }
+    }
+
+    fn guard(&mut self, conjuncts: &[&'t tree::Expr], then: usize, otherwise: usize) {
+        for conjunct in conjuncts {
+            let holds = self.body.new_block();
+            self.body.condition(conjunct, holds, self.blocks[otherwise]);
+            self.body.enter(holds);
+        }
+        self.body.jump(self.blocks[then], &[]);
     }
 
     fn look_up(&mut self, term: TermId, literals: &[(Constant, usize)], otherwise: usize) {

@@ -7,12 +7,13 @@ mod literals;
 mod world;
 
 use fpat_patterns::{Problem, Site};
-use fpat_tree::{self as tree, Case, Destructuring, FunctionId, Match};
+use fpat_tree::{self as tree, Case, Destructuring, FunctionId, Match, Pattern};
+use fpat_types::ClassId;
 
 pub use explain::{MatchGraph, Node, NodeKind, explain};
 
 use super::body::{Body, Dest};
-use crate::ir::{ExitKind, Value};
+use crate::ir::{self, BlockId, Const, ExitKind, Value};
 
 /// What a site does where its graph ends.
 enum Outcome {
@@ -33,7 +34,30 @@ impl<'t> Body<'_, 't> {
         });
     }
 
+    /// Leaves for `yes` with the variables of the test's `pattern` bound, or else for `no`.
+    pub fn is_test(&mut self, test: &'t Match, pattern: &Pattern, yes: BlockId, no: BlockId) {
+        let site = Site::Match(test);
+        let problem = self.problem(site);
+        let operands = problem.operands.iter().map(|operand| self.value(operand)).collect();
+        let outer = std::mem::replace(&mut self.span, test.keyword);
+        let mut may_accept = false;
+        self.decide(site, &problem, operands, &mut |body, outcome| {
+            let accepts = matches!(outcome, Outcome::Accept(0));
+            may_accept |= accepts;
+            body.jump(if accepts { yes } else { no }, &[]);
+        });
+        if !may_accept {
+            // What the test guards is never reached, but it is still lowered.
+            let unset = self.constant(Const::UNIT);
+            pattern.for_each_variable(&mut |local| self.bind(local, unset));
+        }
+        self.span = outer;
+    }
+
     pub fn catch_into(&mut self, error: Value, cases: &'t [Case], dest: Dest) {
+        if let Some(exit) = self.tree.loop_exit.filter(|_| !self.tree.stops_loop_exit(cases)) {
+            self.pass_on(error, exit);
+        }
         let problem = self.problem(Site::Catch(cases));
         self.decide(
             Site::Catch(cases),
@@ -44,6 +68,25 @@ impl<'t> Body<'_, 't> {
                 Outcome::Fail => body.exit(ExitKind::Rethrow, &[error]),
             },
         );
+    }
+
+    /// Throws the error on if it is of this final class.
+    fn pass_on(&mut self, error: Value, class: ClassId) {
+        let passed = self.new_block();
+        let kept = self.new_block();
+        let own = self.lowerer.tags.of_class(class);
+        let others =
+            self.lowerer.tags.of_class(self.tree.prelude_classes["Error"]).difference(&own);
+        let mut cases = Vec::new();
+        for (tags, target) in [(own, passed), (others, kept)] {
+            let case = |&(first, last)| ir::Case { first, last, target };
+            cases.extend(tags.intervals().iter().map(case));
+        }
+        cases.sort_unstable_by_key(|case| case.first);
+        self.exit(ExitKind::Switch(cases), &[error]);
+        self.enter(passed);
+        self.exit(ExitKind::Rethrow, &[error]);
+        self.enter(kept);
     }
 
     /// Binds the pattern's variables and goes on, or throws `MatchError`.

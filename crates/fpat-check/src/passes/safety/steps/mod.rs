@@ -75,6 +75,12 @@ pub(super) fn of_use(
     reader.steps
 }
 
+pub(super) fn of_condition(program: &Program, module: ModuleId, condition: &Expr) -> Steps {
+    let mut reader = Reader::new(program, module);
+    reader.expr(condition);
+    reader.steps
+}
+
 /// The arguments of a call that passes all its caller's parameters on.
 fn unchanged(arity: usize) -> Arguments {
     (0..arity).map(|param| Some(Part::whole(param))).collect()
