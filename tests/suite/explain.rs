@@ -3,6 +3,7 @@
 use crate::support::{Outcome, Project, joined};
 use crate::tools::has_tool;
 use serde_json::{Value, json};
+use std::collections::HashSet;
 use std::process::Command;
 
 const PROGRAM: &str = r#"
@@ -74,4 +75,93 @@ fn a_huge_graph_gives_a_picture_of_bounded_size() {
         let svg = explain(&program, &["--format", "svg", "--strategy", strategy]);
         assert!(svg.len() < 200_000 && svg.contains("more not drawn"), "{}", svg.len());
     }
+}
+
+/// The labels of the nodes of this kind, in the program's last match.
+fn labels(program: &str, strategy: &str, kind: &str) -> Vec<String> {
+    let report: Value =
+        explain(program, &["--format", "json", "--strategy", strategy]).parse().unwrap();
+    let nodes = report["matches"].as_array().unwrap().last().unwrap()["nodes"].as_array().unwrap();
+    let fitting = nodes.iter().filter(|node| node["kind"] == kind);
+    fitting.map(|node| node["label"].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn a_call_is_shown_once_however_often_its_result_is_tested() {
+    let program = "@trusted def half(n: Int): Int? = if (n % 2 == 0) n / 2 else null
+        def f(n: Int): Int = n match { case half(1) => 1; case half(2) => 2; case _ => 0 }";
+    assert_eq!(labels(program, "fused", "call"), ["half(n)"]);
+    assert_eq!(labels(program, "fused", "test"), ["result of half(n)"]);
+    assert_eq!(labels(program, "naive", "call"), ["half(n)"; 2]);
+}
+
+#[test]
+fn long_paths_stay_apart_in_pictures() {
+    let nested =
+        |depth, inner| format!("{}{inner}{}", "Fork(Fork(_, ".repeat(depth), "), _)".repeat(depth));
+    let program = format!(
+        "enum Tree {{ case Tip; case Fork(leftBranch: Tree, rightBranch: Tree) }}
+        def f(tree: Tree, list: List[Int]): Int = (tree, list) match {{
+          case {}, [{}] => 1
+          case _ => 0
+        }}",
+        nested(8, "Tip"),
+        ["0"; 15].join(", "),
+    );
+    let tests = labels(&program, "fused", "test");
+    assert!(tests.contains(&"list.tail×14.head".into()), "{tests:?}");
+    let distinct = |texts: Vec<&str>| {
+        HashSet::<&str>::from_iter(texts.into_iter().filter(|it| !it.starts_with("case"))).len()
+    };
+    let svg = explain(&program, &["--format", "svg"]);
+    assert_eq!(distinct(between(&svg, r#"class="node">"#, '<')), tests.len());
+    let dot = explain(&program, &["--format", "dot"]).replace("[label=\" ", "");
+    assert_eq!(distinct(between(&dot, "[label=\"", '"')), tests.len());
+}
+
+fn between<'t>(text: &'t str, start: &str, end: char) -> Vec<&'t str> {
+    text.split(start).skip(1).filter_map(|rest| rest.split(end).next()).collect()
+}
+
+/// Three cases that look up one name, with a function that has this mark and this first line.
+fn lookups(mark: &str, effect: &str) -> String {
+    format!(
+        r#"enum Expr {{ case Var(name: String); case Num(n: Int); case Neg(e: Expr) }}
+        {mark} def find(name: String): Expr? = {{
+          {effect}
+          if (name == "a") Num(1) else if (name == "b") Neg(Var("a")) else null
+        }}
+        def value(e: Expr): Int = e match {{
+          case Var(x) if find(x) is Num(0)         => 0
+          case Var(y) if find(y) is Num(n) && n > 1 => n
+          case Var(z) if find(z) is Neg(_)         => -1
+          case _                                   => 9
+        }}
+        println(value(Var("b")))"#
+    )
+}
+
+#[test]
+fn a_safe_is_joins_the_graph() {
+    let program = lookups("", "");
+    insta::assert_snapshot!(
+        explain(&program, &[]) + &explain(&program, &["--strategy", "pettersson"])
+    );
+    assert_eq!(labels(&program, "pettersson", "call"), ["find(e.name)"]);
+    assert_eq!(labels(&program, "fused", "call"), [""; 0]);
+    assert_eq!(labels(&program, "fused", "guard"), [""; 0]);
+    assert_eq!(labels(&lookups("", "print(name)"), "fused", "guard").len(), 3);
+}
+
+/// A function that is trusted wrongly shows how often it is called.
+#[test]
+fn cases_share_the_call_of_a_safe_is_and_of_no_other() {
+    let run = |mark, strategy| {
+        let project = Project::of(&lookups(mark, "print(name)"));
+        project.fpat(&["run", "--strategy", strategy, "main.fpat"]).printed()
+    };
+    assert_eq!(run("@trusted", "fused"), "b-1\n");
+    assert_eq!(run("@trusted", "backtrack"), "b-1\n");
+    assert_eq!(run("@trusted", "naive"), "bbb-1\n");
+    assert_eq!(run("", "fused"), "bbb-1\n");
 }

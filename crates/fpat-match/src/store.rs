@@ -85,7 +85,8 @@ impl TermId {
     /// The id of [`Term::Stuck`].
     pub const STUCK: Self = Self(0);
 
-    pub(crate) fn index(self) -> usize {
+    /// A number that no other term of the graph has.
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 }

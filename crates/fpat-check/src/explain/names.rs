@@ -122,6 +122,12 @@ fn out_of_reach(env: &Env, scope: &Scope, space: Space, name: &str) -> Option<Ad
             "a top-level `var` is visible only to later statements; share a `Ref` with functions",
         ));
     }
+    if space == Space::Value && scope.bound_by_is.contains(name) {
+        return Some(Advice::new(
+            "what an `is` binds holds to the right of `&&` and in the code that the whole \
+             condition guards, but does not pass `||` or `!`",
+        ));
+    }
     let Enclosing::Constructor { class, .. } = scope.enclosing else { return None };
     let is_member = space == Space::Value
         && (members::find_field_of(env, class, name).is_some()
@@ -196,6 +202,7 @@ fn habit(scope: &Scope, space: Space, name: &ast::Name) -> Option<Advice> {
         (Space::Value, "NULL" | "undefined") => (ABSENT, likely("null")),
         (Space::Value, "True") => (TRUTH, certain("true")),
         (Space::Value, "False") => (TRUTH, certain("false")),
+        (Space::Value, "loop") => ("an endless loop is `while (true) body`", None),
         (Space::Value, "break" | "continue") => {
             ("loops have no `break` or `continue`: use a condition, or `return`", None)
         }

@@ -55,7 +55,8 @@ impl BodyChecker<'_, '_> {
         let (scrutinee, ty) = self.scrutinee(scrutinee);
         // The test is made where none of its own facts is known yet.
         let context = self.env.types.context();
-        let (accepting, _) = self.check_pattern(pattern, ty);
+        let (accepting, locals) = self.check_pattern(pattern, ty);
+        self.scope.bound_by_is.extend(locals.iter().map(|&it| self.env.locals[it].name.clone()));
         let rejecting = Pattern { kind: PatternKind::Wildcard, ty, span: keyword };
         let cases = [(accepting, true), (rejecting, false)].map(|(pattern, verdict)| {
             let body = self.literal(Literal::Bool(verdict), span);

@@ -4,7 +4,7 @@ use fpat_diagnostics::Span;
 use fpat_syntax::ast;
 use fpat_tree::{FunctionId, LocalId};
 use fpat_types::{ClassId, Context, ModuleId, Name, ParamId, Ty, Types};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::precedence::Precedence;
 use crate::checker::Role;
@@ -15,6 +15,8 @@ use crate::members;
 #[derive(Default)]
 pub struct Scope {
     pub enclosing: Enclosing,
+    /// The names that an `is` has bound so far, in scope or not, for a message to explain.
+    pub bound_by_is: FxHashSet<Name>,
     values: FxHashMap<Name, Binding>,
     /// What each binding hid, to restore when its block ends.
     hidden: Vec<(Name, Option<Binding>)>,

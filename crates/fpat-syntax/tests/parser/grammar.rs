@@ -56,6 +56,14 @@ fn expression_precedence() {
             ("a || throw b + c", "a || (throw (b + c))"),
             ("f(a, [b, c,],)", "f(a, [b, c])"),
             ("x ⇒ x", "x => x"),
+            ("a + b is C(d) | E && f", "((a + b) is (C(d) | E)) && f"),
+            ("a < b is c == d", "((a < b) is c) == d"),
+            ("!a is b: T || c", "((!a) is b: T) || c"),
+            ("f(a is b, c)", "f((a is b), c)"),
+            ("a ?? b :: c ?? d < e ?? f", "(a ?? ((b :: c) ?? d)) < (e ?? f)"),
+            ("a ?? b is c", "(a ?? b) is c"),
+            ("a.f { b }.g[T] { case c => d } + e", "(a.f({ b }).g[T]({ case c => d })) + e"),
+            ("for (a <- b; if c<-1; d <- e if f) g", "for (a <- b if c < -1; d <- e; if f) g"),
         ],
     );
 }
@@ -109,6 +117,13 @@ fn line_breaks() {
             ("a\n[b]", "a; [b]"),
             ("a!\nb", "a!; b"),
             ("a +\nb", "a + b"),
+            ("a\n{ b }", "a; { b }"),
+            ("a\nis\nb", "a; is; b"),
+            ("a is\nb", "a is b"),
+            ("a is 1..\nb", "a is 1..; b"),
+            ("a match { case b if c is\nd => e }", "a match { case b if c is d => e }"),
+            ("a ??\nb\n?? c", "a ?? b ?? c"),
+            ("type T = A??\nb", "type T = (A?)?; b"),
             ("f(a\n+ b)", "f(a + b)"),
             ("f({ a\nb })", "f({ a; b })"),
             ("a\n.b\n|| c\n&& d\n| e", "a.b || c && d | e"),
@@ -142,7 +157,7 @@ fn line_breaks() {
 fn contextual_keywords_are_names_elsewhere() {
     let program = "val W = 1\nW(W)\nW = W.W + 1\ndef W(W: Int): W = W\nW\nv match { case W @ _ => \
          W\nW }\nW[Int](1)";
-    for word in ["assert", "by", "cover", "exact", "extern", "language", "open", "where"] {
+    for word in ["assert", "by", "cover", "exact", "extern", "is", "language", "open", "where"] {
         assert_eq!(
             shape(program.replace('W', word)).replace(&format!("\"{word}\""), "\"w\""),
             shape(program.replace('W', "w"))
@@ -163,6 +178,7 @@ fn literals() {
         (r"'\''", Literal::Char('\'')),
         (r"'\u{1F600}'", Literal::Char('😀')),
         (r#""\n\r\t\0\\\"$x""#, Literal::String("\n\r\t\0\\\"$x".into())),
+        ("\"\"\"\"a\\n\n\"\"\"\"", Literal::String("\"a\\n\n\"".into())),
         ("()", Literal::Unit),
     ];
     for (text, literal) in expected {

@@ -1,10 +1,13 @@
 //! Decision graphs in Graphviz's language.
 
-use super::{Graph, caption, colours, shorten};
+use super::{Graph, caption, colours, shorten, wrap};
 use std::fmt::{self, Write};
 
 /// Graphviz refuses a very long string, and cannot place a very wide box.
 const LONGEST_LABEL: usize = 200;
+/// A node's text is broken into lines of this width, and cut after so many.
+const NODE_WIDTH: usize = 40;
+const NODE_LINES: usize = 8;
 
 pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
     writeln!(out, "digraph matches {{\n  graph [fontname=monospace, labeljust=l]")?;
@@ -17,7 +20,11 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
             let (fill, stroke) = colours(node);
             let style = if node.edges.is_empty() { "filled,rounded" } else { "filled" };
             let look = format!(r#"style="{style}", fillcolor="{fill}", color="{stroke}""#);
-            writeln!(out, r#"    m{number}_{index} [label="{}", {look}]"#, escape(&caption(node)))?;
+            writeln!(
+                out,
+                r#"    m{number}_{index} [label="{}", {look}]"#,
+                node_label(&caption(node), index)
+            )?;
             for (label, target) in &node.edges {
                 // The spaces keep the label off its own line and its neighbours.
                 writeln!(
@@ -30,6 +37,14 @@ pub fn write(out: &mut String, graphs: &[Graph]) -> fmt::Result {
         writeln!(out, "  }}")?;
     }
     writeln!(out, "}}")
+}
+
+/// A text that has to be cut ends in the node's number, so that no two look alike.
+fn node_label(text: &str, index: usize) -> String {
+    let lines = wrap(text, NODE_WIDTH);
+    let cut = (lines.len() > NODE_LINES).then(|| format!("… (node {index})"));
+    let shown: Vec<_> = lines.into_iter().take(NODE_LINES).map(escape).chain(cut).collect();
+    shown.join("\\n")
 }
 
 /// Graphviz reads entities such as `&lt;` even in plain labels.

@@ -110,6 +110,19 @@ fn shorten(text: &str, most: usize) -> String {
     }
 }
 
+/// Breaks the text into lines of at most `width` characters, if it can before a `.` or after a space.
+fn wrap(mut text: &str, width: usize) -> Vec<&str> {
+    let mut lines = Vec::new();
+    while let Some((end, _)) = text.char_indices().nth(width) {
+        let breaks = [text[..end].rfind('.'), text[..end].rfind(' ').map(|space| space + 1)];
+        let end = breaks.into_iter().flatten().max().filter(|&at| at > 0).unwrap_or(end);
+        lines.push(&text[..end]);
+        text = &text[end..];
+    }
+    lines.push(text);
+    lines
+}
+
 fn one_line(text: &str) -> String {
     text.lines().map(str::trim).collect::<Vec<_>>().join(" ")
 }

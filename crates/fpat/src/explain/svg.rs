@@ -1,7 +1,7 @@
 //! Decision graphs as one picture, with no need of Graphviz.
 
 use super::layout::Layout;
-use super::{Graph, caption, colours, shorten};
+use super::{Graph, caption, colours, shorten, wrap};
 use crate::markup::escape;
 use fpat_driver::Node;
 use std::collections::VecDeque;
@@ -17,6 +17,10 @@ const CHARACTER: f64 = 7.3;
 const MAX_EDGES: usize = 160;
 const MAX_FAN: usize = 24;
 const MAX_CASES: usize = 40;
+/// In characters: the longest text of a box, of a line, and of a note.
+const BOX_WIDTH: usize = 36;
+const LINE_WIDTH: usize = 110;
+const NOTE_LENGTH: usize = 400;
 
 const STYLE: &str = "text{font:12px 'DejaVu Sans Mono',Menlo,Consolas,monospace;fill:#1f2430}\
     .title{font-weight:bold}.quiet{fill:#5b6472}path{fill:none;stroke:#8a93a3;stroke-width:1.2}";
@@ -54,6 +58,8 @@ fn text_width(text: &str) -> f64 {
 struct Drawing<'g> {
     boxes: Vec<(String, Option<&'g Node>)>,
     edges: Vec<(usize, usize)>,
+    /// The texts that are too long for a box, each once.
+    notes: Vec<String>,
 }
 
 impl<'g> Drawing<'g> {
@@ -90,8 +96,19 @@ impl<'g> Drawing<'g> {
     }
 
     fn add(&mut self, label: &str, node: Option<&'g Node>) -> usize {
-        self.boxes.push((shorten(label, 36), node));
+        let fits = label.chars().count() <= BOX_WIDTH;
+        let text = if fits { label.into() } else { self.abbreviate(label) };
+        self.boxes.push((text, node));
         self.boxes.len() - 1
+    }
+
+    /// The two ends of a long text, and the number of a note that has all of it.
+    fn abbreviate(&mut self, label: &str) -> String {
+        let known = self.notes.iter().position(|note| note == label);
+        self.notes.extend(known.is_none().then(|| label.to_owned()));
+        let number = known.map_or(self.notes.len(), |index| index + 1);
+        let end = label.char_indices().nth_back(BOX_WIDTH / 2).map_or(0, |(at, _)| at);
+        format!("{}{} [{number}]", shorten(label, BOX_WIDTH / 3), &label[end..])
     }
 
     /// How far above and below its centre an edge meets a cell.
@@ -112,7 +129,7 @@ struct Page {
 
 impl Page {
     fn line(&mut self, text: &str, class: &str) -> fmt::Result {
-        let text = shorten(text, 110);
+        let text = shorten(text, LINE_WIDTH);
         self.width = self.width.max(text_width(&text));
         self.height += LINE;
         writeln!(
@@ -160,6 +177,15 @@ impl Page {
         }
         self.width = self.width.max(layout.width());
         self.height = top + layout.row_count() as f64 * ROW;
+        self.notes(&drawing.notes)
+    }
+
+    fn notes(&mut self, notes: &[String]) -> fmt::Result {
+        for (note, number) in notes.iter().zip(1..) {
+            let text = format!("[{number}] {}", shorten(note, NOTE_LENGTH));
+            wrap(&text, LINE_WIDTH).into_iter().try_for_each(|line| self.line(line, "quiet"))?;
+        }
+        self.height += if notes.is_empty() { 0.0 } else { MARGIN };
         Ok(())
     }
 

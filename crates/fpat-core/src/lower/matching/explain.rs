@@ -1,7 +1,7 @@
 //! The decision graphs of a program's own matches, in the terms of its source.
 
 use fpat_diagnostics::{Sources, Span};
-use fpat_match::{Edge, Exit, Graph, Scalar, Set, Step, Strategy, Subject, Term, TermId};
+use fpat_match::{Block, Edge, Exit, Graph, Scalar, Set, Step, Strategy, Subject, Term, TermId};
 use fpat_patterns::{
     Adapter, Callee, Callees, Input, Numbering, Problem, Site, field_of, literal_of, local_of,
     range_text,
@@ -19,6 +19,10 @@ use crate::lower::tags::Tags;
 /// out.
 const NAMED: usize = 4;
 const DEPTH: usize = 12;
+/// The most fields of a path that count as one level, and the most repeats of a field that are
+/// written out.
+const PATH: usize = 200;
+const REPEATS: usize = 3;
 /// The largest set of a switch is called "otherwise" from so many classes on.
 const OTHERS: usize = 3;
 
@@ -52,7 +56,7 @@ pub struct Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NodeKind {
     Test,
-    /// A test of what a call gives.
+    /// A call, and the first test of what it gives.
     Call,
     /// The guard of the case at this place in the source.
     Guard(usize),
@@ -127,8 +131,7 @@ impl Describer<'_, '_> {
         let cases: Vec<_> = (0..self.problem.order.len()).map(covered).collect();
 
         let numbers = self.node_numbers();
-        let nodes =
-            blocks.iter().filter_map(|block| self.node(&block.exit, &numbers, &cases)).collect();
+        let nodes = blocks.iter().filter_map(|block| self.node(block, &numbers, &cases)).collect();
 
         let calls = blocks.iter().flat_map(|block| &block.steps).filter_map(|step| match *step {
             Step::Compute(term) | Step::ComputeIfNew(term) => self.call_in(term),
@@ -181,16 +184,29 @@ impl Describer<'_, '_> {
             .then_some(callee)
     }
 
-    fn node(&self, exit: &Exit, numbers: &[usize], cases: &[Span]) -> Option<Node> {
-        let kind_of =
-            |term| if self.call_in(term).is_some() { NodeKind::Call } else { NodeKind::Test };
-        let (kind, label, edges) = match *exit {
+    /// A test of `term` at the end of `block`, which is a call only if the block makes it.
+    fn test_of(&self, term: TermId, block: &Block) -> (NodeKind, String) {
+        let text = self.term(term, DEPTH);
+        if self.call_in(term).is_none() {
+            (NodeKind::Test, text)
+        } else if block.steps.contains(&Step::Compute(term)) {
+            (NodeKind::Call, text)
+        } else if block.steps.contains(&Step::ComputeIfNew(term)) {
+            (NodeKind::Call, format!("{text}, unless done above"))
+        } else {
+            (NodeKind::Test, format!("result of {text}"))
+        }
+    }
+
+    fn node(&self, block: &Block, numbers: &[usize], cases: &[Span]) -> Option<Node> {
+        let (kind, label, edges) = match block.exit {
             Exit::Goto(_) => return None,
             Exit::Switch { subject, ref edges } => {
                 let edges = self.switch_edges(subject, edges, numbers);
                 match subject {
                     Subject::Tag(term) | Subject::Value(_, term) => {
-                        (kind_of(term), self.term(term, DEPTH), edges)
+                        let (kind, label) = self.test_of(term, block);
+                        (kind, label, edges)
                     }
                     Subject::Order(_, left, right) => (
                         NodeKind::Test,
@@ -203,11 +219,8 @@ impl Describer<'_, '_> {
                 let edges = literals
                     .iter()
                     .map(|(constant, target)| (literal_of(constant).to_string(), numbers[*target]));
-                (
-                    kind_of(term),
-                    self.term(term, DEPTH),
-                    edges.chain([("otherwise".into(), numbers[otherwise])]).collect(),
-                )
+                let (kind, label) = self.test_of(term, block);
+                (kind, label, edges.chain([("otherwise".into(), numbers[otherwise])]).collect())
             }
             Exit::Guard { case, then, otherwise } => {
                 let case = self.problem.order[case];
@@ -291,35 +304,55 @@ impl Describer<'_, '_> {
     }
 
     fn term(&self, term: TermId, depth: usize) -> String {
-        let Some(depth) = depth.checked_sub(1) else { return "...".into() };
-        let operands: Vec<_> = self
-            .graph
-            .term(term)
-            .operands()
-            .iter()
-            .map(|&operand| self.term(operand, depth))
-            .collect();
+        // What is left out has a number, so that different values never read alike.
+        let Some(depth) = depth.checked_sub(1) else { return format!("...{}", term.index()) };
+        let operands = || -> Vec<_> {
+            self.graph
+                .term(term)
+                .operands()
+                .iter()
+                .map(|&operand| self.term(operand, depth))
+                .collect()
+        };
         match *self.graph.term(term) {
             Term::Input(input) => self.input(Input::of(input)),
             Term::Constant(ref constant) => literal_of(constant).to_string(),
-            Term::Field(_, field) => {
-                format!("{}.{}", operands[0], self.tree.types.fields[field_of(field)].name)
-            }
+            Term::Field(..) => self.path(term, depth),
             Term::Construct(tag, _) => match self.class(tag) {
                 name if name == "null" => name,
                 name => format!(
                     "{}({})",
                     if name.starts_with('(') { "" } else { &name },
-                    operands.join(", ")
+                    operands().join(", ")
                 ),
             },
-            Term::Call { function, .. } => self.call(self.host.callees.get(function), &operands),
+            Term::Call { function, .. } => self.call(self.host.callees.get(function), &operands()),
             Term::Variable(var) => self.tree.locals[local_of(var)].name.to_string(),
             Term::Choice(_, yes, no) => {
                 format!("({} or {})", self.term(yes, depth / 2), self.term(no, depth / 2))
             }
             Term::Stuck => "nothing".into(),
         }
+    }
+
+    /// A chain of fields. Five `.tail`s in a row are `.tail×5`.
+    fn path(&self, mut term: TermId, depth: usize) -> String {
+        let mut names = Vec::new();
+        while let Term::Field(object, field) = *self.graph.term(term)
+            && names.len() < PATH
+        {
+            names.push(&self.tree.types.fields[field_of(field)].name);
+            term = object;
+        }
+        let mut text = self.term(term, if names.len() < PATH { depth } else { 0 });
+        for run in names.chunk_by(|left, right| left == right).rev() {
+            let step = format!(".{}", run[0]);
+            text += &match run.len() {
+                count if count > REPEATS => format!("{step}×{count}"),
+                count => step.repeat(count),
+            };
+        }
+        text
     }
 
     fn call(&self, callee: Callee, operands: &[String]) -> String {
