@@ -26,6 +26,8 @@ pub struct Writer {
 
 /// Recursive, so it stays a call.
 const SIZE: &str = "@safe def size(v: Obj): Int = v match { case _ :: rest => 1 + size(rest); case Some(x) => 1 + size(x); case _ => 0 }\n";
+/// It keeps the type of a tested value as wide as the patterns take it to be.
+const SAME: &str = "@safe def same[T](v: T): T = v\n";
 
 impl Writer {
     pub fn new(universe: Universe) -> Self {
@@ -52,7 +54,7 @@ impl Writer {
     /// Functions and methods of every result shape. Each may use those before it, and the integer
     /// `k`.
     pub fn extractors(&mut self, count: usize) -> String {
-        let mut functions = format!("val k = 1\n{SIZE}");
+        let mut functions = format!("val k = 1\n{SIZE}{SAME}");
         let mut methods = String::new();
         self.extractors.push(Extractor {
             name: "size".into(),
@@ -88,6 +90,8 @@ impl Writer {
                 let pattern = self.shape(&input, 2);
                 let guard = if self.chance(4) {
                     format!(" if {}", self.expr(&BOOL, 1))
+                } else if self.chance(4) {
+                    format!(" if {}", self.is_test())
                 } else {
                     String::new()
                 };
@@ -159,6 +163,37 @@ impl Writer {
                 parts.iter().fold(frame, |text, part| text.replacen('#', &self.expr(part, less), 1))
             }
         }
+    }
+
+    /// A safe `is` test, most often of what the case has bound.
+    fn is_test(&mut self) -> String {
+        let bound = self.bound.clone();
+        let ty = match bound.is_empty() || self.chance(5) {
+            true => self.universe.any_type(1),
+            false => self.universe.pick(&bound).1,
+        };
+        let value = self.expr(&ty, 1);
+        let (value, ty) = match self.universe.rng.u32(0..5) {
+            0 => (format!("size({value})"), INT),
+            1 => (format!("{{ val u: {ty} = {value}; u }}"), ty),
+            _ => (format!("same[{ty}]({value})"), ty),
+        };
+        format!("{value} is {}", self.pattern(&ty, 2))
+    }
+
+    /// Tests that may join the match, among conjuncts that must keep their turn.
+    fn guard_with_is(&mut self, case: u32) -> String {
+        let mut conjuncts = Vec::new();
+        for _ in 0..self.universe.rng.u32(1..4) {
+            let seen = self.bound.last().map_or("k".into(), |(name, _)| name.clone());
+            conjuncts.push(match self.universe.rng.u32(0..8) {
+                0 => format!("say({case}, {seen})"),
+                1 => format!("say({case}, {seen}) is {}", self.pattern(&BOOL, 1)),
+                2 => self.expr(&BOOL, 1),
+                _ => self.is_test(),
+            });
+        }
+        format!(" if {}", conjuncts.join(" && "))
     }
 
     fn pattern(&mut self, ty: &Type, depth: u32) -> String {
@@ -302,9 +337,10 @@ impl Writer {
                 3 => format!(
                     " if (k match {{ case 0 => say({case}, {seen}); case _ => say(-1, k) }})"
                 ),
+                4..7 => self.guard_with_is(case),
                 _ => String::new(),
             };
-            let shown: String = names.iter().map(|name| format!(" ${name}")).collect();
+            let shown: String = self.bound.iter().map(|(name, _)| format!(" ${name}")).collect();
             writeln!(text, "  case {pattern}{guard} => s\"{case}{shown}\"").unwrap();
         }
         text + "  case _ => \"none\"\n}"

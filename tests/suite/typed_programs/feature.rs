@@ -21,8 +21,10 @@ listed_enum! {
         Array,
         Assertion,
         Call,
+        CaseFunction,
         Class,
         Closure,
+        Coalesce,
         Conditional,
         Cover,
         EmptyType,
@@ -31,7 +33,10 @@ listed_enum! {
         Exception,
         Extractor,
         Fold,
+        ForClauses,
         Intersection,
+        Is,
+        IsGuard,
         List,
         LiteralType,
         LocalDef,
@@ -98,6 +103,8 @@ listed_enum! {
         FalseAssertion,
         /// A `@safe` function prints.
         UnsafeExtractor,
+        /// A name that an `is` binds is used past `||` or `!`, or outside what the test guards.
+        NameOutOfReach,
         /// A value is given a type that the model can neither prove nor refute, and is used at it.
         DoubtfulType,
         /// A case relies on more than its pattern proves.
@@ -132,6 +139,7 @@ impl Expectation {
             Some(DoubtfulType | ForgedFact | ArbitraryBounds | MissingCase) | None => {
                 Expectation::Agreement
             }
+            Some(NameOutOfReach) => Expectation::Refusal,
             Some(FalseClaim) => Expectation::MemorySafety,
         }
     }

@@ -17,12 +17,21 @@ impl BodyChecker<'_, '_> {
         expect: Expect,
         then: impl FnOnce(&mut Self) -> Expr,
     ) -> (Expr, Expr) {
+        self.in_branch(expect, |this| (this.condition(condition), then(this)))
+    }
+
+    /// Checks a test and the value that depends on it. The names, types and facts that the test
+    /// brings into scope end with the value.
+    pub(super) fn in_branch<T>(
+        &mut self,
+        expect: Expect,
+        check: impl FnOnce(&mut Self) -> (T, Expr),
+    ) -> (T, Expr) {
         let first_type = self.env.types.params.len();
-        let (condition, mut then) = self.in_block(|this| (this.condition(condition), then(this)));
-        if !matches!(expect, Expect::Is(_)) {
-            then = self.leaving_scope(then, first_type);
-        }
-        (condition, then)
+        let ((test, value), inside) = self.in_block(|this| (check(this), this.env.types.context()));
+        let value = self.leaving_refinement(value, inside, expect);
+        let is_settled = matches!(expect, Expect::Is(_));
+        (test, if is_settled { value } else { self.leaving_scope(value, first_type) })
     }
 
     /// An `is` or an `&&` that guards nothing, and is only a `Bool`.

@@ -82,18 +82,12 @@ impl BodyChecker<'_, '_> {
         expect: Expect,
         pattern: impl FnOnce(&mut Self) -> Pattern,
     ) -> Case {
-        let first_type = self.env.types.params.len();
-        let (mut case, inside) = self.in_block(|this| {
+        let ((pattern, guard), body) = self.in_branch(expect, |this| {
             let pattern = pattern(this);
             let guard = guard.map(|guard| this.condition(guard));
-            let body = this.expr(body, expect);
-            (Case { span, pattern, guard, body }, this.env.types.context())
+            ((pattern, guard), this.expr(body, expect))
         });
-        case.body = self.leaving_refinement(case.body, inside, expect);
-        if !matches!(expect, Expect::Is(_)) {
-            case.body = self.leaving_scope(case.body, first_type);
-        }
-        case
+        Case { span, pattern, guard, body }
     }
 
     pub(super) fn matching(

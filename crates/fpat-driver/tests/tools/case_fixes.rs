@@ -63,3 +63,14 @@ fn a_default_or_an_overlap_goes_below_the_last_case() {
         extend f(_, _) = 0; extend f(_: Dog, _) = 1; extend f(_, _: Cat) = 2";
     assert_eq!(mend(tie, "ambiguous-case"), format!("{tie}\nextend f(_: Dog, _: Cat) = ?"));
 }
+
+#[test]
+fn a_pattern_for_the_whole_result_gets_this() {
+    for (class, code) in [("Line", "unreachable"), ("Box", "arity")] {
+        let text = format!(
+            "def find(n: Int): {class}? = null
+            def f(n: Int): Int = n match {{ case find(s: {class}) => 1; case _ => 2 }}"
+        );
+        assert_eq!(mend(&text, code), text.replace("find(s", "find(this = s"));
+    }
+}

@@ -165,13 +165,19 @@ impl Generator {
         levels: u32,
     ) -> Vec<Case> {
         self.cost += extractor.signature.cost * scope.repeats();
-        let parts: Vec<Type> = extractor.parts.iter().map(|ty| ty.substitute(binding)).collect();
+        let mut parts: Vec<Type> =
+            extractor.parts.iter().map(|ty| ty.substitute(binding)).collect();
+        let is_whole = extractor.is_total && self.chance(25);
+        if is_whole {
+            parts = vec![extractor.signature.result.substitute(binding)];
+        }
+        let template = if is_whole { "$(this = $)" } else { "$($)" };
         // A generic extractor fits its own result, so its sub-patterns must not go on for ever.
         let extractors = std::mem::take(&mut self.declarations.extractors);
         let cases = self.split_parts(&parts, ", ", scope, levels);
         self.declarations.extractors = extractors;
         let call =
-            |parts| code!("$($)", &extractor.signature.name, parts).showing(Feature::Extractor);
+            |parts| code!(template, &extractor.signature.name, parts).showing(Feature::Extractor);
         cases.into_iter().map(|case| case.map(call)).collect()
     }
 }

@@ -12,7 +12,7 @@ impl Generator {
         self.match_on(scrutinee, goal, scope)
     }
 
-    fn scrutinee(&mut self, scope: &Scope) -> Option<Term> {
+    pub(super) fn scrutinee(&mut self, scope: &Scope) -> Option<Term> {
         self.source(scope).filter(|_| self.chance(85)).or_else(|| {
             let ty = self.available_type(scope);
             self.term(&ty, scope)

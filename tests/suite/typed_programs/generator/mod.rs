@@ -14,6 +14,7 @@ mod calls;
 mod classes;
 mod expressions;
 mod extractors;
+mod forms;
 mod functions;
 mod generics;
 mod lists;

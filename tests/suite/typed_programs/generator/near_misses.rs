@@ -14,6 +14,7 @@ fn share(miss: NearMiss) -> usize {
     match miss {
         WrongVariance | FalseAssertion | UnsafeExtractor => 1,
         WrongType | BrokenBound | DoubtfulType | MissingCase | FalseClaim | ArbitraryBounds => 4,
+        NameOutOfReach => 2,
         ForgedFact => 6,
     }
 }
@@ -42,6 +43,7 @@ impl Generator {
             NearMiss::WrongType | NearMiss::DoubtfulType => self.coercion(miss, scope),
             NearMiss::BrokenBound => self.broken_bound(scope),
             NearMiss::FalseAssertion => self.false_assertion(scope),
+            NearMiss::NameOutOfReach => self.name_out_of_reach(scope),
             NearMiss::ArbitraryBounds => self.arbitrary_bounds(scope),
             NearMiss::ForgedFact => self.confused_instances(scope),
             _ => None,

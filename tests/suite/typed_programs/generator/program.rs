@@ -11,7 +11,8 @@ use crate::typed_programs::model::*;
 pub const NO_CASE: &str = "no case";
 
 /// `one` is a number that the optimiser does not know.
-const PREAMBLE: [&str; 6] = [
+const PREAMBLE: [&str; 7] = [
+    super::forms::EACH,
     "class Oops(code: Int) extends Error",
     "val fuel = Ref(200)",
     "val one = fuel.get() / 200",

@@ -20,6 +20,8 @@ const STATEMENTS: &Table<Production> = &[
     (Feature::Use, 6, Generator::print_of_source),
     (Feature::Loop, 3, Generator::for_list),
     (Feature::Loop, 1, Generator::while_loop),
+    (Feature::Is, 1, Generator::while_is),
+    (Feature::ForClauses, 3, Generator::for_clauses),
     (Feature::Range, 3, Generator::for_range),
     (Feature::Return, 2, Generator::early_return),
     (Feature::LocalDef, 1, Generator::local_def),
@@ -27,7 +29,7 @@ const STATEMENTS: &Table<Production> = &[
 ];
 
 /// Deeper loops would take too long.
-const MOST_LOOPS: u32 = 3;
+pub const MOST_LOOPS: u32 = 3;
 
 impl Generator {
     pub(super) fn statements(
@@ -166,7 +168,7 @@ impl Generator {
         Some(code!("var $ = 0\nwhile ($ < one + 2) $", counter, counter, body))
     }
 
-    fn early_return(&mut self, scope: &mut Scope) -> Option<Code> {
+    pub(super) fn early_return(&mut self, scope: &mut Scope) -> Option<Code> {
         let result = self.expression(&*scope.returns.clone()?, scope)?;
         Some(code!("if ($) return $", self.expression(&BOOL, scope)?, result))
     }

@@ -34,7 +34,12 @@ impl TestGuard {
                 if let Some(mut input) = annotator.site(Site::Match(test), test.context) {
                     input.cases.truncate(1);
                     let places = places_of([pattern]);
-tests.push(Test { ty: test.scrutinee.ty, context: test.context, input, places });
+                    tests.push(Test {
+                        ty: test.scrutinee.ty,
+                        context: test.context,
+                        input,
+                        places,
+                    });
                 }
             }
             Some(Self { case: place, tests })
@@ -49,7 +54,7 @@ impl CoverageChecker {
         for guard in &question.test_guards {
             let is_certain = guard.tests.iter().all(|test| {
                 program.types.set_context(test.context);
-let mut host = self.refining_host(program, Scrutinee::One(test.ty), &test.places);
+                let mut host = self.refining_host(program, Scrutinee::One(test.ty), &test.places);
                 fpat_match::missing(&mut host, &test.input).is_ok_and(|it| it.is_empty())
             });
             if is_certain {
