@@ -216,9 +216,7 @@ impl Vm {
     #[inline]
     pub(crate) fn allocate(&mut self, words: usize, operands: &mut [Word]) -> *mut u64 {
         let address = self.heap.try_allocate(&mut self.registers, words).unwrap_or_else(|| {
-            let allocate =
-                if Heap::is_large(words) { Heap::allocate_old } else { Heap::allocate_young };
-            self.with_heap(0, operands, |heap, roots| allocate(heap, roots, words))
+            self.with_heap(0, operands, |heap, roots| heap.allocate(roots, words))
         });
         address as *mut u64
     }

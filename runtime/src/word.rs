@@ -130,7 +130,9 @@ pub mod string {
     pub(crate) const BUFFER: u64 = 8;
     /// A copy of fewer characters costs about what a view does.
     pub const LONG: usize = 128;
-    pub(crate) const VIEW_WORDS: usize = 3;
+    pub const VIEW_WORDS: usize = 3;
+    /// How many times larger than a view its base may be.
+    pub const MOST_WASTE: usize = 4;
 }
 
 /// The first word of a string whose characters follow it.

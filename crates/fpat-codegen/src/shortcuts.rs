@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::Variable;
 use fpat_core::ir::{Shape, ShapeKind};
 use fpat_runtime::abi::YOUNG_BIT;
-use fpat_runtime::word::string::{LENGTH_SHIFT, VIEW, WIDE};
+use fpat_runtime::word::string::{LENGTH_SHIFT, LONG, MOST_WASTE, VIEW, VIEW_WORDS, WIDE};
 use fpat_runtime::word::{Format, Word, string_header, tag};
 
 use crate::Context;
@@ -80,6 +80,55 @@ impl Glue<'_> {
         self.store(last_word, end, 8);
         self.give_string(answer, format, start);
         self.go_to(other);
+    }
+
+    /// Makes a view of most of another view, which is what each step of a recursion on a string's
+    /// rest takes.
+    pub fn view_of_view(
+        &mut self,
+        answer: Answer,
+        format: Format,
+        string: Value,
+        from: Value,
+        to: Value,
+    ) {
+        let other = self.block(true);
+        let view = self.ins().ushr_imm_s(string, i64::from(format.shift()));
+        let header = self.load(I64, view, 0);
+        let is_view = self.ins().band_imm_s(header, VIEW as i64);
+        self.require(is_view, other);
+        let length = self.ins().isub(to, from);
+        let is_long = self.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, length, LONG as i64);
+        self.require(is_long, other);
+        let base = self.load(I64, view, 8);
+        let address = self.ins().ushr_imm_s(base, i64::from(format.shift()));
+        let base_header = self.load(I64, address, 0);
+        let base_length = self.ins().ushr_imm_s(base_header, i64::from(LENGTH_SHIFT));
+        let base_size = self.bytes(base_length, base_header);
+        let size = self.bytes(length, header);
+        let largest_base = self.ins().ishl_imm_s(size, i64::from(MOST_WASTE.ilog2()));
+        let is_large_share =
+            self.ins().icmp(IntCC::UnsignedLessThanOrEqual, base_size, largest_base);
+        self.require(is_large_share, other);
+        let (start, fits) = self.bump(VIEW_WORDS as u32);
+        self.require(fits, other);
+        self.ins().set_pinned_reg(start);
+
+        let flags = self.ins().band_imm_s(header, (1 << LENGTH_SHIFT) - 1);
+        let length = self.ins().ishl_imm_s(length, i64::from(LENGTH_SHIFT));
+        let skipped = self.bytes(from, header);
+        let offset = self.load(I64, view, 16);
+        let words = [self.ins().bor(length, flags), base, self.ins().iadd(offset, skipped)];
+        words.into_iter().zip((0..).step_by(8)).for_each(|(word, at)| self.store(word, start, at));
+        self.give_string(answer, format, start);
+        self.go_to(other);
+    }
+
+    /// What `count` characters take in a string with this header.
+    fn bytes(&mut self, count: Value, header: Value) -> Value {
+        let is_wide = self.ins().band_imm_s(header, WIDE as i64);
+        let shift = self.ins().iadd(is_wide, is_wide);
+        self.ins().ishl(count, shift)
     }
 
     /// Makes the string of one narrow character.

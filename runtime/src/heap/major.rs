@@ -69,6 +69,14 @@ impl<const SHIFT: u32> Marks<SHIFT> {
         }
     }
 
+    /// Of an address among the objects.
+    pub fn is_live(&self, address: usize) -> bool {
+        let at = (address - self.objects.start) / 8;
+        // SAFETY: each word of the objects has a chunk.
+        let chunk = unsafe { *(self.chunks.start as *const Chunk).add(at / 64) };
+        chunk.live >> (at % 64) & 1 != 0
+    }
+
     /// The bytes that are live.
     #[cfg_attr(target_arch = "x86_64", target_feature(enable = "popcnt"))]
     pub unsafe fn live_size(&mut self) -> usize {

@@ -10,6 +10,7 @@ use core::ops::Range;
 use core::ptr;
 
 use super::Roots;
+use super::large::LARGE_OBJECT;
 use crate::abi::YOUNG_SHIFT;
 use crate::array::{HEADER_WORDS, Header};
 use crate::machine::prefetch;
@@ -18,6 +19,8 @@ use crate::word::{Word, string, string_words, tag};
 
 /// Objects up to this size are copied without a loop, as if all had this size.
 const SMALL: usize = 4;
+/// From this size on, the cost of copying a string or array is that of `memcpy`.
+const BULK: usize = 128;
 
 pub(super) struct Spaces<'a> {
     /// The start of the young half of the region.
@@ -33,6 +36,10 @@ pub(super) struct Spaces<'a> {
     pub work: *mut *mut Word,
     /// The old slots that may hold young words, before and after.
     pub remembered: &'a mut Vec<*mut Word>,
+    /// The bytes of the strings and arrays that were copied in bulk, and of the large ones that
+    /// were promoted.
+    pub bulk_copied: usize,
+    pub large_promoted: usize,
 }
 
 /// Returns how many frames it settled.
@@ -181,7 +188,7 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
                     if size <= SMALL {
                         ptr::copy_nonoverlapping(from, to, SMALL);
                     } else {
-                        ptr::copy_nonoverlapping(from, to, size);
+                        self.copy_whole(from, to, size);
                     }
                     if array.is_some_and(Header::holds_words) {
                         let items = (HEADER_WORDS..size).rev().map(|at| to.add(at));
@@ -210,6 +217,18 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
         }
         self.spaces.old_top = old_top;
         self.spaces.survivors.start = survivor_top;
+    }
+
+    #[inline(never)]
+    unsafe fn copy_whole(&mut self, from: *const u64, to: *mut u64, size: usize) {
+        // SAFETY: the caller gives an object, and room for it.
+        unsafe { ptr::copy_nonoverlapping(from, to, size) };
+        if size >= BULK {
+            self.spaces.bulk_copied += 8 * size;
+            if 8 * size >= LARGE_OBJECT && self.spaces.old.contains(&(to as usize)) {
+                self.spaces.large_promoted += 8 * size;
+            }
+        }
     }
 
     #[cold]

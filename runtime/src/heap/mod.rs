@@ -1,6 +1,7 @@
 //! The heap: a nursery and two survivor spaces in the vm's region, and one contiguous old space.
 //! This file decides when to collect, and how large the old space may grow.
 
+mod large;
 mod major;
 mod minor;
 mod paging;
@@ -11,6 +12,7 @@ mod stats;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use large::{LARGE_OBJECT, LargeObjects, NURSERY_SHARE};
 use paging::Paging;
 pub use roots::Roots;
 use sizing::{LARGEST_NURSERY, SMALLEST_NURSERY, Sizing};
@@ -23,8 +25,9 @@ use crate::vm::Config;
 use crate::word::{Format, Word};
 
 const SURVIVOR_SPACE: usize = 16 * MB;
-/// A string or array of this size starts in the old space, so that no minor collection copies it.
-const LARGE_OBJECT: usize = 64 * KB;
+/// Copying a string or array whole costs this many times less than copying as many bytes of small
+/// objects.
+const BULK_DISCOUNT: usize = 16;
 /// The least growth of the old space between two major collections.
 const LEAST_GROWTH: usize = 8 * MB;
 /// Under stress, what fills freed space: a word that leads nowhere.
@@ -44,6 +47,7 @@ pub struct Heap {
     /// For how many more minor collections survivors are promoted at once.
     ageing_pause: u32,
     sizing: Sizing,
+    large: LargeObjects,
     old: Mapping,
     old_top: usize,
     /// The highest that `old_top` has been since memory was last returned.
@@ -81,6 +85,7 @@ impl Heap {
             survivors: young + LARGEST_NURSERY..young + LARGEST_NURSERY,
             ageing_pause: 0,
             sizing: Sizing::default(),
+            large: LargeObjects::default(),
             old_top: old.start,
             old_peak: old.start,
             paging: Paging::new(old.start),
@@ -112,19 +117,33 @@ impl Heap {
         }
     }
 
-    pub fn is_large(words: usize) -> bool {
-        words >= LARGE_OBJECT / 8
+    pub fn starts_old(&self, words: usize) -> bool {
+        words >= LARGE_OBJECT / 8 && !self.large.starts_young(words.saturating_mul(8))
     }
 
-    /// The address of `words` fresh words, if the nursery has them.
+    /// The address of `words` fresh words, if they are few and the nursery has them.
     #[inline]
     pub fn try_allocate(&self, registers: &mut Registers, words: usize) -> Option<usize> {
-        (!Self::is_large(words) && registers.allocation_pointer - 8 * words >= self.young).then(
-            || {
-                registers.allocation_pointer -= 8 * words;
-                registers.allocation_pointer
-            },
-        )
+        if words < LARGE_OBJECT / 8 { self.bump(registers, words) } else { None }
+    }
+
+    #[inline]
+    fn bump(&self, registers: &mut Registers, words: usize) -> Option<usize> {
+        (registers.allocation_pointer - 8 * words >= self.young).then(|| {
+            registers.allocation_pointer -= 8 * words;
+            registers.allocation_pointer
+        })
+    }
+
+    /// The words of a string or array that `try_allocate` has refused. If it `starts_old`, the
+    /// caller must remember each young word that it stores there.
+    pub fn allocate(&mut self, roots: &mut Roots, words: usize) -> Result<usize, OutOfMemory> {
+        if self.starts_old(words) {
+            return self.allocate_old(roots, words);
+        } else if 8 * words >= LARGE_OBJECT {
+            self.large.note_young(8 * words);
+        }
+        self.bump(roots.registers, words).map_or_else(|| self.allocate_young(roots, words), Ok)
     }
 
     /// Collects, and takes `words` from the empty nursery.
@@ -148,15 +167,14 @@ impl Heap {
         Ok(roots.registers.allocation_pointer)
     }
 
-    /// Takes `words` from the old space. The caller must remember each young word that it stores
-    /// there.
-    pub fn allocate_old(&mut self, roots: &mut Roots, words: usize) -> Result<usize, OutOfMemory> {
+    fn allocate_old(&mut self, roots: &mut Roots, words: usize) -> Result<usize, OutOfMemory> {
         let size = words.checked_mul(8).filter(|&size| size < 1 << 46).ok_or(OutOfMemory)?;
         if self.old_size() + size > self.threshold || self.is_stressed {
             self.major(roots, size)?;
         }
         self.prepare_pages(size);
         self.stats.allocated += size;
+        self.large.note_old(self.old_top..self.old_top + size);
         self.old_top += size;
         Ok(self.old_top - size)
     }
@@ -244,6 +262,8 @@ impl Heap {
             old_top: self.old_top,
             work: self.work.start as *mut *mut Word,
             remembered: &mut self.remembered,
+            bulk_copied: 0,
+            large_promoted: 0,
         };
         // SAFETY: the write barrier has kept `remembered`, and the old space has the room that
         // `room_for` gives.
@@ -256,6 +276,8 @@ impl Heap {
         let promoted = spaces.old_top - core::mem::replace(&mut self.old_top, spaces.old_top);
         let emptied = core::mem::replace(&mut self.survivors, empty..spaces.survivors.start);
         let copied = promoted + self.survivors.len();
+        let cost = copied - spaces.bulk_copied + spaces.bulk_copied / BULK_DISCOUNT;
+        let least_size = self.large.after_minor(spaces.large_promoted);
 
         self.prepare_pages(0);
         self.stats.allocated += nursery.len();
@@ -276,21 +298,21 @@ impl Heap {
             } else {
                 self.ageing_pause.saturating_sub(1)
             };
-            if nursery.len() > self.nursery_size / 2 {
-                self.resize_nursery(copied);
+            let mut size = self.nursery_size;
+            if nursery.len() > size / 2 {
+                size = self.sizing.next_size(size, cost, self.old_size(), self.limit / 8);
             }
+            self.resize_nursery(size.max(least_size));
             self.nursery_top = self.young + self.nursery_size;
         }
         roots.registers.allocation_pointer = self.nursery_top;
         self.stats.minor_time += self.now() - started;
     }
 
-    /// The nursery is empty, and has just had `copied` bytes of survivors.
-    fn resize_nursery(&mut self, copied: usize) {
-        let before = self.nursery_size;
-
-        self.nursery_size = self.sizing.next_size(before, copied, self.old_size(), self.limit / 8);
-        if self.nursery_size == HUGE_PAGE && self.stats.largest_nursery < HUGE_PAGE {
+    /// The nursery is empty.
+    fn resize_nursery(&mut self, size: usize) {
+        let before = core::mem::replace(&mut self.nursery_size, size);
+        if self.nursery_size >= HUGE_PAGE && self.stats.largest_nursery < HUGE_PAGE {
             memory::prefer_huge_pages(self.young..self.young + YOUNG_BIT);
             // SAFETY: the nursery is empty. Its small pages must go before a huge one can come.
             unsafe { memory::release(self.young..self.young + HUGE_PAGE) };
@@ -332,6 +354,9 @@ impl Heap {
             (marks, live)
         };
         self.stats.marked += live;
+        // The more that marking costs, the larger the nursery that is worth it.
+        let nursery = (live / 2).clamp(LEAST_GROWTH, LARGEST_NURSERY).min(self.limit / 16);
+        self.large.after_marking(nursery / NURSERY_SHARE / 2, |address| marks.is_live(address));
         // Close to the limit, collections would take all the time.
         let ceiling = self.limit.saturating_sub(self.nursery_size);
         let headroom =

@@ -3,7 +3,6 @@
 use core::slice;
 
 use crate::array::{HEADER_WORDS, Header};
-use crate::heap::Heap;
 use crate::tables::Field;
 use crate::value::Value;
 use crate::vm::Vm;
@@ -29,8 +28,8 @@ pub fn raw_array_new(vm: &mut Vm, length: usize, bits: u64, kind: Field) -> Word
 
 fn word_array(vm: &mut Vm, length: usize, fill: Word) -> Word {
     let mut operands = [fill];
-    // A large array is old, and one collection costs less than remembering each of its items.
-    if Heap::is_large(HEADER_WORDS + length) && vm.heap.is_young(fill) {
+    // One collection costs less than remembering each item of an old array.
+    if vm.heap.starts_old(HEADER_WORDS + length) && vm.heap.is_young(fill) {
         vm.with_heap(0, &mut operands, |heap, roots| {
             heap.promote_all(roots);
             Ok(())

@@ -15,11 +15,8 @@ use core::ops::Range;
 
 use super::strings::{Builder, copy_parts, copy_slice, measure};
 use crate::vm::Vm;
-use crate::word::string::{BUFFER, EDITED, VIEW, VIEW_WORDS, WIDE};
-use crate::word::{Word, string_header, string_length, string_words, tag};
-
-/// How many times larger than a view its base may be.
-const MOST_WASTE: usize = 4;
+use crate::word::string::{BUFFER, EDITED, MOST_WASTE, VIEW, VIEW_WORDS, WIDE};
+use crate::word::{Word, string_header, string_length, tag};
 
 /// What a buffer holds in place of its first characters: the offsets of its used part.
 #[repr(C)]
@@ -59,8 +56,8 @@ pub fn long_slice(vm: &mut Vm, string: Word, range: Range<usize>) -> Word {
     let header = vm.header(string);
     let is_wide = header & WIDE != 0;
     let (base, offset) = vm.base(string);
-    let is_large_share =
-        MOST_WASTE * bytes(range.len(), is_wide) >= 8 * string_words(vm.header(base));
+    let is_large_share = MOST_WASTE * bytes(range.len(), is_wide)
+        >= bytes(string_length(vm.header(base)), vm.header(base) & WIDE != 0);
     if range.len() == string_length(header) {
         string
     } else if !is_large_share {
@@ -72,6 +69,34 @@ pub fn long_slice(vm: &mut Vm, string: Word, range: Range<usize>) -> Word {
         let copy = copy_slice(vm, string, range);
         vm.flag(copy, EDITED)
     }
+}
+
+/// The commonest growth, of a view at the end of its buffer by one piece.
+#[inline(always)]
+pub fn quick_append(vm: &mut Vm, string: Word, piece: Word) -> Option<Word> {
+    let header = vm.header(string);
+    let piece_header = vm.header(piece);
+    if header & VIEW == 0 || piece_header & !header & WIDE != 0 {
+        return None;
+    }
+    let (buffer, offset) = vm.base(string);
+    if vm.header(buffer) & BUFFER == 0 {
+        return None;
+    }
+    let is_wide = header & WIDE != 0;
+    let length = string_length(header) + string_length(piece_header);
+    let end = offset + bytes(string_length(header), is_wide);
+    let new_end = offset + bytes(length, is_wide);
+    // SAFETY: a buffer starts with its used part, and has room up to its length.
+    unsafe {
+        let used = vm.used(buffer);
+        if end != (*used).end || new_end > string_length(vm.header(buffer)) {
+            return None;
+        }
+        (*used).end = new_end;
+        Builder::within(vm, buffer, end, is_wide).push(vm.text(piece));
+    }
+    Some(vm.new_view(buffer, offset, length, is_wide))
 }
 
 /// A concatenation, seen as its longest part with something before and after it.

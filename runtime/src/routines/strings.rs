@@ -3,7 +3,7 @@
 use core::ops::Range;
 use core::{ptr, slice};
 
-use super::string_views::{long_concat, long_slice};
+use super::string_views::{long_concat, long_slice, quick_append};
 use crate::characters::{BLOCK, Text, ascii_blocks};
 use crate::text::{to_lower, to_upper};
 use crate::vm::Vm;
@@ -63,11 +63,13 @@ impl Builder {
         // SAFETY: as for `push_char`. Nothing reads the place while it is written.
         unsafe {
             match text {
-                Text::Narrow(bytes) if self.is_wide => {
-                    widen(bytes, slice::from_raw_parts_mut(self.next.cast(), bytes.len()))
-                }
+                Text::Narrow(bytes) if self.is_wide => convert(
+                    bytes,
+                    slice::from_raw_parts_mut(self.next.cast(), bytes.len()),
+                    u32::from,
+                ),
                 Text::Wide(chars) if !self.is_wide => {
-                    narrow(chars, slice::from_raw_parts_mut(self.next, chars.len()))
+                    convert(chars, slice::from_raw_parts_mut(self.next, chars.len()), |c| c as u8)
                 }
                 Text::Narrow(bytes) => copy_bytes(bytes.as_ptr(), self.next, size),
                 Text::Wide(chars) => copy_bytes(chars.as_ptr().cast(), self.next, size),
@@ -84,14 +86,25 @@ impl Builder {
     }
 }
 
-#[inline(never)]
-fn widen(bytes: &[u8], codes: &mut [u32]) {
-    codes.iter_mut().zip(bytes).for_each(|(code, &byte)| *code = byte.into());
-}
-
-#[inline(never)]
-fn narrow(chars: &[char], bytes: &mut [u8]) {
-    bytes.iter_mut().zip(chars).for_each(|(byte, &c)| *byte = c as u8);
+/// Converts characters to another width. As in `copy_bytes`, the last group overlaps the one before
+/// it, which spares a loop over the rest.
+#[inline(always)]
+fn convert<A: Copy, B>(from: &[A], to: &mut [B], each: impl Fn(A) -> B) {
+    const GROUP: usize = 4;
+    let length = from.len();
+    if length >= GROUP {
+        let mut convert_group = |at: usize| {
+            let group: [B; GROUP] = core::array::from_fn(|i| each(from[at..at + GROUP][i]));
+            to[at..at + GROUP].iter_mut().zip(group).for_each(|(place, unit)| *place = unit);
+        };
+        convert_group(0);
+        convert_group(length - GROUP);
+        if length > 2 * GROUP {
+            to.iter_mut().zip(from).for_each(|(place, &unit)| *place = each(unit));
+        }
+    } else if length > 0 {
+        [0, length / 2, length - 1].into_iter().for_each(|at| to[at] = each(from[at]));
+    }
 }
 
 /// Most strings are shorter than a call of `memcpy` is worth.
@@ -204,6 +217,11 @@ pub fn string_from_chars(vm: &mut Vm, chars: Word, count: usize) -> Word {
 pub fn concat(vm: &mut Vm, parts: *mut Word, count: usize) -> Word {
     // SAFETY: compiled code has stored this many strings there.
     let parts = unsafe { slice::from_raw_parts_mut(parts, count) };
+    if let [string, piece] = *parts
+        && let Some(longer) = quick_append(vm, string, piece)
+    {
+        return longer;
+    }
     let (length, is_wide) = measure(vm, parts);
     if length >= LONG {
         return long_concat(vm, parts, length, is_wide);

@@ -76,14 +76,32 @@ impl Translator<'_> {
             let is_short =
                 builder.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, header, longest);
             builder.require(is_short, failed);
-            let either = builder.ins().bor(header, draft_header);
-            let are_narrow = builder.lacks(either, WIDE);
-            builder.require(are_narrow, failed);
+            let is_narrow = builder.lacks(header, WIDE);
+            builder.require(is_narrow, failed);
+            let stored = builder.block(false);
+            let is_narrow = builder.lacks(draft_header, WIDE);
+            let (narrow, wide) = builder.fork(is_narrow, false, true);
+            let unaligned = MemFlagsData::new().with_notrap();
+            builder.go_to(narrow);
             let place = builder.ins().iadd(draft, count);
             for offset in (8..=DRAFT_SLACK as i32).step_by(8) {
                 let word = builder.load(I64, string, offset);
-                builder.ins().store(MemFlagsData::new().with_notrap(), word, place, offset);
+                builder.ins().store(unaligned, word, place, offset);
             }
+            builder.jump(stored, &[]);
+
+            builder.go_to(wide);
+            let bytes = builder.ins().ishl_imm_s(count, 2);
+            let place = builder.ins().iadd(draft, bytes);
+            for at in (0..DRAFT_SLACK as i32).step_by(8) {
+                let halves = builder.ins().uload8x8(unaligned, string, 8 + at);
+                let low = builder.ins().uwiden_low(halves);
+                builder.ins().store(unaligned, low, place, 8 + 4 * at);
+                let high = builder.ins().uwiden_high(halves);
+                builder.ins().store(unaligned, high, place, 24 + 4 * at);
+            }
+            builder.jump(stored, &[]);
+            builder.go_to(stored);
         })
     }
 }
