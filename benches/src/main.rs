@@ -2,6 +2,7 @@
 //! that one run.
 
 mod calls;
+mod cliffs;
 mod compile_speed;
 mod measure;
 mod open_functions;
@@ -36,6 +37,8 @@ enum Benchmark {
     Workloads(workloads::Selection),
     /// Time ten times the work on a growing heap, a deep stack and a big mutated array
     Scaling,
+    /// Time ten times the work on strings, sets and `==`, and arrays on both sides of a limit
+    Cliffs,
     /// Time the compiler on generated programs and on hello world, beside ocamlopt
     CompileSpeed,
     /// Time double dispatch beside a match and a visitor, and the check of 1,000 cases beside rustc
@@ -56,6 +59,7 @@ fn main() -> ExitCode {
         Benchmark::Stress => stress::run(&session),
         Benchmark::Views => views::run(&session),
         Benchmark::Scaling => scaling::run(&session),
+        Benchmark::Cliffs => cliffs::run(&session),
         Benchmark::CompileSpeed => compile_speed::run(&session),
         Benchmark::Calls => calls::run(&session),
         Benchmark::OpenFunctions => open_functions::run(&session),

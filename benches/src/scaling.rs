@@ -3,7 +3,7 @@
 
 use std::process::Command;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::measure::interleave;
 use crate::session::{Session, source};
@@ -14,11 +14,16 @@ const PROGRAMS: [(&str, u32); 3] =
     [("heap", 1_000_000), ("recursion", 100_000), ("array", 1_000_000)];
 
 pub fn run(session: &Session) -> Result<()> {
+    session.save_json("scaling.json", &tenfold(session, "scaling", &PROGRAMS)?)
+}
+
+/// Times each program of a folder at its size and at ten times that, and prints the table.
+pub fn tenfold(session: &Session, folder: &str, programs: &[(&str, u32)]) -> Result<Value> {
     let mut rows = Vec::new();
     let mut report = Vec::new();
-    for (name, size) in PROGRAMS {
+    for &(name, size) in programs {
         let executable =
-            session.build(&source(&format!("scaling/{name}.fpat")), &session.folder("scaling")?)?;
+            session.build(&source(&format!("{folder}/{name}.fpat")), &session.folder(folder)?)?;
         let mut commands = [size, 10 * size].map(|size| {
             let mut command = Command::new(&executable);
             command.arg(size.to_string());
@@ -40,5 +45,5 @@ pub fn run(session: &Session) -> Result<()> {
         &["program", "n", "CPU s at n", "CPU s at 10 n", "ratio", "peak MB at 10 n"],
         &rows,
     );
-    session.save_json("scaling.json", &json!(report))
+    Ok(json!(report))
 }

@@ -4,6 +4,7 @@ mod advice;
 mod bench;
 mod calculus;
 mod checked;
+mod cliffs;
 mod command;
 mod core_text;
 mod embedding;
