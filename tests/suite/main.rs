@@ -11,6 +11,7 @@ mod embedding;
 mod empty_sums;
 mod examples;
 mod explain;
+mod indexed_coverage;
 mod library;
 mod limits;
 mod match_types;

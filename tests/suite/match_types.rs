@@ -33,6 +33,44 @@ const NUMPY: [f64; 54] = [
     1.3422620792530218, 1.4950248167701614, 1.0686295363098484, 0.15067782525164233, 2.987718448745346,
 ];
 
+/// What `fpat check` says of a program that it refuses.
+fn complaint(program: &str) -> String {
+    let outcome = Project::of(program).fpat(&["check", "main.fpat"]);
+    assert_eq!(outcome.status, Some(1));
+    outcome.stderr
+}
+
+#[test]
+fn a_childless_sealed_index_is_named_and_a_final_class_is_offered() {
+    let text = complaint(
+        "sealed trait Z
+        type IsZero[N] = N match { case Z => true; case Any => false }
+        assert type IsZero[Z] =:= true",
+    );
+    assert!(text.contains("`Z` is sealed and has no children"), "{text}");
+    assert!(text.contains("`final class Z`"), "{text}");
+}
+
+#[test]
+fn a_blocked_reduction_in_both_types_is_explained_once() {
+    let text = complaint(&format!("{ELEM}def f[X](x: List[Elem[X]]): Option[Elem[X]] = x"));
+    assert_eq!(text.matches("does not reduce").count(), 1, "{text}");
+}
+
+#[test]
+fn a_mismatch_in_a_case_says_what_its_patterns_teach_and_no_more() {
+    let text = complaint(
+        "enum Tag[T] { case Num extends Tag[Int]; case Word extends Tag[String] }
+        def f[A, B](a: Tag[A], b: Tag[B]): A = a match {
+          case Word => \"\"
+          case Num => if (b is Word) true else 0
+        }",
+    );
+    assert!(text.contains("this pattern teaches `A =:= Int`"), "{text}");
+    assert!(text.contains("this pattern teaches `B =:= String`"), "{text}");
+    assert_eq!(text.matches("teaches").count(), 2, "{text}");
+}
+
 #[test]
 fn the_tensor_example_agrees_with_numpy() {
     let printed = Project::of(TENSORS).fpat(&["run", "main.fpat"]).printed();

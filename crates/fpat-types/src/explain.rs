@@ -3,9 +3,14 @@
 
 use std::mem;
 
+use rustc_hash::FxHashSet;
+
 use crate::display::MAX_LENGTH;
 use crate::query::Relation;
-use crate::{ClassId, ClassKind, Failure, Operator, ParamId, Ty, TyKind, Types, Variance};
+use crate::{
+    Class, ClassId, ClassKind, Extension, Failure, Operator, ParamId, Ty, TyKind, Types, Variance,
+    reachable,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event {
@@ -90,12 +95,17 @@ impl Types {
     /// and a supertype.
     pub fn explain(&mut self, types: &[Ty]) -> Explanation {
         let mut explanation = Explanation::default();
+        // The types may share a computation, whose lines are then shown once.
+        let mut shown = FxHashSet::default();
         for (index, &ty) in types.iter().enumerate() {
             if self.has_computation(ty)
                 && !types[..index].contains(&ty)
                 && explanation.failure.is_none()
             {
-                let trace = self.trace_ends(ty, ENDS_IN_ERRORS);
+                let mut trace = self.trace_ends(ty, ENDS_IN_ERRORS);
+                if trace.failure.is_none() {
+                    trace.lines.retain(|line| shown.insert(line.clone()));
+                }
                 explanation.notes.extend((!trace.lines.is_empty()).then(|| trace.lines.join("\n")));
                 explanation.failure = trace.failure;
             }
@@ -181,10 +191,9 @@ impl Types {
             }
             Blocker::NotLiteral(operand) => format!("`{}` is not a literal", self.display(operand)),
             Blocker::Empty(scrutinee) => {
-                format!(
-                    "`{}` has no values, so every case would fit it equally",
-                    self.display(scrutinee)
-                )
+                let shown = self.display(scrutinee);
+                let advice = self.advice_on_childless(scrutinee).unwrap_or_default();
+                format!("`{shown}` has no values, so every case would fit it equally{advice}")
             }
             Blocker::NoCase(scrutinee) => format!("no case accepts `{}`", self.display(scrutinee)),
             Blocker::OutOfBounds { param, argument } => {
@@ -212,6 +221,24 @@ impl Types {
                 )
             }
         }
+    }
+
+    /// A sealed type without children is often meant as a mere name, for an index.
+    fn advice_on_childless(&self, empty: Ty) -> Option<String> {
+        let parts = reachable([empty], |ty, next| next.extend(self.kind(ty).children()));
+        let mut classes = parts.filter_map(|ty| self.class_of(ty)).map(|it| &self.classes[it]);
+        let Class { name, params, .. } = classes.find(|class| {
+            class.extension == Extension::Sealed
+                && !class.is_concrete()
+                && class.children.is_empty()
+        })?;
+        let params: Vec<_> = params.iter().map(|&param| self.params[param].name.as_str()).collect();
+        let params =
+            if params.is_empty() { String::new() } else { format!("[{}]", params.join(", ")) };
+        Some(format!(
+            "\n  `{name}` is sealed and has no children: to use it as an index, declare it as \
+             `final class {name}{params}`"
+        ))
     }
 
     fn has_unstored_variant_argument(&self, class: ClassId) -> bool {

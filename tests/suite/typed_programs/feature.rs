@@ -34,6 +34,7 @@ listed_enum! {
         Extractor,
         Fold,
         ForClauses,
+        Indexed,
         Intersection,
         Is,
         IsGuard,
@@ -105,6 +106,10 @@ listed_enum! {
         UnsafeExtractor,
         /// A name that an `is` binds is used past `||` or `!`, or outside what the test guards.
         NameOutOfReach,
+        /// A case takes a variant index to teach the reverse of what it does.
+        ReversedFact,
+        /// A case relies on what the pattern of another case teaches.
+        StrayFact,
         /// A value is given a type that the model can neither prove nor refute, and is used at it.
         DoubtfulType,
         /// A case relies on more than its pattern proves.
@@ -136,6 +141,7 @@ impl Expectation {
             Some(WrongType | BrokenBound | WrongVariance | FalseAssertion | UnsafeExtractor) => {
                 Expectation::Refusal
             }
+            Some(ReversedFact | StrayFact) => Expectation::Refusal,
             Some(DoubtfulType | ForgedFact | ArbitraryBounds | MissingCase) | None => {
                 Expectation::Agreement
             }

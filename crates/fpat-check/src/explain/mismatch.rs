@@ -34,7 +34,9 @@ pub fn mismatch(
     if shown == wanted {
         diagnostic.notes.push("these are two different types with one name".into());
     }
-    diagnostic.notes.extend(parameter_note(env.types, scope, want.ty));
+    if env.types.reduce(want.ty) == want.ty {
+        diagnostic.notes.extend(parameter_note(env.types, scope, want.ty));
+    }
     let widened = env.types.widen(found);
     diagnostic.help.extend(conversion_advice(env, widened, want.ty));
     Some(with_reduction(env.types, diagnostic, &[found, want.ty]))

@@ -95,6 +95,8 @@ impl BodyChecker<'_, '_> {
     ) -> Expected {
         let arity = written.params.len();
         let hole = self.env.hole;
+        let is_annotated = written.params.iter().all(|param| param.ty.is_some());
+        let expect = if is_annotated { expect } else { self.by_lower_bound(expect) };
         let result_of =
             |ty| if ty == Ty::UNIT { Expect::Is(Want::UNIT) } else { expect.for_part(ty) };
         let class = self.env.types.function_class(arity);
@@ -115,7 +117,6 @@ impl BodyChecker<'_, '_> {
                 is_faulty: false,
             };
         }
-        let is_annotated = written.params.iter().all(|param| param.ty.is_some());
         let is_faulty = !is_annotated && self.report_unexpected_lambda(written, span, expect);
         Expected {
             params: vec![if is_faulty { Ty::ERROR } else { hole.ty }; arity],
@@ -123,6 +124,17 @@ impl BodyChecker<'_, '_> {
             result: Expect::Anything,
             is_faulty,
         }
+    }
+
+    /// Where an abstract type is expected that a function type is known to be below, that type.
+    fn by_lower_bound(&mut self, expect: Expect) -> Expect {
+        let Some(hint) = expect.hint() else { return expect };
+        let lower = self.env.types.lower_bound(hint);
+        let is_abstract = lower != self.env.types.reduce(hint);
+        if is_abstract && self.env.types.as_function(lower).is_some() {
+            return expect.for_part(lower);
+        }
+        expect
     }
 
     /// Reports a lambda where no function of its arity can stand, and says whether that is so.

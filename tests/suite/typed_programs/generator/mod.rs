@@ -17,6 +17,7 @@ mod extractors;
 mod forms;
 mod functions;
 mod generics;
+mod indexed;
 mod lists;
 mod match_types;
 mod matches;

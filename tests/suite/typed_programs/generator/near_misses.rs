@@ -15,6 +15,7 @@ fn share(miss: NearMiss) -> usize {
         WrongVariance | FalseAssertion | UnsafeExtractor => 1,
         WrongType | BrokenBound | DoubtfulType | MissingCase | FalseClaim | ArbitraryBounds => 4,
         NameOutOfReach => 2,
+        ReversedFact | StrayFact => 2,
         ForgedFact => 6,
     }
 }

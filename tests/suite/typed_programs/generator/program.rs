@@ -51,6 +51,7 @@ const DECLARATIONS: &Table<Production> = &[
         let (ty, declaration) = g.cover(scope)?;
         Some(g.with_matches(declaration, &ty, scope))
     }),
+    (Feature::Indexed, 3, Generator::indexed_family),
     (Feature::Val, 1, Generator::global),
 ];
 
@@ -72,6 +73,9 @@ impl Generator {
         let mut items = Vec::new();
         if needs_extractor {
             items.extend(self.exercised_extractor(&mut scope).unwrap_or_default());
+        }
+        if matches!(self.planned_miss, Some(NearMiss::ReversedFact | NearMiss::StrayFact)) {
+            items.extend(self.indexed_family(&mut scope).unwrap_or_default());
         }
         for _ in 0..MOST_DECLARATIONS {
             if size(&items) < LEAST_SIZE {
@@ -211,7 +215,7 @@ impl Generator {
     }
 
     /// Names a value, perhaps at a supertype, and prints what it holds.
-    fn observe(&mut self, term: Term, scope: &mut Scope) -> Vec<Code> {
+    pub(super) fn observe(&mut self, term: Term, scope: &mut Scope) -> Vec<Code> {
         let percent = if term.ty.subterms().contains(&&Type::Nothing) { 90 } else { 40 };
         let ty = if self.chance(percent) { self.above(&term.ty, scope) } else { term.ty };
         let name = &self.bind(&ty, scope);
@@ -222,7 +226,7 @@ impl Generator {
     }
 
     /// Statements at the top level, after whose errors the program goes on.
-    fn guarded(
+    pub(super) fn guarded(
         &mut self,
         scope: &Scope,
         write: impl Fn(&mut Self, &mut Scope) -> Option<Vec<Code>>,
