@@ -17,6 +17,7 @@ mod body;
 mod checker;
 mod constraints;
 mod decl;
+mod defaults;
 mod diagnostics;
 mod env;
 mod explain;

@@ -1,5 +1,6 @@
 //! Finds fields and methods, in a class and its ancestors or on a type. Nothing here reports.
 
+use fpat_diagnostics::Span;
 use fpat_tree::{Body, FunctionId, FunctionKind};
 use fpat_types::{ClassId, ClassKind, FieldId, Name, Substitution, Ty, Types};
 use rustc_hash::FxHashSet;
@@ -186,8 +187,14 @@ pub fn class_arguments(types: &mut Types, ty: Ty, class: ClassId) -> Substitutio
 
 /// Whether the field is private to another module.
 pub fn is_hidden_field(env: &Env, field: FieldId) -> bool {
-    env.declared.field_facts(field).is_private
+    env.types.fields[field].is_private
         && env.types.classes[env.types.fields[field].owner].module != env.module
+}
+
+/// Where the class's constructor is declared `private`, if that is in another module.
+pub fn hidden_constructor(env: &Env, class: ClassId) -> Option<Span> {
+    let private = env.declared.class_facts(class).private_constructor;
+    private.filter(|_| env.types.classes[class].module != env.module)
 }
 
 /// Whether the method is private to another module.

@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::Span;
 use fpat_tree::{FunctionId, FunctionKind};
-use fpat_types::{ClassId, Name, ParamId, Substitution, Ty, TyKind, Types};
+use fpat_types::{ClassId, Literal, Name, ParamId, Substitution, Ty, TyKind, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::constraints::Constraint;
@@ -16,14 +16,24 @@ pub struct SignatureFacts {
     /// The functions that give `Unit` for want of a written result type, which a message may point
     /// out.
     pub without_result_type: FxHashSet<FunctionId>,
+    /// For each function that has any, the index of each parameter with a default, and the function
+    /// that gives it.
+    pub defaults: FxHashMap<FunctionId, Vec<(usize, FunctionId)>>,
+    /// The defaults that are a literal, which a call may hold in place of calling them.
+    pub literal_defaults: FxHashMap<FunctionId, Literal>,
 }
 
 impl SignatureFacts {
+    pub fn defaults_of(&self, function: FunctionId) -> &[(usize, FunctionId)] {
+        self.defaults.get(&function).map_or(&[], Vec::as_slice)
+    }
+
     pub fn constraints_of(&self, function: FunctionId) -> &[Constraint] {
         self.constraints.get(&function).map_or(&[], Vec::as_slice)
     }
 }
 
+#[derive(Clone)]
 pub struct Signature {
     /// What is called, and where it is declared. A function value has none.
     pub origin: Option<(Name, Span)>,
@@ -37,6 +47,7 @@ pub struct Signature {
     pub constraints: Vec<Constraint>,
 }
 
+#[derive(Clone)]
 pub struct Parameter {
     pub name: Name,
     pub ty: Ty,

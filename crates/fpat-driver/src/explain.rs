@@ -56,9 +56,10 @@ fn full_name(program: &Program, function: &Function) -> String {
         }
         FunctionKind::Initialiser => "the top level".into(),
         FunctionKind::Lambda => "a lambda".into(),
-        FunctionKind::TopLevel | FunctionKind::Local | FunctionKind::OpenCase => {
-            function.name.to_string()
-        }
+        FunctionKind::TopLevel
+        | FunctionKind::Local
+        | FunctionKind::Default
+        | FunctionKind::OpenCase => function.name.to_string(),
     }
 }
 

@@ -75,7 +75,7 @@ kinds! {
         PlusEquals "+=" MinusEquals "-=" StarEquals "*=" Bang "!" Tilde "~" Star "*" Slash "/"
         Percent "%" Plus "+" Minus "-" Shl "<<" Shr ">>" UnsignedShr ">>>" Ampersand "&" Caret "^"
         Bar "|" Cons "::" Range ".." RangeInclusive "..=" Lt "<" Le "<=" Gt ">" Ge ">=" Eq "=="
-        Ne "!=" And "&&" Or "||" Coalesce "??"
+        Ne "!=" And "&&" Or "||" Coalesce "??" PlusPlus "++"
         // Names that `layout` finds to be keywords where they stand.
         Assert "assert" Cover "cover" Extern "extern" Language "language" Open "open" Where "where"
     }

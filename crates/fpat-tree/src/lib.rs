@@ -108,6 +108,9 @@ pub enum FunctionKind {
     Initialiser,
     /// The body of an `extend`. Its parameters are the variables that the case's patterns bind.
     OpenCase,
+    /// The default of a top-level function's or a constructor's parameter. It takes the earlier
+    /// parameters. That of a method is a method itself, and that of a local function is local.
+    Default,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,6 +179,8 @@ pub struct ClassBody {
     pub methods: IndexMap<Name, FunctionId, FxBuildHasher>,
     /// The `args` of `extends P(args)`: one for each parameter of the parent's constructor.
     pub parent_arguments: Vec<Expr>,
+    /// The indices of `parent_arguments` in the order of their evaluation; empty for left to right.
+    pub parent_argument_order: Vec<usize>,
     /// One for each computed field.
     pub computed_values: Vec<Expr>,
 }
@@ -256,9 +261,17 @@ impl Program {
         let lineage: Vec<_> = self.types.lineage(class).collect();
         let mut steps = Vec::new();
         for pair in lineage.windows(2) {
-            let arguments = &self.classes[pair[0]].parent_arguments;
-            if !arguments.is_empty() {
-                steps.extend(self.types.constructor_fields(pair[1]).into_iter().zip(arguments));
+            let ClassBody { parent_arguments, parent_argument_order, .. } = &self.classes[pair[0]];
+            if parent_arguments.is_empty() {
+                continue;
+            }
+            let fields = self.types.constructor_fields(pair[1]);
+            if parent_argument_order.is_empty() {
+                steps.extend(fields.into_iter().zip(parent_arguments));
+            } else {
+                steps.extend(
+                    parent_argument_order.iter().map(|&at| (fields[at], &parent_arguments[at])),
+                );
             }
         }
         for &class in lineage.iter().rev() {

@@ -142,4 +142,6 @@ pub struct Field {
     pub ty: Ty,
     /// It is a `var` of the class's body.
     pub is_mutable: bool,
+    /// Only the owner's module may name it.
+    pub is_private: bool,
 }

@@ -218,8 +218,14 @@ impl Types {
         let last =
             self.lineage(owner).find_map(|class| self.classes[class].own_fields().next_back());
         let index = last.map_or(0, |last| self.fields[last].index + 1);
-        let field =
-            self.fields.push(Field { name: name.into(), owner, index, ty, is_mutable: false });
+        let field = self.fields.push(Field {
+            name: name.into(),
+            owner,
+            index,
+            ty,
+            is_mutable: false,
+            is_private: false,
+        });
         let class = &mut self.classes[owner];
         if is_computed { &mut class.computed_fields } else { &mut class.case_fields }.push(field);
         // A tuple class is made in the middle of questions, and before any is asked about it.

@@ -172,6 +172,7 @@ impl<'p> BodyChecker<'_, 'p> {
 
     /// Checks the body of a `def`, if it has one, against its signature.
     pub fn check_def(&mut self, function: FunctionId, def: &ast::Def) {
+        self.check_defaults_of(function, def);
         let entry = &self.env.functions[function];
         let Some(written) = &def.body else { return };
         let may_have_body = matches!(entry.body, Body::Expr(_));

@@ -59,6 +59,7 @@ impl<'p> DeclarationChecker<'_, 'p> {
             Some(id) => self.adopt_predefined_class(id, class),
             None => self.add_class(entry, &class.name, &type_params),
         };
+        self.env.declared.class_facts[id].private_constructor = class.private_constructor;
         self.class_declarations.push(ClassDeclaration {
             id,
             name: &class.name,

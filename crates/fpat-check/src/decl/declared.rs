@@ -35,6 +35,8 @@ pub struct ClassFacts {
     pub(super) depth: usize,
     /// An error has cost it or an ancestor a parent, so what it seems to lack is not reported.
     pub is_incomplete: bool,
+    /// The word `private`, if the constructor has it.
+    pub private_constructor: Option<Span>,
     /// The methods for which a concrete child must still be given a body.
     pub(super) unsettled: Vec<Name>,
 }
@@ -42,7 +44,8 @@ pub struct ClassFacts {
 #[derive(Clone, Copy, Default)]
 pub struct FieldFacts {
     pub span: Span,
-    pub is_private: bool,
+    /// The function that gives the default of a constructor's parameter.
+    pub default: Option<FunctionId>,
 }
 
 /// The methods and fields of each name, in all classes. Most names belong to no member or to few,

@@ -58,8 +58,10 @@ impl<'p> DeclarationChecker<'_, 'p> {
                     this.require_new_field(class.id, &param.name);
                 }
                 let ty = this.resolver().resolve_declared_type(&param.ty);
-                this.add_field(class.id, &param.name, ty, false);
+                let field = this.add_field(class.id, &param.name, ty, false);
+                this.env.types.fields[field].is_private = param.private.is_some();
             }
+            this.declare_constructor_defaults(class);
             for (index, field) in vals.into_iter().enumerate() {
                 this.declare_computed_field(class.id, field, index);
             }
@@ -85,7 +87,7 @@ impl<'p> DeclarationChecker<'_, 'p> {
         let ty = syntax.ty.as_ref().map_or(Ty::OBJ, |ty| self.resolver().resolve_declared_type(ty));
         let field = self.add_field(class, name, ty, true);
         self.env.types.fields[field].is_mutable = is_mutable;
-        self.env.declared.field_facts[field].is_private = syntax.modifiers.private.is_some();
+        self.env.types.fields[field].is_private = syntax.modifiers.private.is_some();
         self.env.declared.classes[class].computed_values.push(Expr::error(syntax.value.span));
         let computed = ComputedField { syntax, index, progress: Progress::Waiting };
         self.deferred.computed_fields.insert(field, computed);

@@ -52,6 +52,7 @@ impl<'p> DeclarationChecker<'_, 'p> {
                     this.scope.enter_class_params(this.env, class);
                 }
                 this.resolver().resolve_signature(function, def);
+                this.declare_method_defaults(function);
             });
         }
     }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::{ClassDeclaration, DeclarationChecker, Progress};
 use crate::resolve::Demand;
+use crate::{explain, members};
 
 /// Finding a member walks the ancestors, so their chain is bounded.
 const MOST_ANCESTORS: usize = 2_048;
@@ -163,6 +164,16 @@ impl<'p> DeclarationChecker<'_, 'p> {
             self.diagnostics.error(DiagnosticCode::Arity, written.span, message);
         } else if !is_trait {
             self.note_parent_call(class.id, written);
+        }
+        if let Some(private) = members::hidden_constructor(self.env, parent_id)
+            && fault.is_none()
+        {
+            let name = &self.env.types.classes[parent_id].name;
+            self.diagnostics.report(explain::private_constructor(
+                name,
+                written.path.span(),
+                private,
+            ));
         }
         fault.is_none()
     }

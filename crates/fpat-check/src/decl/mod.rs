@@ -4,6 +4,7 @@
 mod collect;
 mod covers;
 mod declared;
+mod defaults;
 mod extensions;
 mod fields;
 mod functions;
@@ -120,6 +121,7 @@ impl<'p> DeclarationChecker<'_, 'p> {
         self.on_demand().check_remaining_fields();
         for class in classes {
             self.check_parent_arguments(class);
+            self.check_constructor_defaults(class);
             self.check_class_variance(class);
         }
         for (function, def) in mem::take(&mut self.defs) {

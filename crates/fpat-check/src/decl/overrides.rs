@@ -148,7 +148,11 @@ impl DeclarationChecker<'_, '_> {
             "`{}` inherits two bodies for `{name}`, and neither overrides the other",
             class.name.text
         );
-        self.report_conflict(class, message, bodies, format!("give it its own `def {name}`"));
+        let help = match name.split_once('.') {
+            Some((method, _)) => format!("give it its own `def {method}`, with its own default"),
+            None => format!("give it its own `def {name}`"),
+        };
+        self.report_conflict(class, message, bodies, help);
         self.env.declared.members.add_lost(name, class.id);
         true
     }

@@ -9,7 +9,6 @@ use fpat_syntax::ast;
 use fpat_types::{AliasId, ClassId, Ty};
 
 use super::{ClassDeclaration, DeclarationChecker, Space, Symbol};
-use crate::expr::Expect;
 use crate::infer::Arguments;
 use crate::members;
 use crate::resolve::Enclosing;
@@ -129,7 +128,7 @@ impl<'p> DeclarationChecker<'_, 'p> {
             return Ty::ERROR;
         }
         let enclosing = Enclosing::Constructor { class, computed: None };
-        let (values, ty) = self.in_body(enclosing, None, |body| {
+        let (values, order, ty) = self.in_body(enclosing, None, |body| {
             body.scope.enter_class_params(body.env, class);
             let mut signature = Signature::of_constructor(body.env, parent);
             if let Some(known) = known {
@@ -138,9 +137,10 @@ impl<'p> DeclarationChecker<'_, 'p> {
             }
             let values = written.args.iter().flatten().collect();
             let arguments = Arguments { types: None, values, span: written.span };
-            body.apply(&signature, &arguments, Expect::Anything)
+            body.apply_to_parent(parent, &signature, &arguments)
         });
         self.env.declared.classes[class].parent_arguments = values;
+        self.env.declared.classes[class].parent_argument_order = order;
         ty
     }
 }

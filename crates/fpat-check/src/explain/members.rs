@@ -105,7 +105,7 @@ fn other_construct(receiver: &TyKind, name: &str) -> Option<&'static str> {
     Some(match name {
         "asInstanceOf" | "isInstanceOf" => "test a type with `e?{x: T => ...}/{...}`",
         "equals" => "compare values with `==`",
-        "copy" => "there is no `copy`: call the constructor with all its arguments",
+        "copy" => "`copy(field = value)` needs a static type that is one class with a constructor",
         "_1" | "_2" if matches!(receiver, TyKind::Operator(Operator::Multiply, ..)) => {
             "`*` multiplies types: a pair's type is written `(A, B)`"
         }

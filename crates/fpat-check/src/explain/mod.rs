@@ -14,7 +14,10 @@ pub use mismatch::{
     INFERRED_FROM_EMPTY, conversion_fix, mismatch, note_missing_result_type, show_beside,
     show_widened, with_reduction,
 };
-pub use names::{duplicate_name, private_name, unknown_in_module, unknown_module, unknown_name};
+pub use names::{
+    duplicate_name, private_constructor, private_name, unknown_in_module, unknown_module,
+    unknown_name,
+};
 pub use whole_result::WholeResult;
 
 use crate::diagnostics::Diagnostics;

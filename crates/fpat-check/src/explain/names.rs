@@ -24,6 +24,14 @@ pub fn private_name(name: &ast::Name, declaration: Span) -> Diagnostic {
         .with_label(declaration, "declared `private` here")
 }
 
+/// Code at `span` builds, copies or extends the class `name` outside its module.
+pub fn private_constructor(name: &str, span: Span, private: Span) -> Diagnostic {
+    let message = format!("the constructor of `{name}` is private to its module");
+    Diagnostic::error(DiagnosticCode::PrivateName, span, message)
+        .with_label(private, "declared `private` here")
+        .with_help("only that module can build, copy or extend it: call one of its functions")
+}
+
 /// A bare name that is not in scope. `reported` are the diagnostics of its declaration so far.
 pub fn unknown_name(
     env: &Env,

@@ -7,10 +7,11 @@ use fpat_syntax::ast::{self, BinaryOp, ExprKind as Written};
 use fpat_tree::{Expr, ExprKind, Local, LocalId, Stmt};
 use fpat_types::{ClassId, Ty};
 
-use super::Want;
+use super::operator_methods::Infix;
 use super::references::{Target, Use};
+use super::{Expect, Want};
 use crate::body::BodyChecker;
-use crate::explain::INFERRED_FROM_EMPTY;
+use crate::explain::{self, INFERRED_FROM_EMPTY};
 use crate::resolve::Enclosing;
 use crate::signature::Signature;
 use crate::wording::wrong_count;
@@ -92,7 +93,8 @@ impl BodyChecker<'_, '_> {
         span: Span,
     ) -> Expr {
         let Some(op) = op else { return self.check(value, want) };
-        let combined = self.operate(op, old, value, span);
+        let combined =
+            self.operate(Infix { op, span: None }, old, value, span, Expect::Hint(want.ty));
         self.require(combined, want)
     }
 
@@ -165,6 +167,12 @@ impl BodyChecker<'_, '_> {
     /// Reports the `f` of `f(i) = x`, which is `callee` if it is a value at all.
     fn report_no_array(&mut self, callee: Option<Expr>, span: Span) {
         match callee {
+            Some(value) if value.ty != Ty::ERROR && self.getter(value.ty, span).is_some() => {
+                let shown = explain::show_widened(self.env.types, value.ty);
+                let message = format!("an item of a `{shown}` cannot be assigned");
+                let help = "`x(i) = v` calls `x.set(i, v)`, and there is no such method";
+                self.diagnostics.error_with_help(DiagnosticCode::Immutable, span, message, help);
+            }
             Some(value)
                 if value.ty == Ty::ERROR
                     || Signature::of_value(self.env.types, value.ty).is_none() =>
@@ -186,6 +194,12 @@ impl BodyChecker<'_, '_> {
         let array = match self.target(callee, Use::Value) {
             Target::Value(array) if array.ty == Ty::NOTHING => {
                 return self.never_reaching(array, &[value]);
+            }
+            Target::Value(object)
+                if self.env.types.ancestor_arguments(object.ty, ClassId::ARRAY).is_none()
+                    && let Some(set) = self.setter(object.ty, callee.span) =>
+            {
+                return self.call_setter((object, set), args, op, value, span);
             }
             Target::Value(array) => Some(array),
             _ => None,

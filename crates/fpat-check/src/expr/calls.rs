@@ -79,6 +79,7 @@ impl BodyChecker<'_, '_> {
         if let (Written::Member { object, name }, Target::Method(receiver, method)) =
             (&callee.kind, &target)
             && types.is_none()
+            && args.iter().all(|arg| self.as_named_argument(arg).is_none())
             && self.env.functions[method.function].params.len() == args.len() + 1
             && self.is_unfinished_receiver(object, receiver, method)
         {
@@ -110,11 +111,11 @@ impl BodyChecker<'_, '_> {
         span: Span,
         expect: Expect,
     ) -> Expr {
+        if let Target::Copy(original, class) = target {
+            return self.copy(original, class, arguments, span, expect);
+        }
         match self.callable(target, arguments.span) {
-            Ok((callee, signature)) => {
-                let (values, ty) = self.apply(&signature, arguments, expect);
-                callee.with(values, ty, span)
-            }
+            Ok((callee, signature)) => self.call_form(callee, &signature, arguments, span, expect),
             Err(never) if never.ty == Ty::NOTHING => self.never_reaching(never, &arguments.values),
             Err(failed) => {
                 let mut parts = vec![failed];
@@ -158,12 +159,13 @@ impl BodyChecker<'_, '_> {
                 Signature::of_function(self.env, method.function, method.outer),
             ),
             Target::Class(class) => return self.constructor(class, span),
+            Target::Copy(original, _) => return Err(Expr::failed(vec![original], span)),
             Target::Value(value) if value.ty == Ty::NOTHING || value.ty == Ty::ERROR => {
                 return Err(value);
             }
             Target::Value(value) => match Signature::of_value(self.env.types, value.ty) {
                 Some(signature) => (CallForm::Value(value), signature),
-                None => match self.array_method(value.ty, "get") {
+                None => match self.getter(value.ty, value.span) {
                     Some(get) => return self.callable(Target::Method(value, get), span),
                     None => return Err(self.report_not_callable(value)),
                 },
@@ -181,13 +183,14 @@ impl BodyChecker<'_, '_> {
         let shown = explain::show_widened(self.env.types, value.ty);
         let present = self.env.types.without_null(value.ty);
         let is_callable = Signature::of_value(self.env.types, present).is_some()
-            || self.array_method(present, "get").is_some();
+            || members::find_method(self.env, present, "get").is_some();
         if present != value.ty && present != Ty::NOTHING && is_callable {
             let message = format!("cannot apply a value of type `{shown}`, which may be `null`");
             let help = "test it with a `match`, or assert it with `!`";
             self.diagnostics.error_with_help(DiagnosticCode::NullableAccess, span, message, help);
         } else if !self.env.is_incomplete(value.ty) {
-            let message = format!("expected a function or an `Array`, found `{shown}`");
+            let message =
+                format!("expected a function or an object with `get(index)`, found `{shown}`");
             let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message);
             if self.env.types.is_subtype(value.ty, Ty::STRING) {
                 diagnostic.help.push("a character of a string is `text.charAt(index)`".into());
@@ -203,7 +206,11 @@ impl BodyChecker<'_, '_> {
         Expr::failed(vec![value], span)
     }
 
-    fn constructor(&mut self, class: ClassId, span: Span) -> Result<(CallForm, Signature), Expr> {
+    pub(super) fn constructor(
+        &mut self,
+        class: ClassId,
+        span: Span,
+    ) -> Result<(CallForm, Signature), Expr> {
         let entry = &self.env.types.classes[class];
         let maker = match class {
             ClassId::ARRAY => self.env.prelude_symbol("newArray"),
@@ -221,6 +228,13 @@ impl BodyChecker<'_, '_> {
             ClassKind::Trait => "a trait",
             ClassKind::Enum => "an enum",
             _ => {
+                if let Some(private) = members::hidden_constructor(self.env, class) {
+                    self.diagnostics.report(explain::private_constructor(
+                        &entry.name,
+                        span,
+                        private,
+                    ));
+                }
                 return Ok((
                     CallForm::Constructor(class),
                     Signature::of_constructor(self.env, class),

@@ -207,7 +207,7 @@ impl BodyChecker<'_, '_> {
                 Some(Binding::Local(local)) => {
                     return self.is_polymorphic(self.env.locals[local].ty);
                 }
-                Some(Binding::Error) => return false,
+                Some(Binding::StandIn(_) | Binding::Error) => return false,
                 None => self
                     .scope
                     .find_symbol(self.env, Space::Value, &name.text)

@@ -9,10 +9,13 @@ mod coalesce;
 mod collections;
 mod conditions;
 mod control;
+mod copies;
 mod foreach;
 mod function_values;
 mod lambdas;
 mod matches;
+mod named_arguments;
+mod operator_methods;
 mod operators;
 mod references;
 
@@ -25,6 +28,7 @@ use crate::body::BodyChecker;
 use crate::resolve::literal;
 
 pub use foreach::LoopReturn;
+pub use named_arguments::split_name;
 pub use references::Target;
 
 /// What the context says of an expression's type.

@@ -5,6 +5,7 @@ use fpat_syntax::ast::{self, BinaryOp, Piece, UnaryOp};
 use fpat_tree::{Comparison, Expr, ExprKind, Intrinsic};
 use fpat_types::{ClassId, Literal, Ty};
 
+use super::operator_methods::Infix;
 use super::references::Target;
 use super::{Expect, Want};
 use crate::body::BodyChecker;
@@ -85,14 +86,19 @@ impl BodyChecker<'_, '_> {
                     _ if operand.ty == Ty::ERROR || operand.ty == Ty::NOTHING => return operand,
                     Some(Ty::INT) => (Intrinsic::IntNegate, Ty::INT, operand),
                     Some(Ty::FLOAT) => (Intrinsic::FloatNegate, Ty::FLOAT, operand),
-                    _ => {
-                        self.report_operand("-", &operand, &[Ty::INT, Ty::FLOAT]);
-                        return Expr::failed(vec![operand], span);
-                    }
+                    _ => return self.negate_object(operand, span),
                 }
             }
         };
         Expr::new(ExprKind::Intrinsic(intrinsic, vec![operand]), ty, span)
+    }
+
+    fn negate_object(&mut self, operand: Expr, span: Span) -> Expr {
+        let call = self.call_operator(operand, ("unary_-", None), None, span, Expect::Anything);
+        call.unwrap_or_else(|operand| {
+            self.report_operand("unary_-", &operand, &[Ty::INT, Ty::FLOAT]);
+            Expr::failed(vec![operand], span)
+        })
     }
 
     pub(super) fn binary(
@@ -134,7 +140,7 @@ impl BodyChecker<'_, '_> {
             }
             _ => {
                 let left = self.infer(left);
-                self.operate(op, left, right, span)
+                self.operate(Infix { op, span: Some(op_span) }, left, right, span, expect)
             }
         }
     }
@@ -160,14 +166,16 @@ impl BodyChecker<'_, '_> {
         }
     }
 
-    /// An operator on primitives, which the type of its left operand chooses.
+    /// An operator on primitives or a method, which the type of its left operand chooses.
     pub(super) fn operate(
         &mut self,
-        op: BinaryOp,
+        infix: Infix,
         left: Expr,
         right: &ast::Expr,
         span: Span,
+        expect: Expect,
     ) -> Expr {
+        let op = infix.op;
         if left.ty == Ty::ERROR {
             return Expr::failed(vec![left, self.infer(right)], span);
         }
@@ -176,6 +184,11 @@ impl BodyChecker<'_, '_> {
         }
         let found = self.operand_type(left.ty).and_then(|ty| Some((ty, operation(op, ty)?)));
         let Some((ty, operation)) = found else {
+            let name = (op.symbol(), infix.span);
+            let left = match self.call_operator(left, name, Some(right), span, expect) {
+                Ok(call) => return call,
+                Err(left) => left,
+            };
             let allowed: Vec<_> =
                 OPERANDS.into_iter().filter(|&ty| operation(op, ty).is_some()).collect();
             self.report_operand(op.symbol(), &left, &allowed);
@@ -202,14 +215,27 @@ impl BodyChecker<'_, '_> {
         }
     }
 
-    fn report_operand(&mut self, symbol: &str, operand: &Expr, allowed: &[Ty]) {
+    /// Reports an operand that is none of the `allowed` types, and has no method called `method`.
+    fn report_operand(&mut self, method: &str, operand: &Expr, allowed: &[Ty]) {
+        let symbol = method.trim_start_matches("unary_");
         // An operand that would do but for `null` is a plain mismatch.
         let present = self.env.types.without_null(operand.ty);
         if let Some(ty) = self.operand_type(present).filter(|ty| allowed.contains(ty)) {
             return self.report_mismatch(operand.span, operand.ty, Want::of(ty));
         }
-        let names: Vec<_> =
+        if members::find_method(self.env, present, method).is_some() {
+            let name = ast::Name { text: method.into(), span: operand.span };
+            return self.report_missing_member(operand.ty, &name, true);
+        }
+        let mut names: Vec<_> =
             allowed.iter().map(|&ty| format!("`{}`", self.env.types.display(ty))).collect();
+        if names.is_empty() {
+            names.push("lists and on classes that declare it".into());
+        }
+        let classes = members::classes_of(self.env.types, operand.ty);
+        if classes.iter().any(|&class| members::may_have_lost(self.env, class, method)) {
+            return;
+        }
         let message = format!(
             "`{symbol}` works on {}, but not on `{}`",
             names.join(", "),
@@ -218,10 +244,17 @@ impl BodyChecker<'_, '_> {
         let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, operand.span, message);
         if self.env.types.is_subtype(operand.ty, Ty::CHAR) {
             diagnostic.help.push("convert the character with `.toInt()` or `.toString()`".into());
-        } else if symbol == "^" && self.env.types.is_subtype(operand.ty, Ty::STRING) {
+        } else if matches!(symbol, "^" | "++") && self.env.types.is_subtype(operand.ty, Ty::STRING)
+        {
             diagnostic.help.push("join two strings with `+`".into());
         } else if symbol == "+" && self.env.is_list(operand.ty) {
-            diagnostic.help.push("join two lists with `xs.append(ys)`".into());
+            diagnostic.help.push("join two lists with `xs ++ ys`".into());
+        } else if let [class] = classes[..]
+            && self.env.types.classes[class].module == self.env.module
+            && symbol != ">>>"
+        {
+            let class = &self.env.types.classes[class].name;
+            diagnostic.help.push(format!("give `{class}` a method called `{method}`"));
         }
         if !self.env.types.has_error(operand.ty) {
             let reported = self.diagnostics.count();

@@ -19,6 +19,8 @@ pub enum Target {
     /// A method of `this`, called through `super`.
     Inherited(Expr, Method),
     Class(ClassId),
+    /// The `copy` of an object whose static class declares none, about to be called.
+    Copy(Expr, ClassId),
 }
 
 /// A field and a method may share a name; the use decides which is meant.
@@ -129,6 +131,7 @@ impl BodyChecker<'_, '_> {
                 self.captures.use_function(self.function, function, span);
                 Target::Function(function)
             }
+            Binding::StandIn(local) => Target::Value(self.read_local(local, span)),
             Binding::Error => Target::Value(Expr::error(span)),
         }
     }
@@ -165,7 +168,7 @@ impl BodyChecker<'_, '_> {
     ) -> Option<Target> {
         let field = members::find_field_of(self.env, class, &name.text);
         let methods = members::declarations_of(self.env, class, &name.text);
-        if field.is_none() && methods.is_empty() {
+        if field.is_none() && methods.is_empty() && (name.text != "copy" || usage != Use::Call) {
             return None;
         }
         // Another module's private member hides nothing, and a method, which cannot be read, hides
@@ -311,6 +314,11 @@ impl BodyChecker<'_, '_> {
             }
         }
         let Some(method) = method else {
+            if usage == Use::Call
+                && let Some(class) = self.class_to_copy(receiver.ty, name)
+            {
+                return Target::Copy(receiver, class);
+            }
             let reported = self.diagnostics.count();
             self.report_missing_member(receiver.ty, name, usage == Use::Call);
             self.explain_unit(&receiver, reported);
@@ -340,6 +348,10 @@ impl BodyChecker<'_, '_> {
     /// Notes that `name` names `method`, which it must be allowed to.
     fn access_method(&mut self, method: FunctionId, name: &ast::Name) {
         self.references.refer(name.span, Referent::Function(method));
+        self.require_visible_method(method, name);
+    }
+
+    pub(super) fn require_visible_method(&mut self, method: FunctionId, name: &ast::Name) {
         if members::is_hidden_method(self.env, method) {
             self.diagnostics.report(explain::private_name(name, self.env.functions[method].span));
         }

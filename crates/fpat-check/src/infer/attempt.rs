@@ -23,6 +23,10 @@ impl BodyChecker<'_, '_> {
                 false
             }
             (ast::ExprKind::TypeApply { .. }, _) => false,
+            // A call with named or default arguments sets its operands aside first.
+            (ast::ExprKind::Call { .. }, ExprKind::Block(_, call)) => {
+                self.was_inferred(written, call)
+            }
             (_, ExprKind::New(class, _)) => !self.env.types.classes[*class].params.is_empty(),
             (_, ExprKind::Call(function, _) | ExprKind::Dispatch(function, _)) => {
                 !self.env.functions[*function].type_params.is_empty()

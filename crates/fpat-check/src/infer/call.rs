@@ -12,7 +12,7 @@ use super::relate::Evidence;
 use super::solve::Widening;
 use crate::body::{BodyChecker, Keep};
 use crate::decl::Symbol;
-use crate::expr::{Expect, Want};
+use crate::expr::{Expect, Want, split_name};
 use crate::signature::Signature;
 use crate::wording::wrong_count;
 
@@ -31,13 +31,20 @@ impl BodyChecker<'_, '_> {
         arguments: &Arguments,
         expect: Expect,
     ) -> (Vec<Expr>, Ty) {
-        if self.report_named_argument(signature, arguments) {
-            self.record_names_in(&arguments.values);
-            return (Vec::new(), Ty::ERROR);
-        }
+        let (values, ty, _) = self.apply_and_solve(signature, arguments, expect);
+        (values, ty)
+    }
+
+    /// As [`Self::apply`], and gives what the signature's type parameters stand for.
+    pub fn apply_and_solve(
+        &mut self,
+        signature: &Signature,
+        arguments: &Arguments,
+        expect: Expect,
+    ) -> (Vec<Expr>, Ty, Substitution) {
         if arguments.values.len() != signature.params.len() {
             self.report_arity(signature, arguments);
-            return (self.check_blindly(&arguments.values), Ty::ERROR);
+            return (self.check_blindly(&arguments.values), Ty::ERROR, Substitution::default());
         }
         if arguments.types.is_none() && !signature.type_params.is_empty() {
             return self.apply_inferring(signature, arguments, expect);
@@ -45,13 +52,13 @@ impl BodyChecker<'_, '_> {
         let Some(substitution) =
             self.instantiate(signature, arguments.types.unwrap_or_default(), arguments.span)
         else {
-            return (self.check_blindly(&arguments.values), Ty::ERROR);
+            return (self.check_blindly(&arguments.values), Ty::ERROR, Substitution::default());
         };
         let values = signature.params.iter().zip(&arguments.values).map(|(param, value)| {
             let ty = self.env.types.substitute(param.ty, &substitution);
             self.check(value, Want { ty, origin: param.span })
         });
-        (values.collect(), self.env.types.substitute(signature.result, &substitution))
+        (values.collect(), self.env.types.substitute(signature.result, &substitution), substitution)
     }
 
     /// Checks the arguments of a call that has gone wrong, for errors of their own.
@@ -64,32 +71,14 @@ impl BodyChecker<'_, '_> {
     }
 
     /// The parts of `x = 1`, unless that assigns to a variable.
-    fn as_named_argument<'e>(
+    pub fn as_named_argument<'e>(
         &self,
         written: &'e ast::Expr,
     ) -> Option<(&'e ast::Name, &'e ast::Expr)> {
-        let ast::ExprKind::Assign { op: None, target, value } = &written.kind else { return None };
-        let ast::ExprKind::Name(name) = &target.kind else { return None };
-        (!self.scope.is_variable(self.env, &name.text)).then_some((name, value))
+        split_name(written).filter(|(name, _)| !self.scope.is_variable(self.env, &name.text))
     }
 
-    /// Reports `f(x = 1)`, and says whether there is one.
-    fn report_named_argument(&mut self, signature: &Signature, arguments: &Arguments) -> bool {
-        let is_param =
-            |name: &ast::Name| signature.params.iter().any(|param| param.name == name.text);
-        let named = arguments
-            .values
-            .iter()
-            .find(|it| self.as_named_argument(it).is_some_and(|(name, _)| is_param(name)));
-        if let Some(named) = named {
-            let help = format!("give them in order: `{}`", signature.show(self.env.types));
-            let message = "arguments cannot be given by name";
-            self.diagnostics.error_with_help(DiagnosticCode::Misplaced, named.span, message, help);
-        }
-        named.is_some()
-    }
-
-    fn report_arity(&mut self, signature: &Signature, arguments: &Arguments) {
+    pub fn report_arity(&mut self, signature: &Signature, arguments: &Arguments) {
         let class = self.env.types.class_of(signature.result).map(|it| self.env.declared.class(it));
         let is_constructor = class.is_some_and(|class| signature.is_declared_at(class.span));
         // A class that has lost its parent has lost parameters too.
@@ -196,7 +185,7 @@ impl BodyChecker<'_, '_> {
         signature: &Signature,
         arguments: &Arguments,
         expect: Expect,
-    ) -> (Vec<Expr>, Ty) {
+    ) -> (Vec<Expr>, Ty, Substitution) {
         let mut inference = Inference::new(self.env.types, self.env.placeholders, signature);
         let formals: Vec<_> =
             signature.params.iter().map(|param| inference.open(self.env.types, param.ty)).collect();
@@ -230,9 +219,9 @@ impl BodyChecker<'_, '_> {
                 .require_valid_arguments(signature, &solution, arguments.span, |at| blamed[at])
                 .1;
         if !is_sound && self.env.types.mentions(signature.result, &signature.type_params) {
-            return (values, Ty::ERROR);
+            return (values, Ty::ERROR, substitution);
         }
-        (values, self.env.types.substitute(signature.result, &substitution))
+        (values, self.env.types.substitute(signature.result, &substitution), substitution)
     }
 
     /// The type arguments of a call whose arguments have all been checked.

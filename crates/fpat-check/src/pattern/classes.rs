@@ -7,8 +7,8 @@ use fpat_types::{ClassId, FieldId, Ty};
 
 use super::{Bindings, Checked, FAILED};
 use crate::body::BodyChecker;
-use crate::members;
 use crate::wording::wrong_count;
+use crate::{explain, members};
 
 /// An object whose fields a pattern takes apart.
 pub(super) struct Parts<'n> {
@@ -77,6 +77,11 @@ impl BodyChecker<'_, '_> {
         let mut fields = Vec::with_capacity(args.len());
         for (index, arg) in args.iter().enumerate() {
             let found = match &arg.field {
+                None if index < positional
+                    && self.report_private_field(parts.positions[index], &arg.pattern) =>
+                {
+                    None
+                }
                 None if index < positional => Some((
                     parts.positions[index],
                     self.env.types.field_type(parts.positions[index], parts.ty),
@@ -125,6 +130,20 @@ impl BodyChecker<'_, '_> {
         Some((field, self.accessed_field_type(field, parts.ty, name)))
     }
 
+    /// Reports any pattern but `_` for another module's private field, and says whether it is one.
+    fn report_private_field(&mut self, field: FieldId, written: &ast::Pattern) -> bool {
+        let is_refused =
+            written.kind != ast::PatternKind::Wildcard && members::is_hidden_field(self.env, field);
+        if is_refused {
+            let text = self.env.types.fields[field].name.clone();
+            let declaration = self.env.declared.field_facts(field).span;
+            let diagnostic =
+                explain::private_name(&ast::Name { text, span: written.span }, declaration);
+            self.diagnostics.report(diagnostic.with_help("write `_` for this field"));
+        }
+        is_refused
+    }
+
     /// A guard could change the field while the match is under way.
     pub(super) fn report_mutable_field(&mut self, field: FieldId, span: Span) {
         let name = &self.env.types.fields[field].name;
@@ -144,7 +163,10 @@ impl BodyChecker<'_, '_> {
             .positions
             .iter()
             .take(12)
-            .map(|&field| self.env.types.fields[field].name.as_str())
+            .map(|&field| match members::is_hidden_field(self.env, field) {
+                true => "_",
+                false => self.env.types.fields[field].name.as_str(),
+            })
             .collect();
         let rest = if names.len() < parts.positions.len() { ", ..." } else { "" };
         let message =

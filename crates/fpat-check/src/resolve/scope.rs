@@ -46,6 +46,8 @@ pub enum Enclosing {
 pub enum Binding {
     Local(LocalId),
     Function(FunctionId),
+    /// A value that the checker has set aside, under a name that no source can spell.
+    StandIn(LocalId),
     /// Its declaration could not be parsed.
     Error,
 }

@@ -19,6 +19,13 @@ impl Resolver<'_, '_> {
             _ => &["safe", "trusted"],
         };
         self.check_annotations(modifiers, allowed);
+        let is_operator = def.name.text.ends_with(|last: char| "+-*/%&|^<>=".contains(last));
+        if is_operator && !matches!(kind, FunctionKind::Method(_)) {
+            let message = "only a method can be named by an operator";
+            let help = "declare it in the class of the left operand";
+            let span = def.name.span;
+            self.diagnostics.error_with_help(DiagnosticCode::Misplaced, span, message, help);
+        }
         let safety = self.safety(modifiers);
         let body = self.kind_of_body(def, kind);
         let id = self.env.add_function(def.name.text.clone(), def.name.span, kind);
@@ -140,6 +147,7 @@ impl Resolver<'_, '_> {
             function.params = params;
             function.result = result;
         });
+        self.declare_defaults(function, def);
     }
 
     pub(super) fn resolve_constraint(&mut self, written: &ast::Constraint) -> Constraint {

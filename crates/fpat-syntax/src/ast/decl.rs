@@ -67,6 +67,8 @@ pub struct Class {
     pub kind: ClassKind,
     pub name: Name,
     pub type_params: Vec<TypeParam>,
+    /// The `private` before the parameters.
+    pub private_constructor: Option<Span>,
     /// `None` if declared without `()`, as a trait always is.
     pub params: Option<Vec<Param>>,
     /// What follows `extends`, then what follows each `with`.
@@ -138,8 +140,11 @@ pub struct Def {
 pub struct Param {
     /// The `#` that marks the owner position of an open function.
     pub owner: Option<Span>,
+    /// The `private` of a class's parameter.
+    pub private: Option<Span>,
     pub name: Name,
     pub ty: Type,
+    pub default: Option<Expr>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

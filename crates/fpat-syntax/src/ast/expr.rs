@@ -207,6 +207,8 @@ pub enum BinaryOp {
     Rem,
     Add,
     Sub,
+    /// `++`, which only a method can give a meaning.
+    Append,
     Shl,
     /// `>>`
     Shr,
@@ -239,6 +241,7 @@ impl BinaryOp {
             BinaryOp::Rem => "%",
             BinaryOp::Add => "+",
             BinaryOp::Sub => "-",
+            BinaryOp::Append => "++",
             BinaryOp::Shl => "<<",
             BinaryOp::Shr => ">>",
             BinaryOp::UnsignedShr => ">>>",

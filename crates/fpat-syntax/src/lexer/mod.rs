@@ -294,6 +294,7 @@ fn symbol(bytes: &[u8]) -> Option<(Kind, usize)> {
         [b'=', ..] => (Equals, 1),
         [b'!', b'=', ..] => (Ne, 2),
         [b'!', ..] => (Bang, 1),
+        [b'+', b'+', ..] => (PlusPlus, 2),
         [b'+', b'=', ..] => (PlusEquals, 2),
         [b'+', ..] => (Plus, 1),
         [b'-', b'=', ..] => (MinusEquals, 2),

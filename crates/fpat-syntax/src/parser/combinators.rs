@@ -5,6 +5,7 @@
 //! after which every rule declines.
 
 use super::expected::{MORE_IN_BRACKETS, MORE_IN_PARENTHESES, NAME};
+use super::operator_names::is_update;
 use super::state::{Problem, State};
 use crate::ast::{BinaryOp, Name, Pattern};
 use crate::token::{Kind, Token};
@@ -289,7 +290,9 @@ impl<'t, O: 't> Operators<'t, O> {
         loosest: u8,
     ) -> Parsed<O> {
         loop {
-            let operator = peek(input).and_then(self.operator);
+            let at = position(input);
+            let operator =
+                peek(input).and_then(self.operator).filter(|_| !is_update(input.state(), at));
             if let Some((op, power)) = operator.filter(|&(_, power)| power >= loosest) {
                 let op_span = take_operator(input);
                 let groups_left = !matches!(op, BinaryOp::Cons | BinaryOp::Coalesce);
@@ -328,6 +331,7 @@ pub fn binary_operator(kind: Kind) -> Option<(BinaryOp, u8)> {
         Kind::Percent => (BinaryOp::Rem, 11),
         Kind::Plus => (BinaryOp::Add, 10),
         Kind::Minus => (BinaryOp::Sub, 10),
+        Kind::PlusPlus => (BinaryOp::Append, 10),
         Kind::Shl => (BinaryOp::Shl, 9),
         Kind::Shr => (BinaryOp::Shr, 9),
         Kind::UnsignedShr => (BinaryOp::UnsignedShr, 9),

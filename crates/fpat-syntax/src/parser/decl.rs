@@ -6,6 +6,7 @@ use super::combinators::*;
 use super::expected::{BY, PARAMETER_TYPE, PARAMETERS, VALUE};
 use super::expr::{self, expression};
 use super::modifiers::{modifiers, restrict};
+use super::operator_names::def_name;
 use super::pattern::{Patterns, patterns};
 use super::placement::{self, Declaration};
 use super::recovery::{braced, whole};
@@ -145,8 +146,21 @@ impl<'t> Rules<'t, '_> {
 
     fn params(&self) -> Rule<'t, Vec<Param>> {
         let ty = expect_as(Kind::Colon, PARAMETER_TYPE).ignore_then(self.types.any.clone());
-        let param = group((token(Kind::Hash).or_not(), name_or_wildcard(), ty));
-        bracketed(Kind::LParen, param.map(|(owner, name, ty)| Param { owner, name, ty }).boxed())
+        let param = group((
+            token(Kind::Hash).or_not(),
+            token(Kind::Private).or_not(),
+            name_or_wildcard(),
+            ty,
+            after(Kind::Equals, self.expr.clone()),
+        ))
+        .map(|(owner, private, name, ty, default)| Param {
+            owner,
+            private,
+            name,
+            ty,
+            default,
+        });
+        bracketed(Kind::LParen, param.boxed())
     }
 
     fn def(&self) -> Rule<'t, Item> {
@@ -156,7 +170,7 @@ impl<'t> Rules<'t, '_> {
         let starts_body = token(Kind::Equals).ignored().or(below);
         token(Kind::Def)
             .ignore_then(group((
-                name(),
+                def_name(),
                 self.type_params(),
                 self.params().or(missing(PARAMETERS)),
                 self.annotated_type(),
@@ -218,7 +232,10 @@ impl<'t> Rules<'t, '_> {
 
     fn class(&self) -> Rule<'t, Item> {
         let head = |keyword, kind, params: Rule<'t, Option<Vec<Param>>>| {
-            group((token(keyword).to(kind), name(), self.type_params(), params))
+            let private = when(|state, at| state.kind(at + 1) == Kind::LParen)
+                .ignore_then(token(Kind::Private))
+                .or_not();
+            group((token(keyword).to(kind), name(), self.type_params(), private, params))
         };
         let member = whole(self.member.clone(), |state, tokens| {
             Member::Error(state.span(tokens.clone()), declared_names(state, tokens))
@@ -226,7 +243,8 @@ impl<'t> Rules<'t, '_> {
         head(Kind::Class, ClassKind::Class, self.params().or_not().boxed())
             .or(head(Kind::Trait, ClassKind::Trait, empty().to(None).boxed()))
             .then(self.parents().then(optional_body(member)))
-            .map_with(|((kind, name, type_params, params), (parents, members)), matched| {
+            .map_with(|(head, (parents, members)), matched| {
+                let (kind, name, type_params, private_constructor, params) = head;
                 let span = span(matched);
                 let modifiers = Modifiers::default();
                 Item::Class(Box::new(Class {
@@ -235,6 +253,7 @@ impl<'t> Rules<'t, '_> {
                     kind,
                     name,
                     type_params,
+                    private_constructor,
                     params,
                     parents,
                     members,

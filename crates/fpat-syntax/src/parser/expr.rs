@@ -3,6 +3,7 @@
 use super::combinators::*;
 use super::expected::{CONDITION, EXPRESSION, GENERATOR, GENERATOR_END, NAME};
 use super::literal::{self, literal};
+use super::operator_names::{self, member_name};
 use super::pattern::{Patterns, patterns};
 use super::recovery::{braced, case_body, recovering, sequence};
 use super::state::State;
@@ -130,7 +131,8 @@ impl<'t> Rules<'t, '_> {
             (&[Kind::PlusEquals], update(Kind::PlusEquals, Some(BinaryOp::Add))),
             (&[Kind::MinusEquals], update(Kind::MinusEquals, Some(BinaryOp::Sub))),
             (&[Kind::StarEquals], update(Kind::StarEquals, Some(BinaryOp::Mul))),
-        ]);
+        ])
+        .or(operator_names::update().then(self.expr.clone()));
         nested(value.then(update.or_not()).map_with(|(target, update), matched| match update {
             Some((op, value)) => assign(target, op, value, matched),
             None => target,
@@ -155,7 +157,7 @@ impl<'t> Rules<'t, '_> {
             )))
             .map(|parts| Suffix::Test(Box::new(parts)));
         by_first_token(&[
-            (&[Kind::Dot], token(Kind::Dot).ignore_then(name()).map(Suffix::Member).boxed()),
+            (&[Kind::Dot], token(Kind::Dot).ignore_then(member_name()).map(Suffix::Member).boxed()),
             (&[Kind::LParen], bracketed(Kind::LParen, self.expr.clone()).map(Suffix::Call).boxed()),
             (&[Kind::LBracket], self.types.arguments.clone().map(Suffix::TypeArguments).boxed()),
             (&[Kind::LBrace], argument.map(|only| Suffix::Call(vec![only])).boxed()),

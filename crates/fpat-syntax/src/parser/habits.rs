@@ -188,22 +188,17 @@ impl<'s, 't> Mistake<'s, 't> {
         let touches_next = self.state.token(self.at).end == self.state.token(self.at + 1).start;
         let starts_fraction = self.next == Number && touches_next;
         Some(match (self.previous, self.found, self.next) {
-            (Plus, Plus, _) => {
-                "add one with `x += 1`; join strings with `+`, and lists with `xs.append(ys)`"
+            (PlusPlus, _, _) | (_, PlusPlus, _) if self.expected == EXPRESSION => {
+                "add one with `x += 1`"
             }
             (Cons, Colon, _) | (_, At, LBracket | Name)
                 if self.expected != PATTERN && !self.is_in_head() =>
             {
-                "join lists with `xs.append(ys)`"
+                "join lists with `xs ++ ys`"
             }
             (_, Colon, Plus) => "add an item with `xs.append([x])`, or in front with `x :: xs`",
-            (
-                Slash | Percent | Ampersand | Bar | Caret | Shl | Shr | And | Or | Cons,
-                Equals,
-                _,
-            ) => {
-                "only `+=`, `-=` and `*=` update a variable: write the others out, as in `x = x / \
-                 2`"
+            (UnsignedShr | And | Or | Cons, Equals, _) => {
+                "this operator has no form with `=`: write it out, as in `xs = x :: xs`"
             }
             (Eq | Ne, Equals, _) | (Lt, Gt, _) => COMPARISON,
             (Bar, Gt, _) => "there is no `|>`: call the function, as in `f(x)`",
@@ -255,12 +250,12 @@ impl<'s, 't> Mistake<'s, 't> {
                 "a declaration has one list of parameters; to take more later, return a lambda"
             }
             (PARAMETERS, _, found) if found != Lt => DEF_PARENTHESES,
-            (NAME, LParen | Comma, Val | Var) => NO_VAL_FIELD,
+            (NAME, LParen | Comma | Private, Val | Var) => NO_VAL_FIELD,
+            (NAME, Def, Eq | Ne) => "`==` compares fields, and cannot be defined",
             (NAME, Def, found) if binary_operator(found).is_some() => {
-                "operators cannot be defined: give it a name"
+                "a method with parameters may be named `+ - * / % ++ & | ^ << >> < <= > >=`"
             }
             (PARAMETER_TYPE, _, _) => "each parameter has a name and a type: `(count: Int)`",
-            (MORE_IN_PARENTHESES, _, Equals) => "parameters have no default values",
             (MORE_IN_BRACKETS, Name, Colon) if is_in_head => {
                 "a type parameter takes only a bound: `[T <: Shape]`"
             }

@@ -10,6 +10,7 @@ mod habits;
 mod literal;
 mod messages;
 mod modifiers;
+mod operator_names;
 mod pattern;
 mod placement;
 mod recovery;

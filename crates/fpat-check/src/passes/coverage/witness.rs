@@ -105,6 +105,9 @@ impl Printer<'_> {
 
     fn fields(&mut self, fields: &[fpat_types::FieldId], witness: &Witness) -> Vec<String> {
         let part = |(position, field)| {
+            if !self.can_name_field(field) {
+                return "_".into();
+            }
             let named = witness
                 .fields
                 .iter()
@@ -136,6 +139,12 @@ impl Printer<'_> {
         patterns
     }
 
+    fn can_name_field(&self, field: fpat_types::FieldId) -> bool {
+        let types = &self.program.types;
+        let field = &types.fields[field];
+        !field.is_private || types.classes[field.owner].module == self.module
+    }
+
     fn can_name(&self, class: ClassId) -> bool {
         !self.program.types.classes[class].is_private
             || self.program.types.classes[class].module == self.module
@@ -149,7 +158,10 @@ impl Printer<'_> {
         let class = &types.classes[id];
         let taken = types.constructor_fields(id);
         let is_list = |name| self.program.prelude_classes.get(name) == Some(&id);
-        let is_tested = !witness.fields.is_empty();
+        // A proof may look into another module's extractor, and so test its private fields.
+        let tested = witness.fields.iter().filter(|it| self.can_name_field(field_of(it.0)));
+        let tested: Vec<_> = tested.collect();
+        let is_tested = !tested.is_empty();
         vec![match id {
             ClassId::OBJ => "_".into(),
             ClassId::NULL => "null".into(),
@@ -169,14 +181,14 @@ impl Printer<'_> {
                 "_".into()
             }
             _ if class.kind == ClassKind::Builtin => format!("_: {}", class.name),
-            _ if witness.fields.iter().any(|(field, _)| !taken.contains(&field_of(*field))) => {
+            _ if tested.iter().any(|(field, _)| !taken.contains(&field_of(*field))) => {
                 let named = |(field, part): &(_, _)| {
                     format!("{} = {}", types.fields[field_of(*field)].name, self.nested(part))
                 };
                 format!(
                     "{}({})",
                     class.name,
-                    witness.fields.iter().map(named).collect::<Vec<_>>().join(", ")
+                    tested.into_iter().map(named).collect::<Vec<_>>().join(", ")
                 )
             }
             _ if !is_tested

@@ -33,7 +33,11 @@ impl Reader<'_> {
             (_, Body::Open(_)) => {
                 self.refuse(span, format!("the open function `{name}` is not `@safe`"))
             }
-            _ if function.module == self.module || module.is_builtin => {
+            // A default is as safe as the argument that it saves its caller from writing.
+            _ if function.module == self.module
+                || module.is_builtin
+                || function.kind == FunctionKind::Default =>
+            {
                 self.add_call(Node::Body(id, this), span, arguments);
             }
             _ => self.refuse(
