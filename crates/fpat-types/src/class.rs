@@ -85,6 +85,8 @@ pub struct Class {
     pub passes_parent_arguments: bool,
     /// It is declared with a parameter list, and so prints as `C()` rather than `C`.
     pub has_parentheses: bool,
+    /// It is a case, and another enum of its module has one of the same name.
+    pub shares_name: bool,
 }
 
 impl Class {
@@ -109,6 +111,7 @@ impl Class {
             computed_fields: Vec::new(),
             passes_parent_arguments: false,
             has_parentheses: false,
+            shares_name: false,
         }
     }
 

@@ -151,12 +151,12 @@ impl Printer<'_> {
                     (ClassKind::Function, Some((&result, params))) => {
                         self.function(params, result, scope)
                     }
-                    _ => self.applied(&types.classes[*class].name, arguments, scope),
+                    _ => self.applied(&types.distinct_name(*class), arguments, scope),
                 }
             }
             TyKind::Exact(class, arguments) => {
                 self.write_str("exact ")?;
-                self.applied(&types.classes[*class].name, arguments, scope)
+                self.applied(&types.distinct_name(*class), arguments, scope)
             }
             TyKind::Alias(alias, arguments) => {
                 self.applied(&types.aliases[*alias].name, arguments, scope)

@@ -242,6 +242,15 @@ impl Types {
         fields.any(|&field| self.fields[field].is_mutable)
     }
 
+    /// The class's name, after that of its enum if it needs that to be told from another.
+    pub fn distinct_name(&self, class: ClassId) -> Name {
+        let entry = &self.classes[class];
+        match entry.shares_name.then(|| self.parent_class(class)).flatten() {
+            Some(parent) => format!("{}.{}", self.classes[parent].name, entry.name).into(),
+            None => entry.name.clone(),
+        }
+    }
+
     pub fn set_field_type(&mut self, field: FieldId, ty: Ty) {
         self.fields[field].ty = ty;
         self.queries.forget();

@@ -128,6 +128,7 @@ impl<'p> DeclarationChecker<'_, 'p> {
         entry.is_private |= declaration.modifiers.private.is_some();
         let type_params = case_type_params(declaration, case);
         let id = self.add_class(entry, name, &type_params);
+        self.declare_case(name, enum_id, id);
         self.class_declarations.push(ClassDeclaration {
             id,
             name,
@@ -170,9 +171,12 @@ impl<'p> DeclarationChecker<'_, 'p> {
             entry.params.push(self.resolver().add_type_param(&param.name, variance));
         }
         let is_private = entry.is_private;
+        let is_case = entry.kind == ClassKind::EnumCase;
         let id = self.env.types.add_class(entry);
         self.env.declared.classes[id].span = name.span;
-        self.declare_symbol(Space::BOTH, name, Symbol::Class(id), is_private);
+        if !is_case {
+            self.declare_symbol(Space::BOTH, name, Symbol::Class(id), is_private);
+        }
         id
     }
 }

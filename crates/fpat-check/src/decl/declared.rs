@@ -48,6 +48,12 @@ pub struct FieldFacts {
     pub default: Option<FunctionId>,
 }
 
+#[derive(Clone, Copy)]
+pub struct EnumCase {
+    pub owner: ClassId,
+    pub class: ClassId,
+}
+
 /// The methods and fields of each name, in all classes. Most names belong to no member or to few,
 /// and for those a lookup need not walk a class's ancestors.
 #[derive(Default)]
@@ -55,6 +61,7 @@ pub(super) struct MemberIndex {
     methods: FxHashMap<Name, Vec<FunctionId>>,
     fields: FxHashMap<Name, Vec<FieldId>>,
     lost: FxHashMap<Name, Vec<ClassId>>,
+    cases: FxHashMap<Name, Vec<EnumCase>>,
 }
 
 impl MemberIndex {
@@ -64,6 +71,10 @@ impl MemberIndex {
 
     pub fn add_field(&mut self, name: &Name, field: FieldId) {
         self.fields.entry(name.clone()).or_default().push(field);
+    }
+
+    pub fn add_case(&mut self, name: &Name, case: EnumCase) {
+        self.cases.entry(name.clone()).or_default().push(case);
     }
 
     /// Notes that an error has cost `class` a member.
@@ -117,6 +128,11 @@ impl<'p> Declared<'p> {
 
     pub fn fields_named(&self, name: &str) -> &[FieldId] {
         self.members.fields.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The cases of this name, in all enums.
+    pub fn cases_named(&self, name: &str) -> &[EnumCase] {
+        self.members.cases.get(name).map_or(&[], Vec::as_slice)
     }
 
     /// The classes in which an error cost a member of this name.

@@ -23,7 +23,7 @@ use fpat_tree::FunctionId;
 use fpat_types::{ClassId, Context, ModuleId};
 use rustc_hash::FxHashMap;
 
-pub use declared::{Declared, Interfaces};
+pub use declared::{Declared, EnumCase, Interfaces};
 pub use namespace::{Entry, Import, Space, Symbol};
 pub use on_demand::{Deferred, OnDemand};
 

@@ -7,6 +7,7 @@ use fpat_types::{AliasId, ClassId, ModuleId, Name, Ty};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::DeclarationChecker;
+use super::declared::EnumCase;
 use crate::checker::Role;
 use crate::explain;
 
@@ -21,6 +22,8 @@ pub enum Space {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symbol {
     Class(ClassId),
+    /// The cases of several enums of this module. A lookup decides between them.
+    SharedCase(ModuleId),
     Alias(AliasId),
     /// A predefined type that is not named by its class.
     Type(Ty),
@@ -76,7 +79,7 @@ impl Symbol {
             Self::Type(ty) => Some(Referent::Predefined(ty)),
             Self::Function(function) => Some(Referent::Function(function)),
             Self::Global(global) => Some(Referent::Global(global)),
-            Self::Variable(_) | Self::Error => None,
+            Self::SharedCase(_) | Self::Variable(_) | Self::Error => None,
         }
     }
 }
@@ -143,6 +146,15 @@ impl DeclarationChecker<'_, '_> {
         if let Some(value) = namespace.table(Space::Value).get(&name.text) {
             self.references.refer_to_symbol(name.span, value.symbol);
         }
+        if let Some(entry) = namespace.table(Space::Type).get(&name.text)
+            && entry.symbol == Symbol::SharedCase(module)
+            && !entry.is_private
+        {
+            for case in self.resolver().cases_of_module(module, &name.text) {
+                self.references.refer(name.span, Referent::Class(case.class));
+            }
+            return;
+        }
         let is_type = namespace.table(Space::Type).contains_key(&name.text);
         let space = if is_type { Space::Type } else { Space::Value };
         self.resolver().lookup_in(module, space, title, name);
@@ -189,6 +201,31 @@ impl DeclarationChecker<'_, '_> {
         match (earlier.symbol, symbol) {
             (Symbol::Function(first), Symbol::Function(_)) => self.report_overload(name, first),
             _ => self.diagnostics.report(explain::duplicate_name(name, earlier.span)),
+        }
+    }
+
+    /// Adds a case of the enum `owner`, whose name the cases of other enums may have too.
+    pub(super) fn declare_case(&mut self, name: &ast::Name, owner: ClassId, class: ClassId) {
+        let module = self.env.module;
+        let is_private = self.env.types.classes[class].is_private;
+        let entry = self.env.declared.namespace(module).table(Space::Type).get(&name.text);
+        // The cases of one enum are declared in a row, so only the last namesake can be a sibling.
+        let last = self.env.declared.cases_named(&name.text).last().copied();
+        let namesake = last.filter(|last| last.owner != owner).filter(|last| {
+            let shareable = [Symbol::Class(last.class), Symbol::SharedCase(module)];
+            entry.is_some_and(|entry| shareable.contains(&entry.symbol))
+        });
+        self.env.declared.members.add_case(&name.text, EnumCase { owner, class });
+        let Some(namesake) = namesake else {
+            return self.declare_symbol(Space::BOTH, name, Symbol::Class(class), is_private);
+        };
+        self.references.define(name, Referent::Class(class));
+        self.env.types.classes[class].shares_name = true;
+        self.env.types.classes[namesake.class].shares_name = true;
+        let tables = &mut self.env.declared.namespaces[module].tables;
+        for entry in tables.iter_mut().filter_map(|table| table.get_mut(&name.text)) {
+            entry.symbol = Symbol::SharedCase(module);
+            entry.is_private &= is_private;
         }
     }
 

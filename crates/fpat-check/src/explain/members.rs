@@ -28,7 +28,7 @@ pub fn missing_member(
     let present = env.types.without_null(receiver);
     let method = members::find_method(env, present, text);
     let has_member = method.is_some() || members::find_field(env, present, text).is_some();
-    if present != receiver && (has_member || present == Ty::NOTHING) {
+    if present != receiver && (has_member || text == "copy" || present == Ty::NOTHING) {
         return Some(nullable_access(name, &shown, &env.types.show(present)));
     }
     let advice = match method {

@@ -77,7 +77,7 @@ pub fn unknown_module(
     advised(Diagnostic::error(DiagnosticCode::UnknownName, qualifier.span, message), advice)
 }
 
-/// `Colour.Red`, `Colour::Red` or `List.empty`.
+/// `Shape.Circle`, where `Shape` is no enum, or `List.empty`.
 fn class_as_qualifier(
     env: &Env,
     scope: &Scope,
@@ -104,10 +104,8 @@ fn class_as_qualifier(
                 Fix::certain(message, edits)
             }
         });
-        let help = format!(
-            "an enum's cases and all functions are named at module level, as in `{}`",
-            name.text
-        );
+        let help =
+            format!("classes and functions are named at module level, as in `{}`", name.text);
         Advice::new(help).with_fix(fix)
     };
     let message = format!("`{}` is a class, so it cannot qualify a name", qualifier.text);

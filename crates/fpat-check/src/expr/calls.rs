@@ -74,7 +74,7 @@ impl BodyChecker<'_, '_> {
         let (callee, types) = split_type_arguments(callee);
         let arguments =
             Arguments { types, values: args.iter().collect(), span: name_span(callee).to(span) };
-        let (target, trail) = self.tracking(|this| this.target(callee, Use::Call));
+        let (target, trail) = self.tracking(|this| this.expected_target(callee, Use::Call, expect));
         self.explain_second_list(callee, &trail);
         if let (Written::Member { object, name }, Target::Method(receiver, method)) =
             (&callee.kind, &target)

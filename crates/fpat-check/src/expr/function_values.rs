@@ -3,7 +3,7 @@
 use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
 use fpat_tree::{Body, Expr, ExprKind, FunctionKind, Stmt};
-use fpat_types::{ClassKind, ParamId, Substitution, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, ParamId, Substitution, Ty, TyKind};
 
 use super::calls::{CallForm, split_type_arguments};
 use super::references::{Target, Use};
@@ -25,7 +25,7 @@ impl BodyChecker<'_, '_> {
         let (named, types) = split_type_arguments(written);
         let wants_function = expect.hint().is_some_and(|hint| self.is_function_type(hint));
         let usage = if wants_function { Use::FunctionValue } else { Use::Value };
-        let target = match self.target(named, usage) {
+        let target = match self.expected_target(named, usage, expect) {
             Target::Value(value) if types.is_none() => return value,
             Target::Value(value)
                 if Signature::of_value(self.env.types, value.ty).is_none()
@@ -218,7 +218,9 @@ impl BodyChecker<'_, '_> {
                 let Some(ModuleName::Module(module)) =
                     self.qualifying_module(qualifier, &name.text)
                 else {
-                    return false;
+                    let owner = self.qualifying_enum(qualifier);
+                    let case = owner.and_then(|owner| self.resolver().find_case(owner, &name.text));
+                    return case.is_some_and(|case| self.is_generic_constructor(case));
                 };
                 self.env
                     .declared
@@ -232,11 +234,13 @@ impl BodyChecker<'_, '_> {
         match symbol {
             Symbol::Function(function) => !self.env.functions[function].type_params.is_empty(),
             Symbol::Global(global) => self.is_polymorphic(self.env.declared.global(global).ty),
-            Symbol::Class(class) => {
-                !self.env.types.classes[class].params.is_empty() && !self.env.is_lone_object(class)
-            }
+            Symbol::Class(class) => self.is_generic_constructor(class),
             _ => false,
         }
+    }
+
+    fn is_generic_constructor(&self, class: ClassId) -> bool {
+        !self.env.types.classes[class].params.is_empty() && !self.env.is_lone_object(class)
     }
 }
 

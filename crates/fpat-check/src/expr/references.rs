@@ -5,7 +5,8 @@ use fpat_syntax::ast::{self, ExprKind as Written};
 use fpat_tree::{Expr, ExprKind, FunctionId, GlobalId, LocalId, Referent};
 use fpat_types::{ClassId, FieldId, Ty};
 
-use crate::body::BodyChecker;
+use super::Expect;
+use crate::body::{BodyChecker, Keep};
 use crate::decl::{Space, Symbol};
 use crate::explain;
 use crate::members::{self, Method};
@@ -46,6 +47,32 @@ impl BodyChecker<'_, '_> {
             }
             _ => Target::Value(self.infer(written)),
         }
+    }
+
+    /// As [`Self::target`], where what is expected decides between cases of one name.
+    pub(super) fn expected_target(
+        &mut self,
+        written: &ast::Expr,
+        usage: Use,
+        expect: Expect,
+    ) -> Target {
+        let first = match &written.kind {
+            Written::Member { object, .. } => object,
+            _ => written,
+        };
+        let mut hint = expect.hint().filter(|_| matches!(first.kind, Written::Name(_)));
+        if usage == Use::FunctionValue {
+            hint = hint.and_then(|hint| self.env.types.as_function(hint)).map(|(_, result)| result);
+        }
+        self.deciding_by(hint, |this| this.target(written, usage))
+    }
+
+    /// Runs `work`, in which `ty` decides between cases of one name.
+    pub fn deciding_by<T>(&mut self, ty: Option<Ty>, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scope.deciding_type, ty);
+        let result = work(self);
+        self.scope.deciding_type = outer;
+        result
     }
 
     /// What a pattern applies: a constructor, a function or a method.
@@ -201,7 +228,9 @@ impl BodyChecker<'_, '_> {
                 }
                 None => Expr::error(span),
             },
-            Symbol::Alias(_) | Symbol::Type(_) | Symbol::Error => Expr::error(span),
+            Symbol::SharedCase(_) | Symbol::Alias(_) | Symbol::Type(_) | Symbol::Error => {
+                Expr::error(span)
+            }
         })
     }
 
@@ -259,11 +288,23 @@ impl BodyChecker<'_, '_> {
                     return self.symbol_target(symbol, name, span);
                 }
                 Some(ModuleName::Error) => return Target::Value(Expr::error(span)),
+                None if let Some(owner) = self.qualifying_enum(qualifier) => {
+                    let symbol = self.resolver().lookup_case(owner, qualifier, name);
+                    return self.symbol_target(symbol, name, span);
+                }
                 None if self.report_class_as_qualifier(qualifier, name) => {
                     return Target::Value(Expr::error(span));
                 }
                 None => {}
             },
+            Written::Member { object: outer, name: qualifier }
+                if let Written::Name(outer) = &outer.kind
+                    && self.is_enum_of_module(outer, qualifier) =>
+            {
+                let path = [outer, qualifier, name];
+                let symbol = self.resolver().lookup_case_of_module(Space::Value, path);
+                return self.symbol_target(symbol, name, span);
+            }
             _ => {}
         }
         let mut receiver = self.infer(object);
@@ -276,7 +317,23 @@ impl BodyChecker<'_, '_> {
         self.select(receiver, name, span, usage)
     }
 
-    /// Reports `Colour.Red` or `Array.fill`, and says whether that is what it was.
+    /// The enum that the `qualifier` of `qualifier.member` names, unless a value hides it.
+    pub(super) fn qualifying_enum(&mut self, qualifier: &ast::Name) -> Option<ClassId> {
+        let found = self.resolver().find_enum(Space::Value, qualifier);
+        found.filter(|_| !self.scope.is_locally_bound(self.env, &qualifier.text))
+    }
+
+    fn is_enum_of_module(&mut self, qualifier: &ast::Name, name: &ast::Name) -> bool {
+        // A fault in the module's name is reported when the member is checked as a value.
+        let (module, trail) = self.tracking(|this| this.qualifying_module(qualifier, &name.text));
+        self.roll_back(&trail, Keep::Nothing);
+        let Some(ModuleName::Module(module)) = module else { return false };
+        let entry =
+            self.env.declared.namespace(module).table(Space::Value).get(&name.text).copied();
+        entry.is_some_and(|entry| self.resolver().as_enum(entry.symbol).is_some())
+    }
+
+    /// Reports `Array.fill` and its like, and says whether that is what it was.
     fn report_class_as_qualifier(&mut self, qualifier: &ast::Name, name: &ast::Name) -> bool {
         if self.scope.is_locally_bound(self.env, &qualifier.text) {
             return false;

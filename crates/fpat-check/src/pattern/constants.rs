@@ -100,8 +100,7 @@ impl BodyChecker<'_, '_> {
         bindings: &mut Bindings,
     ) -> Checked {
         let first = self.references.position();
-        let checked =
-            self.named_pattern(&ast::Path { module: None, name: name.clone() }, ty, bindings);
+        let checked = self.named_pattern(&ast::Path::bare(name.clone()), ty, bindings);
         self.references.unquote_from(first);
         checked
     }
@@ -119,7 +118,7 @@ impl BodyChecker<'_, '_> {
         {
             return FAILED;
         }
-        match self.path_target(path) {
+        match self.deciding_by(Some(ty), |this| this.path_target(path)) {
             Target::Class(class) => self.class_pattern(class, &[], ty, span, bindings),
             Target::Value(value) => match self.stable_value(value) {
                 Some(value) => (PatternKind::Equal(Box::new(value)), ty),

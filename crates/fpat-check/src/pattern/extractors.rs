@@ -47,12 +47,13 @@ impl BodyChecker<'_, '_> {
             .receiver
             .as_ref()
             .is_none_or(|receiver| !self.reads_own_variable(receiver, bindings));
-        let application = match is_sound.then(|| self.callee_target(callee)) {
-            Some(Target::Class(class)) => {
-                return self.class_pattern(class, args, ty, span, bindings);
-            }
-            target => target.and_then(|target| self.apply_extractor(target, callee, ty)),
-        };
+        let application =
+            match is_sound.then(|| self.deciding_by(Some(ty), |it| it.callee_target(callee))) {
+                Some(Target::Class(class)) => {
+                    return self.class_pattern(class, args, ty, span, bindings);
+                }
+                target => target.and_then(|target| self.apply_extractor(target, callee, ty)),
+            };
         let Some(mut application) = application else {
             return self.failed_pattern(args.iter().map(|arg| &arg.pattern), bindings);
         };

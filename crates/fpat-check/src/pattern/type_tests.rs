@@ -29,7 +29,8 @@ impl BodyChecker<'_, '_> {
         ty: Ty,
         bindings: &mut Bindings,
     ) -> Checked {
-        let (tested, params) = self.resolver().resolve_tested_type(written);
+        let (tested, params) =
+            self.deciding_by(Some(ty), |this| this.resolver().resolve_tested_type(written));
         let (test, narrowed, found) = self.type_test(tested, &params, ty, written.span);
         bindings.types.extend(params.into_iter().zip(found));
         (test.map_or(PatternKind::Error, PatternKind::Type), narrowed)

@@ -4,6 +4,7 @@
 mod aliases;
 mod annotations;
 mod bounds;
+mod cases;
 mod names;
 mod precedence;
 mod scope;

@@ -1,9 +1,9 @@
 //! Looks up top-level names, bare or qualified. Each hit is recorded, and each miss reported.
 
-use fpat_diagnostics::{Diagnostic, DiagnosticCode};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, Fix};
 use fpat_syntax::ast;
 use fpat_tree::Referent;
-use fpat_types::{ClassKind, ModuleId};
+use fpat_types::ModuleId;
 
 use super::Resolver;
 use super::scope::Miss;
@@ -22,6 +22,7 @@ impl Resolver<'_, '_> {
     pub fn lookup(&mut self, space: Space, name: &ast::Name) -> Symbol {
         let diagnostic = match self.scope.find_symbol(self.env, space, &name.text) {
             Ok(symbol) => {
+                let symbol = self.decided(symbol, name);
                 self.references.refer_to_symbol(name.span, symbol);
                 return symbol;
             }
@@ -37,11 +38,17 @@ impl Resolver<'_, '_> {
 
     pub fn lookup_path(&mut self, space: Space, path: &ast::Path) -> Symbol {
         let Some(qualifier) = &path.module else { return self.lookup(space, &path.name) };
+        if let Some(outer) = &path.outer {
+            return self.lookup_case_of_module(space, [outer, qualifier, &path.name]);
+        }
         match self.find_module(qualifier) {
             Some(ModuleName::Module(module)) => {
                 self.lookup_qualified(module, space, qualifier, &path.name)
             }
             Some(ModuleName::Error) => Symbol::Error,
+            None if let Some(owner) = self.find_enum(space, qualifier) => {
+                self.lookup_case(owner, qualifier, &path.name)
+            }
             None => {
                 self.report_unknown_module(qualifier, &path.name);
                 Symbol::Error
@@ -72,8 +79,9 @@ impl Resolver<'_, '_> {
         match self.env.declared.namespace(module).table(space).get(&name.text).copied() {
             Some(entry) if entry.is_private => self.refuse_private(name, entry),
             Some(entry) => {
-                self.references.refer_to_symbol(name.span, entry.symbol);
-                entry.symbol
+                let symbol = self.decided(entry.symbol, name);
+                self.references.refer_to_symbol(name.span, symbol);
+                symbol
             }
             None => {
                 let diagnostic = explain::unknown_in_module(self.env, module, space, title, name);
@@ -108,16 +116,18 @@ impl Resolver<'_, '_> {
 
     /// Reports `Colour::Red`, and says whether `left :: right` is that.
     pub fn report_path_with_colons(&mut self, left: &ast::Name, right: &ast::Name) -> bool {
-        let class = |name: &str| match self.scope.find_symbol(self.env, Space::Value, name) {
-            Ok(Symbol::Class(class)) if !self.scope.is_locally_bound(self.env, name) => Some(class),
-            _ => None,
-        };
-        let is_path = class(&left.text).zip(class(&right.text)).is_some_and(|(owner, case)| {
-            self.env.types.classes[owner].kind == ClassKind::Enum
-                && self.env.types.parent_class(case) == Some(owner)
-        });
+        let owner = self.find_enum(Space::Value, left);
+        let is_path = owner.is_some_and(|owner| self.find_case(owner, &right.text).is_some())
+            && !self.scope.is_locally_bound(self.env, &left.text)
+            && !self.scope.is_locally_bound(self.env, &right.text);
         if is_path {
-            self.report_unknown_module(left, right);
+            let path = format!("{}.{}", left.text, right.text);
+            let edit = Edit::replace(left.span.to(right.span), path.as_str());
+            let message = "`::` builds a list, and does not qualify a name";
+            let diagnostic = Diagnostic::error(DiagnosticCode::UnknownName, left.span, message)
+                .with_help(format!("write `{path}`, or `{}` alone", right.text))
+                .with_fix(Fix::certain(format!("write `{path}`"), [edit]));
+            self.diagnostics.report(diagnostic);
         }
         is_path
     }

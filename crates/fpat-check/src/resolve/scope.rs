@@ -17,6 +17,8 @@ pub struct Scope {
     pub enclosing: Enclosing,
     /// The names that an `is` has bound so far, in scope or not, for a message to explain.
     pub bound_by_is: FxHashSet<Name>,
+    /// The scrutinee's or the expected type, which decides between cases of one name.
+    pub deciding_type: Option<Ty>,
     values: FxHashMap<Name, Binding>,
     /// What each binding hid, to restore when its block ends.
     hidden: Vec<(Name, Option<Binding>)>,

@@ -58,16 +58,25 @@ impl Name {
     }
 }
 
-/// `name` or `module.name`.
+/// `name`, `module.name`, `Enum.Case` or `module.Enum.Case`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Path {
+    /// The first of three names.
+    pub outer: Option<Name>,
+    /// What stands directly before the name: a module or an enum.
     pub module: Option<Name>,
     pub name: Name,
 }
 
 impl Path {
+    /// A name without a qualifier.
+    pub fn bare(name: Name) -> Self {
+        Self { outer: None, module: None, name }
+    }
+
     pub fn span(&self) -> Span {
-        self.module.as_ref().map_or(self.name.span, |module| module.span.to(self.name.span))
+        let first = self.outer.as_ref().or(self.module.as_ref());
+        first.map_or(self.name.span, |first| first.span.to(self.name.span))
     }
 }
 

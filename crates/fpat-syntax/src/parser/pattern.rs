@@ -124,8 +124,16 @@ fn applied(
     let name = callee.name;
     match callee.receiver.map(|receiver| receiver.kind) {
         None if name.is_lower_case() => PatternKind::Variable(name),
-        None => PatternKind::Named(Path { module: None, name }),
-        Some(ExprKind::Name(module)) => PatternKind::Named(Path { module: Some(module), name }),
+        None => PatternKind::Named(Path::bare(name)),
+        Some(ExprKind::Name(module)) => {
+            PatternKind::Named(Path { module: Some(module), ..Path::bare(name) })
+        }
+        Some(ExprKind::Member { ref object, name: qualifier })
+            if let ExprKind::Name(outer) = &object.kind
+                && !qualifier.is_lower_case() =>
+        {
+            PatternKind::Named(Path { outer: Some(outer.clone()), module: Some(qualifier), name })
+        }
         Some(_) => {
             let diagnostic =
                 syntax_error(name.span, "expected `(` and sub-patterns after an extractor");

@@ -25,7 +25,7 @@ pub fn import(state: &State<'_>, tokens: Range<usize>) -> Option<Import> {
 /// A broken `extend` is still a case of its function, with patterns that fit anything.
 pub fn extend(state: &State<'_>, tokens: Range<usize>) -> Option<Extend> {
     let mut path = path_after(state, tokens.start, Kind::Extend);
-    let function = Path { name: path.pop()?, module: path.pop() };
+    let function = Path { name: path.pop()?, module: path.pop(), outer: None };
     let opener = tokens.clone().find(|&at| state.kind(at) == Kind::LParen)?;
     let starts = state
         .siblings(opener + 1)

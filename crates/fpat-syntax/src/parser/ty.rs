@@ -52,13 +52,14 @@ pub fn types<'t>() -> Types<'t> {
     Types { in_pattern, arguments: arguments(&any), parameters: parameters(&any), constraint, any }
 }
 
-/// `name` or `module.name`.
+/// Up to three names with dots between them.
 pub fn path<'t>() -> Rule<'t, Path> {
-    let qualify = |(first, second): (Name, Option<Name>)| match second {
-        Some(name) => Path { module: Some(first), name },
-        None => Path { module: None, name: first },
+    let qualify = |(first, rest): (Name, Option<(Name, Option<Name>)>)| match rest {
+        Some((second, Some(name))) => Path { outer: Some(first), module: Some(second), name },
+        Some((name, None)) => Path { outer: None, module: Some(first), name },
+        None => Path::bare(first),
     };
-    name().then(after(Kind::Dot, name())).map(qualify).boxed()
+    name().then(after(Kind::Dot, name().then(after(Kind::Dot, name())))).map(qualify).boxed()
 }
 
 /// Whether `=>` follows this token, or the bracket that it opens.

@@ -157,6 +157,7 @@ impl Printer<'_> {
         let types = &self.program.types;
         let class = &types.classes[id];
         let taken = types.constructor_fields(id);
+        let name = types.distinct_name(id);
         let is_list = |name| self.program.prelude_classes.get(name) == Some(&id);
         // A proof may look into another module's extractor, and so test its private fields.
         let tested = witness.fields.iter().filter(|it| self.can_name_field(field_of(it.0)));
@@ -185,11 +186,7 @@ impl Printer<'_> {
                 let named = |(field, part): &(_, _)| {
                     format!("{} = {}", types.fields[field_of(*field)].name, self.nested(part))
                 };
-                format!(
-                    "{}({})",
-                    class.name,
-                    tested.into_iter().map(named).collect::<Vec<_>>().join(", ")
-                )
+                format!("{name}({})", tested.into_iter().map(named).collect::<Vec<_>>().join(", "))
             }
             _ if !is_tested
                 && class.params.is_empty()
@@ -198,8 +195,8 @@ impl Printer<'_> {
             {
                 format!("_: {}", class.name)
             }
-            _ if taken.is_empty() && !class.has_parentheses => class.name.to_string(),
-            _ => format!("{}({})", class.name, self.fields(&taken, witness).join(", ")),
+            _ if taken.is_empty() && !class.has_parentheses => name.to_string(),
+            _ => format!("{name}({})", self.fields(&taken, witness).join(", ")),
         }]
     }
 
