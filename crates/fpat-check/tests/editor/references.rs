@@ -127,6 +127,10 @@ fn names_that_are_spelt_alike_are_told_apart() {
         "enum E[+T¹] { case A(t: T¹); case B(t: T¹); case C[T²](t: T²) extends E[T²] }",
         "(1, 2) match { case (x¹, 0) | (0, x¹) => x¹; case (x², _) => x² }",
         "val (a¹, b²) = (1, 2)\ndef f(): Int = a¹ + b²",
+        "def f(a¹: Int, b²: Int = a¹): Int = a¹ + b²\nf(b² = 1, a¹ = 2)",
+        "class P(x¹: Int, y²: Int = x¹) { var n³ = y² }\nP(x¹ = 1).copy(y² = 2).n³ += 1",
+        "class V { def +¹(o: V): V = o }\nV +¹ V.+¹(V)",
+        "enum A¹ { case X² }\nenum B { case X³ }\nval a: A¹ = X²\nval b = (A¹.X², B.X³)",
         "def odd¹(n: Int): Bool = true
          def f(odd²: Int): Int = odd² match { case odd¹() => odd²; case _ => 0 }",
         "import shapes¹\ndef f(shapes²: String): Int = shapes².length()\nshapes¹.origin",
