@@ -149,7 +149,7 @@ fn a_safe_is_joins_the_graph() {
     );
     assert_eq!(labels(&program, "pettersson", "call"), ["find(e.name)"]);
     assert_eq!(labels(&program, "fused", "call"), [""; 0]);
-    assert_eq!(labels(&program, "fused", "guard"), [""; 0]);
+    assert_eq!(labels(&program, "fused", "guard"), ["n > 1"]);
     assert_eq!(labels(&lookups("", "print(name)"), "fused", "guard").len(), 3);
 }
 

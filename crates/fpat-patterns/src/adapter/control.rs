@@ -125,6 +125,11 @@ impl<'a> Converter<'a> {
     }
 
     fn block(&mut self, mut statements: &[Stmt], last: &Expr, rest: Rest<'_, 'a>) -> Option<Out> {
+        // A local function takes such a `var` as its cell, which a definition does not have.
+        let needs_cell = |it: &Stmt| matches!(it, Stmt::Let(local, _) if self.is_shared(*local));
+        if !self.is_proof() && statements.iter().any(needs_cell) {
+            return None;
+        }
         let mut definitions = Vec::new();
         while let [Stmt::Let(local, value), later @ ..] = statements
             && !self.jumps.contains(value)

@@ -95,6 +95,11 @@ impl<'s, 't> Mistake<'s, 't> {
         self.state.kind(self.at.saturating_sub(2))
     }
 
+    /// Whether the token before it is the first in braces that follow a name, as in `Point { x: 1 }`.
+    fn opens_block_argument(&self) -> bool {
+        self.second_last() == LBrace && self.state.kind(self.at.saturating_sub(3)) == Name
+    }
+
     /// Whether it is in a declaration, before the `=`.
     fn is_in_head(&self) -> bool {
         let mut outermost =
@@ -322,8 +327,8 @@ impl<'s, 't> Mistake<'s, 't> {
             (RParen, LBrace) if next == Case => {
                 "all arguments stand in one list: `xs.foldLeft(0, { case sum, x => sum + x })`"
             }
-            (Name | RParen, LBrace) => {
-                "arguments stand in parentheses: `xs.map(x => x + 1)`, `Point(1, 2)`"
+            (RParen, LBrace) => {
+                "all arguments stand in one list: `xs.foldLeft(0, (a, x) => a + x)`"
             }
             (_, Underscore) if expected == EXPRESSION => {
                 "`_` is no short lambda: write `x => x + 1`"
@@ -344,6 +349,9 @@ impl<'s, 't> Mistake<'s, 't> {
             (_, Cons) if expected != EXPRESSION => TYPED_PATTERN,
             (Name, Colon) if is_lambda_parameter() => {
                 "a parameter with a type stands in parentheses: `(x: Int) => body`"
+            }
+            (Name, Colon | Comma) if self.opens_block_argument() => {
+                "arguments stand in parentheses: `Point(1, 2)`"
             }
             (_, Colon) if expected != ARROW => {
                 "an expression takes no type: write `val x: T = e`, or give a type argument, as \
