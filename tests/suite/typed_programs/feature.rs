@@ -27,6 +27,7 @@ listed_enum! {
         Coalesce,
         Conditional,
         Cover,
+        DefaultArgument,
         EmptyType,
         Evidence,
         Exact,
@@ -46,17 +47,20 @@ listed_enum! {
         Match,
         MatchType,
         Method,
+        MutableField,
         MutualRecursion,
         NeverReturns,
         Nullable,
         OpenFunction,
         Operator,
+        OperatorMethod,
         Polymorphic,
         Primitive,
         Range,
         Recursion,
         Return,
         Sealed,
+        SharedCase,
         Trait,
         Trusted,
         Tuple,
@@ -102,6 +106,12 @@ listed_enum! {
         WrongVariance,
         /// An `assert type` is surely false.
         FalseAssertion,
+        /// A mutable field is covariant, matched, read in safe code, or given a wrong type.
+        MisusedMutableField,
+        /// An argument is given twice, by an unknown name, or by position after one by name.
+        MisplacedArgument,
+        /// Nothing says which of two enums' cases a name means.
+        UndecidedCase,
         /// A `@safe` function prints.
         UnsafeExtractor,
         /// A name that an `is` binds is used past `||` or `!`, or outside what the test guards.
@@ -146,6 +156,7 @@ impl Expectation {
                 Expectation::Agreement
             }
             Some(NameOutOfReach) => Expectation::Refusal,
+            Some(MisusedMutableField | MisplacedArgument | UndecidedCase) => Expectation::Refusal,
             Some(FalseClaim) => Expectation::MemorySafety,
         }
     }

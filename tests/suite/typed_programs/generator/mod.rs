@@ -21,6 +21,7 @@ mod indexed;
 mod lists;
 mod match_types;
 mod matches;
+mod members;
 mod methods;
 mod near_misses;
 mod patterns;

@@ -16,6 +16,7 @@ fn share(miss: NearMiss) -> usize {
         WrongType | BrokenBound | DoubtfulType | MissingCase | FalseClaim | ArbitraryBounds => 4,
         NameOutOfReach => 2,
         ReversedFact | StrayFact => 2,
+        MisusedMutableField | MisplacedArgument | UndecidedCase => 1,
         ForgedFact => 6,
     }
 }

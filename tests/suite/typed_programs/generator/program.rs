@@ -52,6 +52,10 @@ const DECLARATIONS: &Table<Production> = &[
         Some(g.with_matches(declaration, &ty, scope))
     }),
     (Feature::Indexed, 3, Generator::indexed_family),
+    (Feature::MutableField, 3, Generator::mutable_class),
+    (Feature::OperatorMethod, 1, Generator::operator_class),
+    (Feature::DefaultArgument, 2, Generator::with_defaults),
+    (Feature::SharedCase, 1, Generator::shared_cases),
     (Feature::Val, 1, Generator::global),
 ];
 
@@ -77,6 +81,7 @@ impl Generator {
         if matches!(self.planned_miss, Some(NearMiss::ReversedFact | NearMiss::StrayFact)) {
             items.extend(self.indexed_family(&mut scope).unwrap_or_default());
         }
+        items.extend(self.misused_member(&mut scope).unwrap_or_default());
         for _ in 0..MOST_DECLARATIONS {
             if size(&items) < LEAST_SIZE {
                 items.extend(self.declaration(&mut scope));
