@@ -69,7 +69,12 @@ pub fn advise_imports(diagnostics: &mut [Diagnostic], module: &Module, sources: 
         let name = sources.text(diagnostic.span);
         // A name after a dot is a member, which no import supplies.
         let is_member = text[..start as usize].ends_with('.');
-        let Some(stem) = home_of(name).filter(|stem| !is_member && !imported.contains(stem)) else {
+        // Nor does one supply the name of an argument.
+        let rest = text[end as usize..].trim_start_matches(' ');
+        let is_argument = text[..start as usize].trim_end().ends_with(['(', ','])
+            && rest.strip_prefix('=').is_some_and(|after| !after.starts_with(['=', '>', ':']));
+        let is_value = !is_member && !is_argument;
+        let Some(stem) = home_of(name).filter(|stem| is_value && !imported.contains(stem)) else {
             continue;
         };
         let advice = format!("add `import std.{stem}`");

@@ -79,13 +79,18 @@ impl BodyChecker<'_, '_> {
         if let (Written::Member { object, name }, Target::Method(receiver, method)) =
             (&callee.kind, &target)
             && types.is_none()
-            && args.iter().all(|arg| self.as_named_argument(arg).is_none())
-            && self.env.functions[method.function].params.len() == args.len() + 1
             && self.is_unfinished_receiver(object, receiver, method)
         {
             // The receiver is checked again, but the method stays the one that was found.
             self.roll_back(&trail, Keep::Diagnostics);
             self.references.refer(name.span, Referent::Function(method.function));
+            let is_plain = self.env.functions[method.function].params.len() == args.len() + 1
+                && args.iter().all(|arg| self.as_named_argument(arg).is_none());
+            if !is_plain {
+                let form = CallForm::Method(method.function, receiver.clone());
+                return self
+                    .call_finishing_receiver(form, object, method, &arguments, span, expect);
+            }
             return self.call_with_receiver(object, method, arguments, span, expect);
         }
         self.call_target(target, &arguments, span, expect)

@@ -17,6 +17,7 @@ mod matches;
 mod named_arguments;
 mod operator_methods;
 mod operators;
+mod parameters;
 mod references;
 
 use fpat_diagnostics::Span;
@@ -28,7 +29,7 @@ use crate::body::BodyChecker;
 use crate::resolve::literal;
 
 pub use foreach::LoopReturn;
-pub use named_arguments::split_name;
+pub use parameters::split_name;
 pub use references::Target;
 
 /// What the context says of an expression's type.

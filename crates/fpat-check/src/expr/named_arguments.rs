@@ -7,22 +7,18 @@
 //! f(c = g(), a = h())      { val c = g(); val a = h(); val b = f.default2(a); f(a, b, c) }
 //! ```
 
-use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
+use fpat_diagnostics::{Diagnostic, Span};
 use fpat_syntax::ast;
-use fpat_tree::{Expr, ExprKind, FunctionId, FunctionKind, Referent};
+use fpat_tree::{Expr, ExprKind, FunctionId, FunctionKind};
 use fpat_types::{ClassId, Substitution, Ty, Variance};
 
 use super::Expect;
 use super::calls::CallForm;
+use super::parameters::{Given, split_name};
 use crate::body::{BodyChecker, Keep};
-use crate::defaults::default_name;
-use crate::explain::{Advice, advised};
 use crate::infer::Arguments;
-use crate::members;
+use crate::members::Method;
 use crate::signature::Signature;
-
-/// An argument without its name, after the index of its parameter.
-type Given<'e> = (usize, &'e ast::Expr);
 
 /// The checked arguments of a call, each after the index of its parameter.
 struct Checked {
@@ -31,18 +27,6 @@ struct Checked {
     /// The parameters that are left out, in order, each with its default and its type here.
     defaults: Vec<(usize, FunctionId, Ty)>,
     result: Ty,
-}
-
-/// The parts of `name = value`.
-pub fn split_name(written: &ast::Expr) -> Option<(&ast::Name, &ast::Expr)> {
-    let ast::ExprKind::Assign { op: None, target, value } = &written.kind else { return None };
-    let ast::ExprKind::Name(name) = &target.kind else { return None };
-    Some((name, value))
-}
-
-/// A class may reuse the name of another module's private parameter, and then hides it.
-fn position_of(signature: &Signature, name: &ast::Name) -> Option<usize> {
-    signature.params.iter().rposition(|param| param.name == name.text)
 }
 
 impl BodyChecker<'_, '_> {
@@ -60,7 +44,8 @@ impl BodyChecker<'_, '_> {
         }
         if self.may_be_assignments(signature, arguments) {
             let ((values, ty), trail) = self.tracking(|it| it.apply(signature, arguments, expect));
-            if !trail.has_diagnostics() || !self.effort.allows_another_attempt() {
+            let reported = self.diagnostics.range_mut(trail.diagnostics());
+            if !reported.iter().any(Diagnostic::is_error) || !self.effort.allows_another_attempt() {
                 return form.with(values, ty, span);
             }
             self.roll_back(&trail, Keep::Nothing);
@@ -69,6 +54,31 @@ impl BodyChecker<'_, '_> {
             Some(given) => self.call_with_given(form, signature, &given, arguments, span, expect),
             None => form.with(self.check_blindly(&arguments.values), Ty::ERROR, span),
         }
+    }
+
+    /// As [`Self::call_with_receiver`], for a call with names or defaults. The receiver in `form`
+    /// is replaced by what comes of checking `receiver` again.
+    pub(super) fn call_finishing_receiver(
+        &mut self,
+        form: CallForm,
+        receiver: &ast::Expr,
+        method: &Method,
+        arguments: &Arguments,
+        span: Span,
+        expect: Expect,
+    ) -> Expr {
+        let (mut signature, this) = self.as_generic_function(method);
+        let Some(mut given) = self.place_arguments(&form, &signature, arguments) else {
+            let operands: Vec<_> = [receiver].iter().chain(&arguments.values).copied().collect();
+            return Expr::failed(self.check_blindly(&operands), span);
+        };
+        if let Err(values) = self.require_defaults(&form, &signature, &given, arguments) {
+            return Expr::failed(values, span);
+        }
+        // It is evaluated first, and its parameter comes last so that the others keep their places.
+        given.insert(0, (signature.params.len(), receiver));
+        signature.params.push(this);
+        self.call_with_given(form, &signature, &given, arguments, span, expect)
     }
 
     /// Whether each parameter has its argument, by position. A function value takes no others.
@@ -90,116 +100,6 @@ impl BodyChecker<'_, '_> {
             })
     }
 
-    fn is_assignable(&self, name: &str) -> bool {
-        let class = self.scope.enclosing.class();
-        let field = class.and_then(|class| members::find_field_of(self.env, class, name));
-        self.scope.is_variable(self.env, name)
-            || field.is_some_and(|field| self.env.types.fields[field].is_mutable)
-    }
-
-    /// Finds the parameter of each argument, unless there is a fault to report.
-    pub(super) fn place_arguments<'e>(
-        &mut self,
-        form: &CallForm,
-        signature: &Signature,
-        arguments: &Arguments<'e>,
-    ) -> Option<Vec<Given<'e>>> {
-        let mut given: Vec<Given> = Vec::new();
-        let mut has_names = false;
-        for &written in &arguments.values {
-            let named = split_name(written).filter(|(name, _)| {
-                position_of(signature, name).is_some() || !self.is_assignable(&name.text)
-            });
-            if let Some((name, value)) = named {
-                has_names = true;
-                given.push((self.named_parameter(form, signature, name, &given)?, value));
-            } else if has_names {
-                let message = "arguments by position come before those by name";
-                let help = "write this one as `name = value` too";
-                let code = DiagnosticCode::Misplaced;
-                self.diagnostics.error_with_help(code, written.span, message, help);
-                return None;
-            } else if given.len() == signature.params.len() {
-                self.report_arity(signature, arguments);
-                return None;
-            } else {
-                given.push((given.len(), written));
-            }
-        }
-        Some(given)
-    }
-
-    /// The index of the parameter that `name` names, unless that has its argument already.
-    fn named_parameter(
-        &mut self,
-        form: &CallForm,
-        signature: &Signature,
-        name: &ast::Name,
-        given: &[Given],
-    ) -> Option<usize> {
-        let Some(index) = position_of(signature, name) else {
-            let message = format!("{} has no parameter `{}`", signature.title(), name.text);
-            let diagnostic = Diagnostic::error(DiagnosticCode::UnknownName, name.span, message)
-                .with_note(format!("it is declared as `{}`", signature.show(self.env.types)));
-            let names = signature.params.iter().map(|param| param.name.as_str());
-            if !self.has_lost_parameters(form) {
-                self.diagnostics.report(advised(diagnostic, Advice::nearest(name, names)));
-            }
-            return None;
-        };
-        self.refer_to_parameter(form, index, signature.params.len(), name.span);
-        if let Some((_, first)) = given.iter().find(|&&(other, _)| other == index) {
-            let message = format!("the parameter `{}` has two arguments", name.text);
-            let diagnostic = Diagnostic::error(DiagnosticCode::DuplicateName, name.span, message);
-            self.diagnostics.report(diagnostic.with_label(first.span, "the first is here"));
-            return None;
-        }
-        Some(index)
-    }
-
-    /// A class that an error has cut off from its parent has lost that one's parameters.
-    fn has_lost_parameters(&self, form: &CallForm) -> bool {
-        matches!(*form, CallForm::Constructor(id) if self.env.declared.class_facts(id).is_incomplete)
-    }
-
-    fn refer_to_parameter(&mut self, form: &CallForm, index: usize, count: usize, span: Span) {
-        let referent = match *form {
-            CallForm::Function(id) | CallForm::Method(id, _) | CallForm::Inherited(id, _) => {
-                let params = &self.env.functions[id].params;
-                Referent::Local(params[params.len() - count + index])
-            }
-            CallForm::Constructor(class) if self.references.is_on() => {
-                Referent::Field(self.env.types.constructor_fields(class)[index])
-            }
-            CallForm::Constructor(_) | CallForm::Value(_) => return,
-        };
-        self.references.refer(span, referent);
-    }
-
-    /// The function that gives the default of the parameter at `index`.
-    fn default_of(&mut self, form: &CallForm, index: usize) -> Option<FunctionId> {
-        let name = |method: FunctionId| default_name(&self.env.functions[method].name, index);
-        match *form {
-            CallForm::Function(function) => {
-                let mut defaults = self.env.signatures.defaults_of(function).iter();
-                defaults.find(|&&(other, _)| other == index).map(|&(_, default)| default)
-            }
-            CallForm::Method(method, ref receiver) => {
-                let name = name(method);
-                members::find_method(self.env, receiver.ty, &name).map(|found| found.function)
-            }
-            CallForm::Inherited(method, _) => {
-                let owner = members::owner_of(self.env, method);
-                members::declarations_of(self.env, owner, &name(method)).first().copied()
-            }
-            CallForm::Constructor(class) => {
-                let field = self.env.types.constructor_fields(class)[index];
-                self.env.declared.field_facts(field).default
-            }
-            CallForm::Value(_) => None,
-        }
-    }
-
     /// Checks the arguments that are given, and finds the defaults of the rest.
     fn check_given(
         &mut self,
@@ -210,14 +110,7 @@ impl BodyChecker<'_, '_> {
         expect: Expect,
     ) -> Result<Checked, Vec<Expr>> {
         let values: Vec<_> = given.iter().map(|&(_, value)| value).collect();
-        let mut is_given = vec![false; signature.params.len()];
-        given.iter().for_each(|&(index, _)| is_given[index] = true);
-        let left_out = (0..is_given.len()).filter(|&index| !is_given[index]);
-        let defaults: Vec<_> = left_out.map(|at| (at, self.default_of(form, at))).collect();
-        if defaults.iter().any(|(_, default)| default.is_none()) {
-            self.report_missing_arguments(form, signature, arguments, &defaults);
-            return Err(self.check_blindly(&values));
-        }
+        let defaults = self.require_defaults(form, signature, given, arguments)?;
         let params = given.iter().map(|&(index, _)| signature.params[index].clone()).collect();
         let shortened = Signature { params, ..signature.clone() };
         let arguments = Arguments { types: arguments.types, values, span: arguments.span };
@@ -225,12 +118,8 @@ impl BodyChecker<'_, '_> {
         if result == Ty::ERROR {
             return Err(values);
         }
-        let defaults = defaults.into_iter().filter_map(|(index, default)| {
-            Some((
-                index,
-                default?,
-                self.type_of_default(form, signature.params[index].ty, &substitution),
-            ))
+        let defaults = defaults.into_iter().map(|(index, default)| {
+            (index, default, self.type_of_default(form, signature.params[index].ty, &substitution))
         });
         let values = given.iter().map(|&(index, _)| index).zip(values).collect();
         Ok(Checked { defaults: defaults.collect(), values, result })
@@ -253,28 +142,6 @@ impl BodyChecker<'_, '_> {
         }
     }
 
-    fn report_missing_arguments(
-        &mut self,
-        form: &CallForm,
-        signature: &Signature,
-        arguments: &Arguments,
-        left_out: &[(usize, Option<FunctionId>)],
-    ) {
-        let is_positional = arguments.values.iter().all(|value| split_name(value).is_none());
-        if is_positional && left_out.iter().all(|(_, default)| default.is_none()) {
-            return self.report_arity(signature, arguments);
-        }
-        let missing = left_out.iter().filter(|(_, default)| default.is_none());
-        let names: Vec<_> =
-            missing.map(|&(at, _)| format!("`{}`", signature.params[at].name)).collect();
-        let message = format!("{} needs an argument for {}", signature.title(), names.join(", "));
-        let diagnostic = Diagnostic::error(DiagnosticCode::Arity, arguments.span, message)
-            .with_note(format!("it is declared as `{}`", signature.show(self.env.types)));
-        if !self.has_lost_parameters(form) {
-            self.diagnostics.report(diagnostic);
-        }
-    }
-
     pub(super) fn call_with_given(
         &mut self,
         mut form: CallForm,
@@ -289,6 +156,11 @@ impl BodyChecker<'_, '_> {
                 Ok(checked) => checked,
                 Err(values) => return form.with(values, Ty::ERROR, span),
             };
+        if let CallForm::Method(method, receiver) = &mut form
+            && signature.params.len() == self.env.functions[*method].params.len()
+        {
+            (_, *receiver) = values.remove(0);
+        }
         let mut calls = Vec::new();
         for (index, default, ty) in defaults {
             match self.literal_default(&form, default, ty, span) {

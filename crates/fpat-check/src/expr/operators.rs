@@ -249,6 +249,8 @@ impl BodyChecker<'_, '_> {
             diagnostic.help.push("join two strings with `+`".into());
         } else if symbol == "+" && self.env.is_list(operand.ty) {
             diagnostic.help.push("join two lists with `xs ++ ys`".into());
+        } else if symbol == "++" && self.env.types.is_subtype(operand.ty, Ty::INT) {
+            diagnostic.help.push("add one with `x += 1`".into());
         } else if let [class] = classes[..]
             && self.env.types.classes[class].module == self.env.module
             && symbol != ">>>"

@@ -32,6 +32,16 @@ impl BodyChecker<'_, '_> {
             && self.effort.allows_another_attempt()
     }
 
+    /// The method's signature with its class's type parameters, and a parameter for its receiver.
+    pub fn as_generic_function(&mut self, method: &Method) -> (Signature, Parameter) {
+        let class = members::owner_of(self.env, method.function);
+        let mut signature =
+            Signature::of_function(self.env, method.function, Substitution::default());
+        signature.type_params.splice(0..0, self.env.types.classes[class].params.iter().copied());
+        let ty = self.env.types.own_type(class);
+        (signature, Parameter { name: "this".into(), ty, span: None })
+    }
+
     /// Checks the call again as that of a generic function, with the receiver for its first
     /// argument.
     pub fn call_with_receiver<'e>(
@@ -42,14 +52,8 @@ impl BodyChecker<'_, '_> {
         span: Span,
         expect: Expect,
     ) -> Expr {
-        let class = members::owner_of(self.env, method.function);
-        let mut signature =
-            Signature::of_function(self.env, method.function, Substitution::default());
-        signature.type_params.splice(0..0, self.env.types.classes[class].params.iter().copied());
-        signature.params.insert(
-            0,
-            Parameter { name: "this".into(), ty: self.env.types.own_type(class), span: None },
-        );
+        let (mut signature, this) = self.as_generic_function(method);
+        signature.params.insert(0, this);
         arguments.values.insert(0, receiver);
         match self.apply(&signature, &arguments, expect) {
             (values, Ty::ERROR) => Expr::failed(values, span),

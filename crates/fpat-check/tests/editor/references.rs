@@ -191,7 +191,7 @@ fn names_beside_errors_are_recorded() {
         ("private-name", "import colours\ncolours.secret¹()"),
         ("duplicate-name", "val a¹ = 1\nval a² = a¹"),
         ("cannot-infer", "val a¹ = b²\nval b² = a¹"),
-        ("misplaced", "def f(n¹: Int, m: Int): Int = f(n¹, m = n¹)"),
+        ("misplaced", "def f(n¹: Int, m: Int): Int = f(m = n¹, n¹)"),
         ("misplaced", "extern def f(n¹: Int): Int = n¹"),
         ("unknown-name", "class A(n¹: Int) extends Missing⁰(n¹)"),
     ] {

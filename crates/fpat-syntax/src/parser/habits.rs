@@ -255,7 +255,10 @@ impl<'s, 't> Mistake<'s, 't> {
                 "a declaration has one list of parameters; to take more later, return a lambda"
             }
             (PARAMETERS, _, found) if found != Lt => DEF_PARENTHESES,
-            (NAME, LParen | Comma | Private, Val | Var) => NO_VAL_FIELD,
+            (NAME, LParen | Comma | Private, Val) => NO_VAL_FIELD,
+            (NAME, LParen | Comma | Private, Var) => {
+                "a mutable field stands in the body: `class C(first: Int) { var n = first }`"
+            }
             (NAME, Def, Eq | Ne) => "`==` compares fields, and cannot be defined",
             (NAME, Def, found) if binary_operator(found).is_some() => {
                 "a method with parameters may be named `+ - * / % ++ & | ^ << >> < <= > >=`"
