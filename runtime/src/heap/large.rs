@@ -2,8 +2,8 @@
 //!
 //! One that lasts is best made in the old space, where no minor collection copies it. A temporary
 //! one is best made in the nursery, which is in the cache and costs no marking to free. So they
-//! start old until a major collection finds most of them dead, and then young until minor
-//! collections promote most of them.
+//! start old until a major collection finds that dead ones are most of what the program makes, and
+//! then young until minor collections promote most of them.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -12,8 +12,10 @@ use crate::memory::{KB, MB};
 
 /// A smaller object always starts young.
 pub const LARGE_OBJECT: usize = 64 * KB;
-/// How many of the large objects that start young the nursery must hold.
-pub const NURSERY_SHARE: usize = 4;
+/// The largest that may start young. Beyond the third-level cache, little is gained.
+const LARGEST_YOUNG: usize = 8 * MB;
+/// After about so many have started young, their fate is judged.
+const TRIAL: usize = 8;
 /// So many dead bytes are evidence enough.
 const LEAST_WASTE: usize = 2 * MB;
 
@@ -23,6 +25,8 @@ pub struct LargeObjects {
     young_limit: usize,
     /// Those that have started old since the last major collection.
     recent: Vec<Range<usize>>,
+    /// The bytes of all objects that had been made by then.
+    allocated: usize,
     /// The largest that has started young since the last minor collection.
     largest_young: usize,
     /// The bytes that have started young since the last verdict, and of those the promoted.
@@ -51,7 +55,7 @@ impl LargeObjects {
     /// the nursery.
     pub fn after_minor(&mut self, promoted: usize) -> usize {
         self.promoted += promoted;
-        if self.tried >= 2 * NURSERY_SHARE * self.young_limit {
+        if self.tried >= TRIAL * self.young_limit {
             if self.young_limit > 0 && self.promoted > self.tried / 2 {
                 self.young_limit = 0;
                 self.failures = (self.failures + 1).min(8);
@@ -60,21 +64,38 @@ impl LargeObjects {
             self.tried = 0;
             self.promoted = 0;
         }
-        (NURSERY_SHARE * core::mem::take(&mut self.largest_young)).next_power_of_two()
+        // The one that is in use at a collection should be a small part of the nursery; but less
+        // so where that takes much memory.
+        let largest = core::mem::take(&mut self.largest_young);
+        (4 * largest)
+            .min(4 * MB)
+            .next_power_of_two()
+            .max((3 * largest).next_multiple_of(LARGE_OBJECT))
     }
 
-    /// After marking. No object above `largest` bytes may start young.
-    pub fn after_marking(&mut self, largest: usize, is_live: impl Fn(usize) -> bool) {
-        let candidates = || self.recent.iter().filter(|object| object.len() <= largest);
-        let dead = || candidates().filter(|object| !is_live(object.start)).map(Range::len);
+    /// After marking, when `allocated` bytes have been made in all, in a heap of at most `limit`.
+    /// True if more of them start young from now on.
+    pub fn after_marking(
+        &mut self,
+        allocated: usize,
+        limit: usize,
+        is_live: impl Fn(usize) -> bool,
+    ) -> bool {
+        let before = self.young_limit;
+        let largest = LARGEST_YOUNG.min(limit / 64);
+        let candidates = self.recent.iter().filter(|object| object.len() <= largest);
+        let dead = || candidates.clone().filter(|object| !is_live(object.start)).map(Range::len);
         let wasted: usize = dead().sum();
-        if wasted >= LEAST_WASTE && wasted >= candidates().map(Range::len).sum::<usize>() / 4 * 3 {
+        // Among many other objects they would outlast a nursery, and cost little anyway.
+        let made = allocated - core::mem::replace(&mut self.allocated, allocated);
+        if wasted >= LEAST_WASTE && wasted >= made / 2 {
             if self.pause == 0 {
                 self.young_limit = dead().fold(self.young_limit, usize::max).next_power_of_two();
             }
             self.pause = self.pause.saturating_sub(1);
         }
         self.recent.clear();
+        self.young_limit > before
     }
 }
 
@@ -86,7 +107,7 @@ mod tests {
 
     fn start_old(large: &mut LargeObjects, are_live: bool) {
         (0..80).for_each(|at| large.note_old(at * SIZE..(at + 1) * SIZE));
-        large.after_marking(MB, |_| are_live);
+        large.after_marking(large.allocated + 80 * SIZE, usize::MAX, |_| are_live);
     }
 
     fn start_young(large: &mut LargeObjects, are_promoted: bool) {

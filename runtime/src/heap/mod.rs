@@ -12,7 +12,7 @@ mod stats;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use large::{LARGE_OBJECT, LargeObjects, NURSERY_SHARE};
+use large::{LARGE_OBJECT, LargeObjects};
 use paging::Paging;
 pub use roots::Roots;
 use sizing::{LARGEST_NURSERY, SMALLEST_NURSERY, Sizing};
@@ -354,9 +354,8 @@ impl Heap {
             (marks, live)
         };
         self.stats.marked += live;
-        // The more that marking costs, the larger the nursery that is worth it.
-        let nursery = (live / 2).clamp(LEAST_GROWTH, LARGEST_NURSERY).min(self.limit / 16);
-        self.large.after_marking(nursery / NURSERY_SHARE / 2, |address| marks.is_live(address));
+        self.large
+            .after_marking(self.stats.allocated, self.limit, |address| marks.is_live(address));
         // Close to the limit, collections would take all the time.
         let ceiling = self.limit.saturating_sub(self.nursery_size);
         let headroom =

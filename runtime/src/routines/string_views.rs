@@ -14,8 +14,9 @@
 use core::ops::Range;
 
 use super::strings::{Builder, copy_parts, copy_slice, measure};
+use crate::characters::BLOCK;
 use crate::vm::Vm;
-use crate::word::string::{BUFFER, EDITED, MOST_WASTE, VIEW, VIEW_WORDS, WIDE};
+use crate::word::string::{BUFFER, EDITED, LONG, MOST_WASTE, VIEW, VIEW_WORDS, WIDE};
 use crate::word::{Word, string_header, string_length, tag};
 
 /// What a buffer holds in place of its first characters: the offsets of its used part.
@@ -71,12 +72,12 @@ pub fn long_slice(vm: &mut Vm, string: Word, range: Range<usize>) -> Word {
     }
 }
 
-/// The commonest growth, of a view at the end of its buffer by one piece.
+/// The commonest growth, of a view at the end of its buffer by a short narrow piece.
 #[inline(always)]
 pub fn quick_append(vm: &mut Vm, string: Word, piece: Word) -> Option<Word> {
     let header = vm.header(string);
     let piece_header = vm.header(piece);
-    if header & VIEW == 0 || piece_header & !header & WIDE != 0 {
+    if header & VIEW == 0 || piece_header & WIDE != 0 || string_length(piece_header) >= LONG {
         return None;
     }
     let (buffer, offset) = vm.base(string);
@@ -90,11 +91,12 @@ pub fn quick_append(vm: &mut Vm, string: Word, piece: Word) -> Option<Word> {
     // SAFETY: a buffer starts with its used part, and has room up to its length.
     unsafe {
         let used = vm.used(buffer);
-        if end != (*used).end || new_end > string_length(vm.header(buffer)) {
+        if end != (*used).end || new_end + bytes(BLOCK, is_wide) > string_length(vm.header(buffer))
+        {
             return None;
         }
         (*used).end = new_end;
-        Builder::within(vm, buffer, end, is_wide).push(vm.text(piece));
+        Builder::within(vm, buffer, end, is_wide).push_blocks(vm, piece);
     }
     Some(vm.new_view(buffer, offset, length, is_wide))
 }

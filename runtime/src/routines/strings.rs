@@ -78,6 +78,32 @@ impl Builder {
         }
     }
 
+    /// Pushes a short narrow string in whole blocks, since a branch on its length would often be
+    /// mispredicted.
+    ///
+    /// # Safety
+    /// A block of characters after it may be overwritten.
+    #[inline(always)]
+    pub unsafe fn push_blocks(&mut self, vm: &Vm, string: Word) {
+        let length = string_length(vm.header(string));
+        // SAFETY: the caller's promise; and every space has mapped memory after it.
+        unsafe {
+            for at in 0..length / BLOCK + 1 {
+                // Volatile, or the loop would become a call of `memcpy`.
+                let words = vm.address(string).add(1 + 2 * at);
+                let block = [words.read_volatile(), words.add(1).read_volatile()];
+                if self.is_wide {
+                    let bytes: [u8; BLOCK] = core::mem::transmute(block);
+                    let codes: [u32; BLOCK] = core::array::from_fn(|at| bytes[at].into());
+                    self.next.cast::<[u32; BLOCK]>().add(at).write(codes);
+                } else {
+                    self.next.cast::<[u64; BLOCK / 8]>().add(at).write_unaligned(block);
+                }
+            }
+            self.next = self.next.add(length << (2 * usize::from(self.is_wide)));
+        }
+    }
+
     #[inline(always)]
     pub fn push_all(&mut self, vm: &Vm, parts: &[Word]) {
         for &part in parts {
@@ -93,12 +119,11 @@ fn convert<A: Copy, B>(from: &[A], to: &mut [B], each: impl Fn(A) -> B) {
     const GROUP: usize = 4;
     let length = from.len();
     if length >= GROUP {
-        let mut convert_group = |at: usize| {
-            let group: [B; GROUP] = core::array::from_fn(|i| each(from[at..at + GROUP][i]));
-            to[at..at + GROUP].iter_mut().zip(group).for_each(|(place, unit)| *place = unit);
-        };
-        convert_group(0);
-        convert_group(length - GROUP);
+        for at in [0, length - GROUP] {
+            let from = &from[at..at + GROUP];
+            let to = &mut to[at..at + GROUP];
+            (0..GROUP).for_each(|i| to[i] = each(from[i]));
+        }
         if length > 2 * GROUP {
             to.iter_mut().zip(from).for_each(|(place, &unit)| *place = each(unit));
         }
@@ -231,34 +256,23 @@ pub fn concat(vm: &mut Vm, parts: *mut Word, count: usize) -> Word {
     copy_parts(vm, parts, length, is_wide)
 }
 
-/// Joins short narrow strings, if the nursery has room. It copies whole blocks, since a branch on
-/// each part's length would often be mispredicted.
+/// Joins short narrow strings, if the nursery has room.
 #[inline(always)]
 fn quick_concat(vm: &mut Vm, parts: &[Word], length: usize) -> Option<Word> {
     let header = string_header(length, false);
     let words = string_words(header) + BLOCK / 8;
     let string = vm.heap.try_allocate(&mut vm.registers, words)? as *mut u64;
-    // SAFETY: the string has a spare block after it, and every space has mapped memory after it.
+    let word = vm.format().pack(tag::STRING, string as u64);
+    // SAFETY: these words were just allocated, with a block to spare.
     unsafe {
         *string = header;
-        let mut next = string.add(1).cast::<u8>();
+        let mut builder = Builder::within(vm, word, 0, false);
         for &part in parts {
-            let size = string_length(vm.header(part));
-            let from = vm.address(part).add(1).cast::<u8>();
-            let mut copied = 0;
-            loop {
-                let block = from.add(copied).cast::<[u64; BLOCK / 8]>().read_unaligned();
-                next.add(copied).cast::<[u64; BLOCK / 8]>().write_unaligned(block);
-                copied += BLOCK;
-                if copied >= size {
-                    break;
-                }
-            }
-            next = next.add(size);
+            builder.push_blocks(vm, part);
         }
-        next.cast::<u64>().write_unaligned(0);
+        builder.next.cast::<u64>().write_unaligned(0);
     }
-    Some(vm.format().pack(tag::STRING, string as u64))
+    Some(word)
 }
 
 #[inline(never)]

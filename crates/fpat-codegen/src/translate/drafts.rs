@@ -3,27 +3,56 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
-use fpat_core::ir::Value;
+use fpat_core::ir::{BlockId, Intrinsic, Value};
 use fpat_runtime::abi::DRAFT_SLACK;
 use fpat_runtime::word::string::{LENGTH_SHIFT, WIDE};
 use fpat_runtime::word::string_header;
 
 use super::Translator;
-use crate::builder::{Builder, Emit};
+use crate::builder::{Builder, Emit, Values};
+
+impl Translator<'_> {
+    pub(super) fn put(&mut self, put: Intrinsic, args: &[Value]) -> ir::Value {
+        let operands = self.put_operands(put, args);
+        let builder = &mut self.builder;
+        let failed = builder.block(true);
+        let done = builder.block(false);
+        builder.put(put, operands, failed);
+        let yes = builder.int(1);
+        builder.jump(done, &[yes]);
+        builder.go_to(failed);
+        let no = builder.int(0);
+        builder.jump(done, &[no]);
+        builder.go_to(done);
+        builder.param(done, I64)
+    }
+
+    pub(super) fn branch_on_put(
+        &mut self,
+        put: Intrinsic,
+        args: &[Value],
+        (yes, no): (BlockId, BlockId),
+    ) {
+        let operands = self.put_operands(put, args);
+        let failed = self.edge_to(no);
+        self.builder.put(put, operands, failed);
+        self.leave_for(yes, Values::new());
+    }
+
+    fn put_operands(&mut self, put: Intrinsic, args: &[Value]) -> [ir::Value; 3] {
+        let is_char = put == Intrinsic::DraftPutChar;
+        let added = if is_char { self.operand(args[2]) } else { self.address(args[2]) };
+        [self.address(args[0]), self.operand(args[1]), added]
+    }
+}
 
 impl Builder<'_> {
-    /// True where `attempt` goes on, and false where it leaves for the block that it is given.
-    fn succeeds(&mut self, attempt: impl FnOnce(&mut Self, ir::Block)) -> ir::Value {
-        let failed = self.block(true);
-        let done = self.block(false);
-        attempt(self, failed);
-        let yes = self.int(1);
-        self.jump(done, &[yes]);
-        self.go_to(failed);
-        let no = self.int(0);
-        self.jump(done, &[no]);
-        self.go_to(done);
-        self.param(done, I64)
+    /// Goes on if it has added, and else leaves for `failed`.
+    fn put(&mut self, put: Intrinsic, [draft, count, added]: [ir::Value; 3], failed: ir::Block) {
+        match put {
+            Intrinsic::DraftPutChar => self.put_char(draft, count, added, failed),
+            _ => self.put_string(draft, count, added, failed),
+        }
     }
 
     /// Leaves for `full` unless the draft has a place at `index`. Gives its header.
@@ -34,74 +63,67 @@ impl Builder<'_> {
         self.require(has_place, full);
         header
     }
-}
 
-impl Translator<'_> {
-    pub(super) fn put_char(&mut self, draft: Value, count: Value, c: Value) -> ir::Value {
-        let draft = self.address(draft);
-        let count = self.operand(count);
-        let c = self.operand(c);
-        self.builder.succeeds(|builder, failed| {
-            let header = builder.require_place(draft, count, failed);
-            let stored = builder.block(false);
-            let is_narrow = builder.lacks(header, WIDE);
-            let (narrow, wide) = builder.fork(is_narrow, false, true);
-            builder.go_to(narrow);
-            let fits = builder.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, c, 0xFF);
-            builder.require(fits, failed);
-            let place = builder.ins().iadd(draft, count);
-            builder.ins().istore8(MemFlagsData::trusted(), c, place, 8);
-            builder.jump(stored, &[]);
+    fn put_char(&mut self, draft: ir::Value, count: ir::Value, c: ir::Value, failed: ir::Block) {
+        let header = self.require_place(draft, count, failed);
+        let stored = self.block(false);
+        let is_narrow = self.lacks(header, WIDE);
+        let (narrow, wide) = self.fork(is_narrow, false, true);
+        self.go_to(narrow);
+        let fits = self.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, c, 0xFF);
+        self.require(fits, failed);
+        let place = self.ins().iadd(draft, count);
+        self.ins().istore8(MemFlagsData::trusted(), c, place, 8);
+        self.jump(stored, &[]);
 
-            builder.go_to(wide);
-            let bytes = builder.ins().ishl_imm_s(count, 2);
-            let place = builder.ins().iadd(draft, bytes);
-            builder.ins().istore32(MemFlagsData::trusted(), c, place, 8);
-            builder.jump(stored, &[]);
-            builder.go_to(stored);
-        })
+        self.go_to(wide);
+        let bytes = self.ins().ishl_imm_s(count, 2);
+        let place = self.ins().iadd(draft, bytes);
+        self.ins().istore32(MemFlagsData::trusted(), c, place, 8);
+        self.jump(stored, &[]);
+        self.go_to(stored);
     }
 
     /// Copies the same number of bytes from any short narrow string. Those past its end are in
     /// mapped memory, and land where nothing is yet.
-    pub(super) fn put_string(&mut self, draft: Value, count: Value, string: Value) -> ir::Value {
-        let draft = self.address(draft);
-        let count = self.operand(count);
-        let string = self.address(string);
-        self.builder.succeeds(|builder, failed| {
-            let last = builder.ins().iadd_imm_s(count, DRAFT_SLACK as i64 - 1);
-            let draft_header = builder.require_place(draft, last, failed);
-            let header = builder.load(I64, string, 0);
-            let longest = string_header(DRAFT_SLACK, false) as i64;
-            let is_short =
-                builder.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, header, longest);
-            builder.require(is_short, failed);
-            let is_narrow = builder.lacks(header, WIDE);
-            builder.require(is_narrow, failed);
-            let stored = builder.block(false);
-            let is_narrow = builder.lacks(draft_header, WIDE);
-            let (narrow, wide) = builder.fork(is_narrow, false, true);
-            let unaligned = MemFlagsData::new().with_notrap();
-            builder.go_to(narrow);
-            let place = builder.ins().iadd(draft, count);
-            for offset in (8..=DRAFT_SLACK as i32).step_by(8) {
-                let word = builder.load(I64, string, offset);
-                builder.ins().store(unaligned, word, place, offset);
-            }
-            builder.jump(stored, &[]);
+    fn put_string(
+        &mut self,
+        draft: ir::Value,
+        count: ir::Value,
+        string: ir::Value,
+        failed: ir::Block,
+    ) {
+        let last = self.ins().iadd_imm_s(count, DRAFT_SLACK as i64 - 1);
+        let draft_header = self.require_place(draft, last, failed);
+        let header = self.load(I64, string, 0);
+        let longest = string_header(DRAFT_SLACK, false) as i64;
+        let is_short = self.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, header, longest);
+        self.require(is_short, failed);
+        let is_narrow = self.lacks(header, WIDE);
+        self.require(is_narrow, failed);
+        let stored = self.block(false);
+        let is_narrow = self.lacks(draft_header, WIDE);
+        let (narrow, wide) = self.fork(is_narrow, false, true);
+        let unaligned = MemFlagsData::new().with_notrap();
+        self.go_to(narrow);
+        let place = self.ins().iadd(draft, count);
+        for offset in (8..=DRAFT_SLACK as i32).step_by(8) {
+            let word = self.load(I64, string, offset);
+            self.ins().store(unaligned, word, place, offset);
+        }
+        self.jump(stored, &[]);
 
-            builder.go_to(wide);
-            let bytes = builder.ins().ishl_imm_s(count, 2);
-            let place = builder.ins().iadd(draft, bytes);
-            for at in (0..DRAFT_SLACK as i32).step_by(8) {
-                let halves = builder.ins().uload8x8(unaligned, string, 8 + at);
-                let low = builder.ins().uwiden_low(halves);
-                builder.ins().store(unaligned, low, place, 8 + 4 * at);
-                let high = builder.ins().uwiden_high(halves);
-                builder.ins().store(unaligned, high, place, 24 + 4 * at);
-            }
-            builder.jump(stored, &[]);
-            builder.go_to(stored);
-        })
+        self.go_to(wide);
+        let bytes = self.ins().ishl_imm_s(count, 2);
+        let place = self.ins().iadd(draft, bytes);
+        for at in (0..DRAFT_SLACK as i32).step_by(8) {
+            let halves = self.ins().uload8x8(unaligned, string, 8 + at);
+            let low = self.ins().uwiden_low(halves);
+            self.ins().store(unaligned, low, place, 8 + 4 * at);
+            let high = self.ins().uwiden_high(halves);
+            self.ins().store(unaligned, high, place, 24 + 4 * at);
+        }
+        self.jump(stored, &[]);
+        self.go_to(stored);
     }
 }

@@ -189,7 +189,10 @@ impl<'a> Translator<'a> {
                 self.check_operands(inst);
             }
             if let Some(targets) = self.string_branch() {
-                return self.branch_on_strings(&inst.args, targets);
+                return match inst.op {
+                    Op::Intrinsic(put) => self.branch_on_put(put, &inst.args, targets),
+                    _ => self.branch_on_strings(&inst.args, targets),
+                };
             }
             let results = self.instruction(inst);
             for (&result, value) in inst.results.iter().zip(results) {

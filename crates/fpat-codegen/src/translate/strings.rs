@@ -100,8 +100,8 @@ impl Translator<'_> {
         (self.compare(IntCC::Equal, difference, zero), slow)
     }
 
-    /// If the current instruction compares two strings, neither a short constant, just for the
-    /// branch after it: where that goes.
+    /// If the current instruction compares two strings, neither a short constant, or adds to a
+    /// draft, just for the branch after it: where that goes.
     pub(super) fn string_branch(&self) -> Option<(BlockId, BlockId)> {
         let ([inst], &ExitKind::Branch(yes, no)) =
             (&self.block.insts[self.position..], &self.block.exit.kind)
@@ -113,10 +113,12 @@ impl Translator<'_> {
                 && self.last_uses[inst.result()] != usize::MAX
                 && self.liveness.residents[inst.result()].is_none()
         };
-        let fuses = inst.op == Op::StringEqual
-            && is_only_for_branch()
-            && self.short_string(&inst.args).is_none();
-        fuses.then_some((yes, no))
+        let fuses = match inst.op {
+            Op::StringEqual => self.short_string(&inst.args).is_none(),
+            Op::Intrinsic(Intrinsic::DraftPutChar | Intrinsic::DraftPutString) => true,
+            _ => false,
+        };
+        (fuses && is_only_for_branch()).then_some((yes, no))
     }
 
     /// Each way of comparing ends in a branch of its own. Names that came from one literal are

@@ -8,20 +8,28 @@
 //! b2(): throw v1                        b2() cold: throw v1
 //! ```
 //!
+//! A block that extends the draft of a string is marked too: it is the slow way, for when there is
+//! no room or the piece is long.
+//!
 //! The mark is only a hint: the code means the same with it or without.
 
-use crate::ir::{BlockId, ExitKind, Function};
+use crate::ir::{BlockId, ExitKind, Function, Intrinsic, Op};
 
 pub(crate) fn run(function: &mut Function) {
     // Backwards, so that a block's later successors are marked before it.
     for id in function.blocks.keys().rev() {
-        function.blocks[id].is_cold = leads_only_to_errors(function, id);
+        function.blocks[id].is_cold =
+            leads_only_to_errors(function, id) || extends_a_draft(function, id);
     }
     // Where every path ends so, none is the rare one.
     let always_fails = function.blocks[BlockId::ENTRY].is_cold;
     if always_fails {
         function.blocks.values_mut().for_each(|block| block.is_cold = false);
     }
+}
+
+fn extends_a_draft(function: &Function, id: BlockId) -> bool {
+    function.blocks[id].insts.iter().any(|inst| inst.op == Op::Intrinsic(Intrinsic::DraftExtend))
 }
 
 /// A loop may run long before it fails, so a back edge is never cold.
