@@ -3,7 +3,7 @@
 //! One that lasts is best made in the old space, where no minor collection copies it. A temporary
 //! one is best made in the nursery, which is in the cache and costs no marking to free. So they
 //! start old until a major collection finds that dead ones are most of what the program makes, and
-//! then young until minor collections promote most of them.
+//! then young until minor collections promote a quarter of them.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -12,8 +12,6 @@ use crate::memory::{KB, MB};
 
 /// A smaller object always starts young.
 pub const LARGE_OBJECT: usize = 64 * KB;
-/// The largest that may start young. Beyond the third-level cache, little is gained.
-const LARGEST_YOUNG: usize = 8 * MB;
 /// After about so many have started young, their fate is judged.
 const TRIAL: usize = 8;
 /// So many dead bytes are evidence enough.
@@ -56,7 +54,7 @@ impl LargeObjects {
     pub fn after_minor(&mut self, promoted: usize) -> usize {
         self.promoted += promoted;
         if self.tried >= TRIAL * self.young_limit {
-            if self.young_limit > 0 && self.promoted > self.tried / 2 {
+            if self.young_limit > 0 && self.promoted > self.tried / 4 {
                 self.young_limit = 0;
                 self.failures = (self.failures + 1).min(8);
                 self.pause = 1 << (2 * self.failures);
@@ -73,16 +71,15 @@ impl LargeObjects {
             .max((3 * largest).next_multiple_of(LARGE_OBJECT))
     }
 
-    /// After marking, when `allocated` bytes have been made in all, in a heap of at most `limit`.
-    /// True if more of them start young from now on.
+    /// After marking, when `allocated` bytes have been made in all. True if more objects, of up to
+    /// about `largest` bytes, start young from now on.
     pub fn after_marking(
         &mut self,
         allocated: usize,
-        limit: usize,
+        largest: usize,
         is_live: impl Fn(usize) -> bool,
     ) -> bool {
         let before = self.young_limit;
-        let largest = LARGEST_YOUNG.min(limit / 64);
         let candidates = self.recent.iter().filter(|object| object.len() <= largest);
         let dead = || candidates.clone().filter(|object| !is_live(object.start)).map(Range::len);
         let wasted: usize = dead().sum();

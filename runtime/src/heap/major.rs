@@ -25,11 +25,15 @@ struct Chunk {
 }
 
 const CHUNK_BYTES: usize = 64 * 8;
+/// Up to this size of the old space, fresh pages for the marks would cost more than the marking.
+const SMALL_SPACE: usize = 32 * MB;
 
 /// The marks of the old space, whose words shift by `SHIFT`.
 pub(super) struct Marks<const SHIFT: u32> {
     objects: Range<usize>,
-    chunks: Mapping,
+    chunks: *mut Chunk,
+    /// The memory of the chunks, unless it is borrowed.
+    _mapping: Option<Mapping>,
     /// The number of chunks at the start that stay in place, garbage and all.
     dense: usize,
 }
@@ -39,16 +43,32 @@ impl<const SHIFT: u32> Marks<SHIFT> {
     ///
     /// # Safety
     /// The roots are valid, and every object that they lead to is static or lies in `objects`.
-    pub unsafe fn trace(objects: Range<usize>, roots: &mut Roots) -> Option<Self> {
-        let chunks = Mapping::new((objects.len() / CHUNK_BYTES + 2) * size_of::<Chunk>())?;
-        memory::prefer_huge_pages(chunks.start..chunks.end());
+    /// Nothing else uses `scratch` while the marks last.
+    pub unsafe fn trace(
+        objects: Range<usize>,
+        roots: &mut Roots,
+        scratch: &Mapping,
+    ) -> Option<Self> {
+        let marks_size = (objects.len() / CHUNK_BYTES + 2) * size_of::<Chunk>();
         // A word is pushed only from a field of an object that is being marked.
-        let work = Mapping::new(objects.len() + 8)?;
+        let work_size = objects.len() + 8;
+        let is_small = objects.len() <= SMALL_SPACE && marks_size + work_size <= scratch.size;
+        let mut mappings = None;
+        let (chunks, work) = if is_small {
+            // SAFETY: the caller's promise.
+            unsafe { (scratch.start as *mut u8).write_bytes(0, marks_size) };
+            (scratch.start as *mut Chunk, scratch.start + marks_size)
+        } else {
+            let (chunks, work) =
+                mappings.insert((Mapping::new(marks_size)?, Mapping::new(work_size)?));
+            memory::prefer_huge_pages(chunks.start..chunks.end());
+            (chunks.start as *mut Chunk, work.start)
+        };
         let marker = Marker::<SHIFT> {
             tables: &roots.program.tables,
             objects: Words::<SHIFT>::of(&objects),
-            chunks: chunks.start as *mut Chunk,
-            work: work.start as *mut u64,
+            chunks,
+            work: work as *mut u64,
         };
         // SAFETY: the caller's promise.
         roots.visit_all(&mut |slot| unsafe {
@@ -56,24 +76,19 @@ impl<const SHIFT: u32> Marks<SHIFT> {
                 marker.mark_from((*slot).0);
             }
         });
-        Some(Self { objects, chunks, dense: 0 })
+        Some(Self { objects, chunks, _mapping: mappings.map(|(chunks, _)| chunks), dense: 0 })
     }
 
     fn chunks(&mut self) -> &mut [Chunk] {
         // SAFETY: the mapping has this many, and zeros are a valid chunk.
-        unsafe {
-            slice::from_raw_parts_mut(
-                self.chunks.start as *mut Chunk,
-                self.objects.len().div_ceil(CHUNK_BYTES),
-            )
-        }
+        unsafe { slice::from_raw_parts_mut(self.chunks, self.objects.len().div_ceil(CHUNK_BYTES)) }
     }
 
     /// Of an address among the objects.
     pub fn is_live(&self, address: usize) -> bool {
         let at = (address - self.objects.start) / 8;
         // SAFETY: each word of the objects has a chunk.
-        let chunk = unsafe { *(self.chunks.start as *const Chunk).add(at / 64) };
+        let chunk = unsafe { *self.chunks.add(at / 64) };
         chunk.live >> (at % 64) & 1 != 0
     }
 

@@ -14,13 +14,18 @@ use super::large::LARGE_OBJECT;
 use crate::abi::YOUNG_SHIFT;
 use crate::array::{HEADER_WORDS, Header};
 use crate::machine::prefetch;
+use crate::memory::KB;
 use crate::tables::{Field, Layout, Tables};
 use crate::word::{Word, string, string_words, tag};
 
 /// Objects up to this size are copied without a loop, as if all had this size.
 const SMALL: usize = 4;
-/// From this size on, the cost of copying a string or array is that of `memcpy`.
+/// From this many words on, a string or array is copied at the speed of `memcpy`, which is so many
+/// times that of small objects.
 const BULK: usize = 128;
+const BULK_SPEED: usize = 16;
+/// No object counts for more bytes than this, as a nursery to suit it would cost too much memory.
+const GREATEST_COST: usize = 32 * KB;
 
 pub(super) struct Spaces<'a> {
     /// The start of the young half of the region.
@@ -36,9 +41,9 @@ pub(super) struct Spaces<'a> {
     pub work: *mut *mut Word,
     /// The old slots that may hold young words, before and after.
     pub remembered: &'a mut Vec<*mut Word>,
-    /// The bytes of the strings and arrays that were copied in bulk, and of the large ones that
-    /// were promoted.
-    pub bulk_copied: usize,
+    /// How many of the copied bytes should not count towards a larger nursery.
+    pub discount: usize,
+    /// The bytes of the large objects that were promoted.
     pub large_promoted: usize,
 }
 
@@ -224,7 +229,7 @@ impl<const SHIFT: u32> Scavenger<'_, '_, SHIFT> {
         // SAFETY: the caller gives an object, and room for it.
         unsafe { ptr::copy_nonoverlapping(from, to, size) };
         if size >= BULK {
-            self.spaces.bulk_copied += 8 * size;
+            self.spaces.discount += 8 * size - GREATEST_COST.min(8 * size / BULK_SPEED);
             if 8 * size >= LARGE_OBJECT && self.spaces.old.contains(&(to as usize)) {
                 self.spaces.large_promoted += 8 * size;
             }

@@ -25,9 +25,6 @@ use crate::vm::Config;
 use crate::word::{Format, Word};
 
 const SURVIVOR_SPACE: usize = 16 * MB;
-/// Copying a string or array whole costs this many times less than copying as many bytes of small
-/// objects.
-const BULK_DISCOUNT: usize = 16;
 /// The least growth of the old space between two major collections.
 const LEAST_GROWTH: usize = 8 * MB;
 /// Under stress, what fills freed space: a word that leads nowhere.
@@ -61,6 +58,7 @@ pub struct Heap {
     /// dropped.
     remembered: Vec<*mut Word>,
     remembered_limit: usize,
+    /// Scratch space for either kind of collection.
     work: Mapping,
     /// The most bytes that the heap may take.
     pub limit: usize,
@@ -262,7 +260,7 @@ impl Heap {
             old_top: self.old_top,
             work: self.work.start as *mut *mut Word,
             remembered: &mut self.remembered,
-            bulk_copied: 0,
+            discount: 0,
             large_promoted: 0,
         };
         // SAFETY: the write barrier has kept `remembered`, and the old space has the room that
@@ -276,7 +274,7 @@ impl Heap {
         let promoted = spaces.old_top - core::mem::replace(&mut self.old_top, spaces.old_top);
         let emptied = core::mem::replace(&mut self.survivors, empty..spaces.survivors.start);
         let copied = promoted + self.survivors.len();
-        let cost = copied - spaces.bulk_copied + spaces.bulk_copied / BULK_DISCOUNT;
+        let cost = copied - spaces.discount;
         let least_size = self.large.after_minor(spaces.large_promoted);
 
         self.prepare_pages(0);
@@ -348,14 +346,17 @@ impl Heap {
         // SAFETY: no object is young. Compiled code needs the same processor features as these
         // functions.
         let (mut marks, live) = unsafe {
-            let mut marks =
-                major::Marks::<SHIFT>::trace(objects.clone(), roots).ok_or(OutOfMemory)?;
+            let mut marks = major::Marks::<SHIFT>::trace(objects.clone(), roots, &self.work)
+                .ok_or(OutOfMemory)?;
             let live = marks.live_size();
             (marks, live)
         };
         self.stats.marked += live;
-        self.large
-            .after_marking(self.stats.allocated, self.limit, |address| marks.is_live(address));
+        // The more that marking costs, the larger the nursery that is worth it.
+        let largest = (live / 4).clamp(2 * MB, 8 * MB).min(self.limit / 64);
+        let gives_way = self
+            .large
+            .after_marking(self.stats.allocated, largest, |address| marks.is_live(address));
         // Close to the limit, collections would take all the time.
         let ceiling = self.limit.saturating_sub(self.nursery_size);
         let headroom =
@@ -397,8 +398,9 @@ impl Heap {
         } else if self.is_stressed {
             poison(self.old_top..objects.end);
         } else {
-            let kept =
-                (self.old.start + self.threshold + self.nursery_size).next_multiple_of(HUGE_PAGE);
+            // The nursery takes over the large objects, and with them their memory.
+            let used = if gives_way { live + request } else { self.threshold + self.nursery_size };
+            let kept = (self.old.start + used).next_multiple_of(HUGE_PAGE);
             self.old_peak = self.old_peak.max(objects.end);
             // SAFETY: the objects end below the threshold, or else at `old_top`.
             unsafe {
