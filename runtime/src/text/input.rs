@@ -5,6 +5,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Display, Formatter};
 
+use crate::characters::{BLOCK, Unit};
+
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// Where input stops being text.
@@ -52,6 +54,16 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, DecodeError> 
     if odd_byte.is_empty() { Ok(text) } else { Err(DecodeError::after(&text, "UTF-16")) }
 }
 
+fn first_line_end(bytes: &[u8]) -> Option<usize> {
+    let (blocks, rest) = bytes.as_chunks::<BLOCK>();
+    let in_blocks = blocks.iter().enumerate().find_map(|(at, block)| {
+        let places = b'\n'.places_in(block) | b'\r'.places_in(block);
+        (places != 0).then(|| at * BLOCK + places.trailing_zeros() as usize)
+    });
+    let in_rest = || rest.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+    in_blocks.or_else(|| Some(blocks.len() * BLOCK + in_rest()?))
+}
+
 #[derive(Debug, PartialEq, Eq)]
 pub enum InputError<E> {
     Read(E),
@@ -93,7 +105,7 @@ impl Input {
         let mut length = 0;
         let line_end = loop {
             let unseen = &self.pending()[length..];
-            if let Some(at) = unseen.iter().position(|byte| matches!(byte, b'\n' | b'\r')) {
+            if let Some(at) = first_line_end(unseen) {
                 length += at;
                 break Some(unseen[at]);
             }
@@ -207,6 +219,17 @@ mod tests {
     fn splits_lines_at_every_kind_of_end() {
         assert_eq!(lines(b"\xEF\xBB\xBFa\r\n\rb\n\nc"), ["a", "", "b", "", "c"]);
         assert_eq!(lines(b"\xFF\xFE\xE9\0\r\0\n\0"), ["é"]);
+    }
+
+    #[test]
+    fn finds_the_first_line_end_at_every_place() {
+        for (at, end) in (0..40).flat_map(|at| [(at, b'\n'), (at, b'\r')]) {
+            let mut bytes = [b'a'; 41];
+            bytes[at] = end;
+            bytes[40] = b'\n';
+            assert_eq!(first_line_end(&bytes), Some(at));
+            assert_eq!(first_line_end(&bytes[..at]), None);
+        }
     }
 
     #[test]
