@@ -3,7 +3,7 @@
 use fpat_diagnostics::{DiagnosticCode, Span};
 use fpat_syntax::ast::{self, ExprKind as Written};
 use fpat_tree::{Body, Expr, ExprKind, FunctionKind, Stmt};
-use fpat_types::{ClassId, ClassKind, ParamId, Substitution, Ty, TyKind};
+use fpat_types::{ClassId, ClassKind, Literal, ParamId, Substitution, Ty, TyKind};
 
 use super::calls::{CallForm, split_type_arguments};
 use super::references::{Target, Use};
@@ -47,9 +47,32 @@ impl BodyChecker<'_, '_> {
                     self.apply(&signature, &Arguments { types, values: Vec::new(), span }, expect);
                 callee.with(values, ty, span)
             }
-            Ok((callee, signature)) => self.function_value(callee, &signature, types, span, expect),
+            Ok((callee, mut signature)) => {
+                let class = self.env.types.function_class(signature.params.len());
+                if let Some(&(first, _)) = self.optional_in_value(&callee).first()
+                    && self.expected_arguments(expect, class).is_none()
+                {
+                    signature.params.truncate(first);
+                }
+                self.function_value(callee, &signature, types, span, expect)
+            }
             Err(failed) => failed,
         }
+    }
+
+    /// The last parameters of a method of `String`, with their defaults. Its value leaves them out
+    /// unless they are expected, so that `text.indexOf` is a `String => Int`, as in 0.1.0.
+    fn optional_in_value(&self, callee: &CallForm) -> Vec<(usize, Literal)> {
+        let &CallForm::Method(method, _) = callee else { return Vec::new() };
+        if self.env.functions[method].kind != FunctionKind::Method(ClassId::STRING) {
+            return Vec::new();
+        }
+        let facts = &self.env.signatures;
+        let literals = facts
+            .defaults_of(method)
+            .iter()
+            .map(|(index, default)| Some((*index, facts.literal_defaults.get(default)?.clone())));
+        literals.collect::<Option<_>>().unwrap_or_default()
     }
 
     fn is_function_type(&mut self, ty: Ty) -> bool {
@@ -173,7 +196,13 @@ impl BodyChecker<'_, '_> {
             }
             let locals: Vec<_> =
                 params.iter().map(|&ty| this.add_temporary("argument", ty, span)).collect();
-            let values = locals.iter().map(|&local| this.read_local(local, span)).collect();
+            let mut values: Vec<_> =
+                locals.iter().map(|&local| this.read_local(local, span)).collect();
+            for (index, default) in this.optional_in_value(&callee) {
+                if index >= params.len() {
+                    values.push(this.literal(default, span));
+                }
+            }
             let call = callee.with(values, result, span);
             let body = if discards { this.require(call, Want::UNIT) } else { call };
             let function = &mut this.env.functions[lambda];
