@@ -6,6 +6,8 @@ use fpat_core::ir::{BlockId, ExitKind, Function};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::ReturnedErrors;
+
 /// A loop lists the blocks of inner loops only to this depth, so that a deep nest takes linear
 /// time.
 const NESTING_SEEN: usize = 8;
@@ -21,7 +23,7 @@ pub struct Flow {
 }
 
 impl Flow {
-    pub fn new(function: &Function) -> Self {
+    pub fn new(function: &Function, errors: &ReturnedErrors) -> Self {
         let cfg = Cfg::new(function);
         let nesting = Loops::new(function, &cfg);
         let mut flow = Self {
@@ -30,7 +32,7 @@ impl Flow {
             loops: FxHashMap::default(),
             depth: SecondaryMap::new(),
         };
-        flow.find_cold_blocks(function);
+        flow.find_cold_blocks(function, errors);
         for block in function.blocks.keys() {
             nesting
                 .headers(block)
@@ -43,17 +45,24 @@ impl Flow {
         flow
     }
 
-    /// A block is cold if it is marked so, ends in a throw, handles one, or can be reached only
-    /// through cold blocks.
-    fn find_cold_blocks(&mut self, function: &Function) {
+    /// A block is cold if it is marked so, ends in a throw, handles only errors that the runtime
+    /// brings, or can be reached only through cold blocks.
+    fn find_cold_blocks(&mut self, function: &Function, errors: &ReturnedErrors) {
+        let mut expects_errors = SecondaryMap::<BlockId, bool>::new();
+        for block in function.blocks.values() {
+            if let Some(handler) = block.handler {
+                expects_errors[handler] |= block.exit.kind == ExitKind::Throw
+                    || block.callees().any(|callee| errors.may_return_one(callee));
+            }
+        }
         for (id, block) in function.blocks.iter().skip(1) {
             let follows_cold = |&before: &BlockId| {
-                let is_handler = match function.blocks[before].exit.kind {
-                    ExitKind::Try { handler, .. } => handler == id,
+                let is_rare_handler = match function.blocks[before].exit.kind {
+                    ExitKind::Try { handler, .. } => handler == id && !expects_errors[id],
                     _ => false,
                 };
                 // A back edge brings no heat that the loop's entry lacks.
-                before >= id || is_handler || self.is_cold[before]
+                before >= id || is_rare_handler || self.is_cold[before]
             };
             self.is_cold[id] = block.is_cold
                 || matches!(

@@ -32,6 +32,18 @@ impl Translator<'_> {
         results
     }
 
+    /// A rare call gets copies. Else the register allocator would move the values themselves into
+    /// the call's registers, on the usual path, as before every bounds check.
+    fn arguments(&mut self, operands: &[ir::Value]) -> Values {
+        let builder = &mut self.builder;
+        let is_rare = builder.is_cold(builder.current());
+        let pass = |&operand: &ir::Value| match builder.type_of(operand) {
+            I64 if is_rare => builder.ins().iadd_imm_s(operand, 0),
+            _ => operand,
+        };
+        operands.iter().map(pass).collect()
+    }
+
     pub(super) fn tail_call(&mut self, id: FuncId, args: &[Value]) {
         let args = self.operands(args);
         let callee = self.callee(id, &args);
@@ -82,6 +94,7 @@ impl Translator<'_> {
         self.release_residents(self.position + 1);
         let safepoint = self.prepare_call();
         let landing_pad = self.landing_pad();
+        let args = &self.arguments(args);
         self.at_safepoint(safepoint, |builder| match (landing_pad, callee) {
             (Some(landing_pad), _) => try_call(builder, callee, args, landing_pad),
             (None, Callee::Direct(callee)) => builder.call(callee, args),
@@ -106,6 +119,7 @@ impl Translator<'_> {
         if routine.takes_control() {
             let callee = self.builder.stub(Stub::Call(routine));
             let safepoint = self.prepare_call();
+            let operands = &self.arguments(operands);
             return self.at_safepoint(safepoint, |builder| builder.call(callee, operands))[0];
         }
         let args: Values =
@@ -121,6 +135,7 @@ impl Translator<'_> {
         result: Option<Type>,
     ) -> Values {
         self.prepare_call();
+        let args = &self.arguments(args);
         let callee = self.builder.import(import, args, result);
         self.builder.call(callee, args)
     }

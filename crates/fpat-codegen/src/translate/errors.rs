@@ -52,15 +52,23 @@ impl Translator<'_> {
         let has_failed = self.builder.ins().band_imm_s(pointer, ERROR_BIT as i64);
         let (failed, returned) = self.builder.fork(has_failed, true, false);
         self.builder.go_to(failed);
-        let place = self.place();
-        let place = self.builder.ins().iconst(I32, i64::from(place));
-        match self.receivers.get(&self.block.handler) {
-            Some(&receiver) => self.builder.jump(receiver, &[place]),
+        // A frame of the library has no place.
+        let place = Some(self.place()).filter(|&place| place != 0);
+        let args: Values =
+            place.iter().map(|&it| self.builder.ins().iconst(I32, i64::from(it))).collect();
+        let key = (self.block.handler, place.is_some());
+        match self.receivers.get(&key) {
+            Some(&receiver) => self.builder.jump(receiver, &args),
             None => {
                 let receiver = self.builder.block(true);
-                self.receivers.insert(self.block.handler, receiver);
-                self.builder.jump(receiver, &[place]);
-                self.receive_error(receiver);
+                self.receivers.insert(key, receiver);
+                self.builder.jump(receiver, &args);
+                self.builder.go_to(receiver);
+                if place.is_some() {
+                    let place = self.builder.param(receiver, I32);
+                    self.extend_trail(place);
+                }
+                self.receive_error();
             }
         }
         self.builder.go_to(returned);
@@ -74,18 +82,15 @@ impl Translator<'_> {
         self.context.returned_errors.place(self.context.program, self.id, self.span)
     }
 
-    /// Fills in the block that all calls under the current handler share. It takes a call's place.
-    fn receive_error(&mut self, receiver: ir::Block) {
-        let place = self.builder.param(receiver, I32);
-        self.builder.go_to(receiver);
-        let vm = self.builder.vm();
-        self.extend_trail(vm, place);
+    /// Ends the block by sending on the error that a call has returned.
+    fn receive_error(&mut self) {
         if self.block.handler.is_none() && self.returns_errors() {
             return self.return_without_results();
         }
         let pointer = self.builder.allocation_pointer();
         let cleared = self.builder.ins().band_imm_s(pointer, !(ERROR_BIT as i64));
         self.builder.ins().set_pinned_reg(cleared);
+        let vm = self.builder.vm();
         let error = self.builder.load(I64, vm, register!(thrown));
         if let Some(landing_pad) = self.landing_pad() {
             return self.builder.jump(landing_pad, &[error]);
@@ -106,8 +111,9 @@ impl Translator<'_> {
         builder.store(place, vm, register!(trail));
     }
 
-    fn extend_trail(&mut self, vm: ir::Value, place: ir::Value) {
+    fn extend_trail(&mut self, place: ir::Value) {
         let builder = &mut self.builder;
+        let vm = builder.vm();
         let length = builder.load(I64, vm, register!(trail_length));
         let is_full = builder.ins().icmp_imm_s(
             IntCC::UnsignedGreaterThanOrEqual,
@@ -119,10 +125,7 @@ impl Translator<'_> {
         let bytes = builder.ins().ishl_imm_s(length, 2);
         let entry = builder.ins().iadd(vm, bytes);
         builder.store(place, entry, register!(trail));
-        // A frame of the library has no place, and takes no room.
-        let is_own = builder.ins().icmp_imm_s(IntCC::NotEqual, place, 0);
-        let step = builder.ins().uextend(I64, is_own);
-        let length = builder.ins().iadd(length, step);
+        let length = builder.ins().iadd_imm_s(length, 1);
         builder.store(length, vm, register!(trail_length));
         builder.jump(done, &[]);
         builder.go_to(done);

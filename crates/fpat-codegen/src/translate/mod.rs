@@ -81,8 +81,9 @@ struct Translator<'a> {
     edges: SecondaryMap<BlockId, Vec<Edge>>,
     loop_headers: SecondaryMap<BlockId, Option<Join>>,
     landing_pads: SecondaryMap<BlockId, Option<ir::Block>>,
-    /// By the handler that it goes on to: the block that takes an error which a call has returned.
-    receivers: FxHashMap<Option<BlockId>, ir::Block>,
+    /// The blocks that take an error which a call has returned, by the handler that it goes on to
+    /// and by whether the call has a place.
+    receivers: FxHashMap<(Option<BlockId>, bool), ir::Block>,
 
     block: &'a Block,
     /// The index of the current instruction in the block; the exit comes after the last.
@@ -104,7 +105,7 @@ pub fn function(
     out: &mut ir::Function,
 ) -> (Vec<CallTarget>, Vec<Location>) {
     let function = &context.program.functions[id];
-    let flow = Flow::new(function);
+    let flow = Flow::new(function, &context.returned_errors);
     let liveness = Liveness::new(function, &flow);
     let (builder, params) = Builder::new(out, signature_of(function));
     let mut translator = Translator {

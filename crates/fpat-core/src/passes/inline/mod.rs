@@ -41,6 +41,8 @@ pub(super) struct Inliner<'a, 'w> {
     call_sites: SecondaryMap<FuncId, u32>,
     /// The dispatchers as lowered, with one call a case.
     dispatch_tables: FxHashMap<FuncId, Function>,
+    /// The small functions that are being optimised, as they were before any call was inlined.
+    unfinished: FxHashMap<FuncId, Function>,
     specialisations: FxHashMap<(FuncId, Vec<Form>), FuncId>,
     /// How many specialisations lie between a function and one of the program's own.
     generations: SecondaryMap<FuncId, u8>,
@@ -107,6 +109,7 @@ impl<'a, 'w> Inliner<'a, 'w> {
             states: SecondaryMap::new(),
             call_sites,
             dispatch_tables,
+            unfinished: FxHashMap::default(),
             specialisations: FxHashMap::default(),
             generations: SecondaryMap::new(),
             budget: policy::SPECIALISED_CODE + size,
@@ -181,6 +184,9 @@ impl<'a, 'w> Inliner<'a, 'w> {
             self_tail_calls::run(function, id)
         });
         self.pipeline.simplify(&mut function);
+        if function.size() <= policy::SMALL {
+            self.unfinished.insert(id, function.clone());
+        }
         for _ in 0..ROUNDS {
             let plans = self.plan(&mut function, id);
             if plans.is_empty() {
@@ -196,6 +202,7 @@ impl<'a, 'w> Inliner<'a, 'w> {
             self.pipeline.verify("absorb", &function);
             self.pipeline.simplify(&mut function);
         }
+        self.unfinished.remove(&id);
         self.states[id] = State::Done(self.summarise(&function, id));
         self.pipeline.put(id, function);
     }

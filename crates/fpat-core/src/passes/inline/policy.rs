@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::residue::residue;
 use super::splice::CallSite;
-use super::{Inliner, Plan, Plans, Summary};
+use super::{Inliner, Plan, Plans, State, Summary};
 use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, long_steps_before, use_counts};
 use crate::ir::{BlockId, ExitKind, FuncId, Function, Rep, ShapeKind, Value, Values};
 use crate::passes::cold_blocks;
@@ -13,7 +13,7 @@ use crate::world::Role;
 
 /// Hardly more than the call, and so inlined even where the code runs once or rarely.
 const TINY: usize = 6;
-const SMALL: usize = 16;
+pub(super) const SMALL: usize = 16;
 /// For a call in a loop or a recursive function, or one with a fresh object that the callee takes
 /// apart.
 const PROMISING: usize = 48;
@@ -45,6 +45,7 @@ struct Argument {
 
 /// The function whose calls are being planned.
 struct Caller<'f> {
+    id: FuncId,
     function: &'f Function,
     definitions: Definitions<'f>,
     loops: Loops,
@@ -102,6 +103,7 @@ impl Inliner<'_, '_> {
         let cfg = Cfg::new(function);
         let long_steps = long_steps_before(function, &cfg);
         let mut caller = Caller {
+            id,
             function,
             definitions: Definitions::new(function),
             loops: Loops::new(function, &cfg),
@@ -137,7 +139,11 @@ impl Inliner<'_, '_> {
             .iter()
             .map(|&arg| self.argument(arg, caller.function, &caller.definitions))
             .collect();
-        let mut plan = self.plan_call(callee, &known, caller.heat(site.0));
+        let heat = caller.heat(site.0);
+        let mut plan = self.plan_call(callee, &known, heat);
+        if plan.is_none() && heat != Heat::Cold {
+            plan = self.wrapper_of(caller.id, callee).map(|it| Plan::InlineResidue(Box::new(it)));
+        }
         if self.never_returns(callee) && !caller.ends_at(site) {
             plan = Some(Plan::Diverge(callee));
         } else if !matches!(plan, Some(Plan::Specialise(..))) {
@@ -163,6 +169,16 @@ impl Inliner<'_, '_> {
             _ => 0,
         };
         caller.plans.insert(site, plan);
+    }
+
+    /// The code of a small callee that waits for `caller` to be optimised, and for nothing else.
+    /// Without this, whether `eval` takes in `evalInt` would depend on which was met first.
+    fn wrapper_of(&self, caller: FuncId, callee: FuncId) -> Option<Function> {
+        let wrapper = self.unfinished.get(&callee).filter(|_| callee != caller)?;
+        let waits_for_other = |it| it != caller && matches!(self.states[it], State::Active);
+        let calls_back = wrapper.callees().any(|it| it == caller);
+        let fits = calls_back && wrapper.may_return() && !wrapper.callees().any(waits_for_other);
+        (fits && self.role(callee) == Role::Ordinary).then(|| wrapper.clone())
     }
 
     fn never_returns(&self, id: FuncId) -> bool {
