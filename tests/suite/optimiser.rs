@@ -130,3 +130,17 @@ fn an_error_in_an_inlined_lambda_keeps_its_position() {
     let project = Project::of("println([1, 0].map(n =>\n  10 / n))");
     project.fpat(&["run", "main.fpat"]).fails(70, "main.fpat:2:");
 }
+
+#[test]
+fn a_small_wrapper_is_inlined_into_its_cycle_though_it_is_met_first() {
+    let program = "
+        enum E { case Num(n: Int); case Add(a: E, b: E); case Div(a: E, b: E) }
+        def checked(e: E): Int = eval(e) ^ 12345
+        def eval(e: E): Int = e match {
+          case Num(n)    => n
+          case Add(a, b) => println(a); checked(a) * checked(b) + checked(a) * checked(b)
+          case Div(a, b) => println(b); checked(a) / checked(b) - checked(b) / checked(a)
+        }
+        @export def run(n: Int): Int = checked(Add(Num(n), Div(Num(n), Num(2))))";
+    assert_lacks(&core_of(program, ""), &["Call main.checked"]);
+}

@@ -19,6 +19,7 @@ mod image;
 mod machine_code;
 mod origins;
 mod output;
+mod short_arrays;
 mod shortcuts;
 mod stubs;
 mod tables;

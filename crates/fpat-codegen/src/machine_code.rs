@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{Block, ExternalName};
+use cranelift_codegen::ir::{Block, ExternalName, Function, SourceLoc};
 use cranelift_codegen::{
     CodegenError, CompileError, CompiledCode, FinalizedMachExceptionHandler, FinalizedRelocTarget,
 };
@@ -153,7 +153,9 @@ fn compile(
     cranelift.clear();
     let (callees, mut locations) = match unit {
         Unit::Function(id) => translate::function(context, id, &mut cranelift.func),
-        Unit::Stub(stub) => (stub.build(&mut cranelift.func, context), Vec::new()),
+        Unit::Stub(stub) => {
+            (stub.build(&mut cranelift.func, context), mark_returns(&mut cranelift.func))
+        }
     };
     let clif = (listing == Some(Listing::Clif)).then(|| cranelift.func.display().to_string());
     cranelift.set_disasm(listing == Some(Listing::Assembly));
@@ -170,7 +172,8 @@ fn compile(
         ref other => Err(Error::Internal(format!("`{}` refers to {other:?}", name()))),
     });
     let frame = code.buffer.frame_layout().expect("every function has a frame");
-    let lines = code.buffer.get_srclocs_sorted().iter().filter(|_| context.options.debug_info);
+    let has_lines = context.options.debug_info && matches!(unit, Unit::Function(_));
+    let lines = code.buffer.get_srclocs_sorted().iter().filter(|_| has_lines);
     let text = clif.as_ref().or(code.vcode.as_ref());
     Ok(MachineCode {
         unit,
@@ -187,6 +190,14 @@ fn compile(
         listing: text
             .map_or_else(String::new, |text| with_names(context.program, unit, text, &callees)),
     })
+}
+
+/// The locations of a stub, which has only its returns to find again.
+fn mark_returns(stub: &mut Function) -> Vec<Location> {
+    let exits = stub.layout.blocks().filter_map(|block| stub.layout.last_inst(block));
+    let returns: Vec<_> = exits.filter(|&exit| stub.dfg.insts[exit].opcode().is_return()).collect();
+    returns.into_iter().for_each(|exit| stub.set_srcloc(exit, SourceLoc::new(0)));
+    vec![Location { span: Span::default(), mark: Some(Mark::Epilogue) }]
 }
 
 fn refusal(name: &str, error: &CompileError) -> Error {

@@ -87,6 +87,12 @@ impl Glue<'_> {
                 self.view_of_view(answer, context.data.format, string, from, to);
             }
             (Routine::CharToString, &[c]) => self.narrow_char(answer, context.data.format, c),
+            (Routine::ArrayNew, &[length, fill]) => {
+                self.short_array(answer, context.data.format, length, fill)
+            }
+            (Routine::RawArrayNew, &[length, bits, kind]) => {
+                self.short_raw_array(answer, context.data.format, [length, bits, kind])
+            }
             (Routine::Equal, &[left, right]) => self.evident_equality(answer, context, left, right),
             _ => {}
         }

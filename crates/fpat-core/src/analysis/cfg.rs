@@ -92,7 +92,7 @@ impl Cfg {
 #[derive(Clone, Copy)]
 pub(crate) struct Jump<'f> {
     from: BlockId,
-    target: BlockId,
+    pub target: BlockId,
     params: &'f [Value],
     args: &'f [Value],
 }

@@ -14,12 +14,19 @@
 //!
 //! Boxes and immutable objects have no identity, so a copy built from the same parts serves as
 //! well. The gain comes when `simplify` folds each `Field` of a `New`, and both `New`s die.
+//!
+//! One such edge is enough where the block does nothing with the word but take a number out of it,
+//! straight away. The other edges then take the number out themselves, just before the block would.
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
 
-use crate::analysis::{Form, Usage, forms, jumps, usages};
-use crate::ir::{BlockId, ExitKind, Function, Value};
+use crate::analysis::{Form, Usage, forms, jumps, usages, use_counts};
+use crate::ir::{BlockId, Effect, ExitKind, Function, Op, Rep, Value};
 use crate::world::World;
+
+/// How many instructions of a block are searched for the use of a parameter.
+const SOON: usize = 16;
 
 pub(crate) fn run(function: &mut Function, world: &World) -> bool {
     let splits = plan(function, world);
@@ -46,7 +53,8 @@ fn plan(function: &Function, world: &World) -> SecondaryMap<BlockId, Vec<Form>> 
         return splits;
     }
     let forms = forms(function, world, |_, _| Form::Opaque);
-    if params().all(|param| forms[param] == Form::Opaque) {
+    let numbers = wrapped_numbers(function, &forms, world);
+    if numbers.is_empty() && params().all(|param| forms[param] == Form::Opaque) {
         return splits;
     }
     let usages = usages(function);
@@ -59,7 +67,7 @@ fn plan(function: &Function, world: &World) -> SecondaryMap<BlockId, Vec<Form>> 
     let chosen = |&param: &Value| match forms[param] {
         form @ Form::Object(_) if is_opened(param) && !is_needed_whole[param] => form,
         form @ Form::Boxed(_) => form,
-        _ => Form::Opaque,
+        _ => numbers.get(&param).copied().unwrap_or(Form::Opaque),
     };
     for (id, block) in &function.blocks {
         if block.params.iter().any(|param| chosen(param) != Form::Opaque) {
@@ -67,4 +75,35 @@ fn plan(function: &Function, world: &World) -> SecondaryMap<BlockId, Vec<Form>> 
         }
     }
     splits
+}
+
+/// The parameters that serve only to give a number at once, which some edge has just wrapped.
+fn wrapped_numbers(
+    function: &Function,
+    forms: &SecondaryMap<Value, Form>,
+    world: &World,
+) -> FxHashMap<Value, Form> {
+    let mut found = FxHashMap::default();
+    let uses = std::cell::LazyCell::new(|| use_counts(function));
+    for jump in jumps(function) {
+        for (param, arg) in jump.bindings().filter(|&(param, _)| forms[param] == Form::Opaque) {
+            let reader = match forms[arg] {
+                Form::Boxed(_) => Op::Unbox,
+                Form::Object(tag) if world.program.shape(tag).is_packed => Op::Unpack,
+                _ => continue,
+            };
+            // A call may be what proves that the word holds a number.
+            let insts = function.blocks[jump.target].insts.iter().take(SOON);
+            let mut at_once = insts.take_while(|inst| inst.op.effect() != Effect::Writes);
+            let is_read_at_once = at_once.any(|inst| {
+                inst.op == reader
+                    && inst.args[0] == param
+                    && forms[arg].parts(Rep::Word, world) == [function.reps[inst.result()]]
+            });
+            if is_read_at_once && uses[param] == 1 {
+                found.insert(param, forms[arg]);
+            }
+        }
+    }
+    found
 }
