@@ -50,7 +50,7 @@ impl Resolver<'_, '_> {
         }
     }
 
-    /// Gives `default` the first `count` parameters of `owner`, and the next one's type as a result.
+    /// Gives `default` the first `count` parameters of `owner`, and the next one's type.
     fn copy_signature(&mut self, owner: FunctionId, default: FunctionId, count: usize) {
         let env = &mut *self.env;
         let originals = env.functions[owner].params.clone();

@@ -49,7 +49,7 @@ impl BodyChecker<'_, '_> {
         Ok(self.call_target(Target::Method(receiver, method), &arguments, span, expect))
     }
 
-    /// The `get` that `x(i)` calls. One without an index, such as that of a `Ref`, is called by name.
+    /// The `get` that `x(i)` calls. One without an index, as a `Ref` has, is called by name.
     pub(super) fn getter(&mut self, receiver: Ty, span: Span) -> Option<Method> {
         let get = self.implied_method(receiver, "get", span)?;
         (self.env.functions[get.function].params.len() > 1).then_some(get)

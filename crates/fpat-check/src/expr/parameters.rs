@@ -97,7 +97,8 @@ impl BodyChecker<'_, '_> {
 
     /// A class that an error has cut off from its parent has lost that one's parameters.
     fn has_lost_parameters(&self, form: &CallForm) -> bool {
-        matches!(*form, CallForm::Constructor(id) if self.env.declared.class_facts(id).is_incomplete)
+        let CallForm::Constructor(class) = *form else { return false };
+        self.env.declared.class_facts(class).is_incomplete
     }
 
     fn refer_to_parameter(&mut self, form: &CallForm, index: usize, count: usize, span: Span) {

@@ -11,7 +11,10 @@
 use crate::ir::{Counter, Inst, Op, Program, Rep};
 
 pub(crate) fn run(program: &mut Program) {
-    let allocates = |inst: &&Inst| matches!(inst.op, Op::New(tag) | Op::NewMutable(tag) if !program.shapes[tag.0 as usize].is_packed);
+    let allocates = |inst: &&Inst| match inst.op {
+        Op::New(tag) | Op::NewMutable(tag) => !program.shapes[tag.0 as usize].is_packed,
+        _ => false,
+    };
     for function in program.functions.values_mut() {
         for id in function.blocks.keys() {
             let made = function.blocks[id].insts.iter().filter(allocates).count();
