@@ -88,11 +88,22 @@ fn stays_small_where_copying_would_double_at_each_step() {
 }
 
 #[test]
+fn a_guard_still_binds_for_its_body() {
+    let function = "def f(v: Obj): Obj =
+      v match { case X().box(w) if w is Box(v) && v is n: Int => (w, n + 1); case _ => v }";
+    check_translation(&format!("{EXTRACTORS}{function}\n[Box(Box(1)), Box(Box(A())), 3].map(f)"));
+}
+
+#[test]
 fn refuses_what_is_outside_the_calculus() {
     let emit = ["emit", "calculus", "main.fpat"];
     Project::of("1 match { case _ => 2 }")
         .fpat(&emit)
         .fails(2, "does not start with `language calculus`");
     let union = "language calculus\ndef f(x: Obj): int = x match { case _: (Int | Bool) => 1; case _ => 2 }";
-    Project::of(union).fpat(&emit).fails(2, "cannot translate main.fpat:2:");
+    for source in
+        [union, "language calculus\n[1].map { case n => n }", "language calculus\n\"\"\"a\n\"\"\""]
+    {
+        Project::of(source).fpat(&emit).fails(2, "cannot translate main.fpat:2:");
+    }
 }

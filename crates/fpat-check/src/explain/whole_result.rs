@@ -40,7 +40,7 @@ impl WholeResult {
         diagnostic
             .help
             .push(format!("to match the whole result of `{name}`, write `{name}(this = ...)`"));
-        // A pattern's span leaves out the parentheses around it, and `this =` cannot stand in those.
+        // A pattern's span leaves out any parentheses around it, where `this =` cannot stand.
         if self.part.end + 1 == self.whole.end {
             let edit = Edit::insert_before(self.part, "this = ");
             diagnostic.fixes.push(Fix::suggested("write `this =`", [edit]));

@@ -1,5 +1,5 @@
-//! `e is p`, and how far its names and facts reach: to the right of `&&`, and into the code that the
-//! whole condition guards.
+//! `e is p`, and how far its names and facts reach: to the right of `&&`, and into the code that
+//! the whole condition guards.
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast::{self, BinaryOp, ExprKind as Written};

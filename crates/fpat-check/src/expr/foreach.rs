@@ -11,7 +11,10 @@
 //!   result = x
 //!   if (state != running) throw Error(..)
 //!   state = returning; throw LoopExit(..)
-//! }) catch { case _: LoopExit if state == returning => (); case _ if { state = ended; false } => () }
+//! }) catch {
+//!   case _: LoopExit if state == returning => ()
+//!   case _ if { state = ended; false }     => ()
+//! }
 //! if (state == returning) { state = ended; return result }
 //! state = ended
 //! ```
@@ -131,7 +134,7 @@ impl BodyChecker<'_, '_> {
         (Source::Foreach(Foreach { receiver, method: function, params, result, exists }), item)
     }
 
-    /// The parameters of the one argument of a method, if that is a function that may give `result`.
+    /// The parameters of the function that a method takes, if that function may give `result`.
     fn visitor_params(
         &mut self,
         method: &Signature,

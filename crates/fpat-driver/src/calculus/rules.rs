@@ -170,12 +170,20 @@ impl<'p> Matrix<'_, 'p> {
         let is_last = |index: usize| {
             bindings[index + 1..].iter().all(|(later, _)| *later != bindings[index].0)
         };
-        let declare = |index: usize| {
-            format!("val {} = {}\n", locals[bindings[index].0].name, bindings[index].1)
-        };
-        let declarations: String =
-            (0..bindings.len()).filter(|&index| is_last(index)).map(declare).collect();
-        let (guard, body) = self.arms[case].clone();
+        let named = (0..bindings.len())
+            .filter(|&index| is_last(index))
+            .map(|index| (&locals[bindings[index].0].name, &bindings[index].1));
+        let (mut guard, body) = self.arms[case].clone();
+        let binds = self.matched.cases[case].conditions().iter().any(|it| it.as_is().is_some());
+        let mut declarations = String::new();
+        match &mut guard {
+            // A block would hide the guard's own names from the body, so `is` binds the case's too.
+            Some(guard) if binds => {
+                let tests = named.map(|(name, value)| format!("{value} is {name} @ _ && "));
+                guard.insert_str(0, &tests.collect::<String>());
+            }
+            _ => declarations.extend(named.map(|(name, value)| format!("val {name} = {value}\n"))),
+        }
         let body = format!("{declarations}{body}");
         self.spend(body.len() + guard.as_ref().map_or(0, String::len))?;
         let Some(guard) = guard else { return Ok(body) };

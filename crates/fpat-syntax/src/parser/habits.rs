@@ -95,7 +95,7 @@ impl<'s, 't> Mistake<'s, 't> {
         self.state.kind(self.at.saturating_sub(2))
     }
 
-    /// Whether the token before it is the first in braces that follow a name, as in `Point { x: 1 }`.
+    /// Whether it follows the first token in braces after a name, as in `Point { x: 1 }`.
     fn opens_block_argument(&self) -> bool {
         self.second_last() == LBrace && self.state.kind(self.at.saturating_sub(3)) == Name
     }

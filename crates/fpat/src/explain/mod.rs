@@ -110,7 +110,7 @@ fn shorten(text: &str, most: usize) -> String {
     }
 }
 
-/// Breaks the text into lines of at most `width` characters, if it can before a `.` or after a space.
+/// Breaks the text into lines of at most `width` characters, best before a `.` or after a space.
 fn wrap(mut text: &str, width: usize) -> Vec<&str> {
     let mut lines = Vec::new();
     while let Some((end, _)) = text.char_indices().nth(width) {
