@@ -92,7 +92,9 @@ fn the_manual_has_every_public_name() {
         let source = fs::read_to_string(&module).unwrap();
         let mut is_in_private = false;
         for line in source.lines() {
-            let words: Vec<_> = line
+            // What follows the name of an operator is no name.
+            let head = line.split(['[', '(']).next().unwrap_or(line);
+            let words: Vec<_> = head
                 .split(|c: char| !c.is_alphanumeric())
                 .filter(|word| !word.is_empty())
                 .collect();
