@@ -1,6 +1,6 @@
 //! What the optimiser leaves of typical code, read from `fpat emit core`.
 
-use crate::support::{Outcome, Project};
+use crate::support::{Outcome, Project, joined};
 
 /// The optimised code of every function whose name has `name` in it.
 fn core_of(program: &str, name: &str) -> String {
@@ -143,4 +143,20 @@ fn a_small_wrapper_is_inlined_into_its_cycle_though_it_is_met_first() {
         }
         @export def run(n: Int): Int = checked(Add(Num(n), Div(Num(n), Num(2))))";
     assert_lacks(&core_of(program, ""), &["Call main.checked"]);
+}
+
+#[test]
+fn a_generic_closure_is_not_copied_for_every_type_that_is_called() {
+    let part = |n| {
+        format!(
+            "class C{n}(n: Int)
+            def wrap{n}[A](f: A => A): A => A = x => {{ print(\"\"); f(x) }}
+            val fs{n} = [wrap{n}((c: C{n}) => C{n}(c.n + {n})), (c: C{n}) => c].toArray()
+            total += fs{n}(args().length())(C{n}(1)).n\n"
+        )
+    };
+    let project = Project::of(&format!("var total = 0\n{}println(total)", joined(30, "", part)));
+    let core = project.fpat(&["emit", "core", "-O0", "main.fpat"]).printed();
+    assert!(core.matches("tail call main.lambda").count() < 600, "{core}");
+    assert_eq!(project.fpat(&["run", "main.fpat"]).printed(), "465\n");
 }

@@ -224,6 +224,17 @@ impl Block {
             .for_each(|value| *value = name_for(*value));
     }
 
+    pub(crate) fn redirect_calls(&mut self, callee_for: impl Fn(FuncId) -> FuncId) {
+        for inst in &mut self.insts {
+            if let Op::Call(callee) = &mut inst.op {
+                *callee = callee_for(*callee);
+            }
+        }
+        if let ExitKind::TailCall(callee) = &mut self.exit.kind {
+            *callee = callee_for(*callee);
+        }
+    }
+
     pub(crate) fn definitions(&self) -> impl Iterator<Item = Value> {
         self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
     }

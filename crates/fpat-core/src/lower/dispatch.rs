@@ -4,7 +4,7 @@ use fpat_match::Set;
 use fpat_tree::FunctionId;
 use fpat_types::{ClassId, Name};
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Lowerer;
 use super::body::{Body, Dest};
@@ -36,8 +36,10 @@ pub(super) struct CallTypes {
 }
 
 /// Beyond so many, calls of closures share dispatchers by their representations alone. Each has a
-/// case for every generic closure, so without a limit the code could grow quadratically.
+/// case for every generic closure, so without a limit lowering could take quadratic time.
 const MOST_TYPED_DISPATCHERS: usize = 64;
+/// Those dispatchers may have so many cases together, beyond two for each closure.
+const SPARE_CASES: usize = 200;
 
 struct Dispatcher {
     id: FuncId,
@@ -50,6 +52,37 @@ pub(super) struct Dispatchers {
     /// The dispatchers that gain a case if this tag is ever built.
     waiting: FxHashMap<Tag, Vec<usize>>,
     typed_count: usize,
+}
+
+impl Dispatchers {
+    /// Keeps the code of closures from being copied into many dispatchers. The smallest stay, and
+    /// the others give their cases to one for each signature. Says which has taken whose.
+    fn merge_largest(&mut self) -> FxHashMap<FuncId, FuncId> {
+        let all = &mut self.all;
+        let mut indices: Vec<_> =
+            (0..).zip(all.keys()).filter(|(_, it)| it.method.is_none()).map(|(at, _)| at).collect();
+        indices.sort_by_key(|&at: &usize| all[at].targets.len());
+        let closures: FxHashSet<_> =
+            indices.iter().flat_map(|&at| all[at].targets.keys()).collect();
+        let mut room = 2 * closures.len() + SPARE_CASES;
+        let mut takers = FxHashMap::default();
+        let mut merged = FxHashMap::default();
+        for at in indices {
+            if let Some(left) = room.checked_sub(all[at].targets.len()) {
+                room = left;
+                continue;
+            }
+            let (selector, _) = all.get_index(at).expect("dispatchers are never removed");
+            let taker = *takers.entry((selector.params.clone(), selector.result)).or_insert(at);
+            if taker != at {
+                // Every dispatcher that has a closure has all of its tags.
+                let targets = std::mem::take(&mut all[at].targets);
+                all[taker].targets.extend(targets);
+                merged.insert(all[at].id, all[taker].id);
+            }
+        }
+        merged
+    }
 }
 
 impl Lowerer<'_> {
@@ -125,8 +158,13 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn define_dispatchers(&mut self) {
+        let merged = self.dispatchers.merge_largest();
         for (selector, dispatcher) in std::mem::take(&mut self.dispatchers.all) {
             self.define(dispatcher.id, |body| body.dispatch(&selector, &dispatcher));
+        }
+        for block in self.world.program.functions.values_mut().flat_map(|it| it.blocks.values_mut())
+        {
+            block.redirect_calls(|callee| merged.get(&callee).copied().unwrap_or(callee));
         }
     }
 

@@ -121,15 +121,11 @@ pub(crate) fn compact(world: &mut World) {
     let program = &mut world.program;
     for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
         for inst in &mut block.insts {
-            match &mut inst.op {
-                Op::Const(constant) => renumber(constant, &static_ids),
-                Op::Call(callee) => *callee = function_ids[*callee],
-                _ => {}
+            if let Op::Const(constant) = &mut inst.op {
+                renumber(constant, &static_ids);
             }
         }
-        if let ExitKind::TailCall(callee) = &mut block.exit.kind {
-            *callee = function_ids[*callee];
-        }
+        block.redirect_calls(|callee| function_ids[callee]);
     }
     program.entry = function_ids[program.entry];
     program.exports.iter_mut().for_each(|(_, entry)| *entry = function_ids[*entry]);
