@@ -204,6 +204,36 @@ fn each_bit(mut bits: u64, mut visit: impl FnMut(usize)) {
     }
 }
 
+/// Words whose objects are on their way from memory. While each waits its turn, the misses of many
+/// overlap.
+#[derive(Default)]
+struct Queue {
+    words: [u64; Self::LENGTH],
+    pushed: usize,
+    popped: usize,
+}
+
+impl Queue {
+    const LENGTH: usize = 32;
+
+    /// Gives the oldest word if there was no room for it any more.
+    #[inline(always)]
+    fn push(&mut self, word: u64) -> Option<u64> {
+        let oldest = if self.pushed - self.popped == Self::LENGTH { self.pop() } else { None };
+        self.words[self.pushed % Self::LENGTH] = word;
+        self.pushed += 1;
+        oldest
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<u64> {
+        (self.popped < self.pushed).then(|| {
+            self.popped += 1;
+            self.words[(self.popped - 1) % Self::LENGTH]
+        })
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Marker<'a, const SHIFT: u32> {
     tables: &'a Tables<'static>,
@@ -222,6 +252,7 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
         let start = (self.objects.first >> SHIFT) as usize;
         let mut word = root;
         let mut top = self.work;
+        let mut queue = Queue::default();
         // SAFETY: each word on the work stack leads to an object of its tag, whose layout says
         // which fields are words.
         unsafe {
@@ -263,10 +294,11 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                         } else {
                             (0..size).rev().for_each(follow)
                         }
-                        if next != 0 {
+                        if next != 0 && Self::are_near(next, word) {
                             word = next;
                             continue;
                         }
+                        top = self.push(top, next);
                     } else if tag == tag::STRING {
                         self.set(at..at + string_words(*object), false);
                         if *object & string::VIEW != 0 {
@@ -291,13 +323,39 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
                         }
                     }
                 }
-                if top == self.work {
-                    return;
-                }
-                top = top.sub(1);
-                word = *top;
+                word = loop {
+                    if top == self.work {
+                        let Some(oldest) = queue.pop() else { return };
+                        break oldest;
+                    }
+                    top = top.sub(1);
+                    if *top & 1 != 0 || Self::are_near(*top, word) {
+                        break *top;
+                    }
+                    self.prefetch(*top);
+                    if let Some(oldest) = queue.push(*top) {
+                        break oldest;
+                    }
+                };
             }
         }
+    }
+
+    /// A minor collection lays objects out in the order of this walk, and the processor fetches
+    /// ahead by itself there.
+    #[inline(always)]
+    fn are_near(word: u64, other: u64) -> bool {
+        const NEAR: u64 = 512;
+        word.wrapping_sub(other).wrapping_add(NEAR << SHIFT) < (2 * NEAR) << SHIFT
+    }
+
+    #[inline(always)]
+    fn prefetch(self, word: u64) {
+        let chunk = ((word - self.objects.first) >> SHIFT) as usize / CHUNK_BYTES;
+        prefetch((word >> SHIFT) as usize);
+        // The object, or the one next to it that it leads to, may reach into the next cache line.
+        prefetch((word >> SHIFT) as usize + 40);
+        prefetch(self.chunks.wrapping_add(chunk) as usize);
     }
 
     #[inline(always)]
@@ -305,11 +363,6 @@ impl<const SHIFT: u32> Marker<'_, SHIFT> {
         if !self.objects.hold(word) {
             return top;
         }
-        prefetch((word >> SHIFT) as usize);
-        prefetch(
-            self.chunks.wrapping_add(((word - self.objects.first) >> SHIFT) as usize / CHUNK_BYTES)
-                as usize,
-        );
         // SAFETY: the work stack has a place for each word of the space.
         unsafe {
             *top = word;
