@@ -28,14 +28,7 @@ impl Glue<'_> {
     }
 
     /// Makes a slice of 1 to 16 narrow characters, which is what a lexer takes, without the runtime.
-    pub fn short_slice(
-        &mut self,
-        answer: Answer,
-        format: Format,
-        string: Value,
-        from: Value,
-        to: Value,
-    ) {
+    pub fn short_slice(&mut self, answer: Answer, format: Format, [string, from, to]: [Value; 3]) {
         let other = self.block(true);
         let string = self.ins().ushr_imm_s(string, i64::from(format.shift()));
         let header = self.load(I64, string, 0);
@@ -84,14 +77,7 @@ impl Glue<'_> {
 
     /// Makes a view of most of another view, which is what each step of a recursion on a string's
     /// rest takes.
-    pub fn view_of_view(
-        &mut self,
-        answer: Answer,
-        format: Format,
-        string: Value,
-        from: Value,
-        to: Value,
-    ) {
+    pub fn view_of_view(&mut self, answer: Answer, format: Format, [string, from, to]: [Value; 3]) {
         let other = self.block(true);
         let view = self.ins().ushr_imm_s(string, i64::from(format.shift()));
         let header = self.load(I64, view, 0);

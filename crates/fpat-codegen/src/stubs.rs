@@ -83,8 +83,8 @@ impl Glue<'_> {
         let answer = Answer { result: self.frontend.declare_var(I64), done: self.block(false) };
         match (routine, operands) {
             (Routine::StringSlice, &[string, from, to]) => {
-                self.short_slice(answer, context.data.format, string, from, to);
-                self.view_of_view(answer, context.data.format, string, from, to);
+                self.short_slice(answer, context.data.format, [string, from, to]);
+                self.view_of_view(answer, context.data.format, [string, from, to]);
             }
             (Routine::CharToString, &[c]) => self.narrow_char(answer, context.data.format, c),
             (Routine::ArrayNew, &[length, fill]) => {

@@ -52,7 +52,8 @@ for (line <- lines(readFile("cases"))) line match {
     let input = joined(cases.len(), "\n", |at| format!("{:?} {}", cases[at].0, cases[at].1));
     let project = Project::of(program).with("cases", input);
     let script = "import sys\n\
-        for x, digits in map(str.split, open(sys.argv[1])): print('%.*f' % (int(digits), float(x)))";
+        for x, digits in map(str.split, open(sys.argv[1])): \
+        print('%.*f' % (int(digits), float(x)))";
     let mut python = Command::new("python3");
     let expected = Outcome::of(python.args(["-c", script]).arg(project.path("cases"))).printed();
     for mode in [&["run", "main.fpat"][..], &["run", "--interpret", "main.fpat"]] {

@@ -1,4 +1,4 @@
-//! The quick ways of adding to a draft. Each gives false, and adds nothing, where it does not apply.
+//! The quick ways of adding to a draft. Where one does not apply, it adds nothing.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
