@@ -7,7 +7,7 @@
 //! each other.
 
 use crate::context::Fact;
-use crate::{ClassId, Literal, Ty, TyKind, Types, Variance, with_stack};
+use crate::{ClassId, Literal, Ty, TyKind, Types, Variance, reachable, with_stack};
 
 /// Inheritance and computations can make ever larger facts. To stop early only learns less.
 const MOST_STEPS: u32 = 2_000;
@@ -141,13 +141,41 @@ impl<'t> Solver<'t> {
 
     /// One of the two is abstract. The bounds come first, as the new fact would seem to prove them.
     fn bound(&mut self, sub: Ty, sup: Ty) -> Outcome {
-        let lower = self.types.lower_bound(sub);
-        let upper = self.types.upper_bound(sup);
+        let floors = self.concrete_ends(sub, Variance::Contravariant);
+        let ceilings = self.concrete_ends(sup, Variance::Covariant);
         self.teaching(Taught::Below(sub, sup), |solver| {
-            solver.below(lower, sup)?;
-            solver.below(sub, upper)?;
+            for &floor in &floors {
+                ceilings.iter().try_for_each(|&ceiling| solver.below(floor, ceiling))?;
+            }
+            // A declared bound leads only one way, so what it names needs the fact too.
+            if let TyKind::Param(param) = *solver.types.kind(sub) {
+                solver.below(solver.types.params[param].lower, sup)?;
+            }
+            if let TyKind::Param(param) = *solver.types.kind(sup) {
+                solver.below(sub, solver.types.params[param].upper)?;
+            }
             solver.assume(sub, sup)
         })
+    }
+
+    /// The types at which the chains of upper bounds from `ty` cease to be abstract; with
+    /// `Contravariant`, those of lower bounds.
+    fn concrete_ends(&mut self, ty: Ty, direction: Variance) -> Vec<Ty> {
+        let types = &mut *self.types;
+        let is_upward = direction == Variance::Covariant;
+        let mut ends = Vec::new();
+        let chains = reachable([ty], |ty, next| {
+            let ty = types.reduce(ty);
+            match types.kind(ty) {
+                TyKind::Intersection(parts) if is_upward => next.extend(parts),
+                TyKind::Union(parts) if !is_upward => next.extend(parts),
+                kind if !kind.is_abstract() => ends.push(ty),
+                _ if is_upward => next.push(types.upper_bound(ty)),
+                _ => next.push(types.lower_bound(ty)),
+            }
+        });
+        chains.take(MOST_STEPS as usize).for_each(drop);
+        ends
     }
 
     fn assume(&mut self, sub: Ty, sup: Ty) -> Outcome {

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::search::Facts;
+use super::search::Outcome;
 use super::witness::{Witness, describe};
 use crate::Host;
 use crate::store::{Store, TermId};
@@ -17,28 +17,33 @@ pub(super) struct Judge<'h> {
     host: Option<&'h mut dyn Host>,
     views: FxHashMap<TermId, Viewed>,
     root: TermId,
-    /// How many paths have been refused.
-    pub refusals: u64,
 }
 
 impl<'h> Judge<'h> {
     pub fn new(host: &'h mut dyn Host, views: FxHashMap<TermId, Viewed>, root: TermId) -> Self {
         let host = host.has_dependent_places().then_some(host);
-        Self { host, views, root, refusals: 0 }
+        Self { host, views, root }
     }
 
     pub fn is_active(&self) -> bool {
         self.host.is_some()
     }
 
-    pub fn describe(&self, store: &Store, path: &Facts) -> Witness {
+    pub fn describe(&self, store: &Store, path: &[Outcome]) -> Witness {
         describe(store, &self.views, self.root, path)
     }
 
-    pub fn admits(&mut self, store: &Store, path: &Facts) -> bool {
-        let Some(host) = &mut self.host else { return true };
-        let is_possible = host.is_possible(&describe(store, &self.views, self.root, path));
-        self.refusals += u64::from(!is_possible);
-        is_possible
+    /// `None` if the path can be taken. Else a position in it, from which on it is impossible
+    /// whatever came before. The later that is, the less the search must repeat.
+    pub fn refusal(&mut self, store: &Store, path: &[Outcome]) -> Option<usize> {
+        let host = self.host.as_mut()?;
+        let mut is_refused = |first: usize| {
+            !host.is_possible(&describe(store, &self.views, self.root, &path[first..]))
+        };
+        if !is_refused(0) {
+            return None;
+        }
+        let lengths = (1..).map(|power| 1 << power).take_while(|&length| length < path.len());
+        Some(lengths.map(|length| path.len() - length).find(|&it| is_refused(it)).unwrap_or(0))
     }
 }

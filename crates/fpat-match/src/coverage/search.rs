@@ -29,8 +29,10 @@ pub(super) struct Entry {
     pub is_reached: bool,
 }
 
+/// What one test has found.
+pub(super) type Outcome = (Subject, Set);
 /// The outcomes of the tests along one path.
-pub(super) type Facts = Vec<(Subject, Set)>;
+type Facts = Vec<Outcome>;
 
 pub(super) struct Search<'a, 'h> {
     matrix: &'a mut Matrix,
@@ -38,10 +40,12 @@ pub(super) struct Search<'a, 'h> {
     entries: &'a mut [Entry],
     /// The entries that are not reached yet.
     open: BTreeSet<usize>,
-    /// The states in which nothing more is to be found. One below which the judge refused a path is
-    /// not among them, as another path to it may be admitted.
+    /// The states in which nothing more is to be found. One is not among them if the way to it had
+    /// a part in a refusal below it, as another way may be admitted.
     visited: FxHashSet<Rows>,
     path: Facts,
+    /// The earliest step of the path that has had a part in a refusal below the current state.
+    first_blamed: usize,
     escapes: Vec<Facts>,
     wanted_escapes: usize,
 }
@@ -56,6 +60,7 @@ impl<'a, 'h> Search<'a, 'h> {
             open,
             visited: FxHashSet::default(),
             path: Vec::new(),
+            first_blamed: usize::MAX,
             escapes: Vec::new(),
             wanted_escapes: 0,
         }
@@ -117,7 +122,7 @@ impl<'a, 'h> Search<'a, 'h> {
             if let Some(subject) = self.matrix.store.first_subject(row.cond) {
                 break subject;
             }
-            if self.is_open(row) && !self.judge.admits(&self.matrix.store, &self.path) {
+            if self.is_open(row) && !self.is_admitted() {
                 return Ok(());
             }
             match self.reach(row.index as usize) {
@@ -135,21 +140,30 @@ impl<'a, 'h> Search<'a, 'h> {
             Some(end) if open.range(index as usize..end).next().is_some() => Role::Passing,
             Some(_) => Role::Spent,
         };
-        let refusals = self.judge.refusals;
+        let outer = std::mem::replace(&mut self.first_blamed, usize::MAX);
         for branch in self.matrix.split(rows, subject, role)? {
             self.path.push((subject, branch.set));
             self.walk(branch.rows)?;
             self.path.pop();
         }
-        self.reopen_if_refused(rows, refusals);
+        self.leave(rows, outer);
         Ok(())
     }
 
-    /// Lets the state be visited again, if the judge has refused more than `refusals` paths.
-    fn reopen_if_refused(&mut self, rows: Rows, refusals: u64) {
-        if self.judge.refusals != refusals {
+    /// Whether the judge admits the current path.
+    fn is_admitted(&mut self) -> bool {
+        let refusal = self.judge.refusal(&self.matrix.store, &self.path);
+        self.first_blamed = self.first_blamed.min(refusal.unwrap_or(usize::MAX));
+        refusal.is_none()
+    }
+
+    /// Leaves a state, and lets it be visited again if the way to it was blamed. `outer` is what
+    /// `first_blamed` was on entry.
+    fn leave(&mut self, rows: Rows, outer: usize) {
+        if self.first_blamed < self.path.len() {
             self.visited.remove(&rows);
         }
+        self.first_blamed = self.first_blamed.min(outer);
     }
 
     /// Records that the current path reaches this row, and gives the end of the rows that it hides.
@@ -213,9 +227,9 @@ impl<'a, 'h> Search<'a, 'h> {
             store.first_subject(first.cond).or_else(|| store.first_subject(shortest?))
         else {
             self.visited.remove(&rows);
-            return Ok(self.judge.admits(&self.matrix.store, &self.path));
+            return Ok(self.is_admitted());
         };
-        let refusals = self.judge.refusals;
+        let outer = std::mem::replace(&mut self.first_blamed, usize::MAX);
         self.matrix.steps += steps;
         let role = |index| if index == goal { Role::Passing } else { Role::Final };
         let mut branches = self.matrix.split(rows, subject, role)?;
@@ -232,7 +246,7 @@ impl<'a, 'h> Search<'a, 'h> {
             }
             self.path.pop();
         }
-        self.reopen_if_refused(rows, refusals);
+        self.leave(rows, outer);
         Ok(false)
     }
 }

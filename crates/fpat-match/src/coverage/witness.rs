@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::search::Facts;
+use super::search::Outcome;
 use crate::store::{Store, Subject, Term, TermId};
 use crate::translate::Viewed;
 use crate::{Constant, Field, Function, Label, Scalar, Set};
@@ -47,7 +47,7 @@ pub(super) fn describe(
     store: &Store,
     views: &FxHashMap<TermId, Viewed>,
     root: TermId,
-    facts: &Facts,
+    facts: &[Outcome],
 ) -> Witness {
     let mut parts = BTreeMap::<TermId, Witness>::new();
     let mut obstacle = None;

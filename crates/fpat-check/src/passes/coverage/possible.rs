@@ -9,12 +9,12 @@
 use fpat_match::{Literals, Set, Tag, Witness};
 use fpat_patterns::annotate::tested_trait;
 use fpat_patterns::{World, field_of};
-use fpat_types::{ClassId, Contradiction, Literal, Ty};
+use fpat_types::{ClassId, Contradiction, Erased, Literal, ParamId, Ty};
 
 use super::open_world::OpenWorld;
 
 /// The classes that may be tried for one match.
-pub(super) const MOST_TRIES: u32 = 200_000;
+pub(super) const MOST_TRIES: u32 = 100_000;
 /// The untested places that one question may look into.
 const MOST_UNTESTED: u32 = 200;
 /// More places than this are not followed, as each takes a level of recursion.
@@ -73,9 +73,7 @@ impl Search<'_, '_> {
         if self.world.tries_left == 0 || places.len().max(self.depth) > MOST_PLACES {
             return true;
         }
-        let Some(next) = (0..places.len()).min_by_key(|&index| self.urgency(&places[index])) else {
-            return true;
-        };
+        let Some(next) = self.most_urgent(&places) else { return true };
         let place = places.remove(next);
         self.depth += 1;
         let is_possible = match self.candidates(&place) {
@@ -84,6 +82,15 @@ impl Search<'_, '_> {
         };
         self.depth -= 1;
         is_possible
+    }
+
+    /// The position of the place to fill next. Of the tested ones, one with a single class is first.
+    fn most_urgent(&mut self, places: &[Place]) -> Option<usize> {
+        let has_one_class = |place: &Place| {
+            place.tested.and_then(|it| it.tags.as_ref()).is_some_and(|it| it.single().is_some())
+        };
+        let certain = places.iter().position(|it| has_one_class(it) && self.urgency(it) == 0);
+        certain.or_else(|| (0..places.len()).min_by_key(|&index| self.urgency(&places[index])))
     }
 
     /// The places that teach come before those whose types the facts may reveal.
@@ -133,10 +140,10 @@ impl Search<'_, '_> {
             if is_possible || self.world.tries_left == 0 {
                 return true;
             }
-            // No other class will help a place that has no value even without this one's facts.
+            // No other class will help places that have no values even without this one's facts.
             if is_consistent
                 && !std::mem::replace(&mut is_rest_tried, true)
-                && rest.iter().any(|other| !self.fill(vec![other.clone()]))
+                && self.groups(rest).into_iter().any(|group| !self.fill(group))
             {
                 return false;
             }
@@ -144,11 +151,30 @@ impl Search<'_, '_> {
         false
     }
 
+    /// Small parts of a problem, any of which may be why it fails: the groups of places whose types
+    /// share parameters, or if all are one group, each place alone.
+    fn groups<'w>(&self, places: &[Place<'w>]) -> Vec<Vec<Place<'w>>> {
+        let mut groups: Vec<(Vec<ParamId>, Vec<Place>)> = Vec::new();
+        for place in places {
+            let own = self.world.program.types.free_params(place.ty);
+            let mut joined = (own.clone(), vec![place.clone()]);
+            for group in groups.extract_if(.., |group| own.iter().any(|it| group.0.contains(it))) {
+                joined.0.extend(group.0);
+                joined.1.extend(group.1);
+            }
+            groups.push(joined);
+        }
+        if groups.len() == 1 {
+            return places.iter().map(|place| vec![place.clone()]).collect();
+        }
+        groups.into_iter().map(|(_, group)| group).collect()
+    }
+
     /// The class of a tag, unless no value of the type has that tag.
     fn class_within(&self, tag: Tag, ty: Ty) -> Option<ClassId> {
         let types = &self.world.program.types;
         let (class, is_spare, _) = self.world.tags.owner(tag)?;
-        let admits = |part: &fpat_types::Erased| {
+        let admits = |part: &Erased| {
             let is_trait = types.classes[part.class].is_trait();
             types.is_subclass(class, part.class)
                 || is_spare && is_trait && !types.classes_are_disjoint(class, part.class)
