@@ -48,8 +48,8 @@ impl<'a> Text<'a> {
     #[inline]
     pub fn as_ascii(self) -> Option<&'a str> {
         match self {
-            // SAFETY: ASCII is UTF-8.
             Self::Narrow(bytes) if bytes.is_ascii() => {
+                // SAFETY: ASCII is UTF-8.
                 Some(unsafe { str::from_utf8_unchecked(bytes) })
             }
             _ => None,

@@ -63,7 +63,10 @@ const FAULTS: &[(&str, &str)] = &[
     ("unguardedStringAt(\"ab\", -two)", "an unguarded index or count, -2, is out of bounds"),
     ("unguardedStringSlice(\"abc\", two, 1)", "an unguarded index or count, 2, is out of bounds"),
     ("unguardedStringJoin([1, \"a\"].toArray[Obj](), 2)", "a use of a `String` met a value of"),
-    ("unguardedStringFromChars(['a', 1].toArray[Obj](), 2)", "a use of an `Array` met items that are held in another way"),
+    (
+        "unguardedStringFromChars(['a', 1].toArray[Obj](), 2)",
+        "a use of an `Array` met items that are held in another way",
+    ),
     (
         "(two + 775) match { case 1 => print(1); case 777 => 'x'; case 3 => 3; case _ => 4 }",
         "a switch has no case for 777",

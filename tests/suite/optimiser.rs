@@ -160,3 +160,14 @@ fn a_generic_closure_is_not_copied_for_every_type_that_is_called() {
     assert!(core.matches("tail call main.lambda").count() < 600, "{core}");
     assert_eq!(project.fpat(&["run", "main.fpat"]).printed(), "465\n");
 }
+
+#[test]
+fn a_for_over_a_foreach_is_a_plain_loop_even_with_a_long_body() {
+    let steps =
+        joined(24, "\n", |n| format!("if ((i + sum) % {} == 1) sum += i else sum -= {n}", n + 3));
+    let program = format!(
+        "final class Upto(end: Int) {{ def foreach(f: Int => Unit): Unit = for (i <- 0..end) f(i) }}
+        @export def total(n: Int): Int = {{ var sum = 0; for (i <- Upto(n)) {{ {steps} }}; sum }}"
+    );
+    assert_lacks(&core_of(&program, "total"), &["New", "Load", "Store", "Call"]);
+}

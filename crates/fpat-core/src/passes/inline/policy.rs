@@ -7,7 +7,7 @@ use super::residue::residue;
 use super::splice::CallSite;
 use super::{Inliner, Plan, Plans, State, Summary};
 use crate::analysis::{Cfg, Definitions, Form, Loops, Usage, long_steps_before, use_counts};
-use crate::ir::{BlockId, ExitKind, FuncId, Function, Rep, ShapeKind, Value, Values};
+use crate::ir::{BlockId, ExitKind, FuncId, Function, Op, Rep, ShapeKind, Value, Values};
 use crate::passes::cold_blocks;
 use crate::world::Role;
 
@@ -19,6 +19,9 @@ pub(super) const SMALL: usize = 16;
 const PROMISING: usize = 48;
 /// For a callee with no other caller, whose own code then goes.
 const ONLY_CALL: usize = 200;
+/// For such a callee that is given its caller's `var`, as the body of a `for` over a collection
+/// is. The `var` can then leave its cell.
+const ONLY_CALL_WITH_CELL: usize = 600;
 /// For all the copies together of a callee with few callers, where the call is in a loop or a
 /// recursive function.
 const ALL_HOT_CALLS: usize = 320;
@@ -41,6 +44,8 @@ struct Argument {
     form: Form,
     /// What a switch on it would see.
     key: Option<i64>,
+    /// It is a cell that the caller makes, and the caller has room to take the call in.
+    is_own_cell: bool,
 }
 
 /// The function whose calls are being planned.
@@ -62,8 +67,13 @@ struct Caller<'f> {
 }
 
 impl Caller<'_> {
+    /// Whether more than a tiny function may be inlined in this block.
+    fn has_room(&self, block: BlockId) -> bool {
+        self.size < FULL && !self.function.blocks[block].is_cold
+    }
+
     fn heat(&self, block: BlockId) -> Heat {
-        if self.size >= FULL || self.function.blocks[block].is_cold {
+        if !self.has_room(block) {
             Heat::Cold
         } else if self.loops.headers(block).next().is_some() {
             Heat::Hot
@@ -135,10 +145,7 @@ impl Inliner<'_, '_> {
     }
 
     fn plan_site(&mut self, caller: &mut Caller, site: CallSite, callee: FuncId, args: &Values) {
-        let known: Vec<_> = args
-            .iter()
-            .map(|&arg| self.argument(arg, caller.function, &caller.definitions))
-            .collect();
+        let known: Vec<_> = args.iter().map(|&arg| self.argument(arg, caller, site.0)).collect();
         let heat = caller.heat(site.0);
         let mut plan = self.plan_call(callee, &known, heat);
         if plan.is_none() && heat != Heat::Cold {
@@ -185,13 +192,16 @@ impl Inliner<'_, '_> {
         self.summary(id).is_some_and(|summary| !summary.may_return)
     }
 
-    fn argument(&self, value: Value, function: &Function, definitions: &Definitions) -> Argument {
+    fn argument(&self, value: Value, caller: &Caller, block: BlockId) -> Argument {
+        let function = caller.function;
         let world = &*self.pipeline.world;
-        let Some(inst) = definitions.inst(value) else {
-            return Argument { form: Form::Opaque, key: None };
+        let Some(inst) = caller.definitions.inst(value) else {
+            return Argument { form: Form::Opaque, key: None, is_own_cell: false };
         };
         let key = world.program.key_of(inst, function);
-        Argument { form: Form::of(inst, function, world), key }
+        let is_own_cell =
+            matches!(inst.op, Op::New(tag) if tag.is_cell()) && caller.has_room(block);
+        Argument { form: Form::of(inst, function, world), key, is_own_cell }
     }
 
     fn plan_call(&mut self, callee: FuncId, args: &[Argument], heat: Heat) -> Option<Plan> {
@@ -239,6 +249,9 @@ impl Inliner<'_, '_> {
         };
         match heat {
             _ if self.role(callee) == Role::RunsOnce => 0,
+            _ if self.call_sites[callee] <= 1 && args.iter().any(|arg| arg.is_own_cell) => {
+                ONLY_CALL_WITH_CELL
+            }
             Heat::Cold => TINY,
             _ if self.call_sites[callee] <= 1 => ONLY_CALL,
             Heat::Warm if args.iter().zip(&summary.params).any(is_opened) => PROMISING,
