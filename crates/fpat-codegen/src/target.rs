@@ -34,6 +34,14 @@ impl Target {
         (!object.is_empty()).then_some(object)
     }
 
+    /// How many integer registers a function may use for its values.
+    pub(crate) fn registers(self) -> usize {
+        match self {
+            Self::X86_64 => 13,
+            Self::Aarch64 => 25,
+        }
+    }
+
     /// Whether `code` ends with a jump to the address in a register.
     pub(crate) fn ends_with_indirect_jump(self, code: &[u8]) -> bool {
         match self {

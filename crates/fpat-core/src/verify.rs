@@ -179,6 +179,13 @@ impl Verifier<'_> {
                 args == self.params_of(callee)
                     && results[..] == self.program.functions[callee].results[..]
             }
+            Op::Vectorised(id) => {
+                let kernel = &self.program.functions[id];
+                args.split_first() == Some((&Int, &kernel.param_reps()[..]))
+                    && results[..] == kernel.results[..]
+                    && args[1..].starts_with(&results)
+                    && kernel.blocks.len() == 1
+            }
             Op::CallExtern(callee) => {
                 let foreign = &self.program.externs[callee];
                 let passed =

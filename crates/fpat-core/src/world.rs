@@ -4,13 +4,15 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fpat_match::Set;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Const, FuncId, Program, Static, StaticId, Tag};
+use crate::ir::{Const, FuncId, GlobalId, Program, Static, StaticId, Tag};
 
 pub(crate) struct World {
     pub program: Program,
     pub roles: SecondaryMap<FuncId, Role>,
     /// Whether a function's result type is such that its return tells nothing about other values.
     pub proves_nothing: SecondaryMap<FuncId, bool>,
+    /// The globals that stand for a `var`. Every other is set once.
+    pub is_variable: SecondaryMap<GlobalId, bool>,
     /// The tags that some value may have.
     pub live_tags: Set,
     static_ids: FxHashMap<Static, StaticId>,
@@ -35,6 +37,7 @@ impl World {
             program,
             roles: SecondaryMap::new(),
             proves_nothing: SecondaryMap::new(),
+            is_variable: SecondaryMap::new(),
             live_tags: Set::all(),
             static_ids: FxHashMap::default(),
         }
@@ -57,6 +60,11 @@ impl World {
     pub fn roots(&self) -> impl Iterator<Item = FuncId> {
         std::iter::once(self.program.entry)
             .chain(self.program.exports.iter().map(|&(_, entry)| entry))
+    }
+
+    /// Whether it is the entry or a module's initialiser, which alone give globals their first values.
+    pub fn is_initialiser(&self, id: FuncId) -> bool {
+        id == self.program.entry || self.roles[id] == Role::RunsOnce
     }
 
     /// The tag and fields of a constant object.

@@ -1,12 +1,14 @@
 //! The optimiser and the back end against the interpreter, on random programs.
 //! `FPAT_RANDOM_PROGRAMS=N` runs more.
 
+mod array_loops;
 mod generator;
 
 use crate::support::{Outcome, Project, setting};
 use generator::Generator;
 
 const PROGRAMS: u64 = 8;
+const LOOP_PROGRAMS: u64 = 3;
 const FUNCTIONS: usize = 24;
 
 #[test]
@@ -30,5 +32,25 @@ fn native_code_agrees_with_the_interpreter() {
                 native.stderr
             );
         }
+    }
+}
+
+#[test]
+fn loops_over_arrays_agree_with_the_interpreter() {
+    let first = setting("FPAT_FIRST_SEED", 0);
+    for seed in first..first + setting("FPAT_RANDOM_PROGRAMS", LOOP_PROGRAMS) {
+        let program = array_loops::program(seed, FUNCTIONS);
+        let project = Project::of(&program);
+        let expected = project.fpat(&["run", "--interpret", "main.fpat"]).printed();
+        let (variable, value) =
+            [("FPAT_CHECKED", "1"), ("FPAT_GC_STRESS", "1"), ("FPAT_CHECKED", "0")]
+                [seed as usize % 3];
+        let native = Outcome::of(project.command(&["run", "main.fpat"]).env(variable, value));
+        let difference = native.stdout.lines().zip(expected.lines()).position(|(a, b)| a != b);
+        assert!(
+            native.status == Some(0) && native.stdout == expected,
+            "seed {seed}, {variable}={value}, line {difference:?}: {:.2000}\n{program}",
+            native.stderr
+        );
     }
 }

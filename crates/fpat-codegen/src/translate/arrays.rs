@@ -66,7 +66,7 @@ impl Translator<'_> {
     }
 
     /// The address of an item, less the header.
-    fn item_base(&mut self, array: Value, index: Value, rep: Rep) -> ir::Value {
+    pub(super) fn item_base(&mut self, array: Value, index: Value, rep: Rep) -> ir::Value {
         let array = self.address(array);
         let index = self.operand(index);
         let bytes = match kind_of(rep).item_size().ilog2() {

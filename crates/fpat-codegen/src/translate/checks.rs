@@ -216,6 +216,22 @@ impl Translator<'_> {
         self.check_kind(array, length, rep);
     }
 
+    /// The array must have `count` items from `first` on, which are held as `rep`.
+    pub(super) fn check_run_of_items(
+        &mut self,
+        array: Value,
+        first: Value,
+        count: ir::Value,
+        rep: Rep,
+    ) {
+        self.check_item(array, first, rep);
+        let length = self.checked_array_length(array);
+        let first = self.operand(first);
+        let room = self.builder.ins().isub(length, first);
+        let fits = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, count, room);
+        self.require(fits, Check::Index, length);
+    }
+
     /// The array must have `count` items that are held as `rep`. Gives the count.
     fn check_start(&mut self, array: Value, count: Value, rep: Rep) -> ir::Value {
         let length = self.checked_array_length(array);

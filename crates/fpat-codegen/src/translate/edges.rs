@@ -4,10 +4,9 @@
 //! are known: the hot ones choose the places, and each edge is closed with the loads and stores
 //! that it lacks.
 
-use cranelift_codegen::ir;
 use cranelift_codegen::ir::types::I64;
-use fpat_core::ir::{BlockId, Op, Value};
-use rustc_hash::FxHashSet;
+use cranelift_codegen::ir::{self, InstBuilder};
+use fpat_core::ir::{BlockId, Value};
 use smallvec::SmallVec;
 
 use super::state::{Home, Slots, State};
@@ -34,18 +33,22 @@ pub struct Join {
 #[derive(Clone, Copy)]
 struct Arrival {
     is_param: bool,
+    /// The address of its object is a further parameter.
+    has_address: bool,
     slot: Option<u32>,
 }
 
 /// Where a value is to be at a join.
 #[derive(Clone, Copy)]
-struct Choice {
-    in_register: bool,
-    in_slot: bool,
+pub struct Choice {
+    pub in_register: bool,
+    pub in_slot: bool,
+    /// For a word: whether the address of its object is in a register.
+    pub with_address: bool,
 }
 
 impl Choice {
-    const MEMORY: Self = Self { in_register: false, in_slot: true };
+    pub const MEMORY: Self = Self { in_register: false, in_slot: true, with_address: false };
 }
 
 impl Translator<'_> {
@@ -110,7 +113,8 @@ impl Translator<'_> {
         let mut edges = std::mem::take(&mut self.edges[id]);
         let is_cold = self.flow.is_cold[id];
         if let Some(blocks) = self.flow.loops.get(&id) {
-            let choose = self.loop_policy(blocks);
+            let policy = self.loop_policy(id, blocks);
+            let choose = |value, usual| policy.choose(value, usual);
             let (join, args) = self.join(&edges, is_cold, true, choose);
             self.loop_headers[id] = Some(join);
             return args;
@@ -146,27 +150,6 @@ impl Translator<'_> {
         self.join(&edges, is_cold, false, |_, usual| usual.or_register()).1[0]
     }
 
-    /// Where the values that a loop does not change wait between its rounds.
-    fn loop_policy(&self, blocks: &[BlockId]) -> impl Fn(Value, Choice) -> Choice + use<> {
-        let hot = || {
-            blocks.iter().filter(|&&id| !self.flow.is_cold[id]).map(|&id| &self.function.blocks[id])
-        };
-        let insts = || hot().flat_map(|block| &block.insts);
-        let calls = insts().any(|inst| self.makes_call(inst));
-        // The loop of a recursive function is its last call. It goes round seldom, and often not
-        // once.
-        let recurses = insts().any(|inst| inst.op == Op::Call(self.id));
-        let operands =
-            insts().flat_map(|inst| &inst.args).chain(hot().flat_map(|block| &block.exit.args));
-        let used: FxHashSet<Value> =
-            if calls { FxHashSet::default() } else { operands.copied().collect() };
-        move |value, usual| match usual {
-            _ if used.contains(&value) => Choice { in_register: true, ..usual },
-            _ if usual.in_slot || calls && !recurses => Choice::MEMORY,
-            _ => usual.or_register(),
-        }
-    }
-
     /// Closes `edges` with jumps to a new block, and goes there. `choose` is told where all the hot
     /// edges have a value.
     fn join(
@@ -199,6 +182,7 @@ impl Translator<'_> {
             let usual = Choice {
                 in_register: all(|home| home.register.is_some()),
                 in_slot: all(|home| home.slot.is_some()),
+                with_address: false,
             };
             let choice = choose(home.value, usual);
             let slot = choice
@@ -208,17 +192,17 @@ impl Translator<'_> {
             // are still unknown.
             let shared = |part: fn(Home) -> Option<ir::Value>| {
                 part(home).filter(|_| {
-                    choice.in_register
-                        && !is_loop
-                        && edges.iter().all(|edge| part(edge.state[at]) == part(home))
+                    !is_loop && edges.iter().all(|edge| part(edge.state[at]) == part(home))
                 })
             };
-            let register = shared(|home| home.register);
+            let register = shared(|home| home.register).filter(|_| choice.in_register);
             let address = shared(|home| home.address);
             let is_param = choice.in_register && register.is_none();
             let param = is_param
                 .then(|| self.builder.param(block, type_of(self.function.reps[home.value])));
-            join.arrivals.push(Arrival { is_param, slot });
+            let has_address = choice.with_address;
+            let address = has_address.then(|| self.builder.param(block, I64)).or(address);
+            join.arrivals.push(Arrival { is_param, has_address, slot });
             state.push(Home { value: home.value, register: register.or(param), address, slot });
         }
         edges.iter().for_each(|edge| self.close(edge, &join));
@@ -234,11 +218,18 @@ impl Translator<'_> {
         let mut stores = SmallVec::<[_; 8]>::new();
         for (&home, arrival) in edge.state.iter().zip(&join.arrivals) {
             let new_slot = arrival.slot.filter(|_| arrival.slot != home.slot);
-            if arrival.is_param || new_slot.is_some() {
+            let mut address = home.address.filter(|_| arrival.has_address);
+            let lacks_address = arrival.has_address && address.is_none();
+            if arrival.is_param || new_slot.is_some() || lacks_address {
                 let register = self.register_of(home);
                 args.extend(arrival.is_param.then_some(register));
                 stores.extend(new_slot.map(|slot| (register, slot)));
+                if lacks_address {
+                    let shift = self.shift();
+                    address = Some(self.builder.ins().ushr_imm_s(register, shift));
+                }
             }
+            args.extend(address);
         }
         stores.into_iter().for_each(|(register, slot)| self.store_slot(register, slot));
         self.builder.jump(join.block, &args);
@@ -248,7 +239,7 @@ impl Translator<'_> {
 impl Choice {
     /// A value that is not saved on every path goes to a register, so that paths without calls
     /// store nothing.
-    fn or_register(self) -> Self {
+    pub fn or_register(self) -> Self {
         Self { in_register: self.in_register || !self.in_slot, ..self }
     }
 }

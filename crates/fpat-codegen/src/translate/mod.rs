@@ -11,11 +11,13 @@ mod edges;
 mod errors;
 mod foreign;
 mod heap;
+mod loop_policy;
 mod operations;
 mod state;
 mod strings;
 mod switch;
 mod switch_plan;
+mod vectors;
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;

@@ -58,6 +58,7 @@ impl Translator<'_> {
         let result = || self.function.reps[inst.result()];
         let value = match inst.op {
             Op::Call(callee) => return self.call_function(callee, args),
+            Op::Vectorised(kernel) => return self.vectorised(kernel, args),
             Op::CallExtern(id) => self.call_extern(id, args),
             Op::Transfer(transfer) => self.transfer(transfer, args, type_of(result())),
             Op::Const(constant) => self.materialise(constant),
@@ -108,10 +109,7 @@ impl Translator<'_> {
             Op::StringEqual => self.string_equal(args),
             Op::Equal => self.equal(args),
             Op::Concat => self.concat(args),
-            Op::Select => {
-                let operands = self.operands(args);
-                self.builder.ins().select(operands[0], operands[1], operands[2])
-            }
+            Op::Select => self.select(args),
             Op::ItemRep => self.item_kind(args[0]),
             Op::Widen => {
                 let array = self.operand(args[0]);
@@ -137,6 +135,20 @@ impl Translator<'_> {
     fn field(&mut self, object: Value, at: u32, rep: Rep) -> ir::Value {
         let address = self.address(object);
         self.builder.load(type_of(rep), address, 8 * at as i32)
+    }
+
+    fn select(&mut self, args: &[Value]) -> ir::Value {
+        let operands = self.operands(args);
+        let is_float = self.function.reps[args[1]] == Rep::Float;
+        match [args[1], args[2]].map(|arm| self.constant_int(arm).filter(|_| !is_float)) {
+            // A `Bool` is held as 0 or 1.
+            [Some(1), Some(0)] => operands[0],
+            [Some(0), Some(1)] => {
+                let negated = self.builder.negate(operands[0]);
+                self.builder.ins().uextend(I64, negated)
+            }
+            _ => self.builder.ins().select(operands[0], operands[1], operands[2]),
+        }
     }
 
     /// A branch on the result fuses with the comparison, and the extension is then dropped.

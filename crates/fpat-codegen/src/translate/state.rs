@@ -6,13 +6,14 @@
 //! outlive, and loaded at its next use.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{F64X2, I64};
 use cranelift_codegen::ir::{self, InstBuilder, StackSlotData, StackSlotKind};
 use fpat_core::ir::{Const, Rep, Value};
 use fpat_runtime::tables::Run;
 use smallvec::SmallVec;
 
 use super::{Translator, type_of};
+use crate::Target;
 use crate::builder::{Emit, Values};
 use crate::data::Source;
 
@@ -20,7 +21,7 @@ use crate::data::Source;
 pub struct Home {
     pub value: Value,
     pub register: Option<ir::Value>,
-    /// The payload of a word, once it has been computed from `register`.
+    /// The payload of a word, once it has been computed. It is valid until the next safepoint.
     pub address: Option<ir::Value>,
     pub slot: Option<u32>,
 }
@@ -124,15 +125,23 @@ impl Translator<'_> {
 
     pub(super) fn materialise(&mut self, constant: Const) -> ir::Value {
         match self.context.data.source(constant) {
-            Source::Bits(bits) if constant.rep() == Rep::Float => {
-                self.builder.ins().f64const(f64::from_bits(bits))
-            }
+            Source::Bits(bits) if constant.rep() == Rep::Float => self.float(bits),
             Source::Bits(bits) => self.builder.int(bits as i64),
             Source::Vm(offset) => {
                 let vm = self.builder.vm();
                 self.builder.load(I64, vm, offset)
             }
         }
+    }
+
+    /// On x86-64 Cranelift would make a `Float` in an integer register, and move it. It loads a
+    /// vector in one instruction.
+    fn float(&mut self, bits: u64) -> ir::Value {
+        if bits == 0 || self.context.options.target != Target::X86_64 {
+            return self.builder.ins().f64const(f64::from_bits(bits));
+        }
+        let vector = self.builder.vector_of(bits, F64X2);
+        self.builder.ins().extractlane(vector, 0)
     }
 
     /// Gives a slot to each value that passes `test` and has none.

@@ -56,7 +56,7 @@ pub struct Slot {
     pub id: u32,
 }
 
-/// Every operation but `Call` has one result; those with nothing to say give `()`.
+/// Every operation but `Call` and `Vectorised` has one result; those with nothing to say give `()`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     Const(Const),
@@ -107,6 +107,10 @@ pub enum Op {
     /// item makes an array that is never widened.
     Intrinsic(Intrinsic),
     Call(FuncId),
+    /// `(count, operands)`: runs a function of one block `count` times, two rounds at once. Its
+    /// results are sums, which it takes first, and each operand that is an index goes up by one from
+    /// round to round. `count` is a positive multiple of [`Op::VECTORISED_ROUNDS`].
+    Vectorised(FuncId),
     /// Its operands and result are on C's side of a [`Transfer`], and `()` is not passed.
     CallExtern(ExternId),
     Transfer(Transfer),
@@ -129,6 +133,8 @@ pub(crate) enum Effect {
 }
 
 impl Op {
+    pub const VECTORISED_ROUNDS: i64 = 4;
+
     /// The index of the field that it reads.
     pub(crate) fn field(self) -> Option<u32> {
         match self {
@@ -163,6 +169,12 @@ impl Op {
                         | StringJoin
                 )
         )
+    }
+
+    /// Whether it writes to a string in the making, and to nothing else.
+    pub(crate) fn writes_only_text(self) -> bool {
+        use Intrinsic::*;
+        matches!(self, Op::Intrinsic(DraftPutChar | DraftPutString | DraftExtend | DraftFinish))
     }
 
     /// Whether it is defined on all operands of the right representations, and so is safe to run
@@ -205,6 +217,7 @@ impl Op {
             | Op::Set(_)
             | Op::SetGlobal(_)
             | Op::Call(_)
+            | Op::Vectorised(_)
             | Op::CallExtern(_)
             | Op::Transfer(_)
             | Op::Count(_)

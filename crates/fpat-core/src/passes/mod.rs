@@ -11,6 +11,7 @@ mod if_conversion;
 mod inline;
 mod invariant_params;
 mod lookup_tables;
+mod loops;
 mod merge_switches;
 mod peel_recursion;
 mod promote_cells;

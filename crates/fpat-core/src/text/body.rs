@@ -133,6 +133,7 @@ impl BodyParser<'_> {
             "Get" => Op::Get(line.slot()?),
             "Set" => Op::Set(line.slot()?),
             "Call" => Op::Call(parser.functions.expect(line)?),
+            "Vectorised" => Op::Vectorised(parser.functions.expect(line)?),
             "Lookup" => Op::Lookup(parser.tables.expect(line)?),
             "Field" => Op::Field(line.in_parentheses(Line::number)?),
             "Store" => Op::Store(line.in_parentheses(Line::number)?),

@@ -67,7 +67,9 @@ pub(super) fn plain_op(word: &str) -> Option<Op> {
 /// The representations of an operation's results, unless the text gives others.
 pub(super) fn usual_results(op: Op, args: &[Rep], program: &Program) -> SmallVec<[Rep; 4]> {
     smallvec![match op {
-        Op::Call(callee) => return program.functions[callee].results.clone(),
+        Op::Call(callee) | Op::Vectorised(callee) => {
+            return program.functions[callee].results.clone();
+        }
         Op::Const(constant) => constant.rep(),
         Op::Unbox | Op::Unpack | Op::Equal | Op::ItemRep | Op::HeapLimit => Rep::Int,
         Op::Within(..) | Op::Identical | Op::FloatEqual | Op::StringEqual => Rep::Bool,

@@ -290,6 +290,7 @@ impl<'a> FunctionPrinter<'a> {
             Op::NewMutable(tag) => format!("NewMutable {}", printer.shape(tag)),
             Op::Get(slot) => format!("Get({}, {})", slot.index, slot.id),
             Op::Set(slot) => format!("Set({}, {})", slot.index, slot.id),
+            Op::Vectorised(kernel) => format!("Vectorised {}", printer.callee(kernel)),
             Op::Call(callee) => format!("Call {}", printer.callee(callee)),
             Op::Lookup(table) => format!("Lookup {table}"),
             Op::Intrinsic(intrinsic) => format!("{intrinsic:?}"),

@@ -190,6 +190,7 @@ impl<'a> Simplifier<'a> {
     /// A global is set once, so a later read gives what was stored.
     fn remember_constant_global(&mut self, inst: &Inst) {
         if let Op::SetGlobal(global) = inst.op
+            && !self.world.is_variable[global]
             && self.constant_of(inst.args[0]).is_some()
         {
             let read = (Op::GetGlobal(global), self.function.reps[inst.args[0]], Values::new());
