@@ -12,7 +12,7 @@ use crate::heap::{Heap, OutOfMemory, Roots};
 use crate::host::Host;
 use crate::machine;
 use crate::memory::{MB, Mapping};
-use crate::routines::{Io, Pending};
+use crate::routines::{EqualPairs, Io, Pending};
 use crate::stack::{Frames, Stack};
 use crate::tables::{IN_CODE, Tables};
 use crate::word::{Format, Word};
@@ -93,6 +93,7 @@ pub struct Vm {
     // Routines keep their buffers here, since one that leaves the vm drops nothing.
     pub(crate) text: String,
     pub(crate) pending: Vec<Pending>,
+    pub(crate) equal_pairs: EqualPairs,
     status: Status,
 }
 
@@ -152,6 +153,7 @@ impl Vm {
                 held: Vec::new(),
                 text: String::new(),
                 pending: Vec::new(),
+                equal_pairs: EqualPairs::default(),
                 status: Status::Returned,
             });
         }

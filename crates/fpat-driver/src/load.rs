@@ -137,10 +137,12 @@ impl<'s> Loader<'s> {
         self.importers.push(module.name.clone());
         let folder = module.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
         for import in &module.syntax.imports {
-            module.imports.push(self.import(import, folder).unwrap_or_else(|diagnostic| {
-                module.diagnostics.push(*diagnostic);
-                None
-            }));
+            module.imports.push(self.import(import, module.role, folder).unwrap_or_else(
+                |diagnostic| {
+                    module.diagnostics.push(*diagnostic);
+                    None
+                },
+            ));
         }
         self.importers.pop();
         let loaded = Progress::Loaded(self.modules.len());
@@ -153,6 +155,7 @@ impl<'s> Loader<'s> {
     fn import(
         &mut self,
         import: &ast::Import,
+        importer: Role,
         folder: &Path,
     ) -> Result<Option<usize>, Box<Diagnostic>> {
         if self.importers.len() > MAX_DEPTH {
@@ -166,7 +169,8 @@ impl<'s> Loader<'s> {
         let error =
             |message: String| Diagnostic::error(DiagnosticCode::Import, import.span, message);
         let progress = if let Some(stem) = name.strip_prefix("std.") {
-            let found = if stem == PRELUDE { None } else { self.builtin(stem, &name) };
+            let is_hidden = standard::is_internal(stem) && importer != Role::Builtin;
+            let found = if stem == PRELUDE || is_hidden { None } else { self.builtin(stem, &name) };
             found.ok_or_else(|| {
                 let missing = error(format!("the standard library has no module `{name}`"));
                 standard::explain_missing(missing, import)

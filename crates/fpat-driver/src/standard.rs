@@ -17,9 +17,14 @@ pub fn file(stem: &str) -> Option<(&'static str, &'static str)> {
     FILES.iter().copied().find(|(candidate, _)| *candidate == stem)
 }
 
+/// Whether a module is only for the library's own imports.
+pub fn is_internal(stem: &str) -> bool {
+    stem.starts_with('_')
+}
+
 /// The stems of the modules that `import std.NAME` loads.
 pub fn importable() -> impl Iterator<Item = &'static str> {
-    FILES.iter().map(|(stem, _)| *stem).filter(|stem| *stem != PRELUDE)
+    FILES.iter().map(|(stem, _)| *stem).filter(|stem| *stem != PRELUDE && !is_internal(stem))
 }
 
 /// The public top-level names of each importable module.

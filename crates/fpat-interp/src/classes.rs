@@ -1,6 +1,5 @@
-//! What depends on a value's class at run time: type tests, methods and hashes.
+//! What depends on a value's class at run time: type tests and methods.
 
-use fpat_runtime::text::hash;
 use fpat_tree::{FunctionId, Program, TypeTest};
 use fpat_types::{ClassId, ClassKind, TyKind};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -90,37 +89,5 @@ impl<'p> Classes<'p> {
             .methods
             .entry((class, method))
             .or_insert_with(|| program.method(class, &program.functions[method].name))
-    }
-
-    pub fn hash(&self, value: &Value) -> i64 {
-        let mut state = hash::SEED;
-        let mut pending = vec![value.clone()];
-        while let Some(value) = pending.pop() {
-            let code = match &value {
-                Value::Null => hash::NULL,
-                Value::Unit => hash::UNIT,
-                Value::Bool(truth) => u64::from(*truth),
-                Value::Char(_) | Value::Int(_) => value.ordinal() as u64,
-                Value::Float(number) => hash::float(*number),
-                Value::String(_) => hash::chars(value.chars().iter().copied()),
-                Value::Closure(..) => hash::FUNCTION,
-                Value::Object(ClassId::ARRAY, _) => hash::ARRAY,
-                Value::Object(ClassId::REF, _) => hash::REF,
-                Value::Object(class, fields) => {
-                    let types = &self.program.types;
-                    let all = types.all_fields(*class).into_iter().map(|id| &types.fields[id]);
-                    let fixed = all.filter(|field| !field.is_mutable).rev();
-                    pending.extend(fixed.map(|field| fields.get(field.index as usize)));
-                    let class = &self.program.types.classes[*class];
-                    if class.kind == ClassKind::Tuple {
-                        hash::TUPLE
-                    } else {
-                        hash::name(&class.name)
-                    }
-                }
-            };
-            state = hash::mix(state, code);
-        }
-        hash::finish(state)
     }
 }

@@ -141,7 +141,11 @@ pub fn apply(
         (RefSet, [reference, value]) => store(reference, 0, std::slice::from_ref(value)),
 
         (Cast, [value]) => value.clone(),
-        (Hash, [value]) => Int(classes.hash(value)),
+        (Identical, [a, b]) => Bool(a.is_identical(b)),
+        (Choose, [Bool(condition), yes, no]) => if *condition { yes } else { no }.clone(),
+        (StringQuickHash, [string]) => {
+            Int(text::hash::finish(text::hash::chars(string.chars().iter().copied())))
+        }
         (ShowParts, [value]) => show::parts(value, classes),
         _ => return host.perform(intrinsic, operands),
     })

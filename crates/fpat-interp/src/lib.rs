@@ -16,6 +16,7 @@ mod machine;
 mod memory;
 mod show;
 mod specificity;
+mod structure;
 mod translate;
 mod value;
 
@@ -52,7 +53,10 @@ pub fn run(program: &Program, sources: &Sources, args: &[String]) -> i32 {
         }
     };
     let mut machine = Machine::new(program, &mut host);
-    let outcome = program.modules.values().try_for_each(|module| machine.run(module.initialiser));
+    let outcome = program
+        .modules
+        .values()
+        .try_for_each(|module| machine.run(module.initialiser, Vec::new()).map(drop));
     drop(machine);
     let flushed = host.flush();
     match outcome.and(flushed) {

@@ -11,7 +11,7 @@ use crate::classes::Classes;
 use crate::code::{CallTarget, Code, Label, Op, Test};
 use crate::host::Host;
 use crate::specificity::Specificity;
-use crate::value::{FunctionComparison, Slots, Value};
+use crate::value::{Slots, Value};
 use crate::{Stop, intrinsic, translate};
 
 /// What a frame and a value count for against the stack's size. The default of 1 GiB then holds the
@@ -47,9 +47,9 @@ struct Handler {
 }
 
 pub struct Machine<'p, 'h> {
-    program: &'p Program,
+    pub program: &'p Program,
     host: &'h mut Host,
-    classes: Classes<'p>,
+    pub classes: Classes<'p>,
     specificity: Specificity,
     functions: FxHashMap<FunctionId, Rc<Code<'p>>>,
     constructors: FxHashMap<ClassId, Rc<Code<'p>>>,
@@ -77,14 +77,22 @@ impl<'p, 'h> Machine<'p, 'h> {
         }
     }
 
-    /// Runs a function that takes nothing to its end.
-    pub fn run(&mut self, function: FunctionId) -> Result<(), Stop> {
+    /// Runs a function to its end, apart from the calls that are under way. None of their handlers
+    /// can catch its errors.
+    pub fn run(&mut self, function: FunctionId, mut arguments: Vec<Value>) -> Result<Value, Stop> {
         let code = self.code_of(function);
-        self.stack = vec![Value::Unit; code.slot_count];
+        arguments.resize(code.slot_count, Value::Unit);
+        let stack = std::mem::replace(&mut self.stack, arguments);
+        let callers = std::mem::take(&mut self.callers);
+        let handlers = std::mem::take(&mut self.handlers);
         let mut frame =
             Frame { code, next: 0, base: 0, called_from: self.program.functions[function].span };
         while self.run_until_transfer(&mut frame)? {}
-        Ok(())
+        let result = self.pop();
+        self.stack = stack;
+        self.callers = callers;
+        self.handlers = handlers;
+        Ok(result)
     }
 
     /// Runs until `frame` may have become another; false if the outermost has returned.
@@ -138,6 +146,19 @@ impl<'p, 'h> Machine<'p, 'h> {
                 {
                     return self.fail(frame, "throwDivideByZero", 0);
                 }
+                Op::Intrinsic(Intrinsic::Hash, _) => {
+                    let value = self.pop();
+                    let hash = self.hash(value)?;
+                    self.stack.push(Value::Int(hash));
+                }
+                Op::Intrinsic(Intrinsic::Compare, _) => {
+                    let right = self.pop();
+                    let left = self.pop();
+                    match self.compare(left, right)? {
+                        Some(order) => self.stack.push(Value::Int(order as i64)),
+                        None => return self.fail(frame, "throwUnordered", 0),
+                    }
+                }
                 Op::Intrinsic(intrinsic, count) => {
                     let start = self.stack.len() - count;
                     let result = intrinsic::apply(
@@ -152,11 +173,9 @@ impl<'p, 'h> Machine<'p, 'h> {
                 Op::Equal => {
                     let right = self.pop();
                     let left = self.pop();
-                    match left.equals(right, &self.program.types) {
-                        Ok(is_equal) => self.stack.push(Value::Bool(is_equal)),
-                        Err(FunctionComparison) => {
-                            return self.fail(frame, "throwFunctionComparison", 0);
-                        }
+                    match self.equals(left, right)? {
+                        Some(is_equal) => self.stack.push(Value::Bool(is_equal)),
+                        None => return self.fail(frame, "throwFunctionComparison", 0),
                     }
                 }
                 Op::Concat(count) => {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use fpat_tree::FunctionId;
-use fpat_types::{ClassId, Literal, Types};
+use fpat_types::{ClassId, Literal};
 use smallvec::SmallVec;
 
 use crate::memory::{Charge, object_size};
@@ -62,42 +62,19 @@ impl Drop for Slots {
     }
 }
 
-/// `==` met two functions.
-pub struct FunctionComparison;
-
 impl Value {
-    /// `==`: fields are compared depth first and from left to right, up to the first difference.
-    pub fn equals(self, other: Value, types: &Types) -> Result<bool, FunctionComparison> {
-        let mut pending = Vec::new();
-        let mut next = Some((self, other));
-        while let Some(pair) = next {
-            let is_equal = match &pair {
-                (Value::Closure(..), Value::Closure(..)) => return Err(FunctionComparison),
-                (Value::Object(class, a), Value::Object(_, b))
-                    if matches!(*class, ClassId::ARRAY | ClassId::REF)
-                        || types.has_identity(*class) =>
-                {
-                    Rc::ptr_eq(a, b)
-                }
-                (Value::Object(class, a), Value::Object(other, b)) if class == other => {
-                    pending.extend(
-                        a.values
-                            .borrow()
-                            .iter()
-                            .cloned()
-                            .zip(b.values.borrow().iter().cloned())
-                            .rev(),
-                    );
-                    true
-                }
-                (a, b) => a.equals_primitive(b),
-            };
-            if !is_equal {
-                return Ok(false);
+    /// Whether both are one object, or primitive values that nothing can tell apart.
+    pub fn is_identical(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Float(a), Value::Float(b)) => a.to_bits() == b.to_bits(),
+            (Value::Object(class, a), Value::Object(other, b)) => {
+                class == other
+                    && (Rc::ptr_eq(a, b)
+                        || a.values.borrow().is_empty() && *class != ClassId::ARRAY)
             }
-            next = pending.pop();
+            (Value::Closure(_, a), Value::Closure(_, b)) => Rc::ptr_eq(a, b),
+            _ => self.equals_primitive(other),
         }
-        Ok(true)
     }
 
     /// Whether both are the same `null`, `()`, number, truth value, character or string.

@@ -4,6 +4,9 @@ use fpat_tree::Program;
 use fpat_types::{ClassId, ClassKind, Erased, Extension, ParamId, Ty, TyKind, Types, Variance};
 use rustc_hash::FxHashSet;
 
+/// A question that is asked of many types assumes the worst of one that may hold more classes.
+const MOST_CLASSES: usize = 256;
+
 /// One kind of object that a value may be, or hold.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Content {
@@ -26,7 +29,35 @@ enum Item {
 }
 
 /// Visits what a value of the type may be, and what that holds wherever `enter` says so.
-pub fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> bool) {
+pub fn visit(types: &Types, ty: Ty, enter: impl FnMut(Content) -> bool) {
+    visit_unless_open(types, ty, |class| types.classes[class].extension == Extension::Open, enter);
+}
+
+/// Whether a value of the type may be or hold one of the `wanted` classes, in a program to which no
+/// module will be added. Only the objects of classes that it `enters` count as holding anything.
+pub fn may_hold(
+    types: &Types,
+    ty: Ty,
+    wanted: impl Fn(ClassId) -> bool,
+    enters: impl Fn(ClassId) -> bool,
+) -> bool {
+    let mut found = false;
+    let mut classes = 0;
+    let enter = |content: Content| {
+        classes += 1;
+        found |= content.is_open || wanted(content.class) || classes > MOST_CLASSES;
+        !found && enters(content.class)
+    };
+    visit_unless_open(types, ty, |class| class == ClassId::OBJ, enter);
+    found
+}
+
+fn visit_unless_open(
+    types: &Types,
+    ty: Ty,
+    is_open: impl Fn(ClassId) -> bool,
+    mut enter: impl FnMut(Content) -> bool,
+) {
     let mut walk = Walk {
         types,
         pending: vec![(Item::Actual(ty), false)],
@@ -41,7 +72,7 @@ pub fn visit(types: &Types, ty: Ty, mut enter: impl FnMut(Content) -> bool) {
             _ if !seen.insert((item, is_nested)) => {}
             Item::Actual(ty) => walk.ty(ty, Item::Actual),
             Item::Declared(ty) => walk.ty(ty, Item::Declared),
-            Item::Descendants(class) if types.classes[class].extension == Extension::Open => {
+            Item::Descendants(class) if is_open(class) => {
                 enter(Content { class, is_open: true, is_nested });
             }
             Item::Descendants(class) => walk.descendants(class),
@@ -150,7 +181,7 @@ fn is_passed(types: &Types, child: ClassId, parent: ClassId, param: ParamId) -> 
 
 /// Whether a value of the type may be or hold an `Array`, a `Ref`, an object with a mutable field,
 /// or a function, which may have captured a `var`.
-pub(crate) fn may_hold_state(types: &Types, ty: Ty) -> bool {
+pub fn may_hold_state(types: &Types, ty: Ty) -> bool {
     let mut found = false;
     visit(types, ty, |Content { class, is_open, .. }| {
         let is_function = types.classes[class].kind == ClassKind::Function;
@@ -164,8 +195,6 @@ pub(crate) fn may_hold_state(types: &Types, ty: Ty) -> bool {
 /// Whether the mere existence of a value of the type may tell the checker something about other
 /// types. The library's plain data, such as a `List[Int]`, does not.
 pub fn may_hold_proof(program: &Program, ty: Ty) -> bool {
-    // This is asked of every function's result, so a type with more is just assumed to hold one.
-    const MOST_CLASSES: usize = 256;
     let types = &program.types;
     let mut found = types.has_params(ty);
     let mut classes = 0;

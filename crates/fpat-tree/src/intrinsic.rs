@@ -14,8 +14,8 @@ macro_rules! intrinsics {
         comparisons { $($comparisons:tt)* }
         named { $($(#[$doc:meta])* $name:ident,)* }
     ) => {
-        /// Only `IntDivide` and `IntRemainder` throw. Others state what their operands must
-        /// satisfy, and the prelude checks that first.
+        /// Only `IntDivide`, `IntRemainder` and `Compare` throw. Others state what their operands
+        /// must satisfy, and the prelude checks that first.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Intrinsic {
             $($operator,)*
@@ -155,6 +155,25 @@ intrinsics! {
         Cast,
         /// `(Obj): Int`: equal values hash alike, in every way of running a program.
         Hash,
+        /// `(state: Int, Obj): Int`: the state of a hash after one more value.
+        HashFrom,
+        /// `(String): Int`: what a hash mixes in for it.
+        StringCode,
+        /// `(Float): Int`: the same.
+        FloatCode,
+        /// `(String): Int`: a hash that no program can see, and so may be any.
+        StringQuickHash,
+        /// `(Obj, Obj): Int`: the prelude's `compare`.
+        Compare,
+        /// `(Obj, Obj): Int`: 0 if two objects are known to be `==`. Else the number of steps that
+        /// comparing them may take before it asks again, or -1 if the stack is too deep for that.
+        EqualRecall,
+        /// `(Obj, Obj, verdict: Int): Int`: the verdict. Unless it is negative, the two are `==`.
+        EqualRemember,
+        /// `(Obj, Obj): Bool`: true only if nothing can tell the two apart.
+        Identical,
+        /// `[T](Bool, yes: T, no: T): T`, without a branch.
+        Choose,
         /// `(Obj): String | Array[Obj]`: the default text of a value. If objects whose class
         /// overrides `toString` stand inside it, the result alternates pieces of text with those
         /// objects.

@@ -9,6 +9,7 @@ mod expr;
 mod intrinsic;
 mod pattern;
 mod references;
+mod structure;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use fpat_diagnostics::{FileId, Span};
@@ -21,6 +22,7 @@ pub use expr::{Case, Destructuring, Expr, ExprKind, Iteration, Match, MatchKind,
 pub use intrinsic::{Comparison, Intrinsic};
 pub use pattern::{Extractor, Pattern, PatternKind, ResultShape, TypeTest};
 pub use references::{Reference, References, Referent};
+pub use structure::Hook;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FunctionId(u32);

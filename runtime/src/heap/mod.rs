@@ -105,6 +105,16 @@ impl Heap {
         self.nursery_top
     }
 
+    /// Objects stay where they are for as long as this number does.
+    pub fn collections(&self) -> usize {
+        self.stats.minors + self.stats.majors
+    }
+
+    /// About the most objects of two words that the heap holds.
+    pub fn most_objects(&self) -> usize {
+        (self.old_size() + self.survivors.len() + self.nursery_size) / 16
+    }
+
     pub fn stats(&self, registers: &Registers) -> Stats {
         Stats {
             allocated: self.stats.allocated

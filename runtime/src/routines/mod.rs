@@ -4,14 +4,17 @@
 pub(crate) mod arrays;
 mod control;
 mod drafts;
+mod equal_pairs;
 mod io;
 mod numbers;
 mod show;
+mod string_hashes;
 mod string_search;
 mod string_views;
 mod strings;
 mod structure;
 
+pub(crate) use equal_pairs::EqualPairs;
 pub(crate) use io::Io;
 pub(crate) use structure::Pending;
 
@@ -88,6 +91,8 @@ routines! {
         StringFindLast = string_search::string_find_last(string: Word, part: Word) -> i64;
         StringHasAt = string_search::string_has_at(string: Word, part: Word, at: usize) -> u64;
         DraftFinish = drafts::draft_finish(draft: Word, count: usize) -> Word;
+        StringCode = string_hashes::string_code(string: Word) -> u64;
+        StringQuickHash = string_hashes::string_quick_hash(string: Word) -> i64;
         MonotonicTime = io::monotonic_time() -> i64;
         WallTime = io::wall_time() -> i64;
     }
@@ -103,6 +108,9 @@ routines! {
         Exit = control::exit(code: i64) -> Word;
         Equal = structure::equal(left: Word, right: Word) -> u64;
         Hash = structure::hash(value: Word) -> i64;
+        HashFrom = structure::hash_from(state: u64, value: Word) -> u64;
+        EqualRecall = equal_pairs::equal_recall(left: Word, right: Word) -> i64;
+        EqualRemember = equal_pairs::equal_remember(left: Word, right: Word, verdict: i64) -> i64;
         ShowParts = show::show_parts(value: Word) -> Word;
         IntToString = numbers::int_to_string(value: i64) -> Word;
         FloatToString = numbers::float_to_string(value: f64) -> Word;

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::equal_pairs::{EqualPairs, MOST_FUEL};
 use super::string_search::string_equal;
 use crate::tables::{Field, Kind};
 use crate::text::hash::{self, mix};
@@ -18,11 +19,18 @@ const EQUAL: u64 = 1;
 const FUNCTIONS_MET: u64 = 2;
 
 pub fn equal(vm: &mut Vm, left: Word, right: Word) -> u64 {
-    with_stack(vm, |vm, stack| compare(vm, stack, left, right))
+    let mut known = core::mem::take(vm.equal_pairs());
+    let verdict = with_stack(vm, |vm, stack| compare(vm, stack, &mut known, left, right));
+    vm.equal_pairs = known;
+    verdict
 }
 
 pub fn hash(vm: &mut Vm, value: Word) -> i64 {
-    with_stack(vm, |vm, stack| hash::finish(digest(vm, stack, value)))
+    hash::finish(hash_from(vm, hash::SEED, value))
+}
+
+pub fn hash_from(vm: &mut Vm, state: u64, value: Word) -> u64 {
+    with_stack(vm, |vm, stack| digest(vm, stack, state, value))
 }
 
 #[inline(always)]
@@ -37,9 +45,18 @@ fn with_stack<T>(vm: &mut Vm, walk: impl FnOnce(&Vm, &mut Vec<Pending>) -> T) ->
 /// The first difference from the left decides, so two functions meet only if all before them is
 /// equal.
 #[inline(always)]
-fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -> u64 {
+fn compare(
+    vm: &Vm,
+    stack: &mut Vec<Pending>,
+    known: &mut EqualPairs,
+    mut left: Word,
+    mut right: Word,
+) -> u64 {
     /// Two `Int`s that differ, to stand for raw fields that do.
     const UNEQUAL: Pending = (1, 3);
+    /// Stands above a pair whose comparison is under way, and which is then to be remembered.
+    const MARK: Pending = (1, 1);
+    let mut fuel = MOST_FUEL;
     let format = vm.format();
     let tables = &vm.program.tables;
     loop {
@@ -60,7 +77,16 @@ fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -
             _ if shape.mutable.length != 0 => left == right,
             // A packed object is its word.
             _ if (left.0 | right.0) & format.immediate_mask() != 0 => left == right,
+            _ if fuel == 0 => {
+                fuel = known.recall([left, right]);
+                if fuel > 0 {
+                    stack.extend([(left.0, right.0), MARK]);
+                    continue;
+                }
+                true
+            }
             _ => {
+                fuel -= 1;
                 let lefts = vm.address(left);
                 let rights = vm.address(right);
                 let mut next = None;
@@ -88,17 +114,21 @@ fn compare(vm: &Vm, stack: &mut Vec<Pending>, mut left: Word, mut right: Word) -
                 true
             }
         };
-        match stack.pop() {
-            _ if !is_equal => return DIFFERENT,
-            Some((a, b)) => (left, right) = (Word(a), Word(b)),
-            None => return EQUAL,
+        if !is_equal {
+            return DIFFERENT;
         }
+        while let [.., (a, b), MARK] = stack[..] {
+            known.remember([Word(a), Word(b)]);
+            stack.truncate(stack.len() - 2);
+        }
+        let Some((a, b)) = stack.pop() else { return EQUAL };
+        left = Word(a);
+        right = Word(b);
     }
 }
 
 #[inline(always)]
-fn digest(vm: &Vm, stack: &mut Vec<Pending>, value: Word) -> u64 {
-    let mut state = hash::SEED;
+fn digest(vm: &Vm, stack: &mut Vec<Pending>, mut state: u64, value: Word) -> u64 {
     let mut next = Some((1, value.0));
     while let Some((is_word, bits)) = next.take().or_else(|| stack.pop()) {
         let code = match vm.field((if is_word != 0 { Field::Word } else { Field::Int }, bits)) {

@@ -14,18 +14,20 @@ pub const FUNCTION: u64 = 0x4528_21E6_38D0_1377;
 pub const ARRAY: u64 = 0xBE54_66CF_34E9_0C6C;
 pub const REF: u64 = 0xC0AC_29B7_C97C_50DD;
 
-const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+pub const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+pub const ROTATION: u32 = 26;
+pub const FINISHING_SHIFTS: [u32; 2] = [32, 29];
 
 #[inline]
 pub fn mix(state: u64, code: u64) -> u64 {
-    (state.rotate_left(26) ^ code).wrapping_mul(MULTIPLIER)
+    (state.rotate_left(ROTATION) ^ code).wrapping_mul(MULTIPLIER)
 }
 
 /// Spreads the state over all bits, so that any of them can index a table.
 #[inline]
 pub fn finish(state: u64) -> i64 {
-    let spread = (state ^ (state >> 32)).wrapping_mul(MULTIPLIER);
-    (spread ^ (spread >> 29)) as i64
+    let spread = (state ^ (state >> FINISHING_SHIFTS[0])).wrapping_mul(MULTIPLIER);
+    (spread ^ (spread >> FINISHING_SHIFTS[1])) as i64
 }
 
 /// `0.0` and `-0.0` are equal, so they have one code; so have all `NaN`s, whose bits differ between

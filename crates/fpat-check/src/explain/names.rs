@@ -215,8 +215,8 @@ fn habit(scope: &Scope, space: Space, name: &ast::Name) -> Option<Advice> {
         (Space::Value, "printf" | "print_endline" | "puts") => {
             ("print a line with `println(s\"x = $x\")`", likely("println"))
         }
-        (Space::Value, "assert" | "require") => {
-            ("check a condition with `if (!c) throw Error(\"why\")`", None)
+        (Space::Value, "require") => {
+            ("check a condition with `assert(c, \"why\")`", likely("assert"))
         }
         (Space::Value, "abs" | "sqrt") => ("`abs` and `sqrt` are methods, as in `x.abs()`", None),
         _ => return None,

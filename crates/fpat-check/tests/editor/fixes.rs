@@ -17,7 +17,7 @@ const ROWS: &[Row] = &[
     ("unknown-name", Suggested, "val n: i32 = 1", ["i32", "Int"]),
     ("unknown-name", Certain, "val b = True", ["True", "true"]),
     ("unknown-name", Certain, "class A() { def me(): A = self }", ["self", "this"]),
-    ("unknown-name", Suggested, "val n = [1].size()", ["size", "length"]),
+    ("unknown-name", Suggested, "val n = [1].len()", ["len", "length"]),
     ("unknown-name", Suggested, "val n = [1].lenght()", ["lenght", "length"]),
     ("unknown-name", Suggested, "val n = [1].length", ["length", "length()"]),
     (

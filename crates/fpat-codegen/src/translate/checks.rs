@@ -85,6 +85,7 @@ impl Translator<'_> {
                 | WriteFile | EnvironmentVariable,
                 _,
             ) => self.check_strings(args),
+            (StringCode | StringQuickHash, _) => self.check_strings(args),
             (StringAt, &[string, index]) => {
                 let length = self.checked_string_length(string);
                 self.check_bound(index, IntCC::UnsignedLessThan, length);

@@ -24,6 +24,7 @@ fn import_for(intrinsic: Intrinsic) -> Option<Import> {
         FloatExp = "exp", FloatLog = "log", FloatPow = "pow", FloatSin = "sin", FloatCos = "cos",
         FloatTan = "tan", FloatAtan2 = "atan2",;
         FloatToFixed StringFindLast DraftNew DraftExtend DraftFinish
+        HashFrom StringCode StringQuickHash EqualRecall EqualRemember
         FloatRemainder IntToString FloatToString CharToString CharIsLetter CharIsWhitespace
         CharToUpper CharToLower StringSlice StringFind StringFromChars StringJoin StringToFloat
         ArrayNew ArrayCopy Hash ShowParts WriteOut WriteError ReadLine ReadAll ReadFile WriteFile
@@ -274,6 +275,14 @@ impl Translator<'_> {
             (FloatSqrt, ..) => builder.ins().sqrt(a),
             (FloatFloor, ..) => builder.ins().floor(a),
             (FloatCeil, ..) => builder.ins().ceil(a),
+            (FloatCode, ..) => {
+                let zero = builder.ins().f64const(0.0);
+                let unsigned_zero = builder.ins().fadd(a, zero);
+                let bits = builder.ins().bitcast(I64, ir::MemFlagsData::new(), unsigned_zero);
+                let is_nan = builder.ins().fcmp(FloatCC::Unordered, a, a);
+                let nan = builder.int(fpat_runtime::text::hash::float(f64::NAN) as i64);
+                builder.ins().select(is_nan, nan, bits)
+            }
             (FloatToInt, ..) => builder.ins().fcvt_to_sint_sat(I64, a),
             (FloatCompare(comparison), ..) => self.compare_floats(conditions(comparison).1, a, b),
             _ => unreachable!("core has no {intrinsic:?}"),

@@ -102,7 +102,8 @@ pub enum Op {
     ItemRep,
     /// Makes an array hold words. Its type must admit values of several representations.
     Widen,
-    /// A divisor is not zero. `Cast` and the three on `Ref` never stand here. The item of `ArrayGet`
+    /// A divisor is not zero. `Cast`, `Compare`, `Identical`, `Choose` and the three on `Ref` never
+    /// stand here. The item of `ArrayGet`
     /// and `ArraySet` has the representation that the array is known to hold. `ArrayNew` with a raw
     /// item makes an array that is never widened.
     Intrinsic(Intrinsic),
@@ -296,6 +297,13 @@ impl Rep {
             RefSet => (&[Word, Word], Word),
             StringToFloat | RefNew | RefGet | Cast | ShowParts | WriteOut | WriteError
             | ReadFile | EnvironmentVariable => (&[Word], Word),
+            Compare | EqualRecall => (&[Word, Word], Int),
+            EqualRemember => (&[Word, Word, Int], Int),
+            HashFrom => (&[Int, Word], Int),
+            StringCode | StringQuickHash => (&[Word], Int),
+            FloatCode => (&[Float], Int),
+            Identical => (&[Word, Word], Bool),
+            Choose => (&[Bool, Word, Word], Word),
             ReadLine | ReadAll | IoFailure => (&[], Word),
             MonotonicTime | WallTime => (&[], Int),
         }

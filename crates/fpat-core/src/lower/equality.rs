@@ -1,183 +1,239 @@
-//! `==`, by the cheapest test that the static types allow. A type of few classes gets a function
-//! that compares their fields directly; the runtime, which reads tables, takes the rest.
+//! `==`, by the cheapest test that the static types allow.
+//!
+//! A walker takes two words and some *fuel*, and gives the fuel that is left, or [`DIFFERENT`].
+//! Each object that leads to others costs one unit. When the fuel runs out, the walker asks the
+//! runtime whether it has found this very pair equal before; if not, it gets more fuel, and reports
+//! its verdict. So each pair of objects pays for a bounded number of steps, however often the two
+//! values share it.
 
-use fpat_match::Set;
 use fpat_types::{ClassId, Ty};
 
 use super::Lowerer;
 use super::body::{Body, Dest};
-use super::tags::Owner;
-use crate::ir::{Const, ExitKind, FuncId, Intrinsic, Op, Rep, Tag, Value};
+use super::walkers::{Job, Treatment, Walker, only, rep_of};
+use crate::ir::{BlockId, Const, FuncId, Intrinsic, Op, Rep, Tag, Value};
 
-const MOST_CLASSES: usize = 64;
-/// Below this depth the runtime takes over, as it needs no stack.
-const DEEPEST: i64 = 1000;
+const DIFFERENT: i64 = -1;
+/// Smaller values are compared without a call of the runtime.
+const FIRST_FUEL: i64 = 512;
 const THROWER: &str = "throwFunctionComparison";
 
-/// How two values are compared.
-enum Comparer {
-    Op(Op, Rep),
-    /// Takes the two, the one whose type chose it first, and the depth that is left.
-    Function {
-        id: FuncId,
-        is_swapped: bool,
-    },
-    Runtime,
+/// A comparison that is under way.
+#[derive(Clone, Copy)]
+struct Pair {
+    left: Value,
+    right: Value,
+    fuel: Value,
+    /// Where to go if the two differ.
+    differ: BlockId,
+}
+
+/// Whether such a value is `==` only to the very same word.
+fn is_its_word(treatment: Treatment) -> bool {
+    use Treatment::*;
+    matches!(treatment, Atom | Mutable | Raw(Rep::Bool | Rep::Char))
 }
 
 impl Lowerer<'_> {
-    fn comparer(&mut self, left: Ty, right: Ty) -> Comparer {
-        let rep = self.tags.rep(left);
-        if rep != Rep::Word && rep == self.tags.rep(right) {
-            return Comparer::Op(
-                if rep == Rep::Float { Op::FloatEqual } else { Op::Identical },
-                rep,
-            );
-        }
-        let sides = [left, right].map(|ty| self.tags.of_type(ty));
-        if sides.iter().all(|tags| tags.single() == Some(Tag::STRING.0.into())) {
-            return Comparer::Op(Op::StringEqual, Rep::Word);
-        } else if sides.iter().any(|tags| tags.values().all(|tag| self.is_compared_by_bits(tag))) {
-            return Comparer::Op(Op::Identical, Rep::Word);
-        }
-        let is_known = |tag| self.is_compared_by_bits(tag) || self.declared_class(tag).is_some();
-        let is_plain =
-            |tags: &Set| tags.values().nth(MOST_CLASSES).is_none() && tags.values().all(is_known);
-        let Some(side) = sides.iter().position(is_plain) else { return Comparer::Runtime };
-        // These functions are defined last, when no other can be added.
-        self.function(self.tree.prelude_functions[THROWER]);
-        Comparer::Function { id: self.comparer_for(&sides[side]), is_swapped: side == 1 }
+    fn are_their_words(&self, walker: &Walker) -> bool {
+        walker.tags.values().all(|tag| is_its_word(self.treatment(tag)))
     }
 
-    fn comparer_for(&mut self, tags: &Set) -> FuncId {
-        if let Some(&id) = self.comparers.get(tags) {
-            return id;
-        }
-        let params = [Rep::Word, Rep::Word, Rep::Int];
-        let id = self.declare_synthetic("fpat.equal".into(), &params, Rep::Bool);
-        self.comparers.insert(tags.clone(), id);
-        id
-    }
-
-    /// The class of a tag that is neither predefined nor a closure's.
-    fn declared_class(&self, tag: i64) -> Option<ClassId> {
-        match self.tags.owners[tag as usize] {
-            Owner::Class(class) if tag > Tag::LAST_CELL.0.into() => Some(class),
-            _ => None,
-        }
-    }
-
-    fn is_compared_by_bits(&self, tag: i64) -> bool {
-        let types = &self.tree.types;
-        let is_bare_or_mutable = self
-            .declared_class(tag)
-            .is_some_and(|class| types.all_fields(class).is_empty() || types.has_identity(class));
-        Tag(tag as u32).is_compared_by_bits(is_bare_or_mutable)
-    }
-
-    /// Must wait until it is known which classes are built.
-    pub(super) fn define_comparers(&mut self) {
-        let mut next = 0;
-        while let Some((tags, id)) =
-            self.comparers.get_index(next).map(|(tags, &id)| (tags.clone(), id))
-        {
-            self.define(id, |body| body.compare_classes(&tags));
-            next += 1;
-        }
+    fn needs_a_call(&self, walker: &Walker) -> bool {
+        walker.only_primitive().is_none() && !self.are_their_words(walker)
     }
 }
 
 impl Body<'_, '_> {
     /// `==` on two values with their static types.
     pub fn equal(&mut self, left: (Value, Ty), right: (Value, Ty)) -> Value {
-        let comparer = self.lowerer.comparer(left.1, right.1);
-        let depth = self.constant(Const::int(DEEPEST));
-        self.compare(comparer, [left.0, right.0], depth)
-    }
-
-    fn compare(&mut self, comparer: Comparer, [left, right]: [Value; 2], depth: Value) -> Value {
-        match comparer {
-            Comparer::Op(op, rep) => {
-                let args = self.convert_all(&[left, right], &[rep, rep]);
-                self.emit(op, &args, Rep::Bool)
-            }
-            Comparer::Function { id, is_swapped: false } => self.call(id, &[left, right, depth]),
-            Comparer::Function { id, is_swapped: true } => self.call(id, &[right, left, depth]),
-            Comparer::Runtime => {
-                let args = self.convert_all(&[left, right], &[Rep::Word; 2]);
-                let verdict = self.emit(Op::Equal, &args, Rep::Int);
-                let met_functions = self.is_int(verdict, 2);
-                self.require(met_functions, false, |body| body.raise(THROWER, &[]));
-                self.is_int(verdict, 1)
-            }
-        }
-    }
-
-    /// The body of a comparer, whose first argument has one of `tags`.
-    fn compare_classes(&mut self, tags: &Set) {
-        let [left, right, depth] = self.params()[..] else {
-            unreachable!("a comparer has three parameters")
-        };
-        let is_too_deep = self.is_int(depth, 0);
-        self.require(is_too_deep, false, |body| {
-            let verdict = body.compare(Comparer::Runtime, [left, right], depth);
-            body.deliver(verdict, Dest::Return);
+        let mut sides =
+            [left, right].map(|(value, ty)| (value, self.lowerer.walker_for(Job::Equal, ty)));
+        let is_alike = sides[0].1.tags == sides[1].1.tags;
+        // The side of which more is known decides how the two are compared.
+        sides.sort_by_cached_key(|(_, walker)| {
+            let count: i64 = walker.tags.intervals().iter().map(|(from, to)| to - from + 1).sum();
+            (self.lowerer.needs_a_call(walker), count, !walker.is_reflexive)
         });
-        let (bare, others): (Vec<_>, Vec<_>) =
-            tags.values().partition(|&tag| self.lowerer.is_compared_by_bits(tag));
-        let built: Vec<_> =
-            others.into_iter().filter(|&tag| self.lowerer.is_built[tag as usize]).collect();
-        let arms: Vec<_> = built.iter().map(|&tag| (Set::one(tag), self.new_block())).collect();
-        let bare = bare.into_iter().map(|tag| (tag, tag)).collect();
-        let by_bits = self.new_block();
-        let edges = arms.iter().map(|(tag, block)| (tag, *block)).chain([(&bare, by_bits)]);
-        self.exit(ExitKind::switch(edges), &[left]);
-        self.enter(by_bits);
-        let is_same = self.emit(Op::Identical, &[left, right], Rep::Bool);
-        self.deliver(is_same, Dest::Return);
+        let [(left, walker), (right, _)] = sides;
+        match walker.only_primitive() {
+            Some(tag) if is_alike => return self.primitives_equal(tag, left, right),
+            None if self.lowerer.are_their_words(&walker) => return self.identical(left, right),
+            _ => {}
+        }
+        self.joined(Rep::Bool, |body, dest| {
+            let differ = body.new_block();
+            let agree = body.new_block();
+            let pair = Pair { left, right, fuel: body.int(FIRST_FUEL), differ };
+            match walker.only_primitive() {
+                Some(tag) => body.equal_to_primitive(tag, pair, Dest::Join(agree)),
+                None => body.equal_into(&walker, pair, Dest::Join(agree)),
+            }
+            for (block, verdict) in [(agree, true), (differ, false)] {
+                body.enter(block);
+                let verdict = body.constant(Const::bool(verdict));
+                body.deliver(verdict, dest);
+            }
+        })
+    }
 
-        let all = Set::between(0, self.lowerer.is_built.len() as i64 - 1);
-        for (tag, (own, block)) in built.into_iter().zip(arms) {
+    pub(super) fn identical(&mut self, left: Value, right: Value) -> Value {
+        let words = self.convert_all(&[left, right], &[Rep::Word; 2]);
+        self.emit(Op::Identical, &words, Rep::Bool)
+    }
+
+    /// Both have the tag.
+    fn primitives_equal(&mut self, tag: Tag, left: Value, right: Value) -> Value {
+        let op = match tag {
+            Tag::STRING => Op::StringEqual,
+            Tag::FLOAT => Op::FloatEqual,
+            _ => Op::Identical,
+        };
+        let args = self.convert_all(&[left, right], &[rep_of(tag); 2]);
+        self.emit(op, &args, Rep::Bool)
+    }
+
+    fn deliver_if(&mut self, are_equal: Value, pair: Pair, dest: Dest) {
+        self.require(are_equal, true, |body| body.jump(pair.differ, &[]));
+        self.deliver(pair.fuel, dest);
+    }
+
+    /// The left has the tag, and the right may be anything.
+    fn equal_to_primitive(&mut self, tag: Tag, pair: Pair, dest: Dest) {
+        let right = self.convert(pair.right, Rep::Word);
+        self.require_tags(right, &only(tag), pair.differ);
+        let are_equal = self.primitives_equal(tag, pair.left, right);
+        self.deliver_if(are_equal, pair, dest);
+    }
+
+    /// Delivers the fuel that is left. If the walker is for one primitive type, both have that.
+    fn equal_into(&mut self, walker: &Walker, pair: Pair, dest: Dest) {
+        let Pair { left, right, fuel, differ } = pair;
+        if !self.lowerer.needs_a_call(walker) {
+            let are_equal = match walker.only_primitive() {
+                Some(tag) => self.primitives_equal(tag, left, right),
+                None => self.identical(left, right),
+            };
+            return self.deliver_if(are_equal, pair, dest);
+        }
+        if walker.is_reflexive {
+            self.skip_if_identical(pair, dest);
+        }
+        let word = self.convert(left, Rep::Word);
+        self.if_int(word, walker, |body| body.equal_to_primitive(Tag::INT, pair, dest));
+        let function = self.lowerer.walker_function(walker);
+        // A tail call takes no stack, so a long list is not deep.
+        if matches!(dest, Dest::Return) {
+            return self.call_into(function, &[left, right, fuel], dest);
+        }
+        let fuel = self.call(function, &[left, right, fuel]);
+        let is_different = self.is_int(fuel, DIFFERENT);
+        self.require(is_different, false, |body| body.jump(differ, &[]));
+        self.deliver(fuel, dest);
+    }
+
+    fn skip_if_identical(&mut self, pair: Pair, dest: Dest) {
+        let is_same = self.identical(pair.left, pair.right);
+        self.require(is_same, false, |body| body.deliver(pair.fuel, dest));
+    }
+
+    /// The body of the walker `id`, whose first argument has one of its tags.
+    pub(super) fn equal_walker(&mut self, walker: &Walker, id: FuncId) {
+        let [left, right, fuel] = self.params()[..] else {
+            unreachable!("the walker has three parameters")
+        };
+        let [left, right] = [left, right].map(|word| self.resolve(word, walker));
+        let pair = Pair { left, right, fuel, differ: self.new_block() };
+        let refuel = self.new_block();
+        let treatments = self.lowerer.treatments(walker).into_iter();
+        let keys = treatments.map(|(tag, it)| (tag, (!is_its_word(it)).then_some(it)));
+        for (treatment, tags, block) in self.switch_by(left, keys) {
             self.enter(block);
-            let same = self.new_block();
-            let other = self.new_block();
-            self.exit(
-                ExitKind::switch([(&own, same), (&own.complement().intersection(&all), other)]),
-                &[right],
-            );
-            self.enter(other);
-            self.return_false();
-            self.enter(same);
-            let class =
-                self.lowerer.declared_class(tag).expect("any other tag is compared by its bits");
-            self.compare_fields(class, [left, right], depth);
+            match treatment {
+                Some(Treatment::Record(class)) => {
+                    self.require_tags(right, &tags, pair.differ);
+                    self.records_equal(class, walker, pair, refuel);
+                }
+                Some(Treatment::Raw(_) | Treatment::String) => {
+                    let tag = Tag(tags.intervals()[0].0 as u32);
+                    self.equal_to_primitive(tag, pair, Dest::Return);
+                }
+                Some(Treatment::Function) => {
+                    let all = self.lowerer.all_tags();
+                    let is_function =
+                        |&tag: &i64| self.lowerer.treatment(tag) == Treatment::Function;
+                    let functions =
+                        all.values().filter(is_function).map(|tag| (tag, tag)).collect();
+                    self.require_tags(right, &functions, pair.differ);
+                    self.raise(THROWER, &[]);
+                }
+                Some(Treatment::ByTables) => self.equal_by_tables(pair),
+                _ => {
+                    let is_same = self.identical(left, right);
+                    self.deliver_if(is_same, pair, Dest::Return);
+                }
+            }
         }
+        self.enter(pair.differ);
+        self.deliver_int(DIFFERENT, Dest::Return);
+        self.enter(refuel);
+        self.refuel(pair, id);
     }
 
-    fn compare_fields(&mut self, class: ClassId, objects: [Value; 2], depth: Value) {
-        let step = self.constant(Const::int(-1));
-        let deeper = self.intrinsic(Intrinsic::IntAdd, &[depth, step]);
-        let fields = self.tree.types.all_fields(class);
-        for &field in &fields {
-            let ty = self.tree.types.fields[field].ty;
-            let [left, right] = objects.map(|object| self.field(object, field));
-            let comparer = self.lowerer.comparer(ty, ty);
-            let is_last = Some(&field) == fields.last();
-            // A tail call takes no stack, so a long list does not count as deep.
-            if is_last && let Comparer::Function { id, .. } = comparer {
-                return self.call_into(id, &[left, right, depth], Dest::Return);
+    fn records_equal(&mut self, class: ClassId, walker: &Walker, mut pair: Pair, refuel: BlockId) {
+        let mut parts = self.parts_of(class, walker);
+        let leads_on = parts.iter().any(|(_, inner)| self.lowerer.needs_a_call(inner));
+        // Where no function can be met, the order makes no difference, and cheap tests go first.
+        if parts.iter().all(|(_, inner)| inner.is_reflexive) {
+            parts.sort_by_key(|(_, inner)| self.lowerer.needs_a_call(inner));
+            if leads_on && !walker.is_reflexive {
+                self.skip_if_identical(pair, Dest::Return);
             }
-            let holds = self.compare(comparer, [left, right], deeper);
-            if is_last {
-                self.deliver(holds, Dest::Return)
+        }
+        if leads_on {
+            let is_spent = self.is_int(pair.fuel, 0);
+            self.require(is_spent, false, |body| body.jump(refuel, &[]));
+            let cost = self.int(-1);
+            pair.fuel = self.intrinsic(Intrinsic::IntAdd, &[pair.fuel, cost]);
+        }
+        for (at, (part, inner)) in parts.iter().enumerate() {
+            let left = self.read_part(pair.left, *part);
+            let right = self.read_part(pair.right, *part);
+            let fields = Pair { left, right, ..pair };
+            if at + 1 == parts.len() {
+                self.equal_into(inner, fields, Dest::Return);
             } else {
-                self.require(holds, true, Self::return_false)
+                pair.fuel =
+                    self.joined(Rep::Int, |body, dest| body.equal_into(inner, fields, dest));
             }
         }
     }
 
-    fn return_false(&mut self) {
-        let no = self.constant(Const::bool(false));
-        self.deliver(no, Dest::Return);
+    /// Compares a pair at which the fuel has run out.
+    fn refuel(&mut self, pair: Pair, walker: FuncId) {
+        let Pair { left, right, .. } = pair;
+        let granted = self.intrinsic(Intrinsic::EqualRecall, &[left, right]);
+        let is_known = self.is_int(granted, 0);
+        self.require(is_known, false, |body| body.deliver(granted, Dest::Return));
+        let is_deep = self.is_int(granted, -1);
+        let fuel = if self.lowerer.walkers.may_use_runtime() {
+            // The runtime needs no stack.
+            self.require(is_deep, false, |body| body.equal_by_tables(pair));
+            granted
+        } else {
+            let plenty = self.int(FIRST_FUEL);
+            self.emit(Op::Select, &[is_deep, plenty, granted], Rep::Int)
+        };
+        let verdict = self.call(walker, &[left, right, fuel]);
+        let verdict = self.intrinsic(Intrinsic::EqualRemember, &[left, right, verdict]);
+        self.deliver(verdict, Dest::Return);
+    }
+
+    fn equal_by_tables(&mut self, pair: Pair) {
+        let verdict = self.emit(Op::Equal, &[pair.left, pair.right], Rep::Int);
+        let met_functions = self.is_int(verdict, 2);
+        self.require(met_functions, false, |body| body.raise(THROWER, &[]));
+        let are_equal = self.is_int(verdict, 1);
+        self.deliver_if(are_equal, pair, Dest::Return);
     }
 }

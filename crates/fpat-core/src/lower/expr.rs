@@ -66,6 +66,7 @@ impl<'t> Body<'_, 't> {
                 let value = self.value(&operands[0]);
                 self.new_ref(value, Some(content))
             }
+            ExprKind::Call(_, operands) if self.is_walk(expr) => self.walk(operands),
             ExprKind::List(items) => self.list(items),
             ExprKind::Call(..) | ExprKind::Dispatch(..) | ExprKind::Apply(..) => {
                 let (callee, args) = self.callee_and_args(expr);
@@ -117,7 +118,9 @@ impl<'t> Body<'_, 't> {
         let outer = std::mem::replace(&mut self.span, expr.span);
         match &expr.kind {
             ExprKind::Call(..) | ExprKind::Dispatch(..) | ExprKind::Apply(..)
-                if matches!(dest, Dest::Return) && self.new_ref_content(expr).is_none() =>
+                if matches!(dest, Dest::Return)
+                    && self.new_ref_content(expr).is_none()
+                    && !self.is_walk(expr) =>
             {
                 let (callee, args) = self.callee_and_args(expr);
                 self.call_into(callee, &args, dest);

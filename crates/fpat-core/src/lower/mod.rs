@@ -9,26 +9,27 @@ mod dispatch;
 mod equality;
 mod expr;
 mod foreign;
+mod hashing;
 mod instances;
 mod loops;
 mod matching;
 mod operators;
+mod ordering;
 mod shapes;
 mod storage;
 mod tags;
 mod type_arguments;
+mod walkers;
 
 use std::collections::VecDeque;
 
 use cranelift_entity::SecondaryMap;
 use fpat_diagnostics::Span;
-use fpat_match::Set;
 use fpat_patterns::Callees;
 use fpat_patterns::contents::may_hold_proof;
 use fpat_tree::{self as tree, FunctionId, FunctionKind, LocalId};
 use fpat_types::{ClassId, FieldId, Ty};
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Options;
 use crate::ir::{Const, FuncId, Function, GlobalId, Op, Program, Rep, Tag};
@@ -39,6 +40,7 @@ use instances::{Instance, Instances};
 pub use matching::{MatchGraph, Node, NodeKind, explain};
 use storage::Storage;
 use tags::Tags;
+use walkers::Walkers;
 
 struct Lowerer<'t> {
     tree: &'t tree::Program,
@@ -57,8 +59,7 @@ struct Lowerer<'t> {
     has_origin: FxHashSet<FunctionId>,
     storage: Storage,
     dispatchers: Dispatchers,
-    /// The function that does `==` for each set of tags.
-    comparers: IndexMap<Set, FuncId, FxBuildHasher>,
+    walkers: Walkers,
     /// By open function and argument types: the one case that such a call can take.
     known_cases: FxHashMap<(FunctionId, Vec<Ty>), Option<usize>>,
     /// For each result type so far, whether it may prove something about other types.
@@ -113,7 +114,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
         has_origin: FxHashSet::default(),
         storage: Storage::default(),
         dispatchers: Dispatchers::default(),
-        comparers: IndexMap::default(),
+        walkers: Walkers::default(),
         known_cases: FxHashMap::default(),
         holds_proof: FxHashMap::default(),
         callees: Callees::default(),
@@ -124,7 +125,7 @@ pub(crate) fn lower(tree: &tree::Program, options: &Options) -> World {
     lowerer.define(entry, |body| body.run_initialisers());
     lowerer.declare_exports();
     lowerer.lower_pending();
-    lowerer.define_comparers();
+    lowerer.define_walkers();
     lowerer.define_dispatchers();
     lowerer.define_accessors();
     let built = (0..).zip(&lowerer.is_built).filter(|(_, is_built)| **is_built);

@@ -1,6 +1,6 @@
 //! Intrinsics, `!` and joining strings.
 
-use fpat_types::Literal;
+use fpat_types::{Literal, Ty};
 
 use super::body::Body;
 
@@ -8,9 +8,17 @@ use crate::ir::{Const, ExitKind, Intrinsic, Op, Rep, Value};
 
 impl Body<'_, '_> {
     pub fn intrinsic(&mut self, intrinsic: Intrinsic, operands: &[Value]) -> Value {
-        if intrinsic == Intrinsic::Cast {
-            return operands[0];
-        } else if let Some(value) = self.storage(intrinsic, operands, None) {
+        match (intrinsic, operands) {
+            (Intrinsic::Cast, &[value]) => return value,
+            (Intrinsic::Hash, &[value]) => return self.hash((value, Ty::OBJ)),
+            (Intrinsic::Compare, &[a, b]) => return self.order((a, Ty::OBJ), (b, Ty::OBJ)),
+            (Intrinsic::Identical, &[a, b]) => return self.identical(a, b),
+            (Intrinsic::Choose, &[_, yes, _]) => {
+                return self.emit(Op::Select, operands, self.function.reps[yes]);
+            }
+            _ => {}
+        }
+        if let Some(value) = self.storage(intrinsic, operands, None) {
             return value;
         }
         let (reps, result) = Rep::signature(intrinsic);

@@ -2,8 +2,8 @@
 
 use fpat_diagnostics::Span;
 use fpat_patterns::contents;
-use fpat_tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, Safety};
-use fpat_types::{ClassId, ClassKind, Extension, ModuleId, Ty, TyKind, reachable};
+use fpat_tree::{Body, Expr, ExprKind, FunctionId, FunctionKind, Intrinsic, Safety};
+use fpat_types::{ClassId, ClassKind, Extension, Ty, TyKind, reachable};
 
 use super::Reader;
 
@@ -54,7 +54,7 @@ impl Reader<'_> {
         span: Span,
         arguments: Arguments,
     ) {
-        if !self.prelude_method(id, operands, span, &arguments) {
+        if !self.library_call(id, operands, span, &arguments) {
             let is_method = matches!(self.program.functions[id].kind, FunctionKind::Method(_));
             let this = operands
                 .first()
@@ -87,7 +87,7 @@ impl Reader<'_> {
                 arguments,
             );
         }
-        if method.safety == Safety::Trusted || self.prelude_method(id, operands, span, &arguments) {
+        if method.safety == Safety::Trusted || self.library_call(id, operands, span, &arguments) {
             return;
         }
         let erased = program.types.erasure(receiver.ty);
@@ -132,9 +132,9 @@ impl Reader<'_> {
             .all(|class| classes[class].extension != Extension::Open)
     }
 
-    /// Reads a call of one of the prelude's methods whose safety depends on the types of its
+    /// Reads a call of one of the library's functions whose safety depends on the types of its
     /// operands, if it is one.
-    fn prelude_method(
+    fn library_call(
         &mut self,
         id: FunctionId,
         operands: &[Expr],
@@ -143,9 +143,14 @@ impl Reader<'_> {
     ) -> bool {
         let types = &self.program.types;
         let function = &self.program.functions[id];
-        let (FunctionKind::Method(class), ModuleId::PRELUDE) = (function.kind, function.module)
-        else {
-            return false;
+        let class = match function.kind {
+            _ if !self.program.modules[function.module].is_builtin => return false,
+            FunctionKind::Method(class) => class,
+            _ if matches!(function.body, Body::Intrinsic(Intrinsic::Compare)) => {
+                operands.iter().for_each(|operand| self.order(operand.ty, span));
+                return true;
+            }
+            _ => return false,
         };
         let Some(receiver) = operands.first() else { return false };
         let part = arguments[0].map(Part::field);
@@ -159,7 +164,12 @@ impl Reader<'_> {
             ("List", "contains") => {
                 self.compare(item(), operands.get(1).map_or(Ty::OBJ, |item| item.ty), span)
             }
-            ("List", "mkString") => self.show(item(), part, span),
+            ("List", "distinct") => self.compare(item(), item(), span),
+            ("List", "sorted") => self.order(item(), span),
+            ("List" | "Set" | "Queue", "mkString") => self.show(item(), part, span),
+            ("Map", "mkString") if types.class_of(receiver.ty).is_some() => {
+                types.kind(receiver.ty).children().for_each(|ty| self.show(ty, part, span))
+            }
             ("Array" | "Ref", _) => {
                 self.refuse(span, format!("it uses a mutable `{}`", types.classes[class].name))
             }
@@ -175,6 +185,16 @@ impl Reader<'_> {
             _ => return false,
         }
         true
+    }
+
+    /// `compare` on a value of this type.
+    fn order(&mut self, ty: Ty, span: Span) {
+        let types = &self.program.types;
+        if contents::may_hold_state(types, ty) {
+            let ty = types.display(ty);
+            let fault = "`compare` throws on a function or a mutable value";
+            self.refuse(span, format!("{fault}, which `{ty}` may hold"));
+        }
     }
 
     /// `toString` on a value of this type. The default one calls that of each field.
