@@ -1,7 +1,7 @@
 //! Tables of code addresses, which stand in for the functions that only choose another by a tag.
 //!
-//! A call of such a function reads its table and calls the entry. That saves a frame and a jump, and
-//! the processor predicts each call site on its own. The tables follow the vm's other data.
+//! A call of such a function reads its table and calls the entry. That saves a frame and a jump,
+//! and the processor predicts each call site on its own. The tables follow the vm's other data.
 
 use fpat_core::ir::{BlockId, ExitKind, FuncId, Function, Program, Rep, Tag};
 use fpat_runtime::abi::DATA_LIMIT;
@@ -56,7 +56,8 @@ impl CallTables {
 /// The first tag, the last, and the function that gets the arguments.
 type Choice = (i64, i64, FuncId);
 
-/// If a function does nothing but pass its arguments on: the one that it switches on, and its cases.
+/// If a function does nothing but pass its arguments on: the one that it switches on, and its
+/// cases.
 fn choices(function: &Function) -> Option<(usize, Vec<Choice>)> {
     let entry = &function.blocks[BlockId::ENTRY];
     let ExitKind::Switch(cases) = &entry.exit.kind else { return None };

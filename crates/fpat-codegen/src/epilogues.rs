@@ -1,7 +1,8 @@
 //! Takes a needless instruction out of the epilogues of x86-64.
 //!
-//! Cranelift frees a frame by adding its size to `rsp`, and then sets `rsp` from `rbp` all the same.
-//! That changes nothing, but it makes each return wait for the `rbp` that the one before has popped.
+//! Cranelift frees a frame by adding its size to `rsp`, and then sets `rsp` from `rbp` all the
+//! same. That changes nothing, but it makes each return wait for the `rbp` that the one before has
+//! popped.
 
 /// `mov rsp, rbp`, and `pop rbp`.
 const RESTORE: [u8; 4] = [0x48, 0x89, 0xEC, 0x5D];

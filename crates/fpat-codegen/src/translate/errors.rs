@@ -1,9 +1,9 @@
 //! Throwing an error, and taking one that a call has returned.
 //!
 //! An error goes to a handler of its own function by a jump. It leaves a function by a return, with
-//! `ERROR_BIT` set in the allocation pointer, where [`ReturnedErrors`] says so; and else through the
-//! runtime, which searches the frames. A frame that returns is gone by the time that a trace may be
-//! wanted, so each frame that the error comes to notes its place in the vm's *trail*.
+//! `ERROR_BIT` set in the allocation pointer, where [`ReturnedErrors`] says so; and else through
+//! the runtime, which searches the frames. A frame that returns is gone by the time that a trace
+//! may be wanted, so each frame that the error comes to notes its place in the vm's *trail*.
 //!
 //! [`ReturnedErrors`]: crate::analysis::ReturnedErrors
 
