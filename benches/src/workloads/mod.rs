@@ -11,7 +11,7 @@ use crate::session::{Session, is_installed};
 use language::{CONFIGURATIONS, Configuration, Language};
 
 /// Each with the argument that keeps the fastest peer busy for 0.1 to 1 second.
-const WORKLOADS: [(&str, u32); 26] = [
+const WORKLOADS: [(&str, u32); 27] = [
     ("rbtree", 200),
     ("deriv", 80),
     ("peephole", 3000),
