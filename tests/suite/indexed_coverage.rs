@@ -1,9 +1,9 @@
 //! Coverage verdicts on random indexed families, against brute force.
 //!
 //! A family `F[T]` has leaves with ground indices, and cases `Box[A](F[A])` and `Two[A, B](F[A],
-//! F[B])` that index by a `List` and a pair. A match takes two of its values, whose static types may
-//! share a parameter. Brute force lists the values to a depth beyond that of the patterns, and keeps
-//! the pairs that some arguments of the parameters make well typed.
+//! F[B])` that index by a `List` and a pair. A match takes two of its values, whose static types
+//! may share a parameter. Brute force lists the values to a depth beyond that of the patterns, and
+//! keeps the pairs that some arguments of the parameters make well typed.
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter, Write};

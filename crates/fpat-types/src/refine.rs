@@ -77,7 +77,7 @@ impl Types {
     }
 
     /// Whether to find that an instance of `base` has this class may say something of the type
-    /// arguments of `base`. A child that only passes its parameters on, as `Cons` does, says nothing.
+    /// arguments of `base`. A child that only passes its parameters on says nothing.
     pub fn refines(&mut self, class: ClassId, base: ClassId) -> bool {
         if self.is_subclass(base, class) {
             return false;

@@ -339,7 +339,7 @@ impl BodyChecker<'_, '_> {
     }
 
     /// The type of a value of type `ty` that has one of the `proofs`. `E[T] & (A | B)` is written
-    /// so, and not as two intersections, so that inference takes `T` from it rather than `A`'s index.
+    /// so, and not as two intersections, so that inference takes `T` and not `A`'s index.
     fn either_proof(&mut self, ty: Ty, proofs: Vec<Ty>) -> Ty {
         let types = &mut *self.env.types;
         let without_ty = |&proof: &Ty| match types.kind(proof) {

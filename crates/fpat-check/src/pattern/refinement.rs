@@ -3,8 +3,8 @@
 //! The parts of a pattern may be tried in any order, so each is checked, and its tests are chosen,
 //! without the facts from the others. The facts are drawn once the whole pattern is checked. In
 //! `case (PairOf(a, b), (x, y))` on a `(Type[T], T)`, the second part really tests for a pair, and
-//! gives `x` a type of its own. Then the first part teaches `T =:= (A, B)`, and with that the second
-//! teaches that the type of `x` is below `A`.
+//! gives `x` a type of its own. Then the first part teaches `T =:= (A, B)`, and with that the
+//! second teaches that the type of `x` is below `A`.
 
 use fpat_diagnostics::{Diagnostic, Span};
 use fpat_tree::{Expr, ExprKind};
@@ -47,7 +47,7 @@ impl Refinements {
 }
 
 impl BodyChecker<'_, '_> {
-    /// The type arguments of a value of type `ty` that the pattern at `span` finds to be of `class`.
+    /// The type arguments of a value of type `ty` in which the pattern at `span` finds `class`.
     pub(super) fn matched_arguments(&mut self, class: ClassId, ty: Ty, span: Span) -> Vec<Ty> {
         let sighting = self.env.types.sight(class, ty);
         self.implied.extend(sighting.implied);

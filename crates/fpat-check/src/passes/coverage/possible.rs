@@ -84,7 +84,7 @@ impl Search<'_, '_> {
         is_possible
     }
 
-    /// The position of the place to fill next. Of the tested ones, one with a single class is first.
+    /// The position of the place to fill next. Of the tested ones, one with one class is first.
     fn most_urgent(&mut self, places: &[Place]) -> Option<usize> {
         let has_one_class = |place: &Place| {
             place.tested.and_then(|it| it.tags.as_ref()).is_some_and(|it| it.single().is_some())
@@ -233,7 +233,7 @@ impl Search<'_, '_> {
 }
 
 /// The witness, with only such classes at its tested places as some value may have there. A printed
-/// pattern names few of the classes at an inner place, so there the first that fits stands for many.
+/// pattern names few of the classes at an inner place, so there the first stands for many.
 pub(super) fn narrowed(world: &mut OpenWorld, mut witness: Witness, most: usize) -> Witness {
     let mut paths = vec![Vec::new()];
     while let Some(path) = paths.pop() {
