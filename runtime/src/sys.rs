@@ -16,8 +16,8 @@ pub const CLOCK_MONOTONIC: c_int = 1;
 /// Processor time.
 pub const CLOCK_THREAD: c_int = 3;
 
-const O_WRONLY: c_int = 0o1;
-const O_CREAT: c_int = 0o100;
+pub const O_WRONLY: c_int = 0o1;
+pub const O_CREAT: c_int = 0o100;
 const O_TRUNC: c_int = 0o1000;
 const O_CLOEXEC: c_int = 0o2000000;
 const SC_PAGESIZE: c_int = 30;
@@ -55,8 +55,24 @@ pub struct Errno(c_int);
 impl Errno {
     const INTERRUPTED: Self = Self(4);
     pub const NO_MEMORY: Self = Self(12);
-    const INVALID: Self = Self(22);
+    pub const INVALID: Self = Self(22);
+    pub const TOO_LARGE: Self = Self(27);
     pub const BROKEN_PIPE: Self = Self(32);
+
+    /// Comes before a call whose result does not tell a failure from an end.
+    pub fn clear() {
+        // SAFETY: libc gives the address of this thread's `errno`.
+        unsafe { *__errno_location() = 0 };
+    }
+
+    /// The failure since [`Self::clear`], if any.
+    pub fn pending() -> Result<(), Self> {
+        // SAFETY: libc gives the address of this thread's `errno`.
+        match unsafe { *__errno_location() } {
+            0 => Ok(()),
+            number => Err(Self(number)),
+        }
+    }
 }
 
 impl Display for Errno {
@@ -69,7 +85,7 @@ impl Display for Errno {
 }
 
 /// Repeats a system call for as long as signals interrupt it.
-fn attempt(mut call: impl FnMut() -> isize) -> Result<usize, Errno> {
+pub fn attempt(mut call: impl FnMut() -> isize) -> Result<usize, Errno> {
     loop {
         // SAFETY: libc gives the address of this thread's `errno`.
         match usize::try_from(call()).map_err(|_| Errno(unsafe { *__errno_location() })) {
@@ -92,15 +108,25 @@ pub fn write(file: c_int, mut bytes: &[u8]) -> Result<(), Errno> {
     Ok(())
 }
 
-fn with_file<T>(
+pub fn with_file<T>(
     path: &[u8],
     flags: c_int,
+    work: impl FnOnce(c_int) -> Result<T, Errno>,
+) -> Result<T, Errno> {
+    with_file_of_mode(path, flags, 0o666, work)
+}
+
+/// `mode` is that of a file that this creates.
+pub fn with_file_of_mode<T>(
+    path: &[u8],
+    flags: c_int,
+    mode: c_int,
     work: impl FnOnce(c_int) -> Result<T, Errno>,
 ) -> Result<T, Errno> {
     let path = CString::new(path).map_err(|_| Errno::INVALID)?;
     // SAFETY: the path ends in NUL.
     let file =
-        attempt(|| unsafe { open(path.as_ptr(), flags | O_CLOEXEC, 0o666) } as isize)? as c_int;
+        attempt(|| unsafe { open(path.as_ptr(), flags | O_CLOEXEC, mode) } as isize)? as c_int;
     let result = work(file);
     // SAFETY: the descriptor is this function's own.
     unsafe { close(file) };

@@ -5,11 +5,12 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Write};
 use std::time::{Instant, SystemTime};
 
 use fpat_diagnostics::io_reason;
-use fpat_runtime::Config;
 use fpat_runtime::text::{self, Input};
+use fpat_runtime::{Config, files};
 use fpat_tree::Intrinsic;
+use fpat_types::ClassId;
 
-use crate::value::Value;
+use crate::value::{Slots, Value};
 use crate::{Stop, memory};
 
 /// What a shell reports of a native program whose reader has gone.
@@ -50,6 +51,7 @@ impl Host {
     pub fn perform(&mut self, intrinsic: Intrinsic, operands: &[Value]) -> Result<Value, Stop> {
         let optional = |text: Option<&str>| text.map_or(Value::Null, Value::from);
         let reason = |error| io_reason(&error);
+        let limit = self.config.heap_limit.unwrap_or(usize::MAX);
         // A prompt must be seen before the program waits for its answer.
         let read = |into: &mut [u8]| {
             self.output.flush().and_then(|()| io::stdin().read(into)).map_err(reason)
@@ -62,15 +64,22 @@ impl Host {
                 self.input.rest(read).map(Value::from).map_err(|error| error.to_string())
             }
             (Intrinsic::ReadFile, [path]) => {
-                let decode = |bytes: Vec<u8>| text::decode(&bytes).map(|text| Value::from(&*text));
-                let bytes = std::fs::read(path.text()).map_err(reason);
-                let text = bytes.and_then(|bytes| decode(bytes).map_err(|error| error.to_string()));
-                text.map_err(|why| format!("cannot read `{}`: {why}", path.text()))
+                let path = path.text();
+                files::read(&path, limit).and_then(|bytes| {
+                    let text = text::decode(&bytes).map(|text| Value::from(&*text));
+                    text.map_err(|why| format!("cannot read `{path}`: {why}"))
+                })
             }
             (Intrinsic::WriteFile, [path, text]) => {
-                let written = std::fs::write(path.text(), text.text()).map(|()| Value::Bool(true));
-                written
-                    .map_err(|error| format!("cannot write `{}`: {}", path.text(), reason(error)))
+                // The path may be that of standard output.
+                self.flush()?;
+                files::write(&path.text(), text.text().as_bytes()).map(|()| Value::Bool(true))
+            }
+            (Intrinsic::FileRequest, [request, path, data]) => {
+                self.flush()?;
+                let request = request.ordinal() as u64;
+                files::serve(request, &path.text(), &unpacked(data), limit)
+                    .map(|bytes| packed(&bytes))
             }
             (Intrinsic::IoFailure, []) => return Ok(optional(self.failure.as_deref())),
             (Intrinsic::WriteOut, [text]) => {
@@ -112,6 +121,19 @@ impl Host {
             Value::Null
         }))
     }
+}
+
+/// The bytes of an array that holds their count, and then eight of them in each item.
+fn unpacked(array: &Value) -> Vec<u8> {
+    let items = array.slots().values.borrow();
+    let bytes = items[1..].iter().flat_map(|item| item.ordinal().to_le_bytes());
+    bytes.take(items[0].ordinal() as usize).collect()
+}
+
+fn packed(bytes: &[u8]) -> Value {
+    let item = |bytes: &[u8]| bytes.iter().rfold(0, |item, &byte| item << 8 | i64::from(byte));
+    let items = std::iter::once(bytes.len() as i64).chain(bytes.chunks(8).map(item));
+    Value::Object(ClassId::ARRAY, Slots::new(items.map(Value::Int)))
 }
 
 /// There is nowhere to report a failure of standard error.

@@ -120,6 +120,14 @@ pub fn apply(
             items.iter().filter_map(|item| char::from_u32(item.ordinal() as u32)).collect()
         }
         (StringJoin, [array, count]) => join(&array.slots().values.borrow()[..index(count)], host)?,
+        (NaturalCompute, [operation, a, Int(x), b, Int(y)]) => {
+            let bytes = |string: &Value| Vec::from_iter(string.chars().iter().map(|&c| c as u8));
+            host.require_room(a.chars().len() + b.chars().len())?;
+            let operation = operation.ordinal() as u64;
+            let answer =
+                fpat_runtime::natural::compute(operation, (&bytes(a), *x), (&bytes(b), *y));
+            answer.bytes().iter().copied().map(char::from).collect()
+        }
         (StringToFloat, [string]) => string.text().parse().map_or(Value::Null, Float),
 
         (ArrayNew, [length, fill]) => {

@@ -138,6 +138,9 @@ intrinsics! {
         StringJoin,
         /// `(String): Float?`, as Rust's `parse` reads it.
         StringToFloat,
+        /// `(operation: Int, a: String, x: Int, b: String, y: Int): String`: arithmetic for
+        /// `std.bigint`, on magnitudes that are held as a byte in each character.
+        NaturalCompute,
         /// `[T](length: Int, fill: T): Array[T]`; the length is not negative.
         ArrayNew,
         ArrayLength,
@@ -191,7 +194,10 @@ intrinsics! {
         ReadFile,
         /// `(path: String, text: String): Bool`: false on a failure.
         WriteFile,
-        /// `(): String?`: why the last of the four above failed, or `null` if it did not.
+        /// `(request: Int, path: String, data: Array[Int]): Array[Int]?`: a service of `std.fs`, or
+        /// `null` on a failure. Each array holds a count of bytes, and then eight bytes an item.
+        FileRequest,
+        /// `(): String?`: why the last of the five above failed, or `null` if it did not.
         IoFailure,
         /// `(index: Int): String?`: a program argument, from 0 and without the program's name.
         Argument,

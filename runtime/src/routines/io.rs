@@ -5,8 +5,12 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
+use super::arrays::raw_array_new;
+use crate::array::HEADER_WORDS;
+use crate::files;
 use crate::host::stdio;
 use crate::sys::{self, Errno, STDERR, STDIN, STDOUT};
+use crate::tables::Field;
 use crate::text::{Input, InputError, decode};
 use crate::vm::{Status, Vm};
 use crate::word::Word;
@@ -25,6 +29,8 @@ pub struct Io {
     /// Why the last read or write of a file or of standard input failed.
     failure: Option<String>,
     arguments: Vec<String>,
+    /// Bytes on their way into the heap. The vm owns them, as an allocation may never return.
+    answer: Vec<u8>,
 }
 
 impl Io {
@@ -129,16 +135,16 @@ fn read_input(
 pub fn read_file(vm: &mut Vm, path: Word) -> Word {
     let outcome = {
         let path = vm.text(path).to_utf8();
-        let bytes =
-            sys::read_file(path.as_bytes(), vm.heap.limit).map_err(|error| error.to_string());
-        let text = bytes.and_then(|bytes| match String::from_utf8(bytes) {
-            Ok(text) if !text.starts_with('\u{FEFF}') => Ok(text),
-            other => {
-                let bytes = other.map_or_else(|error| error.into_bytes(), String::into_bytes);
-                decode(&bytes).map(|text| text.into_owned()).map_err(|error| error.to_string())
-            }
-        });
-        text.map(|text| vm.text = text).map_err(|why| format!("cannot read `{path}`: {why}"))
+        let text =
+            files::read(&path, vm.heap.limit).and_then(|bytes| match String::from_utf8(bytes) {
+                Ok(text) if !text.starts_with('\u{FEFF}') => Ok(text),
+                other => {
+                    let bytes = other.map_or_else(|error| error.into_bytes(), String::into_bytes);
+                    let text = decode(&bytes).map(|text| text.into_owned());
+                    text.map_err(|why| format!("cannot read `{path}`: {why}"))
+                }
+            });
+        text.map(|text| vm.text = text)
     };
     vm.finish_read(outcome.map(|()| true))
 }
@@ -148,11 +154,31 @@ pub fn write_file(vm: &mut Vm, path: Word, string: Word) -> u64 {
     vm.flush();
     let path = vm.text(path).to_utf8();
     let outcome = match vm.text(string).as_ascii() {
-        Some(text) => sys::write_file(path.as_bytes(), text.as_bytes()),
-        None => sys::write_file(path.as_bytes(), vm.text(string).to_utf8().as_bytes()),
+        Some(text) => files::write(&path, text.as_bytes()),
+        None => files::write(&path, vm.text(string).to_utf8().as_bytes()),
     };
-    vm.io.failure = outcome.err().map(|error| format!("cannot write `{path}`: {error}"));
-    outcome.is_ok().into()
+    vm.io.failure = outcome.err();
+    vm.io.failure.is_none().into()
+}
+
+/// `data` and the result are `Array[Int]`s: a count of bytes, and then the bytes.
+pub fn file_request(vm: &mut Vm, request: u64, path: Word, data: Word) -> Word {
+    vm.flush();
+    let (count, data) = vm.array(data).split_first().expect("the count is there");
+    let data = &data.bytes[..count as usize];
+    let outcome = files::serve(request, &vm.text(path).to_utf8(), data, vm.heap.limit);
+    vm.io.failure = outcome.as_ref().err().cloned();
+    let Ok(bytes) = outcome else { return Word::NULL };
+    vm.io.answer = bytes;
+    let array = raw_array_new(vm, 1 + vm.io.answer.len().div_ceil(8), 0, Field::Int);
+    let bytes = core::mem::take(&mut vm.io.answer);
+    // SAFETY: the array was just made with room for the count and the bytes.
+    unsafe {
+        let items = vm.address(array).add(HEADER_WORDS);
+        items.write(bytes.len() as u64);
+        items.add(1).cast::<u8>().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+    }
+    array
 }
 
 pub fn io_failure(vm: &mut Vm) -> Word {

@@ -6,6 +6,7 @@ mod control;
 mod drafts;
 mod equal_pairs;
 mod io;
+mod naturals;
 mod numbers;
 mod show;
 mod string_hashes;
@@ -135,6 +136,10 @@ routines! {
         ReadAll = io::read_all() -> Word;
         ReadFile = io::read_file(path: Word) -> Word;
         WriteFile = io::write_file(path: Word, string: Word) -> u64;
+        FileRequest = io::file_request(request: u64, path: Word, data: Word) -> Word;
+        NaturalCompute = naturals::natural_compute(
+            operation: u64, a: Word, x: i64, b: Word, y: i64
+        ) -> Word;
         IoFailure = io::io_failure() -> Word;
         Argument = io::argument(index: usize) -> Word;
         EnvironmentVariable = io::environment_variable(name: Word) -> Word;

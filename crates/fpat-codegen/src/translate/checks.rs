@@ -86,6 +86,8 @@ impl Translator<'_> {
                 _,
             ) => self.check_strings(args),
             (StringCode | StringQuickHash, _) => self.check_strings(args),
+            (NaturalCompute, &[_, a, _, b, _]) => self.check_strings(&[a, b]),
+            (FileRequest, &[_, path, _]) => self.check_strings(&[path]),
             (StringAt, &[string, index]) => {
                 let length = self.checked_string_length(string);
                 self.check_bound(index, IntCC::UnsignedLessThan, length);

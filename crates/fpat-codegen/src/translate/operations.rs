@@ -28,6 +28,7 @@ fn import_for(intrinsic: Intrinsic) -> Option<Import> {
         FloatRemainder IntToString FloatToString CharToString CharIsLetter CharIsWhitespace
         CharToUpper CharToLower StringSlice StringFind StringFromChars StringJoin StringToFloat
         ArrayNew ArrayCopy Hash ShowParts WriteOut WriteError ReadLine ReadAll ReadFile WriteFile
+        FileRequest NaturalCompute
         IoFailure Argument EnvironmentVariable MonotonicTime WallTime Exit
     }
 }

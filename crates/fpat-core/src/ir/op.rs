@@ -229,7 +229,7 @@ impl Op {
             Op::New(tag) if tag.is_cell() => Effect::Reads,
             Op::Intrinsic(intrinsic) => match intrinsic {
                 ArraySet | ArrayCopy | WriteOut | WriteError | ReadLine | ReadAll | ReadFile
-                | WriteFile | Exit => Effect::Writes,
+                | WriteFile | FileRequest | Exit => Effect::Writes,
                 ArrayNew | ArrayGet | StringFromChars | StringJoin | ShowParts | IoFailure
                 | MonotonicTime | WallTime => Effect::Reads,
                 DraftPutChar | DraftPutString | DraftExtend | DraftFinish => Effect::Writes,
@@ -291,6 +291,8 @@ impl Rep {
             FloatToFixed => (&[Float, Int], Word),
             StringFind => (&[Word, Word, Int], Int),
             StringFromChars | StringJoin | ArrayGet => (&[Word, Int], Word),
+            FileRequest => (&[Int, Word, Word], Word),
+            NaturalCompute => (&[Int, Word, Int, Word, Int], Word),
             ArrayNew => (&[Int, Word], Word),
             ArraySet => (&[Word, Int, Word], Word),
             ArrayCopy => (&[Word, Int, Word, Int, Int], Word),
