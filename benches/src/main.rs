@@ -4,6 +4,7 @@
 mod calls;
 mod cliffs;
 mod compile_speed;
+mod library;
 mod measure;
 mod open_functions;
 mod plot;
@@ -39,6 +40,8 @@ enum Benchmark {
     Scaling,
     /// Time ten times the work on strings, sets and `==`, and arrays on both sides of a limit
     Cliffs,
+    /// Time the reading of JSON and CSV, and a large factorial, beside Python
+    Library,
     /// Time the compiler on generated programs and on hello world, beside ocamlopt
     CompileSpeed,
     /// Time double dispatch beside a match and a visitor, and the check of 1,000 cases beside rustc
@@ -61,6 +64,7 @@ fn main() -> ExitCode {
         Benchmark::Scaling => scaling::run(&session),
         Benchmark::Cliffs => cliffs::run(&session),
         Benchmark::CompileSpeed => compile_speed::run(&session),
+        Benchmark::Library => library::run(&session),
         Benchmark::Calls => calls::run(&session),
         Benchmark::OpenFunctions => open_functions::run(&session),
     });

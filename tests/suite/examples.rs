@@ -220,3 +220,38 @@ fn typed_checks_optimises_and_runs_its_programs() {
     ];
     assert_eq!(Vec::from_iter(printed.lines()), expected);
 }
+
+#[test]
+fn wasm_writes_a_module_and_says_where_a_program_is_wrong() {
+    let wasm = Example::build("wasm");
+    wasm.run(&["input", "out.wasm"], "(def f (n) (+ n -65))").printed();
+    let expected = b"\0asm\x01\0\0\0\x01\x06\x01\x60\x01\x7E\x01\x7E\x03\x02\x01\0\
+        \x07\x05\x01\x01f\0\0\x0A\x0A\x01\x08\0\x20\0\x42\xBF\x7F\x7C\x0B";
+    assert_eq!(fs::read(wasm.0.path("out.wasm")).unwrap(), expected);
+    wasm.run(&[repository("examples/wasm/sample.lisp").to_str().unwrap(), "out.wasm"], "")
+        .printed();
+    for (input, message) in [
+        ("\n(def f (n)", "input:2: this `(` is never closed"),
+        ("(def f (n)\n m)", "input:2: `m` is no parameter"),
+        ("(def f (n) (f))", "input:1: `f` takes 1, but is given 0"),
+    ] {
+        wasm.run(&["input", "out.wasm"], input).fails(1, message);
+    }
+}
+
+#[test]
+fn orders_prices_a_folder_and_names_the_file_that_is_wrong() {
+    let orders = Example::build("orders");
+    let paths = ["rules.json", "sample"].map(|name| repository(&format!("examples/orders/{name}")));
+    let [rules, sample] = paths.each_ref().map(|path| path.to_str().unwrap());
+    assert_eq!(
+        orders.run(&[rules, sample], "").printed(),
+        "order,gross,discount,tax,total\r\nboston.csv,71.25,13.70,4.32,61.87\r\n\
+         zurich.csv,105.99,15.30,6.80,97.49\r\n"
+    );
+    orders
+        .run(&["input", sample], "{\n\"tax\" 1}")
+        .fails(1, "input: line 2, column 7: expected `:`");
+    fs::write(orders.0.path("a.csv"), "item;quantity;price\ntea;1;1.250").unwrap();
+    orders.run(&[rules, "."], "").fails(1, "./a.csv: `1.250` is ambiguous");
+}

@@ -80,7 +80,7 @@ fn the_interpreter_ends_cleanly_where_it_cannot_go_on() {
 
 #[test]
 fn the_manual_has_every_public_name() {
-    let manual = ["docs/library.md", "docs/match-types.md"]
+    let manual = ["docs/library.md", "docs/modules.md", "docs/match-types.md"]
         .map(|page| fs::read_to_string(repository(page)).unwrap());
     let in_code = manual.iter().flat_map(|page| page.split('`').skip(1).step_by(2));
     let documented: Vec<_> =

@@ -15,6 +15,7 @@ mod indexed_coverage;
 mod library;
 mod limits;
 mod match_types;
+mod modules;
 mod native;
 mod open_functions;
 mod optimiser;

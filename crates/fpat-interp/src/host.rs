@@ -51,7 +51,7 @@ impl Host {
     pub fn perform(&mut self, intrinsic: Intrinsic, operands: &[Value]) -> Result<Value, Stop> {
         let optional = |text: Option<&str>| text.map_or(Value::Null, Value::from);
         let reason = |error| io_reason(&error);
-        let limit = self.config.heap_limit.unwrap_or(usize::MAX);
+        let limit = self.config.heap_limit.unwrap_or(memory::DEFAULT_LIMIT);
         // A prompt must be seen before the program waits for its answer.
         let read = |into: &mut [u8]| {
             self.output.flush().and_then(|()| io::stdin().read(into)).map_err(reason)

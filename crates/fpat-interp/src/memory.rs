@@ -4,7 +4,7 @@
 use std::cell::Cell;
 
 /// The interpreter's own values are several times larger.
-const DEFAULT_LIMIT: usize = 2 << 30;
+pub const DEFAULT_LIMIT: usize = 2 << 30;
 
 thread_local! {
     static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
