@@ -106,8 +106,8 @@ fn the_manual_has_every_public_name() {
                 if indent == 0 { &["def", "class", "enum", "type", "val"] } else { &["def"] };
             let name =
                 words.windows(2).find(|pair| keywords.contains(&pair[0])).map(|pair| pair[1]);
-            if let Some(name) =
-                name.filter(|_| !is_in_private && !line.trim_start().starts_with("//"))
+            let is_private = is_in_private || words.contains(&"private");
+            if let Some(name) = name.filter(|_| !is_private && !line.trim_start().starts_with("//"))
             {
                 assert!(
                     documented.contains(&name),

@@ -5,6 +5,7 @@ mod bench;
 mod calculus;
 mod checked;
 mod cliffs;
+mod collections;
 mod command;
 mod core_text;
 mod embedding;
