@@ -157,7 +157,7 @@ fn a_safe_is_joins_the_graph() {
 #[test]
 fn cases_share_the_call_of_a_safe_is_and_of_no_other() {
     let run = |mark, strategy| {
-        let project = Project::of(&lookups(mark, "print(name)"));
+        let project = Project::of(lookups(mark, "print(name)"));
         project.fpat(&["run", "--strategy", strategy, "main.fpat"]).printed()
     };
     assert_eq!(run("@trusted", "fused"), "b-1\n");

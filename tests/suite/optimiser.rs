@@ -155,7 +155,7 @@ fn a_generic_closure_is_not_copied_for_every_type_that_is_called() {
             total += fs{n}(args().length())(C{n}(1)).n\n"
         )
     };
-    let project = Project::of(&format!("var total = 0\n{}println(total)", joined(30, "", part)));
+    let project = Project::of(format!("var total = 0\n{}println(total)", joined(30, "", part)));
     let core = project.fpat(&["emit", "core", "-O0", "main.fpat"]).printed();
     assert!(core.matches("tail call main.lambda").count() < 600, "{core}");
     assert_eq!(project.fpat(&["run", "main.fpat"]).printed(), "465\n");
