@@ -62,7 +62,8 @@ impl World {
             .chain(self.program.exports.iter().map(|&(_, entry)| entry))
     }
 
-    /// Whether it is the entry or a module's initialiser, which alone give globals their first values.
+    /// Whether it is the entry or a module's initialiser, which alone give globals their first
+    /// values.
     pub fn is_initialiser(&self, id: FuncId) -> bool {
         id == self.program.entry || self.roles[id] == Role::RunsOnce
     }

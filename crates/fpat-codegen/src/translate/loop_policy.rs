@@ -2,8 +2,8 @@
 //!
 //! If the loop makes a call they wait in the frame. Otherwise those that it uses are in registers,
 //! and an object that it opens is there by its address. Where that would take more registers than
-//! there are, the least used wait in the frame: left to itself, Cranelift's allocator may well spill
-//! the loop's counters instead.
+//! there are, the least used wait in the frame: left to itself, Cranelift's allocator may well
+//! spill the loop's counters instead.
 
 use std::cmp::Reverse;
 
@@ -93,7 +93,8 @@ impl Translator<'_> {
     }
 
     fn count_uses(&self, header: BlockId, blocks: &[BlockId]) -> FxHashMap<Need, u64> {
-        // A collection moves objects, so a loop that allocates would find each address again anyway.
+        // A collection moves objects, so a loop that allocates would find each address again
+        // anyway.
         let mut insts = blocks.iter().flat_map(|&id| &self.function.blocks[id].insts);
         let allocates = insts.any(|it| matches!(it.op, Op::New(_) | Op::NewMutable(_) | Op::Box));
         let mut uses = FxHashMap::<Need, u64>::default();

@@ -1,8 +1,9 @@
 //! What each instruction does to mutable memory.
 //!
-//! Cells, items of arrays, globals and mutable fields never overlap each other, and nor do those that are held in
-//! different representations. Within one sort, [`Aliases`] tells objects apart. A call may read and
-//! write anything: no value stays in a register across one, so to know more would gain little.
+//! Cells, items of arrays, globals and mutable fields never overlap each other, and nor do those
+//! that are held in different representations. Within one sort, [`Aliases`] tells objects apart. A
+//! call may read and write anything: no value stays in a register across one, so to know more would
+//! gain little.
 
 use fpat_diagnostics::Span;
 

@@ -109,8 +109,8 @@ pub enum Op {
     Intrinsic(Intrinsic),
     Call(FuncId),
     /// `(count, operands)`: runs a function of one block `count` times, two rounds at once. Its
-    /// results are sums, which it takes first, and each operand that is an index goes up by one from
-    /// round to round. `count` is a positive multiple of [`Op::VECTORISED_ROUNDS`].
+    /// results are sums, which it takes first, and each operand that is an index goes up by one
+    /// in each round. `count` is a positive multiple of [`Op::VECTORISED_ROUNDS`].
     Vectorised(FuncId),
     /// Its operands and result are on C's side of a [`Transfer`], and `()` is not passed.
     CallExtern(ExternId),

@@ -7,10 +7,10 @@
 //! return v4
 //! ```
 //!
-//! It goes through the blocks in order, and knows the contents of a few places. A write forgets each
-//! place that it may overlap. Where paths meet, it keeps what all of them agree on; such a value is
-//! defined on each, and so dominates the join. A call, a loop's header and a handler forget all, so
-//! no word is held over a long step.
+//! It goes through the blocks in order, and knows the contents of a few places. A write forgets
+//! each place that it may overlap. Where paths meet, it keeps what all of them agree on; such a
+//! value is defined on each, and so dominates the join. A call, a loop's header and a handler
+//! forget all, so no word is held over a long step.
 
 use cranelift_entity::SecondaryMap;
 

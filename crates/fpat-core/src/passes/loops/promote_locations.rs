@@ -12,7 +12,8 @@
 //! ```
 //!
 //! The loop gets a private cell for the place, which `promote_cells` turns into parameters. The two
-//! hold the same, as the loop writes the place by no other name, and reads it again after each call.
+//! hold the same, as the loop writes the place by no other name, and reads it again after each
+//! call.
 //!
 //! The writes move to the loop's exits, those that lead to an error included, if nothing could see
 //! the old content meanwhile. Otherwise they stay, and only the reads are saved. The writes of a

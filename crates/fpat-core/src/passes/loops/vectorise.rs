@@ -34,7 +34,8 @@ use crate::world::World;
 const LARGEST_KERNEL: usize = 40;
 const MOST_OVERLAP_TESTS: usize = 8;
 
-/// A shorter loop is likely to read what plain stores have just written, which stalls a vector load.
+/// A shorter loop is likely to read what plain stores have just written, which stalls a vector
+/// load.
 const FEWEST_ROUNDS: i64 = 8;
 
 const ARRAY_GET: Op = Op::Intrinsic(Intrinsic::ArrayGet);

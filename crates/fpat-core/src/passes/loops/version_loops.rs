@@ -13,9 +13,10 @@
 //! plus or minus such values. That index moves one way, so it is in range if it is at both ends.
 //! What stood behind a check that has gone, as `a(i)` did, can then be hoisted.
 //!
-//! The tests have no effect. If one fails the old loop runs, so an index that is out of range throws
-//! at the same place, after the same effects. A test or a read may go before the loop if the first
-//! round is sure to come to it, or if it relies on nothing that is not shown there (`hoist.rs`).
+//! The tests have no effect. If one fails the old loop runs, so an index that is out of range
+//! throws at the same place, after the same effects. A test or a read may go before the loop if the
+//! first round is sure to come to it, or if it relies on nothing that is not shown there
+//! (`hoist.rs`).
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
