@@ -16,6 +16,9 @@ use std::{fs, io};
 /// A file's name, a line, a severity and a code.
 type Mark = (String, u64, String, String);
 
+/// The warnings that count only in a case that expects one of their kind.
+const ON_REQUEST: [&str; 4] = ["dead-code", "impossible-comparison", "unused-name", "unused-value"];
+
 pub struct Expectation {
     diagnostics: BTreeSet<Mark>,
     output: String,
@@ -65,9 +68,15 @@ impl Expectation {
         self.diagnostics.iter().any(|(_, _, severity, _)| severity == "error")
     }
 
+    fn counts(&self, (.., code): &Mark) -> bool {
+        !ON_REQUEST.contains(&code.as_str())
+            || self.diagnostics.iter().any(|(.., expected)| expected == code)
+    }
+
     pub fn compare(&self, outcome: &Outcome, ran: bool) -> Result<(), String> {
         let Outcome { status, stdout, stderr } = outcome;
-        let reported: BTreeSet<_> = stderr.lines().filter_map(parse_diagnostic).collect();
+        let reported: BTreeSet<_> =
+            stderr.lines().filter_map(parse_diagnostic).filter(|mark| self.counts(mark)).collect();
         if reported != self.diagnostics {
             let missing: Vec<_> = self.diagnostics.difference(&reported).collect();
             let unexpected: Vec<_> = reported.difference(&self.diagnostics).collect();

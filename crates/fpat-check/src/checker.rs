@@ -44,6 +44,8 @@ pub struct ModuleInput<'a> {
 pub struct Checker {
     program: Program,
     tables: Tables,
+    warns_about_library: bool,
+    has_errors: bool,
 }
 
 impl Checker {
@@ -66,7 +68,12 @@ impl Checker {
             prelude_functions: FxHashMap::default(),
             prelude_classes: FxHashMap::default(),
         };
-        Self { program, tables }
+        Self { program, tables, warns_about_library: false, has_errors: false }
+    }
+
+    /// Holds the library's own modules to the warnings that programs get.
+    pub fn warn_about_library(&mut self) {
+        self.warns_about_library = true;
     }
 
     /// Keeps a record of what each name refers to, in the modules that are checked from here on.
@@ -88,7 +95,7 @@ impl Checker {
     /// Adds a module to the program. Its diagnostics come in the order of their positions.
     pub fn check_module(&mut self, input: ModuleInput<'_>) -> (ModuleId, Vec<Diagnostic>) {
         let module = self.program.modules.push(tree::Module {
-            name: input.name,
+            name: input.name.clone(),
             file: input.file,
             is_builtin: input.role == Role::Builtin,
             is_calculus: input.syntax.calculus.is_some(),
@@ -100,12 +107,27 @@ impl Checker {
         let start = Span { file: input.file, start: 0, end: 0 };
         env.add_function("<init>".into(), start, FunctionKind::Initialiser);
         crate::decl::check_module(&mut env, input.syntax, input.imports);
+        let outline = std::mem::take(&mut env.outline);
         let mut diagnostics = env.into_diagnostics();
 
         if module == ModuleId::PRELUDE {
             self.publish_prelude();
         }
         self.run_passes(module, &mut diagnostics);
+        self.has_errors |=
+            input.imports.contains(&None) || diagnostics.iter().any(Diagnostic::is_error);
+        if input.role != Role::Builtin || self.warns_about_library {
+            let is_whole = !self.has_errors;
+            let program = &mut self.program;
+            crate::warnings::check_module(
+                program,
+                module,
+                &input,
+                outline,
+                is_whole,
+                &mut diagnostics,
+            );
+        }
         // An expression that was checked twice may have said the same thing twice.
         diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
         diagnostics.dedup();
@@ -149,6 +171,7 @@ impl Checker {
     fn run_passes(&mut self, module: ModuleId, diagnostics: &mut Vec<Diagnostic>) {
         let program = &mut self.program;
         crate::passes::check_module(program, module, diagnostics);
+        crate::explain::drop_consequences(diagnostics);
         crate::foreign::check_module(program, &self.tables.signatures, module, diagnostics);
     }
 

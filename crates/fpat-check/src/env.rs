@@ -16,6 +16,7 @@ use crate::infer::{Hole, Placeholders};
 use crate::recorder::Recorder;
 use crate::resolve::PendingTypes;
 use crate::signature::SignatureFacts;
+use crate::warnings::Outline;
 
 /// What the checker keeps from one module to the next, beside the typed tree.
 pub struct Tables {
@@ -70,6 +71,7 @@ pub struct Env<'p> {
     pub depth: usize,
 
     // What the finished declarations and bodies have found.
+    pub outline: Outline,
     diagnostics: Vec<Diagnostic>,
     references: Option<&'p mut References>,
 }
@@ -101,6 +103,7 @@ impl<'p> Env<'p> {
             initialiser: modules[module].initialiser,
             modules,
             depth: 0,
+            outline: Outline::default(),
             diagnostics: Vec::new(),
             references: tables.references.as_mut(),
         }
@@ -113,8 +116,10 @@ impl<'p> Env<'p> {
     /// Keeps what a declaration or a body has found. No rollback reaches it from here on.
     pub fn commit(&mut self, diagnostics: Diagnostics, recorder: Recorder) {
         self.diagnostics.extend(diagnostics.into_vec());
+        let first = self.outline.references.len();
+        recorder.add_to(&mut self.outline.references);
         if let Some(references) = &mut self.references {
-            recorder.add_to(references);
+            references.extend(self.outline.references[first..].iter().copied());
         }
     }
 
@@ -202,6 +207,10 @@ impl<'p> Env<'p> {
             Symbol::Class(class) => class,
             _ => panic!("the prelude declares the class `{name}`"),
         }
+    }
+
+    pub fn module_name(&self, module: ModuleId) -> &str {
+        &self.modules[module].name
     }
 
     /// Whether it is the prelude, or one of `std.*`.

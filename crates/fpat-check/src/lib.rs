@@ -34,6 +34,7 @@ mod recorder;
 mod resolve;
 mod signature;
 mod unreported;
+mod warnings;
 mod wording;
 
 pub use checker::{Checker, ModuleInput, Options, Role};

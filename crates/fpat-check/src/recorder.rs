@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use fpat_diagnostics::Span;
 use fpat_syntax::ast;
-use fpat_tree::{Reference, References, Referent};
+use fpat_tree::{Reference, Referent};
 
 use crate::decl::Symbol;
 use crate::journal::Journal;
 
-/// One that is off keeps nothing, which is how an ordinary compile runs.
 pub struct Recorder {
+    /// A tool has asked for the record, so it must cover faulty code too.
     is_on: bool,
     references: Journal<Reference>,
 }
@@ -25,7 +25,7 @@ impl Recorder {
     }
 
     pub fn define(&mut self, name: &ast::Name, referent: Referent) {
-        if self.is_on && !name.is_wildcard() {
+        if !name.is_wildcard() {
             self.references.push(Reference { span: name.span, referent, is_definition: true });
         }
     }
@@ -35,9 +35,7 @@ impl Recorder {
     }
 
     pub fn refer(&mut self, span: Span, referent: Referent) {
-        if self.is_on {
-            self.references.push(Reference { span, referent, is_definition: false });
-        }
+        self.references.push(Reference { span, referent, is_definition: false });
     }
 
     pub fn refer_to_symbol(&mut self, span: Span, symbol: Symbol) {
@@ -62,6 +60,12 @@ impl Recorder {
         }
     }
 
+    /// The last few names, which are about those of the statement at hand.
+    pub fn latest(&self) -> Vec<Reference> {
+        let end = self.position();
+        self.references.entries_in(end.saturating_sub(8)..end).copied().collect()
+    }
+
     pub fn position(&self) -> usize {
         self.references.position()
     }
@@ -70,7 +74,7 @@ impl Recorder {
         self.references.withdraw(range);
     }
 
-    pub fn add_to(mut self, references: &mut References) {
+    pub fn add_to(mut self, references: &mut Vec<Reference>) {
         references.extend(self.references.take_from(0));
     }
 }

@@ -38,11 +38,13 @@ diagnostic_codes! {
     CannotInfer = "cannot-infer",
     CaseOwner = "case-owner",
     CyclicType = "cyclic-type",
+    DeadCode = "dead-code",
     DuplicateName = "duplicate-name",
     Encoding = "encoding",
     ForwardReference = "forward-reference",
     Immutable = "immutable",
     Import = "import",
+    ImpossibleComparison = "impossible-comparison",
     Inheritance = "inheritance",
     Limit = "limit",
     Misplaced = "misplaced",
@@ -59,6 +61,8 @@ diagnostic_codes! {
     UnmetConstraint = "unmet-constraint",
     Unreachable = "unreachable",
     Unsafe = "unsafe",
+    UnusedName = "unused-name",
+    UnusedValue = "unused-value",
     Variance = "variance",
 }
 

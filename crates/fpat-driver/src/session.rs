@@ -4,7 +4,7 @@ use crate::load::{Loader, Module};
 use crate::{Cause, Disk, FileSystem, Root, standard};
 use fpat_check::{Checker, ModuleInput};
 use fpat_core::{Pass, PassError, Snapshot, ir};
-use fpat_diagnostics::{Diagnostic, Sources};
+use fpat_diagnostics::{Diagnostic, DiagnosticCode, Sources};
 use fpat_match::Strategy;
 use fpat_tree as tree;
 use fpat_types::{ModuleId, Trace};
@@ -167,6 +167,9 @@ impl Session {
         mut keep: impl FnMut(ModuleId, Vec<Option<ModuleId>>, Module),
     ) -> Result<ModuleId, Cause> {
         let modules = self.timed("parse", |session| Loader::new(session).load_program(root))?;
+        if std::env::var_os("FPAT_LIBRARY_WARNINGS").is_some_and(|value| value == "1") {
+            checker.warn_about_library();
+        }
         let mut ids = Vec::new();
         self.timed("check", |session| {
             for mut module in modules {
@@ -194,6 +197,10 @@ impl Session {
             role: module.role,
             imports,
         });
+        // Text that could not be parsed may hold the only use of a name.
+        if module.diagnostics.iter().any(Diagnostic::is_error) {
+            found.retain(|diagnostic| diagnostic.code != DiagnosticCode::UnusedName);
+        }
         standard::advise_imports(&mut found, module, &self.sources);
         module.diagnostics.extend(found);
         module.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));

@@ -241,6 +241,9 @@ pub struct Input {
     /// How to print diagnostics
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
+    /// Treat warnings as errors
+    #[arg(long)]
+    pub deny_warnings: bool,
     /// How many steps the reduction of one type may take
     #[arg(long, value_name = "N")]
     pub type_fuel: Option<u64>,

@@ -1,7 +1,7 @@
 //! What each command does.
 
 use crate::cli::{Build, Check, Cli, Command, Emit, Run, Stage, Type};
-use crate::session::{check, in_session};
+use crate::session::{check, deny_warnings, in_session};
 use crate::{bench, explain, help, terminal};
 use clap::CommandFactory;
 use fpat_driver::{Api, Error, LibraryKind, Linker, Pass, Session, codegen};
@@ -101,7 +101,11 @@ fn emit(Emit { stage, lib, after, input, tuning, target }: &Emit) -> Result<(), 
         let options = codegen::Options { target: *target, ..Default::default() };
         terminal::print(&match stage {
             Stage::Core => core()?.to_string(),
-            Stage::Calculus => session.translate_calculus(&input.file)?,
+            Stage::Calculus => {
+                let text = session.translate_calculus(&input.file)?;
+                deny_warnings(session, input)?;
+                text
+            }
             Stage::Clif => codegen::clif(&core()?, options)?,
             Stage::Asm => codegen::assembly(&core()?, options)?,
         })
@@ -112,6 +116,7 @@ fn reduce_type(Type { input, ty }: &Type) -> Result<(), Error> {
     in_session(input, |session| {
         let lines = session.reduce_type(&input.file, ty)?;
         terminal::print(&String::from_iter(lines.iter().flat_map(|line| [line, "\n"])))?;
+        deny_warnings(session, input)?;
         session.stop_on_errors()
     })
 }

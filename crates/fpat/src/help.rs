@@ -24,11 +24,13 @@ const PAGES: &[(DiagnosticCode, &str)] = pages! {
     CannotInfer "cannot-infer"
     CaseOwner "case-owner"
     CyclicType "cyclic-type"
+    DeadCode "dead-code"
     DuplicateName "duplicate-name"
     Encoding "encoding"
     ForwardReference "forward-reference"
     Immutable "immutable"
     Import "import"
+    ImpossibleComparison "impossible-comparison"
     Inheritance "inheritance"
     Limit "limit"
     Misplaced "misplaced"
@@ -45,6 +47,8 @@ const PAGES: &[(DiagnosticCode, &str)] = pages! {
     UnmetConstraint "unmet-constraint"
     Unreachable "unreachable"
     Unsafe "unsafe"
+    UnusedName "unused-name"
+    UnusedValue "unused-value"
     Variance "variance"
 };
 
@@ -77,7 +81,7 @@ pub fn help(topic: Option<&str>) -> Result<(), Error> {
 /// A line for each code.
 fn summaries() -> String {
     let summary = |page: &str| page.split("\n\n").next().unwrap_or(page).replace('\n', " ");
-    PAGES.iter().map(|(code, page)| format!("{:<21}{}\n", code.name(), summary(page))).collect()
+    PAGES.iter().map(|(code, page)| format!("{:<23}{}\n", code.name(), summary(page))).collect()
 }
 
 fn unknown_topic(topic: &str, command: &Command) -> Error {

@@ -2,6 +2,7 @@
 
 use crate::cli::Input;
 use crate::terminal;
+use fpat_diagnostics::Severity;
 use fpat_driver::{Checked, Error, Options, Session};
 use std::mem::ManuallyDrop;
 
@@ -23,6 +24,19 @@ pub fn in_session<T>(
 /// The process ends soon after the command, so the tree is never freed.
 pub fn check(session: &mut Session, input: &Input) -> Result<ManuallyDrop<Checked>, Error> {
     let program = session.check(&input.file)?;
+    deny_warnings(session, input)?;
     terminal::report_session(session, input);
     Ok(ManuallyDrop::new(program))
+}
+
+/// Makes errors of the warnings so far and stops on them, if the command line asks for that.
+pub fn deny_warnings(session: &mut Session, input: &Input) -> Result<(), Error> {
+    if !input.deny_warnings {
+        return Ok(());
+    }
+    for warning in session.diagnostics.iter_mut().filter(|diagnostic| !diagnostic.is_error()) {
+        warning.severity = Severity::Error;
+        warning.notes.push("`--deny-warnings` makes this warning an error".into());
+    }
+    session.stop_on_errors()
 }

@@ -76,7 +76,8 @@ impl BodyChecker<'_, '_> {
 
     pub fn report_mismatch(&mut self, span: Span, found: Ty, want: Want) {
         self.mismatches.push([found, want.ty]);
-        if let Some(diagnostic) = explain::mismatch(self.env, &self.scope, span, found, want) {
+        if let Some(mut diagnostic) = explain::mismatch(self.env, &self.scope, span, found, want) {
+            explain::point_at_empty_start(self.env, &self.references.latest(), &mut diagnostic);
             self.diagnostics.report(self.with_lessons(diagnostic));
         }
     }

@@ -126,6 +126,11 @@ impl DeclarationChecker<'_, '_> {
             };
             if let Some(module) = module {
                 self.references.refer(first.span.to(last.span), Referent::Module(module));
+                for entry in self.env.declared.namespace(module).table(Space::Type).values() {
+                    if let Symbol::Alias(alias) = entry.symbol {
+                        self.env.outline.alias_modules.insert(alias, module);
+                    }
+                }
                 for name in import.only.iter().flatten() {
                     self.check_listed_name(module, last, name);
                 }

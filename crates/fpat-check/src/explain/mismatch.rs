@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, Fix, Span};
 use fpat_tree::{Expr, ExprKind};
-use fpat_types::{ClassId, Literal, Ty, TyKind, Types};
+use fpat_types::{Class, ClassId, Literal, ModuleId, Ty, TyKind, Types, reachable};
 
 use crate::env::Env;
 use crate::expr::Want;
@@ -25,11 +25,21 @@ pub fn mismatch(
     }
     let shown = show_beside(env.types, found, want.ty);
     let wanted = env.types.show(want.ty);
-    let message = format!("expected `{wanted}`, found `{shown}`");
+    let namesakes = if shown == wanted { namesakes(env.types, [want.ty, found]) } else { None };
+    let [wanted_owner, found_owner] = namesakes
+        .map_or_else(Default::default, |classes| classes.map(|class| whose(env, class, &shown)));
+    let message = format!("expected `{wanted}`{wanted_owner}, found `{shown}`{found_owner}");
     let mut diagnostic = Diagnostic::error(DiagnosticCode::TypeMismatch, span, message)
         .with_label(span, format!("this has type `{shown}`"));
     if let Some(origin) = want.origin {
         diagnostic = diagnostic.with_label(origin, "expected because of this");
+    }
+    for class in namesakes.into_iter().flatten() {
+        let Class { name, module, .. } = &env.types.classes[class];
+        if !env.is_builtin(*module) {
+            let label = format!("a `{name}` is declared here");
+            diagnostic = diagnostic.with_label(env.declared.class(class).span, label);
+        }
     }
     if shown == wanted {
         diagnostic.notes.push("these are two different types with one name".into());
@@ -40,6 +50,28 @@ pub fn mismatch(
     let widened = env.types.widen(found);
     diagnostic.help.extend(conversion_advice(env, widened, want.ty));
     Some(with_reduction(env.types, diagnostic, &[found, want.ty]))
+}
+
+/// The two classes of one name that set apart two types which are shown alike.
+fn namesakes(types: &Types, pair: [Ty; 2]) -> Option<[ClassId; 2]> {
+    let parts = reachable([pair], |[one, other], next| {
+        let children = types.kind(one).children().zip(types.kind(other).children());
+        next.extend(children.map(<[Ty; 2]>::from));
+    });
+    parts
+        .filter_map(|[one, other]| Some([types.class_of(one)?, types.class_of(other)?]))
+        .find(|&[one, other]| one != other && types.classes[one].name == types.classes[other].name)
+}
+
+/// Says which module's `class` a type has, to follow the type as it is `shown`.
+fn whose(env: &Env, class: ClassId, shown: &str) -> String {
+    let Class { name, module, .. } = &env.types.classes[class];
+    let owner = match *module {
+        ModuleId::PRELUDE => "the prelude".into(),
+        module if module == env.module => "this module".into(),
+        module => format!("`{}`", env.module_name(module)),
+    };
+    if name == shown { format!(" of {owner}") } else { format!(" with the `{name}` of {owner}") }
 }
 
 /// The diagnostic of a failed check on `checked`, with the steps of any match type among them. If a

@@ -1,6 +1,7 @@
 //! Words the diagnostics that take some thought: what was probably meant, and why a type does not
 //! fit. Each function gives a diagnostic, and leaves it to its caller to report.
 
+mod empty_start;
 mod members;
 mod mismatch;
 mod names;
@@ -9,6 +10,7 @@ mod whole_result;
 use fpat_diagnostics::{Diagnostic, Edit, Fix, nearest};
 use fpat_syntax::ast;
 
+pub use empty_start::{drop_consequences, holds_nothing, point_at_empty_start};
 pub use members::missing_member;
 pub use mismatch::{
     INFERRED_FROM_EMPTY, conversion_fix, mismatch, note_missing_result_type, show_beside,

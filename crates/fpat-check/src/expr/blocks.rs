@@ -34,6 +34,7 @@ impl BodyChecker<'_, '_> {
         let mut statements = Vec::new();
         let mut result = Expr::unit(span);
         for (index, statement) in written.iter().enumerate() {
+            self.env.outline.note_statement(statement);
             match statement {
                 ast::Stmt::Expr(last) if index + 1 == written.len() => {
                     result = self.expr(last, expect)

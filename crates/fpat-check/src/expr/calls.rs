@@ -135,6 +135,7 @@ impl BodyChecker<'_, '_> {
     pub(super) fn never_reaching(&mut self, first: Expr, others: &[&ast::Expr]) -> Expr {
         let (_, trail) = self.tracking(|this| this.check_blindly(others));
         self.roll_back(&trail, Keep::AllButCode);
+        self.env.outline.cut_short.insert(first.span);
         first
     }
 

@@ -4,7 +4,7 @@
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast;
 use fpat_tree::Expr;
-use fpat_types::{Substitution, Ty};
+use fpat_types::{Substitution, Ty, TyKind};
 
 use super::Inference;
 use super::attempt::Attempt;
@@ -221,7 +221,53 @@ impl BodyChecker<'_, '_> {
         if !is_sound && self.env.types.mentions(signature.result, &signature.type_params) {
             return (values, Ty::ERROR, substitution);
         }
-        (values, self.env.types.substitute(signature.result, &substitution), substitution)
+        let result = self.env.types.substitute(signature.result, &substitution);
+        if let Expect::Is(want) = expect
+            && solution.contains(&Ty::NOTHING)
+            && !self.env.types.is_subtype(result, want.ty)
+            && self.report_wanted_out_of_bounds(signature, &solution, want, arguments.span)
+        {
+            return (values, Ty::ERROR, substitution);
+        }
+        (values, result, substitution)
+    }
+
+    /// A type argument is left at `Nothing` if the one that the context asks for breaks its bound.
+    /// Reports that bound, and says whether there is one.
+    fn report_wanted_out_of_bounds(
+        &mut self,
+        signature: &Signature,
+        solution: &[Ty],
+        want: Want,
+        span: Span,
+    ) -> bool {
+        let types = &mut *self.env.types;
+        let mut asked = solution.to_vec();
+        let mut pairs = vec![(signature.result, want.ty)];
+        while let Some((formal, wanted)) = pairs.pop() {
+            if let TyKind::Param(param) = *types.kind(formal)
+                && let Some(at) = signature.type_params.iter().position(|&it| it == param)
+                && asked[at] == Ty::NOTHING
+                && formal != signature.result
+            {
+                asked[at] = wanted;
+            }
+            let [formal, wanted] = [formal, wanted].map(|ty| types.without_null(ty));
+            if let TyKind::Class(class, wanted) = types.kind(wanted).clone()
+                && matches!(types.kind(formal), TyKind::Class(..) | TyKind::Exact(..))
+                && let Some(formals) = types.ancestor_arguments(formal, class)
+            {
+                pairs.extend(formals.into_iter().zip(wanted.iter().copied()));
+            }
+        }
+        let reported = self.diagnostics.count();
+        if asked != solution && !asked.iter().any(|&ty| self.env.hole.is_in(self.env.types, ty)) {
+            self.require_valid_arguments(signature, &asked, span, |_| span);
+        }
+        let Some(diagnostic) = self.diagnostics.first_since(reported) else { return false };
+        let label = "the type argument comes from this";
+        diagnostic.labels.extend(want.origin.map(|origin| (origin, label.into())));
+        true
     }
 
     /// The type arguments of a call whose arguments have all been checked.

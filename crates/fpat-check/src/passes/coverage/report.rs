@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{CoverageChecker, Form, Question};
+use crate::explain;
 use crate::passes::UNWRITTEN_BODY;
 
 /// The most missing cases, and hiding cases, that a diagnostic lists.
@@ -96,6 +97,10 @@ impl CoverageChecker {
             let label = format!("this is tried on the field of what `{}` gives", meant.extractor);
             meant.offer(&mut diagnostic);
             return diagnostic.with_label(meant.part, label);
+        }
+        if dead.is_empty && explain::holds_nothing(&program.types, question.ty) {
+            let label = format!("no `{}` can match this", program.types.display(question.ty));
+            return diagnostic.with_label(span, label).with_help(explain::INFERRED_FROM_EMPTY);
         }
         let remove = format!("remove the {what}");
         diagnostic.fixes.extend(removed.map(|span| Fix::suggested(&remove, [Edit::delete(span)])));
