@@ -25,6 +25,8 @@ pub struct Expectation {
     status: i32,
     pub environment: Vec<(String, String)>,
     pub heavy: bool,
+    /// Even those that are [`ON_REQUEST`].
+    pub counts_every_warning: bool,
 }
 
 fn file_name(path: &Path) -> String {
@@ -61,6 +63,7 @@ impl Expectation {
                 .collect::<Result<_, _>>()
                 .map_err(io::Error::other)?,
             heavy: after("//! heavy").next().is_some(),
+            counts_every_warning: false,
         })
     }
 
@@ -69,7 +72,8 @@ impl Expectation {
     }
 
     fn counts(&self, (.., code): &Mark) -> bool {
-        !ON_REQUEST.contains(&code.as_str())
+        self.counts_every_warning
+            || !ON_REQUEST.contains(&code.as_str())
             || self.diagnostics.iter().any(|(.., expected)| expected == code)
     }
 

@@ -32,14 +32,12 @@ fn main() -> io::Result<ExitCode> {
     let cases = root.join("tests/cases");
     for case in find_cases(&cases)? {
         trials.push(Trial::test(name(&case, &cases), move || {
-            run_case(&case, &Mode::selected(Mode::ALL)?)
+            run_case(&case, &expectation_of(&case)?, &Mode::selected(Mode::ALL)?)
         }));
     }
     for example in ["examples/lists.fpat", "examples/expressions/main.fpat"] {
         let case = root.join(example);
-        trials.push(Trial::test(example, move || {
-            run_case(&case, &Mode::selected(Mode::FOR_EXAMPLES)?)
-        }));
+        trials.push(Trial::test(example, move || run_example(&case)));
     }
     let manual = [vec![root.join("README.md")], files_under(&root.join("docs"), "md")?].concat();
     for (base, pages) in [(&*root, manual), (package, files_under(&package.join("help"), "md")?)] {
@@ -49,10 +47,7 @@ fn main() -> io::Result<ExitCode> {
                     format!("{}:{}", name(page, base), example.line),
                     move || {
                         let folder = example.write()?;
-                        run_case(
-                            &folder.path().join("main.fpat"),
-                            &Mode::selected(Mode::FOR_EXAMPLES)?,
-                        )
+                        run_example(&folder.path().join("main.fpat"))
                     },
                 ));
             }
@@ -103,15 +98,25 @@ fn find_cases(path: &Path) -> io::Result<Vec<PathBuf>> {
         .try_fold(Vec::new(), |found, child| Ok([found, find_cases(child)?].concat()))
 }
 
-fn run_case(case: &Path, modes: &[Mode]) -> Result<(), Failed> {
+fn expectation_of(case: &Path) -> io::Result<Expectation> {
     let folder = case.parent().filter(|_| case.ends_with("main.fpat"));
-    let expected = Expectation::read(case, &files_under(folder.unwrap_or(case), "fpat")?)?;
+    Expectation::read(case, &files_under(folder.unwrap_or(case), "fpat")?)
+}
+
+/// What a reader may copy has no warning but those that it shows.
+fn run_example(case: &Path) -> Result<(), Failed> {
+    let mut expected = expectation_of(case)?;
+    expected.counts_every_warning = true;
+    run_case(case, &expected, &Mode::selected(Mode::FOR_EXAMPLES)?)
+}
+
+fn run_case(case: &Path, expected: &Expectation, modes: &[Mode]) -> Result<(), Failed> {
     let applies = |mode: &&Mode| match mode {
         Mode::Check => false,
         _ => !expected.is_rejected() && (!expected.heavy || mode.suits_heavy_cases()),
     };
     let modes: Vec<_> = modes.iter().filter(applies).copied().collect();
-    for (mode, outcome) in execute::execute(case, &modes, &expected)? {
+    for (mode, outcome) in execute::execute(case, &modes, expected)? {
         let ran = mode != Mode::Check;
         expected.compare(&outcome, ran).map_err(|fault| format!("{mode:?}: {fault}"))?;
     }

@@ -29,4 +29,5 @@ mod support;
 mod tools;
 mod traces;
 mod typed_programs;
+mod warnings;
 mod workloads;
