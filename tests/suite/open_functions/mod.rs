@@ -48,6 +48,7 @@ fn reported_rules(graph: &Graph, families: &[&Family]) -> Vec<BTreeSet<u8>> {
                 "case-owner" => 1,
                 "ambiguous-case" => 2,
                 "missing-default" => 3 + u8::from(text("message").contains("global")),
+                "unused-name" => continue,
                 _ => panic!("{diagnostic}"),
             };
             if text("file").ends_with(&file) {

@@ -130,6 +130,7 @@ fn coverage_agrees_with_trying_every_value() {
             .diagnostics();
         let whole_cases = diagnostics
             .iter()
+            .filter(|found| found["severity"] == "error" || found["code"] == "unreachable")
             .filter(|found| found["message"] != "this alternative is unreachable");
         let reported: BTreeSet<_> =
             whole_cases.map(|found| found["line"].as_u64().unwrap() as usize).collect();

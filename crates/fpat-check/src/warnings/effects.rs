@@ -4,7 +4,7 @@
 //! anything but the function's own variables, or a call of unknown code.
 //!
 //! The library builds its persistent values in arrays, so reading through would find writes in all
-//! of it. It is judged by what a call could write to: a write counts only if an argument is mutable.
+//! of it. There, a write counts only if an argument of the call is mutable.
 
 use fpat_tree::{
     Body, Expr, ExprKind, Function, FunctionId, FunctionKind, Intrinsic, Program, Safety,
@@ -245,10 +245,13 @@ fn is_mutable(program: &Program, ty: Ty) -> bool {
     classes_in(program, ty).any(|class| class == ClassId::ARRAY) || has_state(program, ty)
 }
 
-/// Whether a value holds a `Ref` or a mutable field. An array inside it may well never change.
+/// Whether a value may hold a `Ref` or a mutable field. An array inside it may well never change.
 fn has_state(program: &Program, ty: Ty) -> bool {
     let types = &program.types;
     let mut held = reachable(classes_in(program, ty), |class, next| {
+        if class != ClassId::OBJ {
+            next.extend(&types.classes[class].children);
+        }
         for field in types.all_fields(class) {
             next.extend(classes_in(program, types.fields[field].ty));
         }

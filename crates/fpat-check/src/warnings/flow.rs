@@ -20,8 +20,8 @@ struct Flow<'a> {
 
 impl Flow<'_> {
     /// Whether `expr` never gives a value. One that has had a warning for that counts as giving
-    /// one, so that a mistake is reported once. The type `Nothing` would not do as a test: the items
-    /// of `Nil` have it, and an `if` has the type that is expected of it.
+    /// one, so that a mistake is reported once. The type `Nothing` would not do as a test: the
+    /// items of `Nil` have it, and an `if` has the type that is expected of it.
     fn leaves(&mut self, expr: &Expr) -> bool {
         let leaves = match &expr.kind {
             ExprKind::Throw(operand) | ExprKind::Return(operand) => {

@@ -36,6 +36,15 @@ pub fn find(effects: &mut Effects<'_>, outline: &Outline, code: &Expr, found: &m
             found.push(Discarded { span: value.span, ty: value.ty, mistake });
         }
         let is_tried = is_tried || matches!(expr.kind, ExprKind::Try(..));
+        // In `a ?? throw e`, nobody has written the branch that gives `a`'s value.
+        if let ExprKind::Match(test) = &expr.kind
+            && let [present, absent] = &test.cases[..]
+            && present.pattern.span == test.keyword
+            && present.body.span == test.scrutinee.span
+        {
+            pending.extend([(&test.scrutinee, is_tried), (&absent.body, is_tried)]);
+            continue;
+        }
         expr.for_each_child(&mut |child| pending.push((child, is_tried)));
     }
 }

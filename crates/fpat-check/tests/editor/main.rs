@@ -52,7 +52,9 @@ impl Project {
         let imports: Vec<_> = syntax.imports.iter().map(find).collect();
         let input =
             ModuleInput { syntax: &syntax, name: name.into(), file, role, imports: &imports };
-        let (module, diagnostics) = self.checker.check_module(input);
+        let (module, mut diagnostics) = self.checker.check_module(input);
+        // These programs are fragments, which declare and compute more than they use.
+        diagnostics.retain(|it| !matches!(it.code.0, "unused-name" | "unused-value"));
         self.modules.push((name.to_owned(), module));
         Checked { module, file, diagnostics, is_parsed: faults.is_empty() }
     }
