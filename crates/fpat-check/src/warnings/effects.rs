@@ -9,7 +9,7 @@
 use fpat_tree::{
     Body, Expr, ExprKind, Function, FunctionId, FunctionKind, Intrinsic, Program, Safety,
 };
-use fpat_types::{ClassId, ClassKind, Extension, Literal, Ty, reachable};
+use fpat_types::{ClassId, ClassKind, Extension, Literal, Ty, Types, reachable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::for_each_expr;
@@ -212,7 +212,8 @@ fn reach_of(intrinsic: Intrinsic) -> Reach {
     use Intrinsic::*;
     match intrinsic {
         ArrayNew | ArrayLength | ArrayGet | RefNew | RefGet | Cast | ShowParts | StringJoin
-        | StringFromChars | StringHasAt | DraftNew | DraftFinish => Reach::Reads,
+        | StringFromChars | StringHasAt | DraftNew | DraftFinish | Compare | Choose
+        | StringQuickHash | CharToUpper | CharToLower | NaturalCompute => Reach::Reads,
         ArraySet | ArrayCopy | RefSet | DraftPutChar | DraftPutString | DraftExtend => {
             Reach::Writes
         }
@@ -245,15 +246,26 @@ fn is_mutable(program: &Program, ty: Ty) -> bool {
     classes_in(program, ty).any(|class| class == ClassId::ARRAY) || has_state(program, ty)
 }
 
-/// Whether a value may hold a `Ref` or a mutable field. An array inside it may well never change.
+/// Whether it is a class that changes. Then each of its implementations has something to change;
+/// if only one has, that keeps it for another purpose.
 fn has_state(program: &Program, ty: Ty) -> bool {
-    let types = &program.types;
-    let mut held = reachable(classes_in(program, ty), |class, next| {
+    let classes = &program.types.classes;
+    classes_in(program, ty).filter(|&class| class != ClassId::OBJ).any(|class| {
+        let family = reachable([class], |class, next| next.extend(&classes[class].children));
+        let mut built =
+            family.filter(|&it| it == ClassId::REF || classes[it].is_concrete()).peekable();
+        built.peek().is_some() && built.all(|class| holds_cell(&program.types, class))
+    })
+}
+
+/// Whether an object may hold a `Ref` or a mutable field. An array inside it may well never change.
+fn holds_cell(types: &Types, class: ClassId) -> bool {
+    let mut held = reachable([class], |class, next| {
         if class != ClassId::OBJ {
             next.extend(&types.classes[class].children);
         }
         for field in types.all_fields(class) {
-            next.extend(classes_in(program, types.fields[field].ty));
+            next.extend(types.erasure(types.fields[field].ty).iter().map(|erased| erased.class));
         }
     });
     held.any(|class| class == ClassId::REF || types.has_identity(class))
