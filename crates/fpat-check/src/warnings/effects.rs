@@ -160,6 +160,10 @@ impl<'p> Effects<'p> {
     fn targets(&self, method: FunctionId) -> Option<Vec<FunctionId>> {
         let Program { functions, types, modules, .. } = self.program;
         let FunctionKind::Method(owner) = functions[method].kind else { return None };
+        // Its promise to be safe binds every override.
+        if functions[method].safety != Safety::Unmarked {
+            return Some(vec![method]);
+        }
         let is_settled = self.is_last_module || modules[functions[method].module].is_builtin;
         let mut targets = vec![method];
         for class in reachable([owner], |class, next| next.extend(&types.classes[class].children)) {
