@@ -193,7 +193,7 @@ impl<'a> Candidate<'a> {
                 guards.require_less(start, limit, true);
                 let rounds = guards.intrinsic(IntSubtract, &[limit, start]);
                 let fewest = guards.number(FEWEST_ROUNDS);
-                guards.require_below(rounds, fewest, false);
+                guards.require_less(rounds, fewest, false);
                 let mask = guards.number(-Op::VECTORISED_ROUNDS);
                 guards.intrinsic(IntAnd, &[rounds, mask])
             }

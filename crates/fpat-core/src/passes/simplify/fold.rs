@@ -38,10 +38,6 @@ impl Simplifier<'_> {
                 let c = self.world.string(self.constant_of(text)?)?.chars().nth(index as usize)?;
                 Some(self.constant(Const::Raw(Rep::Char, c as i64)))
             }
-            (Op::Intrinsic(Intrinsic::ArrayLength), &[array]) => match self.definition(array)? {
-                (Op::Intrinsic(Intrinsic::ArrayNew), &[length, _]) => Some(length),
-                _ => None,
-            },
             (Op::Intrinsic(intrinsic), _) => self.fold_arithmetic(intrinsic, args),
             _ => None,
         }
