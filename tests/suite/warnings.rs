@@ -29,8 +29,9 @@ fn a_warning_stops_a_command_only_when_denied() {
 fn the_library_has_no_warnings() {
     let files = fs::read_dir(repository("crates/fpat-driver/std")).unwrap();
     let stems = files.map(|file| file.unwrap().path().file_stem().unwrap().display().to_string());
-    let imports: String =
-        stems.filter(|stem| stem != "prelude").map(|stem| format!("import std.{stem}\n")).collect();
+    // The prelude and the internal modules are loaded with the others.
+    let stems = stems.filter(|stem| stem != "prelude" && !stem.starts_with('_'));
+    let imports: String = stems.map(|stem| format!("import std.{stem}\n")).collect();
     let project = Project::of(&imports);
     let mut command = project.command(&["check", "--message-format", "json", "main.fpat"]);
     let (own, library): (Vec<_>, Vec<_>) = Outcome::of(command.env("FPAT_LIBRARY_WARNINGS", "1"))
