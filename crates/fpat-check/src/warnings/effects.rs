@@ -199,6 +199,9 @@ impl<'p> Effects<'p> {
                         pending.extend(self.targets(method).into_iter().flatten());
                     }
                     ExprKind::SetField(..) => reach = reach.max(Reach::Writes),
+                    ExprKind::Throw(ref error) if is_verdict(program, error.ty) => {
+                        reach = Reach::World;
+                    }
                     ExprKind::Global(_) if has_state(program, expr.ty) => reach = Reach::World,
                     _ => {}
                 }),
@@ -236,6 +239,12 @@ fn throws_itself(program: &Program, function: &Function) -> bool {
         }
     });
     throws
+}
+
+/// Whether a module of the library has declared this error, as a parser does for bad input. A call
+/// may be made just to see whether that is thrown.
+fn is_verdict(program: &Program, error: Ty) -> bool {
+    classes_in(program, error).any(|class| program.prelude_classes.values().all(|&it| it != class))
 }
 
 fn classes_in(program: &Program, ty: Ty) -> impl Iterator<Item = ClassId> {

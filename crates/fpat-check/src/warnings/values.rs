@@ -1,7 +1,7 @@
 //! `unused-value`: a value that is discarded, though computing it does nothing else.
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Edit, Fix, Span};
-use fpat_tree::{Expr, ExprKind, Intrinsic, Stmt};
+use fpat_tree::{Body, Expr, ExprKind, FunctionKind, Intrinsic, Program, Stmt};
 use fpat_types::{Literal, Name, Ty, Types};
 
 use super::effects::Effects;
@@ -29,7 +29,7 @@ enum Mistake {
 pub fn find(effects: &mut Effects<'_>, outline: &Outline, code: &Expr, found: &mut Vec<Discarded>) {
     let mut pending = vec![(code, false)];
     while let Some((expr, is_tried)) = pending.pop() {
-        if let Some(value) = discarded(expr)
+        if let Some(value) = discarded(expr).or_else(|| dropped_by_foreach(effects.program, expr))
             && !effects.in_expr(value, is_tried)
         {
             let mistake = mistake(effects, outline, value);
@@ -57,6 +57,23 @@ fn discarded(expr: &Expr) -> Option<&Expr> {
         && unit.span == value.span
         && !matches!(value.ty, Ty::UNIT | Ty::NOTHING | Ty::ERROR);
     is_discard.then_some(value)
+}
+
+/// The body of the lambda, if `expr` gives one that has a result to a `foreach` of the library.
+fn dropped_by_foreach<'p>(program: &'p Program, expr: &Expr) -> Option<&'p Expr> {
+    let (ExprKind::Call(callee, operands) | ExprKind::Dispatch(callee, operands)) = &expr.kind
+    else {
+        return None;
+    };
+    let callee = &program.functions[*callee];
+    let ExprKind::Closure(lambda) = operands.last()?.kind else { return None };
+    let lambda = &program.functions[lambda];
+    let Body::Expr(body) = &lambda.body else { return None };
+    let is_dropped = program.modules[callee.module].is_builtin
+        && &*callee.name == "foreach"
+        && lambda.kind == FunctionKind::Lambda
+        && !matches!(body.ty, Ty::UNIT | Ty::NOTHING | Ty::ERROR);
+    is_dropped.then_some(body)
 }
 
 fn mistake(effects: &Effects<'_>, outline: &Outline, value: &Expr) -> Mistake {
