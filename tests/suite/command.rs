@@ -89,7 +89,7 @@ fn a_missing_module_or_import_is_guessed_at() {
         ("import geo.shaeps", "did you mean `geo.shapes`?"),
         ("import geo.shapes.Circle", "write `import geo.shapes.{Circle}`"),
         ("import map", "did you mean `std.map`?"),
-        ("import std.prelude", "its modules are std.buffer, "),
+        ("import std.prelude", "its modules are std.bigint, std.buffer, "),
         ("hashMap[Int, Int]()", "has a `hashMap`: add `import std.map`"),
         ("def f(s: Set[Int]) = ()", "has a `Set`: add `import std.set`"),
         ("math.Pi", "add `import std.math`"),

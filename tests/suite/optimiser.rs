@@ -98,7 +98,7 @@ fn an_object_that_is_rebuilt_unchanged_is_reused() {
 
 #[test]
 fn a_counted_loop_checks_no_bounds() {
-    let program = "@export def total(a: Array[Int]): Int = { var sum = 0; for (i <- 0..a.length()) sum += a(i); sum }";
+    let program = "@export def total(a: Array[Int]): Int = { var sum = 0; for (i <- 0..a.length()) sum = sum * 31 + a(i); sum }";
     assert_lacks(&core_of(program, "total"), &["IntBelow", "Call"]);
 }
 
