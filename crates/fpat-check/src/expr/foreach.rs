@@ -28,7 +28,7 @@
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_tree::{
     Case, Destructuring, Expr, ExprKind, FunctionId, Intrinsic, Iteration, LocalId, Pattern,
-    PatternKind, Stmt, TypeTest,
+    PatternKind, Safety, Stmt, TypeTest,
 };
 use fpat_types::{ClassId, Extension, Literal, Ty, reachable};
 
@@ -130,8 +130,27 @@ impl BodyChecker<'_, '_> {
             self.require_valid_arguments(&signature, &arguments, span, |_| span);
         let result = self.env.types.substitute(signature.result, &substitution);
         let item = if let [only] = params[..] { only } else { self.env.types.tuple(&params) };
+        if let Some(to_list) = self.safe_listing(receiver.ty, function) {
+            let list = self.env.prelude_class("List");
+            let ty = self.env.types.class_type(list, &[item]);
+            let items = Expr::new(ExprKind::Dispatch(to_list, vec![receiver]), ty, span);
+            return (Source::Direct(Iteration::List(items)), item);
+        }
         let exists = self.library_exists(receiver.ty, function, &params);
         (Source::Foreach(Foreach { receiver, method: function, params, result, exists }), item)
+    }
+
+    /// In a `@safe` function, which may call no function value, the `toList` that stands in for the
+    /// `foreach` of an immutable collection of the library.
+    fn safe_listing(&mut self, receiver: Ty, foreach: FunctionId) -> Option<FunctionId> {
+        let module = self.env.functions[foreach].module;
+        if self.env.functions[self.function?].safety != Safety::Safe || !self.env.is_builtin(module)
+        {
+            return None;
+        }
+        let to_list = members::find_method(self.env, receiver, "toList")?.function;
+        let found = &self.env.functions[to_list];
+        (found.module == module && found.safety == Safety::Trusted).then_some(to_list)
     }
 
     /// The parameters of the function that a method takes, if that function may give `result`.
