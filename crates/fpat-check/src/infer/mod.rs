@@ -107,6 +107,9 @@ struct Facts {
     values: Vec<Ty>,
     /// What the arguments need.
     needed: Limits,
+    /// The lower limits that are an index with gaps, as `S[Nothing]` is for a `First()` whose class
+    /// `First[N]` extends `Fin[S[N]]`.
+    partial: Vec<Ty>,
     /// What the context hopes for. These may have holes.
     hoped: Limits,
     /// What would make two unreduced types look the same.
@@ -139,6 +142,7 @@ impl Inference {
                 ceiling,
                 values: Vec::new(),
                 needed: Limits::default(),
+                partial: Vec::new(),
                 hoped: Limits::default(),
                 likely: None,
                 fixed: None,

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::Inference;
 use super::escape;
+use super::solve::holds_part;
 
 /// Where a type comes from, which decides how binding it is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -174,6 +175,32 @@ impl<'w> Gathering<'w> {
                 self.types.ancestor_arguments(part, class).filter(|_| part != Ty::NOTHING)
             {
                 self.relate_arguments(class, formals, &others, variance);
+                if self.evidence == Evidence::InferredValue && part == other {
+                    self.note_partial_indices(class, formals, part, &others);
+                }
+            }
+        }
+    }
+
+    /// Notes each invariant index of `ancestor` whose shape is fixed by the class of `value`, and
+    /// which inference has left with a `Nothing` in it.
+    fn note_partial_indices(&mut self, ancestor: ClassId, formals: &[Ty], value: Ty, given: &[Ty]) {
+        let Some(class) = self.types.class_of(value).filter(|&class| class != ancestor) else {
+            return;
+        };
+        let own = self.types.own_type(class);
+        let Some(shapes) = self.types.ancestor_arguments(own, ancestor) else { return };
+        let types = &*self.types;
+        let params = types.classes[ancestor].params.iter().zip(shapes);
+        for ((&param, shape), (&formal, &index)) in params.zip(formals.iter().zip(given)) {
+            if types.params[param].variance == Variance::Invariant
+                && matches!(types.kind(shape), TyKind::Class(..))
+                && shape != index
+                && holds_part(types, index, &|part| part == Ty::NOTHING)
+                && let TyKind::Param(unknown) = *types.kind(formal)
+                && let Some(at) = self.inference.unknowns.iter().position(|&it| it == unknown)
+            {
+                self.inference.facts[at].partial.push(index);
             }
         }
     }

@@ -245,7 +245,7 @@ impl Inference {
         widening: Widening,
     ) -> Option<Ty> {
         let facts = &self.facts[index];
-        let mut parts = facts.needed.lower.clone();
+        let mut parts = lower_limits(types, facts);
         parts.extend(Some(floor).filter(|&floor| floor != Ty::NOTHING));
         parts.extend(facts.hoped.lower.iter().filter(|&&hoped| {
             !self.hole.is_in(types, hoped)
@@ -279,6 +279,23 @@ impl Inference {
         }
         Some(types.join(parts))
     }
+}
+
+/// What the arguments need to be below an unknown. An index of a fixed shape is never a union, so
+/// one with gaps yields to a fuller one, and its argument is checked again.
+fn lower_limits(types: &mut Types, facts: &Facts) -> Vec<Ty> {
+    let mut limits = facts.needed.lower.clone();
+    let Some(&fullest) = facts.partial.iter().max_by_key(|&&ty| types.size(ty)) else {
+        return limits;
+    };
+    let all = types.join(limits.iter().copied());
+    if matches!(types.kind(all), TyKind::Union(_)) {
+        limits.retain(|limit| *limit != Ty::NOTHING && !facts.partial.contains(limit));
+        if limits.is_empty() {
+            limits.push(fullest);
+        }
+    }
+    limits
 }
 
 /// Whether `wider` adds to `ty` only relatives of its class, rather than other type arguments or
