@@ -5,7 +5,6 @@ use fpat_syntax::ast;
 use fpat_tree::{Expr, ExprKind, FunctionId, FunctionKind, LocalId, Stmt};
 use fpat_types::Ty;
 
-use super::control::has_endless_branch;
 use super::{Expect, Want};
 use crate::body::BodyChecker;
 use crate::infer::without_local_types;
@@ -141,11 +140,7 @@ impl BodyChecker<'_, '_> {
 
     pub fn check_var(&mut self, var: &ast::Var, statements: &mut Vec<Stmt>) -> LocalId {
         let want = self.resolver().wanted_type(var.ty.as_ref());
-        let (value, mut ty) = self.initial_value(&var.value, want);
-        // A loop is a `Unit` where no type is expected, so the variable may be given one later.
-        if want.is_none() && has_endless_branch(&value) {
-            ty = self.env.types.join([ty, Ty::UNIT]);
-        }
+        let (value, ty) = self.initial_value(&var.value, want);
         // After `case n: Int` on a `T`, `var k = n` is meant to hold any `Int`, and not only a
         // `T & Int`.
         let proved = self.proved.get(&ty).filter(|_| want.is_none());

@@ -2,7 +2,7 @@
 
 use fpat_diagnostics::{Diagnostic, DiagnosticCode, Span};
 use fpat_syntax::ast::{self, BinaryOp};
-use fpat_tree::{Case, Expr, ExprKind, Iteration};
+use fpat_tree::{Expr, ExprKind, Iteration};
 use fpat_types::{ClassId, Literal, Ty};
 
 use super::foreach::{FOREACH_FORM, Source};
@@ -15,30 +15,13 @@ use crate::members;
 const DEEPEST_LOOP: usize = 1000;
 
 /// Whether it is `while (true)`, or a block that ends in one.
-pub(super) fn is_endless(expr: &Expr) -> bool {
+fn is_endless(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::While(condition, _) => {
             matches!(condition.kind, ExprKind::Literal(Literal::Bool(true)))
         }
         ExprKind::Block(_, last) => is_endless(last),
         _ => false,
-    }
-}
-
-/// Whether it is a `while (true)`, or one of its branches is, at any depth.
-pub(super) fn has_endless_branch(expr: &Expr) -> bool {
-    let in_cases = |cases: &[Case]| cases.iter().any(|case| has_endless_branch(&case.body));
-    let mut rest = expr;
-    loop {
-        rest = match &rest.kind {
-            ExprKind::Block(_, last) => last,
-            ExprKind::If(_, then, _) if has_endless_branch(then) => return true,
-            ExprKind::If(_, _, otherwise) => otherwise,
-            ExprKind::Try(_, handlers) if in_cases(handlers) => return true,
-            ExprKind::Try(body, _) => body,
-            ExprKind::Match(matched) => return in_cases(&matched.cases),
-            _ => return is_endless(rest),
-        };
     }
 }
 

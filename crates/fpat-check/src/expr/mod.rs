@@ -175,12 +175,7 @@ impl BodyChecker<'_, '_> {
     ) -> Ty {
         match expect {
             Expect::Is(want) => want.ty,
-            _ => {
-                let (endless, others): (Vec<_>, Vec<_>) =
-                    branches.into_iter().partition(|branch| control::is_endless(branch));
-                let giving = if others.is_empty() { endless } else { others };
-                self.env.types.join(giving.into_iter().map(|branch| branch.ty))
-            }
+            _ => self.env.types.join(branches.into_iter().map(|branch| branch.ty)),
         }
     }
 
