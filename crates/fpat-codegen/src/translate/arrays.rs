@@ -5,22 +5,12 @@ use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
 use fpat_core::ir::{Const, Rep, Value};
 use fpat_runtime::Routine;
 use fpat_runtime::array::{ITEMS_OFFSET, KIND_OFFSET};
-use fpat_runtime::tables::Field;
 
 use super::{Translator, type_of};
 use crate::builder::Emit;
+use crate::data;
 
 const ITEMS: i32 = ITEMS_OFFSET as i32;
-
-pub(super) fn kind_of(rep: Rep) -> Field {
-    match rep {
-        Rep::Word => Field::Word,
-        Rep::Int => Field::Int,
-        Rep::Float => Field::Float,
-        Rep::Bool => Field::Bool,
-        Rep::Char => Field::Char,
-    }
-}
 
 impl Translator<'_> {
     pub(super) fn new_raw_array(&mut self, length: Value, fill: Value) -> ir::Value {
@@ -30,7 +20,7 @@ impl Translator<'_> {
         if rep == Rep::Float {
             bits = self.builder.ins().bitcast(I64, MemFlagsData::new(), bits);
         }
-        let kind = self.builder.int(kind_of(rep) as i64);
+        let kind = self.builder.int(data::field(rep) as i64);
         self.call_routine(Routine::RawArrayNew, &[length, bits, kind], I64)
     }
 
@@ -69,7 +59,7 @@ impl Translator<'_> {
     pub(super) fn item_base(&mut self, array: Value, index: Value, rep: Rep) -> ir::Value {
         let array = self.address(array);
         let index = self.operand(index);
-        let bytes = match kind_of(rep).item_size().ilog2() {
+        let bytes = match data::field(rep).item_size().ilog2() {
             0 => index,
             scale => self.builder.ins().ishl_imm_s(index, i64::from(scale)),
         };

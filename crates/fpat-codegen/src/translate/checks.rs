@@ -14,10 +14,10 @@ use fpat_runtime::array::ITEMS_OFFSET;
 use fpat_runtime::checked::Check;
 use fpat_runtime::word::Word;
 
-use super::arrays::kind_of;
 use super::{Safepoint, Translator};
 use crate::access::Access;
 use crate::builder::Emit;
+use crate::data;
 use crate::stubs::Stub;
 
 impl Translator<'_> {
@@ -245,7 +245,7 @@ impl Translator<'_> {
     /// An empty array may be of any kind.
     fn check_kind(&mut self, array: Value, length: ir::Value, rep: Rep) {
         let kind = self.item_kind(array);
-        let is_right = self.builder.ins().icmp_imm_s(IntCC::Equal, kind, kind_of(rep) as i64);
+        let is_right = self.builder.ins().icmp_imm_s(IntCC::Equal, kind, data::field(rep) as i64);
         let is_empty = self.builder.negate(length);
         let fits = self.builder.ins().bor(is_right, is_empty);
         let word = self.operand(array);
